@@ -1,0 +1,31 @@
+"""Errors that are shown to the user as a message, without a traceback."""
+
+from os import PathLike
+
+
+class JunctureError(Exception):
+    """Something that the user can put right. Commands print it and exit with `exit_status`."""
+
+    exit_status = 1
+
+
+class UsageError(JunctureError):
+    """The call itself is wrong: an option, an argument or a setting."""
+
+    exit_status = 2
+
+
+class InputError(JunctureError):
+    """A file cannot be used."""
+
+    def __init__(self, path: str | PathLike[str], cause: str, remedy: str, line: int | None = None) -> None:
+        super().__init__(path, cause, remedy, line)  # all of them, so that it crosses a process boundary
+        self.path, self.cause, self.remedy, self.line = path, cause, remedy, line
+
+    def __str__(self) -> str:
+        place = f"{self.path}:{self.line}" if self.line else f"{self.path}"
+        return f"{place}: {self.cause.rstrip('.')}. {self.remedy}"
+
+
+class AlignmentError(JunctureError):
+    """This audio cannot be aligned with this transcript. The caller adds the file's name."""

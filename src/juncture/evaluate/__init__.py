@@ -1,0 +1,1 @@
+"""Agreement with a reference, consistency between aligners, reports."""

@@ -1,0 +1,41 @@
+"""Front ends: from 16 kHz samples to one row of features for each frame."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from juncture.arrays import Floats
+from juncture.registry import look_up
+from juncture.settings import parse_settings
+
+FRONT_ENDS = {
+    "bark_cepstra": "juncture.features.bark_cepstra:BarkCepstra",
+    "plp": "juncture.features.plp:Plp",
+    "mfcc": "juncture.features.mfcc:Mfcc",
+    "lp_cepstra": "juncture.features.lp_cepstra:LpCepstra",
+    "auditory": "juncture.features.auditory:AuditoryVectors",
+    "log_mel": "juncture.features.log_mel:LogMel",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class FrontEnd(ABC):
+    """A front end is nothing but its settings, so equal settings give equal features."""
+
+    kind: ClassVar[str]
+    hop_ms: float = 10.0
+
+    @abstractmethod
+    def compute(self, samples: Floats) -> Floats:
+        """Float32 features (frames, dimensions) of mono samples between -1 and 1."""
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": self.kind, **dataclasses.asdict(self)}
+
+
+def make_front_end(description: Mapping[str, Any], where: str) -> FrontEnd:
+    """The inverse of `FrontEnd.describe`."""
+    settings = dict(description)
+    front_end: FrontEnd = parse_settings(look_up(FRONT_ENDS, settings.pop("kind", None), where), settings, where)
+    return front_end

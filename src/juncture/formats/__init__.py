@@ -1,0 +1,1 @@
+"""Readers and writers for audio, label and Kaldi files."""

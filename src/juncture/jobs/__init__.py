@@ -1,0 +1,1 @@
+"""Running independent pieces of work, here or on a cluster."""

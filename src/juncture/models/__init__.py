@@ -1,0 +1,1 @@
+"""Acoustic models: each turns features into scores for the search."""

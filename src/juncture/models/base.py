@@ -1,0 +1,61 @@
+"""What the aligner asks of an acoustic model."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from numpy.typing import NDArray
+
+from juncture.arrays import Floats
+from juncture.features import FrontEnd
+from juncture.search.phone_graph import PhoneGraph
+from juncture.search.state_graph import StateGraph
+
+
+@dataclass(frozen=True)
+class SearchProblem:
+    """All that the search needs. `states.node` counts the nodes of `phones`, which a model may have split."""
+
+    phones: PhoneGraph
+    states: StateGraph
+    scores: Floats
+
+
+class AcousticModel(ABC):
+    """Needs numpy alone: torch is for training."""
+
+    kind: ClassVar[str]
+    # The dataclass for the `search` section of a config: what can change without training again.
+    search_settings_class: ClassVar[type]
+    # Report the median of each boundary's posterior in place of the best path's time.
+    posterior_times: bool = False
+    # The factor on all scores that makes boundary posteriors about as wide as the true errors.
+    posterior_scale: float = 0.1
+
+    front_end: FrontEnd
+    phones: tuple[str, ...]
+    search: Any
+
+    def listen(self, features: Floats) -> Floats:
+        """The part of scoring that does not depend on the transcript, one row for each frame."""
+        return features
+
+    @abstractmethod
+    def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
+        """States and scores for this transcript, from any stretch of the rows that `listen` gave."""
+
+    @abstractmethod
+    def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        """What to store, besides front end, phones and search settings: values for JSON, and numeric arrays."""
+
+    @classmethod
+    @abstractmethod
+    def from_parts(
+        cls,
+        front_end: FrontEnd,
+        phones: tuple[str, ...],
+        search: Any,
+        structure: dict[str, Any],
+        arrays: dict[str, NDArray[Any]],
+    ) -> Self:
+        """The inverse of `to_parts`."""

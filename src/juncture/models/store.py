@@ -1,0 +1,123 @@
+"""The model folder: model.json describes it and weights.npz holds its numbers. Neither is a pickle."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from juncture import __version__
+from juncture.errors import InputError, UsageError
+from juncture.features import make_front_end
+from juncture.files import atomic_folder
+from juncture.models.base import AcousticModel
+from juncture.registry import look_up
+from juncture.settings import parse_settings
+
+FORMAT_VERSION = 1
+DESCRIPTION_FILE = "model.json"
+WEIGHTS_FILE = "weights.npz"
+BUNDLED_MODEL = Path(__file__).parent / "english"
+
+MODEL_KINDS = {
+    "hybrid": "juncture.models.hybrid:HybridModel",
+    "gmm": "juncture.models.gmm:GmmModel",
+    "boundary_net": "juncture.models.boundary_net:BoundaryNetModel",
+}
+
+_RESTORE = "Copy the whole model folder again, or train the model again."
+
+
+@dataclass(frozen=True)
+class StoredModel:
+    """An acoustic model with what is stored beside it. The mappings hold JSON values."""
+
+    acoustic: AcousticModel
+    training_data: dict[str, Any] = field(default_factory=dict)
+    correction: dict[str, Any] | None = None
+    calibration: dict[str, Any] | None = None
+
+
+def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes] | None = None) -> None:
+    """Replace `folder` with the model. Equal models give equal bytes."""
+    structure, arrays = model.acoustic.to_parts()
+    weights = _archive(arrays)
+    description = {
+        "format_version": FORMAT_VERSION,
+        "juncture_version": __version__,
+        "kind": model.acoustic.kind,
+        "front_end": model.acoustic.front_end.describe(),
+        "phones": model.acoustic.phones,
+        "search": dataclasses.asdict(model.acoustic.search),
+        "training_data": model.training_data,
+        "correction": model.correction,
+        "calibration": model.calibration,
+        "structure": structure,
+        "weights_sha256": hashlib.sha256(weights).hexdigest(),
+    }
+    text = json.dumps(description, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    with atomic_folder(folder) as partial:
+        for name, content in {**(extra_files or {}), DESCRIPTION_FILE: text.encode(), WEIGHTS_FILE: weights}.items():
+            (partial / name).write_bytes(content)
+
+
+def load_model(folder: Path) -> StoredModel:
+    description = _read_description(folder)
+    where = str(folder / DESCRIPTION_FILE)
+    try:
+        weights = (folder / WEIGHTS_FILE).read_bytes()
+    except OSError as error:
+        raise InputError(folder / WEIGHTS_FILE, f"cannot be read ({error.strerror})", _RESTORE) from None
+    if hashlib.sha256(weights).hexdigest() != description.get("weights_sha256"):
+        raise InputError(folder / WEIGHTS_FILE, "is damaged: its checksum is not the one in model.json", _RESTORE)
+    try:
+        model_class = look_up(MODEL_KINDS, description["kind"], where)
+        with np.load(io.BytesIO(weights), allow_pickle=False) as archive:
+            arrays = dict(archive)
+        acoustic = model_class.from_parts(
+            make_front_end(description["front_end"], "front_end"),
+            tuple(description["phones"]),
+            parse_settings(model_class.search_settings_class, description["search"], "search"),
+            description["structure"],
+            arrays,
+        )
+        return StoredModel(
+            acoustic, description["training_data"], description["correction"], description["calibration"]
+        )
+    except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
+        raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
+
+
+def _read_description(folder: Path) -> dict[str, Any]:
+    path = folder / DESCRIPTION_FILE
+    if not path.is_file():
+        raise InputError(
+            folder, f"is not a model: it has no {DESCRIPTION_FILE}", "Name a folder such as exp/SYSTEM/model."
+        )
+    try:
+        description = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(path, f"is damaged ({error})", _RESTORE) from None
+    if not isinstance(description, dict) or not isinstance(description.get("format_version"), int):
+        raise InputError(path, "is damaged: it has no format version", _RESTORE)
+    if description["format_version"] > FORMAT_VERSION:
+        cause = f"has model format {description['format_version']}, and this release reads up to {FORMAT_VERSION}"
+        raise InputError(path, cause, "Upgrade Juncture.")
+    return description
+
+
+def _archive(arrays: Mapping[str, NDArray[Any]]) -> bytes:
+    """What numpy.savez writes, without the time of writing."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, array in sorted(arrays.items()):
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+    return buffer.getvalue()

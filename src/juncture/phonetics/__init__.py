@@ -1,0 +1,1 @@
+"""Phone sets, classes and distinctive features."""

@@ -1,0 +1,1 @@
+"""What happens to boundaries after the search: correction, fusion, confidence."""

@@ -1,0 +1,1 @@
+"""The one search that every system uses: state graphs, Viterbi, forward-backward."""

@@ -1,0 +1,102 @@
+"""Viterbi and forward-backward over a state graph."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from juncture.arrays import Floats, Ints
+from juncture.errors import AlignmentError
+from juncture.search import kernels
+from juncture.search.state_graph import StateGraph
+
+
+class NoPathError(AlignmentError):
+    """No path through the graph has as many states as there are frames."""
+
+
+@dataclass(frozen=True)
+class BestPath:
+    states: Ints  # one for each frame
+    score: float
+
+
+@dataclass(frozen=True)
+class Posteriors:
+    """Sparse: cell i says that frame `frame[i]` is in state `state[i]` with `probability[i]`."""
+
+    log_likelihood: float
+    frame: Ints
+    state: Ints
+    probability: Floats
+    arc_counts: Floats  # how often each arc is expected to be taken
+    by_column: Floats  # the posterior of each score, which is the gradient of `log_likelihood`; empty unless asked for
+
+
+def viterbi(graph: StateGraph, scores: Floats, beam: float = np.inf) -> BestPath:
+    """The best path. A beam that loses every whole path is dropped, so it never causes a failure."""
+    packed, _ = _pack(graph)
+    scores = np.ascontiguousarray(scores, dtype=np.float32)
+    cells, offset, low, at_end = _forward(packed, scores, beam, best_only=True)
+    last_state = int(low[-1] + np.argmax(at_end))
+    return BestPath(kernels.trace_back(packed, scores, cells, offset, low, last_state), float(at_end.max()))
+
+
+def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by_column: bool = False) -> Posteriors:
+    """Posteriors over all paths."""
+    packed, arc_order = _pack(graph)
+    scores = np.ascontiguousarray(scores, dtype=np.float32)
+    cells, offset, low, at_end = _forward(packed, scores, beam, best_only=False)
+    log_likelihood = float(np.logaddexp.reduce(at_end))
+    occupancy = np.zeros(len(cells))
+    occupancy[offset[-2] :] = np.exp(at_end - log_likelihood)
+    columns = np.zeros(scores.shape if by_column else (0, 0), dtype=np.float32)
+    arc_counts = np.empty(len(arc_order))
+    arc_counts[arc_order] = kernels.backward(packed, scores, cells, offset, low, occupancy, columns)
+    kept = np.flatnonzero(occupancy > 1e-10)
+    frame = np.searchsorted(offset, kept, side="right") - 1
+    return Posteriors(log_likelihood, frame, low[frame] + kept - offset[frame], occupancy[kept], arc_counts, columns)
+
+
+def _forward(
+    packed: kernels.PackedGraph, scores: Floats, beam: float, best_only: bool
+) -> tuple[Floats, Ints, Ints, Floats]:
+    if len(scores) and len(packed.column):
+        # Compiled code does not check its indices.
+        if max(packed.column.max(), packed.arc_column.max(initial=0)) >= scores.shape[1]:
+            raise ValueError("the graph uses more columns than the scores have")
+        if not scores.max() < np.inf:
+            raise AlignmentError("the model gave scores that are not numbers. Check the audio for damage.")
+        for width in dict.fromkeys((beam, 8 * beam, np.inf)):
+            cells, offset, low = kernels.forward(packed, scores, float(width), best_only)
+            last_frame = cells[offset[-2] :]
+            at_end = last_frame + packed.final[low[-1] :][: len(last_frame)]
+            if np.isfinite(at_end).any():
+                return cells, offset, low, at_end
+    raise NoPathError("the audio is too short for its transcript. Check that the two belong together.")
+
+
+def _pack(graph: StateGraph) -> tuple[kernels.PackedGraph, Ints]:
+    count = graph.state_count
+    order = np.argsort(graph.target, kind="stable")
+    lowest, highest = np.full(count, count), np.full(count, -1)
+    np.minimum.at(lowest, graph.source, graph.target)
+    np.maximum.at(highest, graph.source, graph.target)
+
+    def whole(values: Ints) -> Ints:
+        return np.array(values, dtype=np.int64)
+
+    def real(values: Floats) -> Floats:
+        return np.array(values, dtype=np.float64)
+
+    packed = kernels.PackedGraph(
+        column=whole(graph.column),
+        initial=real(graph.initial),
+        final=real(graph.final),
+        first_arc=whole(np.searchsorted(graph.target[order], np.arange(count + 1))),
+        source=whole(graph.source[order]),
+        weight=real(graph.weight[order]),
+        arc_column=whole(graph.arc_column[order]),
+        lowest_from=whole(np.minimum.accumulate(lowest[::-1])[::-1]),
+        highest_from=whole(np.maximum.accumulate(highest)),
+    )
+    return packed, order

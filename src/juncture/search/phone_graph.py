@@ -1,0 +1,109 @@
+"""What may have been said, as a graph of phones. A model turns it into a graph of states."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from juncture.phonetics.timit import PAUSE
+
+WORD_MARK = "|"
+# Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.
+ANY_SOUND = "<any>"
+NO_WORD = -1
+
+
+class PhoneNode(NamedTuple):
+    """One phone of the model, and how it is shown if the search passes through it."""
+
+    phone: str
+    label: str  # empty for silence that the aligner adds
+    word: int = NO_WORD  # its word's position in the transcript
+    unit: int = -1  # neighbours with the same unit, 0 or more, are shown as one: a closure and its release
+
+
+# A way into what comes next: a node, or None for the start of the graph, and a log weight.
+Exit = tuple[int | None, float]
+START: tuple[Exit, ...] = ((None, 0.0),)
+
+
+@dataclass
+class PhoneGraph:
+    """Weights are log probabilities. The search is fastest when every edge leads to a later node."""
+
+    nodes: list[PhoneNode] = field(default_factory=list)
+    edges: list[tuple[int, int, float]] = field(default_factory=list)
+    initial: dict[int, float] = field(default_factory=dict)
+    final: dict[int, float] = field(default_factory=dict)
+
+    def add(self, node: PhoneNode, after: Iterable[Exit], weight: float = 0.0) -> list[Exit]:
+        """Add a node that may follow any of `after`, and return the way out of it."""
+        index = len(self.nodes)
+        self.nodes.append(node)
+        for source, exit_weight in after:
+            if source is None:
+                self.initial[index] = exit_weight + weight
+            else:
+                self.edges.append((source, index, exit_weight + weight))
+        return [(index, 0.0)]
+
+    def finish(self, exits: Iterable[Exit]) -> "PhoneGraph":
+        self.final = {source: weight for source, weight in exits if source is not None}
+        return self
+
+    def crosses_words(self, source: int, target: int) -> bool:
+        return self.nodes[source].word != self.nodes[target].word
+
+    def split_by_context(self) -> tuple["PhoneGraph", list[tuple[PhoneNode | None, PhoneNode | None]]]:
+        """The same paths, with nodes copied until each has one left and one right neighbour, which are returned.
+
+        Neighbours count as one if they have the same phone and word. None is the edge of the utterance.
+        """
+        lefts: list[dict[PhoneNode | None, None]] = [{} for _ in self.nodes]
+        rights: list[dict[PhoneNode | None, None]] = [{} for _ in self.nodes]
+        as_context = [PhoneNode(node.phone, "", node.word) for node in self.nodes]
+        for index in self.initial:
+            lefts[index][None] = None
+        for index in self.final:
+            rights[index][None] = None
+        for source, target, _ in self.edges:
+            rights[source][as_context[target]] = None
+            lefts[target][as_context[source]] = None
+
+        split, copies, contexts = PhoneGraph(), {}, []
+        for index, node in enumerate(self.nodes):
+            for left in lefts[index]:
+                for right in rights[index]:
+                    copies[index, left, right] = copy = len(split.nodes)
+                    split.nodes.append(node)
+                    contexts.append((left, right))
+                    if left is None:
+                        split.initial[copy] = self.initial[index]
+                    if right is None:
+                        split.final[copy] = self.final[index]
+        split.edges = [
+            (copies[source, left, as_context[target]], copies[target, as_context[source], right], weight)
+            for source, target, weight in self.edges
+            for left in lefts[source]
+            for right in rights[target]
+        ]
+        return split, contexts
+
+
+def chain(nodes: Iterable[PhoneNode]) -> PhoneGraph:
+    """The graph with one path."""
+    graph = PhoneGraph()
+    exits: Sequence[Exit] = START
+    for node in nodes:
+        exits = graph.add(node, exits)
+    return graph.finish(exits)
+
+
+def phone_nodes(tokens: Iterable[str]) -> list[PhoneNode]:
+    """Nodes for phones with optional word marks. A pause belongs to no word."""
+    nodes, word = [], 0
+    for token in tokens:
+        if token == WORD_MARK:
+            word += 1
+        else:
+            nodes.append(PhoneNode(token, token, NO_WORD if token == PAUSE else word))
+    return nodes

@@ -1,0 +1,1 @@
+"""From a written transcript to a graph of phones."""
