@@ -1,0 +1,114 @@
+"""Reading text, however it was saved."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from juncture.errors import InputError
+
+MEBIBYTE = 1 << 20
+MAX_BYTES = 1024 * MEBIBYTE
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949)]
+# What Western text does not have, but other text has when it is read in a Western code page.
+_MISREAD = re.compile(r"[^\x00-\x7f\xa0’‘“”«»…–—]{4}|[a-z][À-ÖØ-Þ]|[A-Za-z][¡-¬¯-³µ¶¸¹¼-¿×÷†‡‰ˆ˜≤≥π∞∂∑∏∫√][A-Za-z]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SAVE_AGAIN = "Save it as plain text in UTF-8."
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    try:
+        if (size := path.stat().st_size) <= limit:
+            with path.open("rb") as stream:
+                content = stream.read((size or limit) + 1)  # a pipe has no size
+            if len(content) <= limit:
+                return content
+    except OSError as error:
+        raise unreadable(path, error) from None
+    raise InputError(path, f"is larger than the limit of {limit // MEBIBYTE} MiB", "Check the file, or split it.")
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(path, f"cannot be read ({error.strerror})", "Check the path and its permissions.")
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The text without a byte-order mark, and with every line ended by a plain newline."""
+    return decode(read_bytes(path, limit), path)[0]
+
+
+def decode(content: bytes, path: Path) -> tuple[str, str | None]:
+    """The text of a file, and the name of its code page if that had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
+    code_page = None
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(path, f"is damaged: it starts as {encoding.upper()} but is not", _SAVE_AGAIN) from None
+        code_page = _guess_code_page(content, path)
+        text = content.decode(code_page, errors="replace")
+    if _CONTROL.search(text) or text.startswith("{\\rtf"):
+        raise InputError(path, "is not plain text", _SAVE_AGAIN)
+    # Joined files have marks inside them, and DOS ends a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), code_page
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
+    if len(content) % 2 or max(even, odd) <= 4 * min(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _guess_code_page(content: bytes, path: Path) -> str:
+    if b"\0" in content:
+        raise InputError(path, "is not plain text", _SAVE_AGAIN)
+    sample = content[:MEBIBYTE]
+    if re.search("[^\x00-\x7f\ufffd]", as_utf8 := sample.decode(errors="replace")) and (
+        as_utf8.count("\ufffd") * 2 <= len(re.findall("[^\x00-\x7f]", as_utf8))
+    ):
+        line = as_utf8.count("\n", 0, max(0, as_utf8.find("\ufffd"))) + 1
+        raise InputError(path, "mixes UTF-8 with another encoding", "Retype this line, and save it as UTF-8.", line)
+    # Statistics are of no use on a sentence with one accent, so the Western pages are tried first.
+    for name in ("cp1252", "mac_roman"):
+        text = sample.decode(name, errors="replace")
+        if "\ufffd" not in text and not _MISREAD.search(text):
+            return name
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER_CODE_PAGES]).best()
+    if best is None:
+        raise InputError(path, "is in an encoding that cannot be recognised", _SAVE_AGAIN)
+    return best.encoding
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed, with their numbers."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line := line.strip():
+            yield number, line
+
+
+def parse_number(field: str) -> float | None:
+    """The finite number that `field` spells, if it spells one."""
+    try:
+        value = float(field)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and "_" not in field else None
+
+
+def excerpt(text: str) -> str:
+    """A piece of a file, short and safe enough to show in a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
