@@ -28,9 +28,9 @@ MAX_OVERRUN_SECONDS = 0.5
 _BLOCK_SAMPLES = 1 << 19
 _SILENT_CHANNEL_POWER = 1e-4  # 40 dB below the loudest channel
 _INVERTED_CORRELATION = -0.2
-# A program that writes to a pipe cannot go back to fill in the length, and leaves a number this large instead.
-_UNKNOWN_LENGTH = 0x7F000000
-_SHORT_DATA = re.compile(r"^\s*(?:data|SSND|Data Size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
+# A program that writes to a pipe cannot go back to fill in the length, and leaves one of these instead.
+_UNKNOWN_LENGTHS = (range(0x7F000000, 0x80000100), range(0xFF000000, 1 << 32))
+_SHORT_DATA = re.compile(r"^\s*(?:data|SSND|Data Size|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 _COPY_AGAIN = "Copy or export the recording again."
 
 
@@ -229,7 +229,7 @@ def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
     promised = present = 0
     if sound.format == "NIST" and (count := re.search(rb"sample_count -i (\d{1,18})", head)):
         promised, present = int(count[1]), sound.frames
-    elif (sizes := _SHORT_DATA.search(sound.extra_info)) and int(sizes[1]) < _UNKNOWN_LENGTH:
+    elif (sizes := _SHORT_DATA.search(sound.extra_info)) and not any(int(sizes[1]) in r for r in _UNKNOWN_LENGTHS):
         promised, present = int(sizes[1]), int(sizes[2])
     if promised - present > 64:  # some writers count the header, or a byte of padding
         cause = f"is cut short: it has {100 * present // promised}% of the audio that its header promises"

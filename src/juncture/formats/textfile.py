@@ -112,3 +112,8 @@ def parse_number(field: str) -> float | None:
 def excerpt(text: str) -> str:
     """A piece of a file, short and safe enough to show in a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def as_token(label: str) -> str:
+    """`label` as one field of a line whose fields are parted by spaces."""
+    return "_".join(label.split())

@@ -1,0 +1,96 @@
+"""Label files with a line for each interval: TIMIT's .phn and .wrd, and HTK's .lab and master label files."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path, PurePosixPath
+
+from juncture.errors import InputError
+from juncture.features.framing import SAMPLE_RATE
+from juncture.formats.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
+from juncture.intervals import Interval
+
+HTK_UNITS_PER_SECOND = 10_000_000
+MLF_MARK = "#!MLF!#"
+
+Labels = tuple[list[Interval], list[Interval]]  # phones and words
+_Lines = Iterable[tuple[int, str]]
+
+
+def _fields(line: str) -> tuple[float, float, list[str]] | None:
+    fields = line.split()
+    start, end = map(parse_number, fields[:2]) if len(fields) > 2 else (None, None)
+    return None if start is None or end is None or not 0 <= start <= end else (start, end, fields[2:])
+
+
+def _timed(lines: _Lines, path: Path) -> list[tuple[float, float, list[str]]]:
+    rows = []
+    for number, line in lines:
+        if (row := _fields(line)) is None:
+            remedy = "Write 'start end label', with the end not before the start."
+            raise InputError(path, f"{excerpt(line)} is not a timed label", remedy, number)
+        rows.append(row)
+    return rows
+
+
+def has_times(text: str) -> bool:
+    """Whether this is a file of timed labels, and not a plain transcript, which is also called .lab."""
+    rows = [_fields(line) for _, line in numbered_lines(text.partition("///")[0])]
+    return len(rows) > 1 and all(rows)
+
+
+def read_phn(path: Path) -> list[Interval]:
+    """A .phn or .wrd file, timed in samples at 16 kHz. Gaps, overlaps and spellings stay as they are."""
+    rows = _timed(numbered_lines(read_text(path)), path)
+    if any(start % 1 or end % 1 for start, end, _ in rows):
+        raise InputError(path, "has times with decimals", "Give the times in samples at 16 kHz.")
+    return [Interval(" ".join(rest), start / SAMPLE_RATE, end / SAMPLE_RATE) for start, end, rest in rows]
+
+
+def read_lab(path: Path) -> Labels:
+    return _htk_labels(list(numbered_lines(read_text(path))), path)
+
+
+def read_mlf(path: Path) -> dict[str, Labels]:
+    """The labels of each file that a master label file holds, by its stem."""
+    lines = numbered_lines(read_text(path))
+    if next(lines, (0, ""))[1] != MLF_MARK:
+        raise InputError(path, "is not a master label file", f"Start it with the line {MLF_MARK}.")
+    result = {}
+    for number, pattern in lines:
+        stem = PurePosixPath(pattern.strip('"')).stem
+        if not pattern.startswith('"') or not pattern.endswith('"') or "->" in pattern or "=>" in pattern:
+            remedy = 'Put the labels in this file, each set under a name such as "*/a.lab".'
+            raise InputError(path, f"{excerpt(pattern)} is not a file name in quotes", remedy, number)
+        if stem in result:
+            raise InputError(path, f"has two sets of labels for {excerpt(stem)}", "Rename one of them.", number)
+        body = []
+        while (entry := next(lines, None)) and entry[1] != ".":
+            body.append(entry)
+        if entry is None:
+            raise InputError(path, "is cut short", "End each set of labels with a full stop on its own line.", number)
+        result[stem] = _htk_labels(body, path)
+    return result
+
+
+def _htk_labels(lines: Sequence[tuple[int, str]], path: Path) -> Labels:
+    first_alternative = next((index for index, (_, line) in enumerate(lines) if line == "///"), len(lines))
+    rows = _timed(lines[:first_alternative], path)
+    # Some programs write seconds. Read in HTK's units, those would all lie in the first 10 ms.
+    unit = 1 if all(end < 1e5 for _, end, _ in rows) else HTK_UNITS_PER_SECOND
+    phones: list[Interval] = []
+    words: list[Interval] = []
+    for start, end, (name, *rest) in rows:
+        phones.append(Interval(name.removeprefix("\\") if name[1:2] in ("'", '"') else name, start / unit, end / unit))
+        if word := next((field for field in rest if parse_number(field) is None), None):
+            words.append(Interval(word, start / unit, end / unit))
+        elif words and name not in ("sil", "sp"):
+            words[-1] = Interval(words[-1].label, words[-1].start, end / unit)
+    return phones, words
+
+
+def format_label_lines(intervals: Iterable[Interval], units_per_second: int, silence: str | None) -> str:
+    """Intervals with an empty label are called `silence`, or left out if that is None."""
+    return "".join(
+        f"{round(interval.start * units_per_second)} {round(interval.end * units_per_second)} {label}\n"
+        for interval in intervals
+        if (label := as_token(interval.label) or silence)
+    )
