@@ -1,0 +1,147 @@
+#!/usr/bin/env python3
+"""Stage 0: find and check TIMIT, map it to 54 phones, and write DATA_DIR/{train,dev,test} and corpus.json."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+from synthetic_timit import is_synthetic, make_synthetic_corpus
+from timit_layout import Sentence, find_sentences
+from timit_reader import read_sentence
+from timit_sample import download_sample, find_sample
+from timit_splits import FOLDS, has_own_split, split_by_fold, split_by_partition
+from tqdm import tqdm
+
+from juncture.cli import run_command
+from juncture.corpus.data_dir import write_data_dir
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError, JunctureError, UsageError
+from juncture.evaluate.agreement import scored_boundaries
+from juncture.evaluate.published import SYNTHETIC_NOTICE
+from juncture.files import atomic_file
+
+RECIPE_ROOT = Path(__file__).resolve().parent.parent
+FULL_TIMIT_UTTERANCES = {"train + dev": 3696, "test": 1344}
+PAPERS_COUNTS = {
+    "train + dev": "3,696 utterances, 136,450 boundaries (Yuan)",
+    "test": "1,344 utterances, 49,261 boundaries (Hosom) or 49,248 (Yuan)",
+}
+
+Sets = Mapping[str, Sequence[Utterance]]
+
+
+@click.command(help=__doc__, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--timit", envvar="TIMIT", type=click.Path(path_type=Path), help="The corpus. Default: $TIMIT.")
+@click.option("--download-sample", "download", is_flag=True, help="Fetch NLTK's free sample, and use it.")
+@click.option("--fold", type=click.IntRange(1, FOLDS), help="For a corpus without TRAIN and TEST. Default: 1.")
+@click.option(
+    "--downloads", type=click.Path(path_type=Path), default=RECIPE_ROOT / "downloads", help="Where the sample is kept."
+)
+@click.argument("data_dir", type=click.Path(path_type=Path, file_okay=False))
+def prepare_data(timit: Path | None, download: bool, fold: int | None, downloads: Path, data_dir: Path) -> None:
+    if download and click.get_current_context().get_parameter_source("timit") == click.core.ParameterSource.COMMANDLINE:
+        raise UsageError("--timit and --download-sample each name a corpus. Give one of them.")
+    found = download_sample(downloads) if download else timit or find_sample(downloads)
+    root = (found or make_synthetic_corpus(data_dir / "synthetic")).expanduser().resolve()
+    sentences = find_sentences(root)
+    kind = "synthetic" if is_synthetic(sentences) else "full" if has_own_split(sentences) else "small"
+    if kind == "full" and fold:
+        raise UsageError(f"{root} has its own TRAIN and TEST, so it has no folds. Use run.sh, without --fold.")
+    fold = fold or (None if has_own_split(sentences) else 1)
+    split = split_by_fold(sentences, fold) if fold else split_by_partition(sentences)
+    utterances = read_corpus(root, sentences)
+    sets = {name: [utterances[sentence.id] for sentence in members] for name, members in split.items()}
+    description = {
+        "name": corpus_name(kind, sets),
+        "kind": kind,
+        "fold": fold,
+        "fingerprint": fingerprint(sets),
+        "counts": {name: count(members) for name, members in sets.items()},
+    }
+    changed = write_if_changed(data_dir, sets, description)
+    click.echo(summary(root, description, sets))
+    click.echo(f"Wrote {data_dir}" if changed else f"{data_dir} is up to date")
+
+
+def read_corpus(root: Path, sentences: Sequence[Sentence]) -> dict[str, Utterance]:
+    """Every sentence is checked before any problem is reported."""
+    problems: list[InputError] = []
+    progress = tqdm(sentences, desc="checking", unit=" sentences", delay=2, disable=None)
+    utterances = [read_sentence(sentence, problems) for sentence in progress]
+    if problems:
+        problems.sort(key=lambda problem: (str(problem.path), problem.line or 0))
+        heading = f"{len(problems)} {'problem' if len(problems) == 1 else 'problems'} in {root}; nothing was written."
+        raise JunctureError("\n".join([heading, *map(str, problems)]))
+    return {utterance.id: utterance for utterance in utterances if utterance}
+
+
+def count(utterances: Sequence[Utterance]) -> dict[str, Any]:
+    return {
+        "speakers": len({utterance.speaker for utterance in utterances}),
+        "utterances": len(utterances),
+        "minutes": round(sum(utterance.duration for utterance in utterances) / 60, 1),
+        "boundaries": sum(len(scored_boundaries(utterance.phones)) for utterance in utterances),
+    }
+
+
+def corpus_name(kind: str, sets: Sets) -> str:
+    """Only the whole corpus is called TIMIT."""
+    speakers = len({utterance.speaker for members in sets.values() for utterance in members})
+    if kind == "synthetic":
+        return f"synthetic speech, {speakers} voices"
+    sizes = {"train + dev": len(sets["train"]) + len(sets["dev"]), "test": len(sets["test"])}
+    return "TIMIT" if kind == "full" and sizes == FULL_TIMIT_UTTERANCES else f"{speakers} speakers of TIMIT"
+
+
+def fingerprint(sets: Sets) -> str:
+    """Changes with the audio, the labels and the split, and not with where the corpus lies."""
+    digest = hashlib.sha256()
+    for name, members in sets.items():
+        for utterance in members:
+            marks = [(mark.label, mark.start, mark.end) for mark in (*utterance.phones, *utterance.words)]
+            digest.update(json.dumps([name, utterance.id, utterance.text, marks]).encode())
+            digest.update(utterance.audio.read_bytes())
+    return digest.hexdigest()
+
+
+def write_if_changed(data_dir: Path, sets: Sets, description: dict[str, Any]) -> bool:
+    """Touch only the files that differ. corpus.json is away meanwhile, so a half-written folder is never used."""
+    wanted = {}
+    for name, members in sets.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            write_data_dir(Path(scratch), members)
+            wanted |= {data_dir / name / path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+    description_file = data_dir / "corpus.json"
+    wanted[description_file] = (json.dumps(description, indent=1) + "\n").encode()
+    stale = [path for path, content in wanted.items() if not path.is_file() or path.read_bytes() != content]
+    if stale:
+        description_file.unlink(missing_ok=True)
+        for path in dict.fromkeys([*stale, description_file]):
+            with atomic_file(path) as stream:
+                stream.write(wanted[path])
+    return bool(stale)
+
+
+def summary(root: Path, description: dict[str, Any], sets: Sets) -> str:
+    rows, full = dict(sets), description["kind"] == "full"
+    if full:
+        rows = {**rows, "train + dev": [*sets["train"], *sets["dev"]]}
+    fold = f", fold {description['fold']} of {FOLDS}" if description["fold"] else ""
+    lines = [f"{description['name']}{fold}, from {root}"]
+    lines.append(f"{'':12}speakers  utterances  minutes  scored boundaries" + ("  the papers" if full else ""))
+    for name, members in rows.items():
+        counts = "{speakers:8}  {utterances:10,}  {minutes:7.1f}  {boundaries:17,}".format(**count(members))
+        lines.append(f"{name:12}{counts}  {PAPERS_COUNTS.get(name, '') if full else ''}".rstrip())
+    if full and description["name"] != "TIMIT":
+        lines.append("warning: this is not the whole of TIMIT, so its results cannot be compared with the papers'.")
+    if description["kind"] == "synthetic":
+        lines.append(SYNTHETIC_NOTICE)
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    run_command(prepare_data)
