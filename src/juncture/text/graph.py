@@ -1,0 +1,221 @@
+"""From words to the graph of phones that may have been said."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
+from juncture.search.phone_graph import ANY_SOUND, NO_WORD, START, WORD_MARK, Exit, PhoneGraph, PhoneNode, chain
+from juncture.text.allophones import WEAK_WORDS, Realisations, realisations
+from juncture.text.arpabet import base
+from juncture.text.cmudict import Phones
+from juncture.text.lexicon import fold, is_timit
+from juncture.text.transcript import Word
+
+Labels = Literal["arpabet", "timit", "ipa"]
+LABELS: tuple[Labels, ...] = ("arpabet", "timit", "ipa")
+
+PAUSE_AT_EDGE = 0.9
+PAUSE_AT_PUNCTUATION = 0.4
+PAUSE_BETWEEN_WORDS = 0.05
+
+_NEUTRAL = "V"  # a neighbour that changes nothing
+_SILENCE = PhoneNode(PAUSE, "", NO_WORD)
+_IPA = dict(
+    pair.split(":")
+    for pair in (
+        "aa:ɑ ae:æ ah:ʌ ao:ɔ aw:aʊ ax:ə axh:ə̥ axr:ɚ ay:aɪ eh:ɛ er:ɝ ey:eɪ ih:ɪ ix:ɨ iy:i ow:oʊ oy:ɔɪ uh:ʊ uw:u ux:ʉ "
+        "r:ɹ y:j hh:h hv:ɦ ng:ŋ nx:ɾ̃ g:ɡ dx:ɾ jh:dʒ ch:tʃ sh:ʃ zh:ʒ th:θ dh:ð"
+    ).split()
+)
+
+
+class _Choice(NamedTuple):
+    """A node, with the log weights of its ways in and out; None where there is no way."""
+
+    phone: str
+    label: str
+    enter: float | None
+    enter_after_pause: float | None
+    follows: tuple[tuple[int, float], ...]  # earlier choices of the same slot
+    leave: float | None
+
+
+class _Slot(NamedTuple):
+    """All the ways to say one dictionary phone."""
+
+    choices: tuple[_Choice, ...]
+    skip: float | None
+
+
+def word_graph(
+    words: Sequence[Word], model_phones: Iterable[str], labels: Labels = "arpabet", alternatives: bool = True
+) -> PhoneGraph:
+    """Every edge leads to a later node, and every path gives each word at least one phone.
+
+    For a model of TIMIT's 54 phones, dictionary phones become their allophones. With ARPAbet labels, each path
+    still spells the dictionary's pronunciations; with the others, labels say what was heard and a phone may be
+    left out. Any other model gets the lexicon's phones as they are.
+
+    Without `alternatives` there is one path, for a flat start: first pronunciations between two pauses.
+    """
+    style = labels if is_timit(model_phones) else None
+    if not alternatives:
+        return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
+    graph = PhoneGraph()
+    exits = _optional_pause(graph, START, PAUSE_AT_EDGE, _SILENCE)
+    for index, word in enumerate(words):
+        is_last = index + 1 == len(words)
+        before = words[index - 1].pronunciations[0][-1] if index else PAUSE
+        after = PAUSE if is_last else words[index + 1].pronunciations[0][0]
+        weak = fold(word.spelling) in WEAK_WORDS
+        variants = [_slots(before, phones, after, weak, style) for phones in word.pronunciations]
+        weights = [math.log(chance) for chance in word.probabilities] or [0.0] * len(variants)
+        exits = _add_word(graph, exits, variants, weights, index, merged=style in ("arpabet", "ipa"))
+        chance = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
+        exits = _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else chance, _SILENCE)
+    return graph.finish(exits)
+
+
+def _plain_nodes(words: Sequence[Word], style: Labels | None) -> list[PhoneNode]:
+    nodes: list[PhoneNode] = []
+    for index, word in enumerate(words):
+        for phone in word.pronunciations[0]:
+            if phone != WORD_MARK:
+                found = realisations(_NEUTRAL, phone, "R", True, False, False) if style else {(phone,): 1.0}
+                heard = max(found, key=lambda phones: found[phones])
+                unit = len(nodes) if style in ("arpabet", "ipa") else -1
+                nodes += [PhoneNode(part, _label(phone, part, style), index, unit) for part in heard]
+    return nodes
+
+
+def _optional_pause(graph: PhoneGraph, exits: Sequence[Exit], chance: float, node: PhoneNode) -> list[Exit]:
+    passing = math.log1p(-chance)
+    return [(source, weight + passing) for source, weight in exits] + graph.add(node, exits, math.log(chance))
+
+
+def _add_word(
+    graph: PhoneGraph,
+    exits: list[Exit],
+    variants: Sequence[Sequence[_Slot | None]],
+    weights: Sequence[float],
+    word: int,
+    merged: bool,
+) -> list[Exit]:
+    """The slots with which all variants begin, and those with which they all end, are added once."""
+
+    def add(slots: Iterable[_Slot | None], exits: list[Exit]) -> list[Exit]:
+        for slot in slots:
+            if slot is None:
+                exits = _optional_pause(graph, exits, PAUSE_BETWEEN_WORDS, PhoneNode(PAUSE, "", word))
+            else:
+                exits = _add_slot(graph, exits, slot, word, len(graph.nodes) if merged else -1)
+        return exits
+
+    if len(variants) == 1:
+        return add(variants[0], exits)
+    first, shortest = variants[0], min(map(len, variants))
+    head = next((i for i in range(shortest) if any(slots[i] != first[i] for slots in variants)), shortest)
+    room = shortest - head
+    tail = next((i for i in range(room) if any(slots[~i] != first[~i] for slots in variants)), room)
+    exits = add(first[:head], exits)
+    middles = [(slots[head : len(slots) - tail], weight) for slots, weight in zip(variants, weights, strict=True)]
+    single = tuple((slots[0], weight) for slots, weight in middles if len(slots) == 1 and slots[0])
+    if len(single) == len(middles) and (either := _either(single)):
+        middles = [([either], 0.0)]
+    best: dict[int | None, float] = {}
+    for slots, weight in middles:
+        for source, total in add(slots, [(node, w + weight) for node, w in exits]):
+            best[source] = max(total, best.get(source, -math.inf))
+    return add(first[len(first) - tail :], list(best.items()))
+
+
+@lru_cache(maxsize=5_000)
+def _either(slots: tuple[tuple[_Slot, float], ...]) -> _Slot | None:
+    """One slot for variants that differ in a vowel, as those of "to" do. Each sound keeps its likeliest label."""
+
+    def plus(value: float | None, weight: float) -> float | None:
+        return None if value is None else value + weight
+
+    choices = [
+        choice._replace(enter=plus(choice.enter, weight), enter_after_pause=plus(choice.enter_after_pause, weight))
+        for slot, weight in slots
+        for choice in slot.choices
+    ]
+    if any(choice.follows for choice in choices):
+        return None
+    best = {choice.phone: choice for choice in sorted(reversed(choices), key=lambda choice: choice.enter or 0.0)}
+    skips = [slot.skip + weight for slot, weight in slots if slot.skip is not None]
+    return _Slot(tuple(best.values()), max(skips, default=None))
+
+
+def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit: int) -> list[Exit]:
+    paused = [(node, weight) for node, weight in exits if node is not None and graph.nodes[node] is _SILENCE]
+    running = [way for way in exits if way not in paused]
+    first = len(graph.nodes)
+    leaving = [] if slot.skip is None else [(node, weight + slot.skip) for node, weight in running]
+    for choice in slot.choices:
+        ways: list[Exit] = [(first + earlier, weight) for earlier, weight in choice.follows]
+        for sources, enter in ((running, choice.enter), (paused, choice.enter_after_pause)):
+            if enter is not None:
+                ways += [(node, weight + enter) for node, weight in sources]
+        way_out = graph.add(PhoneNode(choice.phone, choice.label, word, unit), ways)
+        if choice.leave is not None:
+            leaving.append((way_out[0][0], choice.leave))
+    return leaving
+
+
+@lru_cache(maxsize=20_000)
+def _slots(before: str, phones: Phones, after: str, weak: bool, style: Labels | None) -> list[_Slot | None]:
+    """None stands for a place to pause."""
+    padded = (before, *phones, after)
+    slots = [
+        None
+        if phone == WORD_MARK
+        else _slot(padded[i], phone, padded[i + 2], i == 0, i + 1 == len(phones), weak, style)
+        for i, phone in enumerate(phones)
+    ]
+    if slots[0] and all(slot is None or slot.skip is not None for slot in slots):
+        slots[0] = slots[0]._replace(skip=None)
+    return slots
+
+
+@lru_cache(maxsize=50_000)
+def _slot(before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: Labels | None) -> _Slot:
+    def weights(before: str) -> Realisations:
+        found = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
+        if style == "arpabet":
+            found.pop((), None)
+        # The likeliest costs nothing, so that a phone is not the worse for having many forms.
+        return {heard: math.log(chance / max(found.values())) for heard, chance in found.items()}
+
+    # Where no pause is taken, the file has cut into speech that we know nothing of.
+    running = weights(_NEUTRAL if before == PAUSE else before)
+    skip = running.pop((), None)
+    enter, enter_after_pause = _best_by_first_phone(running), _best_by_first_phone(weights(PAUSE) if first else {})
+    order = sorted({part for heard in running for part in heard}, key=lambda p: (p not in CLOSURES, p == PAUSE, p))
+    choices = []
+    for part in order:
+        pairs = [heard for heard in running if heard[1:] == (part,)]
+        follows = tuple((order.index(pair[0]), running[pair] - enter[pair[0]]) for pair in pairs)
+        leave = running[part,] - enter[part] if (part,) in running else 0.0 if pairs else None
+        label = _label(phone, part, style)
+        choices.append(_Choice(part, label, enter.get(part), enter_after_pause.get(part), follows, leave))
+    return _Slot(tuple(choices), skip)
+
+
+def _best_by_first_phone(weights: Realisations) -> dict[str, float]:
+    return {heard[0]: weight for heard, weight in sorted(weights.items(), key=lambda item: item[1]) if heard}
+
+
+def _label(phone: str, heard: str, style: Labels | None) -> str:
+    """How to show the dictionary's `phone`, of which the model hears `heard`."""
+    if phone == ANY_SOUND:
+        return "spn"
+    if style is None or style == "arpabet" or phone == PAUSE:
+        return phone
+    if style == "timit":
+        return heard
+    name = base(phone).lower() if heard in SILENT else heard
+    return _IPA.get(name, name)

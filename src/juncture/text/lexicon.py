@@ -1,0 +1,105 @@
+"""Pronunciation lexicons in the forms of CMUdict, Kaldi and the Montreal Forced Aligner."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from juncture.errors import InputError
+from juncture.files import write_text
+from juncture.formats.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
+from juncture.phonetics.timit import PHONES
+from juncture.search.phone_graph import ANY_SOUND
+from juncture.text.arpabet import to_arpabet
+from juncture.text.cmudict import Phones
+
+# Ways to say something, each with its probability relative to the likeliest.
+Variants = dict[Phones, float]
+
+MAX_BYTES = 256 * MEBIBYTE
+MARK = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>|\{[^\s{}][^{}\n]{0,100}\}")
+_TYPOGRAPHY = str.maketrans("’‘ʼ`´′‐‑", "''''''--", "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060")
+_FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
+
+
+def fold(spelling: str) -> str:
+    """The form in which spellings are compared."""
+    return unicodedata.normalize("NFC", spelling.translate(_TYPOGRAPHY).casefold())
+
+
+def is_timit(model_phones: Iterable[str]) -> bool:
+    """Whether a model has TIMIT's 54 phones, and so takes English words."""
+    return set(model_phones) - {ANY_SOUND} == set(PHONES)
+
+
+class Lexicon:
+    """The user's own entries. With `english`, they are ARPAbet, and CMUdict and guesses stand behind them."""
+
+    def __init__(self, entries: Mapping[str, Variants] | None = None, english: bool = True) -> None:
+        self.english = english
+        self.entries = dict(entries or {})
+        self._folded: dict[str, Variants] = {}
+        for word, variants in self.entries.items():
+            self._folded.setdefault(fold(word), {}).update(variants)
+
+    def look_up(self, spelling: str) -> Variants:
+        """The user's entries alone. Case matters only where the lexicon has this very spelling."""
+        return self.entries.get(spelling) or self._folded.get(fold(spelling), {})
+
+    def phones(self) -> set[str]:
+        return {phone for variants in self.entries.values() for phones in variants for phone in phones}
+
+
+def read_lexicon(path: Path, english: bool = True) -> Lexicon:
+    """With `english`, phones may be ARPAbet, TIMIT's or IPA. Without it they are taken as they are written."""
+    rows = [
+        (number, re.split(r"\s#(?:\s|$)", line)[0].split())
+        for number, line in numbered_lines(read_text(path, MAX_BYTES))
+        if not re.match(r";;|[#;](\s|$)|##", line)
+    ]
+    # In X-SAMPA, 1 is a vowel.
+    one_is_a_number = english or all(len(fields) > 2 and parse_number(fields[1]) is not None for _, fields in rows)
+    entries: dict[str, Variants] = {}
+    for number, (word, *fields) in rows:
+        probability, symbols = _split_numbers(fields, one_is_a_number)
+        if not symbols:
+            raise InputError(path, f"{excerpt(word)} has no phones", _FORM, number)
+        if not 0 < probability <= 1:
+            raise InputError(path, f"the probability is {probability:g}", "Give a value above 0 and up to 1.", number)
+        if re.search(r"[^\d,;][,;]+[^\d,;]", word):
+            raise InputError(path, f"{excerpt(word)} has a comma or semicolon where a space belongs", _FORM, number)
+        try:
+            phones = _english_phones(word, symbols) if english else _own_phones(symbols)
+        except ValueError as error:
+            cause = f"{excerpt(str(error))} in the entry for {excerpt(word)} is not an ARPAbet, TIMIT or IPA phone"
+            raise InputError(path, cause, _FORM, number) from None
+        variants = entries.setdefault(re.sub(r"(?<=.)\(\d+\)$", "", word), {})
+        variants[phones] = max(probability, variants.get(phones, 0.0))
+    return Lexicon(entries, english)
+
+
+def _split_numbers(fields: list[str], one_is_a_number: bool) -> tuple[float, list[str]]:
+    """A probability may follow the word. The three figures on silence that may follow that are skipped."""
+    numbers = [parse_number(field.replace(",", ".")) for field in fields[:4]]
+    if not numbers or numbers[0] is None or (fields[0].isdigit() and not one_is_a_number):
+        return 1.0, fields
+    return numbers[0], fields[4 if len(numbers) == 4 and None not in numbers else 1 :]
+
+
+def _english_phones(word: str, symbols: list[str]) -> Phones:
+    try:
+        return to_arpabet(" ".join(symbols).strip("/[]").split() or symbols)
+    except ValueError:
+        if MARK.fullmatch(word):  # other aligners have phones of their own for laughter and noise
+            return (ANY_SOUND,)
+        raise
+
+
+def _own_phones(symbols: list[str]) -> Phones:
+    return tuple(ANY_SOUND if symbol == "spn" else symbol for symbol in symbols)
+
+
+def write_lexicon(path: Path, entries: Mapping[str, Sequence[str]]) -> None:
+    """One pronunciation a word, in a form that `read_lexicon` reads."""
+    words = sorted(entries, key=lambda word: (fold(word), word))
+    write_text(path, "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words))
