@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
 
-from juncture.arrays import Floats
+from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.state_graph import StateGraph
@@ -27,14 +27,26 @@ class AcousticModel(ABC):
     kind: ClassVar[str]
     # The dataclass for the `search` section of a config: what can change without training again.
     search_settings_class: ClassVar[type]
-    # Report the median of each boundary's posterior in place of the best path's time.
-    posterior_times: bool = False
+    # Whether a graph may hold ANY_SOUND.
+    hears_any_sound: ClassVar[bool] = False
     # The factor on all scores that makes boundary posteriors about as wide as the true errors.
     posterior_scale: float = 0.1
 
     front_end: FrontEnd
     phones: tuple[str, ...]
     search: Any
+
+    @property
+    def posterior_times(self) -> bool:
+        """Whether a boundary is reported at the median of its posterior, in place of the best path's time."""
+        return False
+
+    def fit(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats | None:
+        """How well each frame fits its phone, as a log ratio: near 0 if it does, far below if not.
+
+        `phones` take `lengths` frames each. None if the model cannot tell.
+        """
+        return None
 
     def listen(self, features: Floats) -> Floats:
         """The part of scoring that does not depend on the transcript, one row for each frame."""

@@ -43,6 +43,8 @@ class StoredModel:
     training_data: dict[str, Any] = field(default_factory=dict)
     correction: dict[str, Any] | None = None
     calibration: dict[str, Any] | None = None
+    # Phones that were too rare to be trained alone, and the phone that each was trained with.
+    aliases: dict[str, str] = field(default_factory=dict)
 
 
 def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes] | None = None) -> None:
@@ -59,6 +61,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
         "training_data": model.training_data,
         "correction": model.correction,
         "calibration": model.calibration,
+        "aliases": model.aliases,
         "structure": structure,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
     }
@@ -88,9 +91,8 @@ def load_model(folder: Path) -> StoredModel:
             description["structure"],
             arrays,
         )
-        return StoredModel(
-            acoustic, description["training_data"], description["correction"], description["calibration"]
-        )
+        beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
+        return StoredModel(acoustic, **beside)
     except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
         raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
 

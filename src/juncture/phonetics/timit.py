@@ -31,3 +31,13 @@ _BROAD_CLASSES = {
 }
 # The ten manners of Hosom's Table 2.
 BROAD_CLASS = {phone: name for name, phones in _BROAD_CLASSES.items() for phone in phones}
+
+# What TIMIT, HTK, Kaldi and other aligners call a pause.
+PAUSE_LABELS = frozenset((PAUSE, "h#", "epi", "sil", "sp", "<sil>"))
+
+
+def as_timit(label: str) -> str | None:
+    """The one of the 54 that a TIMIT or ARPAbet label means, in any case and with any stress."""
+    name = label.lower()
+    name = {"ah0": "ax", "er0": "axr", **RESPELLED}.get(name, name.rstrip("012"))
+    return name if name in PHONES else None

@@ -1,0 +1,54 @@
+"""Standing in for phones that a model was not trained on."""
+
+import unicodedata
+from dataclasses import replace
+
+from juncture.errors import AlignmentError
+from juncture.models.store import StoredModel
+from juncture.phonetics import timit
+from juncture.phonetics.ipa import is_timit_set, nearest_phone
+from juncture.search.phone_graph import ANY_SOUND, PhoneGraph
+from juncture.settings import suggestion
+
+
+def in_model_phones(graph: PhoneGraph, model: StoredModel) -> tuple[PhoneGraph, list[str]]:
+    """The graph with every phone one of the model's, and a warning for each that had to be borrowed."""
+    acoustic = model.acoustic
+    known = {*acoustic.phones, *([ANY_SOUND] if acoustic.hears_any_sound else [])}
+    stand_ins, warnings = {}, []
+    for phone in sorted({node.phone for node in graph.nodes} - known):
+        if (same := _other_spelling(phone, model)) in known:
+            stand_ins[phone] = same
+        else:
+            stand_ins[phone] = _neighbour(phone, acoustic.phones)
+            warnings.append(
+                f"the model was not trained on the phone '{phone}', which borrows from '{stand_ins[phone]}'"
+            )
+    if stand_ins:
+        graph = replace(
+            graph, nodes=[node._replace(phone=stand_ins.get(node.phone, node.phone)) for node in graph.nodes]
+        )
+    return graph, warnings
+
+
+def _other_spelling(phone: str, model: StoredModel) -> str:
+    if phone == ANY_SOUND:
+        return timit.PAUSE
+    if is_timit_set(model.acoustic.phones) and (respelled := timit.as_timit(phone)):
+        return respelled
+    composed = unicodedata.normalize("NFC", phone)
+    return model.aliases.get(composed, composed)
+
+
+def _neighbour(phone: str, phones: tuple[str, ...]) -> str:
+    if is_timit_set(phones):
+        if phone in ("q", "Q"):  # the glottal stop, which is mostly creaky voice
+            phone = "ɦ"
+        # Two or more plain letters that are not ARPAbet are a slip of the hand, or a word.
+        is_slip = phone.isascii() and len(phone.rstrip(":")) > 1 and not timit.as_timit(phone)
+        neighbour = None if is_slip else nearest_phone(phone, phones)
+    else:
+        neighbour = nearest_phone(phone, phones)
+    if neighbour is None:
+        raise AlignmentError(f"the model has no phone '{phone}'. {suggestion(phone, phones)}")
+    return neighbour

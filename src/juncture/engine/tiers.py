@@ -1,0 +1,40 @@
+"""From the model's phones on a route to the two tiers that the user sees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from juncture.intervals import Interval
+from juncture.search.phone_graph import NO_WORD, PhoneNode
+
+
+def phone_tier(nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> list[Interval]:
+    tier: list[Interval] = []
+    previous = None
+    for node, interval in zip(nodes, timed, strict=True):
+        same_unit = previous and node.unit >= 0 and (node.unit, node.word) == (previous.unit, previous.word)
+        if same_unit or (previous and node.label == previous.label == ""):
+            tier[-1] = replace(tier[-1], end=interval.end)
+        else:
+            tier.append(replace(interval, label=node.label))
+        previous = node
+    return tier
+
+
+def word_tier(
+    nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Sequence[str], fits: Mapping[int, float]
+) -> list[Interval]:
+    """A word's confidence is how well its phones fit or, if the model cannot tell, the mean of theirs."""
+    words = [node.word if labels else NO_WORD for node in nodes]
+    # A pause inside a word, as between the parts of a number, stays in the word.
+    last_of = {word: index for index, word in enumerate(words)}
+    for index in range(1, len(words)):
+        if words[index] == NO_WORD and last_of[words[index - 1]] > index:
+            words[index] = words[index - 1]
+    tier = []
+    for word, group in groupby(zip(words, timed, strict=True), key=lambda pair: pair[0]):
+        phones = [interval for _, interval in group]
+        confidence = fits.get(word, sum(phone.confidence or 0.0 for phone in phones) / len(phones))
+        label = "" if word == NO_WORD else labels[word]
+        tier.append(replace(phones[0], label=label, end=phones[-1].end, confidence=round(confidence, 4)))
+    return tier

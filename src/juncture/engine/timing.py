@@ -1,0 +1,57 @@
+"""The time of each boundary on a route, with its 90% interval."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.engine.route import Route
+from juncture.intervals import Interval
+from juncture.models.base import AcousticModel
+from juncture.refine.ordering import keep_in_order
+from juncture.search.boundaries import BoundaryPosteriors
+from juncture.search.decode import forward_backward
+from juncture.search.phone_graph import chain
+
+_BEAM = 40.0
+_RUN_SECONDS = 8.0
+_MARGIN_SECONDS = 1.0  # no boundary moves further than this from the best path
+_NEAR_SECONDS = 0.020
+
+
+def time_route(model: AcousticModel, route: Route, heard: Floats, duration: float) -> list[Interval]:
+    """Intervals labelled with the model's phones. A confidence is the chance that the start is within 20 ms."""
+    hop = model.front_end.hop_ms / 1000
+    edges = np.append(route.starts, len(heard))
+    times, low, high, near = route.starts.copy(), route.starts.copy(), route.starts.copy(), np.ones(len(route.nodes))
+    margin = _MARGIN_SECONDS / hop
+    for first, last in _runs(edges * hop):
+        start = int(max(edges[first], edges[first + 1] - margin))
+        stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
+        problem = model.prepare(chain(route.nodes[first : last + 1]), heard[start:stop])
+        scores = problem.scores if model.posterior_scale == 1 else problem.scores * model.posterior_scale
+        posteriors = BoundaryPosteriors(
+            problem.states, forward_backward(problem.states, scores, _BEAM), last + 1 - first
+        )
+        inner = slice(first + 1, last + 1)
+        if model.posterior_times:
+            times[inner] = start + posteriors.quantile(0.5)
+        low[inner], high[inner] = start + posteriors.quantile(0.05), start + posteriors.quantile(0.95)
+        near[inner] = posteriors.mass_within(times[inner] - start, _NEAR_SECONDS / hop)
+
+    seconds = keep_in_order(np.append(times * hop, duration))
+    low, high = np.minimum(low * hop, seconds[:-1]), np.clip(high * hop, seconds[:-1], duration)
+    columns = (np.round(values, 7).tolist() for values in (seconds[:-1], seconds[1:], near, low, high))
+    return [Interval(node.phone, *values) for node, *values in zip(route.nodes, *columns, strict=True)]
+
+
+def _runs(edges: Floats) -> Iterator[tuple[int, int]]:
+    """The first and last node of each stretch that is searched alone. Neighbouring stretches share a node."""
+    lengths, first, final = np.diff(edges), 0, len(edges) - 2
+    for node in range(1, final + 1):
+        elapsed = edges[node] - edges[first + 1]
+        # A long phone is a safe place to stop, because one of its ends says little about the other.
+        is_safe = lengths[node] > 0.1 or elapsed > 2 * _RUN_SECONDS
+        if node == final or lengths[node] > 2 * _MARGIN_SECONDS or (elapsed > _RUN_SECONDS and is_safe):
+            yield first, node
+            first = node

@@ -1,0 +1,96 @@
+"""Log-mel bands over a long window, for what the sound is, and a short one, for when it changes."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.features import FrontEnd
+from juncture.features.framing import SAMPLE_RATE, frames, hertz_to_mel, to_samples, triangular_filters
+from juncture.settings import require_positive
+
+# Bands are floored 85 dB under the speech level, so that digital silence looks like a very quiet room.
+_FLOOR = 10**-8.5
+_BLOCK_FRAMES = 256  # spectra of this many frames stay in the processor's cache
+_LEVEL_BLOCK = SAMPLE_RATE // 5
+_LEVEL_REACH = 25  # blocks on each side: 5 s
+
+
+@dataclass(frozen=True)
+class LogMel(FrontEnd):
+    kind = "log_mel"
+    hop_ms: float = 5.0
+    window_ms: float = 25.0
+    bands: int = 40
+    short_window_ms: float = 8.0
+    short_bands: int = 16
+
+    def __post_init__(self) -> None:
+        require_positive(self, "hop_ms", "window_ms", "bands", "short_window_ms", "short_bands")
+
+    @property
+    def dimensions(self) -> int:
+        return self.bands + self.short_bands
+
+    def compute(self, samples: Floats) -> Floats:
+        energies = self.band_energies(samples)
+        levels = speech_levels(samples)
+        frame_positions = (np.arange(len(energies)) + 0.5) * to_samples(self.hop_ms) / _LEVEL_BLOCK - 0.5
+        energies /= np.interp(frame_positions, np.arange(len(levels)), levels)[:, None].astype(np.float32)
+        return compress(energies)
+
+    def band_energies(self, samples: Floats, warp: float = 1.0) -> Floats:
+        """Power in each band. Training passes `warp`, a factor on frequencies, to imitate other vocal tracts."""
+        streams = []
+        for window_ms, bands in ((self.window_ms, self.bands), (self.short_window_ms, self.short_bands)):
+            taper, filters = _analysis(to_samples(window_ms), bands, warp)
+            windows = frames(samples.astype(np.float32, copy=False), len(taper), to_samples(self.hop_ms))
+            energies = np.empty((len(windows), bands), dtype=np.float32)
+            padded = np.zeros((_BLOCK_FRAMES, 2 * (len(filters) - 1)), dtype=np.float32)
+            for start in range(0, len(windows), _BLOCK_FRAMES):
+                block = windows[start : start + _BLOCK_FRAMES]
+                np.multiply(block, taper, out=padded[: len(block), : len(taper)])
+                spectrum = np.fft.rfft(padded[: len(block)], norm="forward")
+                energies[start : start + len(block)] = (spectrum.real**2 + spectrum.imag**2) @ filters
+            streams.append(energies)
+        return np.hstack(streams)
+
+
+def compress(relative_energies: Floats) -> Floats:
+    """Logarithms, in place, scaled so that speech spans about -2 to 2."""
+    relative_energies += _FLOOR
+    logs = np.log(relative_energies, out=relative_energies)
+    logs += 10.0
+    logs /= 4.0
+    return logs
+
+
+def speech_levels(samples: Floats) -> Floats:
+    """The power of the loudest speech near each 200 ms block.
+
+    It follows a speaker who moves or a second, softer one, but never falls more than 25 dB, so that a long
+    pause is not turned up until it sounds like speech.
+    """
+    blocks = [samples[start : start + _LEVEL_BLOCK] for start in range(0, max(len(samples), 1), _LEVEL_BLOCK)]
+    power = np.array([np.square(block, dtype=np.float64).sum() for block in blocks]) / _LEVEL_BLOCK
+
+    def around(values: Floats) -> Floats:
+        padded = np.pad(values, _LEVEL_REACH, mode="edge")
+        return np.lib.stride_tricks.sliding_window_view(padded, 2 * _LEVEL_REACH + 1)
+
+    loudest = np.maximum(around(power).max(axis=1), max(power.max() * 10**-2.5, 1e-20))
+    return np.exp(around(np.log(loudest)).mean(axis=1))
+
+
+@cache
+def _analysis(window: int, bands: int, warp: float) -> tuple[Floats, Floats]:
+    size = 1 << (window - 1).bit_length()
+    taper = np.hanning(window + 2)[1:-1]
+    taper *= np.sqrt(2 * size / np.sum(taper**2))  # the bands then add up to the signal's power
+    hertz = np.fft.rfftfreq(size, 1 / SAMPLE_RATE)
+    nyquist = SAMPLE_RATE / 2
+    warped = np.interp(hertz, [0, 0.7 * nyquist, nyquist], [0, 0.7 * nyquist * warp, nyquist])
+    # The top 300 Hz is left out because every resampler treats it differently.
+    low, high = hertz_to_mel(np.array([20.0, nyquist - 300]))
+    return taper.astype(np.float32), triangular_filters(hertz_to_mel(warped), low, high, bands)
