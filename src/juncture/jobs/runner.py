@@ -1,14 +1,22 @@
 """The interface through which work is split."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Self, TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_SECONDS_BETWEEN_REPORTS = 15.0
+
+logger = logging.getLogger(__name__)
+
 
 class JobRunner:
     """Runs every task in this process. Subclasses use other processes or a cluster."""
+
+    width = 1  # how many tasks can run at once
 
     def map(self, name: str, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
         """Results in the order of `tasks`. `name` is for logs and progress.
@@ -16,4 +24,20 @@ class JobRunner:
         `function` stands at the top level of a module, and tasks and results can be pickled. Cut work into
         tasks by its size, never by the number of jobs, so that results do not depend on that number.
         """
-        return [function(task) for task in tasks]
+        return [function(task) for task in with_progress(name, tasks, len(tasks))]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """End whatever processes the runner keeps."""
+
+
+def with_progress(name: str, items: Iterable[Task], total: int) -> Iterator[Task]:
+    """Report in whole lines, which read as well in a log as on a terminal. Short work reports nothing."""
+    reported = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if done < total and time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            logger.info("%s: %d of %d parts done", name, done, total)
+            reported = time.monotonic()

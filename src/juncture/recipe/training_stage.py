@@ -1,0 +1,127 @@
+"""Stage 2: each distinct model is trained once, then given each system's search settings."""
+
+import dataclasses
+import logging
+import time
+from collections import ChainMap, Counter
+from pathlib import Path
+from typing import Any
+
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError
+from juncture.formats.kaldi_archive import ScpReader
+from juncture.jobs.options import labelled_progress
+from juncture.jobs.runner import JobRunner
+from juncture.models.store import StoredModel, load_model, save_model
+from juncture.phonetics.timit import PHONES
+from juncture.recipe.config import Experiment, System
+from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
+from juncture.training import TrainingJob
+
+logger = logging.getLogger(__name__)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Series:
+    """Systems that share a training cache. They are trained in turn, so that each finds the parts of the last."""
+
+    job: TrainingJob
+    training_data: dict[str, Any]
+    systems: dict[Output, System]
+
+    def splits_work(self) -> bool:
+        return all(getattr(system.trainer_module, "SPLITS_WORK", False) for system in self.systems.values())
+
+
+def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> None:
+    outdated = [system for system in experiment.systems if not _is_sound(work.model(system))]
+    by_cache: dict[Path, _Series] = {}
+    # Trainers that compute new features from the audio in every epoch take longest, so they start first.
+    for system in sorted(outdated, key=lambda system: system.needs_features):
+        if not _is_sound(work.trained(system)):
+            work.require_features(system)
+            cache = work.training_cache(system)
+            if cache not in by_cache:
+                by_cache[cache] = _start_series(work, system)
+            by_cache[cache].systems.setdefault(work.trained(system), system)
+
+    # Jobs never start jobs: a series is one job, or it runs here and splits its own work.
+    series = list(by_cache.values())
+    spare_jobs = jobs.width > len(series)
+    here = [one for one in series if spare_jobs and one.splits_work()]
+    jobs.map("train", _train, [one for one in series if not (spare_jobs and one.splits_work())])
+    for one in here:
+        _train(dataclasses.replace(one, job=dataclasses.replace(one.job, jobs=jobs)))
+
+    for system in experiment.systems:
+        model, corrected = work.model(system), work.corrected_model(system)
+        if system in outdated:
+            stored = load_model(work.trained(system).folder)
+            stored.acoustic.search = system.search
+            save_model(stored, model.folder, model.stamp_files)
+        elif corrected.stamp_file.exists() and not corrected.is_current():
+            bare = dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
+            save_model(bare, model.folder, model.stamp_files)
+        logger.info("exp/%s/model: %s", system.name, "written" if system in outdated else "up to date")
+
+
+def _is_sound(model: Output) -> bool:
+    if not model.is_current():
+        return False
+    try:
+        load_model(model.folder)
+    except InputError as error:
+        logger.warning("%s %s. Making it again.", error.path, error.cause)
+        return False
+    return True
+
+
+def _start_series(work: WorkFolder, system: System) -> _Series:
+    utterances = [utterance for name in system.train_on for utterance in work.utterances(name)]
+    _refuse_overlap(work, system, utterances)
+    labels = {phone.label for utterance in utterances for phone in utterance.phones}
+    indexes = [work.features(system, name) / FEATURE_INDEX for name in system.train_on if system.needs_features]
+    readers: list[Any] = [ScpReader(index) for index in indexes]
+    job = TrainingJob(
+        utterances,
+        # All of TIMIT's phones, so that one which a small training set lacks can still be aligned.
+        PHONES if labels <= set(PHONES) else tuple(sorted(labels)),
+        system.front_end,
+        ChainMap(*readers),
+        system.seed,
+        work.training_cache(system),
+        extra={name: work.utterances(folder) for name, folder in system.extra_data.items()},
+    )
+    training_data = {
+        "corpus": work.corpus.get("name"),
+        "synthetic": work.corpus["kind"] == "synthetic",
+        "fold": work.corpus.get("fold"),
+        "sets": [*system.train_on, *system.extra_data],
+        "speakers": len({utterance.speaker for utterance in utterances}),
+        "utterances": len(utterances),
+        "seconds": round(sum(utterance.duration for utterance in utterances), 1),
+    }
+    return _Series(job, training_data, {})
+
+
+def _refuse_overlap(work: WorkFolder, system: System, utterances: list[Utterance]) -> None:
+    data, sets = work.root / "data", " and ".join(system.train_on)
+    if repeated := [key for key, count in Counter(utterance.id for utterance in utterances).items() if count > 1]:
+        raise InputError(data, f"{sets} share the utterance id '{repeated[0]}'", "Give each set its own ids.")
+    speakers = {utterance.speaker for utterance in utterances}
+    speakers |= {utterance.speaker for folder in system.extra_data.values() for utterance in work.utterances(folder)}
+    for name in system.held_out_sets:
+        if heard := sorted(speakers & {utterance.speaker for utterance in work.utterances(name)}):
+            cause = f"its speaker '{heard[0]}' is also in the training data of {system.name}"
+            raise InputError(data / name, cause, "Keep each speaker on one side.")
+
+
+def _train(series: _Series) -> None:
+    series.job.cache.mkdir(parents=True, exist_ok=True)
+    for output, system in series.systems.items():
+        with labelled_progress(system.name):
+            started = time.monotonic()
+            logger.info("training on %d utterances", len(series.job.utterances))
+            acoustic = system.trainer_module.train(system.train, series.job)
+            save_model(StoredModel(acoustic, series.training_data), output.folder, output.stamp_files)
+            logger.info("trained in %.0f s", time.monotonic() - started)

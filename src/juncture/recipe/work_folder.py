@@ -1,0 +1,165 @@
+"""Where each stage leaves its files, and whether they are current.
+
+A stamp is a digest of everything that an output depends on: settings, seed, the contents of the data and the stamps
+of its inputs. An output is used only under the stamp that the present config and data give.
+"""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NoReturn
+
+from juncture import __version__
+from juncture.corpus.data_dir import read_data_dir
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError
+from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
+from juncture.recipe.alignments import ALIGNMENT_FILES
+from juncture.recipe.config import CORPUS_KINDS, DEV, FUSION, Experiment, System, read_experiment
+
+MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
+FEATURE_INDEX = "feats.scp"
+
+
+def digest(*values: object) -> str:
+    text = json.dumps([__version__, *values], sort_keys=True, default=dataclasses.asdict)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@dataclasses.dataclass(frozen=True)
+class Output:
+    """A folder that `stage` writes whole, with its stamp inside."""
+
+    folder: Path
+    stage: int
+    stamp: str
+    files: Sequence[str]
+
+    def __str__(self) -> str:
+        return str(Path(*self.folder.parts[-3:]))
+
+    @property
+    def stamp_file(self) -> Path:
+        return self.folder / f".stage{self.stage}"
+
+    @property
+    def stamp_files(self) -> dict[str, bytes]:
+        return {self.stamp_file.name: self.stamp.encode()}
+
+    def is_current(self) -> bool:
+        if not self.stamp_file.is_file() or self.stamp_file.read_bytes() != self.stamp.encode():
+            return False
+        return all((self.folder / name).exists() for name in self.files)
+
+
+class WorkFolder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self.exp = self.root / "exp"
+        self.logs = self.exp / "log"
+        self._utterances: dict[str, list[Utterance]] = {}
+        self._fingerprints: dict[str, str] = {}
+
+    @cached_property
+    def corpus(self) -> dict[str, Any]:
+        """What stage 0 says of the corpus."""
+        path = self.root / "data" / "corpus.json"
+        try:
+            corpus = json.loads(path.read_bytes())
+            CORPUS_KINDS[corpus["kind"]]
+        except FileNotFoundError:
+            _refuse(path, "is missing", 0)
+        except (ValueError, LookupError, TypeError):
+            _refuse(path, "is damaged", 0)
+        return corpus
+
+    def experiment(self, config: Path) -> Experiment:
+        return read_experiment(config, self.corpus["kind"])
+
+    def utterances(self, name: str) -> list[Utterance]:
+        """`name` is a folder under data/, or an absolute path."""
+        if name not in self._utterances:
+            folder = self.root / "data" / name
+            if not folder.is_dir() and name in ("train", DEV, "test"):
+                _refuse(folder, "is missing", 0)
+            if not folder.is_dir():
+                raise InputError(folder, "is missing", "The config names it: make this data directory after stage 0.")
+            self._utterances[name] = read_data_dir(folder)
+        return self._utterances[name]
+
+    def fingerprint(self, name: str) -> str:
+        """Of the labels and the audio themselves, so that it survives a move of the corpus but not an edit."""
+        if name not in self._fingerprints:
+            utterances = self.utterances(name)
+            total = hashlib.sha256()
+            for path in dict.fromkeys(utterance.audio for utterance in utterances):
+                if not path.is_file():
+                    _refuse(path, f"is listed in data/{name} but is missing", 0)
+                with path.open("rb") as stream:
+                    total.update(hashlib.file_digest(stream, "sha256").digest())
+            for utterance in utterances:
+                marks = [(mark.label, mark.start, mark.end) for mark in (*utterance.phones, *utterance.words)]
+                facts = (utterance.id, utterance.speaker, utterance.text, utterance.start, utterance.end, marks)
+                total.update(repr(facts).encode())
+            self._fingerprints[name] = total.hexdigest()
+        return self._fingerprints[name]
+
+    def features(self, system: System, name: str) -> Path:
+        """A folder that is whole once it has its index. That holds absolute paths, so the root is in the stamp."""
+        stamp = digest(system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root))
+        return self.root / "features" / f"{system.front_end.kind}_{name}_{stamp}"
+
+    def training_cache(self, system: System) -> Path:
+        data = [self.fingerprint(name) for name in system.train_on]
+        extra = {name: self.fingerprint(folder) for name, folder in system.extra_data.items()}
+        rounded = system.needs_features and not system.binary_features  # text archives keep seven digits
+        return self.root / "cache" / "training" / digest(system.front_end.describe(), rounded, system.seed, data, extra)
+
+    def trained(self, system: System) -> Output:
+        """The model that systems share if they differ only in search and correction."""
+        stamp = digest(self.training_cache(system).name, system.trainer, system.train)
+        return Output(self.root / "cache" / "models" / stamp, 2, stamp, MODEL_FILES)
+
+    def model(self, system: System) -> Output:
+        stamp = digest(self.trained(system).stamp, system.search)
+        return Output(self.exp / system.name / "model", 2, stamp, MODEL_FILES)
+
+    def alignments(self, system: System, name: str) -> Output:
+        stamp = digest(self.model(system).stamp, self.fingerprint(name))
+        return Output(self.exp / system.name / f"ali_{name}", 3, stamp, ALIGNMENT_FILES)
+
+    def corrected_model(self, system: System) -> Output:
+        model = self.model(system)
+        calibration = self.fingerprint(DEV) if DEV in system.held_out_sets else None
+        return Output(model.folder, 4, digest(model.stamp, system.correction, calibration), MODEL_FILES)
+
+    def corrected_alignments(self, system: System, name: str) -> Output:
+        stamp = digest(self.corrected_model(system).stamp, self.fingerprint(name))
+        return Output(self.exp / system.name / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
+
+    def fused_alignments(self, systems: Sequence[System], name: str) -> Output:
+        stamp = digest({system.name: self.corrected_alignments(system, name).stamp for system in systems})
+        return Output(self.exp / FUSION / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
+
+    def require_features(self, system: System) -> None:
+        for name in system.train_on if system.needs_features else ():
+            if not (self.features(system, name) / FEATURE_INDEX).is_file():
+                _refuse(self.root / "features", f"has no features of data/{name} as {system.name} sets them", 1)
+
+    def require(self, system: System, *outputs: Output) -> None:
+        """Refuse to go on without this system's model and these outputs, naming the first stage that must run."""
+        model = self.model(system)
+        if not model.is_current() and not self.trained(system).is_current():
+            self.require_features(system)
+        for output in (model, *outputs):
+            if not output.is_current():
+                changed = output.stamp_file.is_file() and output.stamp_file.read_bytes() != output.stamp.encode()
+                cause = "was made with another config or corpus" if changed else "is missing or incomplete"
+                _refuse(output.folder, cause, output.stage)
+
+
+def _refuse(path: Path, cause: str, stage: int) -> NoReturn:
+    raise InputError(path, cause, f"Run stage {stage} first: run.sh --stage {stage}")

@@ -1,0 +1,26 @@
+#!/usr/bin/env python3
+from pathlib import Path
+
+import click
+
+from juncture.cli import run_command
+from juncture.jobs.command import split_command
+from juncture.jobs.options import LOCAL
+from juncture.recipe.config import CORPUS_KINDS, read_experiment
+
+
+@click.command()
+@click.option("--cmd", default=LOCAL, help="A runner that must exist.")
+@click.argument("config", type=Path)
+def check_config(cmd: str, config: Path) -> None:
+    """Check CONFIG and the files that it names, for every kind of corpus."""
+    if cmd != LOCAL:
+        split_command(cmd)
+    for kind in CORPUS_KINDS:
+        experiment = read_experiment(config, kind)
+    names = [system.name for system in experiment.systems] + (["fusion"] if experiment.fused else [])
+    click.echo(f"{config.name}: {', '.join(names)}")
+
+
+if __name__ == "__main__":
+    run_command(check_config)

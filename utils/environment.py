@@ -1,0 +1,116 @@
+"""For path.sh: find or build an environment with Juncture and the extras named, and print its part of PATH.
+
+This runs before anything is installed, so it uses the standard library alone.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import os
+import re
+import shutil
+import site
+import subprocess
+import sys
+import sysconfig
+from importlib import metadata
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROJECT = ROOT / "pyproject.toml"  # absent from a folder that `juncture init` laid out
+INSTALLED_BY = ROOT / ".installed-by"  # there, the Python that ran it
+OWN = ROOT / ".environment"
+# Written last, so an environment without it was interrupted.
+RECORD = OWN / "built.json"
+# The release that the documented figures were measured with.
+TORCH = "torch==2.13.0"
+
+
+def name_of(requirement: str) -> str:
+    return re.split(r"[^\w.-]", requirement)[0]
+
+
+def is_installed(requirement: str) -> bool:
+    return any(True for _ in metadata.distributions(name=name_of(requirement)))
+
+
+def requirements(extras: list[str]) -> list[str]:
+    if PROJECT.is_file():
+        import tomllib
+
+        project = tomllib.loads(PROJECT.read_text("utf-8"))["project"]
+        optional = [item for extra in extras for item in project["optional-dependencies"][extra]]
+        return project["dependencies"] + optional
+    marked = (item.partition(";") for item in metadata.requires("juncture") or ())
+    return [item for item, _, marker in marked if any(re.search(f"extra == .{extra}.", marker) for extra in extras)]
+
+
+def build(base: list[str], wanted: list[str]) -> None:
+    """Bring OWN up to date. It sees the packages in the folders `base`, and never changes them."""
+    identity = [str(ROOT), base]
+    with (ROOT / ".environment.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        record = json.loads(RECORD.read_bytes()) if RECORD.is_file() and (OWN / "bin" / "python").exists() else {}
+        project = PROJECT.read_text("utf-8") if PROJECT.is_file() else ""
+        usable = record.get("identity") == identity
+        installed = record["installed"] if usable and record["project"] == project else None
+        if installed is not None and set(wanted) <= set(installed):
+            return
+
+        def run(*command: str | Path) -> None:
+            # The installer keeps the lock even if this process is killed.
+            if subprocess.run(command, stdout=sys.stderr, pass_fds=[lock.fileno()]).returncode:
+                sys.exit(f"error: could not build {OWN}. Run this again, or activate one that has juncture[train].")
+
+        print(f"Installing what the recipe needs in {OWN}. This is done once, and takes minutes.", file=sys.stderr)
+        RECORD.unlink(missing_ok=True)
+        if not usable:
+            shutil.rmtree(OWN, ignore_errors=True)
+            run(Path(sys.base_prefix, "bin", "python3") if inside_own() else sys.executable, "-m", "venv", OWN)
+            lines = "".join(f"import site; site.addsitedir({folder!r})\n" for folder in base)
+            (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
+        pinned = [TORCH if name_of(item) == "torch" else item for item in wanted]
+        if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
+            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)
+        record = {"identity": identity, "project": project, "installed": [*(installed or ()), *wanted]}
+        RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
+        RECORD.with_suffix(".partial").replace(RECORD)
+
+
+def inside_own() -> bool:
+    return Path(sys.prefix).resolve() == OWN
+
+
+def main(extras: list[str]) -> list[Path]:
+    if INSTALLED_BY.is_file() and not is_installed("juncture"):
+        python = INSTALLED_BY.read_text("utf-8").strip()
+        if python != sys.executable and Path(python).exists() and not os.environ.get("JUNCTURE_REDIRECTED"):
+            os.execve(python, [python, *sys.argv], {**os.environ, "JUNCTURE_REDIRECTED": "1"})
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"error: {sys.executable} is older than Python 3.11. Set PYTHON to a newer one.")
+    if inside_own() and RECORD.is_file():  # one recipe calls another, or path.sh was sourced before
+        base = json.loads(RECORD.read_bytes())["identity"][1]
+        build(base, [item for item in requirements(extras) if not (base and is_installed(item))])
+        return [OWN / "bin"]
+    if inside_own() or not is_installed("juncture"):
+        if not PROJECT.is_file():
+            sys.exit("error: Juncture is not installed here. Activate the environment that has it.")
+        build([], requirements(extras))
+        return [OWN / "bin"]
+    programs = [Path(sys.executable).parent, Path(sysconfig.get_path("scripts"))]
+    missing = [item for item in requirements(extras) if not is_installed(item)]
+    python = programs[0] / "python"
+    if not missing and python.exists() and python.samefile(sys.executable):
+        return programs
+    build([*site.getsitepackages(), *([site.getusersitepackages()] if site.ENABLE_USER_SITE else [])], missing)
+    return [OWN / "bin", programs[1]]
+
+
+if __name__ == "__main__":
+    try:
+        print(os.pathsep.join(dict.fromkeys(map(str, main(sys.argv[1].replace(",", " ").split())))))
+    except OSError as error:
+        sys.exit(f"error: could not build {OWN} ({error}). Activate an environment that has juncture[train].")
+    except KeyboardInterrupt:
+        sys.exit(130)
