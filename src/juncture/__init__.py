@@ -1,3 +1,23 @@
-"""Juncture finds where each phone starts and ends in recorded speech."""
+"""Juncture finds where each phone starts and ends in recorded speech.
+
+The names in `__all__` are the public Python interface. Everything in the subpackages is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from juncture.errors import JunctureError
+from juncture.intervals import Alignment, Interval
+
+if TYPE_CHECKING:
+    from juncture.aligner import Aligner
 
 __version__ = "0.1.0"
+__all__ = ["Aligner", "Alignment", "Interval", "JunctureError"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, so that a command can limit numpy's threads before numpy is imported.
+    if name == "Aligner":
+        return importlib.import_module("juncture.aligner").Aligner
+    raise AttributeError(f"module 'juncture' has no attribute '{name}'")

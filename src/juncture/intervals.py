@@ -1,6 +1,10 @@
 """Labelled stretches of time: what references hold and what the aligner returns."""
 
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+
+from juncture.errors import UsageError
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,3 +40,12 @@ class Alignment:
     # Words that no lexicon has, with the phones that were guessed for them.
     guessed: dict[str, tuple[str, ...]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save in the format that the suffix names: .TextGrid, .csv, .json, .ctm, .phn or .lab."""
+        from juncture.formats.outputs import SUFFIXES, write_alignment
+
+        format = Path(path).suffix.lower().removeprefix(".")
+        if format not in SUFFIXES:
+            raise UsageError(f"{path}: the suffix names no format. Use one of {', '.join(SUFFIXES.values())}.")
+        write_alignment(Path(path), self, format)

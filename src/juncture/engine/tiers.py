@@ -14,7 +14,7 @@ def phone_tier(nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> list[In
     for node, interval in zip(nodes, timed, strict=True):
         same_unit = previous and node.unit >= 0 and (node.unit, node.word) == (previous.unit, previous.word)
         if same_unit or (previous and node.label == previous.label == ""):
-            tier[-1] = replace(tier[-1], end=interval.end)
+            tier[-1] = replace(tier[-1], label=node.label, end=interval.end)
         else:
             tier.append(replace(interval, label=node.label))
         previous = node

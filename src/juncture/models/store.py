@@ -7,6 +7,7 @@ import json
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from juncture.settings import parse_settings
 FORMAT_VERSION = 1
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.npz"
+LEXICON_FILE = "lexicon.txt"  # optional: the pronunciations that it was trained with
 BUNDLED_MODEL = Path(__file__).parent / "english"
 
 MODEL_KINDS = {
@@ -69,6 +71,13 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
     with atomic_folder(folder) as partial:
         for name, content in {**(extra_files or {}), DESCRIPTION_FILE: text.encode(), WEIGHTS_FILE: weights}.items():
             (partial / name).write_bytes(content)
+
+
+def find_model(name: str | PathLike[str] | None) -> Path:
+    """The bundled model is the default, and is also called "english" unless a model folder here has that name."""
+    if name is None or (str(name) == BUNDLED_MODEL.name and not (Path(name) / DESCRIPTION_FILE).exists()):
+        return BUNDLED_MODEL
+    return Path(name)
 
 
 def load_model(folder: Path) -> StoredModel:
