@@ -165,7 +165,9 @@ def _word(word: str, lexicon: Lexicon) -> Reading:
 def _guess(word: str) -> Phones:
     from juncture.text.letter_to_sound import bundled
 
-    return bundled().guess(word)
+    if re.search("[aeiouy]", word):
+        return bundled().guess(word)
+    return bundled().guess(word + "at")[:-2]  # or the network would name the letters
 
 
 def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:

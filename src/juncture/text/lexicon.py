@@ -50,8 +50,20 @@ class Lexicon:
         return {phone for variants in self.entries.values() for phones in variants for phone in phones}
 
 
-def read_lexicon(path: Path, english: bool = True) -> Lexicon:
-    """With `english`, phones may be ARPAbet, TIMIT's or IPA. Without it they are taken as they are written."""
+def read_lexicon(paths: Path | Sequence[Path], english: bool = True) -> Lexicon:
+    """With `english`, phones may be ARPAbet, TIMIT's or IPA. Without it they are taken as they are written.
+
+    A later file replaces an earlier one's entries for a word.
+    """
+    entries: dict[str, Variants] = {}
+    for path in [paths] if isinstance(paths, Path) else paths:
+        own = _read_entries(path, english)
+        replaced = set(map(fold, own)) if entries else set()
+        entries = {word: variants for word, variants in entries.items() if fold(word) not in replaced} | own
+    return Lexicon(entries, english)
+
+
+def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
     rows = [
         (number, re.split(r"\s#(?:\s|$)", line)[0].split())
         for number, line in numbered_lines(read_text(path, MAX_BYTES))
@@ -75,7 +87,7 @@ def read_lexicon(path: Path, english: bool = True) -> Lexicon:
             raise InputError(path, cause, _FORM, number) from None
         variants = entries.setdefault(re.sub(r"(?<=.)\(\d+\)$", "", word), {})
         variants[phones] = max(probability, variants.get(phones, 0.0))
-    return Lexicon(entries, english)
+    return entries
 
 
 def _split_numbers(fields: list[str], one_is_a_number: bool) -> tuple[float, list[str]]:
@@ -99,7 +111,11 @@ def _own_phones(symbols: list[str]) -> Phones:
     return tuple(ANY_SOUND if symbol == "spn" else symbol for symbol in symbols)
 
 
-def write_lexicon(path: Path, entries: Mapping[str, Sequence[str]]) -> None:
+def format_lexicon(entries: Mapping[str, Sequence[str]]) -> str:
     """One pronunciation a word, in a form that `read_lexicon` reads."""
     words = sorted(entries, key=lambda word: (fold(word), word))
-    write_text(path, "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words))
+    return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words)
+
+
+def write_lexicon(path: Path, entries: Mapping[str, Sequence[str]]) -> None:
+    write_text(path, format_lexicon(entries))
