@@ -1,0 +1,149 @@
+"""Training examples: short stretches of marked speech, each heard in a different voice, room and channel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import soxr
+
+from juncture import degrade
+from juncture.arrays import Floats, Ints
+from juncture.corpus.utterance import Utterance
+from juncture.features.framing import SAMPLE_RATE, to_samples
+from juncture.features.log_mel import LogMel, compress, speech_levels
+from juncture.phonetics.timit import PAUSE
+from juncture.training.boundary_net.settings import Augmentation
+
+_NOISE_SLOPES = (-0.5, 0.0, 0.0, 0.5, 1.0, 1.5, 2.0)
+
+
+@dataclass(frozen=True)
+class Crop:
+    features: Floats
+    phones: Ints
+    # In frames, one more than phones. The first and last may lie outside the crop.
+    edges: Floats
+
+
+@dataclass(frozen=True)
+class _Recording:
+    samples: Floats
+    levels: Floats
+    power: float
+    phones: Ints
+    edges: Floats  # seconds
+
+
+class CropSource:
+    """Draws crops from one corpus, every moment of it equally often."""
+
+    def __init__(self, utterances: Sequence[Utterance], phones: Sequence[str], front_end: LogMel) -> None:
+        self._front_end = front_end
+        index = {phone: number for number, phone in enumerate(phones)}
+        self._recordings = [_load(utterance, index) for utterance in utterances]
+        lengths = np.array([len(recording.samples) for recording in self._recordings])
+        self._cumulative_share = np.cumsum(lengths) / lengths.sum()
+        random = np.random.default_rng(0)
+        self._noises = [degrade.coloured_noise(20 * SAMPLE_RATE, slope, random) for slope in _NOISE_SLOPES]
+
+    def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
+        recording = self._pick(random)
+        hop = to_samples(self._front_end.hop_ms)
+        length = frame_count * hop
+        speed = float(np.exp(random.uniform(-changes.speed, changes.speed)))
+        span = int(length * speed) + 8
+        # Crops run off the ends, which teaches silence: digital, or whatever noise is added below.
+        overhang = span // 2 if random.random() < changes.silence else span // 8
+        spare = len(recording.samples) - span
+        start = int(random.integers(min(0, spare) - overhang, max(0, spare) + overhang))
+        samples = soxr.resample(_excerpt(recording.samples, start, span), SAMPLE_RATE * speed, SAMPLE_RATE, "LQ")
+        samples = self._degrade(samples[:length], recording.power, changes, random)
+
+        warp = round(float(np.exp(random.uniform(-changes.warp, changes.warp))), 2)
+        energies = self._front_end.band_energies(samples, warp)
+        middle = np.clip((start + span / 2) / len(recording.samples), 0, 1)
+        level = recording.levels[round(middle * (len(recording.levels) - 1))]
+        energies *= (self._gains(frame_count, changes, random) / level).astype(np.float32)
+        features = compress(energies)
+        self._mask(features, changes, random)
+
+        edges = (recording.edges * SAMPLE_RATE - start) / speed / hop
+        first = np.searchsorted(edges, 1.0, side="right") - 1
+        last = np.searchsorted(edges, frame_count - 1.0)
+        return Crop(features, recording.phones[first:last], edges[first : last + 1])
+
+    def _pick(self, random: np.random.Generator) -> _Recording:
+        return self._recordings[int(np.searchsorted(self._cumulative_share[:-1], random.random()))]
+
+    def _degrade(self, samples: Floats, power: float, changes: Augmentation, random: np.random.Generator) -> Floats:
+        if random.random() < changes.reverberation:
+            response = degrade.room_response(random.uniform(0.15, 0.8), random.uniform(-2, 15), random)
+            samples = degrade.reverberate(samples, response)
+        if random.random() < changes.noise:
+            if random.random() < 0.2:
+                noise, ratio_db = self._babble(len(samples), random), random.uniform(10, 30)
+            else:
+                noise = self._noises[random.integers(len(self._noises))]
+                noise, ratio_db = (
+                    np.resize(noise[random.integers(len(noise) // 2) :], len(samples)),
+                    random.uniform(3, 35),
+                )
+            samples = degrade.add_noise(samples, noise, power, ratio_db)
+        if random.random() < changes.band_limit:
+            high = random.choice([3700.0, 4000.0, 4000.0, random.uniform(4000, 7500)])
+            samples = degrade.band_limit(samples, random.choice([0.0, random.uniform(50, 350)]), high)
+        return samples
+
+    def _babble(self, length: int, random: np.random.Generator) -> Floats:
+        babble = np.zeros(length, dtype=np.float32)
+        for _ in range(6):
+            talker = self._pick(random)
+            start = int(random.integers(max(1, len(talker.samples) - length)))
+            babble += _excerpt(talker.samples, start, length) / np.float32(np.sqrt(talker.power))
+        return babble
+
+    def _band_positions(self) -> Floats:
+        counts = (self._front_end.bands, self._front_end.short_bands)
+        return np.concatenate([np.arange(1, count + 1) / (count + 1) for count in counts])
+
+    def _gains(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Floats:
+        """A level that drifts over the crop, times a smooth frequency response."""
+        level_db = np.linspace(*(changes.level_db * (random.normal(0.2, 1) + random.normal(0, 0.4, 2))), frame_count)
+        ripples = np.cos(np.pi * np.arange(1, 5)[:, None] * self._band_positions())
+        response_db = changes.level_db * random.normal(0, [0.8, 0.5, 0.4, 0.3]) @ ripples
+        return 10 ** (level_db[:, None] / 10) * 10 ** (response_db / 10)
+
+    def _mask(self, features: Floats, changes: Augmentation, random: np.random.Generator) -> None:
+        positions = self._band_positions()
+        for _ in range(changes.band_masks):
+            centre, width = random.random(), random.uniform(0, 0.15)
+            features[:, np.abs(positions - centre) < width / 2] = 0
+
+
+def _load(utterance: Utterance, index: dict[str, int]) -> _Recording:
+    """The marked phones with a pause in every gap, and an endless one before and after."""
+    labels, edges = [PAUSE], [-1e4]
+    previous_end = None
+    for phone in utterance.phones:
+        if previous_end is not None and phone.start > previous_end + 1e-3 and labels[-1] != PAUSE:
+            labels.append(PAUSE)
+            edges.append(previous_end)
+        if (phone.label or PAUSE) != PAUSE or labels[-1] != PAUSE:
+            labels.append(phone.label or PAUSE)
+            edges.append(phone.start)
+        previous_end = phone.end
+    if labels[-1] != PAUSE:
+        labels.append(PAUSE)
+        edges.append(utterance.phones[-1].end)
+    samples = utterance.samples()
+    phones = np.array([index[label] for label in labels])
+    power = max(float(np.mean(samples**2)), 1e-20)
+    return _Recording(samples, speech_levels(samples), power, phones, np.array([*edges, 1e6]))
+
+
+def _excerpt(samples: Floats, start: int, length: int) -> Floats:
+    """Zeros stand for what lies outside the recording."""
+    excerpt = np.zeros(length, dtype=np.float32)
+    inside = samples[max(start, 0) : max(start + length, 0)]
+    excerpt[max(-start, 0) :][: len(inside)] = inside
+    return excerpt

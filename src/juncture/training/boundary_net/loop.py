@@ -1,0 +1,93 @@
+"""The training loop."""
+
+import logging
+import time
+
+import numpy as np
+import torch
+from torch.optim.swa_utils import AveragedModel
+
+from juncture.errors import JunctureError
+from juncture.features.log_mel import LogMel
+from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
+from juncture.training import TrainingJob
+from juncture.training.boundary_net.crops import Crop, CropSource
+from juncture.training.boundary_net.losses import batch_loss
+from juncture.training.boundary_net.muon import Muon
+from juncture.training.boundary_net.network import Network
+from juncture.training.boundary_net.settings import Settings
+from juncture.training.checkpoint import checkpoint_path, resume, save_checkpoint
+
+logger = logging.getLogger(__name__)
+
+_WARM_UP_STEPS = 40
+_CHECKPOINT_STEPS = 100
+_AVERAGE_EVERY = 5
+
+
+class _Batches(torch.utils.data.Dataset[list[Crop]]):
+    """The crops of each step, which depend only on the seed and the step's number."""
+
+    def __init__(self, settings: Settings, job: TrainingJob, front_end: LogMel) -> None:
+        self._settings, self._seed = settings, job.seed
+        corpora = [job.utterances, *(job.extra[name] for name in settings.extra_share)]
+        self._sources = [CropSource(corpus, job.phones, front_end) for corpus in corpora]
+        self._shares = [1 - sum(settings.extra_share.values()), *settings.extra_share.values()]
+
+    def __getitem__(self, step: int) -> list[Crop]:
+        settings = self._settings
+        random = np.random.default_rng([self._seed, settings.steps, step])
+        choices = random.choice(len(self._sources), settings.batch, p=self._shares)
+        return [self._sources[choice].draw(settings.crop_frames, settings.augmentation, random) for choice in choices]
+
+
+def run_training(
+    settings: Settings, job: TrainingJob, front_end: LogMel, start: BoundaryNetModel | None
+) -> BoundaryNetModel:
+    on_gpu = torch.cuda.is_available()
+    torch.manual_seed(job.seed)
+    batches = _Batches(settings, job, front_end)
+    network = Network(settings, front_end.dimensions, job.phones)
+    if start is not None:
+        sample = np.stack([crop.features for step in range(8) for crop in batches[step]])
+        network.take_weights(start, job.phones, torch.from_numpy(sample))
+    network.to("cuda" if on_gpu else "cpu", memory_format=torch.channels_last)  # type: ignore[call-overload]
+    averaged = AveragedModel(network, use_buffers=True)
+
+    hidden = list(network.convolutions.parameters())
+    others = [weights for name, weights in network.named_parameters() if not name.startswith("convolutions")]
+    rates = {
+        Muon(hidden, settings.hidden_rate, settings.weight_decay): settings.hidden_rate,
+        torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=settings.weight_decay): settings.output_rate,
+    }
+    checkpoint = checkpoint_path(job.cache, "boundary_net", settings, start is not None)
+    steps = range(resume(checkpoint, network, averaged, *rates), settings.steps)
+    # A GPU would wait for one process to make its crops.
+    workers = settings.gpu_workers if on_gpu else 0
+    loader = torch.utils.data.DataLoader(batches, None, sampler=steps, num_workers=workers, collate_fn=list)
+
+    losses, reported = [], time.monotonic()
+    for step, crops in zip(steps, loader, strict=True):
+        torch.manual_seed(job.seed * 1_000_003 + step)
+        loss = batch_loss(network, crops, front_end.hop_ms)
+        if not loss.isfinite():
+            raise JunctureError(f"training diverged at step {step}. Lower 'hidden_rate' and 'output_rate'.")
+        network.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 5.0)
+        remaining = 1 - step / settings.steps
+        for optimiser, rate in rates.items():
+            optimiser.param_groups[0]["lr"] = rate * min(1.0, (step + 1) / _WARM_UP_STEPS, 0.15 + 1.2 * remaining)
+            optimiser.step()
+        done = step + 1
+        if done == settings.steps or (remaining <= settings.averaged_share and done % _AVERAGE_EVERY == 0):
+            averaged.update_parameters(network)
+        losses.append(loss.item())
+        if done % _CHECKPOINT_STEPS == 0 or done == settings.steps:
+            save_checkpoint(checkpoint, done, network, averaged, *rates)
+        if time.monotonic() - reported > 20 or done == settings.steps:
+            logger.info("step %d of %d: loss %.3f", done, settings.steps, np.mean(losses))
+            losses, reported = [], time.monotonic()
+
+    network.load_state_dict(averaged.module.state_dict())
+    return BoundaryNetModel(front_end, job.phones, SearchSettings(), settings.dilations, network.export())

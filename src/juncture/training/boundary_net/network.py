@@ -1,0 +1,144 @@
+"""The network as it is trained, and its export to the arrays that models/boundary_net.py runs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from juncture.arrays import Floats
+from juncture.models.boundary_net import FRAMES_PER_STEP, STATES, BoundaryNetModel, Outputs
+from juncture.phonetics.ipa import feature_table, nearest_phone
+from juncture.training.boundary_net.settings import Settings
+
+_PAIR_HIDDEN = 64
+
+
+class PhoneRows(nn.Module):
+    """A row of weights for each phone: its own, plus a part for each of its distinctive features.
+
+    What a frequent phone teaches about nasals, say, then also serves the rare ones.
+    """
+
+    features: Tensor
+
+    def __init__(self, features: Tensor, width: int, spread: float) -> None:
+        super().__init__()
+        self.register_buffer("features", features)
+        self.own = nn.Parameter(torch.randn(len(features), width) * spread)
+        self.shared = nn.Parameter(torch.randn(features.shape[1], width) * spread)
+
+    def forward(self) -> Tensor:
+        return self.own + self.features @ self.shared
+
+    def assign(self, rows: Tensor) -> None:
+        self.own.data.copy_(rows)
+        self.shared.data.zero_()
+
+
+class Network(nn.Module):
+    def __init__(self, settings: Settings, dimensions: int, phones: Sequence[str]) -> None:
+        super().__init__()
+        self.settings, self.layout = settings, Outputs.lay_out(len(phones), settings.pair_size)
+        channels = settings.channels
+        inputs = [FRAMES_PER_STEP * dimensions] + [channels] * (len(settings.dilations) - 1)
+        # Two-dimensional layers of height 1, because only those keep channels last, which is faster on a CPU.
+        self.convolutions = nn.ModuleList(
+            nn.Conv2d(width, channels, (1, 3), padding=(0, dilation), dilation=(1, dilation), bias=False)
+            for width, dilation in zip(inputs, settings.dilations, strict=True)
+        )
+        self.norms = nn.ModuleList(nn.BatchNorm2d(channels) for _ in inputs)
+        for norm in list(self.norms)[1:]:
+            nn.init.constant_(norm.get_parameter("weight"), 0.4)
+
+        features = torch.zeros(len(phones), 1)
+        if settings.share_phonetic_features:
+            table = torch.from_numpy(feature_table(phones))
+            features = 0.3 * (table - table.mean(dim=0))
+        # Each output has a weight for each channel and a bias, for each frame of the step.
+        width = FRAMES_PER_STEP * (channels + 1)
+        self.phone_outputs = PhoneRows(features, (STATES + 2) * width, 0.01)
+        self.boundary_outputs = nn.Parameter(torch.randn(1 + settings.pair_size, width) * 0.02)
+        self.pair_inputs = PhoneRows(features, 2 * _PAIR_HIDDEN, 0.3)
+        self.pair_out = nn.Parameter(torch.randn(_PAIR_HIDDEN, settings.pair_size) * 0.05)
+
+    def forward(self, features: Tensor) -> Tensor:
+        """From (crops, frames, dimensions) to (crops, frames, outputs)."""
+        crops, frames, _ = features.shape
+        hidden = _in_steps(features)
+        for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
+            change = functional.dropout2d(torch.relu(norm(convolution(hidden))), self.settings.dropout, self.training)
+            hidden = hidden + change if layer else change
+        weight, bias = self._output_layer()
+        return functional.linear(hidden.permute(0, 2, 3, 1), weight, bias).reshape(crops, frames, -1)
+
+    def pair_vectors(self, left: Tensor, right: Tensor) -> Tensor:
+        """What to listen for at the boundary between these phones."""
+        as_left, as_right = self.pair_inputs().chunk(2, dim=1)
+        return torch.relu(as_left[left] + as_right[right]) @ self.pair_out
+
+    def _output_layer(self) -> tuple[Tensor, Tensor]:
+        width = self.boundary_outputs.shape[1]
+        states, left, right = self.phone_outputs().split([STATES * width, width, width], dim=1)
+        rows = torch.cat([states.reshape(-1, width), left, right, self.boundary_outputs])
+        rows = rows.reshape(len(rows), FRAMES_PER_STEP, -1).transpose(0, 1).flatten(0, 1)
+        return rows[:, :-1], rows[:, -1]
+
+    @torch.no_grad()
+    def export(self) -> dict[str, Floats]:
+        """Plain weights, with the batch normalisation and the shared features folded in."""
+        weight, bias = self._output_layer()
+        as_left, as_right = self.pair_inputs().chunk(2, dim=1)
+        tensors = {
+            "output_weight": weight.T,
+            "output_bias": bias,
+            "pair_left": as_left,
+            "pair_right": as_right,
+            "pair_out": self.pair_out,
+        }
+        for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
+            state = norm.state_dict()
+            scale = state["weight"] / torch.sqrt(state["running_var"] + 1e-5)
+            tensors[f"weight_{layer}"] = convolution.get_parameter("weight")[:, :, 0].permute(2, 1, 0) * scale
+            tensors[f"bias_{layer}"] = state["bias"] - state["running_mean"] * scale
+        return {name: np.array(tensor.cpu().numpy(), order="C") for name, tensor in tensors.items()}
+
+    @torch.no_grad()
+    def take_weights(self, model: BoundaryNetModel, phones: Sequence[str], features: Tensor) -> None:
+        """The inverse of `export`. A phone that `model` lacks starts as its nearest neighbour.
+
+        `features` are typical crops. Each normalisation is set so that it gives them back as `model` has them.
+        """
+        arrays = {name: torch.from_numpy(np.array(array)) for name, array in model.arrays.items()}
+        hidden = _in_steps(features)
+        for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
+            weight = arrays[f"weight_{layer}"].permute(2, 1, 0)[:, :, None]
+            # Muon's steps have a fixed size, so the weights must have the size that it expects.
+            scale = weight.flatten(1).norm(dim=1).clamp(min=1e-6)
+            convolution.get_parameter("weight").copy_(weight / scale[:, None, None, None])
+            variance, mean = torch.var_mean(convolution(hidden), dim=(0, 2, 3))
+            state = norm.state_dict()
+            state["running_mean"].copy_(mean)
+            state["running_var"].copy_(variance)
+            state["weight"].copy_(scale * torch.sqrt(variance + 1e-5))
+            state["bias"].copy_(arrays[f"bias_{layer}"] + scale * mean)
+            change = torch.relu(norm.eval()(convolution(hidden)))
+            hidden = hidden + change if layer else change
+        self.train()
+
+        stand_ins = [phone if phone in model.phones else nearest_phone(phone, model.phones) for phone in phones]
+        chosen = [model.phones.index(phone) if phone else 0 for phone in stand_ins]
+        layout = Outputs.lay_out(len(model.phones), self.settings.pair_size)
+        rows = torch.cat([arrays["output_weight"].T, arrays["output_bias"][:, None]], dim=1)
+        rows = rows.reshape(FRAMES_PER_STEP, layout.pair.stop, -1).transpose(0, 1).flatten(1)
+        by_phone = [rows[layout.states].reshape(len(model.phones), -1), rows[layout.left], rows[layout.right]]
+        self.phone_outputs.assign(torch.cat(by_phone, dim=1)[chosen])
+        self.boundary_outputs.copy_(rows[layout.boundary :])
+        self.pair_inputs.assign(torch.cat([arrays["pair_left"], arrays["pair_right"]], dim=1)[chosen])
+        self.pair_out.copy_(arrays["pair_out"])
+
+
+def _in_steps(features: Tensor) -> Tensor:
+    crops, frames, _ = features.shape
+    return features.reshape(crops, 1, frames // FRAMES_PER_STEP, -1).permute(0, 3, 1, 2)
