@@ -31,7 +31,7 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
             exits = exits + graph.add(_ADDED_PAUSE, exits)
         elif position > 0 and not gives_pauses and node.word != nodes[position - 1].word:
             exits = exits + graph.add(_ADDED_PAUSE, exits, _PAUSE_BETWEEN_WORDS_WEIGHT)
-        if adds_closures and (closure := _closure_of(node.phone, model_phones)):
+        if adds_closures and (closure := closure_of(node.phone, model_phones)):
             node = node._replace(unit=position)
             closed = graph.add(node._replace(phone=closure), exits)
             exits = closed + graph.add(node, exits + closed)
@@ -57,5 +57,5 @@ def _as_pause(node: PhoneNode) -> PhoneNode:
     return PhoneNode(timit.PAUSE, node.label) if node.phone.lower() in timit.PAUSE_LABELS else node
 
 
-def _closure_of(phone: str, model_phones: Sequence[str]) -> str | None:
+def closure_of(phone: str, model_phones: Sequence[str]) -> str | None:
     return _CLOSURE_OF.get(timit.as_timit(phone) or (not phone.isascii() and nearest_phone(phone, model_phones)) or "")

@@ -3,18 +3,70 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
-from juncture.errors import AlignmentError, JunctureError
+from juncture.errors import AlignmentError, InputError, JunctureError
+from juncture.features.mfcc import Mfcc
 from juncture.models.store import StoredModel
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.timit import PAUSE, PAUSE_LABELS, is_english
 from juncture.search.phone_graph import ANY_SOUND, PhoneGraph
 from juncture.text.graph import word_graph
-from juncture.text.lexicon import Lexicon
+from juncture.text.lexicon import Lexicon, read_lexicon
 from juncture.text.transcript import read_words
+from juncture.training import TrainingJob, gmm
 
 logger = logging.getLogger(__name__)
+
+_LONGEST_FLAT_START_SECONDS = 60.0
+_NOTHING_ALIGNED = "no transcript could be aligned. Check the transcripts, and that the lexicon has their words."
+
+
+def mark_corpus(
+    utterances: Sequence[Utterance], lexicon_file: Path | None, start: StoredModel | None, cache: Path
+) -> list[Utterance]:
+    """The utterances that have times. If none has, their transcripts are aligned: by `start` if it knows the
+    lexicon's phones, and otherwise by a flat start."""
+    if marked := [utterance for utterance in utterances if utterance.phones]:
+        if len(marked) < len(utterances):
+            logger.warning("%d utterances have no marked phones, and are not used", len(utterances) - len(marked))
+        return marked
+    lexicon = _training_lexicon(lexicon_file)
+    if start and lexicon.english == is_english(start.acoustic.phones):
+        return mark_with_model(start, utterances, lexicon)
+    return _mark_by_flat_start(utterances, lexicon, cache)
+
+
+def _training_lexicon(path: Path | None) -> Lexicon:
+    """CMUdict stands behind a lexicon in ARPAbet, and takes the place of a missing one."""
+    if path is None:
+        logger.info("no lexicon was given, so the transcripts are read as English")
+        return Lexicon()
+    lexicon = read_lexicon(path, english=False)
+    return read_lexicon(path) if is_english(lexicon.phones() - {ANY_SOUND} - PAUSE_LABELS) else lexicon
+
+
+def _mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache: Path) -> list[Utterance]:
+    for utterance in utterances:
+        if utterance.duration > _LONGEST_FLAT_START_SECONDS:
+            cause = (
+                f"has a turn of {utterance.duration:.0f} s, and a flat start takes {_LONGEST_FLAT_START_SECONDS:.0f} s"
+            )
+            raise InputError(utterance.audio, cause, "Give it a TextGrid with an interval for each sentence.")
+    graphs = transcript_graphs(utterances, lexicon, ())
+    if not graphs:
+        raise JunctureError(_NOTHING_ALIGNED)
+    # Stress makes no difference to a boundary, and would spread the few examples of a vowel over three models.
+    phones = {node.phone for graph in graphs.values() for node in graph.nodes}
+    plain = {phone: phone.rstrip("012") if lexicon.english else phone for phone in phones}
+    for graph in graphs.values():
+        graph.nodes = [node._replace(phone=plain[node.phone]) for node in graph.nodes]
+    usable, front_end = [utterance for utterance in utterances if utterance.id in graphs], Mfcc()
+    features = {utterance.id: front_end.compute(utterance.samples()) for utterance in usable}
+    job = TrainingJob(usable, tuple(sorted(set(plain.values()))), front_end, features, 1, cache)
+    model = gmm.train_flat_start(gmm.Settings(gaussians=4, iterations=6, variance_prior=5.0), job, graphs)
+    return mark_graphs(StoredModel(model), usable, graphs)
 
 
 def mark_with_model(model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Utterance]:
@@ -54,7 +106,5 @@ def mark_graphs(
             phones = tuple(replace(phone, label=phone.label or PAUSE) for phone in alignment.phones)
             marked.append(replace(utterance, phones=phones))
     if not marked:
-        raise JunctureError(
-            "no transcript could be aligned. Check the transcripts, and that the lexicon has their words."
-        )
+        raise JunctureError(_NOTHING_ALIGNED)
     return marked

@@ -1,0 +1,51 @@
+"""Align the data directory DATA into OUT and, where phones were marked, score each phone's start and end."""
+
+from pathlib import Path
+
+import click
+import numpy as np
+
+from juncture import Aligner
+from juncture.cli import run_command
+from juncture.corpus.data_dir import read_data_dir
+from juncture.errors import AlignmentError
+from juncture.evaluate.agreement import agreement, mean_error, to_milliseconds
+from juncture.features.framing import SAMPLE_RATE
+from juncture.files import atomic_folder, write_text
+from juncture.phonetics.timit import PAUSE
+
+
+@click.command(help=__doc__)
+@click.argument("model", type=Path)
+@click.argument("data", type=Path)
+@click.argument("out", type=Path)
+def measure(model: Path, data: Path, out: Path) -> None:
+    aligner, utterances = Aligner(model), read_data_dir(data)
+    differences: list[float] = []
+    warnings: set[str] = set()
+    with atomic_folder(out) as folder:
+        for utterance in utterances:
+            marked = [phone for phone in utterance.phones if phone.label != PAUSE]
+            text = " ".join(utterance.phone_tokens()) or utterance.text
+            try:
+                alignment = aligner.align(utterance.samples(), text, sample_rate=SAMPLE_RATE, phones=bool(marked))
+            except AlignmentError as error:
+                click.echo(f"failed: {utterance.id}: {error}", err=True)
+                differences += [np.inf] * 2 * len(marked)
+                continue
+            alignment.write(folder / f"{utterance.id.replace('/', '_')}.TextGrid")
+            warnings.update(warning for warning in alignment.warnings if "borrows" in warning)
+            found = [phone for phone in alignment.phones if phone.label not in ("", PAUSE)]
+            for ours, theirs in zip(found if marked else [], marked, strict=True):
+                differences += [ours.start - theirs.start, ours.end - theirs.end]
+        errors, speakers = to_milliseconds(differences), sorted({utterance.speaker for utterance in utterances})
+        lines = [f"{len(utterances)} utterances of {' '.join(speakers)}; {len(warnings)} phones were borrowed"]
+        if len(errors):
+            figures = ", ".join(f"{agreement(errors, ms):.1f}% within {ms} ms" for ms in (10, 20, 50))
+            lines.append(f"{len(errors)} phone starts and ends: {figures}; mean error {mean_error(errors):.1f} ms")
+        write_text(folder / "RESULTS", "\n".join(lines) + "\n")
+    click.echo("\n".join(lines))
+
+
+if __name__ == "__main__":
+    run_command(measure)

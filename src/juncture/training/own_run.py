@@ -1,0 +1,90 @@
+"""A whole run of `juncture train`: checks, the corpus, training that can be resumed, and the model folder."""
+
+import hashlib
+import importlib.util
+import logging
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import filelock
+
+from juncture.corpus.own import read_own_corpus
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError, JunctureError, UsageError
+from juncture.formats.textfile import read_text
+from juncture.models.boundary_net import BoundaryNetModel
+from juncture.models.store import (
+    DESCRIPTION_FILE,
+    LEXICON_FILE,
+    WEIGHTS_FILE,
+    StoredModel,
+    find_model,
+    load_model,
+    save_model,
+)
+from juncture.training.marking import mark_corpus
+from juncture.training.own_model import train_own_model
+
+logger = logging.getLogger(__name__)
+
+
+def train_from_folder(
+    corpus: Path, out: Path, lexicon: Path | None, start_from: str | None, steps: int | None, seed: int, overwrite: bool
+) -> list[InputError]:
+    """Write the model to `out`, and return what is wrong with the inputs that were left out."""
+    if importlib.util.find_spec("torch") is None:
+        raise JunctureError("training needs PyTorch. Install Juncture with its `train` extra, as the README shows.")
+    out = out.resolve()
+    _check_output(out, overwrite)
+    start = load_start(start_from)
+    if lexicon is None and start and (inherited := find_model(start_from) / LEXICON_FILE).is_file():
+        lexicon = inherited
+    extra_files = {LEXICON_FILE: read_text(lexicon).encode()} if lexicon else {}
+    utterances, failures = read_usable(corpus)
+
+    work = out.with_name(f".{out.name}.training")
+    work.mkdir(parents=True, exist_ok=True)
+    try:
+        with filelock.FileLock(work / "lock", timeout=0):
+            parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
+            cache = work / _digest(utterances, extra_files, parent, seed)
+            model = train_own_model(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
+            model.training_data["corpus"] = corpus.resolve().name
+            _check_output(out, overwrite)
+            save_model(model, out, extra_files)
+            shutil.rmtree(work)
+    except filelock.Timeout:
+        raise InputError(out, "is being trained by another run", "Wait for that one, or choose another name.") from None
+    return failures
+
+
+def load_start(name: str | None) -> StoredModel | None:
+    start = None if name is None else load_model(find_model(name))
+    if start and not isinstance(start.acoustic, BoundaryNetModel):
+        raise UsageError(f"{name}: is a model of kind '{start.acoustic.kind}'. Start from a boundary network.")
+    return start
+
+
+def read_usable(corpus: Path) -> tuple[list[Utterance], list[InputError]]:
+    utterances, failures = read_own_corpus(corpus)
+    for failure in failures:
+        logger.error("left out: %s", failure)
+    if not utterances:
+        raise InputError(corpus, "has nothing to train on", "Each recording needs a TextGrid or a transcript.")
+    return utterances, failures
+
+
+def _check_output(out: Path, overwrite: bool) -> None:
+    names = {path.name for path in out.iterdir()} - {".DS_Store"} if out.is_dir() else set()
+    is_model = DESCRIPTION_FILE in names and names <= {DESCRIPTION_FILE, WEIGHTS_FILE, LEXICON_FILE}
+    if out.is_file() or (names and not is_model):
+        raise UsageError(f"{out}: holds something other than a model. Name a new folder.")
+    if names and not overwrite:
+        raise UsageError(f"{out}: there is a model already. Name a new folder, or add --overwrite.")
+
+
+def _digest(utterances: Sequence[Utterance], *others: object) -> str:
+    """So that a run never goes on from the checkpoint of different data."""
+    audio = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted({each.audio for each in utterances})]
+    return hashlib.sha256(repr((utterances, audio, others)).encode()).hexdigest()[:16]
