@@ -16,9 +16,9 @@ from juncture.models.gmm import GmmModel, GmmSearch, Neighbours
 from juncture.models.mixtures import Mixtures
 from juncture.models.topology import even_transitions, state_counts
 from juncture.models.tying import Trees
+from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
 from juncture.search.phone_graph import ANY_SOUND, PhoneGraph, chain, phone_nodes
-from juncture.search.state_graph import BETWEEN_PHONES
 from juncture.settings import suggestion
 from juncture.training import TrainingJob, gmm_data, gmm_statistics, gmm_trees, gmm_update
 from juncture.training.gmm_settings import BoundarySettings, Settings, TriphoneSettings
@@ -200,10 +200,10 @@ def _best_paths(task: tuple[GmmModel, gmm_data.Shard, list[PhoneGraph]]) -> dict
     for key, graph, features in zip(shard.ids, graphs, np.split(shard.features(), shard.offsets[1:-1]), strict=True):
         problem = model.prepare(graph, features)
         try:
-            nodes = problem.states.node[viterbi(problem.states, problem.scores, gmm_statistics.BEAM).states]
+            path = viterbi(problem.states, problem.scores, gmm_statistics.BEAM).states
         except NoPathError:
             chosen[key] = graph  # Baum-Welch will leave it out, and say so
         else:
-            visits = nodes[np.r_[True, nodes[1:] != nodes[:-1]] & (nodes != BETWEEN_PHONES)]
+            visits, _ = visited_nodes(problem.states, path)
             chosen[key] = chain(problem.phones.nodes[node] for node in visits)
     return chosen

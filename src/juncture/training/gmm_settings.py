@@ -46,13 +46,14 @@ class Settings:
     min_gaussians: int = 1
     frames_per_gaussian: float = 20.0
     variance_floor: float = 0.01  # times the variance of all the data
-    variance_prior: float = 0.0
+    variance_prior: float = 0.0  # frames of the average variance that each Gaussian is given; for little data
     iterations: int = 4  # of Baum-Welch, after each change to the model
 
     def __post_init__(self) -> None:
         require_positive(self, "gaussians", "min_gaussians", "variance_floor", "iterations")
-        if not self.frames_per_gaussian >= 0:
-            raise ValueError(f"'frames_per_gaussian' is {self.frames_per_gaussian}. Give 0 or more.")
+        for name in ("frames_per_gaussian", "variance_prior"):
+            if not getattr(self, name) >= 0:
+                raise ValueError(f"'{name}' is {getattr(self, name)}. Give 0 or more.")
         for topology in (self.topology, *self.topologies.values()):
             allowed_moves(topology)
         if self.segmentation == "marked" and self.boundaries and self.boundaries.topology != ONE_FRAME:

@@ -14,7 +14,7 @@ from juncture.models.tying import CROSSES_WORDS, LEAF, LEFT, RIGHT, Trees
 from juncture.phonetics import timit
 from juncture.training.gmm_settings import Settings, TreeSettings
 from juncture.training.gmm_statistics import ContextStatistics, sum_by
-from juncture.training.gmm_update import means_and_variances, update_mixtures
+from juncture.training.gmm_update import means_and_variances, misfit, update_mixtures
 
 _PLACES = (
     "p b m f v w pcl bcl",
@@ -142,5 +142,4 @@ class _Forest:
     def _log_likelihood(self, sums: Floats) -> Floats:
         """Under one Gaussian, less a constant for each frame."""
         _, variances = means_and_variances(sums)
-        floored = np.maximum(variances, self.variance_floor)
-        return -0.5 * sums[..., 0] * np.sum(np.log(floored) + variances / floored, axis=-1)
+        return -sums[..., 0] * misfit(np.maximum(variances, self.variance_floor), variances)

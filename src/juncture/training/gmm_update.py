@@ -29,17 +29,24 @@ def maximise(model: GmmModel, statistics: Statistics, variance_floor: Floats, pr
 
 
 def update_mixtures(mixtures: Mixtures, sums: Floats, variance_floor: Floats, prior: float = 0.0) -> Mixtures:
-    means, variances = means_and_variances(sums)
+    """`prior` is a number of imagined frames, with the average variance of all Gaussians, that each is given."""
     frames = sums[..., :1]
-    if prior:
-        pooled = (frames * variances).sum((0, 1)) / frames.sum()
-        variances = (frames * variances + prior * pooled) / (frames + prior)
+    means, observed = means_and_variances(sums)
+    average = np.sum(frames * observed, axis=(0, 1)) / max(frames.sum(), 1e-10)
+    variances = np.maximum(observed + (average - observed) * prior / np.maximum(frames + prior, 1e-10), variance_floor)
+    # Smoothed variances are not the likeliest, so they must at least beat the old ones.
+    better = misfit(variances, observed) <= misfit(mixtures.variances, observed)
     return Mixtures(
         floored_proportions(sums[..., 0], mixtures.weights),
         np.where(frames >= FRAMES_FOR_MEAN, means, mixtures.means),
-        np.where(frames >= FRAMES_FOR_VARIANCE, np.maximum(variances, variance_floor), mixtures.variances),
+        np.where((frames >= FRAMES_FOR_VARIANCE) & better[..., None], variances, mixtures.variances),
         mixtures.centre,
     )
+
+
+def misfit(variances: Floats, observed: Floats) -> Floats:
+    """The negated log likelihood of a frame, less a constant, for Gaussians with the observed means."""
+    return 0.5 * np.sum(np.log(variances) + observed / variances, axis=-1)
 
 
 def means_and_variances(sums: Floats) -> tuple[Floats, Floats]:
