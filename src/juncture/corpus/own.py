@@ -95,11 +95,12 @@ def _marks(recording: Recording) -> tuple[Path, dict[str, Labels]]:
     files = recording.files
     if path := files.get(".textgrid"):
         marks = labels_by_speaker([tier for tier in read_textgrid(path).tiers if tier_kind(tier.name)[1]])
-    if not marks and (path := files.get(".phn") or files.get(".lab")):
-        if path.suffix.lower() == ".phn" or has_times(read_text(path)):
-            phones, words = read_labels(path)
-            labels = {phone.label for phone in phones}
-            marks = {"": (reduce_to_54(phones) if "h#" in labels and labels <= TIMIT_LABELS else phones, words)}
+    if not marks:
+        path = files.get(".phn") or files.get(".lab")
+    if path and not marks and (path.suffix.lower() == ".phn" or has_times(read_text(path))):
+        phones, words = read_labels(path)
+        labels = {phone.label for phone in phones}
+        marks = {"": (reduce_to_54(phones) if "h#" in labels and labels <= TIMIT_LABELS else phones, words)}
     spoken = {tier: ([p for p in _tidy(phones) if p.label != PAUSE], words) for tier, (phones, words) in marks.items()}
     return path or Path(recording.audio), spoken
 
