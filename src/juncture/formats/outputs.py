@@ -73,7 +73,7 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.startswith(FORMULA_STARTS) else text
 
 
-def _numbers(interval: Interval) -> list[float | None]:
+def rounded_numbers(interval: Interval) -> list[float | None]:
     return [_rounded(getattr(interval, name), 4 if name == "confidence" else DECIMALS) for name in COLUMNS[1:]]
 
 
@@ -87,7 +87,7 @@ def _csv(speakers: Mapping[str, Alignment]) -> str:
     writer.writerow(("tier", *COLUMNS))
     for tier in named_tiers(speakers):
         for interval in tier.intervals:
-            writer.writerow((spreadsheet_text(tier.name), spreadsheet_text(interval.label), *_numbers(interval)))
+            writer.writerow((spreadsheet_text(tier.name), spreadsheet_text(interval.label), *rounded_numbers(interval)))
     return text.getvalue()
 
 
@@ -98,7 +98,9 @@ def _json(speakers: Mapping[str, Alignment], duration: float) -> str:
         "confidence": _rounded(min(confidences, default=None), 4),
         "mismatch": any(each.mismatch for each in speakers.values()),
         "tiers": {
-            tier.name: [dict(zip(COLUMNS, (each.label, *_numbers(each)), strict=True)) for each in tier.intervals]
+            tier.name: [
+                dict(zip(COLUMNS, (each.label, *rounded_numbers(each)), strict=True)) for each in tier.intervals
+            ]
             for tier in named_tiers(speakers)
         },
     }

@@ -76,7 +76,7 @@ def _guess_code_page(content: bytes, path: Path) -> str:
         raise InputError(path, "is not plain text", _SAVE_AGAIN)
     sample = content[:MEBIBYTE]
     if re.search("[^\x00-\x7f\ufffd]", as_utf8 := sample.decode(errors="replace")) and (
-        as_utf8.count("\ufffd") * 2 <= len(re.findall("[^\x00-\x7f]", as_utf8))
+        as_utf8.count("\ufffd") * 2 < len(re.findall("[^\x00-\x7f]", as_utf8))
     ):
         line = as_utf8.count("\n", 0, max(0, as_utf8.find("\ufffd"))) + 1
         raise InputError(path, "mixes UTF-8 with another encoding", "Retype this line, and save it as UTF-8.", line)

@@ -1,0 +1,1 @@
+"""Aligning or checking many recordings: what `juncture align` and `juncture validate` do."""

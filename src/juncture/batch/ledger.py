@@ -1,0 +1,123 @@
+"""The hidden folder in which an output folder remembers what Juncture wrote there, and from what.
+
+A record is written before the files that it describes, and also vouches for those that they replace. So after an
+interruption at any moment, a file is known to be finished, or out of date, or someone else's work.
+"""
+
+import hashlib
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from juncture.errors import InputError, JunctureError
+from juncture.files import PARTIAL_SUFFIX, atomic_file, write_text
+from juncture.settings import parse_settings
+
+FOLDER = ".juncture"
+
+
+def digest(content: bytes | str) -> str:
+    return hashlib.sha256(
+        content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    ).hexdigest()
+
+
+def file_digest(path: Path) -> str | None:
+    """None if there is nothing to lose: no file, or an empty one."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest() if stream.peek(1) else None
+    except FileNotFoundError:
+        return None
+
+
+@dataclass(frozen=True)
+class Record:
+    source: str = ""  # a digest of everything that the files depend on
+    written: list[str | None] = field(default_factory=list)  # the digest of each file
+    replaced: list[str] = field(default_factory=list)
+    report: dict[str, Any] = field(default_factory=dict)
+
+    def vouches_for(self, found: str | None) -> bool:
+        return found is None or found in self.written or found in self.replaced
+
+
+@dataclass(frozen=True)
+class Ledger:
+    out: Path
+
+    def _place(self, output: Path) -> Path:
+        key = digest(output.relative_to(self.out).as_posix())
+        return self.out / FOLDER / "records" / key[:1] / key[1:32]
+
+    def record(self, output: Path) -> Record:
+        """A record that is lost or damaged vouches for nothing."""
+        try:
+            return parse_settings(Record, json.loads(self._place(output).read_bytes()), "")
+        except (OSError, ValueError, RecursionError, JunctureError):
+            return Record()
+
+    def write(
+        self,
+        texts: Mapping[Path, str],
+        source: str = "",
+        report: Mapping[str, Any] | None = None,
+        inputs: Iterable[Path] = (),
+        overwrite: bool = False,
+    ) -> None:
+        """Write files that belong together. Inputs and others' work need `overwrite`, and are then kept aside."""
+        first = next(iter(texts))
+        record, replaced = self.record(first), []
+        contents = {path: text.encode(errors="backslashreplace") for path, text in texts.items()}
+        written = [digest(content) if content else None for content in contents.values()]
+        for path, new in zip(contents, written, strict=True):
+            if (found := file_digest(path)) is None or found == new:
+                continue
+            is_input = any(each.exists() and path.samefile(each) for each in inputs)
+            if record.vouches_for(found) and not is_input:
+                replaced.append(found)
+            elif overwrite:
+                with atomic_file(self.out / FOLDER / "replaced" / found[:12] / path.name) as stream:
+                    stream.write(path.read_bytes())
+            else:
+                cause = "is an input" if is_input else "was edited, or was not written by Juncture"
+                remedy = "Choose another output folder, or add --overwrite."
+                raise ProtectedError(path, f"{cause}, so it was not overwritten", remedy)
+        write_text(self._place(first), json.dumps(asdict(Record(source, written, replaced, dict(report or {})))))
+        for path, content in contents.items():
+            with atomic_file(path) as stream:
+                stream.write(content)
+
+    @contextmanager
+    def locked(self, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
+        """Wait for any other run with the same `name`. The system releases the lock however a run ends."""
+        from filelock import FileLock, Timeout
+
+        (self.out / FOLDER).mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.out / FOLDER / f"{name}.lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            on_wait()
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def remove_leftovers(self, folders: Iterable[Path], older_than: float) -> None:
+        """Remove the hidden files that a killed run was writing."""
+        pattern = f".*.{'[0-9a-f]' * 8}{PARTIAL_SUFFIX}"
+        for folder in {*folders, *self.out.glob(f"{FOLDER}/*/*")}:
+            with suppress(OSError):
+                for partial in list(folder.glob(pattern)):
+                    if not older_than or time.time() - partial.stat().st_mtime > older_than:
+                        partial.unlink()
+
+
+class ProtectedError(InputError):
+    """An output would take the place of a file that must not be lost."""

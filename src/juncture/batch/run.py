@@ -1,0 +1,168 @@
+"""Whole runs of `juncture align` and `juncture validate`."""
+
+import itertools
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from juncture.batch.job import AlignJob, Job
+from juncture.batch.ledger import Ledger, ProtectedError, file_digest
+from juncture.batch.report import Report, counts, discovery_reports, encodable, format_summary, guessed_words
+from juncture.batch.workers import run_tasks
+from juncture.corpus.discovery import Corpus, Recording, find_recordings
+from juncture.errors import InputError, UsageError
+from juncture.formats.outputs import SUFFIXES
+from juncture.formats.textfile import numbered_lines, read_text
+from juncture.review import recording_data
+from juncture.text.lexicon import format_lexicon
+
+# Each may come to hold a long recording in memory, so more than this have to be asked for.
+MOST_WORKERS_BY_DEFAULT = 8
+# Shards run side by side, so one may remove only what no other can still be writing.
+_SHARD_LEFTOVER_SECONDS = 3600.0
+
+
+def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
+    job.aligner  # noqa: B018 (a bad model or lexicon is one error, not one for each recording)
+    reports = _run(find_recordings(source), job, nj)
+    if guessed := guessed_words(reports):
+        _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
+        print(format_lexicon(guessed), end="")
+    minutes = sum(report.seconds or 0.0 for report in reports) / 60
+    _say(f"{counts(reports)}; {minutes:.1f} minutes of audio.")
+    return reports
+
+
+def align(source: Path, job: AlignJob, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
+    """Align `source`, or every Nth recording of it from the Kth on, and write the files that sum up the run."""
+    corpus = find_recordings(source, skip=job.out)
+    if not source.is_dir() and job.out.suffix.lower() == SUFFIXES[job.format].lower() and not job.out.is_dir():
+        corpus.recordings = [replace(each, name=job.out.stem) for each in corpus.recordings]
+        job = replace(job, out=job.out.parent)
+    if job.out.exists() and not job.out.is_dir():
+        raise UsageError(f"{job.out} is a file. Name a folder for the output.")
+    job.aligner  # noqa: B018
+    part = ""
+    if shard:
+        first, total = shard[0] - 1, shard[1]
+        corpus = Corpus(*(items[first::total] for items in (corpus.recordings, corpus.unused, corpus.failed)))  # type: ignore[arg-type]
+        part = f".{shard[0]}-of-{total}"
+    ledger = Ledger(job.out)
+    with ledger.locked(f"align{part}", lambda: _say(f"Waiting for another run that is writing to {job.out}.")):
+        folders = {job.outputs(each)[0].parent for each in corpus.recordings}
+        ledger.remove_leftovers(
+            {job.out, job.out / recording_data.FOLDER, *folders}, _SHARD_LEFTOVER_SECONDS if shard else 0.0
+        )
+        reports = _run(corpus, job, nj)
+        _write_unknown_words(reports, job, f"unknown_words{part}")
+        if doubtful := sum(len(report.doubtful) for report in reports):
+            _say(f"{_count(doubtful, 'word')} of low confidence, and listed in the summary.")
+        if job.review:
+            from juncture.review.page import format_page
+
+            _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(reports))} in a browser.")
+        summary = _write_beside_edits(ledger, f"summary{part}", ".tsv", format_summary(reports))
+        _say(f"{counts(reports)}. Every input is listed in {summary}.")
+    return reports
+
+
+def _run(corpus: Corpus, job: Job, nj: int | None) -> list[Report]:
+    def on_death(recording: Recording, status: int) -> Report:
+        cause = f"its worker died (status {status}), perhaps for lack of memory. Run again with a smaller --nj."
+        return job.failure(recording, cause)
+
+    reports = discovery_reports(corpus)
+    for line in (line for report in reports for line in report.lines()):
+        _say(line)
+    width = min(nj or _default_width(), len(corpus.recordings))
+    if width > 1:
+        job.warm_up()
+    # The longest go first, so that no worker is left with a long one at the end.
+    tasks = sorted(corpus.recordings, key=_size, reverse=True) if width > 1 else corpus.recordings
+    with _progress(len(tasks)) as advance, closing(run_tasks(job, tasks, width, on_death)) as results:
+        for report in results:
+            reports.append(report)
+            advance(list(report.lines()))
+    return sorted(reports, key=lambda report: report.input)
+
+
+def _default_width() -> int:
+    from juncture.jobs.local import usable_cores
+
+    return min(usable_cores(), MOST_WORKERS_BY_DEFAULT)
+
+
+def _size(recording: Recording) -> int:
+    with suppress(OSError):
+        return os.stat(recording.audio).st_size if isinstance(recording.audio, Path) else 0  # noqa: PTH116
+    return 0
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[Sequence[str]], None]]:
+    """A bar on a terminal, with messages above it; elsewhere the messages alone."""
+    if total < 2 or not sys.stderr.isatty():
+        yield lambda lines: _say("\n".join(lines)) if lines else None
+        return
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # no thread, since workers are forked
+    with tqdm(total=total, unit="file", leave=False) as bar:
+
+        def advance(lines: Sequence[str]) -> None:
+            for line in lines:
+                bar.write(line, file=sys.stderr)
+            bar.update()
+
+        yield advance
+
+
+def _numbered(out: Path, stem: str, suffix: str) -> Iterator[Path]:
+    return (out / f"{stem}{f'.{number}' if number > 1 else ''}{suffix}" for number in itertools.count(1))
+
+
+def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str) -> Path:
+    """Write under the first numbered name that holds nobody's work."""
+    for path in _numbered(ledger.out, stem, suffix):
+        with suppress(ProtectedError):
+            ledger.write({path: text})
+            break
+    return path
+
+
+def _write_unknown_words(reports: Sequence[Report], job: AlignJob, stem: str) -> None:
+    """A list that was edited or passed back is never touched: words that it lacks go in the next one."""
+    if not (guessed := guessed_words(reports)):
+        return
+    ledger, total, holders = Ledger(job.out), len(guessed), []
+    for path in _numbered(job.out, stem, ".dict"):
+        is_input = path.exists() and any(path.samefile(each) for each in job.lexicon)
+        if not is_input and ledger.record(path).vouches_for(file_digest(path)):
+            ledger.write({path: format_lexicon(_listed(path) | guessed)})
+            holders.append(path)
+            break
+        if not is_input and guessed.keys() & (listed := _listed(path)).keys():
+            _say(f"warning: {path} has been edited, but was not used. Pass it with --lexicon.")
+            guessed = {word: phones for word, phones in guessed.items() if word not in listed}
+            holders.append(path)
+        if not guessed:
+            break
+    where = " and ".join(map(str, holders))
+    _say(f"{_count(total, 'word')} in no lexicon. Check the guesses in {where}, and pass them back with --lexicon.")
+
+
+def _listed(path: Path) -> dict[str, list[str]]:
+    with suppress(InputError):
+        return {fields[0]: fields[1:] for _, line in numbered_lines(read_text(path)) if (fields := line.split())}
+    return {}
+
+
+def _count(number: int, noun: str) -> str:
+    return f"1 {noun} is" if number == 1 else f"{number} {noun}s are"
+
+
+def _say(message: str) -> None:
+    print(encodable(message), file=sys.stderr)

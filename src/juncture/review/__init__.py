@@ -1,0 +1,1 @@
+"""The offline page on which alignments can be seen and heard."""

@@ -1,0 +1,71 @@
+"""One recording's tiers and sound, in pieces that the page loads as they come into view.
+
+The pieces are scripts, because a page opened from disk may load scripts but may not fetch anything else.
+"""
+
+import base64
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from juncture.features.framing import SAMPLE_RATE
+from juncture.files import write_text
+from juncture.formats.audio import read_audio
+from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers
+from juncture.intervals import Alignment
+
+FOLDER = "review_files"
+PIECE_SECONDS = 30
+
+
+def key(name: str) -> str:
+    """A file name that needs no escaping in an address."""
+    return hashlib.sha256(ascii(name).encode()).hexdigest()[:16]
+
+
+def is_current(out: Path, key: str, source: str) -> bool:
+    try:
+        with (out / FOLDER / f"{key}.js").open("rb") as stream:
+            return stream.readline(200) == f"// {source}\n".encode()
+    except FileNotFoundError:
+        return False
+
+
+def write(
+    out: Path, key: str, source: str, speakers: Mapping[str, Alignment], audio: Path, channel: int | None
+) -> None:
+    """`source` is a digest of the input. It is written last, and so vouches for the sound as well."""
+    index = out / FOLDER / f"{key}.js"
+    index.unlink(missing_ok=True)
+    samples = read_audio(audio, channel=channel)
+    gain = 32000 / max(float(samples.max()), -float(samples.min()), 1e-9)
+    step = PIECE_SECONDS * SAMPLE_RATE
+    firsts = range(0, len(samples), step)
+    for number, first in enumerate(firsts):
+        flac = io.BytesIO()
+        soundfile.write(
+            flac, np.rint(samples[first : first + step] * gain).astype(np.int16), SAMPLE_RATE, format="FLAC"
+        )
+        name = f"{key}.{number}"
+        write_text(out / FOLDER / f"{name}.js", _script(name, base64.b64encode(flac.getvalue()).decode()))
+    data = {
+        "duration": next(iter(speakers.values())).duration,
+        "rate": SAMPLE_RATE,
+        "pieceSamples": step,
+        "pieces": len(firsts),
+        "columns": COLUMNS,
+        "tiers": [
+            {"name": tier.name, "rows": [(each.label, *rounded_numbers(each)) for each in tier.intervals]}
+            for tier in named_tiers(speakers)
+        ],
+    }
+    write_text(index, f"// {source}\n{_script(key, data)}")
+
+
+def _script(name: str, value: object) -> str:
+    return f'deliver("{name}", {json.dumps(value, separators=(",", ":"))});\n'
