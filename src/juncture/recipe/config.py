@@ -104,13 +104,13 @@ class _ExperimentFile:
 
 def read_experiment(path: Path, corpus_kind: str) -> Experiment:
     """The systems of a config, with the settings that hold for this kind of corpus."""
-    values = _read_values(path, corpus_kind)
+    values = read_values(path, corpus_kind)
     if "systems" not in values and ("trainer" in values or not suggestion("systems", values).startswith("Did")):
         return Experiment((_parse_system(path, values),))
     listing = parse_settings(_ExperimentFile, values, str(path))
     systems: dict[str, System] = {}
     for entry in map(Path, listing.systems):
-        own_values = _read_values(entry, corpus_kind, (path,))
+        own_values = read_values(entry, corpus_kind, (path,))
         where = f"{entry} with each_system of {path}" if listing.each_system else None
         system = _parse_system(entry, _merge(own_values, listing.each_system), where)
         if systems.setdefault(system.name, system) is not system:
@@ -149,7 +149,7 @@ def _parse_system(path: Path, values: dict[str, Any], where: str | None = None) 
     )
 
 
-def _read_values(path: Path, corpus_kind: str, named_by: tuple[Path, ...] = ()) -> dict[str, Any]:
+def read_values(path: Path, corpus_kind: str, named_by: tuple[Path, ...] = ()) -> dict[str, Any]:
     """A file's keys over those of its base. What a file sets beats all that its base sets, for any corpus."""
     if any(path.resolve() == earlier.resolve() for earlier in named_by):
         raise UsageError(f"{named_by[-1]}: it leads back to {path}. Break the circle.")
@@ -160,7 +160,7 @@ def _read_values(path: Path, corpus_kind: str, named_by: tuple[Path, ...] = ()) 
     values = _read_yaml(path)
     sections = {name: values.pop(name, None) or {} for name in CORPUS_KINDS["synthetic"]}
     base = values.pop("extends", None)
-    merged = {} if base is None else _read_values(_beside(path, base), corpus_kind, (*named_by, path))
+    merged = {} if base is None else read_values(_beside(path, base), corpus_kind, (*named_by, path))
     for name, layer in {"": values, **sections}.items():
         if not isinstance(layer, dict):
             raise UsageError(f"{path}: {name}: expected 'key: value' lines, found {layer!r}.")
