@@ -72,6 +72,8 @@ def _vowel(before: str, phone: str, after: str, last: bool, weak: bool) -> Reali
         found["axh",] = 0.1
     if after in _SYLLABIC and name in ("AH", "IH") and (unstressed or weak) and not last and before not in VOWELS:
         found[()] = _SYLLABIC[after]
+    if weak and after == "R" and not last:
+        found[()] = 0.5  # "your" and "their" with one r-coloured vowel
     return found
 
 
@@ -126,6 +128,8 @@ def _other_consonant(before: str, name: str, after: str, first: bool, last: bool
         found["nx",] = 0.4
     elif name == "N" and right in ("K", "G", "P", "B", "M"):
         found["ng" if right in ("K", "G") else "m",] = 0.1
+    elif name == "Y" and first and weak and before in ("T", "D", "S", "Z"):
+        found[()] = 0.3  # "did you" as "didja"
     elif name == "NG" and last:
         found["n",] = 0.1
     elif name == "R" and before in VOWELS and right not in VOWELS:

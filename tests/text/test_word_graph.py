@@ -1,0 +1,122 @@
+import itertools
+import random
+
+import pytest
+
+from juncture.phonetics.timit import PHONES
+from juncture.search.phone_graph import ANY_SOUND, NO_WORD
+from juncture.text import cmudict
+from juncture.text.graph import LABELS, word_graph
+from juncture.text.lexicon import Lexicon
+from juncture.text.transcript import Word, read_words
+
+
+def graph_of(text, labels="timit", **options):
+    return word_graph(read_words(text, Lexicon()), PHONES, labels, **options)
+
+
+def successors(graph):
+    following = {index: [] for index in range(len(graph.nodes))}
+    for source, target, _ in graph.edges:
+        following[source].append(target)
+    return following
+
+
+def paths(graph):
+    following = successors(graph)
+
+    def onward(index):
+        rests = [[]] * (index in graph.final) + [rest for target in following[index] for rest in onward(target)]
+        return [[graph.nodes[index], *rest] for rest in rests]
+
+    return [path for index in graph.initial for path in onward(index)]
+
+
+def accepts(graph, phones):
+    following, reached = successors(graph), None
+    for phone in phones.split():
+        candidates = graph.initial if reached is None else {target for index in reached for target in following[index]}
+        reached = {index for index in candidates if graph.nodes[index].phone == phone}
+    return bool(reached & graph.final.keys())
+
+
+def shown(path):
+    units = itertools.groupby(enumerate(path), lambda item: item[1].unit if item[1].unit >= 0 else -1 - item[0])
+    return tuple(label for _, nodes in units if (label := list(nodes)[-1][1].label))
+
+
+@pytest.mark.parametrize(
+    ("text", "phones"),
+    [
+        ("water", "pau w ao dx axr pau"),
+        ("dark suit", "pau d aa r kcl s ux tcl pau"),
+        ("big game", "b ih gcl g ey m"),
+        ("this side", "dh ih s ay dcl d"),
+        ("bottle", "b aa dx l"),
+        ("had your", "hh ae dcl jh axr"),
+        ("ahead", "ax hv eh dcl"),
+        ("any", "eh nx iy"),
+        ("small", "s pau m ao l"),
+        ("prince", "p r ih n tcl s"),
+        ("rock and roll", "r aa kcl k n r ow l"),
+        ("suppose", "s axh pcl p ow z"),
+        ("a church", "ax tcl ch er tcl ch"),
+        ("one two", "w ah n pau t uw"),
+    ],
+)
+def test_connected_speech_is_in_the_graph(text, phones):
+    assert accepts(graph_of(text), phones)
+
+
+@pytest.mark.parametrize(
+    ("text", "phones"),
+    [("two", "pau tcl t uw"), ("water", "w ao pau dx axr"), ("stop", "s dx aa pcl"), ("this side", "dh ih s pau ay d")],
+)
+def test_what_nobody_says_is_not(text, phones):
+    assert not accepts(graph_of(text), phones)
+
+
+@pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to"])
+def test_arpabet_paths_spell_exactly_the_dictionary(text):
+    expected = {sum(choice, ()) for choice in itertools.product(*map(cmudict.look_up, text.split()))}
+    assert {shown(path) for path in paths(graph_of(text, "arpabet"))} == expected
+
+
+def test_ipa_shows_a_closure_and_its_release_as_one():
+    assert {shown(path) for path in paths(graph_of("cheap", "ipa"))} == {("tʃ", "i", "p")}
+    assert ("w", "ɔ", "ɾ", "ɚ") in {shown(path) for path in paths(graph_of("water", "ipa"))}
+
+
+@pytest.mark.parametrize("labels", LABELS)
+def test_graphs_of_random_text_are_sound(labels):
+    generator = random.Random(1)
+    vocabulary = [word for word, _ in list(cmudict.entries())[::300]]
+    vocabulary += "a an and n he had it to the mm 1984 555-0123 [laugh] <sil> $5.50 s ss".split() * 20
+    words = read_words(" ".join(generator.choices(vocabulary, k=600)), Lexicon())
+    graph = word_graph(words, PHONES, labels)
+    nodes = graph.nodes
+    assert {node.phone for node in nodes} <= {*PHONES, ANY_SOUND}
+    assert all(source < target and weight <= 0 for source, target, weight in graph.edges)
+    assert len({edge[:2] for edge in graph.edges}) == len(graph.edges)
+    assert {edge[1] for edge in graph.edges} | graph.initial.keys() == set(range(len(nodes)))
+    assert {edge[0] for edge in graph.edges} | graph.final.keys() == set(range(len(nodes)))
+    # No path passes over a word. A pause is placed half way between its words.
+    place = []
+    for node in nodes:
+        place.append(node.word if node.word != NO_WORD else place[-1] + 0.5 if place else -0.5)
+    assert all(0 <= place[target] - place[source] <= 1 for source, target, _ in graph.edges)
+    assert max(place[index] for index in graph.initial) == 0
+    assert min(place[index] for index in graph.final) == len(words) - 1
+
+
+def test_other_models_get_the_lexicon_as_it_is():
+    words = [Word("ta", (("t", "a"), ("T", "a", "a"))), Word("?", ((ANY_SOUND,),))]
+    found = {" ".join(node.phone for node in path) for path in paths(word_graph(words, ("t", "a", "pau")))}
+    ways = itertools.product(("", "pau "), ("t a ", "T a a "), ("", "pau "), (ANY_SOUND,), ("", " pau"))
+    assert found == {"".join(way) for way in ways}
+
+
+def test_without_alternatives_there_is_one_path():
+    (path,) = paths(graph_of("the cat", "arpabet", alternatives=False))
+    assert " ".join(node.phone for node in path) == "pau dh ax kcl k ae tcl t pau"
+    assert shown(path) == ("DH", "AH0", "K", "AE1", "T")
