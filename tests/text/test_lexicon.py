@@ -27,6 +27,7 @@ def read(tmp_path):
         "Tomato\t1,0\tT\tAH0\tM\tEY1\tT\tOW0\t\t\n",
         "tomato  /tcl t ax m ey1 tcl t ow0/\n",
         "tomato\ttʰ ə m ˈej t ow\n",
+        '"tomato"\t"1.0"\t"T AH0 M EY1 T OW0"\n',
         "tomato təˈmeɪtoʊ\n",
     ],
 )
@@ -75,6 +76,8 @@ def test_other_phone_sets_stay_as_written(read):
         ("cat 1.5 K AE1 T", "probability"),
         ("cat 0.0 K AE1 T", "probability"),
         ("cat,K AE1 T", "comma"),
+        ("cat;1.0;K AE1 T", "semicolon"),
+        ("10, T EH1 N", "comma"),
     ],
 )
 def test_errors_name_the_file_and_line(read, line, cause):

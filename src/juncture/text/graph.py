@@ -145,7 +145,7 @@ def _either(slots: tuple[tuple[_Slot, float], ...]) -> _Slot | None:
     ]
     if any(choice.follows for choice in choices):
         return None
-    best = {choice.phone: choice for choice in sorted(choices[::-1], key=lambda choice: choice.enter or 0.0)}
+    best = {choice.phone: choice for choice in sorted(choices, key=lambda choice: -(choice.enter or 0.0))[::-1]}
     skips = [slot.skip + weight for slot, weight in slots if slot.skip is not None]
     return _Slot(tuple(best.values()), max(skips, default=None))
 

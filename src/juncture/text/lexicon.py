@@ -19,6 +19,7 @@ Variants = dict[Phones, float]
 MAX_BYTES = 256 * MEBIBYTE
 MARK = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>|\{[^\s{}][^{}\n]{0,100}\}")
 _TYPOGRAPHY = str.maketrans("’‘ʼ`´′‐‑", "''''''--", "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060")
+_QUOTED_CELL = re.compile(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
 _FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
 
 
@@ -65,7 +66,7 @@ def read_lexicon(paths: Path | Sequence[Path], english: bool = True) -> Lexicon:
 
 def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
     rows = [
-        (number, re.split(r"\s#(?:\s|$)", line)[0].split())
+        (number, re.split(r"\s#(?:\s|$)", _QUOTED_CELL.sub(r"\1", line))[0].split())
         for number, line in numbered_lines(read_text(path, MAX_BYTES))
         if not re.match(r";;|[#;](\s|$)|##", line)
     ]
@@ -78,7 +79,7 @@ def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
             raise InputError(path, f"{excerpt(word)} has no phones", _FORM, number)
         if not 0 < probability <= 1:
             raise InputError(path, f"the probability is {probability:g}", "Give a value above 0 and up to 1.", number)
-        if re.search(r"[^\d,;][,;]+[^\d,;]", word):
+        if re.search(r"[^\d,;][,;]|\d[,;](?!\d)", word):
             raise InputError(path, f"{excerpt(word)} has a comma or semicolon where a space belongs", _FORM, number)
         try:
             phones = _english_phones(word, symbols) if english else _own_phones(symbols)
