@@ -21,7 +21,7 @@ from juncture.corpus.data_dir import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.evaluate.agreement import scored_boundaries
-from juncture.evaluate.published import SYNTHETIC_NOTICE
+from juncture.evaluate.results import SYNTHETIC_NOTICE
 from juncture.files import atomic_file
 
 RECIPE_ROOT = Path(__file__).resolve().parent.parent
