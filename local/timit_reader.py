@@ -10,10 +10,10 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import audio_info, read_audio
-from juncture.formats.textfile import read_text
+from juncture.formats.textfile import excerpt, numbered_lines, read_text
 from juncture.intervals import Interval
 from juncture.phonetics.timit import PAUSE, RESPELLED
-from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
+from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54, separate_words
 from juncture.settings import suggestion
 
 # The last label need not end at the last sample. It may overshoot by this many.
@@ -45,7 +45,7 @@ def read_sentence(sentence: Sentence, problems: list[InputError]) -> Utterance |
         duration=length / SAMPLE_RATE,
         text=" ".join(word.label for word in words),
         phones=tuple(reduce_to_54(_cover(phones, length))),
-        words=tuple(_separate(words, length)),
+        words=tuple(separate_words(_intervals(words, length))),
     )
 
 
@@ -78,12 +78,10 @@ def _read_lines(sentence: Sentence, suffix: str, length: int | None, problems: l
     if not text.strip():
         problems.append(InputError(path, "is empty", RESTORE))
     lines = []
-    for number, row in enumerate(text.split("\n"), 1):
+    for number, row in numbered_lines(text):
         fields = row.split()
-        if not fields:
-            continue
         if len(fields) != 3 or not all(field.isascii() and field.isdigit() and len(field) < 12 for field in fields[:2]):
-            cause = f"expected 'start end label' with times in samples, found {row.strip()[:60]!r}"
+            cause = f"expected 'start end label' with times in samples, found {excerpt(row)}"
             problems.append(InputError(path, cause, RESTORE, number))
             continue
         line = Line(number, int(fields[0]), int(fields[1]), fields[2].lower())
@@ -114,7 +112,7 @@ def _phone_problems(path: Path, lines: list[Line]) -> list[InputError]:
 
 def _cover(lines: list[Line], length: int) -> list[Interval]:
     """Phones that run from the first sample to the last. What is unlabelled at either end is a pause."""
-    phones = [Interval(line.label, line.start / SAMPLE_RATE, min(line.end, length) / SAMPLE_RATE) for line in lines]
+    phones = _intervals(lines, length)
     first, duration = phones[0], length / SAMPLE_RATE
     if RESPELLED.get(first.label, first.label) == PAUSE:
         phones[0] = replace(first, start=0.0)
@@ -128,12 +126,5 @@ def _cover(lines: list[Line], length: int) -> list[Interval]:
     return phones
 
 
-def _separate(lines: list[Line], length: int) -> list[Interval]:
-    """A word that overlaps the one before starts where that ends. One that has no time left stays only in `text`."""
-    words, previous_end = [], 0
-    for line in lines:
-        start, end = max(line.start, previous_end), min(line.end, length)
-        if end > start:
-            words.append(Interval(line.label, start / SAMPLE_RATE, end / SAMPLE_RATE))
-            previous_end = end
-    return words
+def _intervals(lines: list[Line], length: int) -> list[Interval]:
+    return [Interval(line.label, line.start / SAMPLE_RATE, min(line.end, length) / SAMPLE_RATE) for line in lines]

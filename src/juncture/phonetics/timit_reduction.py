@@ -36,6 +36,16 @@ def reduce_to_54(labels: Sequence[Interval]) -> list[Interval]:
     return phones
 
 
+def separate_words(words: Sequence[Interval]) -> list[Interval]:
+    """TIMIT's words overlap where they share a phone. The later one gives way, and is dropped if no time is left."""
+    separate: list[Interval] = []
+    for word in words:
+        start = max(word.start, separate[-1].end) if separate else word.start
+        if word.end > start:
+            separate.append(replace(word, start=start))
+    return separate
+
+
 def _is_voiced(phones: Sequence[Interval], position: int) -> bool:
     return 0 <= position < len(phones) and phones[position].label not in UNVOICED
 

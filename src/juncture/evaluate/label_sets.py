@@ -1,0 +1,121 @@
+"""The timed labels of many recordings, from a file, a folder tree, a CTM or a data directory, and their pairing."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from pathlib import Path, PurePosixPath
+
+from juncture.errors import InputError
+from juncture.formats.ctm import read_ctm
+from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn
+from juncture.formats.labels import LABEL_SUFFIXES, labels_by_speaker, read_labels
+from juncture.formats.outputs import WORD_SUFFIXES
+from juncture.formats.textfile import read_text, unreadable
+from juncture.formats.textgrid import read_textgrid
+
+_TIMIT_SENTENCE = re.compile(r"(?:.*[/_-])?([fm][a-z]{3}\d)[/_](s[aix]\d+)", re.IGNORECASE)
+
+
+def read_label_set(path: Path, problems: list[InputError]) -> dict[str, Labels]:
+    """Phones and words by key: a file's path in the tree without its suffix, or the id that a CTM or MLF gives.
+
+    A file in a tree that cannot be read is added to `problems`.
+    """
+    if not path.exists():
+        raise InputError(path, "does not exist", "Check the path.")
+    if not path.is_dir():
+        return _read_file(path, path.stem)
+    if (path / "phones.ctm").is_file():  # a data directory, or the recipe's alignments
+        return _read_file(path / "phones.ctm", None)
+    found: dict[str, Labels] = {}
+    for key, file in _label_files(path, problems):
+        try:
+            if file.suffix.lower() != ".lab" or _is_timed(read_text(file)):
+                found |= _read_file(file, key)
+        except InputError as error:
+            problems.append(error)
+    if not found and not problems:
+        raise InputError(path, "holds no timed labels", f"Give a folder with {', '.join(LABEL_SUFFIXES)} files.")
+    return found
+
+
+def timit_id(key: str) -> str | None:
+    """The id that stage 0 gives a TIMIT sentence, as in "fvmh0_sa1", from a key in any of the corpus's layouts."""
+    match = _TIMIT_SENTENCE.fullmatch(key)
+    return f"{match[1]}_{match[2]}".lower() if match else None
+
+
+def match_keys(reference: Collection[str], other: Collection[str]) -> dict[str, str]:
+    """For each reference key, the other set's key for the same recording, where there is no doubt which that is."""
+    spellings: list[Callable[[str], str]] = [
+        str,
+        lambda key: timit_id(key) or key.casefold().replace("/", "_"),
+        # A tree against a flat list. Every TIMIT speaker has an "sa1", so there the name alone never counts.
+        lambda key: timit_id(key) or PurePosixPath(key).name.casefold(),
+    ]
+    matched: dict[str, str] = {}
+    for spell in spellings:
+        ours, theirs, taken = _unique(reference, spell), _unique(other, spell), set(matched.values())
+        for name in ours.keys() & theirs.keys():
+            in_other_folders = spell is spellings[-1] and _are_in_other_folders(ours[name], theirs[name])
+            if theirs[name] not in taken and not in_other_folders:
+                matched.setdefault(ours[name], theirs[name])
+    return matched
+
+
+def _are_in_other_folders(first: str, second: str) -> bool:
+    """True for ann/one and bob/one; false for corpus/ann/one and ann/one."""
+    ours, theirs = (key.casefold().split("/")[::-1] for key in (first, second))
+    return any(one != other for one, other in zip(ours, theirs, strict=False))
+
+
+def _unique(keys: Iterable[str], spell: Callable[[str], str]) -> dict[str, str]:
+    groups = defaultdict(list)
+    for key in keys:
+        groups[spell(key)].append(key)
+    return {name: group[0] for name, group in groups.items() if len(group) == 1}
+
+
+def _is_timed(text: str) -> bool:
+    """A .lab file may be a plain transcript. One that starts as timed labels is read as such, and checked."""
+    return has_times(text) or re.match(r"\s*[\d.]+\s+[\d.]+\s+\S+[ \t]*\n", text) is not None
+
+
+def _label_files(root: Path, problems: list[InputError]) -> Iterator[tuple[str, Path]]:
+    """For each stem in the tree, the file in the best format."""
+    seen = set()
+    for place, subfolders, names in os.walk(
+        root, onerror=lambda error: problems.append(unreadable(error.filename, error)), followlinks=True
+    ):
+        folder = Path(place)
+        seen.add(folder.resolve())
+        subfolders[:] = sorted(name for name in subfolders if name[0] != "." and (folder / name).resolve() not in seen)
+        files = [folder / name for name in names if name[0] != "." and not name.lower().endswith(WORD_SUFFIXES["ctm"])]
+        best: dict[str, Path] = {}
+        for suffix in LABEL_SUFFIXES:
+            for file in sorted(file for file in files if file.suffix.lower() == suffix):
+                best.setdefault(file.stem, file)
+        # Kaggle's TIMIT lists its files in two tables.
+        for stem in sorted(best.keys() - {"train_data", "test_data"}):
+            yield (folder.relative_to(root) / stem).as_posix(), best[stem]
+
+
+def _read_file(path: Path, key: str | None) -> dict[str, Labels]:
+    """A file of one recording gets `key`, unless it is a table that names its recordings for itself."""
+    name = path.name.lower()
+    if name.endswith(WORD_SUFFIXES["phn"]):
+        return {key or path.stem: ([], read_phn(path))}
+    if name.endswith(".mlf"):
+        return read_mlf(path)
+    if name == "words.ctm" or name.endswith(WORD_SUFFIXES["ctm"]):
+        return {recording: ([], words) for recording, words in read_ctm(path).items()}
+    if name.endswith(".ctm"):
+        beside = path.with_name("words.ctm" if name == "phones.ctm" else path.stem + WORD_SUFFIXES["ctm"])
+        words = read_ctm(beside) if beside.is_file() else {}
+        found = {recording: (phones, words.get(recording, [])) for recording, phones in read_ctm(path).items()}
+        is_one_of_a_tree = key and len(found) == 1 and name != "phones.ctm"
+        return {str(key): found.popitem()[1]} if is_one_of_a_tree else found
+    if name.endswith(".textgrid") and len(speakers := labels_by_speaker(read_textgrid(path).tiers)) > 1:
+        return {f"{key}-{speaker}": labels for speaker, labels in speakers.items()}
+    return {key or path.stem: read_labels(path)}
