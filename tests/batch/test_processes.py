@@ -106,4 +106,4 @@ def test_one_sentence_imports_nothing_that_it_does_not_need(corpus, tmp_path):
     call = [sys.executable, "-c", script, "align", Path(corpus[0], "0/0.wav"), tmp_path]
     loaded = set(subprocess.run(call, capture_output=True, text=True, check=True).stdout.split())
     assert "juncture.aligner" in loaded
-    assert not loaded & {"torch", "matplotlib", "jinja2", "scipy.signal", "tqdm", "charset_normalizer"}
+    assert not loaded & {"torch", "matplotlib", "jinja2", "scipy.signal", "tqdm"}

@@ -57,7 +57,12 @@ def test_a_named_pipe_is_refused_and_not_waited_for(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("written", "read"),
-    [("0 24000 She had.", "She had."), ("1 2 3 go", "1 2 3 go"), ("1984 2001 were good", "1984 2001 were good")],
+    [
+        ("0 24000 She had.", "She had."),
+        ("0 90000 Hi", "Hi"),
+        ("0 1 2 go", "0 1 2 go"),
+        ("1984 2001 were good", "1984 2001 were good"),
+    ],
 )
 def test_only_timits_sample_numbers_are_dropped(tmp_path, written, read):
     assert speakers(record(tmp_path / "a.wav", written)) == {"": [Turn(read)]}

@@ -40,7 +40,9 @@ class Job:
 
     @cached_property
     def aligner(self) -> Aligner:
-        return Aligner(self.model, self.lexicon[0] if len(self.lexicon) == 1 else self.lexicon or None, labels=self.labels)
+        return Aligner(
+            self.model, self.lexicon[0] if len(self.lexicon) == 1 else self.lexicon or None, labels=self.labels
+        )
 
     def warm_up(self) -> None:
         """Load what is loaded on first use, so that forked workers share it."""

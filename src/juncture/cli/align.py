@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import corpus_options, use_one_thread
+from juncture.cli.corpus_options import corpus_options, prepare_process
 
 
 def _parse_shard(context: click.Context, parameter: click.Parameter, value: str | None) -> tuple[int, int] | None:
@@ -50,7 +50,7 @@ def command(source: Path, nj: int | None, shard: tuple[int, int] | None, **optio
     """
     if shard and options["review"]:
         raise click.UsageError("--review needs the whole of IN. Leave out --shard.")
-    use_one_thread()
+    prepare_process()
     from juncture.batch.job import AlignJob
     from juncture.batch.run import align
 

@@ -1,5 +1,7 @@
 """What `juncture align` and `juncture validate` have in common. Nothing here imports numpy."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -37,8 +39,10 @@ def corpus_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def use_one_thread() -> None:
-    """Work is split by recording. Threads would fight the workers for cores, and could change the last digits."""
+def prepare_process() -> None:
+    """Call this before numpy is imported."""
+    atexit.register(gc.freeze)  # collecting numba's objects would add a tenth to the time for one sentence
+    # Work is split by recording. Threads would fight the workers for cores, and could change the last digits.
     for library in ("OMP", "OPENBLAS", "MKL", "BLIS"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"

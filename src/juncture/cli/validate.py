@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import corpus_options, use_one_thread
+from juncture.cli.corpus_options import corpus_options, prepare_process
 
 
 @click.command(short_help="Check recordings and transcripts without aligning them.")
@@ -20,7 +20,7 @@ def command(corpus: Path, nj: int | None, **options: Any) -> None:
 
     The exit status is 0 if all is ready, 1 if some input would fail, and 2 for a wrong call.
     """
-    use_one_thread()
+    prepare_process()
     from juncture.batch.job import Job
     from juncture.batch.run import validate
 

@@ -123,16 +123,17 @@ def _pair(audio: list[Path], texts: list[Path], prefix: str, corpus: Corpus) -> 
                 corpus.unused.append(InputError(path, f"is not used, because {first.name} is", "Remove one of them."))
         elif path.name.lower().endswith(_CHAPTER_SUFFIX):
             try:
-                lines.update((key, (text, path)) for key, text in read_table(path).items())
+                table = read_table(path)
             except InputError as error:
                 corpus.failed.append(error)
+                continue
+            lines.update((key, (text, path)) for key, text in table.items())
+            if missing := sorted(table.keys() - by_stem.keys()):
+                cause = f"has no recording for {len(missing)} of its lines, such as {excerpt(missing[0])}"
+                corpus.unused.append(InputError(path, cause, "Add them if you need them."))
         else:
             remedy = "If it is a transcript, give its recording the same name before the suffix."
             corpus.unused.append(InputError(path, "has no recording", remedy))
-    for key in sorted(lines.keys() - by_stem.keys()):
-        corpus.unused.append(
-            InputError(lines[key][1], f"has no recording for {excerpt(key)}", "Add it if you need it.")
-        )
     for stem, (chosen, *others) in by_stem.items():
         corpus.recordings.append(Recording(prefix + stem, chosen, files[stem], *lines.get(stem, (None, None))))
         for other in others:

@@ -86,12 +86,14 @@ def _plain_text(path: Path) -> tuple[str, str | None]:
 
 
 def _sample_numbers(text: str, audio: AudioInfo) -> str:
-    """TIMIT's "0 46797 " before a sentence. Numbers that do not span the recording were spoken, and stay."""
+    """TIMIT's "0 46797 " before a sentence. Other numbers were spoken, and stay."""
     match = _SAMPLE_NUMBERS.match(text)
     lengths = (audio.frames, audio.duration * SAMPLE_RATE)
-    if match and any(int(match[1]) < length / 2 < int(match[2]) < 1.1 * length for length in lengths):
-        return match[0]
-    return ""
+    if not match:
+        return ""
+    first, last = int(match[1]), int(match[2])
+    is_span = any(first < length / 2 < last < 1.1 * length for length in lengths)
+    return match[0] if is_span or (first == 0 and last >= SAMPLE_RATE // 2) else ""
 
 
 def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:

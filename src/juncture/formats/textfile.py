@@ -28,11 +28,13 @@ _SAVE_AGAIN = "Save it as plain text in UTF-8."
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
-        if (size := path.stat().st_size) <= limit:
+        if path.stat().st_size <= limit:
+            content = bytearray()
             with path.open("rb") as stream:
-                content = stream.read((size or limit) + 1)  # a pipe has no size
+                while len(content) <= limit and (block := stream.read(MEBIBYTE // 16)):  # a pipe has no size
+                    content += block
             if len(content) <= limit:
-                return content
+                return bytes(content)
     except OSError as error:
         raise unreadable(path, error) from None
     raise InputError(path, f"is larger than the limit of {limit // MEBIBYTE} MiB", "Check the file, or split it.")

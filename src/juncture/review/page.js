@@ -3,7 +3,7 @@
 const $ = (id) => document.getElementById(id);
 const listing = JSON.parse($("listing").textContent);
 const MOST_ROWS = 2000;
-const [SHORTEST_VIEW, FIRST_VIEW, LONGEST_VIEW] = [0.1, 4, 30];
+const [SHORTEST_VIEW, FIRST_VIEW, LONGEST_VIEW] = [0.1, 3, 30];
 const LONGEST_PLAY = 60;
 const [BLUE, BAND, ORANGE] = ["#1a5fc8", "rgba(26, 95, 200, 0.25)", "#e07000"];
 
@@ -28,16 +28,19 @@ function listFiles() {
   const found = listing.files.filter((each) => `${each.name} ${each.status}`.normalize().toLowerCase().includes(wanted));
   shown = found.slice(0, MOST_ROWS);
   for (const each of shown) {
+    const doubts = each.doubtful ? `${each.doubtful} doubtful` : "";
     each.button ??= element(
       "button",
       { onclick: () => openFile(each) },
       element("span", { className: "name" }, each.name),
-      element("span", { className: "status" }, each.status === "aligned" ? "" : each.status),
+      element("span", { className: "status" }, each.status === "aligned" ? doubts : each.status),
       element("span", { className: "score" }, each.confidence?.toFixed(2) ?? ""),
     );
   }
   $("files").replaceChildren(...shown.map((each) => each.button));
+  const failed = found.filter((each) => each.status === "failed").length;
   $("count").textContent = `${shown.length} of ${listing.files.length} files, least confident first`;
+  if (failed) $("count").append(`; ${failed} failed`);
 }
 
 async function openFile(chosen) {

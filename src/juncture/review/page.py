@@ -24,6 +24,7 @@ def format_page(reports: Sequence[Report]) -> str:
                 "key": report.review,
                 "status": report.status,
                 "confidence": report.confidence,
+                "doubtful": len(report.doubtful),
                 "messages": [encodable(message) for message in report.messages],
             }
             for report in ordered

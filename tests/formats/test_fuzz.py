@@ -1,0 +1,190 @@
+"""Every parser is given damaged files, under caps on time and memory, and may only succeed or explain itself.
+
+FUZZ_ROUNDS=20000 makes this a long run.
+"""
+
+import json
+import os
+import random
+import re
+import resource
+import shutil
+import signal
+import struct
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import parselmouth
+import pytest
+import soundfile
+from parselmouth.praat import call
+from support.recordings import record
+
+from juncture.aligner import Aligner
+from juncture.corpus.data_dir import validate_data_dir, write_data_dir
+from juncture.corpus.discovery import find_recordings
+from juncture.corpus.transcripts import read_transcript
+from juncture.corpus.utterance import Utterance
+from juncture.errors import JunctureError
+from juncture.formats.audio import AudioInfo, read_audio
+from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
+from juncture.formats.labels import read_labels
+from juncture.formats.outputs import SUFFIXES, write_alignment
+from juncture.intervals import Alignment, Interval
+from juncture.models.store import BUNDLED_MODEL
+from juncture.text.lexicon import read_lexicon
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
+CPU_SECONDS, MORE_MEMORY = 5, 1 << 30
+NUMBERS = [b"-1", b"0", b"-0", b"1e999", b"1e308", b"1e-320", b"nan", b"2147483647", b"9" * 5000, b"0.5", b"1_0"]
+PIECES = [*NUMBERS, *(bytes([byte]) for byte in b'\0\n\r\t "[]!|;,:\\\xff'), b"\xff\xff\xff\x7f", "é٣²".encode()]
+VALUES = [None, True, -1, 0, 1, 10**9, 1e-9, 1e308, float("nan"), "", "x", [], [[]], [0], {}, {"x": 1}]
+
+PHONES = [Interval("", 0, 0.25), Interval("hh", 0.25, 0.5, 0.9, 0.2, 0.3), Interval("ə", 0.5, 1.5, 0.5)]
+ALIGNMENT = Alignment(PHONES, [Interval("", 0, 0.25), Interval('"hi"', 0.25, 1.5)], 1.5)
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
+
+
+def mutated(content, generator):
+    for _ in range(generator.choice([1, 1, 2, 4])):
+        start = generator.randint(0, len(content) if generator.random() < 0.7 else min(len(content), 64))
+        end = start + generator.choice([0, 1, 1, 4, 30])
+        kind = generator.randrange(6)
+        if kind == 0 and (numbers := list(re.finditer(rb"[\d.]+", content))):
+            (start, end), piece = generator.choice(numbers).span(), generator.choice(NUMBERS)
+        elif kind == 1:
+            end, piece = generator.choice([end, len(content)]), b""
+        elif kind == 2:
+            piece = (content[start:end] or generator.choice(PIECES)[:9]) * generator.choice([2, 3, 3000])
+        else:
+            piece = generator.choice(PIECES) if kind == 3 else generator.randbytes(end - start)
+        content = content[:start] + piece + content[end:]
+    return content
+
+
+def with_one_value_changed(content, generator):
+    holder = root = json.loads(content)
+    while True:
+        key = generator.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+        if not (holder[key] and isinstance(holder[key], dict | list)) or generator.random() < 0.2:
+            break
+        holder = holder[key]
+    if generator.random() < 0.15:
+        del holder[key]
+    else:
+        holder[key] = generator.choice(VALUES)
+    return json.dumps(root).encode()
+
+
+def fuzz(path, read, mutate=mutated, rounds=ROUNDS):
+    """A failure leaves its input at `path`."""
+
+    def too_slow(*_):
+        pytest.fail(f"{path} took more than {CPU_SECONDS} s")
+
+    original, generator, refused = path.read_bytes(), random.Random(0), 0
+    read(path)
+    in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    limits, handler = resource.getrlimit(resource.RLIMIT_AS), signal.signal(signal.SIGPROF, too_slow)
+    resource.setrlimit(resource.RLIMIT_AS, (in_use + MORE_MEMORY, limits[1]))
+    try:
+        for _ in range(rounds):
+            path.write_bytes(mutate(original, generator))
+            signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
+            try:
+                with warnings.catch_warnings(action="error", category=RuntimeWarning):
+                    read(path)
+            except JunctureError:
+                refused += 1
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, handler)
+        resource.setrlimit(resource.RLIMIT_AS, limits)
+    assert refused
+
+
+@pytest.mark.parametrize("format", SUFFIXES)
+def test_labels(tmp_path, format):
+    write_alignment(path := tmp_path / f"a{SUFFIXES[format]}", ALIGNMENT, format)
+    fuzz(path, read_labels)
+
+
+def test_json_values(tmp_path):
+    write_alignment(tmp_path / "a.json", ALIGNMENT, "json")
+    fuzz(tmp_path / "a.json", read_labels, with_one_value_changed)
+
+
+@pytest.mark.parametrize("form", ["short text", "chronological text", "binary"])
+def test_praats_other_forms(tmp_path, form):
+    write_alignment(path := tmp_path / "a.TextGrid", ALIGNMENT)
+    call(parselmouth.read(str(path)), f"Save as {form} file", str(path))
+    if form != "binary":
+        path.write_text(path.read_text("utf-16"), "utf-8")
+    fuzz(path, read_labels)
+
+
+def test_master_label_file(tmp_path):
+    (tmp_path / "a.mlf").write_text('#!MLF!#\n"*/a.lab"\n0 1000000 hh -5 hi\n1000000 2000000 ay\n///\n0 1 x\n.\n')
+    fuzz(tmp_path / "a.mlf", read_labels)
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.phn", "a.lab", "a.TextGrid"])
+def test_transcripts(tmp_path, name):
+    path = tmp_path / name
+    if name == "a.TextGrid":
+        write_alignment(path, ALIGNMENT)
+    else:
+        path.write_text("0 24000 Café" if name == "a.txt" else "0 100 h#\n100 900 q\n900 9000 ax-h\n", "cp1252")
+    (recording,) = find_recordings(record(tmp_path / "a.wav")).recordings
+    fuzz(path, lambda _: read_transcript(recording, AudioInfo(16000, 1, 24000), phones=name != "a.txt"))
+
+
+@pytest.mark.parametrize("form", ["text", "binary", "compressed", "scp"])
+def test_kaldi_archives(tmp_path, form):
+    arrays = {"m": np.eye(3) / 7, "v": np.ones(2), "i": np.arange(3)}
+    offsets = write_archive(path := tmp_path / "a.ark", arrays, binary=form != "text")
+    if form == "compressed":
+        forms = ((b"CM", 22), (b"CM2", 12), (b"CM3", 6))
+        path.write_bytes(
+            b"".join(b"k \0B%s %s" % (tag, struct.pack("<ffii", 0, 1, 3, 2)) + bytes(n) for tag, n in forms)
+        )
+    if form == "scp":
+        (tmp_path / "a.scp").write_text(f"m a.ark:{offsets['m']}[0:1,1:2]\nv a.ark:{offsets['v']}\n")
+        fuzz(tmp_path / "a.scp", lambda path: dict(ScpReader(path)))
+    else:
+        fuzz(path, lambda path: list(read_archive(path)))
+
+
+@pytest.mark.parametrize("name", ["wav.scp", "segments", "utt2spk", "utt2dur", "phones.ctm"])
+def test_data_directories(tmp_path, name):
+    audio = record(tmp_path / "a.wav")
+    write_data_dir(tmp_path, [Utterance(key, "s", audio, 1.5, "hi", tuple(PHONES), end=1.5) for key in "uv"])
+    fuzz(tmp_path / name, lambda _: (find_recordings(tmp_path), validate_data_dir(tmp_path)), rounds=ROUNDS // 3)
+
+
+@pytest.mark.parametrize("format", ["WAV", "AIFF", "NIST", "FLAC", "OGG", "MP3"])
+def test_audio(tmp_path, format):
+    soundfile.write(tmp_path / "a", np.sin(np.arange(600)).reshape(-1, 2) / 2, 8000, format=format)
+    fuzz(tmp_path / "a", read_audio)
+
+
+@pytest.mark.parametrize("english", [True, False])
+def test_lexicon(tmp_path, english):
+    (tmp_path / "a").write_text(
+        ";;; x\nA(2)  EY1 # y\nthe\t0.5\t0.1\t1\t1\tDH AH0\ncafé k æ f eɪ\n[laugh] spn\n", "utf-8"
+    )
+    fuzz(tmp_path / "a", lambda path: read_lexicon(path, english))
+
+
+@pytest.mark.parametrize("mutate", [mutated, with_one_value_changed])
+def test_model_description(tmp_path, mutate):
+    def load_and_align(path):
+        alignment = Aligner(path.parent).align(audio, "hh ay", phones=True)
+        assert all(0 <= phone.start < phone.end <= 0.3 for phone in alignment.phones)
+
+    audio = record(tmp_path / "a.wav", seconds=0.3)
+    shutil.copytree(BUNDLED_MODEL, tmp_path / "model", copy_function=shutil.copyfile)
+    fuzz(tmp_path / "model/model.json", load_and_align, mutate, ROUNDS // 5)

@@ -1,0 +1,104 @@
+"""The review page, opened from disk in Chromium."""
+
+import shutil
+
+import numpy as np
+import pytest
+import soundfile
+
+from juncture.batch.report import Report
+from juncture.intervals import Alignment, Interval
+from juncture.review import recording_data
+from juncture.review.page import format_page
+
+NASTY = '</script><img src=x onerror="document.title=1">/* listing */ é'
+# Notes each sound that starts to play: its length, and its frequency from the rate of zero crossings.
+LISTEN = """
+window.heard = [];
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = function () {
+  const samples = this.buffer.getChannelData(0);
+  const crossings = samples.filter((value, i) => i && value > 0 !== samples[i - 1] > 0).length;
+  heard.push([this.buffer.duration, crossings / 2 / this.buffer.duration]);
+  start.call(this);
+};
+"""
+DARKEST_HERTZ = """column => {
+  const canvas = document.getElementById("spectrogram");
+  const pixels = canvas.getContext("2d").getImageData(column * canvas.width, 0, 1, canvas.height).data;
+  const darkness = pixels.filter((_, i) => i % 4 === 3);
+  return (8000 * (canvas.height - 1 - darkness.indexOf(Math.max(...darkness)))) / canvas.height;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if not (executable := next(found, None)):
+        pytest.skip("needs chromium or google-chrome on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=executable)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A thousand files. The least confident has a tone of 1 kHz, but for 3 kHz across the join of two pieces."""
+    folder = tmp_path_factory.mktemp("my review #1")
+    time = np.arange(65 * 16000) / 16000
+    tone = np.sin(2 * np.pi * time * np.where((time >= 29.9) & (time < 30.3), 3000, 1000) + 0.1)
+    soundfile.write(folder / "a.wav", 0.01 * tone, 16000)
+    phones = [Interval(f"p{n}", n / 10, (n + 1) / 10, 0.9, n / 10 - 0.01, n / 10 + 0.02) for n in range(650)]
+    words = [Interval("first", 0, 29.9, 0.9), Interval(NASTY, 29.9, 30.3, 0.01), Interval("", 30.3, 65)]
+    recording_data.write(folder, "tone", "", {"": Alignment(phones, words, 65.0)}, folder / "a.wav", None)
+    reports = [Report(f"in/file{n}.wav", "aligned", confidence=1 - n / 2000, review="lost") for n in range(998)]
+    reports.append(Report("in/bad.wav", "failed", ["is cut short"]))
+    reports.append(Report(f"in/{NASTY}", "mismatch", [NASTY], confidence=0.1, review="tone"))
+    (folder / "review.html").write_text(format_page(reports), encoding="utf-8")
+    return folder
+
+
+@pytest.fixture
+def page(browser, folder):
+    page, errors = browser.new_page(offline=True), []
+    page.set_default_timeout(120_000)
+    page.requested = []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: page.requested.append(request.url))
+    page.add_init_script(LISTEN)
+    page.goto((folder / "review.html").as_uri())
+    page.wait_for_selector("#picture[aria-busy=false]")
+    yield page
+    page.close()
+    assert not errors
+    assert all(url.startswith(folder.as_uri()) for url in page.requested)
+
+
+def test_files_run_from_least_confident_and_stay_text(page):
+    names = page.locator("#files .name").all_text_contents()
+    assert names == [NASTY, *(f"file{n}.wav" for n in range(997, -1, -1)), "bad.wav"]
+    assert page.inner_text("#messages") == NASTY
+    assert page.locator("img").count() == 0
+    page.keyboard.press("ArrowDown")
+    assert "review_files/lost.js cannot be loaded" in page.wait_for_selector("#problem").inner_text()
+    page.fill("#filter", "FAILED")
+    page.click("#files button")
+    assert (page.inner_text("#title"), page.inner_text("#messages")) == ("bad.wav", "is cut short")
+
+
+def test_only_what_is_in_view_is_loaded_and_a_click_plays_that_phone(page):
+    assert [url.rpartition("/")[2] for url in page.requested] == ["review.html", "tone.js", "tone.0.js"]
+    assert page.locator(".tier button").count() < 50
+    page.get_by_role("button", name="p12", exact=True).click()
+    page.wait_for_function("heard.length === 1")
+    assert page.evaluate("heard[0]") == pytest.approx([0.1, 1000], rel=0.01)
+    assert "start between 1.190 and 1.220 s" in page.inner_text("#detail")
+
+    page.keyboard.press("n")
+    page.wait_for_function("heard.length === 2")
+    assert page.evaluate("heard[1]") == pytest.approx([0.4, 3000], rel=0.01)
+    assert page.inner_text(".tier button.low") == NASTY
+    page.wait_for_selector("#picture[aria-busy=false]")
+    # The view runs from 28.6 to 31.6 s, so the higher tone lies between 43.3% and 56.7% of its width.
+    darkest = [page.evaluate(DARKEST_HERTZ, column) for column in (0.428, 0.438, 0.562, 0.572)]
+    assert darkest == pytest.approx([1000, 3000, 3000, 1000], abs=70)
