@@ -1,0 +1,185 @@
+#!/usr/bin/env python3
+"""What the default experiment costs on a corpus of TIMIT's size and layout, made of perturbed copies of SAMPLE.
+
+It uses the settings for full TIMIT, cuts each training short, and projects the rest. The same voices are in training
+and test, so this says nothing about accuracy, and the work folder is deleted. Each stage runs in one process.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+import click
+import numpy as np
+import soundfile
+import soxr
+import yaml
+
+from juncture.evaluate.tables import markdown_table
+from juncture.features.framing import SAMPLE_RATE
+from juncture.formats.audio import read_audio
+from juncture.jobs.runner import JobRunner, Result, Task
+from juncture.recipe.config import System, read_experiment
+from juncture.recipe.training_stage import train_systems
+from juncture.recipe.work_folder import WorkFolder
+
+ROOT = Path(__file__).resolve().parent.parent
+DEFAULT = ROOT / "conf" / "default.yaml"
+SPEAKERS = {"TRAIN": 462, "TEST": 168}
+# By trainer: the setting that counts the repeats of its training, and how many are run here.
+REPEATS = {"hybrid": ("network.iterations", 1), "gmm": ("iterations", 1), "boundary_net": ("steps", 60)}
+
+
+@dataclass
+class Cost:
+    what: str
+    seconds: float
+    projected_seconds: float
+    memory: int
+    disk: int
+
+
+def build_corpus(sample: Path, corpus: Path, share: float) -> None:
+    """Each new speaker is one of the sample's, at another speed and level and with a little noise."""
+    originals = sorted({path.parent for path in sample.rglob("*.phn")})
+    if not originals:
+        raise click.BadParameter("it has no .phn files. Name NLTK's TIMIT sample.", param_hint="SAMPLE")
+    random = np.random.default_rng(1)
+    partitions = [partition for partition, count in SPEAKERS.items() for _ in range(round(count * share))]
+    for number, partition in enumerate(partitions):
+        original = originals[number % len(originals)]
+        name = f"{original.name[-5].upper()}Z{ascii_uppercase[number // 26]}{ascii_uppercase[number % 26]}0"
+        folder = corpus / partition / f"DR{number % 8 + 1}" / name
+        folder.mkdir(parents=True)
+        speed, level = random.uniform(0.9, 1.1), random.uniform(0.5, 1.0)
+        for labels in sorted(original.glob("*.phn")):
+            samples = soxr.resample(read_audio(labels.with_suffix(".wav")), SAMPLE_RATE * speed, SAMPLE_RATE, "LQ")
+            samples = level * samples + 1e-4 * random.standard_normal(len(samples), np.float32)
+            stem = folder / labels.stem.upper()
+            soundfile.write(stem.with_suffix(".WAV"), samples, SAMPLE_RATE, "PCM_16", format="NIST")
+            for suffix in (".phn", ".wrd", ".txt"):
+                rows = (line.split(maxsplit=2) for line in labels.with_suffix(suffix).read_text().splitlines())
+                lines = (f"{int(int(start) / speed)} {int(int(end) / speed)} {text}\n" for start, end, text in rows)
+                stem.with_suffix(suffix.upper()).write_text("".join(lines))
+
+
+def write_short_config(system: System, folder: Path) -> float:
+    """Write the system with few repeats, and return how many times more the real one has."""
+    setting, repeats = REPEATS[system.trainer]
+    short: Any = repeats
+    for key in reversed(setting.split(".")):
+        short = {key: short}
+    values = {"extends": str(DEFAULT.with_stem(system.name)), "train": short}
+    (folder / f"{system.name}.yaml").write_text(yaml.safe_dump(values))
+    return attrgetter(setting)(system.train) / repeats
+
+
+def train_and_time_repeats(config: str, folder: str) -> None:
+    """Stage 2. Prints the CPU time of the part that repeats: all steps of an optimiser, or all of Baum-Welch."""
+    steps: list[float] = []
+    baum_welch: list[float] = []
+
+    class TimedRunner(JobRunner):
+        def map(self, name: str, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+            started = time.process_time()
+            results = super().map(name, function, tasks)
+            baum_welch.append((time.process_time() - started) * (name == "baum_welch"))
+            return results
+
+    work = WorkFolder(Path(folder))
+    experiment = work.experiment(Path(config))
+    if experiment.systems[0].trainer != "gmm":
+        from torch.optim.optimizer import register_optimizer_step_post_hook
+
+        register_optimizer_step_post_hook(lambda *_: steps.append(time.process_time()))
+    train_systems(work, experiment, TimedRunner())
+    print(steps[-1] - steps[0] if steps else sum(baum_welch))
+
+
+def disk_use(folder: Path) -> int:
+    return 1024 * int(subprocess.check_output(["du", "-sk", folder]).split()[0])
+
+
+def measure(what: str, work: Path, *arguments: Any, times: float = 1.0) -> Cost:
+    before = disk_use(work)
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, cwd=ROOT / "benchmarks") as process:
+        assert process.stdout
+        printed = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise click.ClickException(f"'{what}' failed")
+    seconds = usage.ru_utime + usage.ru_stime
+    more = (times - 1) * float(printed) if times != 1 else 0.0
+    memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    cost = Cost(what, seconds, seconds + more, memory, disk_use(work) - before)
+    click.echo(cost, err=True)
+    return cost
+
+
+def run_experiment(corpus: Path, work: Path) -> list[Cost]:
+    def experiment(name: str, **values: Any) -> Path:
+        (work / name).write_text(yaml.safe_dump({"extends": str(DEFAULT), **values}))
+        return work / name
+
+    def step(what: str, script: str, config: Path) -> Cost:
+        return measure(what, work, ROOT / "steps" / script, "--nj", "1", config, work)
+
+    times = {system.name: write_short_config(system, work) for system in read_experiment(DEFAULT, "full").systems}
+    whole = experiment("whole.yaml", systems=list(times))
+    alone = {name: experiment(f"only_{name}.yaml", systems=[name], fusion=[]) for name in times}
+    costs = [measure("0 data", work, ROOT / "local" / "prepare_data.py", "--timit", corpus, work / "data")]
+    # Stage 0 takes a corpus of this size for TIMIT itself, and no report must say so.
+    description = work / "data" / "corpus.json"
+    description.write_text(json.dumps(json.loads(description.read_text()) | {"name": "copies, for cost only"}))
+    costs.append(step("1 features", "make_features.py", whole))
+    train = "import sys, full_size; full_size.train_and_time_repeats(*sys.argv[1:])"
+    costs += [measure(f"2 {name}", work, "-c", train, alone[name], work, times=times[name]) for name in times]
+    costs += [step(f"3 {name}", "align.py", alone[name]) for name in times]
+    costs.append(step("4 correction", "correct.py", whole))
+    costs.append(measure("5 scoring", work, ROOT / "steps" / "score.py", whole, work, work / "exp"))
+    return costs
+
+
+@click.command(help=__doc__)
+@click.option("--share", type=click.FloatRange(0.02, 1), default=1.0, show_default=True, help="Of TIMIT's speakers.")
+@click.option("--scratch", type=click.Path(exists=True, file_okay=False), help="Where to work. It needs 6 GB.")
+@click.argument("sample", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def main(share: float, scratch: str | None, sample: Path) -> None:
+    folder = Path(tempfile.mkdtemp(dir=scratch)).resolve()
+    try:
+        build_corpus(sample, folder / "corpus", share)
+        recordings = len(list(folder.glob("corpus/**/*.WAV")))
+        (folder / "work").mkdir()
+        costs = run_experiment(folder / "corpus", folder / "work")
+    finally:
+        shutil.rmtree(folder)
+    total = Cost(
+        "all",
+        sum(cost.seconds for cost in costs),
+        sum(cost.projected_seconds for cost in costs),
+        max(cost.memory for cost in costs),
+        sum(cost.disk for cost in costs),
+    )
+    rows = [
+        [
+            cost.what,
+            *(f"{x:.0f}" for x in (cost.seconds, cost.projected_seconds, cost.memory / 2**20, cost.disk / 2**20)),
+        ]
+        for cost in (*costs, total)
+    ]
+    click.echo(f"{recordings} recordings\n")
+    click.echo(markdown_table(["stage", "CPU s, measured", "CPU s, projected", "peak MiB", "disk MiB"], rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,125 @@
+#!/usr/bin/env python3
+"""Align CORPUS into OUT in shards, and gather their summaries. WORK_DIR keeps the logs and what is finished."""
+
+import csv
+import hashlib
+import logging
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from juncture import __version__
+from juncture.batch.job import AlignJob
+from juncture.batch.ledger import file_digest
+from juncture.batch.run import align
+from juncture.cli import run_command
+from juncture.corpus.discovery import Corpus, find_recordings
+from juncture.errors import JunctureError
+from juncture.files import atomic_file, write_text
+from juncture.formats.outputs import SUFFIXES
+from juncture.jobs.options import MakeJobs, with_jobs
+from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE
+from juncture.recipe.lock import lock_work_folder
+
+FAILURES = ("failed", "partial")
+
+logger = logging.getLogger("juncture.large_corpus")
+
+
+@dataclass(frozen=True)
+class Shard:
+    source: Path
+    job: AlignJob
+    number: int
+    count: int
+    stamp: str
+    stamp_file: Path
+
+    @property
+    def summary(self) -> Path:
+        return self.job.out / f"summary.{self.number}-of-{self.count}.tsv"
+
+    def statuses(self) -> Counter[str]:
+        with self.summary.open(encoding="utf-8-sig", newline="") as stream:
+            return Counter(row["status"] for row in csv.DictReader(stream, dialect="excel-tab"))
+
+    def is_done(self, corpus: Corpus, retry_failed: bool) -> bool:
+        if not (self.summary.is_file() and self.stamp_file.is_file() and self.stamp_file.read_text() == self.stamp):
+            return False
+        statuses = self.statuses()
+        if retry_failed and any(statuses[status] for status in FAILURES):
+            return False
+        recordings = corpus.recordings[self.number - 1 :: self.count]
+        return (
+            sum(not path.exists() for each in recordings for path in self.job.outputs(each)[:1]) <= statuses["failed"]
+        )
+
+
+def stamp_of(corpus: Corpus, job: AlignJob, number: int, count: int) -> str:
+    """From the size and date of each input: reading all of a large corpus again would take hours."""
+    models = [file_digest(path) for path in ((job.model or BUNDLED_MODEL) / DESCRIPTION_FILE, *job.lexicon)]
+    share = slice(number - 1, None, count)
+    total = hashlib.sha256(ascii((__version__, job, models, corpus.failed[share], corpus.unused[share])).encode())
+    for recording in corpus.recordings[share]:
+        paths = [path for path in (recording.audio, *recording.files.values()) if isinstance(path, Path)]
+        states = [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths if path.exists())]
+        total.update(ascii((recording, states)).encode())
+    return total.hexdigest()
+
+
+def align_shard(shard: Shard) -> None:
+    """An input that cannot be aligned does not fail the job: the summary lists it."""
+    shard.stamp_file.unlink(missing_ok=True)
+    align(shard.source, shard.job, 1, (shard.number, shard.count))
+    write_text(shard.stamp_file, shard.stamp)
+
+
+def gather_summaries(shards: list[Shard], path: Path) -> None:
+    with atomic_file(path) as stream:
+        for shard in shards:
+            stream.writelines(shard.summary.read_bytes().splitlines(keepends=True)[shard.number > 1 :])
+
+
+@click.command(help=__doc__)
+@click.option("--shards", "count", type=click.IntRange(1), default=100, show_default=True)
+@click.option("--retry-failed", type=bool, default=False)
+@click.option("--model", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
+@click.option("--lexicon", type=click.Path(exists=True, resolve_path=True, path_type=Path), multiple=True)
+@click.option("--format", type=click.Choice(list(SUFFIXES)), default="textgrid")
+@click.option("--labels", default="arpabet")
+@click.option("--phones", type=bool, default=False)
+@click.option("--run-commands", type=bool, default=False)
+@click.argument("source", metavar="CORPUS", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("out", type=click.Path(file_okay=False, resolve_path=True, path_type=Path))
+@click.argument("work_dir", type=click.Path(file_okay=False, resolve_path=True, path_type=Path))
+@with_jobs
+def align_shards(
+    source: Path, work_dir: Path, count: int, retry_failed: bool, make_jobs: MakeJobs, **options: Any
+) -> None:
+    lock_work_folder(work_dir)
+    job, source = AlignJob(**options), source.resolve()
+    replace(job).aligner  # noqa: B018 (a bad model stops the run here; on a copy, so that shards stay small)
+    corpus = find_recordings(source, skip=job.out)
+    count = max(1, min(count, len(corpus.recordings)))
+    shards = [
+        Shard(source, job, k, count, stamp_of(corpus, job, k, count), work_dir / "exp" / "shards" / f"{k}-of-{count}")
+        for k in range(1, count + 1)
+    ]
+    missing = [shard for shard in shards if not shard.is_done(corpus, retry_failed)]
+    logger.info("%d recordings; %d of %d shards to align", len(corpus.recordings), len(missing), count)
+    del corpus
+    make_jobs(work_dir / "exp" / "log").map("align", align_shard, missing)
+
+    summary = job.out / "summary.tsv"
+    gather_summaries(shards, summary)
+    statuses = sum((shard.statuses() for shard in shards), Counter[str]())
+    click.echo(f"{', '.join(f'{total} {status}' for status, total in statuses.most_common())}; see {summary}")
+    if any(statuses[status] for status in FAILURES):
+        raise JunctureError(f"some inputs could not be aligned. {summary} gives the cause and remedy for each.")
+
+
+if __name__ == "__main__":
+    run_command(align_shards)
