@@ -144,7 +144,7 @@ def test_transcripts(tmp_path, name):
 
 @pytest.mark.parametrize("form", ["text", "binary", "compressed", "scp"])
 def test_kaldi_archives(tmp_path, form):
-    arrays = {"m": np.eye(3) / 7, "v": np.ones(2), "i": np.arange(3)}
+    arrays = {"m": np.float32([[1 / 7, -2e-9], [0, 3e9]]), "v": np.ones(2), "i": np.arange(3)}
     offsets = write_archive(path := tmp_path / "a.ark", arrays, binary=form != "text")
     if form == "compressed":
         forms = ((b"CM", 22), (b"CM2", 12), (b"CM3", 6))

@@ -7,6 +7,7 @@ import pytest
 from juncture.errors import InputError
 from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
 from juncture.formats.kaldi_table import read_table, write_table
+from juncture.formats.matrix_text import parse_rows, print_rows
 
 GENERATOR = np.random.default_rng(0)
 SHAPES = {"a": (30, 5), "b": (1, 4), "c": (7, 1), "é": (3, 3)}
@@ -100,3 +101,13 @@ def test_archives_from_other_programs(shared_data):
         assert_same(dict(read_archive(path)), expected, atol=1e-4)
     folder = shared_data / "formats/lhotse/mini_librispeech2"
     assert [len(each) for each in ScpReader(folder / "feats.scp").values()] == [1987, 693, 969]
+
+
+def test_the_compiled_loops_agree_with_printf_and_strtod():
+    any_bits = GENERATOR.integers(0, 1 << 32, 20000, dtype="u4").view("f4")
+    edges = [0.0, -0.0, 9999999.5, 12345675.0, 0.99999996, 9.9999997e-5, 1.5, 100, *(10.0**n for n in range(-45, 39))]
+    matrix = np.r_[any_bits[np.isfinite(any_bits)], GENERATOR.normal(size=20000), edges].astype("f4")[:, None]
+    text = print_rows(matrix).tobytes()
+    assert text.decode().split() == [f"{value:.7g}" for value in matrix[:, 0].tolist()]
+    parsed = parse_rows(np.frombuffer(text + b"\n", np.uint8))
+    np.testing.assert_array_equal(parsed[:, 0], np.float32([float(field) for field in text.split()]))

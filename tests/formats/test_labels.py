@@ -70,7 +70,7 @@ def test_ctm_keeps_sample_times_exactly(tmp_path):
 
 
 def test_csv_saved_again_by_a_spreadsheet(tmp_path):
-    (tmp_path / "a.csv").write_text("My data;;\nTier;Label;Start;End\n;;;\nphones;a;0,5;1,25\n", "utf-16")
+    (tmp_path / "a.csv").write_text("My data;;\nLabel;Tier;Start;End\n;;;\na;phones;0,5;1,25\n", "utf-16")
     assert read_labels(tmp_path / "a.csv") == ([Interval("a", 0.5, 1.25)], [])
 
 

@@ -34,11 +34,12 @@ def test_a_guessed_code_page_is_reported(tmp_path, text, code_page):
     [
         (b"{\\rtf1\\ansi hello}", "not plain text"),
         (b"PK\3\4\x14\0\6\0\x08\0\0\0\xff", "not plain text"),
+        (b"a stray NUL is not UTF-16\0", "not plain text"),
         (b"\xff\xfeh\0i", "damaged"),
         ("déjà vu à Noël\n".encode() + "café".encode("cp1252"), ":2: mixes UTF-8"),
         (b"a" * (MEBIBYTE + 1), "limit of 1 MiB"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_is_not_text_is_refused(tmp_path, content, cause):
     (tmp_path / "a").write_bytes(content)

@@ -38,11 +38,13 @@ def write_grid(path, duration, tiers):
 
 def run(*arguments):
     """The `juncture` command, in this process."""
-    stdout, stderr = io.StringIO(), io.StringIO()
+    stdout, stderr = io.TextIOWrapper(io.BytesIO(), "ascii"), io.StringIO()
     call = patch.object(sys, "argv", ["juncture", *map(str, arguments)])
     with call, redirect_stdout(stdout), redirect_stderr(stderr), pytest.raises(SystemExit) as ended:
         main()
-    return SimpleNamespace(exit_code=ended.value.code, stdout=stdout.getvalue(), stderr=stderr.getvalue())
+    return SimpleNamespace(
+        exit_code=ended.value.code, stdout=stdout.buffer.getvalue().decode(), stderr=stderr.getvalue()
+    )
 
 
 def contents(folder):

@@ -8,6 +8,8 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+import click
+
 from juncture.batch.job import AlignJob, Job
 from juncture.batch.ledger import Ledger, ProtectedError, file_digest
 from juncture.batch.report import Report, counts, discovery_reports, encodable, format_summary, guessed_words
@@ -30,7 +32,7 @@ def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
     reports = _run(find_recordings(source), job, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
-        print(format_lexicon(guessed), end="")
+        click.echo(format_lexicon(guessed).encode(), nl=False)  # UTF-8, whatever the locale
     minutes = sum(report.seconds or 0.0 for report in reports) / 60
     _say(f"{counts(reports)}; {minutes:.1f} minutes of audio.")
     return reports

@@ -17,6 +17,7 @@ from juncture.arrays import Floats
 from juncture.errors import InputError
 from juncture.files import atomic_file
 from juncture.formats.kaldi_table import read_table, resolve_path
+from juncture.formats.matrix_text import parse_rows, print_rows
 from juncture.formats.textfile import excerpt, unreadable
 
 Array = NDArray[Any]
@@ -49,7 +50,8 @@ def _is_integer_vector(array: Array) -> bool:
 
 
 def _as_text(array: Array) -> bytes:
-    # One formatting operation for the whole array is several times quicker than one for each row.
+    if array.ndim == 2 and array.size and array.dtype == np.float32 and np.isfinite(array).all():
+        return b" [" + print_rows(np.require(array, requirements="CW")).tobytes() + b"]\n"
     values = tuple(array.ravel().tolist())
     if _is_integer_vector(array):
         return b"%d " * len(values) % values + b"\n"
@@ -165,7 +167,10 @@ class _Cursor:
         if not (opening := _OPENING.match(self.content, self.position)):
             return np.array([int(field) for field in self._until(b"\n").split()], np.int32)
         self.position = opening.end()
-        body = self._until(b"]").replace(b";", b"\n").replace(b"\r", b" ")
+        body = self._until(b"]")
+        if body.startswith(b"\n") and (plain := parse_rows(np.frombuffer(body + b"\n", np.uint8))).size:
+            return plain
+        body = body.replace(b";", b"\n").replace(b"\r", b" ")
         if not body.strip(bytes(range(33))):
             return np.zeros((0, 0), np.float32)
         matrix = np.loadtxt(body.decode("ascii").split("\n"), np.float32, comments=None, ndmin=2)

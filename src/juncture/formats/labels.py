@@ -116,14 +116,16 @@ def _read_table_tiers(path: Path) -> list[Tier]:
 
 def _csv_rows(text: str) -> list[dict[str, str]]:
     """Also after a spreadsheet has saved the file again, with a title, other separators or decimal commas."""
-    header = re.search(r"""^[ \t,;]*+"?tier"? *([,;\t|])""", text, re.I | re.M)
+    header = re.search(r"^(?=.*\btier\b)(?=.*\blabel\b).*?([,;\t|])", text, re.I | re.M)
     if not header:
         raise ValueError("no header")
     reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=header[1], skipinitialspace=True)
     names, *rows = ([cell.strip() for cell in row] for row in reader if any(cell.strip() for cell in row))
     return [
         {
-            name.lower(): cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+            name.lower().replace(" ", "_"): cell[1:]
+            if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
+            else cell
             for name, cell in zip(names, row, strict=False)
         }
         for row in rows

@@ -68,7 +68,7 @@ def decode(content: bytes, path: Path) -> tuple[str, str | None]:
 
 def _unmarked_utf16(content: bytes) -> str | None:
     even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
-    if len(content) % 2 or max(even, odd) <= 4 * min(even, odd):
+    if len(content) % 2 or max(even, odd) <= max(4 * min(even, odd), min(len(content), 4096) // 8):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
 
