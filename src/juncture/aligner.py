@@ -1,5 +1,6 @@
 """The public Python interface."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -18,7 +19,7 @@ from juncture.phonetics.timit import is_english
 from juncture.search.phone_graph import WORD_MARK, PhoneGraph
 from juncture.settings import suggestion
 from juncture.text.graph import LABELS, Labels, word_graph
-from juncture.text.lexicon import Lexicon, fold, read_lexicon
+from juncture.text.lexicon import read_lexicon
 from juncture.text.transcript import read_words
 
 MAX_TOKENS = 500_000  # six hours of speech have about 60,000 words, or 250,000 phones
@@ -34,24 +35,24 @@ class Aligner:
     >>> alignment = Aligner().align("hello.wav", "Hello, world!")
     >>> [(phone.label, phone.start, phone.end) for phone in alignment.phones]
 
-    `model` is a model folder; the default is the bundled English one. Entries in the `lexicon` file come before
-    CMUdict's. `labels` chooses how an English model writes phones: "arpabet", "timit" or "ipa".
+    `model` is a model folder; the default is the bundled English one. Entries in `lexicon`, a file or several,
+    come before CMUdict's. `labels` chooses how an English model writes phones: "arpabet", "timit" or "ipa".
     """
 
     def __init__(
-        self, model: PathName | None = None, lexicon: PathName | None = None, labels: Labels = "arpabet"
+        self,
+        model: PathName | None = None,
+        lexicon: PathName | Sequence[PathName] | None = None,
+        labels: Labels = "arpabet",
     ) -> None:
         if labels not in LABELS:
             raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, LABELS)}")
         folder = find_model(model)
         self._model, self._labels = load_model(folder), labels
         english = is_english(self._model.acoustic.phones)
-        entries = read_lexicon(Path(lexicon), english).entries if lexicon is not None else {}
-        if (folder / LEXICON_FILE).is_file():
-            given = set(map(fold, entries))
-            stored = read_lexicon(folder / LEXICON_FILE, english).entries
-            entries |= {word: variants for word, variants in stored.items() if fold(word) not in given}
-        self._lexicon = Lexicon(entries, english)
+        given = [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []
+        stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
+        self._lexicon = read_lexicon([*stored, *map(Path, given)], english)
 
     def align(
         self,

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import use_one_thread
+from juncture.cli.corpus_options import prepare_process
 
 
 @click.command(short_help="Train a model on your own corpus.")
@@ -29,7 +29,7 @@ def command(corpus: Path, model: Path, **options: Any) -> None:
 
     The exit status is 0 if all is done, 1 if some input was left out, and 2 for a wrong call.
     """
-    use_one_thread()
+    prepare_process()
     from juncture.jobs.options import show_progress
     from juncture.training.own_run import train_from_folder
 

@@ -67,6 +67,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
         "structure": structure,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
     }
+    description["sha256"] = _checksum(description)
     text = json.dumps(description, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
     with atomic_folder(folder) as partial:
         for name, content in {**(extra_files or {}), DESCRIPTION_FILE: text.encode(), WEIGHTS_FILE: weights}.items():
@@ -121,7 +122,14 @@ def _read_description(folder: Path) -> dict[str, Any]:
     if description["format_version"] > FORMAT_VERSION:
         cause = f"has model format {description['format_version']}, and this release reads up to {FORMAT_VERSION}"
         raise InputError(path, cause, "Upgrade Juncture.")
+    if description.pop("sha256", None) != _checksum(description):
+        raise InputError(path, "is damaged, or was edited: it does not match its own checksum", _RESTORE)
     return description
+
+
+def _checksum(description: Mapping[str, Any]) -> str:
+    """Of the values, so that line ends and indentation may change."""
+    return hashlib.sha256(json.dumps(description).encode()).hexdigest()
 
 
 def _archive(arrays: Mapping[str, NDArray[Any]]) -> bytes:

@@ -65,7 +65,7 @@ def _mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache
     usable, front_end = [utterance for utterance in utterances if utterance.id in graphs], Mfcc()
     features = {utterance.id: front_end.compute(utterance.samples()) for utterance in usable}
     job = TrainingJob(usable, tuple(sorted(set(plain.values()))), front_end, features, 1, cache)
-    model = gmm.train_flat_start(gmm.Settings(gaussians=4, iterations=6, variance_prior=5.0), job, graphs)
+    model = gmm.train_flat_start(gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300), job, graphs)
     return mark_graphs(StoredModel(model), usable, graphs)
 
 

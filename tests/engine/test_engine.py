@@ -1,0 +1,103 @@
+import itertools
+
+import numpy as np
+import pytest
+from support.oracle import ORACLE, heard_as
+
+from juncture.engine import align_features
+from juncture.engine.given_phones import given_phone_graph, given_words
+from juncture.errors import AlignmentError
+from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
+
+SEE_ME = [("pau", 0.2), ("s", 0.1), ("iy", 0.15), ("m", 0.05), ("aa", 0.2), ("pau", 0.3)]
+
+
+def align(sounds, text):
+    tokens = text.split()
+    return align_features(ORACLE, *heard_as(sounds), given_phone_graph(tokens, PHONES), given_words(tokens))
+
+
+def timeline(tier):
+    return [(interval.label, round(interval.start, 2)) for interval in tier]
+
+
+def random_words(random, count):
+    return [[str(random.choice(group)) for group in (FRICATIVES, VOWELS) * 2] for _ in range(count)]
+
+
+def sounds_of(words):
+    return [(phone, 0.08) for word in words for phone in word]
+
+
+def test_given_pauses_keep_their_label_and_added_ones_have_none():
+    inside = [("s", 0.2), ("iy", 0.3), ("m", 0.45), ("aa", 0.5)]
+    assert timeline(align(SEE_ME, "pau s iy m aa pau").phones) == [("pau", 0), *inside, ("pau", 0.7)]
+    alignment = align(SEE_ME, "s iy | m aa")
+    assert timeline(alignment.phones) == [("", 0), *inside, ("", 0.7)]
+    assert timeline(alignment.words) == [("", 0), ("s iy", 0.2), ("m aa", 0.45), ("", 0.7)]
+    assert not alignment.mismatch
+    assert not alignment.warnings
+
+
+def test_a_stop_written_as_one_symbol_takes_in_its_closure():
+    sounds = [("aa", 0.2), ("tcl", 0.08), ("t", 0.04), ("iy", 0.2)]
+    assert timeline(align(sounds, "AA1 T IY0").phones) == [("AA1", 0), ("T", 0.2), ("IY0", 0.32)]
+
+
+def test_an_unknown_ipa_phone_borrows_with_a_warning():
+    alignment = align(SEE_ME, "sʲ iy m aa")
+    assert timeline(alignment.phones)[1:3] == [("sʲ", 0.2), ("iy", 0.3)]
+    assert alignment.warnings == ("the model was not trained on the phone 'sʲ', which borrows from 's'",)
+
+
+def test_a_mistyped_phone_is_refused_with_a_suggestion():
+    with pytest.raises(AlignmentError, match=r"no phone 'iyy'.*'iy'"):
+        align(SEE_ME, "s iyy")
+
+
+def test_audio_too_short_for_its_phones_is_refused():
+    with pytest.raises(AlignmentError, match="too short"):
+        align([("s", 0.02)], "s iy m aa")
+
+
+def test_a_wrong_transcript_is_flagged_and_a_wrong_word_doubted():
+    words = random_words(np.random.default_rng(0), 8)
+    assert align(sounds_of(words), "l m | w n | r ng").mismatch
+    text = " | ".join(" ".join(word) for word in [*words[:3], ["l", "m", "w"], *words[4:]])
+    alignment = align(sounds_of(words), text)
+    assert not alignment.mismatch
+    assert [word.confidence < 0.5 for word in alignment.words if word.label] == [place == 3 for place in range(8)]
+
+
+def test_untranscribed_speech_at_the_ends_is_reported_and_drags_nothing():
+    other = sounds_of(random_words(np.random.default_rng(1), 10))
+    alignment = align(other + SEE_ME + other, "s iy | m aa")
+    assert timeline(alignment.words) == [("", 0), ("s iy", 3.4), ("m aa", 3.65), ("", 3.9)]
+    assert len(alignment.warnings) == 2
+
+
+@pytest.mark.parametrize("trouble", ["none", "no word marks", "silence", "untranscribed", "unspoken"])
+def test_a_long_recording_keeps_its_words_in_place(trouble):
+    random = np.random.default_rng(2)
+    words, extra = random_words(random, 300), random_words(random, 130)
+    gap = {"silence": [("pau", 100.0)], "untranscribed": sounds_of(extra)}.get(trouble, [])
+    gap_seconds = sum(seconds for _, seconds in gap)
+    unspoken = extra[:40] if trouble == "unspoken" else []
+    sounds = gap + sounds_of(words[:150]) + gap + sounds_of(words[150:]) + gap
+    separator = " " if trouble == "no word marks" else " | "
+    alignment = align(sounds, separator.join(" ".join(word) for word in words[:150] + unspoken + words[150:]))
+
+    assert all(left.end == right.start and left.duration > 0 for left, right in itertools.pairwise(alignment.phones))
+    starts = np.array([phone.start for phone in alignment.phones if phone.label])
+    starts = np.delete(starts, np.s_[600 : 600 + 4 * len(unspoken)])
+    expected = 0.08 * np.arange(1200) + gap_seconds * np.repeat([1, 2], 600)
+    # Unspoken text takes its time from its neighbours.
+    assert np.mean(np.abs(starts - expected) < 0.01) >= (0.9 if unspoken else 1.0)
+
+
+def test_a_long_recording_with_the_wrong_text_is_aligned_and_flagged():
+    random = np.random.default_rng(3)
+    text = " | ".join(" ".join(word) for word in random_words(random, 200))
+    alignment = align(sounds_of(random_words(random, 330)), text)
+    assert alignment.mismatch
+    assert sum(bool(word.label) for word in alignment.words) == 200

@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from juncture.errors import InputError
+from juncture.models.store import BUNDLED_MODEL, FORMAT_VERSION, load_model, save_model
+
+
+@pytest.fixture
+def folder(tmp_path):
+    save_model(load_model(BUNDLED_MODEL), tmp_path / "model")
+    return tmp_path / "model"
+
+
+def edit(folder, **changes):
+    path = folder / "model.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def test_saving_what_was_loaded_gives_the_same_weights(folder):
+    assert (folder / "weights.npz").read_bytes() == (BUNDLED_MODEL / "weights.npz").read_bytes()
+
+
+def test_the_bundled_model_is_small_and_has_its_card():
+    assert sum(path.stat().st_size for path in BUNDLED_MODEL.iterdir()) < 10_000_000
+    assert "CC BY-NC-SA" in (BUNDLED_MODEL / "README.md").read_text()
+
+
+def test_a_newer_format_is_refused_by_name(folder):
+    edit(folder, format_version=FORMAT_VERSION + 1)
+    with pytest.raises(InputError, match=r"model\.json.*Upgrade"):
+        load_model(folder)
+
+
+@pytest.mark.parametrize("name", ["model.json", "weights.npz"])
+def test_a_file_cut_short_is_refused_by_name(folder, name):
+    (folder / name).write_bytes((folder / name).read_bytes()[:-100])
+    with pytest.raises(InputError, match=f"{name}: is damaged"):
+        load_model(folder)
+
+
+def test_a_changed_value_is_refused_but_other_line_ends_are_not(folder):
+    (folder / "model.json").write_bytes((folder / "model.json").read_bytes().replace(b"\n", b"\r\n"))
+    assert load_model(folder).acoustic.kind == "boundary_net"
+    edit(folder, calibration={"scale": "wide"})
+    with pytest.raises(InputError, match="checksum"):
+        load_model(folder)

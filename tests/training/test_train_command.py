@@ -1,0 +1,96 @@
+"""`juncture train` and recipes/custom on a toy language."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.tones import LEXICON, RATE, speak, write_corpus
+
+from juncture import Aligner
+from juncture.corpus.own import read_own_corpus
+from juncture.formats.textgrid import Tier, write_textgrid
+from juncture.intervals import Interval
+from juncture.models.store import load_model
+from juncture.refine.ordering import inner_boundaries, with_boundaries
+
+
+def train(*arguments):
+    return subprocess.run([sys.executable, "-m", "juncture", "train", *arguments], capture_output=True, text=True)
+
+
+def errors(model, from_words=False):
+    """The label and the lateness of each phone's start in new speech."""
+    samples, phones, text = speak(np.random.default_rng(99), 12)
+    given = text if from_words else " ".join(phone.label for phone in phones)
+    found = Aligner(model).align(samples, given, sample_rate=RATE, phones=not from_words).phones
+    pairs = list(zip(*([phone for phone in tier if phone.label] for tier in (found, phones)), strict=True))
+    return np.array([ours.label for ours, _ in pairs]), np.array([ours.start - true.start for ours, true in pairs])
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own corpus")
+    write_corpus(folder / "corpus", 9)
+    (folder / "corpus" / "broken.wav").write_bytes(b"RIFF and nothing more")
+    return folder, train(folder / "corpus", folder / "model", "--steps", "70")
+
+
+def test_it_learns_from_textgrids_and_names_what_it_left_out(trained):
+    folder, result = trained
+    assert result.returncode == 1
+    assert "broken.wav" in result.stderr
+    assert "Traceback" not in result.stderr
+    assert np.abs(errors(folder / "model")[1]).max() < 0.02
+    assert sorted(path.name for path in folder.iterdir()) == ["corpus", "model"]
+
+
+def test_it_replaces_neither_a_model_nor_anything_else(trained):
+    folder, _ = trained
+    assert "--overwrite" in train(folder / "corpus", folder / "model").stderr
+    result = train(folder / "corpus", folder / "corpus", "--overwrite")
+    assert (result.returncode, "something other than a model" in result.stderr) == (2, True)
+
+
+def test_a_few_corrected_files_teach_a_convention(trained, tmp_path):
+    def vowels_start_late(phones):
+        return with_boundaries(
+            phones, inner_boundaries(phones) + [0.025 * (p.label in "a i".split()) for p in phones[1:]]
+        )
+
+    write_corpus(tmp_path / "corpus", 3, relabel=vowels_start_late)
+    result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", trained[0] / "model", "--steps", "120")
+    assert result.returncode == 0, result.stderr
+    labels, lateness = errors(tmp_path / "model")
+    is_vowel = np.isin(labels, ["a", "i"])
+    assert np.median(lateness[is_vowel]) == pytest.approx(0.025, abs=0.008)
+    assert np.median(lateness[~is_vowel]) == pytest.approx(0, abs=0.008)
+
+
+def test_arpabet_corrections_leave_the_english_model_english(tmp_path):
+    names = {"a": "AA1", "i": "IY0", "m": "B", "ʃ": "T", "": "sp"}
+    write_corpus(tmp_path / "corpus", 2, relabel=lambda phones: [replace(p, label=names[p.label]) for p in phones])
+    result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", "english", "--steps", "3")
+    assert result.returncode == 0, result.stderr
+    assert len(load_model(tmp_path / "model").acoustic.phones) == 54
+
+
+def test_the_recipe_starts_flat_from_transcripts_and_a_lexicon(repository, tmp_path):
+    write_corpus(tmp_path / "corpus", 24, marked=False)
+    (tmp_path / "lexicon.txt").write_text("".join(f"{word} {phones}\n" for word, phones in LEXICON.items()), "utf-8")
+    options = ["--corpus", "corpus", "--lexicon", "lexicon.txt", "--steps", "70", "--test-speakers", "1"]
+    result = subprocess.run(
+        [repository / "recipes/custom/run.sh", *options], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    assert len(list((tmp_path / "work/custom/exp/ali_test").glob("*.TextGrid"))) == 8
+    assert np.abs(errors(tmp_path / "work/custom/exp/model", from_words=True)[1]).mean() < 0.025
+
+
+def test_speech_far_from_any_mark_is_not_taken_for_silence(tmp_path):
+    write_corpus(tmp_path, 1)
+    grid = tmp_path / "speaker 0" / "take 0.TextGrid"
+    write_textgrid(grid, [Tier("phones", [Interval("a", 0.1, 0.2)])], 1.5)
+    (utterance,), _ = read_own_corpus(tmp_path)
+    assert (utterance.start, utterance.end) == (0.0, 0.7)
