@@ -149,3 +149,16 @@ def test_files_from_other_programs(shared_data):
             assert np.corrcoef(read_audio(path), bobby)[0, 1] > 0.99, path
         else:
             assert len(read_audio(path)) == round(soundfile.info(path).duration * 16000), path
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(16000, 1), (44100, 2), (8000, 2), (48000, 1)])
+def test_an_mp3_that_does_not_count_its_frames_is_read_to_its_end(tmp_path, rate, channels):
+    # A loud start makes a guess from the first frame's bit rate far too short.
+    signal = np.r_[np.random.default_rng(0).normal(0, 0.2, rate // 4), chirp(rate, 3)]
+    path = save(tmp_path / "a.mp3", np.tile(signal[:, None], channels), rate, bitrate_mode="VARIABLE")
+    whole = path.read_bytes()
+    stream = whole[whole.index(whole[:2], whole.index(b"LAME")) :]
+    picture = b"ID3\3\0\0\0\4\0\0" + bytes(1 << 16)
+    for content, seconds in ((stream, 3.25), (picture + stream, 3.25), (whole + picture + whole, 6.5)):
+        path.write_bytes(content)
+        assert seconds <= len(read_audio(path)) / 16000 < 1.1 * seconds

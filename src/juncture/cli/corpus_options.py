@@ -41,7 +41,9 @@ def corpus_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def prepare_process() -> None:
     """Call this before numpy is imported."""
-    atexit.register(gc.freeze)  # collecting numba's objects would add a tenth to the time for one sentence
+    # Importing numba makes many objects that last. Searching them for garbage slows both start and exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Work is split by recording. Threads would fight the workers for cores, and could change the last digits.
     for library in ("OMP", "OPENBLAS", "MKL", "BLIS"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

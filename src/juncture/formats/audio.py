@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from juncture.arrays import Floats
 from juncture.errors import AlignmentError, InputError
 from juncture.features.framing import SAMPLE_RATE
+from juncture.formats.audio_length import with_length
 from juncture.formats.textfile import unreadable
 
 # In order of preference, for a recording that is there in several formats.
@@ -177,8 +178,8 @@ def _blocks(sound: _Sound, path: Path, first: int, last: int) -> Iterator[Floats
         wanted = (first if position < first else last) - position
         block = sound.read(min(wanted, _BLOCK_SAMPLES // sound.channels), dtype="float32", always_2d=True)
         if not len(block):
-            # Without a table of contents, the length of an MP3 file is an estimate.
-            if sound.format == "MP3" and position > 0.99 * sound.frames - 2304:
+            # Encoders disagree by a frame or two on how to count.
+            if sound.format == "MP3" and position >= sound.frames - 3 * 1152:
                 return
             seconds = f"{position / sound.samplerate:.2f} of {sound.frames / sound.samplerate:.2f} s"
             raise InputError(path, f"is cut short or damaged: only {seconds} can be decoded", _COPY_AGAIN)
@@ -200,7 +201,8 @@ def _open(path: Path) -> Iterator[_Sound]:
                 raise InputError(path, "is MP4 or M4A, which cannot be read", "Convert it to WAV or FLAC.")
             # By content, not by name: libsndfile takes any file with certain suffixes for raw samples.
             os.lseek(stream.fileno(), 0, os.SEEK_SET)
-            with _Sound(_with_length(head, path) or os.dup(stream.fileno())) as sound:
+            repaired = with_length(Path(path), head)
+            with _Sound(io.BytesIO(repaired) if repaired else os.dup(stream.fileno())) as sound:
                 _check_whole(sound, head, path)
                 yield sound
     except soundfile.LibsndfileError as error:
@@ -208,16 +210,6 @@ def _open(path: Path) -> Iterator[_Sound]:
         raise InputError(path, cause, "Export it again as WAV or FLAC.") from None
     except OSError as error:
         raise unreadable(path, error) from None
-
-
-def _with_length(head: bytes, path: Path) -> io.BytesIO | None:
-    """A readable copy of a WAV file whose writer left its length at 0."""
-    place = head.find(b"data\0\0\0\0") if head.startswith(b"RIFF") else -1
-    if place < 0 or place != head.find(b"data"):
-        return None
-    copy = io.BytesIO(Path(path).read_bytes())
-    copy.getbuffer()[place + 4 : place + 8] = b"\xff" * 4
-    return copy
 
 
 def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
