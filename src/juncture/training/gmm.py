@@ -3,9 +3,12 @@
 import dataclasses
 import functools
 import hashlib
+import io
 import logging
 import operator
+import zipfile
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -113,12 +116,7 @@ class _Training:
     def stage(self, name: str, change: Callable[[], GmmModel] | None = None, backs_off: bool = False) -> None:
         self._note(name, self.chooses_paths)
         checkpoint = self.job.cache / f"gmm-stage-{self.history.hexdigest()[:20]}.npz"
-        if checkpoint.exists():
-            with np.load(checkpoint) as archive:
-                arrays = dict(archive)
-            structure = {"neighbours": str(arrays["neighbours"])}
-            self.model = GmmModel.from_parts(self.job.front_end, self.job.phones, GmmSearch(), structure, arrays)
-            self.frames = arrays["frames"]
+        if checkpoint.exists() and self._resume(checkpoint):
             log.info("%s: done before", name)
             return
         if self.chooses_paths:
@@ -134,7 +132,19 @@ class _Training:
             self.model = gmm_update.back_off(self.model, statistics.sums, classes, self.variance_floor)
         structure, arrays = self.model.to_parts()
         with atomic_file(checkpoint) as stream:
-            np.savez(stream, frames=self.frames, **structure, **arrays)
+            np.savez(stream, frames=self.frames, allow_pickle=False, **structure, **arrays)
+
+    def _resume(self, checkpoint: Path) -> bool:
+        try:
+            with np.load(io.BytesIO(checkpoint.read_bytes())) as archive:
+                arrays = dict(archive)
+        except (ValueError, EOFError, zipfile.BadZipFile):
+            log.warning("%s is damaged, so its stage is run again", checkpoint)
+            return False
+        structure = {"neighbours": str(arrays["neighbours"])}
+        self.model = GmmModel.from_parts(self.job.front_end, self.job.phones, GmmSearch(), structure, arrays)
+        self.frames = arrays["frames"]
+        return True
 
     def _baum_welch(self, name: str) -> gmm_statistics.Statistics:
         tasks = self._tasks()

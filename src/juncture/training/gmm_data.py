@@ -59,9 +59,8 @@ def _write_shard(task: tuple[Mapping[str, Floats], list[str], Path]) -> Shard:
             raise JunctureError(f"{key}: its features are not all numbers. Check the audio, and compute them again.")
     joined = np.concatenate(matrices, dtype=np.float32)
     path = folder / f"gmm-features-{hashlib.sha256(joined.tobytes()).hexdigest()[:20]}.npy"
-    if not path.exists():
-        with atomic_file(path) as stream:
-            np.save(stream, joined)
+    with atomic_file(path) as stream:
+        np.save(stream, joined)
     offsets = np.cumsum([0, *map(len, matrices)])
     return Shard(path, tuple(ids), offsets, joined.mean(0, dtype=np.float64), joined.var(0, dtype=np.float64))
 

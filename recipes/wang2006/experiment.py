@@ -1,0 +1,144 @@
+#!/usr/bin/env python3
+"""The config of this recipe, and where its stages leave their files. As a script, it checks a config."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+from inputs import INPUTS
+from labels import PHONES_48
+from phone_loop import pivot
+
+from juncture.arrays import Floats
+from juncture.cli import run_command
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError
+from juncture.features.mfcc import Mfcc
+from juncture.features.plp import Plp
+from juncture.files import atomic_folder
+from juncture.formats.kaldi_archive import ScpReader, write_archive
+from juncture.formats.kaldi_table import write_table
+from juncture.models.topology import allowed_moves
+from juncture.recipe.config import CORPUS_KINDS, TEST, read_values
+from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder, digest
+from juncture.settings import parse_settings, suggestion
+from juncture.training import gmm
+from juncture.training.mlp import MlpSettings
+
+SCORES_FILE, HYPOTHESES_FILE = "scores.npz", "hypotheses.txt"
+
+
+@dataclass(frozen=True)
+class Config:
+    plp: Plp
+    mfcc: Mfcc
+    context: int
+    classifier: MlpSettings
+    detector: MlpSettings
+    hmm: dict[str, Any]
+    models: dict[str, dict[str, Any]]
+    systems: dict[str, tuple[int, ...]]
+    phone_penalty: float
+    train_on: tuple[str, ...]
+    test_on: str
+    seed: int
+
+    def __post_init__(self) -> None:
+        if self.context < 0 or self.seed < 0:
+            raise ValueError("'context' and 'seed' cannot be negative.")
+        if self.plp.hop_ms != self.mfcc.hop_ms:
+            raise ValueError("'plp' and 'mfcc' are joined frame by frame. Give them the same 'hop_ms'.")
+        if not self.train_on or {TEST, self.test_on} & set(self.train_on):
+            raise ValueError(f"'train_on' is {list(self.train_on)}. List one or more sets that are not tested on.")
+        for model, inputs in self.systems.items():
+            if model not in self.models or not model.isidentifier():
+                raise ValueError(f"systems: unknown model '{model}'. {suggestion(model, self.models)}")
+            if not set(inputs) <= set(range(len(INPUTS))):
+                raise ValueError(f"systems: {model} has the inputs {list(inputs)}. They are numbered 0 to 4.")
+            settings = self.training(model)
+            for phone in PHONES_48:
+                pivot(allowed_moves(settings.topologies.get(phone, settings.topology)))
+
+    def training(self, model: str) -> gmm.Settings:
+        return parse_settings(gmm.Settings, self.hmm | self.models[model], f"hmm, with models.{model}")
+
+    def recognisers(self) -> list[tuple[str, int]]:
+        return [(model, number) for model, inputs in self.systems.items() for number in dict.fromkeys(inputs)]
+
+
+def read_config(path: Path, corpus_kind: str) -> Config:
+    return parse_settings(Config, read_values(path, corpus_kind), str(path))
+
+
+class Fold:
+    """One work folder under one config."""
+
+    def __init__(self, folder: Path, config_path: Path) -> None:
+        self.work = work = WorkFolder(folder)
+        self.config = config = read_config(config_path, work.corpus["kind"])
+        self.train = [utterance for name in config.train_on for utterance in work.utterances(name)]
+        self.test = work.utterances(config.test_on)
+        data = [work.fingerprint(name) for name in (*config.train_on, config.test_on)]
+        # An index holds absolute paths, so the root is in the stamps.
+        self.plp, self.mfcc = (
+            Output(work.root / "features" / end.kind, 1, digest(end, data, str(work.root)), [FEATURE_INDEX])
+            for end in (config.plp, config.mfcc)
+        )
+        self.networks_stamp = digest(
+            data[:-1], config.plp, config.context, config.classifier, config.detector, config.seed
+        )
+        stamp = digest(self.networks_stamp, self.plp.stamp)
+        self.detectors = Output(work.exp / "detectors", 2, stamp, [FEATURE_INDEX, SCORES_FILE])
+        self.cache = work.root / "cache"
+
+    def recogniser(self, model: str, inputs: int) -> Output:
+        config = self.config
+        stamp = digest(self.mfcc.stamp, self.detectors.stamp, config.training(model), inputs, config.phone_penalty)
+        return Output(self.work.exp / f"{model}_{inputs}", 3, stamp, [HYPOTHESES_FILE])
+
+    def partitions(self) -> tuple[list[Utterance], list[Utterance]]:
+        """The training speakers, dealt alternately. A speaker's name starts with the sex, so both halves have both."""
+        speakers = sorted({utterance.speaker for utterance in self.train})
+        if len(speakers) < 2:
+            raise InputError(
+                self.work.root / "data", "has one training speaker", "The two partitions need two or more."
+            )
+        first = set(speakers[::2])
+        return [u for u in self.train if u.speaker in first], [u for u in self.train if u.speaker not in first]
+
+
+def require(output: Output) -> Path:
+    if not output.is_current():
+        raise InputError(output.folder, "is missing or out of date", f"Run stage {output.stage} first.")
+    return output.folder
+
+
+def read_features(output: Output) -> ScpReader:
+    return ScpReader(require(output) / FEATURE_INDEX)
+
+
+@contextmanager
+def writing(output: Output, features: Iterable[tuple[str, Floats]] | None = None) -> Iterator[Path]:
+    """Yield a folder that becomes `output`, with its stamp and with an archive of any `features`."""
+    with atomic_folder(output.folder) as partial:
+        if features is not None:
+            offsets = write_archive(partial / "feats.ark", features, binary=True)
+            places = {key: f"{output.folder / 'feats.ark'}:{offset}" for key, offset in offsets.items()}
+            write_table(partial / FEATURE_INDEX, places)
+        yield partial
+        for name, content in output.stamp_files.items():
+            (partial / name).write_bytes(content)
+
+
+@click.command()
+@click.argument("config", type=Path)
+def check(config: Path) -> None:
+    for kind in CORPUS_KINDS:
+        read_config(config, kind)
+
+
+if __name__ == "__main__":
+    run_command(check)

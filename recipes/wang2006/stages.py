@@ -1,0 +1,83 @@
+#!/usr/bin/env python3
+"""Run one of stages 1 to 3 in each WORK_DIR. What is up to date is not done again."""
+
+import dataclasses
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+from detectors import train_detectors
+from experiment import HYPOTHESES_FILE, Fold, read_features, require, writing
+from inputs import INPUTS, make_inputs
+from labels import PHONES_48, read_61, to_48
+from phone_loop import PhoneLoop
+
+from juncture.cli import run_command
+from juncture.features import FrontEnd
+from juncture.formats.kaldi_table import write_table
+from juncture.jobs.options import MakeJobs, labelled_progress, with_jobs
+from juncture.jobs.runner import JobRunner
+from juncture.recipe.lock import lock_work_folder
+from juncture.recipe.work_folder import Output
+from juncture.training import TrainingJob, gmm
+
+logger = logging.getLogger("juncture.wang2006")
+
+
+def make_features(folds: Sequence[Fold], jobs: JobRunner) -> None:
+    tasks = [
+        (fold, front_end, output)
+        for fold in folds
+        for front_end, output in ((fold.config.plp, fold.plp), (fold.config.mfcc, fold.mfcc))
+        if not output.is_current()
+    ]
+    jobs.map("features", _compute_features, tasks)
+
+
+def _compute_features(task: tuple[Fold, FrontEnd, Output]) -> None:
+    fold, front_end, output = task
+    with writing(output, ((each.id, front_end.compute(each.samples())) for each in (*fold.train, *fold.test))):
+        logger.info("%s: written", output)
+
+
+def run_recognisers(folds: Sequence[Fold], jobs: JobRunner) -> None:
+    for fold in folds:
+        require(fold.mfcc)
+        require(fold.detectors)
+    every = [(fold, model, number) for fold in folds for model, number in fold.config.recognisers()]
+    tasks = [(fold, model, number) for fold, model, number in every if not fold.recogniser(model, number).is_current()]
+    logger.info("%d of %d recognisers to train", len(tasks), len(every))
+    jobs.map("recognisers", _train_and_recognise, tasks)
+
+
+def _train_and_recognise(task: tuple[Fold, str, int]) -> None:
+    fold, model_name, number = task
+    config, output = fold.config, fold.recogniser(model_name, number)
+    training_ids = [utterance.id for utterance in fold.train]
+    features = make_inputs(INPUTS[number], read_features(fold.mfcc), read_features(fold.detectors), training_ids)
+    utterances = [dataclasses.replace(each, phones=to_48(read_61(each))) for each in fold.train]
+    job = TrainingJob(utterances, PHONES_48, config.mfcc, features, config.seed, fold.cache)
+    with labelled_progress(output.folder.name):
+        loop = PhoneLoop(gmm.train(config.training(model_name), job), config.phone_penalty)
+    with writing(output) as folder:
+        write_table(folder / HYPOTHESES_FILE, {u.id: " ".join(loop.recognise(features[u.id])) for u in fold.test})
+
+
+STAGES = {"features": make_features, "detectors": train_detectors, "recognisers": run_recognisers}
+
+
+@click.command(help=__doc__)
+@click.argument("stage", type=click.Choice(list(STAGES)))
+@click.argument("config", type=Path)
+@click.argument("work_dirs", metavar="WORK_DIR...", type=Path, nargs=-1, required=True)
+@with_jobs
+def run_stage(stage: str, config: Path, work_dirs: tuple[Path, ...], make_jobs: MakeJobs) -> None:
+    for folder in work_dirs:
+        lock_work_folder(folder)
+    folds = [Fold(folder, config) for folder in work_dirs]
+    STAGES[stage](folds, make_jobs(folds[0].work.logs))
+
+
+if __name__ == "__main__":
+    run_command(run_stage)
