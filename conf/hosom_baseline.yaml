@@ -23,7 +23,8 @@ small_corpus:
   train:
     most_examples: 8000
     boundary_reach: 1
-    network: {iterations: 10, learning_rate: 0.003, rate_decay: 0.3, optimizer: adam, batch_size: 256, input_noise: 0.5}
+    channel_noise: 1.5
+    network: {iterations: 20, learning_rate: 0.005, optimizer: adam, batch_size: 256, input_noise: 0.2}
 
 synthetic:
   train:

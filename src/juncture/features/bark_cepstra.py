@@ -31,7 +31,7 @@ class BarkCepstra(FrontEnd):
     bands: int = 40
     coefficients: int = 13
     lifter: float = 0.6  # coefficient n is multiplied by n to this power
-    delta_reach: int = 4
+    delta_reach: int = 2
     high_pass_hz: float = 0.0
 
     def __post_init__(self) -> None:

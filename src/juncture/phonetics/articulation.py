@@ -59,9 +59,8 @@ ARTICULATION = {
     for unit in units.split()
 }
 
-_POSITIONS = {unit: (LEFT, CENTRE, RIGHT) for phone in (*VOWELS, "hh", "hv") for unit in UNITS_OF[phone]} | {
-    unit: (LEFT, RIGHT) for unit in ("l", "r", "w", "y")
-}
+_THREE_STATES = [unit for phone in (*VOWELS, "hh", "hv") for unit in UNITS_OF[phone]]
+_POSITIONS = dict.fromkeys(_THREE_STATES, (LEFT, CENTRE, RIGHT)) | dict.fromkeys(("l", "r", "w", "y"), (LEFT, RIGHT))
 
 
 class State(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from juncture.arrays import Ints
+from juncture.arrays import Floats, Ints
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, UsageError
 from juncture.features.bark_cepstra import BarkCepstra
@@ -55,12 +55,14 @@ class Settings:
     most_examples: int = 32000
     # So many frames on each side of the first frame of a phone are examples of the transition too.
     boundary_reach: int = 0
+    # Each example's cepstra get a random offset of so many standard deviations, as if from another speaker or channel.
+    channel_noise: float = 0.0
     network: MlpSettings = field(default_factory=MlpSettings)
 
     def __post_init__(self) -> None:
         require_positive(self, "fewest_examples", "most_examples")
-        if self.boundary_reach < 0:
-            raise ValueError(f"'boundary_reach' is {self.boundary_reach}. Give 0 or more.")
+        if not (self.boundary_reach >= 0 and self.channel_noise >= 0):
+            raise ValueError("'boundary_reach' and 'channel_noise' cannot be negative.")
 
 
 class _Marks(NamedTuple):
@@ -78,9 +80,9 @@ class _Marks(NamedTuple):
 
 
 class _Task(NamedTuple):
-    settings: MlpSettings
+    settings: Settings
+    front_end: BarkCepstra
     store: Path
-    width: int
     window: InputWindow
     rows: Ints
     targets: Ints
@@ -96,7 +98,7 @@ def train(settings: Settings, job: TrainingJob) -> HybridModel:
     window = InputWindow.of(front_end, streams)
     names = [*((STANDARD,) if settings.states == "standard" else FEATURES), *(TRANSITIONS * settings.transitions)]
     job.cache.mkdir(parents=True, exist_ok=True)
-    store, width = job.cache / "hybrid-frames.f32", max(stream.stop for stream in front_end.streams().values())
+    store = job.cache / "hybrid-frames.f32"
     try:
         marks = _mark(job.utterances, _store_frames(job, window, store), front_end.hop_ms / 1000)
         outputs, tasks = {}, {}
@@ -108,8 +110,10 @@ def train(settings: Settings, job: TrainingJob) -> HybridModel:
             kept = cap_examples(targets, settings.most_examples, np.random.default_rng(job.seed))
             # All that this network depends on and no more, so that systems share the networks they have in common.
             labelling = settings.boundary_reach if name in TRANSITIONS else settings.fewest_examples
-            checkpoint = checkpoint_path(job.cache, name, settings.network, streams, settings.most_examples, labelling)
-            tasks[name] = _Task(settings.network, store, width, window, rows[kept], targets[kept], job.seed, checkpoint)
+            checkpoint = checkpoint_path(
+                job.cache, name, settings.network, streams, settings.most_examples, settings.channel_noise, labelling
+            )
+            tasks[name] = _Task(settings, front_end, store, window, rows[kept], targets[kept], job.seed, checkpoint)
             logger.info(
                 "%s: %d inputs, %d outputs, %d examples", name, len(window.columns), targets.max() + 1, len(kept)
             )
@@ -203,12 +207,21 @@ def _durations(marks: _Marks, fewest: int) -> dict[Name, tuple[int, int]]:
 
 
 def _train_network(task: _Task) -> Mlp:
-    frames = np.asarray(np.memmap(task.store, np.float32, "r")).reshape(-1, task.width)
+    width = max(stream.stop for stream in task.front_end.streams().values())
+    frames = np.asarray(np.memmap(task.store, np.float32, "r")).reshape(-1, width)
+    # A channel moves the static cepstra, alike in every frame of the window. Column 0 is the normalised energy.
+    spread = task.settings.channel_noise * np.equal.outer(range(1, task.front_end.coefficients), task.window.columns)
+    spread = spread.astype(np.float32)
+
+    def change_channel(inputs: Floats, random: np.random.Generator) -> Floats:
+        return inputs + random.standard_normal((len(inputs), len(spread)), np.float32) @ spread
+
     return train_mlp(
-        task.settings,
+        task.settings.network,
         lambda examples: task.window.read(frames, task.rows[examples]),
         task.targets,
         int(task.targets.max()) + 1,
         task.seed,
         task.checkpoint,
+        change_channel if task.settings.channel_noise else None,
     )

@@ -47,10 +47,17 @@ class MlpSettings:
 
 
 def train_mlp(
-    settings: MlpSettings, inputs: Callable[[Ints], Floats], targets: Ints, classes: int, seed: int, checkpoint: Path
+    settings: MlpSettings,
+    inputs: Callable[[Ints], Floats],
+    targets: Ints,
+    classes: int,
+    seed: int,
+    checkpoint: Path,
+    augment: Callable[[Floats, np.random.Generator], Floats] | None = None,
 ) -> Mlp:
     """Learn `targets`. `inputs` gives the rows for some examples by number, so they need never all be in memory.
 
+    `augment` may change each batch, after every input has been scaled to a variance of 1.
     The checkpoint stays, so asking for the same network again costs nothing.
     """
     import torch
@@ -79,7 +86,8 @@ def train_mlp(
         optimizer.param_groups[0]["lr"] = settings.rate(iteration)
         total_loss = 0.0
         for batch in np.array_split(random.permutation(len(targets)), math.ceil(len(targets) / settings.batch_size)):
-            scaled = torch.from_numpy((inputs(batch) - mean) / spread).float()
+            rows = (inputs(batch) - mean) / spread
+            scaled = torch.from_numpy(augment(rows, random) if augment else rows).float()
             if settings.input_noise:
                 scaled.add_(torch.randn_like(scaled), alpha=settings.input_noise)
             wanted = torch.from_numpy(targets[batch]).long()
