@@ -32,10 +32,11 @@ def read_sentence(sentence: Sentence, problems: list[InputError]) -> Utterance |
     """The utterance with 54 phones, or None after adding all that is wrong with it to `problems`."""
     known = len(problems)
     audio, length = _check_audio(sentence, problems)
-    phones = _read_lines(sentence, ".phn", length, problems)
     words = _read_lines(sentence, ".wrd", length, problems)
-    if phones:
-        problems += _phone_problems(sentence.files[".phn"], phones)
+    before_phones = len(problems)
+    if phones := _read_lines(sentence, ".phn", length, problems):
+        # A line that could not be read leaves a gap, which needs no message of its own.
+        problems += _phone_problems(sentence.files[".phn"], phones, check_joins=len(problems) == before_phones)
     if len(problems) > known or audio is None or length is None:
         return None
     return Utterance(
@@ -96,7 +97,7 @@ def _read_lines(sentence: Sentence, suffix: str, length: int | None, problems: l
     return lines
 
 
-def _phone_problems(path: Path, lines: list[Line]) -> list[InputError]:
+def _phone_problems(path: Path, lines: list[Line], check_joins: bool) -> list[InputError]:
     problems = []
     for previous, line in zip([None, *lines], lines, strict=False):
         if line.label not in TIMIT_LABELS:
@@ -104,7 +105,7 @@ def _phone_problems(path: Path, lines: list[Line]) -> list[InputError]:
             problems.append(InputError(path, f"'{line.label}' is not a TIMIT phone", remedy, line.number))
         if line.start == line.end:
             problems.append(InputError(path, f"'{line.label}' has no length", RESTORE, line.number))
-        if previous and line.start != previous.end:
+        if check_joins and previous and line.start != previous.end:
             cause = f"'{line.label}' starts at {line.start}, but '{previous.label}' before it ends at {previous.end}"
             problems.append(InputError(path, cause, RESTORE, line.number))
     return problems

@@ -9,7 +9,7 @@ import numpy as np
 
 from juncture.errors import InputError, JunctureError
 from juncture.evaluate.agreement import TOLERANCES_MS, agreement, mean_error
-from juncture.evaluate.label_scores import TIERS, Errors, label_errors
+from juncture.evaluate.label_scores import TIERS, Errors, label_errors, spoken
 from juncture.evaluate.label_sets import match_keys, read_label_set, timit_id
 from juncture.evaluate.tables import Cell, markdown_table
 from juncture.formats.label_lines import Labels
@@ -69,7 +69,7 @@ def _pool(pairs: Mapping[str, tuple[Labels, Labels | None]]) -> dict[str, Errors
             sum(errors[tier].unmatched for errors in by_recording),
         )
         for tier, part in zip(TIERS, (0, 1, 1), strict=True)
-        if any(marked[part] and found and found[part] for marked, found in pairs.values())
+        if any(found and spoken(marked[part]) and spoken(found[part]) for marked, found in pairs.values())
     }
 
 

@@ -29,13 +29,13 @@ class Errors(NamedTuple):
 
 def label_errors(reference: Labels, hypothesis: Labels | None) -> dict[str, Errors]:
     """The errors in each of TIERS. Without a hypothesis, all are infinite."""
-    phones, words = _with_pauses(reference[0]), separate_words(_spoken(reference[1]))
+    phones, words = _with_pauses(reference[0]), separate_words(spoken(reference[1]))
     if hypothesis is None:
         counts = (len(scored_boundaries(phones)), len(words), len(words))
         return {tier: Errors(np.full(count, np.inf)) for tier, count in zip(TIERS, counts, strict=True)}
     errors = (
         _phone_errors(phones, _with_pauses(hypothesis[0])),
-        *_word_errors(words, separate_words(_spoken(hypothesis[1]))),
+        *_word_errors(words, separate_words(spoken(hypothesis[1]))),
     )
     return dict(zip(TIERS, errors, strict=True))
 
@@ -44,7 +44,7 @@ def _is_pause(label: str) -> bool:
     return label.strip().lower() in {"", *PAUSE_LABELS}
 
 
-def _spoken(intervals: Sequence[Interval]) -> list[Interval]:
+def spoken(intervals: Sequence[Interval]) -> list[Interval]:
     return [interval for interval in intervals if not _is_pause(interval.label)]
 
 
@@ -64,13 +64,13 @@ def _with_pauses(phones: Sequence[Interval]) -> list[Interval]:
 
 
 def _phone_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval]) -> Errors:
-    positions, spoken = scored_boundaries(reference), _spoken(hypothesis)
-    ours, theirs = ([as_timit(each.label) or each.label for each in side] for side in (_spoken(reference), spoken))
+    positions, found = scored_boundaries(reference), spoken(hypothesis)
+    ours, theirs = ([as_timit(each.label) or each.label for each in side] for side in (spoken(reference), found))
     if ours == theirs:
         # Only pauses can differ. A boundary is the start of the phone after it, or before a pause the end of one.
         earlier = np.cumsum([phone.label != PAUSE for phone in reference]) - 1
         times = [
-            spoken[earlier[at]].end if reference[at].label == PAUSE else spoken[earlier[at]].start for at in positions
+            found[earlier[at]].end if reference[at].label == PAUSE else found[earlier[at]].start for at in positions
         ]
         return Errors(to_milliseconds([time - reference[at].start for time, at in zip(times, positions, strict=True)]))
     from juncture.evaluate.consistency_boundaries import common_boundaries  # slow to import
