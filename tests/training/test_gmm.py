@@ -154,6 +154,7 @@ def test_the_first_question_is_about_the_context_that_matters(tmp_path):
     lefts = [PHONES.index(phone) for phone in ("ɑ", "ŋ", "pau", "ǃ")]
     context = np.array([[left, PHONES.index("never"), 0] for left in lefts])
     tied = model.trees.tied_states(np.full(4, PHONES.index("ʃ")), np.zeros(4, int), context)
+    assert model.trees.units()[tied].tolist() == [PHONES.index("ʃ")] * 4
     np.testing.assert_allclose(model.mixtures.means[tied, 0, 2] + model.mixtures.centre[2], [5, 0, 0, 0], atol=0.3)
 
 
@@ -191,6 +192,17 @@ def test_unseen_phones_and_pairs_align_after_saving_and_loading(tmp_path, name):
     assert phones == align(model, job, job.utterances[0], graph)
     with pytest.raises(AlignmentError, match="no phone 'zz'"):
         model.prepare(chain(phone_nodes(["zz"])), job.features["u0"])
+
+
+def test_a_wrong_transcript_is_flagged_and_a_right_one_is_not(tmp_path):
+    model, job = StoredModel(gmm.train(SYSTEMS["triphones"], toy_job(tmp_path))), toy_job(tmp_path, 5, seed=1)
+    swapped = {"ɑ": "ʃ", "ʃ": "ǃ", "ǃ": "ŋ", "ŋ": "ɑ"}
+    for utterance in job.utterances:
+        for names, is_wrong in (({}, False), (swapped, True)):
+            graph = chain(phone_nodes(names.get(token, token) for token in utterance.phone_tokens()))
+            assert (
+                engine.align_features(model, job.features[utterance.id], utterance.duration, graph).mismatch == is_wrong
+            )
 
 
 def test_a_phone_without_data_borrows_from_its_class(tmp_path):

@@ -21,6 +21,11 @@ from juncture.search.state_graph import BETWEEN_PHONES, StateGraph
 
 Neighbours = Literal["none", "within_word", "cross_word"]
 
+# Log likelihoods grow with the number of features. Per feature, the phones of a right transcript trail the best
+# state by about 0.1 and those of a wrong one by 0.3. This puts the two on either side of the threshold for a mismatch.
+_FIT_SCALE = 9.0
+_FRAMES_AT_ONCE = 4096
+
 
 @dataclass(frozen=True)
 class GmmSearch:
@@ -50,6 +55,22 @@ class GmmModel(AcousticModel):
         phones, units = self.unit_graph(phones)
         states, scores = self.score(expand(units, self.transitions), self.mixtures.moments(heard))
         return SearchProblem(phones, states, scores)
+
+    def fit(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
+        """The phone's best state, in any context, against the best state of any phone."""
+        wanted = np.repeat([self._unit(phone) for phone in phones], lengths)
+        tied_states = np.flatnonzero(self._owners < len(self.phones))
+        fits = np.empty(len(heard))
+        for start in range(0, len(heard), _FRAMES_AT_ONCE):
+            block = slice(start, start + _FRAMES_AT_ONCE)
+            scores = self.mixtures.log_likelihoods(self.mixtures.moments(heard[block]), tied_states)
+            own = np.where(self._owners[tied_states] == wanted[block, None], scores, -np.inf)
+            fits[block] = own.max(axis=1) - scores.max(axis=1)
+        return fits * _FIT_SCALE / heard.shape[1]
+
+    @cached_property
+    def _owners(self) -> Ints:
+        return self.trees.units()
 
     def tied_states(self, expansion: Expansion) -> Ints:
         return self.trees.tied_states(expansion.unit, expansion.position, expansion.context)

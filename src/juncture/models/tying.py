@@ -35,3 +35,11 @@ class Trees:
             asking = node[rows]
             node[rows] = self.child[asking] + self.members[asking, context[rows, self.asks[asking]]]
         return self.child[node]
+
+    def units(self) -> Ints:
+        """The unit of each tied state."""
+        unit = np.zeros(len(self.asks), dtype=np.int64)
+        unit[self.roots[self.roots != LEAF]] = np.nonzero(self.roots != LEAF)[0]
+        for node in np.flatnonzero(self.asks != LEAF):  # children come after their parents
+            unit[self.child[node] : self.child[node] + 2] = unit[node]
+        return unit[self.asks == LEAF][np.argsort(self.child[self.asks == LEAF])]

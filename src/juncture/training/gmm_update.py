@@ -90,7 +90,7 @@ def split(mixtures: Mixtures, size: int, growing: Bools, random: np.random.Gener
 
 def back_off(model: GmmModel, sums: Floats, classes: Iterable[Bools], variance_floor: Floats) -> GmmModel:
     """Give each monophone state without data the Gaussian of its phone, or else of its smallest class with data."""
-    owner = np.nonzero(model.trees.roots >= 0)[0]
+    owner = model.trees.units()
     own = np.eye(len(model.phones) + 1, dtype=bool)
     lacking = sums[:, 0, 0] < FRAMES_FOR_MEAN
     borrowed = np.zeros_like(sums)
