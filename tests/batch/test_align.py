@@ -207,7 +207,15 @@ def test_one_recording_goes_to_a_folder_or_a_named_file(tmp_path):
 
 @pytest.mark.parametrize(
     "call",
-    ["gone out", "in in/a.txt", "in out --shard 3/2", "in out --shard 1/2 --review", "in out --channel 0", "in"],
+    [
+        "gone out",
+        "in in/a.txt",
+        "in out --shard 3/2",
+        "in out --shard 1/2 --review",
+        "in out --channel 0",
+        "in out --lexicon /dev/null",
+        "in",
+    ],
 )
 def test_a_wrong_call_gives_status_2(tmp_path, call):
     record(tmp_path / "in/a.wav", "hello")
@@ -247,3 +255,22 @@ def test_a_full_disk_at_any_write_leaves_whole_files_and_the_rerun_completes(tmp
         assert {name: content for name, content in contents(tmp_path / "out").items() if name[0] != "."} == {
             name: content for name, content in whole.items() if name[0] != "."
         }
+
+
+def test_a_bad_lexicon_is_one_error(tmp_path):
+    for name in "ab":
+        record(tmp_path / f"in/{name}.wav", "hello")
+    (tmp_path / "mine.dict").write_text("hello\n")
+    result = run("align", "in", "out", "--lexicon", "mine.dict")
+    assert (result.exit_code, result.stderr.count("\n"), "mine.dict:1" in result.stderr) == (1, 1, True)
+
+
+@pytest.mark.parametrize("damage", [b"", b"[1]", b'{"written": 3}', b"\xff"])
+def test_a_damaged_record_costs_only_a_second_alignment(tmp_path, aligned_texts, damage):
+    record(tmp_path / "in/a.wav", "hello")
+    run("align", "in", "out")
+    whole = contents(tmp_path / "out")
+    for path in tmp_path.glob("out/.juncture/records/*/*"):
+        path.write_bytes(damage)
+    assert run("align", "in", "out").exit_code == 0
+    assert (contents(tmp_path / "out"), len(aligned_texts)) == (whole, 2)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support.praat import tiers_in_praat
@@ -107,3 +108,10 @@ def test_one_sentence_imports_nothing_that_it_does_not_need(corpus, tmp_path):
     loaded = set(subprocess.run(call, capture_output=True, text=True, check=True).stdout.split())
     assert "juncture.aligner" in loaded
     assert not loaded & {"torch", "matplotlib", "jinja2", "scipy.signal", "tqdm"}
+
+
+def test_workers_that_are_not_forked_give_the_same_bytes(corpus, tmp_path, monkeypatch):
+    source, expected = corpus
+    monkeypatch.setattr("juncture.batch.workers.sys", SimpleNamespace(platform="darwin"))
+    assert run("align", source, tmp_path, "--nj", 2).exit_code == 0
+    assert contents(tmp_path) == expected

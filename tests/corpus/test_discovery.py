@@ -105,4 +105,4 @@ def test_an_aligned_textgrid_gives_its_words_or_its_phones_but_not_their_times(t
     write_grid(tmp_path / "a.TextGrid", 4, [("word", words), ("phone", phones)])
     path = record(tmp_path / "a.wav", seconds=4)
     assert speakers(path) == {"": [Turn("I see", 0, 1.5), Turn("oh", 2.5, 4)]}
-    assert speakers(path, True) == {"": [Turn("AY1 | S IY1", 0, 1.5, ("I", "see")), Turn("OW1", 2.5, 4, ("oh",))]}
+    assert speakers(path, True) == {"": [Turn("AY1 | S IY1", 0, 1.5, ("I", "see")), Turn("OW1 |", 2.5, 4, ("oh",))]}

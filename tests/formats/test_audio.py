@@ -129,12 +129,13 @@ def test_arrays_of_integers_are_scaled_and_other_arrays_refused():
 def test_memory_holds_the_result_and_a_few_blocks(tmp_path, monkeypatch):
     path = save(tmp_path / "a.wav", np.tile(chirp(48000)[:, None], (30, 2)), 48000)
     monkeypatch.setattr(audio, "_BLOCK_SAMPLES", 1 << 14)
-    read_audio(path, end=1)
-    tracemalloc.start()
-    samples = read_audio(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1.5 * samples.nbytes
+    peaks = []
+    for _ in range(2):  # once, an import or one of Python's own tables may add to it
+        tracemalloc.start()
+        samples = read_audio(path)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert min(peaks) < 1.5 * samples.nbytes
 
 
 def test_files_from_other_programs(shared_data):

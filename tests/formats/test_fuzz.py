@@ -152,7 +152,7 @@ def test_kaldi_archives(tmp_path, form):
             b"".join(b"k \0B%s %s" % (tag, struct.pack("<ffii", 0, 1, 3, 2)) + bytes(n) for tag, n in forms)
         )
     if form == "scp":
-        (tmp_path / "a.scp").write_text(f"m a.ark:{offsets['m']}[0:1,1:2]\nv a.ark:{offsets['v']}\n")
+        (tmp_path / "a.scp").write_text(f"m a.ark:{offsets['m']}[0:1,1:1]\nv a.ark:{offsets['v']}\n")
         fuzz(tmp_path / "a.scp", lambda path: dict(ScpReader(path)))
     else:
         fuzz(path, lambda path: list(read_archive(path)))

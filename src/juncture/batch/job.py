@@ -17,7 +17,7 @@ from juncture.batch.report import LOW_CONFIDENCE, Report, message_of
 from juncture.batch.speakers import TurnAligner
 from juncture.corpus.discovery import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
-from juncture.errors import JunctureError
+from juncture.errors import JunctureError, UsageError
 from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import audio_info
 from juncture.formats.outputs import check_speaker_count, render, suffixes
@@ -40,9 +40,11 @@ class Job:
 
     @cached_property
     def aligner(self) -> Aligner:
-        return Aligner(
-            self.model, self.lexicon[0] if len(self.lexicon) == 1 else self.lexicon or None, labels=self.labels
-        )
+        return Aligner(self.model, self.lexicon, labels=self.labels)
+
+    def load(self) -> object:
+        """Call this first, so that a bad model or lexicon is one error and not one for each recording."""
+        return self.aligner
 
     def warm_up(self) -> None:
         """Load what is loaded on first use, so that forked workers share it."""
@@ -102,6 +104,11 @@ class AlignJob(Job):
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
         return repr((__version__, *map(file_digest, files), self.labels, self.phones, self.channel))
+
+    def load(self) -> object:
+        if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest
+            raise UsageError("--lexicon needs an ordinary file. Save the lexicon as one.")
+        return self.aligner, self._settings
 
     def warm_up(self) -> None:
         noise = np.random.default_rng(0).normal(0, 0.1, SAMPLE_RATE // 4)

@@ -28,7 +28,7 @@ _SHARD_LEFTOVER_SECONDS = 3600.0
 
 
 def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
-    job.aligner  # noqa: B018 (a bad model or lexicon is one error, not one for each recording)
+    job.load()
     reports = _run(find_recordings(source), job, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
@@ -46,7 +46,7 @@ def align(source: Path, job: AlignJob, nj: int | None, shard: tuple[int, int] | 
         job = replace(job, out=job.out.parent)
     if job.out.exists() and not job.out.is_dir():
         raise UsageError(f"{job.out} is a file. Name a folder for the output.")
-    job.aligner  # noqa: B018
+    job.load()
     part = ""
     if shard:
         first, total = shard[0] - 1, shard[1]
@@ -84,9 +84,13 @@ def _run(corpus: Corpus, job: Job, nj: int | None) -> list[Report]:
         job.warm_up()
     # The longest go first, so that no worker is left with a long one at the end.
     tasks = sorted(corpus.recordings, key=_size, reverse=True) if width > 1 else corpus.recordings
+    remarked: set[str] = set()
     with _progress(len(tasks)) as advance, closing(run_tasks(job, tasks, width, on_death)) as results:
         for report in results:
             reports.append(report)
+            if report.status == "aligned":  # a remark that many files share is printed once; the summary has all
+                report = replace(report, messages=[message for message in report.messages if message not in remarked])
+                remarked.update(report.messages)
             advance(list(report.lines()))
     return sorted(reports, key=lambda report: report.input)
 

@@ -129,7 +129,9 @@ def _word_turn(words: Sequence[Interval]) -> Turn:
 
 
 def _phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Turn:
-    phones, words = _spoken(phones), _spoken(words)
+    if not (phones := _spoken(phones)):
+        return Turn("")
+    words = _spoken([word for word in words if word.end > phones[0].start and word.start < phones[-1].end])
     tokens = Utterance("", "", Path(), 0.0, phones=tuple(phones), words=tuple(words)).phone_tokens()
     spellings, remaining, at_word_start = [], iter(phones), True
     for token in tokens if words else ():
@@ -140,6 +142,8 @@ def _phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Turn:
             word = words[min(bisect.bisect(words, middle, key=lambda word: word.end), len(words) - 1)]
             spellings.append(word.label if word.start <= middle < word.end else "")
             at_word_start = False
+    if words and WORD_MARK not in tokens:
+        tokens.append(WORD_MARK)  # without any mark, a lone word would not be shown
     return Turn(" ".join(tokens), spellings=tuple(spellings))
 
 

@@ -121,6 +121,7 @@ def _to_mono(
         raise _UnusableError(f"lasts {frames / rate / 3600:.1f} hours, and the limit is {MAX_HOURS}", "Split it.")
     if channel is not None and not 1 <= channel <= channels:
         raise _UnusableError(f"has no channel {channel}", f"Choose a channel from 1 to {channels}.")
+    mono: Iterator[Floats]
     if channel is None and channels > 1:
         weights = _mixing_weights(map(_checked, blocks()), channels)
         mono = (block @ weights for block in blocks())

@@ -81,7 +81,7 @@ def parse_rows(text: Bytes) -> Singles:
             at += 1
         power = point - length if point >= 0 else 0
         if text[at] == _E and at + 4 < len(text) and text[at + 1] in (_PLUS, _MINUS):
-            tens, ones = np.int64(text[at + 2]) - _ZERO, np.int64(text[at + 3]) - _ZERO
+            tens, ones = int(text[at + 2] - _ZERO), int(text[at + 3] - _ZERO)
             if not (0 <= tens <= 4 and 0 <= ones <= 9):
                 return nothing
             power += (10 * tens + ones) * (1 if text[at + 1] == _PLUS else -1)
