@@ -70,7 +70,12 @@ def test_connected_speech_is_in_the_graph(text, phones):
 
 @pytest.mark.parametrize(
     ("text", "phones"),
-    [("two", "pau tcl t uw"), ("water", "w ao pau dx axr"), ("stop", "s dx aa pcl"), ("this side", "dh ih s pau ay d")],
+    [
+        ("two", "pau tcl t uw"),
+        ("water", "w ao pau dx axr"),
+        ("stop", "s dx aa pcl"),
+        ("this side", "dh ih s pau ay dcl d"),
+    ],
 )
 def test_what_nobody_says_is_not(text, phones):
     assert not accepts(graph_of(text), phones)

@@ -56,7 +56,7 @@ def realisations(before: str, phone: str, after: str, first: bool, last: bool, w
         found = _stop(before, name, after, first, last, weak)
     else:
         found = _other_consonant(base(before), name, after, first, last, weak)
-    if last and name == after and name not in _AFFRICATES:
+    if first and name == before and name not in _STOPS and name not in _AFFRICATES:
         found[()] = 2.0  # one long consonant serves both words
     return found
 
@@ -89,7 +89,7 @@ def _stop(before: str, name: str, after: str, first: bool, last: bool, weak: boo
     else:
         unreleased = 0.5
     if left in _STOPS:
-        no_closure = 1.0
+        no_closure = 10.0  # two stops share one closure, which TIMIT gives to the first
     elif left in _NASALS:
         no_closure = 0.05 if name in _UNVOICED else 0.3
     else:
@@ -138,7 +138,7 @@ def _other_consonant(before: str, name: str, after: str, first: bool, last: bool
         found[_VOICELESS_TWIN[name],] = 0.3 if right in _UNVOICED else 0.05
     if name in ("S", "Z") and right in ("SH", "Y") and last:
         found["sh" if name == "S" else "zh",] = 0.3
-    if name in ("S", "Z") and right in ("S", "SH") and last:
+    if name in ("S", "Z") and right in ("S", "SH") and right != name and last:
         found[()] = 1.5
     if name in ("S", "SH", "TH") and before == "N" and not first:
         found["tcl", phone] = 0.3  # "prince" as "prints"

@@ -18,7 +18,7 @@ LABELS: tuple[Labels, ...] = ("arpabet", "timit", "ipa")
 
 PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
-PAUSE_BETWEEN_WORDS = 0.05
+PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds like a short pause
 
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
@@ -184,7 +184,7 @@ def _slots(before: str, phones: Phones, after: str, weak: bool, style: Labels | 
 @lru_cache(maxsize=50_000)
 def _slot(before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: Labels | None) -> _Slot:
     def weights(before: str) -> Realisations:
-        found = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
+        found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
         if style == "arpabet":
             found.pop((), None)
         # The likeliest costs nothing, so that a phone is not the worse for having many forms.

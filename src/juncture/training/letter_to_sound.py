@@ -54,7 +54,7 @@ def align_letters(entries: Sequence[tuple[str, Phones]]) -> list[tuple[str, list
     counts = np.full((len(LETTERS), len(names) + 1, len(names) + 1), 0.1)
     for letters, numbers in groups:
         if letters.shape[1] == numbers.shape[1] - 2:
-            np.add.at(counts, (letters, 0, numbers[:, 2:]), 1)
+            np.add.at(counts, (letters, np.zeros_like(letters), numbers[:, 2:]), 1)
     counts[:, 0, 0] = 0.1 * counts.sum(axis=(1, 2))
     for _ in range(4):
         scores = np.log(counts / counts.sum(axis=(1, 2), keepdims=True))
