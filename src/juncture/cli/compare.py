@@ -1,7 +1,6 @@
 """`juncture compare`: which of several aligners is the most consistent, with no reference."""
 
 import importlib.util
-import os
 import sys
 from collections.abc import Collection, Sequence
 from itertools import combinations
@@ -67,7 +66,8 @@ def _names(folders: Sequence[Path]) -> list[str]:
             raise UsageError(f"{other} is given twice. Name each aligner once.")
     parts = [folder.absolute().parts for folder in folders]
     for _ in ("start", "end"):
-        shared = min(len(os.path.commonprefix(parts)), min(map(len, parts)) - 1)
+        last = min(map(len, parts)) - 1
+        shared = next((index for index in range(last) if len({own[index] for own in parts}) > 1), last)
         parts = [own[shared:][::-1] for own in parts]
     return ["/".join(own) for own in parts]
 

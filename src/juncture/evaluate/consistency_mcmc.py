@@ -60,7 +60,7 @@ def _normal_approximation(log_density: LogDensity, size: int) -> tuple[Floats, F
 def _chain(log_density: LogDensity, size: int, draws: int, random: np.random.Generator) -> list[Floats]:
     point, step, warm_up = 1.5 * random.standard_normal(size), 0.1, draws // 2
     value, gradient = log_density(point)
-    points = []
+    points: list[Floats] = []
     for iteration in range(warm_up + draws):
         momentum = random.standard_normal(size)
         energy = momentum @ momentum / 2 - value
@@ -72,7 +72,7 @@ def _chain(log_density: LogDensity, size: int, draws: int, random: np.random.Gen
             trial = trial + stride * momentum
             trial_value, slope = log_density(trial)
             momentum = momentum + stride / 2 * slope
-        gain = energy - (momentum @ momentum / 2 - trial_value)
+        gain = float(energy - (momentum @ momentum / 2 - trial_value))
         acceptance = float(np.exp(min(gain, 0.0))) if np.isfinite(gain) else 0.0
         if random.uniform() < acceptance:
             point, value, gradient = trial, trial_value, slope

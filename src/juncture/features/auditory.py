@@ -66,7 +66,8 @@ class AuditoryVectors(FrontEnd):
 
 def band_centres() -> Floats:
     """In hertz, from 50 to 7,500, evenly spaced in erbs (Moore and Glasberg 1983)."""
-    ratio = np.geomspace(*((hertz + 312) / (hertz + 14675) for hertz in (50, 7500)), BANDS)
+    low, high = ((hertz + 312) / (hertz + 14675) for hertz in (50, 7500))
+    ratio = np.geomspace(low, high, BANDS)
     return (14675 * ratio - 312) / (1 - ratio)
 
 
