@@ -1,14 +1,18 @@
-# One network for states and boundaries. docs/boundary_net.md explains it and lists every setting.
+# One network for states and boundaries. docs/boundary_net.md explains it.
 trainer: boundary_net
 features: {kind: log_mel}
 correction: {method: learned}
+# For three hours of marked speech: a wider network that hears further, and about 25 passes over the data.
 train:
   channels: 160
-  steps: 12000
+  dilations: [1, 1, 2, 4, 1, 2, 4, 2]
+  steps: 14000
   batch: 16
+  hidden_rate: 0.01
+  weight_decay: 0.05
 
 small_corpus:
-  train: {channels: 112, steps: 2000, batch: 8}
+  train: {channels: 112, dilations: [1, 1, 2, 1, 2, 3], steps: 1200, batch: 8, hidden_rate: 0.02, weight_decay: 0.2}
 
 synthetic:
   train: {channels: 32, steps: 120, batch: 4}

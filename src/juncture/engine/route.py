@@ -12,7 +12,7 @@ from juncture.search.phone_graph import PhoneGraph, PhoneNode
 from juncture.search.transcripts import with_untranscribed_ends
 
 LONGEST_PIECE_SECONDS = 45.0
-_BEAM = 150.0
+_BEAM = 100.0  # on scores at the scale of the posteriors
 
 
 @dataclass(frozen=True)

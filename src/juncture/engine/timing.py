@@ -29,7 +29,7 @@ def time_route(model: AcousticModel, route: Route, heard: Floats, duration: floa
         start = int(max(edges[first], edges[first + 1] - margin))
         stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
         problem = model.prepare(chain(route.nodes[first : last + 1]), heard[start:stop])
-        scores = problem.scores if model.posterior_scale == 1 else problem.scores * model.posterior_scale
+        scores = problem.scores * model.posterior_scale
         posteriors = BoundaryPosteriors(
             problem.states, forward_backward(problem.states, scores, _BEAM), last + 1 - first
         )

@@ -26,14 +26,12 @@ _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
 
 @dataclass(frozen=True)
 class SearchSettings:
-    state_weight: float = 0.15
+    state_weight: float = 0.11
     boundary_weight: float = 0.5
     # On the network's opinion of which phones lie left and right of a boundary.
-    side_weight: float = 0.3
+    side_weight: float = 0.22
     # On the boundary score that is told which two phones the transcript has there.
     pair_weight: float = 1.0
-    # Added for each boundary, to offset what the scores above charge for one.
-    phone_bonus: float = 1.0
     # How much worse than the network expects a frame must fit before it counts as not transcribed.
     any_sound_margin: float = 1.5
     posterior_times: bool = True
@@ -82,7 +80,7 @@ def three_state_graph(
 class BoundaryNetModel(AcousticModel):
     kind = "boundary_net"
     search_settings_class = SearchSettings
-    posterior_scale = 1.0
+    posterior_scale = 0.68
     hears_any_sound = True
     search: SearchSettings
 
@@ -162,7 +160,6 @@ class BoundaryNetModel(AcousticModel):
             list(phones.initial.values()),
             list(phones.final.values()),
         )
-        edges[:, 2] += self.search.phone_bonus
         states = three_state_graph(STATES * identities, edges, STATES * choices + edge_pairs, initial, final)
         return SearchProblem(phones, states, scores)
 

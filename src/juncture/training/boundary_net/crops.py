@@ -15,6 +15,7 @@ from juncture.phonetics.timit import PAUSE
 from juncture.training.boundary_net.settings import Augmentation
 
 _NOISE_SLOPES = (-0.5, 0.0, 0.0, 0.5, 1.0, 1.5, 2.0)
+_TEMPO_FRAMES = 16
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,21 @@ class CropSource:
         self._noises = [degrade.coloured_noise(20 * SAMPLE_RATE, slope, random) for slope in _NOISE_SLOPES]
 
     def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
+        """The tempo wanders within the crop, so that the network cannot learn a sentence's timing by heart."""
+        knots = random.uniform(-changes.tempo, changes.tempo, frame_count // _TEMPO_FRAMES + 1)
+        strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
+        places = np.cumsum(strides) - strides[0]
+        even = self._draw_evenly(int(places[-1]) + 2, changes, random)
+
+        before, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
+        features = even.features[before] * (1 - share) + even.features[before + 1] * share
+        self._mask(features, changes, random)
+        edges = np.interp(even.edges, np.r_[-1e9, places + 0.5, 1e9], np.r_[-1e9, np.arange(frame_count) + 0.5, 1e9])
+        first, last = np.searchsorted(edges, 1.0, side="right") - 1, np.searchsorted(edges, frame_count - 1.0)
+        return Crop(features, even.phones[first:last], edges[first : last + 1])
+
+    def _draw_evenly(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
+        """With all the phones of the recording."""
         recording = self._pick(random)
         hop = to_samples(self._front_end.hop_ms)
         length = frame_count * hop
@@ -64,13 +80,7 @@ class CropSource:
         middle = np.clip((start + span / 2) / len(recording.samples), 0, 1)
         level = recording.levels[round(middle * (len(recording.levels) - 1))]
         energies *= (self._gains(frame_count, changes, random) / level).astype(np.float32)
-        features = compress(energies)
-        self._mask(features, changes, random)
-
-        edges = (recording.edges * SAMPLE_RATE - start) / speed / hop
-        first = np.searchsorted(edges, 1.0, side="right") - 1
-        last = np.searchsorted(edges, frame_count - 1.0)
-        return Crop(features, recording.phones[first:last], edges[first : last + 1])
+        return Crop(compress(energies), recording.phones, (recording.edges * SAMPLE_RATE - start) / speed / hop)
 
     def _pick(self, random: np.random.Generator) -> _Recording:
         return self._recordings[int(np.searchsorted(self._cumulative_share[:-1], random.random()))]

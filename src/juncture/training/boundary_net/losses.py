@@ -9,81 +9,71 @@ from torch import Tensor
 from torch.nn import functional
 
 from juncture.arrays import Floats, Ints
-from juncture.models.boundary_net import STATES, SearchSettings, three_state_graph
+from juncture.models.boundary_net import STATES, three_state_graph
 from juncture.search.decode import NoPathError, forward_backward
 from juncture.training.boundary_net.crops import Crop
 from juncture.training.boundary_net.network import Network
 
 _REACH = 12  # frames on each side of a boundary among which the pair score must find it
 _EDGE_STATE_FRAMES = 12  # the most that the first or last state takes of a long phone or pause
+# The weights of the search, for speech that the network has seen. New speech is given lower ones.
+_STATE_WEIGHT, _BOUNDARY_WEIGHT, _SIDE_WEIGHT = 0.15, 0.5, 0.3
 
 
 def batch_loss(network: Network, crops: Sequence[Crop], hop_ms: float) -> Tensor:
-    settings, layout = network.settings, network.layout
-    device = network.pair_out.device
+    settings, device = network.settings, network.pair_out.device
 
     def tensor(array: Floats | Ints) -> Tensor:
         return torch.as_tensor(array, dtype=torch.float32 if array.dtype.kind == "f" else torch.int64, device=device)
 
-    outputs = network(tensor(np.stack([crop.features for crop in crops])))
-    frame_count, phone_count = outputs.shape[1], layout.left.stop - layout.left.start
-    states, left, right, boundary, pair = outputs.flatten(0, 1).split(
-        [STATES * phone_count, phone_count, phone_count, 1, settings.pair_size], dim=1
-    )
-    states = functional.log_softmax(states, dim=1)
+    # One row for each frame of the batch.
+    outputs = network(tensor(np.stack([crop.features for crop in crops]))).flatten(0, 1)
+    frame_count, phone_count = len(crops[0].features), len(network.phone_outputs.own)
+    *classes, boundary, pair = outputs.split([STATES * phone_count, phone_count, phone_count, 1, settings.pair_size], 1)
+    states, left, right = (functional.log_softmax(logits, dim=1) for logits in classes)
     loss = functional.nll_loss(states, tensor(np.concatenate([_state_targets(crop) for crop in crops])))
 
-    # One row for each boundary in the batch, one column for each frame near it.
+    # One row for each boundary of the batch, and one column for each frame near it.
     times = np.concatenate([crop.edges[1:-1] for crop in crops])
     owners = np.repeat(np.arange(len(crops)), [len(crop.phones) - 1 for crop in crops])
-    before = tensor(np.concatenate([crop.phones[:-1] for crop in crops]))
-    after = tensor(np.concatenate([crop.phones[1:] for crop in crops]))
     near = np.round(times).astype(int)[:, None] + np.arange(-_REACH, _REACH + 1)
     inside = (near >= 0) & (near < frame_count)
-    closeness = np.exp(-0.5 * ((near - times[:, None]) * hop_ms / settings.boundary_spread_ms) ** 2) * inside
-    rows = owners[:, None] * frame_count + np.clip(near, 0, frame_count - 1)
+    near_rows = owners[:, None] * frame_count + np.clip(near, 0, frame_count - 1)
+    spread = settings.boundary_spread_ms / hop_ms
+    closeness = np.exp(-0.5 * ((near - times[:, None]) / spread) ** 2) * inside
 
-    any_boundary = np.zeros(len(boundary))
-    np.maximum.at(any_boundary, rows, closeness)
-    loss = loss + settings.boundary_loss * functional.binary_cross_entropy_with_logits(
-        boundary[:, 0], tensor(any_boundary)
-    )
+    any_boundary = np.zeros(len(outputs))
+    np.maximum.at(any_boundary, near_rows, closeness)
+    loss += settings.boundary_loss * functional.binary_cross_entropy_with_logits(boundary[:, 0], tensor(any_boundary))
     if not len(times):
         return loss
 
-    target, at = tensor(closeness / closeness.sum(axis=1, keepdims=True)), tensor(rows)
-    left, right = functional.log_softmax(left, dim=1), functional.log_softmax(right, dim=1)
-    sides = left[at, before[:, None]] + right[at, after[:, None]]
-    loss = loss - settings.side_loss * (target * sides).sum(dim=1).mean()
+    before = tensor(np.concatenate([crop.phones[:-1] for crop in crops]))
+    after = tensor(np.concatenate([crop.phones[1:] for crop in crops]))
+    pair_scores = (network.pair_vectors(before, after) * bool(settings.pair_loss)) @ pair.T
 
-    vectors = network.pair_vectors(before, after) * bool(settings.pair_loss)
-    search = SearchSettings()
-    if settings.pair_loss:
-        located = (
-            (pair[at] @ vectors[:, :, None])[:, :, 0]
-            + search.boundary_weight * boundary[at, 0]
-            + search.side_weight * sides
-        )
-        located = functional.log_softmax(located - 1e4 * tensor(1.0 - inside), dim=1)
-        loss = loss - settings.pair_loss * (target * located).sum(dim=1).mean()
+    def sides(rows: Tensor) -> Tensor:
+        return left[rows, before[:, None]] + right[rows, after[:, None]]
+
+    def arc_scores(rows: Tensor) -> Tensor:
+        return _BOUNDARY_WEIGHT * boundary[rows, 0] + _SIDE_WEIGHT * sides(rows) + pair_scores.gather(1, rows)
+
+    target = tensor(closeness / closeness.sum(axis=1, keepdims=True) / len(times))
+    loss -= settings.side_loss * (target * sides(tensor(near_rows))).sum()
+    located = functional.log_softmax(arc_scores(tensor(near_rows)) - 1e4 * tensor(1.0 - inside), dim=1)
+    loss -= settings.pair_loss * (target * located).sum()
 
     if settings.sequence_loss:
-        everywhere = tensor(owners[:, None] * frame_count + np.arange(frame_count))
-        arcs = search.boundary_weight * boundary[everywhere, 0] + search.side_weight * (
-            left[everywhere, before[:, None]] + right[everywhere, after[:, None]]
-        )
-        arcs = arcs + (pair @ vectors.T).T.gather(1, everywhere)
-        state_scores = search.state_weight * states
-        state_values, arc_values = state_scores.detach().cpu().numpy(), arcs.detach().cpu().numpy()
+        scores = _STATE_WEIGHT * states, arc_scores(tensor(owners[:, None] * frame_count + np.arange(frame_count)))
+        state_values, arc_values = (part.detach().cpu().numpy() for part in scores)
         state_slope, arc_slope = np.zeros_like(state_values), np.zeros_like(arc_values)
         for number, crop in enumerate(crops):
-            frames, mine = slice(number * frame_count, (number + 1) * frame_count), owners == number
-            slope = _sequence_gradient(
-                crop, np.hstack([state_values[frames], arc_values[mine].T]), settings.boundary_spread_ms / hop_ms
-            )
-            state_slope[frames], arc_slope[mine] = slope[:, : states.shape[1]], slope[:, states.shape[1] :].T
-        surrogate = (state_scores * tensor(state_slope)).sum() + (arcs * tensor(arc_slope)).sum()
-        loss = loss + settings.sequence_loss * (surrogate - surrogate.detach()) / len(times)
+            frames, own = slice(number * frame_count, (number + 1) * frame_count), owners == number
+            slope = _sequence_gradient(crop, np.hstack([state_values[frames], arc_values[own].T]), spread)
+            state_slope[frames], arc_slope[own] = slope[:, : states.shape[1]], slope[:, states.shape[1] :].T
+        # The search gave the gradient itself. This term has that gradient, and the value 0.
+        carrier = (scores[0] * tensor(state_slope)).sum() + (scores[1] * tensor(arc_slope)).sum()
+        loss += settings.sequence_loss * (carrier - carrier.detach()) / len(times)
     return loss
 
 

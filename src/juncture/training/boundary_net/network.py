@@ -40,7 +40,7 @@ class PhoneRows(nn.Module):
 class Network(nn.Module):
     def __init__(self, settings: Settings, dimensions: int, phones: Sequence[str]) -> None:
         super().__init__()
-        self.settings, self.layout = settings, Outputs.lay_out(len(phones), settings.pair_size)
+        self.settings = settings
         channels = settings.channels
         inputs = [FRAMES_PER_STEP * dimensions] + [channels] * (len(settings.dilations) - 1)
         # Two-dimensional layers of height 1, because only those keep channels last, which is faster on a CPU.
@@ -61,7 +61,7 @@ class Network(nn.Module):
         self.phone_outputs = PhoneRows(features, (STATES + 2) * width, 0.01)
         self.boundary_outputs = nn.Parameter(torch.randn(1 + settings.pair_size, width) * 0.02)
         self.pair_inputs = PhoneRows(features, 2 * _PAIR_HIDDEN, 0.3)
-        self.pair_out = nn.Parameter(torch.randn(_PAIR_HIDDEN, settings.pair_size) * 0.05)
+        self.pair_out = nn.Parameter(torch.randn(_PAIR_HIDDEN, settings.pair_size) * 0.05 * bool(settings.pair_loss))
 
     def forward(self, features: Tensor) -> Tensor:
         """From (crops, frames, dimensions) to (crops, frames, outputs)."""
