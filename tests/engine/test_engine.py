@@ -2,11 +2,12 @@ import itertools
 
 import numpy as np
 import pytest
-from support.oracle import ORACLE, heard_as
+from support.oracle import ORACLE, Oracle, heard_as
 
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.errors import AlignmentError
+from juncture.models.store import StoredModel
 from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
 
 SEE_ME = [("pau", 0.2), ("s", 0.1), ("iy", 0.15), ("m", 0.05), ("aa", 0.2), ("pau", 0.3)]
@@ -69,11 +70,35 @@ def test_a_wrong_transcript_is_flagged_and_a_wrong_word_doubted():
     assert [word.confidence < 0.5 for word in alignment.words if word.label] == [place == 3 for place in range(8)]
 
 
+@pytest.mark.parametrize("offset", [-60, 60])
+def test_an_offset_in_the_pair_scores_does_not_mislead_the_beam(offset):
+    class Offset(Oracle):
+        def run_network(self, features):
+            outputs = super().run_network(features)
+            outputs[:, -1] = offset
+            return outputs
+
+    model = Offset()
+    model.arrays.update({name: np.ones_like(array) for name, array in model.arrays.items()})
+    sounds = [("pau", 0.08), *sounds_of(random_words(np.random.default_rng(0), 12)), ("pau", 0.08)]
+    graph = given_phone_graph([phone for phone, _ in sounds], PHONES)
+    phones = align_features(StoredModel(model), *heard_as(sounds), graph).phones
+    assert [phone.start for phone in phones] == pytest.approx(0.08 * np.arange(50), abs=0.003)
+
+
 def test_untranscribed_speech_at_the_ends_is_reported_and_drags_nothing():
     other = sounds_of(random_words(np.random.default_rng(1), 10))
     alignment = align(other + SEE_ME + other, "s iy | m aa")
     assert timeline(alignment.words) == [("", 0), ("s iy", 3.4), ("m aa", 3.65), ("", 3.9)]
     assert len(alignment.warnings) == 2
+
+
+def test_untranscribed_speech_between_words_drags_nothing():
+    words = random_words(np.random.default_rng(1), 16)
+    alignment = align(sounds_of(words), " | ".join(" ".join(word) for word in words[:5] + words[11:]))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts == pytest.approx(0.32 * np.r_[0:5, 11:16], abs=0.005)
+    assert alignment.warnings == ("the transcript has no words for speech between 1.6 s and 3.5 s",)
 
 
 @pytest.mark.parametrize("trouble", ["none", "no word marks", "silence", "untranscribed", "unspoken"])

@@ -112,7 +112,9 @@ class _LongSearch:
             }
         problem = self._model.prepare(with_untranscribed_ends(graph) if self._model.hears_any_sound else graph, heard)
         ends_anywhere = replace(problem.states, final=np.zeros(problem.states.state_count))
-        visited, starts = visited_nodes(ends_anywhere, viterbi(ends_anywhere, problem.scores, beam(self._model)).states)
+        visited, starts = visited_nodes(
+            ends_anywhere, viterbi(ends_anywhere, problem.scores, 2 * beam(self._model)).states
+        )
         route = Route([problem.phones.nodes[node] for node in visited], starts)
         found = self._end_of_best_run(route, heard, _EVIDENCE_TO_JUMP if jump else _EVIDENCE_TO_FOLLOW)
         return found and _Anchor(found.cut, frame + found.frame)

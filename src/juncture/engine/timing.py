@@ -13,9 +13,10 @@ from juncture.search.boundaries import BoundaryPosteriors
 from juncture.search.decode import forward_backward
 from juncture.search.phone_graph import chain
 
-_BEAM = 40.0
-_RUN_SECONDS = 8.0
+_BEAM = 30.0
+_RUN_SECONDS = 2.5
 _MARGIN_SECONDS = 1.0  # no boundary moves further than this from the best path
+_SUSPECT_SECONDS = 0.25  # one that moves this far may have been lost by the beam
 _NEAR_SECONDS = 0.020
 
 
@@ -30,12 +31,15 @@ def time_route(model: AcousticModel, route: Route, heard: Floats, duration: floa
         stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
         problem = model.prepare(chain(route.nodes[first : last + 1]), heard[start:stop])
         scores = problem.scores * model.posterior_scale
-        posteriors = BoundaryPosteriors(
-            problem.states, forward_backward(problem.states, scores, _BEAM), last + 1 - first
-        )
         inner = slice(first + 1, last + 1)
+        for beam in (_BEAM, np.inf):
+            found = forward_backward(problem.states, scores, beam)
+            posteriors = BoundaryPosteriors(problem.states, found, last + 1 - first)
+            medians = start + posteriors.quantile(0.5)
+            if np.abs(medians - edges[inner]).max() * hop < _SUSPECT_SECONDS:
+                break
         if model.posterior_times:
-            times[inner] = start + posteriors.quantile(0.5)
+            times[inner] = medians
         low[inner], high[inner] = start + posteriors.quantile(0.05), start + posteriors.quantile(0.95)
         near[inner] = posteriors.mass_within(times[inner] - start, _NEAR_SECONDS / hop)
 

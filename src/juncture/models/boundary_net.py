@@ -20,7 +20,7 @@ FRAMES_PER_STEP = 2
 
 # Arcs inside a phone: from, to, log weight. The skip lets a short burst take two frames.
 _INNER_ARCS = np.array([(0, 0, 0), (1, 1, 0), (2, 2, 0), (0, 1, 0), (1, 2, 0), (0, 2, -1)])
-_BLOCK_FRAMES = 4000
+_BLOCK_FRAMES = 800  # their outputs stay in the processor's cache
 _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
 
 
@@ -95,6 +95,7 @@ class BoundaryNetModel(AcousticModel):
         self.front_end, self.phones, self.search = front_end, phones, search
         self.dilations, self.arrays = dilations, arrays
         self._outputs = Outputs.lay_out(len(phones), arrays["pair_out"].shape[1])
+        self._groups = np.repeat(np.eye(3, dtype=np.float32), len(phones) * np.array([STATES, 1, 1]), axis=0)
         self._index = {phone: index for index, phone in enumerate((*phones, ANY_SOUND))}
 
     @property
@@ -103,20 +104,22 @@ class BoundaryNetModel(AcousticModel):
 
     def listen(self, features: Floats) -> Floats:
         """Log posteriors and boundary scores as `Outputs` lays them out, then the expected log posterior."""
-        count = len(features)
-        heard = np.empty(
-            (count, self._outputs.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32
-        )
+        count, layout = len(features), self._outputs
+        heard = np.empty((count, layout.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32)
         margin = FRAMES_PER_STEP * sum(self.dilations)
         for start in range(0, count, _BLOCK_FRAMES):
             first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)
             outputs = self.run_network(features[first : stop + margin])[start - first : stop - first]
-            for part in (self._outputs.left, self._outputs.right):
-                _log_softmax(outputs[:, part])
-            states = outputs[:, self._outputs.states]
-            posteriors = _log_softmax(states)
-            heard[start:stop, :-1] = outputs
-            heard[start:stop, -1] = np.einsum("ts,ts->t", posteriors, states)
+            # Clipping keeps exp() in range, and is quicker than finding each row's largest value.
+            classes = np.clip(outputs[:, : layout.boundary], -40.0, 60.0)
+            odds = np.exp(classes)
+            totals = odds @ self._groups
+            log_totals = np.log(totals)
+            for group, part in enumerate((layout.states, layout.left, layout.right)):
+                np.subtract(classes[:, part], log_totals[:, group, None], out=heard[start:stop, part])
+            heard[start:stop, layout.boundary : -1] = outputs[:, layout.boundary :]
+            weighted = np.einsum("ts,ts->t", odds[:, layout.states], classes[:, layout.states])
+            heard[start:stop, -1] = weighted / totals[:, 0] - log_totals[:, 0]
         return heard
 
     def run_network(self, features: Floats) -> Floats:
@@ -153,7 +156,10 @@ class BoundaryNetModel(AcousticModel):
         # The pair score tells when a boundary falls, not whether there is one, so it has no say between paths.
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
         weights = self._boundary_weights(*np.divmod(pairs, choices), self.search.pair_weight if is_chain else 0.0)
-        np.matmul(heard[:, self._outputs.left.start : -1], weights, out=scores[:, STATES * choices :])
+        arc_scores = np.matmul(heard[:, self._outputs.left.start : -1], weights, out=scores[:, STATES * choices :])
+        if is_chain and len(heard):
+            # Every path takes every arc, so offsets change nothing, except that they would mislead the beam.
+            arc_scores -= arc_scores.max(axis=0)
 
         initial, final = np.full((2, len(identities)), -np.inf)
         initial[list(phones.initial)], final[list(phones.final)] = (
@@ -204,14 +210,3 @@ class BoundaryNetModel(AcousticModel):
         arrays: dict[str, NDArray[Any]],
     ) -> Self:
         return cls(front_end, phones, search, tuple(structure["dilations"]), arrays)
-
-
-def _log_softmax(values: Floats) -> Floats:
-    """Turn each row into log probabilities in place, and return the probabilities."""
-    values -= values.max(axis=1, keepdims=True)
-    np.maximum(values, -40.0, out=values)  # smaller ones would give denormal numbers, which are slow
-    probabilities = np.exp(values)
-    totals = probabilities @ np.ones((values.shape[1], 1), dtype=values.dtype)
-    values -= np.log(totals)
-    probabilities /= totals
-    return probabilities

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Bools, Floats, Ints
 from juncture.errors import AlignmentError
 from juncture.search import kernels
-from juncture.search.state_graph import StateGraph
+from juncture.search.state_graph import NO_COLUMN, StateGraph
 
 
 class NoPathError(AlignmentError):
@@ -64,7 +64,7 @@ def _forward(
         # Compiled code does not check its indices.
         if max(packed.column.max(), packed.arc_column.max(initial=0)) >= scores.shape[1]:
             raise ValueError("the graph uses more columns than the scores have")
-        if not scores.max() < np.inf:
+        if not np.isfinite(scores.ravel() @ scores.ravel()):
             raise AlignmentError("the model gave scores that are not numbers. Check the audio for damage.")
         for width in dict.fromkeys((beam, 8 * beam, np.inf)):
             cells, offset, low = kernels.forward(packed, scores, float(width), best_only)
@@ -83,9 +83,9 @@ def _pack(graph: StateGraph) -> tuple[kernels.PackedGraph, Ints]:
     np.maximum.at(highest, graph.source, graph.target)
 
     def whole(values: Ints) -> Ints:
-        return np.array(values, dtype=np.int64)
+        return np.array(values, dtype=np.uint32)
 
-    def real(values: Floats) -> Floats:
+    def real(values: Floats | Bools) -> Floats:
         return np.array(values, dtype=np.float64)
 
     packed = kernels.PackedGraph(
@@ -95,8 +95,9 @@ def _pack(graph: StateGraph) -> tuple[kernels.PackedGraph, Ints]:
         first_arc=whole(np.searchsorted(graph.target[order], np.arange(count + 1))),
         source=whole(graph.source[order]),
         weight=real(graph.weight[order]),
-        arc_column=whole(graph.arc_column[order]),
-        lowest_from=whole(np.minimum.accumulate(lowest[::-1])[::-1]),
-        highest_from=whole(np.maximum.accumulate(highest)),
+        arc_column=whole(np.maximum(graph.arc_column[order], 0)),
+        arc_factor=real(graph.arc_column[order] != NO_COLUMN),
+        lowest_from=np.minimum.accumulate(lowest[::-1])[::-1].astype(np.int64),
+        highest_from=np.maximum.accumulate(highest).astype(np.int64),
     )
     return packed, order

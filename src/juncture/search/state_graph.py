@@ -15,7 +15,7 @@ BETWEEN_PHONES = -1
 class StateGraph:
     """States and arcs as parallel arrays, with log weights. Self-loops are ordinary arcs.
 
-    The search is given a matrix of scores (frames, columns). A path that is in state s at frame t gains
+    The search is given a matrix of finite scores (frames, columns). A path that is in state s at frame t gains
     `scores[t, column[s]]`. One that takes arc a into frame t gains `weight[a] + scores[t, arc_column[a]]`,
     or the weight alone where the column is NO_COLUMN.
     """

@@ -34,6 +34,28 @@ def with_untranscribed_ends(graph: PhoneGraph) -> PhoneGraph:
     return padded
 
 
+def with_untranscribed_gaps(graph: PhoneGraph) -> PhoneGraph:
+    """The graph, with any sound allowed wherever a pause is optional between two words."""
+    ends = {*graph.initial, *graph.final}
+    wider = PhoneGraph()
+    copies: list[dict[int, float]] = []
+    for index, node in enumerate(graph.nodes):
+        copies.append({len(wider.nodes): 0.0})
+        wider.nodes.append(node)
+        if node == PhoneNode(PAUSE, "") and index not in ends:
+            copies[-1][len(wider.nodes)] = _UNTRANSCRIBED_WEIGHT
+            wider.nodes.append(UNTRANSCRIBED)
+    wider.edges = [
+        (before, after, weight + cost)
+        for source, target, weight in graph.edges
+        for before in copies[source]
+        for after, cost in copies[target].items()
+    ]
+    wider.initial = {min(copies[node]): weight for node, weight in graph.initial.items()}
+    wider.final = {min(copies[node]): weight for node, weight in graph.final.items()}
+    return wider
+
+
 def _is_given_pause(node: PhoneNode) -> bool:
     return node.phone == PAUSE and node.label != ""
 
