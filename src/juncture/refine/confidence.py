@@ -13,9 +13,10 @@ from juncture.phonetics.timit import PAUSE
 from juncture.search.phone_graph import ANY_SOUND, NO_WORD, PhoneNode
 
 # The fit at which a confidence is one half, and the change in fit that multiplies its odds by e.
-_PHONE_CURVE = (-6.0, 1.0)
-_WORD_CURVE = (-2.2, 0.5)
-_OVERALL_CURVE = (-1.6, 0.25)
+# They were set on development speakers, with right and wrong transcripts, clean and in noise.
+_PHONE_CURVE = (-5.0, 1.0)
+_WORD_CURVE = (-1.2, 0.45)
+_OVERALL_CURVE = (-0.65, 0.3)
 _SPEECH_FIT = -4.0  # a frame that fits a pause worse than this is speech
 _UNCOVERED_SECONDS = 0.7
 

@@ -71,7 +71,7 @@ def train_own_model(
 def _settings(
     parent: BoundaryNetModel | None, seconds: float, steps: int | None, same_phones: bool
 ) -> boundary_net.Settings:
-    settings = boundary_net.Settings(steps=steps or int(np.clip(3 * seconds, 200 if parent else 600, 4000)))
+    settings = boundary_net.Settings(steps=steps or int(np.clip(3 * seconds, 200 if parent else 600, 3000)))
     if parent is None:
         return settings
     channels, pair_size = len(parent.arrays["bias_0"]), parent.arrays["pair_out"].shape[1]
