@@ -39,19 +39,20 @@ def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
 
 
 def align(source: Path, job: AlignJob, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
-    """Align `source`, or every Nth recording of it from the Kth on, and write the files that sum up the run."""
+    """Align `source`, or every Nth recording of it from the Kth on."""
     corpus = find_recordings(source, skip=job.out)
     if not source.is_dir() and job.out.suffix.lower() == SUFFIXES[job.format].lower() and not job.out.is_dir():
         corpus.recordings = [replace(each, name=job.out.stem) for each in corpus.recordings]
         job = replace(job, out=job.out.parent)
+    return align_corpus(corpus.shard(*shard) if shard else corpus, job, nj, shard)
+
+
+def align_corpus(corpus: Corpus, job: AlignJob, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
+    """Align all of `corpus` and sum up the run. If it is a shard, `shard` names its lock and its summary."""
     if job.out.exists() and not job.out.is_dir():
         raise UsageError(f"{job.out} is a file. Name a folder for the output.")
     job.load()
-    part = ""
-    if shard:
-        first, total = shard[0] - 1, shard[1]
-        corpus = Corpus(*(items[first::total] for items in (corpus.recordings, corpus.unused, corpus.failed)))  # type: ignore[arg-type]
-        part = f".{shard[0]}-of-{total}"
+    part = f".{shard[0]}-of-{shard[1]}" if shard else ""
     ledger = Ledger(job.out)
     with ledger.locked(f"align{part}", lambda: _say(f"Waiting for another run that is writing to {job.out}.")):
         folders = {job.outputs(each)[0].parent for each in corpus.recordings}

@@ -46,6 +46,11 @@ class Corpus:
     unused: list[InputError] = field(default_factory=list)  # harmless: copies, text without audio
     failed: list[InputError] = field(default_factory=list)
 
+    def shard(self, number: int, total: int) -> "Corpus":
+        """One of `total` parts, counted from 1."""
+        share = slice(number - 1, None, total)
+        return Corpus(self.recordings[share], self.unused[share], self.failed[share])
+
 
 def find_recordings(source: Path, skip: Path | None = None) -> Corpus:
     """The recordings in `source` in order of name, without hidden files and without the folder `skip`."""
