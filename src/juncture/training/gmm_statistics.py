@@ -17,6 +17,7 @@ from juncture.training.gmm_data import Segments, Shard
 
 BEAM = 500.0
 _LEAST_POSTERIOR = 1e-5
+_IMPOSSIBLE = -1e12  # the search takes only finite scores
 
 
 class Task(NamedTuple):
@@ -138,11 +139,12 @@ def _pass_over_segments(model: GmmModel, segments: Segments, moments: Floats) ->
 
     frame, position = np.nonzero(np.arange(sizes.max()) < sizes[segment, None])
     state = (np.cumsum(sizes) - sizes)[segment[frame]] + position
-    scores = np.full((len(rows), 2 * sizes.max()), -np.inf, dtype=np.float32)
+    scores = np.full((len(rows), 2 * sizes.max()), _IMPOSSIBLE, dtype=np.float32)
     for tied_state, group in _groups(model.tied_states(expansion)[state]):
         densities = _weighted_densities(model.mixtures, tied_state, moments[rows[frame[group]]])
         scores[frame[group], column[state[group]]] = log_sum(densities)
-    return _Pass(expansion, forward_backward(dataclasses.replace(expansion.states, column=column), scores), rows)
+    states = dataclasses.replace(expansion.states, column=column)
+    return _Pass(expansion, forward_backward(states, scores, beam=-_IMPOSSIBLE / 2), rows)
 
 
 def _weighted_densities(mixtures: Mixtures, tied_state: int, moments: Floats) -> Floats:
