@@ -104,7 +104,9 @@ class Aligner:
             return given_phone_graph(tokens, self._model.acoustic.phones), given_words(tokens), {}
         if not self._lexicon.english and not self._lexicon.entries:
             raise UsageError("this model is not for English words. Give it a lexicon, or a transcript in phones.")
-        _require_time(sum(token.isalnum() for token in tokens), duration)  # before any word is guessed, which is slow
+        _require_time(
+            sum(any(map(str.isalnum, token)) for token in tokens), duration
+        )  # before any word is guessed, which is slow
         words = read_words(text, self._lexicon)
         if not words:
             raise AlignmentError("the transcript has no words. Write what was said.")

@@ -121,6 +121,12 @@ def test_scores_that_are_not_numbers_are_refused():
         viterbi(left_to_right([0, 1]), np.full((4, COLUMNS), np.nan))
 
 
+def test_a_huge_negative_score_forbids_a_state():
+    scores = np.zeros((4, COLUMNS))
+    scores[1:, 0] = -1e30
+    assert list(viterbi(left_to_right([0, 1]), scores).states) == [0, 1, 1, 1]
+
+
 def test_a_boundary_lies_in_the_middle_of_its_own_frames():
     graph = left_to_right([0, BETWEEN_PHONES, 1])
     scores = 50.0 * np.eye(COLUMNS)[[0, 0, 0, 1, 2, 2]]

@@ -64,7 +64,7 @@ def _forward(
         # Compiled code does not check its indices.
         if max(packed.column.max(), packed.arc_column.max(initial=0)) >= scores.shape[1]:
             raise ValueError("the graph uses more columns than the scores have")
-        if not np.isfinite(scores.ravel() @ scores.ravel()):
+        if not -np.inf < scores.min() <= scores.max() < np.inf:
             raise AlignmentError("the model gave scores that are not numbers. Check the audio for damage.")
         for width in dict.fromkeys((beam, 8 * beam, np.inf)):
             cells, offset, low = kernels.forward(packed, scores, float(width), best_only)
