@@ -12,7 +12,7 @@ train:
   weight_decay: 0.05
 
 small_corpus:
-  train: {channels: 112, dilations: [1, 1, 2, 1, 2, 3], steps: 1200, batch: 8, hidden_rate: 0.02, weight_decay: 0.2}
+  train: {channels: 128, dilations: [1, 1, 2, 1, 2, 3], steps: 1000, batch: 8, hidden_rate: 0.02, weight_decay: 0.2}
 
 synthetic:
   train: {channels: 32, steps: 120, batch: 4}

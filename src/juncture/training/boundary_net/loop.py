@@ -38,6 +38,8 @@ class _Batches(torch.utils.data.Dataset[list[Crop]]):
         settings = self._settings
         random = np.random.default_rng([self._seed, settings.steps, step])
         choices = random.choice(len(self._sources), settings.batch, p=self._shares)
+        if step >= settings.steps - settings.finishing_steps:
+            choices[:] = 0
         return [self._sources[choice].draw(settings.crop_frames, settings.augmentation, random) for choice in choices]
 
 

@@ -35,14 +35,14 @@ class Augmentation:
 
 @dataclass(frozen=True)
 class Settings:
-    channels: int = 112
+    channels: int = 128
     # One layer each. These hear 100 ms on each side; with more, a small corpus is learned by heart.
     dilations: tuple[int, ...] = (1, 1, 2, 1, 2, 3)
     pair_size: int = 16
     share_phonetic_features: bool = True
     dropout: float = 0.1
 
-    steps: int = 1200
+    steps: int = 1000
     batch: int = 8
     crop_frames: int = 256
     hidden_rate: float = 0.02  # Muon's, for the convolutions
@@ -53,7 +53,7 @@ class Settings:
     augmentation: Augmentation = field(default_factory=Augmentation)
     gpu_workers: int = 4  # processes that make crops; used only with a GPU
 
-    boundary_spread_ms: float = 5.0
+    boundary_spread_ms: float = 4.0
     # The weights of the losses, beside 1 for the states.
     boundary_loss: float = 4.0
     side_loss: float = 0.3
@@ -63,6 +63,7 @@ class Settings:
     # The share of each batch that is drawn from each corpus under `extra_data`.
     extra_share: dict[str, float] = field(default_factory=dict)
     teacher_steps: int = 800  # before an extra corpus without times is aligned
+    finishing_steps: int = 0  # the last steps, which use no extra corpus
 
     def __post_init__(self) -> None:
         require_positive(self, "channels", "pair_size", "steps", "batch", "teacher_steps")
