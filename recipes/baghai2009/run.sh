@@ -15,6 +15,9 @@ python "$here/grid.py" "$config"
 
 run_stage 0 "data" "$root/local/prepare_data.py" \
   ${corpus_options[@]+"${corpus_options[@]}"} ${fold:+--fold "$fold"} "$work_dir/data"
+if ((stage > 0)) && [[ -n $timit$fold ]]; then
+  python "$root/steps/check_data.py" ${timit:+--corpus "$timit"} ${fold:+--fold "$fold"} "$work_dir"
+fi
 run_stage 1 "features" "$here/run_grid.py" features "${experiment[@]}"
 run_stage 2 "training" "$here/run_grid.py" train "${experiment[@]}"
 run_stage 3 "alignment" "$here/run_grid.py" align "${experiment[@]}"

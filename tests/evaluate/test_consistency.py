@@ -82,9 +82,24 @@ def test_density_is_that_of_the_differences_and_has_the_right_gradient():
 
 def test_the_sampler_draws_a_skewed_distribution():
     shapes = np.array([1.0, 5.0])  # of the logs of two gamma variables
-    draws = mcmc.sample(lambda point: (float(shapes @ point - np.exp(point).sum()), shapes - np.exp(point)), 2, 1500, 1)
+    draws = mcmc.sample(
+        lambda point: (float(shapes @ point - np.exp(point).sum()), shapes - np.exp(point)), np.zeros((1, 2)), 1500, 1
+    )
     reached = scipy.stats.gamma.cdf(np.exp(mcmc.interval(draws)), shapes[:, None])
     assert reached == pytest.approx(np.tile([0.5, 0.025, 0.975], (2, 1)), rel=0.02, abs=0.012)
+
+
+def test_the_highest_peak_is_found_and_an_equal_one_fails_the_checks():
+    def two_peaks(lead):
+        def log_density(point):
+            heights = np.array([0.0, lead]) - (point[0] - np.array([0, 40])) ** 2 / 2
+            total = np.logaddexp(*heights)
+            return total, np.array([np.exp(heights - total) @ (np.array([0, 40]) - point[0])])
+
+        return mcmc.sample(log_density, np.array([[1.0], [35.0]]), 200, 1)
+
+    assert two_peaks(50).mean() == pytest.approx(40, abs=0.3)
+    assert not mcmc.convergence(two_peaks(1)).converged
 
 
 def test_convergence_checks_can_fail():

@@ -101,7 +101,7 @@ def _rank(boundaries: Boundaries, draws: int, output: Path | None, has_reference
         comparison = report.compare(boundaries, offsets=True, draws=draws)
     parts = [report.aligner_table(comparison), report.convergence_note(comparison.posterior)]
     if not comparison.posterior.convergence().converged:
-        parts[-1] += " Raise --draws."
+        parts[-1] += " Raise --draws, or leave out aligners that are near copies of another."
     for (one, first), (other, second) in combinations(zip(boundaries.aligners, boundaries.times.T, strict=True), 2):
         if np.ptp(first - second) < 1:
             parts.append(f"Warning: {one} and {other} are copies, so each makes the other look good. Leave one out.")

@@ -17,6 +17,7 @@ _ACCEPTANCE = 0.85
 _PATH_LENGTH = 2.0  # in standard deviations
 _MOST_STEPS = 64
 _LEAST_CURVATURE = 0.25
+_NEARLY_AS_HIGH = 5.0  # in log density
 
 
 class Convergence(NamedTuple):
@@ -30,35 +31,51 @@ class Convergence(NamedTuple):
         return self.r_hat <= MOST_R_HAT and self.effective_draws >= LEAST_EFFECTIVE_DRAWS
 
 
-def sample(log_density: LogDensity, size: int, draws: int, seed: int) -> Floats:
-    """(CHAINS, draws, size). Each chain starts well away from the mode, and first warms up for half as long."""
-    mode, axes = _normal_approximation(log_density, size)
+def sample(log_density: LogDensity, starts: Floats, draws: int, seed: int) -> Floats:
+    """(CHAINS, draws, parameters), around the highest peak that is reached from a row of `starts`.
 
-    def whitened(point: Floats) -> tuple[float, Floats]:
-        value, gradient = log_density(mode + axes @ point)
-        return value, gradient @ axes
-
+    Each chain starts well away from the peak, and first warms up for half as long. A chain seldom crosses to another
+    peak, so one starts at any other that is nearly as high, and the checks of convergence then fail.
+    """
     with np.errstate(all="ignore"):  # a path that flies off is rejected
-        chains = [_chain(whitened, size, draws, np.random.default_rng([seed, chain])) for chain in range(CHAINS)]
+        peaks = [_climb(log_density, start, 1e-7) for start in starts]
+        height, mode = _climb(log_density, max(peaks, key=lambda peak: peak[0])[1], 1e-12)
+        axes = _axes(log_density, mode)
+
+        def whitened(point: Floats) -> tuple[float, Floats]:
+            value, gradient = log_density(mode + axes @ point)
+            return value, gradient @ axes
+
+        rivals = [np.linalg.solve(axes, peak - mode) for value, peak in peaks if value > height - _NEARLY_AS_HIGH]
+        centres = np.zeros((CHAINS, len(mode)))
+        centres[0] = max(rivals, key=lambda rival: float(rival @ rival), default=centres[0])
+        chains = [
+            _chain(whitened, centre, draws, np.random.default_rng([seed, chain]))
+            for chain, centre in enumerate(centres)
+        ]
     return mode + np.array(chains) @ axes.T
 
 
-def _normal_approximation(log_density: LogDensity, size: int) -> tuple[Floats, Floats]:
-    """The mode, and axes along which the density is near to a standard normal."""
-
+def _climb(log_density: LogDensity, start: Floats, tolerance: float) -> tuple[float, Floats]:
     def cost(point: Floats) -> tuple[float, Floats]:
         value, gradient = log_density(point)
         return -value, -gradient
 
-    with np.errstate(all="ignore"):
-        mode = scipy.optimize.minimize(cost, np.zeros(size), jac=True, method="L-BFGS-B", tol=1e-12).x
-    curvature = np.array([cost(mode + nudge)[1] - cost(mode - nudge)[1] for nudge in 1e-5 * np.eye(size)]) / 2e-5
+    result = scipy.optimize.minimize(cost, start, jac=True, method="L-BFGS-B", tol=tolerance)
+    return -result.fun, result.x
+
+
+def _axes(log_density: LogDensity, mode: Floats) -> Floats:
+    """Axes along which the density is near to a standard normal."""
+    nudges = 1e-5 * np.eye(len(mode))
+    curvature = np.array([log_density(mode - nudge)[1] - log_density(mode + nudge)[1] for nudge in nudges]) / 2e-5
     values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
-    return mode, vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE))
+    return vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE))
 
 
-def _chain(log_density: LogDensity, size: int, draws: int, random: np.random.Generator) -> list[Floats]:
-    point, step, warm_up = 1.5 * random.standard_normal(size), 0.1, draws // 2
+def _chain(log_density: LogDensity, centre: Floats, draws: int, random: np.random.Generator) -> list[Floats]:
+    size = len(centre)
+    point, step, warm_up = centre + 1.5 * random.standard_normal(size), 0.1, draws // 2
     value, gradient = log_density(point)
     points: list[Floats] = []
     for iteration in range(warm_up + draws):

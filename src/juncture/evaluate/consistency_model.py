@@ -110,4 +110,6 @@ def _centred(values: Floats, axis: int) -> Floats:
 def fit_model(data: Transitions, offsets: bool = False, draws: int = 1000, seed: int = 1) -> Posterior:
     """Needs three aligners: of two, only the sum of the variances can be known."""
     model = BoundaryModel(data, offsets)
-    return model.posterior(mcmc.sample(model.log_density, len(model.prior_precision), draws, seed))
+    # Each family of similar aligners can make a peak at which it holds the true times, so each aligner gets a turn.
+    starts = -2 * np.eye(len(data.aligners), len(model.prior_precision))
+    return model.posterior(mcmc.sample(model.log_density, starts, draws, seed))
