@@ -14,4 +14,5 @@ train_on: [train, dev]
 
 small_corpus:
   train: {frames_per_gaussian: 200, variance_prior: 300}
+  search: {posterior_times: true}  # the paper takes the best path, as the top level does
   train_on: [train]

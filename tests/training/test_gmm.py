@@ -14,6 +14,7 @@ from juncture import engine
 from juncture.errors import AlignmentError, JunctureError, UsageError
 from juncture.intervals import Interval
 from juncture.jobs.runner import JobRunner
+from juncture.models.gmm import GmmSearch
 from juncture.models.store import StoredModel, load_model, save_model
 from juncture.models.topology import OUTSIDE
 from juncture.models.tying import CROSSES_WORDS
@@ -192,6 +193,16 @@ def test_unseen_phones_and_pairs_align_after_saving_and_loading(tmp_path, name):
     assert phones == align(model, job, job.utterances[0], graph)
     with pytest.raises(AlignmentError, match="no phone 'zz'"):
         model.prepare(chain(phone_nodes(["zz"])), job.features["u0"])
+
+
+def test_posterior_times_are_finer_than_frames(tmp_path):
+    job = toy_job(tmp_path, 6)
+    model = gmm.train(SYSTEMS["boundaries"], job)
+    on_path = np.array([phone.start for phone in align(model, job, job.utterances[0])[1:]])
+    model.search = GmmSearch(posterior_times=True)
+    medians = np.array([phone.start for phone in align(model, job, job.utterances[0])[1:]])
+    np.testing.assert_allclose(100 * on_path % 1, 0.5, atol=1e-4)  # the middle of the boundary's frame
+    assert 0.0001 < np.abs(medians - on_path).mean() < 0.01
 
 
 def test_a_wrong_transcript_is_flagged_and_a_right_one_is_not(tmp_path):

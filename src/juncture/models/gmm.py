@@ -29,7 +29,7 @@ _FRAMES_AT_ONCE = 4096
 
 @dataclass(frozen=True)
 class GmmSearch:
-    """A GMM-HMM is searched as it was trained, so there is nothing to set."""
+    posterior_times: bool = False  # the median of each boundary's posterior, in place of the best path's time
 
 
 @dataclass(eq=False)
@@ -46,6 +46,10 @@ class GmmModel(AcousticModel):
     trees: Trees
     mixtures: Mixtures
     search: GmmSearch = dataclasses.field(default_factory=GmmSearch)
+
+    @property
+    def posterior_times(self) -> bool:
+        return self.search.posterior_times
 
     @property
     def has_boundaries(self) -> bool:
