@@ -22,8 +22,8 @@ from juncture.search.state_graph import BETWEEN_PHONES, StateGraph
 Neighbours = Literal["none", "within_word", "cross_word"]
 
 # Log likelihoods grow with the number of features. Per feature, the phones of a right transcript trail the best
-# state by about 0.1 and those of a wrong one by 0.3. This puts the two on either side of the threshold for a mismatch.
-_FIT_SCALE = 9.0
+# state by about 0.1 and those of a wrong one by 0.3. This line puts the threshold for a mismatch between the two.
+_FIT_SCALE, _BEST_FIT = 9.0, 0.95
 _FRAMES_AT_ONCE = 4096
 
 
@@ -70,7 +70,7 @@ class GmmModel(AcousticModel):
             scores = self.mixtures.log_likelihoods(self.mixtures.moments(heard[block]), tied_states)
             own = np.where(self._owners[tied_states] == wanted[block, None], scores, -np.inf)
             fits[block] = own.max(axis=1) - scores.max(axis=1)
-        return fits * _FIT_SCALE / heard.shape[1]
+        return _BEST_FIT + fits * _FIT_SCALE / heard.shape[1]
 
     @cached_property
     def _owners(self) -> Ints:
