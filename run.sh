@@ -9,6 +9,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 . "$root/utils/start_recipe.sh"
 
 python "$root/steps/check_config.py" --cmd "$cmd" "$config"
+if ((stage > 0)) && [[ -n $timit$fold ]]; then
+  python "$root/steps/check_data.py" ${timit:+--corpus "$timit"} ${fold:+--fold "$fold"} "$work_dir"
+fi
 experiment=("${job_options[@]}" "$config" "$work_dir")
 
 run_stage 0 "data" "$root/local/prepare_data.py" \

@@ -6,7 +6,6 @@ and test, so this says nothing about accuracy, and the work folder is deleted. E
 """
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -24,7 +23,9 @@ import numpy as np
 import soundfile
 import soxr
 import yaml
+from processes import measure
 
+from juncture.cli import run_command
 from juncture.evaluate.tables import markdown_table
 from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import read_audio
@@ -38,15 +39,20 @@ DEFAULT = ROOT / "conf" / "default.yaml"
 SPEAKERS = {"TRAIN": 462, "TEST": 168}
 # By trainer: the setting that counts the repeats of its training, and how many are run here.
 REPEATS = {"hybrid": ("network.iterations", 1), "gmm": ("iterations", 1), "boundary_net": ("steps", 60)}
+REPEATED_SECONDS = "repeated_seconds"
 
 
 @dataclass
-class Cost:
+class Row:
     what: str
     seconds: float
     projected_seconds: float
     memory: int
     disk: int
+
+    def cells(self) -> list[str]:
+        numbers = (self.seconds, self.projected_seconds, self.memory / 2**20, self.disk / 2**20)
+        return [self.what, *(f"{number:.0f}" for number in numbers)]
 
 
 def build_corpus(sample: Path, corpus: Path, share: float) -> None:
@@ -85,11 +91,13 @@ def write_short_config(system: System, folder: Path) -> float:
 
 
 def train_and_time_repeats(config: str, folder: str) -> None:
-    """Stage 2. Prints the CPU time of the part that repeats: all steps of an optimiser, or all of Baum-Welch."""
+    """Stage 2. Notes the CPU time of the part that repeats: all steps of an optimiser, or all of Baum-Welch."""
     steps: list[float] = []
     baum_welch: list[float] = []
 
     class TimedRunner(JobRunner):
+        width = 2  # with a job to spare, the trainer itself is given this runner
+
         def map(self, name: str, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
             started = time.process_time()
             results = super().map(name, function, tasks)
@@ -103,51 +111,49 @@ def train_and_time_repeats(config: str, folder: str) -> None:
 
         register_optimizer_step_post_hook(lambda *_: steps.append(time.process_time()))
     train_systems(work, experiment, TimedRunner())
-    print(steps[-1] - steps[0] if steps else sum(baum_welch))
+    (work.root / REPEATED_SECONDS).write_text(str(steps[-1] - steps[0] if steps else sum(baum_welch)))
 
 
 def disk_use(folder: Path) -> int:
     return 1024 * int(subprocess.check_output(["du", "-sk", folder]).split()[0])
 
 
-def measure(what: str, work: Path, *arguments: Any, times: float = 1.0) -> Cost:
+def run_stage(what: str, work: Path, *arguments: str | Path, times: float = 1.0) -> Row:
     before = disk_use(work)
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, cwd=ROOT / "benchmarks") as process:
-        assert process.stdout
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise click.ClickException(f"'{what}' failed")
-    seconds = usage.ru_utime + usage.ru_stime
-    more = (times - 1) * float(printed) if times != 1 else 0.0
-    memory = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    cost = Cost(what, seconds, seconds + more, memory, disk_use(work) - before)
-    click.echo(cost, err=True)
-    return cost
+    _, seconds, memory = measure([sys.executable, *arguments])
+    more = (times - 1) * float((work / REPEATED_SECONDS).read_text()) if times != 1 else 0.0
+    row = Row(what, seconds, seconds + more, memory, disk_use(work) - before)
+    click.echo("  ".join(row.cells()), err=True)
+    return row
 
 
-def run_experiment(corpus: Path, work: Path) -> list[Cost]:
+def run_experiment(corpus: Path, work: Path) -> list[Row]:
     def experiment(name: str, **values: Any) -> Path:
         (work / name).write_text(yaml.safe_dump({"extends": str(DEFAULT), **values}))
         return work / name
 
-    def step(what: str, script: str, config: Path) -> Cost:
-        return measure(what, work, ROOT / "steps" / script, "--nj", "1", config, work)
+    def step(what: str, script: str, config: Path) -> Row:
+        return run_stage(what, work, ROOT / "steps" / script, "--nj", "1", config, work)
 
     times = {system.name: write_short_config(system, work) for system in read_experiment(DEFAULT, "full").systems}
     whole = experiment("whole.yaml", systems=list(times))
     alone = {name: experiment(f"only_{name}.yaml", systems=[name], fusion=[]) for name in times}
-    costs = [measure("0 data", work, ROOT / "local" / "prepare_data.py", "--timit", corpus, work / "data")]
+    rows = [run_stage("0 data", work, ROOT / "local" / "prepare_data.py", "--timit", corpus, work / "data")]
     # Stage 0 takes a corpus of this size for TIMIT itself, and no report must say so.
     description = work / "data" / "corpus.json"
     description.write_text(json.dumps(json.loads(description.read_text()) | {"name": "copies, for cost only"}))
-    costs.append(step("1 features", "make_features.py", whole))
-    train = "import sys, full_size; full_size.train_and_time_repeats(*sys.argv[1:])"
-    costs += [measure(f"2 {name}", work, "-c", train, alone[name], work, times=times[name]) for name in times]
-    costs += [step(f"3 {name}", "align.py", alone[name]) for name in times]
-    costs.append(step("4 correction", "correct.py", whole))
-    costs.append(measure("5 scoring", work, ROOT / "steps" / "score.py", whole, work, work / "exp"))
-    return costs
+    rows.append(step("1 features", "make_features.py", whole))
+    train = (
+        "import sys; sys.path.append(sys.argv[1]); import full_size; full_size.train_and_time_repeats(*sys.argv[2:])"
+    )
+    rows += [
+        run_stage(f"2 {name}", work, "-c", train, ROOT / "benchmarks", alone[name], work, times=times[name])
+        for name in times
+    ]
+    rows += [step(f"3 {name}", "align.py", alone[name]) for name in times]
+    rows.append(step("4 correction", "correct.py", whole))
+    rows.append(run_stage("5 scoring", work, ROOT / "steps" / "score.py", whole, work, work / "exp"))
+    return rows
 
 
 @click.command(help=__doc__)
@@ -160,26 +166,19 @@ def main(share: float, scratch: str | None, sample: Path) -> None:
         build_corpus(sample, folder / "corpus", share)
         recordings = len(list(folder.glob("corpus/**/*.WAV")))
         (folder / "work").mkdir()
-        costs = run_experiment(folder / "corpus", folder / "work")
+        rows = run_experiment(folder / "corpus", folder / "work")
     finally:
         shutil.rmtree(folder)
-    total = Cost(
+    total = Row(
         "all",
-        sum(cost.seconds for cost in costs),
-        sum(cost.projected_seconds for cost in costs),
-        max(cost.memory for cost in costs),
-        sum(cost.disk for cost in costs),
+        sum(row.seconds for row in rows),
+        sum(row.projected_seconds for row in rows),
+        max(row.memory for row in rows),
+        sum(row.disk for row in rows),
     )
-    rows = [
-        [
-            cost.what,
-            *(f"{x:.0f}" for x in (cost.seconds, cost.projected_seconds, cost.memory / 2**20, cost.disk / 2**20)),
-        ]
-        for cost in (*costs, total)
-    ]
-    click.echo(f"{recordings} recordings\n")
-    click.echo(markdown_table(["stage", "CPU s, measured", "CPU s, projected", "peak MiB", "disk MiB"], rows))
+    header = ["stage", "CPU s, measured", "CPU s, projected", "peak MiB", "disk MiB"]
+    click.echo(f"{recordings} recordings\n\n{markdown_table(header, [row.cells() for row in (*rows, total)])}")
 
 
 if __name__ == "__main__":
-    main()
+    run_command(main)

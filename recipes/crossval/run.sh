@@ -16,14 +16,15 @@ for k in 1 2 3 4; do
     ${corpus_options[@]+"${corpus_options[@]}"} --fold "$k" "$work_dir/fold$k/data"
 done
 
-# Each fold is one job. On this machine the folds share the cores; on a cluster each asks for one.
+# Each fold is one job. It splits its own work only on this machine, and if --nj leaves it several cores.
 inner_nj=1
-if [[ $cmd == local ]]; then inner_nj=$(((${nj:-$(getconf _NPROCESSORS_ONLN)} + 3) / 4)); fi
+if [[ $cmd == local && ${nj:-1} -ge 8 ]]; then inner_nj=$((nj / 4)); fi
 titles=(data features training alignment correction)
 for n in 1 2 3 4; do
   run_stage "$n" "${titles[n]}, logged in $work_dir/exp/log/stage$n.FOLD.log" \
     "$root/utils/run_jobs.py" "${job_options[@]}" 4 "$work_dir/exp/log/stage$n" \
-    "$root/run.sh" --stage "$n" --stop-stage "$n" --config "$config" --work-dir "$work_dir/fold{job}" --nj "$inner_nj"
+    "$root/run.sh" --stage "$n" --stop-stage "$n" --config "$config" --work-dir "$work_dir/fold{job}" \
+    --nj "$inner_nj" ${timit:+--timit "$timit"}
 done
 
 run_stage 5 "pooled scores" "$root/steps/score.py" "$config" "${folds[@]}" "$work_dir/exp"

@@ -5,6 +5,7 @@ import csv
 import hashlib
 import logging
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,14 @@ import click
 from juncture import __version__
 from juncture.batch.job import AlignJob
 from juncture.batch.ledger import file_digest
-from juncture.batch.run import align
+from juncture.batch.run import align_corpus
 from juncture.cli import run_command
 from juncture.corpus.discovery import Corpus, find_recordings
 from juncture.errors import JunctureError
 from juncture.files import atomic_file, write_text
 from juncture.formats.outputs import SUFFIXES
 from juncture.jobs.options import MakeJobs, with_jobs
-from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE
+from juncture.models.store import find_model
 from juncture.recipe.lock import lock_work_folder
 
 FAILURES = ("failed", "partial")
@@ -31,12 +32,16 @@ logger = logging.getLogger("juncture.large_corpus")
 
 @dataclass(frozen=True)
 class Shard:
-    source: Path
+    corpus: Corpus  # its own part, so that the tree is listed once and not by every job
     job: AlignJob
     number: int
     count: int
     stamp: str
-    stamp_file: Path
+    stamps: Path
+
+    @property
+    def stamp_file(self) -> Path:
+        return self.stamps / f"{self.number}-of-{self.count}"
 
     @property
     def summary(self) -> Path:
@@ -46,34 +51,34 @@ class Shard:
         with self.summary.open(encoding="utf-8-sig", newline="") as stream:
             return Counter(row["status"] for row in csv.DictReader(stream, dialect="excel-tab"))
 
-    def is_done(self, corpus: Corpus, retry_failed: bool) -> bool:
+    def is_done(self, retry_failed: bool) -> bool:
         if not (self.summary.is_file() and self.stamp_file.is_file() and self.stamp_file.read_text() == self.stamp):
             return False
         statuses = self.statuses()
         if retry_failed and any(statuses[status] for status in FAILURES):
             return False
-        recordings = corpus.recordings[self.number - 1 :: self.count]
-        return (
-            sum(not path.exists() for each in recordings for path in self.job.outputs(each)[:1]) <= statuses["failed"]
-        )
+        absent = sum(not all(map(Path.exists, self.job.outputs(each))) for each in self.corpus.recordings)
+        return absent <= statuses["failed"] - len(self.corpus.failed)
 
 
-def stamp_of(corpus: Corpus, job: AlignJob, number: int, count: int) -> str:
-    """From the size and date of each input: reading all of a large corpus again would take hours."""
-    models = [file_digest(path) for path in ((job.model or BUNDLED_MODEL) / DESCRIPTION_FILE, *job.lexicon)]
-    share = slice(number - 1, None, count)
-    total = hashlib.sha256(ascii((__version__, job, models, corpus.failed[share], corpus.unused[share])).encode())
-    for recording in corpus.recordings[share]:
-        paths = [path for path in (recording.audio, *recording.files.values()) if isinstance(path, Path)]
-        states = [(status.st_size, status.st_mtime_ns) for status in (path.stat() for path in paths if path.exists())]
-        total.update(ascii((recording, states)).encode())
-    return total.hexdigest()
+def cut_into_shards(corpus: Corpus, job: AlignJob, count: int, stamps: Path) -> Iterator[Shard]:
+    """Stamps come from the size and date of each input: reading all of a large corpus again would take hours."""
+    models = [file_digest(path) for path in (*sorted(find_model(job.model).iterdir()), *job.lexicon) if path.is_file()]
+    for number in range(1, count + 1):
+        part = corpus.shard(number, count)
+        stamp = hashlib.sha256(ascii((__version__, job, models, part.failed, part.unused)).encode())
+        for recording in part.recordings:
+            paths = [path for path in (recording.audio, *recording.files.values()) if isinstance(path, Path)]
+            states = [path.stat() for path in paths if path.exists()]
+            stamp.update(ascii((recording, [(state.st_size, state.st_mtime_ns) for state in states])).encode())
+        yield Shard(part, job, number, count, stamp.hexdigest(), stamps)
 
 
 def align_shard(shard: Shard) -> None:
     """An input that cannot be aligned does not fail the job: the summary lists it."""
     shard.stamp_file.unlink(missing_ok=True)
-    align(shard.source, shard.job, 1, (shard.number, shard.count))
+    # On a copy, because a job keeps its model, and one process may have many shards.
+    align_corpus(shard.corpus, replace(shard.job), 1, (shard.number, shard.count))
     write_text(shard.stamp_file, shard.stamp)
 
 
@@ -101,16 +106,12 @@ def align_shards(
 ) -> None:
     lock_work_folder(work_dir)
     job, source = AlignJob(**options), source.resolve()
-    replace(job).aligner  # noqa: B018 (a bad model stops the run here; on a copy, so that shards stay small)
+    replace(job).load()  # a bad model or lexicon stops the run here, and not in every job
     corpus = find_recordings(source, skip=job.out)
     count = max(1, min(count, len(corpus.recordings)))
-    shards = [
-        Shard(source, job, k, count, stamp_of(corpus, job, k, count), work_dir / "exp" / "shards" / f"{k}-of-{count}")
-        for k in range(1, count + 1)
-    ]
-    missing = [shard for shard in shards if not shard.is_done(corpus, retry_failed)]
+    shards = list(cut_into_shards(corpus, job, count, work_dir / "exp" / "shards"))
+    missing = [shard for shard in shards if not shard.is_done(retry_failed)]
     logger.info("%d recordings; %d of %d shards to align", len(corpus.recordings), len(missing), count)
-    del corpus
     make_jobs(work_dir / "exp" / "log").map("align", align_shard, missing)
 
     summary = job.out / "summary.tsv"

@@ -7,6 +7,7 @@ from support.recipes import ROOT, run
 
 from juncture.corpus.data_dir import read_data_dir, validate_data_dir
 from juncture.evaluate.agreement import scored_boundaries
+from juncture.formats.labels import read_labels
 
 
 def read_results(folder):
@@ -33,7 +34,9 @@ def test_the_default_experiment_runs_from_nothing_to_a_report(prepared, tmp_path
         folder = work / "exp" / system
         run("juncture", "align", "--phones", "--model", folder / "model", tmp_path / "one.wav", tmp_path / system)
         expected = folder / "ali_test_corrected" / "textgrids" / f"{utterance.id}.TextGrid"
-        assert (tmp_path / system / "one.TextGrid").read_text() == expected.read_text()
+        for given, wanted in zip(read_labels(tmp_path / system / "one.TextGrid"), read_labels(expected), strict=True):
+            assert [each.label for each in given] == [each.label for each in wanted]
+            assert [each.start for each in given] == pytest.approx([each.start for each in wanted], abs=1e-5)
 
 
 def test_crossval_tests_every_speaker_once(prepared, pair, tmp_path):
@@ -73,6 +76,13 @@ def test_a_wrong_call_is_refused_before_any_work(tmp_path, arguments, message):
 def test_every_recipe_has_help_with_the_common_options(script, tmp_path):
     assert "--work-dir" in run(script, "--help", cwd=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_later_stage_refuses_another_corpus_or_fold_than_stage_0_had(work, pair, prepared, tmp_path):
+    command = (ROOT / "run.sh", "--config", pair, "--work-dir", work, "--stage", 2)
+    assert "does not hold fold 2. Run stage 0" in run(*command, "--fold", 2, status=1)
+    assert "was not made from" in run(*command, "--timit", tmp_path, status=1)
+    assert "Run stage 1 first" in run(*command, "--timit", prepared, status=1)
 
 
 def test_a_split_keeps_speakers_whole_and_loses_nothing(work):

@@ -23,7 +23,8 @@ BACKEND = """
 import os, zipfile
 
 def build_editable(folder, config_settings=None, metadata_directory=None):
-    assert not os.path.exists("refuse")
+    if os.path.exists("refuse"):
+        os._exit(1)
     with zipfile.ZipFile(f"{folder}/juncture-1-py3-none-any.whl", "w") as wheel:
         wheel.writestr("juncture-1.dist-info/METADATA", "Metadata-Version: 2.1\\nName: juncture\\nVersion: 1\\n")
         wheel.writestr("juncture-1.dist-info/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\n")
