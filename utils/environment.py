@@ -84,9 +84,9 @@ def inside_own() -> bool:
 
 def main(extras: list[str]) -> list[Path]:
     if INSTALLED_BY.is_file() and not is_installed("juncture"):
-        python = INSTALLED_BY.read_text("utf-8").strip()
-        if python != sys.executable and Path(python).exists() and not os.environ.get("JUNCTURE_REDIRECTED"):
-            os.execve(python, [python, *sys.argv], {**os.environ, "JUNCTURE_REDIRECTED": "1"})
+        installer = INSTALLED_BY.read_text("utf-8").strip()
+        if installer != sys.executable and Path(installer).exists() and not os.environ.get("JUNCTURE_REDIRECTED"):
+            os.execve(installer, [installer, *sys.argv], {**os.environ, "JUNCTURE_REDIRECTED": "1"})
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"error: {sys.executable} is older than Python 3.11. Set PYTHON to a newer one.")
     if inside_own() and RECORD.is_file():  # one recipe calls another, or path.sh was sourced before
