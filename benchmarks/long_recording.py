@@ -53,7 +53,9 @@ def main(work_dir: Path, system: str, minutes: float) -> None:
     rows = []
     for length, troubled in ((minutes / 4, False), (minutes, False), (minutes / 4, True)):
         random, seconds = np.random.default_rng(1), 0.0
-        pieces, tokens, spoken, marked, cut = [], [], [], [], []
+        pieces, tokens, cut = [], [], []
+        spoken: list[int] = []
+        marked: list[Floats] = []
         while seconds < 60 * length:
             for position in random.permutation(len(utterances)):
                 utterance = utterances[position]

@@ -138,7 +138,7 @@ class _LongSearch:
     def _has_speech(self, frame: int) -> bool:
         heard = self._heard[frame : frame + self._frames(_SEEK_SECONDS)]
         as_pause = self._model.fit(heard, [PAUSE], np.array([len(heard)]))
-        return as_pause is not None and np.count_nonzero(as_pause < _FAIR_FIT) > self._frames(2)
+        return as_pause is not None and int(np.count_nonzero(as_pause < _FAIR_FIT)) > self._frames(2)
 
     def _frames(self, seconds: float) -> int:
         return round(1000 * seconds / self._model.front_end.hop_ms)

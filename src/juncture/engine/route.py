@@ -23,7 +23,7 @@ class Route:
     starts: Floats  # frames
 
     def lengths(self, frame_count: int) -> Ints:
-        return np.diff(self.starts.astype(np.int64), append=frame_count)
+        return np.diff(self.starts.astype(np.int64), append=frame_count).astype(np.int64)
 
 
 def beam(model: AcousticModel) -> float:

@@ -105,7 +105,9 @@ class BoundaryNetModel(AcousticModel):
     def listen(self, features: Floats) -> Floats:
         """Log posteriors and boundary scores as `Outputs` lays them out, then the expected log posterior."""
         count, layout = len(features), self._outputs
-        heard = np.empty((count, layout.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32)
+        heard: Floats = np.empty(
+            (count, layout.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32
+        )
         margin = FRAMES_PER_STEP * sum(self.dilations)
         for start in range(0, count, _BLOCK_FRAMES):
             first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)

@@ -65,7 +65,8 @@ def train_own_model(
     }
     model = StoredModel(boundary_net.train(settings, job, parent), training_data, aliases=aliases)
     pairs = [pair for utterance in held_out if (pair := _aligned_and_marked(model, utterance))]
-    return replace(model, calibration=fit_calibration(pairs) if pairs else start and start.calibration)
+    inherited = start.calibration if start else None
+    return replace(model, calibration=fit_calibration(pairs) if pairs else inherited)
 
 
 def _settings(

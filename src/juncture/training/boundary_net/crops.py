@@ -118,7 +118,8 @@ class CropSource:
 
     def _gains(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Floats:
         """A level that drifts over the crop, times a smooth frequency response."""
-        level_db = np.linspace(*(changes.level_db * (random.normal(0.2, 1) + random.normal(0, 0.4, 2))), frame_count)
+        first_db, last_db = changes.level_db * (random.normal(0.2, 1) + random.normal(0, 0.4, 2))
+        level_db = np.linspace(first_db, last_db, frame_count)
         ripples = np.cos(np.pi * np.arange(1, 5)[:, None] * self._band_positions())
         response_db = changes.level_db * random.normal(0, [0.8, 0.5, 0.4, 0.3]) @ ripples
         return 10 ** (level_db[:, None] / 10) * 10 ** (response_db / 10)

@@ -80,7 +80,7 @@ def batch_loss(network: Network, crops: Sequence[Crop], hop_ms: float) -> Tensor
 def _sequence_gradient(crop: Crop, scores: Floats, spread: float) -> Floats:
     """The slope of -log P(the marked boundaries | the phones) with respect to each score of the search."""
     count = len(crop.phones)
-    edges = np.column_stack([np.arange(count - 1), np.arange(1, count), np.zeros(count - 1)])
+    edges = np.column_stack([np.arange(count - 1), np.arange(1, count), np.zeros(count - 1)]).astype(np.float64)
     first_arc = scores.shape[1] - (count - 1)
     graph = three_state_graph(
         STATES * crop.phones, edges, first_arc + np.arange(count - 1), np.zeros(count), np.zeros(count)
