@@ -122,7 +122,8 @@ def _train_and_test(task: tuple[Fold, str, list[Mlp]]) -> tuple[list[Mlp], dict[
 
     training, test = read_frames(fold, fold.partitions()[1]), read_frames(fold, fold.test)
     training_values, test_values = inputs(training), inputs(test)
-    networks, scores = [], {}
+    networks = []
+    scores: dict[str, Floats] = {}
     for side in SIDES:
         targets = (~training.is_boundary[side]).astype(np.int64)  # the first output is for a boundary
         networks.append(

@@ -28,9 +28,11 @@ class Roc(NamedTuple):
 
 def roc(at_boundaries: Floats, elsewhere: Floats) -> Roc:
     thresholds = np.r_[np.inf, np.unique(np.r_[at_boundaries, elsewhere])[::-1]]
-    return Roc(
-        *(1 - np.searchsorted(np.sort(scores), thresholds) / len(scores) for scores in (elsewhere, at_boundaries))
-    )
+
+    def passing(scores: Floats) -> Floats:
+        return np.asarray(1 - np.searchsorted(np.sort(scores), thresholds) / len(scores))
+
+    return Roc(passing(elsewhere), passing(at_boundaries))
 
 
 class Edits(NamedTuple):

@@ -15,7 +15,7 @@ from measures import Edits, Roc, count_edits, roc
 
 from juncture.cli import run_command
 from juncture.evaluate.results import Corpus, describe_corpus
-from juncture.evaluate.tables import beside_published, markdown_table
+from juncture.evaluate.tables import Cell, beside_published, markdown_table
 from juncture.files import atomic_file, write_text
 from juncture.formats.kaldi_table import read_table
 
@@ -45,7 +45,7 @@ def read_curves(folds: Sequence[Fold]) -> Curves:
 
 def detector_table(curves: Curves, corpus: Corpus) -> str:
     header = ["input", "method", *(f"{side}: {name}" for side in SIDES for name in ("area, %", "equal error, %"))]
-    rows = []
+    rows: list[list[Cell]] = []
     for source, method in dict.fromkeys(key[:2] for key in curves):
         both = [curves[source, method, side] for side in SIDES]
         rows.append([source, method, *(100 * value for one in both for value in (one.area, one.equal_error_rate))])
@@ -95,7 +95,9 @@ def recognition_tables(edits: dict[tuple[str, int], Edits], corpus: Corpus) -> l
     }
     names = [f"{number}) {inputs.name}" for number, inputs in enumerate(INPUTS)]
     header = ["model", "inputs", "phones", *Edits._fields, "accuracy, %"]
-    rows = [[model, names[number], own.phones, *own, own.accuracy] for (model, number), own in edits.items()]
+    rows: list[list[Cell]] = [
+        [model, names[number], own.phones, *own, own.accuracy] for (model, number), own in edits.items()
+    ]
     return [
         beside_published("Table 2: phone accuracy in percent, 39 phones", "inputs", names, accuracy, corpus),
         f"## Our errors by kind\n\n{markdown_table(header, rows)}\n",
