@@ -110,7 +110,7 @@ def fingerprint(sets: Sets) -> str:
 
 def write_if_changed(data_dir: Path, sets: Sets, description: dict[str, Any]) -> bool:
     """Touch only the files that differ. corpus.json is away meanwhile, so a half-written folder is never used."""
-    wanted = {}
+    wanted: dict[Path, bytes] = {}
     for name, members in sets.items():
         with tempfile.TemporaryDirectory() as scratch:
             write_data_dir(Path(scratch), members)

@@ -93,5 +93,5 @@ def _table(totals: Mapping[str, Errors]) -> str:
 
 def _csv(totals: Mapping[str, Errors]) -> str:
     header = ["tier", "boundaries", "unmatched", *(f"within_{ms}ms" for ms in TOLERANCES_MS), "mean_ms"]
-    rows = (header, *_rows(totals, TOLERANCES_MS))
+    rows: list[Sequence[Cell]] = [header, *_rows(totals, TOLERANCES_MS)]
     return "\n".join(",".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row) for row in rows)
