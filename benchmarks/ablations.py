@@ -19,7 +19,7 @@ from juncture.evaluate.agreement import agreement, boundary_errors, mean_error
 from juncture.evaluate.tables import markdown_table
 from juncture.features.log_mel import LogMel
 from juncture.jobs.options import MakeJobs, with_jobs
-from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
+from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
 from juncture.recipe.work_folder import WorkFolder
@@ -38,7 +38,8 @@ def train_one(task: tuple[Settings, TrainingJob]) -> BoundaryNetModel:
 @with_jobs
 def main(fold: Path, make_jobs: MakeJobs) -> None:
     work = WorkFolder(fold)
-    full, english = (work.experiment(CONF / name).systems[0].train for name in ("boundary_net.yaml", "english.yaml"))
+    system, self_trained = (work.experiment(CONF / name).systems[0] for name in ("boundary_net.yaml", "english.yaml"))
+    full, english = system.train, self_trained.train
     utterances = work.utterances("train") + work.utterances("dev")
     scored_speakers = sorted({each.speaker for each in utterances})[1::3]
     scored = [each for each in utterances if each.speaker in scored_speakers and "_sa" not in each.id.lower()]
@@ -61,10 +62,12 @@ def main(fold: Path, make_jobs: MakeJobs) -> None:
         "no noise, reverberation or band limits": (replace(full, augmentation=quiet), job),
     }
     models = dict(zip(tasks, make_jobs(work.logs).map("ablations", train_one, list(tasks.values())), strict=True))
+    for model in models.values():
+        model.search = system.search
     network = models["`boundary_net`"]
     for name, search in {
-        "best path's times, not posteriors": SearchSettings(posterior_times=False),
-        "state scores alone": SearchSettings(boundary_weight=0, side_weight=0, pair_weight=0),
+        "best path's times, not posteriors": replace(system.search, posterior_times=False),
+        "state scores alone": replace(system.search, boundary_weight=0, side_weight=0, pair_weight=0),
     }.items():
         models[name] = BoundaryNetModel(network.front_end, PHONES, search, network.dilations, network.arrays)
 

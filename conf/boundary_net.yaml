@@ -2,6 +2,8 @@
 trainer: boundary_net
 features: {kind: log_mel}
 correction: {method: learned}
+# TIMIT's marks follow sharp events closely, so the boundary output is trusted more than by default.
+search: {state_weight: 0.105, boundary_weight: 1.1, side_weight: 0.18, pair_weight: 0.5}
 # For three hours of marked speech: a wider network that hears further, and about 25 passes over the data.
 train:
   channels: 160
