@@ -114,5 +114,5 @@ def _possible_lengths(transitions: Floats, longest: int) -> Bools:
     reached = allowed[:, OUTSIDE, :OUTSIDE]
     for length in range(1, longest + 1):
         possible[length] = (reached & allowed[:, :OUTSIDE, OUTSIDE]).any(axis=1)
-        reached = (reached[:, :, None] & allowed[:, :OUTSIDE, :OUTSIDE]).any(axis=1)
+        reached = (reached[:, None, :] @ allowed[:, :OUTSIDE, :OUTSIDE])[:, 0]
     return possible

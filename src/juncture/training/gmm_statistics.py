@@ -168,7 +168,7 @@ def _count_moves(done: _Pass, moves: Floats) -> None:
     at_start, at_end = posteriors.frame == 0, posteriors.frame == len(done.rows) - 1
     entered = np.r_[target[inner:], posteriors.state[at_start]]
     np.add.at(
-        moves, (unit[entered], OUTSIDE, position[entered]), np.r_[counts[inner:], posteriors.probability[at_start]]
+        moves[:, OUTSIDE], (unit[entered], position[entered]), np.r_[counts[inner:], posteriors.probability[at_start]]
     )
     left = np.r_[source[inner:], posteriors.state[at_end]]
-    np.add.at(moves, (unit[left], position[left], OUTSIDE), np.r_[counts[inner:], posteriors.probability[at_end]])
+    np.add.at(moves[:, :, OUTSIDE], (unit[left], position[left]), np.r_[counts[inner:], posteriors.probability[at_end]])
