@@ -72,7 +72,7 @@ def build(base: list[str], wanted: list[str]) -> None:
             (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
         pinned = [TORCH if name_of(item) == "torch" else item for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
-            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments)
+            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
         record = {"identity": identity, "project": project, "installed": [*(installed or ()), *wanted]}
         RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
         RECORD.with_suffix(".partial").replace(RECORD)
