@@ -1,7 +1,9 @@
 import json
+from pathlib import Path
 
 import pytest
 
+from juncture import Aligner
 from juncture.errors import InputError
 from juncture.models.store import BUNDLED_MODEL, FORMAT_VERSION, load_model, save_model
 
@@ -45,3 +47,11 @@ def test_a_changed_value_is_refused_but_other_line_ends_are_not(folder):
     edit(folder, calibration={"scale": "wide"})
     with pytest.raises(InputError, match="checksum"):
         load_model(folder)
+
+
+@pytest.mark.parametrize("kind", ["boundary_net", "gmm", "hybrid"])
+def test_a_model_of_format_1_still_aligns_as_it_did(kind):
+    stored = Path(__file__).with_name("format_1")
+    aligned = json.loads((stored / "aligned.json").read_text())
+    phones = Aligner(stored / kind).align(stored / "sentence.flac", aligned["phones"], phones=True).phones
+    assert [phone.start for phone in phones] == pytest.approx(aligned["starts"][kind], abs=0.002)

@@ -36,7 +36,7 @@ def test_the_default_experiment_runs_from_nothing_to_a_report(prepared, tmp_path
         expected = folder / "ali_test_corrected" / "textgrids" / f"{utterance.id}.TextGrid"
         for given, wanted in zip(read_labels(tmp_path / system / "one.TextGrid"), read_labels(expected), strict=True):
             assert [each.label for each in given] == [each.label for each in wanted]
-            assert [each.start for each in given] == pytest.approx([each.start for each in wanted], abs=1e-5)
+            assert [each.start for each in given] == [each.start for each in wanted]
 
 
 def test_crossval_tests_every_speaker_once(prepared, pair, tmp_path):

@@ -134,7 +134,9 @@ def _to_mono(
     if not filled:
         raise _UnusableError("has no samples in the stretch to be read", "Check the recording and the times.")
     result = result[:filled]
-    result -= np.float32(result.mean(dtype=np.float64))
+    offset = np.float32(result.mean(dtype=np.float64))
+    if abs(offset) > 1e-7:  # less is rounding, and samples that are prepared twice must come out the same
+        result -= offset
     return result
 
 
