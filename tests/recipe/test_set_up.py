@@ -3,6 +3,7 @@ import shutil
 import site
 import sys
 import venv
+import zipfile
 
 import pytest
 from support.recipes import ROOT, run
@@ -68,6 +69,17 @@ def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_chang
     installed = next(recipe.glob(".environment/lib/*/site-packages/juncture-1.dist-info"))
     shutil.move(installed, next(tmp_path.glob("bare/lib/*/site-packages")))
     assert python_of(recipe, bare) == [str(bare)]
+
+    # What it lacks is installed beside it, and not in it.
+    wheel = tmp_path / "lacking-1-py3-none-any.whl"
+    with zipfile.ZipFile(wheel, "w") as archive:
+        archive.writestr("lacking-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: lacking\nVersion: 1\n")
+        archive.writestr("lacking-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        archive.writestr("lacking-1.dist-info/RECORD", "")
+    (recipe / "pyproject.toml").write_text(PROJECT.replace("train = []", f'train = ["lacking @ {wheel.as_uri()}"]'))
+    assert python_of(recipe, bare)[1:] == [own]
+    run(own, "-I", "-c", "from importlib.metadata import version; version('lacking'), version('juncture')")
+    assert not list(tmp_path.glob("bare/lib/*/site-packages/lacking*"))
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
