@@ -62,12 +62,12 @@ def test_audio_too_short_for_its_phones_is_refused():
 
 
 def test_a_wrong_transcript_is_flagged_and_a_wrong_word_doubted():
-    words = random_words(np.random.default_rng(0), 8)
+    words = random_words(np.random.default_rng(0), 20)
     assert align(sounds_of(words), "l m | w n | r ng").mismatch
     text = " | ".join(" ".join(word) for word in [*words[:3], ["l", "m", "w"], *words[4:]])
     alignment = align(sounds_of(words), text)
     assert not alignment.mismatch
-    assert [word.confidence < 0.5 for word in alignment.words if word.label] == [place == 3 for place in range(8)]
+    assert [word.confidence < 0.5 for word in alignment.words if word.label] == [place == 3 for place in range(20)]
 
 
 @pytest.mark.parametrize("offset", [-60, 60])

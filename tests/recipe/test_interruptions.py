@@ -64,6 +64,7 @@ def test_a_killed_run_and_a_cut_file_do_not_change_the_result(work, pair, undist
         os.killpg(process.pid, signal.SIGKILL)
     leftover = work / "exp" / "one" / ".model.1234.partial"
     leftover.mkdir(parents=True)
+    (next(work.glob("features/*/split")) / ".feats.1.ark.1234.partial").touch()
     run(*command)
     assert results(work) == undisturbed
     assert not list(work.rglob("*.partial"))

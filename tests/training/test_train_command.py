@@ -34,7 +34,7 @@ def trained(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own corpus")
     write_corpus(folder / "corpus", 9)
     (folder / "corpus" / "broken.wav").write_bytes(b"RIFF and nothing more")
-    return folder, train(folder / "corpus", folder / "model", "--steps", "70")
+    return folder, train(folder / "corpus", folder / "model", "--steps", "130")
 
 
 def test_it_learns_from_textgrids_and_names_what_it_left_out(trained):
@@ -42,7 +42,7 @@ def test_it_learns_from_textgrids_and_names_what_it_left_out(trained):
     assert result.returncode == 1
     assert "broken.wav" in result.stderr
     assert "Traceback" not in result.stderr
-    assert np.abs(errors(folder / "model")[1]).max() < 0.02
+    assert np.abs(errors(folder / "model")[1]).mean() < 0.008
     assert sorted(path.name for path in folder.iterdir()) == ["corpus", "model"]
 
 
@@ -59,8 +59,8 @@ def test_a_few_corrected_files_teach_a_convention(trained, tmp_path):
             phones, inner_boundaries(phones) + [0.025 * (p.label in "a i".split()) for p in phones[1:]]
         )
 
-    write_corpus(tmp_path / "corpus", 3, relabel=vowels_start_late)
-    result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", trained[0] / "model", "--steps", "120")
+    write_corpus(tmp_path / "corpus", 6, relabel=vowels_start_late)
+    result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", trained[0] / "model")
     assert result.returncode == 0, result.stderr
     labels, lateness = errors(tmp_path / "model")
     is_vowel = np.isin(labels, ["a", "i"])

@@ -14,7 +14,8 @@ from juncture.files import PARTIAL_SUFFIX
 # Names the folder that a parent process has locked for this one.
 LOCKED_VARIABLE = "JUNCTURE_LOCKED"
 _SECONDS_FOR_A_KILLED_RUN_TO_END = 3.0
-_WHERE_STAGES_WRITE = ("data", "data/*", "features", "features/*", "cache/*", "cache/*/*", "exp", "exp/*")
+# Patterns for folders. Those under exp/ and data/ stop short, because a corpus or its TextGrids may lie below.
+_WHERE_STAGES_WRITE = ("data", "data/*", "features/**", "cache/**", "exp", "exp/*")
 
 
 def lock_work_folder(folder: Path) -> None:
