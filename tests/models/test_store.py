@@ -1,7 +1,9 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
+from support.tones import RATE, speak
 
 from juncture import Aligner
 from juncture.errors import InputError
@@ -53,5 +55,6 @@ def test_a_changed_value_is_refused_but_other_line_ends_are_not(folder):
 def test_a_model_of_format_1_still_aligns_as_it_did(kind):
     stored = Path(__file__).with_name("format_1")
     aligned = json.loads((stored / "aligned.json").read_text())
-    phones = Aligner(stored / kind).align(stored / "sentence.flac", aligned["phones"], phones=True).phones
+    samples = speak(np.random.default_rng(0))[0]
+    phones = Aligner(stored / kind).align(samples, aligned["phones"], sample_rate=RATE, phones=True).phones
     assert [phone.start for phone in phones] == pytest.approx(aligned["starts"][kind], abs=0.002)
