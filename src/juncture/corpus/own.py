@@ -9,7 +9,7 @@ from pathlib import Path
 
 from juncture.corpus.data_dir import is_data_dir, read_data_dir
 from juncture.corpus.discovery import Recording, find_recordings
-from juncture.corpus.transcripts import read_transcript
+from juncture.corpus.transcripts import MARGIN_SECONDS, read_transcript, split_at_long_pauses
 from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError, InputError
 from juncture.formats.audio import audio_info, require_sound
@@ -21,8 +21,6 @@ from juncture.intervals import Interval
 from juncture.phonetics.timit import PAUSE, PAUSE_LABELS
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 
-# Only this much around the marks is taken for silence: further off there may be speech that nobody marked.
-_MARGIN_SECONDS = 0.5
 _OVERRUN_SECONDS = 0.05
 
 
@@ -73,10 +71,11 @@ def _utterances(recording: Recording) -> Iterator[Utterance]:
             cause = f"has phones up to {phones[-1].end:.2f} s, but {audio.name} lasts {info.duration:.2f} s"
             raise InputError(path, cause, "Check that the two belong together.")
         others = [phone for name, (theirs, _) in marks.items() if name != tier for phone in theirs]
-        for run in _runs(phones):
-            start = max([0.0, run[0].start - _MARGIN_SECONDS, *(p.end for p in others if p.end <= run[0].start)])
+        for run in split_at_long_pauses(phones):
+            # Only the margin is taken for silence: further off there may be speech that nobody marked.
+            start = max([0.0, run[0].start - MARGIN_SECONDS, *(p.end for p in others if p.end <= run[0].start)])
             end = min(
-                [info.duration, run[-1].end + _MARGIN_SECONDS, *(p.start for p in others if p.start >= run[-1].end)]
+                [info.duration, run[-1].end + MARGIN_SECONDS, *(p.start for p in others if p.start >= run[-1].end)]
             )
             said = [word for word in words if word.label.strip() and start <= (word.start + word.end) / 2 < end]
             text = " ".join(phone.label for phone in run)
@@ -113,15 +112,6 @@ def _tidy(phones: Sequence[Interval]) -> tuple[Interval, ...]:
         for phone, label in zip(phones, labels, strict=True)
         if phone.duration > 0
     )
-
-
-def _runs(phones: Sequence[Interval]) -> list[list[Interval]]:
-    runs: list[list[Interval]] = []
-    for phone in phones:
-        if not runs or phone.start - runs[-1][-1].end > 2 * _MARGIN_SECONDS:
-            runs.append([])
-        runs[-1].append(phone)
-    return runs
 
 
 def _from(start: float, intervals: Sequence[Interval]) -> tuple[Interval, ...]:

@@ -29,7 +29,7 @@ _NOT_SPEECH = re.compile(r"(notes?|comments?)", re.IGNORECASE)
 _KINDS = ("words", "phones")
 _SILENCE = frozenset(("", "sil", "sp", "<sil>", "<eps>", "<p:>"))
 # The times in a tier of single words or phones only tell roughly where to listen.
-_MARGIN_SECONDS = 0.5
+MARGIN_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -154,7 +154,9 @@ def _from_textgrid(path: Path, audio: AudioInfo, phones: bool) -> Transcript:
     if phones and filled["phones"]:
         used = filled["phones"] + filled["words"]
         speakers = {
-            name: [_loosened(_phone_turn(run, words), run, audio.duration) for run in _runs(marked)]
+            name: [
+                _loosened(_phone_turn(run, words), run, audio.duration) for run in split_at_long_pauses(_spoken(marked))
+            ]
             for name, (marked, words) in labels_by_speaker(used).items()
         }
     else:
@@ -173,23 +175,23 @@ def _from_textgrid(path: Path, audio: AudioInfo, phones: bool) -> Transcript:
 def _tier_turns(tier: Tier, duration: float) -> list[Turn]:
     spoken = _spoken(tier.intervals)
     if tier_kind(tier.name)[1] == "words" and all(len(each.label.split()) <= 2 for each in spoken):
-        return [_loosened(_word_turn(run), run, duration) for run in _runs(spoken)]
+        return [_loosened(_word_turn(run), run, duration) for run in split_at_long_pauses(spoken)]
     return [Turn(each.label, each.start, each.end) for each in spoken]
 
 
-def _runs(intervals: Sequence[Interval]) -> list[list[Interval]]:
+def split_at_long_pauses(intervals: Sequence[Interval]) -> list[list[Interval]]:
     """Single words or phones, parted at long pauses."""
     runs: list[list[Interval]] = []
-    for interval in _spoken(intervals):
-        if not runs or interval.start - runs[-1][-1].end > 2 * _MARGIN_SECONDS:
+    for interval in intervals:
+        if not runs or interval.start - runs[-1][-1].end > 2 * MARGIN_SECONDS:
             runs.append([])
         runs[-1].append(interval)
     return runs
 
 
 def _loosened(turn: Turn, run: Sequence[Interval], duration: float) -> Turn:
-    end = max(run[-1].end, min(duration, run[-1].end + _MARGIN_SECONDS))
-    return replace(turn, start=max(0.0, run[0].start - _MARGIN_SECONDS), end=end)
+    end = max(run[-1].end, min(duration, run[-1].end + MARGIN_SECONDS))
+    return replace(turn, start=max(0.0, run[0].start - MARGIN_SECONDS), end=end)
 
 
 def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:
