@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from juncture.errors import UsageError
 
@@ -27,6 +28,30 @@ class Interval:
 
 
 @dataclass(frozen=True)
+class Trouble:
+    """A stretch, in seconds, where the transcript and the sound part ways.
+
+    It is `lost` if its words are probably not where they were said, `unspoken` if they were not heard at all, and
+    `untranscribed` if it holds speech for which the transcript has no words.
+    """
+
+    kind: Literal["lost", "unspoken", "untranscribed"]
+    start: float
+    end: float
+    words: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        between = f"between {self.start:.1f} s and {self.end:.1f} s"
+        if self.kind == "untranscribed":
+            return f"the transcript has no words for speech {between}"
+        shown = self.words if len(self.words) <= 8 else (*self.words[:4], "...", *self.words[-3:])
+        quoted = f"'{' '.join(word[:40] for word in shown)}'" if shown else "the transcript"
+        if self.kind == "unspoken":
+            return f"{quoted} does not seem to have been said, and takes no time at {self.start:.1f} s"
+        return f"the aligner is lost {between}: {quoted} may be in the wrong place"
+
+
+@dataclass(frozen=True)
 class Alignment:
     """The phones and words of one recording. Each list covers it from 0 to `duration` without gaps."""
 
@@ -40,6 +65,8 @@ class Alignment:
     # Words that no lexicon has, with the phones that were guessed for them.
     guessed: dict[str, tuple[str, ...]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    # In order of time. Each is also among the warnings, as `str` gives it.
+    troubles: tuple[Trouble, ...] = ()
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save in the format that the suffix names: .TextGrid, .csv, .json, .ctm, .phn or .lab."""
