@@ -13,7 +13,7 @@ import click
 import numpy as np
 from conditions import under
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.engine import align_phones
 from juncture.evaluate.agreement import agreement, boundary_errors, mean_error
 from juncture.evaluate.tables import markdown_table
@@ -23,13 +23,13 @@ from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
 from juncture.recipe.work_folder import WorkFolder
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 from juncture.training.boundary_net import Settings, train
 
 CONF = Path(__file__).parents[1] / "conf"
 
 
-def train_one(task: tuple[Settings, TrainingJob]) -> BoundaryNetModel:
+def train_one(task: tuple[Settings, TrainingSetup]) -> BoundaryNetModel:
     return train(*task)
 
 
@@ -44,22 +44,22 @@ def main(fold: Path, make_jobs: MakeJobs) -> None:
     scored_speakers = sorted({each.speaker for each in utterances})[1::3]
     scored = [each for each in utterances if each.speaker in scored_speakers and "_sa" not in each.id.lower()]
     training = [each for each in utterances if each.speaker not in scored_speakers]
-    job = TrainingJob(training, PHONES, LogMel(), {}, 1, fold / "cache" / "ablations")
+    setup = TrainingSetup(training, PHONES, LogMel(), {}, 1, fold / "cache" / "ablations")
 
     quiet = replace(full.augmentation, noise=0.0, reverberation=0.0, band_limit=0.0)
     tasks = {
         "with self-training (`english`)": (
             english,
-            replace(job, extra={"librispeech": work.utterances("librispeech")}),
+            replace(setup, extra={"librispeech": work.utterances("librispeech")}),
         ),
-        "`boundary_net`": (full, job),
-        "another seed": (full, replace(job, seed=2, cache=job.cache / "seed2")),
-        "no pair score": (replace(full, pair_loss=0.0), job),
-        "no sequence loss": (replace(full, sequence_loss=0.0), job),
-        "no shared phonetic features": (replace(full, share_phonetic_features=False), job),
-        "no weight averaging": (replace(full, averaged_share=0.0), job),
-        "no changes of tempo": (replace(full, augmentation=replace(full.augmentation, tempo=0.0)), job),
-        "no noise, reverberation or band limits": (replace(full, augmentation=quiet), job),
+        "`boundary_net`": (full, setup),
+        "another seed": (full, replace(setup, seed=2, cache=setup.cache / "seed2")),
+        "no pair score": (replace(full, pair_loss=0.0), setup),
+        "no sequence loss": (replace(full, sequence_loss=0.0), setup),
+        "no shared phonetic features": (replace(full, share_phonetic_features=False), setup),
+        "no weight averaging": (replace(full, averaged_share=0.0), setup),
+        "no changes of tempo": (replace(full, augmentation=replace(full.augmentation, tempo=0.0)), setup),
+        "no noise, reverberation or band limits": (replace(full, augmentation=quiet), setup),
     }
     models = dict(zip(tasks, make_jobs(work.logs).map("ablations", train_one, list(tasks.values())), strict=True))
     for model in models.values():

@@ -9,10 +9,10 @@ import soxr
 
 from juncture import degrade
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.results import work_folders
-from juncture.features.framing import SAMPLE_RATE
 
 # Gives the changed samples, and the seconds that it put before the speech.
 Condition = Callable[[Floats, np.random.Generator], tuple[Floats, float]]

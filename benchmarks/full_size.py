@@ -25,9 +25,9 @@ import soxr
 import yaml
 from processes import measure
 
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.evaluate.tables import markdown_table
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import read_audio
 from juncture.jobs.runner import JobRunner, Result, Task
 from juncture.recipe.config import System, read_experiment

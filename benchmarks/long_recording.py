@@ -17,12 +17,12 @@ from processes import measure
 
 from juncture import Aligner
 from juncture.arrays import Floats
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.agreement import agreement, to_milliseconds
 from juncture.evaluate.tables import markdown_table
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.labels import read_labels
 
 

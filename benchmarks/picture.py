@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from scipy.signal import spectrogram
 
 from juncture import Aligner
-from juncture.cli import run_command
-from juncture.corpus.own import read_own_corpus
-from juncture.features.framing import SAMPLE_RATE
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
+from juncture.corpus.training_set import read_training_set
 from juncture.files import atomic_file
 
 
@@ -23,7 +23,7 @@ from juncture.files import atomic_file
 @click.option("--start", type=float, default=0.0)
 @click.option("--end", type=float, default=3.0)
 def main(recording: Path, picture: Path, start: float, end: float) -> None:
-    utterances, failures = read_own_corpus(recording)
+    utterances, failures = read_training_set(recording)
     if failures:
         raise failures[0]
     samples = utterances[0].samples()

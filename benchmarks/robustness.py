@@ -10,7 +10,7 @@ import click
 import numpy as np
 from conditions import CONDITIONS, held_out, under
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.engine import align_phones
 from juncture.errors import AlignmentError
 from juncture.evaluate.agreement import agreement, boundary_errors, mean_error

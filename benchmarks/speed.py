@@ -22,8 +22,8 @@ from processes import measure
 from threadpoolctl import threadpool_limits
 
 from juncture import Aligner
-from juncture.cli import run_command
-from juncture.corpus.own import read_own_corpus
+from juncture.console import run_command
+from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.tables import markdown_table
 from juncture.models.boundary_net import FRAMES_PER_STEP, BoundaryNetModel
@@ -95,7 +95,7 @@ def report_parts(utterances: Sequence[Utterance]) -> None:
 @click.option("--minutes", type=float, default=20.0, show_default=True)
 @click.option("--runs", type=click.IntRange(1), default=3, show_default=True)
 def main(corpus: Path, minutes: float, runs: int) -> None:
-    everything, _ = read_own_corpus(corpus)
+    everything, _ = read_training_set(corpus)
     chosen = everything[:: max(1, int(sum(each.duration for each in everything) / 60 / minutes))]
     seconds = sum(each.duration for each in chosen)
     with tempfile.TemporaryDirectory() as name:

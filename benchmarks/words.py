@@ -15,16 +15,16 @@ from conditions import held_out, under
 from pocketsphinx_aligner import PocketSphinxAligner
 
 from juncture import Aligner
+from juncture.alignment import Alignment
 from juncture.arrays import Floats
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError
 from juncture.evaluate.agreement import agreement, mean_error, to_milliseconds
 from juncture.evaluate.results import describe_corpus, work_folders
 from juncture.evaluate.tables import markdown_table
-from juncture.features.framing import SAMPLE_RATE
-from juncture.intervals import Alignment
-from juncture.text.graph import LABELS, Labels
+from juncture.text.graph import LABEL_STYLES, LabelStyle
 
 CONDITIONS = ("clean", "8 kHz", "white noise at 10 dB")
 
@@ -44,8 +44,8 @@ def word_errors(align: Callable[[Floats, str], Alignment], utterance: Utterance,
 @click.argument("work_dir", type=Path)
 @click.argument("system")
 @click.option("--set", "set_name", default="test", show_default=True, help="The data directory in each fold.")
-@click.option("--labels", type=click.Choice(LABELS), default="arpabet", show_default=True)
-def main(work_dir: Path, system: str, set_name: str, labels: Labels) -> None:
+@click.option("--labels", type=click.Choice(LABEL_STYLES), default="arpabet", show_default=True)
+def main(work_dir: Path, system: str, set_name: str, labels: LabelStyle) -> None:
     sphinx = PocketSphinxAligner()
     folds = [
         (partial(Aligner(model, labels=labels).align, sample_rate=SAMPLE_RATE), utterances)

@@ -11,10 +11,10 @@ import numpy as np
 from conditions import held_out, under
 
 from juncture import Aligner, Alignment
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError
 from juncture.evaluate.tables import markdown_table
-from juncture.features.framing import SAMPLE_RATE
 
 DOUBTFUL = 0.5
 

@@ -16,7 +16,7 @@ from timit_sample import download_sample, find_sample
 from timit_splits import FOLDS, has_own_split, split_by_fold, split_by_partition
 from tqdm import tqdm
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.data_dir import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError

@@ -12,7 +12,7 @@ import numpy as np
 from timit_layout import Sentence
 
 from juncture.arrays import Floats
-from juncture.features.framing import SAMPLE_RATE
+from juncture.constants import SAMPLE_RATE
 from juncture.files import atomic_folder
 from juncture.phonetics.timit import VOWELS
 

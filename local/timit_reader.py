@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from timit_layout import AUDIO_SUFFIXES, Sentence
 
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import audio_info, read_audio
 from juncture.formats.textfile import excerpt, numbered_lines, read_text
 from juncture.intervals import Interval

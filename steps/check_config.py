@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.jobs.command import split_command
 from juncture.jobs.options import LOCAL
 from juncture.recipe.config import CORPUS_KINDS, read_experiment

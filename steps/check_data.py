@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.errors import InputError
 from juncture.formats.kaldi_table import read_table
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.recipe.lock import lock_work_folder
 from juncture.recipe.scoring_stage import score_systems
 from juncture.recipe.work_folder import WorkFolder

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.recipe.lock import lock_work_folder
 
 

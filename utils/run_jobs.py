@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.jobs.command import job_failure, protect, submit
 from juncture.jobs.local import usable_cores
 from juncture.jobs.options import LOCAL, stop_cleanly_on_signals

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.data_dir import read_data_dir, write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import UsageError

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.data_dir import validate_data_dir
 
 

@@ -9,17 +9,17 @@ from grid import ALL, Grid, read_grid, system_name
 from matplotlib.figure import Figure
 
 from juncture.arrays import Floats
-from juncture.cli import run_command
-from juncture.evaluate import consistency_report as report
-from juncture.evaluate.consistency import gather_transitions, pairwise_ranks, pairwise_variances
-from juncture.evaluate.consistency_boundaries import Boundaries, common_boundaries
-from juncture.evaluate.consistency_plots import error_bars, save, write_plots
-from juncture.evaluate.consistency_report import Comparison
+from juncture.console import run_command
+from juncture.corpus.alignment_folder import read_alignments
+from juncture.evaluate.consistency import report
+from juncture.evaluate.consistency.boundaries import Boundaries, common_boundaries
+from juncture.evaluate.consistency.plots import error_bars, save, write_plots
+from juncture.evaluate.consistency.report import Comparison
+from juncture.evaluate.consistency.variances import gather_transitions, pairwise_ranks, pairwise_variances
 from juncture.evaluate.results import describe_corpus
 from juncture.evaluate.tables import markdown_table
 from juncture.files import atomic_folder, write_text
 from juncture.jobs.options import MakeJobs, with_jobs
-from juncture.recipe.alignments import read_alignments
 from juncture.recipe.config import TEST
 from juncture.recipe.lock import lock_work_folder
 from juncture.recipe.work_folder import WorkFolder

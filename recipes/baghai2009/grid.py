@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.errors import InputError
 from juncture.features import FrontEnd, make_front_end
 from juncture.features.auditory import DIMENSIONS, AuditoryVectors

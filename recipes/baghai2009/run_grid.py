@@ -12,7 +12,8 @@ import click
 import numpy as np
 from grid import SHORT_PAUSE, Grid, read_grid
 
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.corpus.alignment_folder import Outcomes, save_outcomes
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_features
 from juncture.errors import AlignmentError, InputError
@@ -22,19 +23,19 @@ from juncture.formats.kaldi_archive import ScpReader
 from juncture.jobs.options import MakeJobs, labelled_progress, with_jobs
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model, save_model
+from juncture.phonetics.symbols import WORD_MARK
 from juncture.phonetics.timit import PAUSE
-from juncture.recipe.alignments import Outcomes, save_outcomes
 from juncture.recipe.config import Experiment, System
 from juncture.recipe.features_stage import make_features
 from juncture.recipe.lock import lock_work_folder
 from juncture.recipe.work_folder import FEATURE_INDEX, WorkFolder
 from juncture.search.decode import NoPathError, viterbi
-from juncture.search.phone_graph import WORD_MARK, PhoneGraph
+from juncture.search.phone_graph import PhoneGraph
 from juncture.text.arpabet import CONSONANTS, VOWELS, base
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
-from juncture.text.transcript import Word, read_words
-from juncture.training import TrainingJob, gmm
+from juncture.text.words import Word, read_words
+from juncture.training import TrainingSetup, gmm
 
 PHONES = (PAUSE, SHORT_PAUSE, *sorted(VOWELS | CONSONANTS - {"DX"}))
 
@@ -54,18 +55,18 @@ def transcript(utterance: Utterance) -> tuple[PhoneGraph, list[str]]:
     return graph, [word.spelling for word in words]
 
 
-def training_job(work: WorkFolder, system: System) -> tuple[TrainingJob, dict[str, PhoneGraph]]:
+def training_setup(work: WorkFolder, system: System) -> tuple[TrainingSetup, dict[str, PhoneGraph]]:
     utterances = [
         dataclasses.replace(utterance, phones=(), words=())
         for name in system.train_on
         for utterance in work.utterances(name)
     ]
     readers: list[Any] = [ScpReader(work.features(system, name) / FEATURE_INDEX) for name in system.train_on]
-    job = TrainingJob(
+    setup = TrainingSetup(
         utterances, PHONES, system.front_end, ChainMap(*readers), system.seed, work.training_cache(system)
     )
-    job.cache.mkdir(parents=True, exist_ok=True)
-    return job, {utterance.id: transcript(utterance)[0] for utterance in utterances}
+    setup.cache.mkdir(parents=True, exist_ok=True)
+    return setup, {utterance.id: transcript(utterance)[0] for utterance in utterances}
 
 
 def features(work: WorkFolder, grid: Grid, jobs: JobRunner) -> None:
@@ -78,12 +79,12 @@ def features(work: WorkFolder, grid: Grid, jobs: JobRunner) -> None:
 
 def learn_transform(task: tuple[WorkFolder, Grid, System]) -> None:
     work, grid, system = task
-    job, graphs = training_job(work, system)
+    setup, graphs = training_setup(work, system)
     with labelled_progress("first pass on auditory vectors"):
-        model = gmm.train_flat_start(system.train, job, graphs)
+        model = gmm.train_flat_start(system.train, setup, graphs)
     vectors, classes = [], []
     for key, graph in graphs.items():
-        problem = model.prepare(graph, frames := job.features[key])
+        problem = model.prepare(graph, frames := setup.features[key])
         try:
             path = viterbi(problem.states, problem.scores).states
         except NoPathError:
@@ -106,11 +107,11 @@ def train(work: WorkFolder, grid: Grid, jobs: JobRunner) -> None:
 
 def train_series(task: tuple[WorkFolder, list[System]]) -> None:
     work, series = task
-    job, graphs = training_job(work, series[0])
+    setup, graphs = training_setup(work, series[0])
     trained_on = {"corpus": work.corpus.get("name"), "sets": series[0].train_on, "utterances": len(graphs)}
     for system in series:
         with labelled_progress(system.name):
-            model = StoredModel(gmm.train_flat_start(system.train, job, graphs), trained_on)
+            model = StoredModel(gmm.train_flat_start(system.train, setup, graphs), trained_on)
         save_model(model, work.model(system).folder, work.model(system).stamp_files)
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.data_dir import read_data_dir, write_data_dir
 from juncture.files import atomic_folder
 from juncture.jobs.options import show_progress
+from juncture.training.from_folder import load_start
 from juncture.training.marking import mark_corpus
-from juncture.training.own_run import load_start
 
 
 @click.command(help=__doc__)

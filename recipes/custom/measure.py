@@ -6,11 +6,11 @@ import click
 import numpy as np
 
 from juncture import Aligner
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.errors import AlignmentError
 from juncture.evaluate.agreement import agreement, mean_error, to_milliseconds
-from juncture.features.framing import SAMPLE_RATE
 from juncture.files import atomic_folder, write_text
 from juncture.phonetics.timit import PAUSE
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.data_dir import write_data_dir
 from juncture.evaluate.results import work_folders
 from juncture.files import atomic_folder
 from juncture.jobs.options import show_progress
-from juncture.training.own_run import read_usable
+from juncture.training.from_folder import read_usable
 
 
 @click.command(help=__doc__)

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.corpus.alignment_folder import read_alignments
 from juncture.evaluate.results import work_folders
 from juncture.jobs.options import show_progress
 from juncture.models.store import StoredModel, save_model
 from juncture.phonetics.timit import PHONES
-from juncture.recipe.alignments import read_alignments
 from juncture.recipe.work_folder import WorkFolder, digest
 from juncture.refine.calibration import fit_calibration
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 
 
 @click.command(help=__doc__)
@@ -37,8 +37,8 @@ def train_on_all(config: Path, work_dir: Path) -> None:
     utterances = [by_id[key] for key in sorted(by_id)]
     extra = {name: folds[0].utterances(folder) for name, folder in system.extra_data.items()}
     cache = work_dir / "cache" / digest([fold.training_cache(system).name for fold in folds])
-    job = TrainingJob(utterances, PHONES, system.front_end, {}, system.seed, cache, extra=extra)
-    acoustic = system.trainer_module.train(system.train, job)
+    setup = TrainingSetup(utterances, PHONES, system.front_end, {}, system.seed, cache, extra=extra)
+    acoustic = system.trainer_module.train(system.train, setup)
     acoustic.search = system.search
     training_data = {
         name: {

@@ -9,7 +9,7 @@ import numpy as np
 from paper_figures import BY_TOLERANCE, BY_TYPE
 from second_channel import COPY_SUFFIX
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.evaluate.agreement import TOLERANCES_MS, agreement
 from juncture.evaluate.results import Results, read_results
 from juncture.evaluate.sections import boundary_types

@@ -11,11 +11,11 @@ import soundfile
 from tqdm import tqdm
 
 from juncture import degrade
-from juncture.cli import run_command
+from juncture.console import run_command
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir, write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.files import atomic_file, atomic_folder
 from juncture.phonetics.timit import PHONES
 

@@ -13,10 +13,10 @@ from typing import Any
 import click
 
 from juncture import __version__
-from juncture.batch.job import AlignJob
+from juncture.batch.actions import AlignAction
 from juncture.batch.ledger import file_digest
 from juncture.batch.run import align_corpus
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.discovery import Corpus, find_recordings
 from juncture.errors import JunctureError
 from juncture.files import atomic_file, write_text
@@ -31,9 +31,9 @@ logger = logging.getLogger("juncture.large_corpus")
 
 
 @dataclass(frozen=True)
-class Shard:
+class ShardTask:
     corpus: Corpus  # its own part, so that the tree is listed once and not by every job
-    job: AlignJob
+    action: AlignAction
     number: int
     count: int
     stamp: str
@@ -45,7 +45,7 @@ class Shard:
 
     @property
     def summary(self) -> Path:
-        return self.job.out / f"summary.{self.number}-of-{self.count}.tsv"
+        return self.action.out / f"summary.{self.number}-of-{self.count}.tsv"
 
     def statuses(self) -> Counter[str]:
         with self.summary.open(encoding="utf-8-sig", newline="") as stream:
@@ -57,32 +57,34 @@ class Shard:
         statuses = self.statuses()
         if retry_failed and any(statuses[status] for status in FAILURES):
             return False
-        absent = sum(not all(map(Path.exists, self.job.outputs(each))) for each in self.corpus.recordings)
+        absent = sum(not all(map(Path.exists, self.action.outputs(each))) for each in self.corpus.recordings)
         return absent <= statuses["failed"] - len(self.corpus.failed)
 
 
-def cut_into_shards(corpus: Corpus, job: AlignJob, count: int, stamps: Path) -> Iterator[Shard]:
+def cut_into_shards(corpus: Corpus, action: AlignAction, count: int, stamps: Path) -> Iterator[ShardTask]:
     """Stamps come from the size and date of each input: reading all of a large corpus again would take hours."""
-    models = [file_digest(path) for path in (*sorted(find_model(job.model).iterdir()), *job.lexicon) if path.is_file()]
+    models = [
+        file_digest(path) for path in (*sorted(find_model(action.model).iterdir()), *action.lexicon) if path.is_file()
+    ]
     for number in range(1, count + 1):
         part = corpus.shard(number, count)
-        stamp = hashlib.sha256(ascii((__version__, job, models, part.failed, part.unused)).encode())
+        stamp = hashlib.sha256(ascii((__version__, action, models, part.failed, part.unused)).encode())
         for recording in part.recordings:
             paths = [path for path in (recording.audio, *recording.files.values()) if isinstance(path, Path)]
             states = [path.stat() for path in paths if path.exists()]
             stamp.update(ascii((recording, [(state.st_size, state.st_mtime_ns) for state in states])).encode())
-        yield Shard(part, job, number, count, stamp.hexdigest(), stamps)
+        yield ShardTask(part, action, number, count, stamp.hexdigest(), stamps)
 
 
-def align_shard(shard: Shard) -> None:
+def align_shard(shard: ShardTask) -> None:
     """An input that cannot be aligned does not fail the job: the summary lists it."""
     shard.stamp_file.unlink(missing_ok=True)
-    # On a copy, because a job keeps its model, and one process may have many shards.
-    align_corpus(shard.corpus, replace(shard.job), 1, (shard.number, shard.count))
+    # On a copy, because an action keeps its model, and one process may have many shards.
+    align_corpus(shard.corpus, replace(shard.action), 1, (shard.number, shard.count))
     write_text(shard.stamp_file, shard.stamp)
 
 
-def gather_summaries(shards: list[Shard], path: Path) -> None:
+def gather_summaries(shards: list[ShardTask], path: Path) -> None:
     with atomic_file(path) as stream:
         for shard in shards:
             stream.writelines(shard.summary.read_bytes().splitlines(keepends=True)[shard.number > 1 :])
@@ -105,16 +107,16 @@ def align_shards(
     source: Path, work_dir: Path, count: int, retry_failed: bool, make_jobs: MakeJobs, **options: Any
 ) -> None:
     lock_work_folder(work_dir)
-    job, source = AlignJob(**options), source.resolve()
-    replace(job).load()  # a bad model or lexicon stops the run here, and not in every job
-    corpus = find_recordings(source, skip=job.out)
+    action, source = AlignAction(**options), source.resolve()
+    replace(action).load()  # a bad model or lexicon stops the run here, and not in every job
+    corpus = find_recordings(source, skip=action.out)
     count = max(1, min(count, len(corpus.recordings)))
-    shards = list(cut_into_shards(corpus, job, count, work_dir / "exp" / "shards"))
+    shards = list(cut_into_shards(corpus, action, count, work_dir / "exp" / "shards"))
     missing = [shard for shard in shards if not shard.is_done(retry_failed)]
     logger.info("%d recordings; %d of %d shards to align", len(corpus.recordings), len(missing), count)
     make_jobs(work_dir / "exp" / "log").map("align", align_shard, missing)
 
-    summary = job.out / "summary.tsv"
+    summary = action.out / "summary.tsv"
     gather_summaries(shards, summary)
     statuses = sum((shard.statuses() for shard in shards), Counter[str]())
     click.echo(f"{', '.join(f'{total} {status}' for status, total in statuses.most_common())}; see {summary}")

@@ -13,7 +13,7 @@ from labels import PHONES_48
 from phone_loop import pivot
 
 from juncture.arrays import Floats
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.features.mfcc import Mfcc

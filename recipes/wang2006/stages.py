@@ -13,14 +13,14 @@ from inputs import INPUTS, make_inputs
 from labels import PHONES_48, read_61, to_48
 from phone_loop import PhoneLoop
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.features import FrontEnd
 from juncture.formats.kaldi_table import write_table
 from juncture.jobs.options import MakeJobs, labelled_progress, with_jobs
 from juncture.jobs.runner import JobRunner
 from juncture.recipe.lock import lock_work_folder
 from juncture.recipe.work_folder import Output
-from juncture.training import TrainingJob, gmm
+from juncture.training import TrainingSetup, gmm
 
 logger = logging.getLogger("juncture.wang2006")
 
@@ -57,9 +57,9 @@ def _train_and_recognise(task: tuple[Fold, str, int]) -> None:
     training_ids = [utterance.id for utterance in fold.train]
     features = make_inputs(INPUTS[number], read_features(fold.mfcc), read_features(fold.detectors), training_ids)
     utterances = [dataclasses.replace(each, phones=to_48(read_61(each))) for each in fold.train]
-    job = TrainingJob(utterances, PHONES_48, config.mfcc, features, config.seed, fold.cache)
+    setup = TrainingSetup(utterances, PHONES_48, config.mfcc, features, config.seed, fold.cache)
     with labelled_progress(output.folder.name):
-        loop = PhoneLoop(gmm.train(config.training(model_name), job), config.phone_penalty)
+        loop = PhoneLoop(gmm.train(config.training(model_name), setup), config.phone_penalty)
     with writing(output) as folder:
         write_table(folder / HYPOTHESES_FILE, {u.id: " ".join(loop.recognise(features[u.id])) for u in fold.test})
 

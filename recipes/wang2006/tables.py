@@ -13,8 +13,8 @@ from labels import read_61, to_39, to_48
 from matplotlib.figure import Figure
 from measures import Edits, Roc, count_edits, roc
 
-from juncture.cli import run_command
-from juncture.evaluate.results import Corpus, describe_corpus
+from juncture.console import run_command
+from juncture.evaluate.results import CorpusDescription, describe_corpus
 from juncture.evaluate.tables import Cell, beside_published, markdown_table
 from juncture.files import atomic_file, write_text
 from juncture.formats.kaldi_table import read_table
@@ -43,7 +43,7 @@ def read_curves(folds: Sequence[Fold]) -> Curves:
     }
 
 
-def detector_table(curves: Curves, corpus: Corpus) -> str:
+def detector_table(curves: Curves, corpus: CorpusDescription) -> str:
     header = ["input", "method", *(f"{side}: {name}" for side in SIDES for name in ("area, %", "equal error, %"))]
     rows: list[list[Cell]] = []
     for source, method in dict.fromkeys(key[:2] for key in curves):
@@ -56,7 +56,7 @@ def detector_table(curves: Curves, corpus: Corpus) -> str:
     return f"## Figure 1: boundary detectors\n\n{caption.strip()}\n\n{markdown_table(header, rows)}\n"
 
 
-def plot(curves: Curves, corpus: Corpus, path: Path) -> None:
+def plot(curves: Curves, corpus: CorpusDescription, path: Path) -> None:
     figure = Figure((10, 5), layout="constrained")
     panels = dict(zip(SIDES, figure.subplots(1, 2, sharey=True), strict=True))
     for (source, method, side), curve in curves.items():
@@ -85,7 +85,7 @@ def read_edits(folds: Sequence[Fold]) -> dict[tuple[str, int], Edits]:
     return edits
 
 
-def recognition_tables(edits: dict[tuple[str, int], Edits], corpus: Corpus) -> list[str]:
+def recognition_tables(edits: dict[tuple[str, int], Edits], corpus: CorpusDescription) -> list[str]:
     accuracy = {
         model: (
             PUBLISHED.get(model, [None] * len(INPUTS)),

@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.evaluate.agreement import HEADLINE_MS, agreement
 from juncture.evaluate.published import YUAN_BOUNDARY_MODELS
 from juncture.evaluate.results import Results, read_results

@@ -6,13 +6,16 @@ The names in `__all__` are the public Python interface. Everything in the subpac
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from juncture import compat  # noqa: F401 (first, because it takes part in the imports that follow)
+from juncture.alignment import Alignment
+from juncture.constants import VERSION
 from juncture.errors import JunctureError
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 
 if TYPE_CHECKING:
     from juncture.aligner import Aligner
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["Aligner", "Alignment", "Interval", "JunctureError"]
 
 

@@ -7,20 +7,21 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
+from juncture.alignment import Alignment
+from juncture.constants import SAMPLE_RATE
 from juncture.engine import align_graph
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import prepare_samples, read_audio, require_sound
-from juncture.intervals import Alignment
 from juncture.models.store import LEXICON_FILE, find_model, load_model
-from juncture.phonetics.timit import is_english
-from juncture.search.phone_graph import WORD_MARK, PhoneGraph
+from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.symbols import WORD_MARK
+from juncture.search.phone_graph import PhoneGraph
 from juncture.settings import suggestion
-from juncture.text.graph import LABELS, Labels, word_graph
+from juncture.text.graph import LABEL_STYLES, LabelStyle, word_graph
 from juncture.text.lexicon import read_lexicon
-from juncture.text.transcript import read_words
+from juncture.text.words import read_words
 
 MAX_TOKENS = 500_000  # six hours of speech have about 60,000 words, or 250,000 phones
 _MAX_PHONES_A_SECOND = 50  # twice the fastest speech
@@ -43,13 +44,13 @@ class Aligner:
         self,
         model: PathName | None = None,
         lexicon: PathName | Sequence[PathName] | None = None,
-        labels: Labels = "arpabet",
+        labels: LabelStyle = "arpabet",
     ) -> None:
-        if labels not in LABELS:
-            raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, LABELS)}")
+        if labels not in LABEL_STYLES:
+            raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, LABEL_STYLES)}")
         folder = find_model(model)
         self._model, self._labels = load_model(folder), labels
-        english = is_english(self._model.acoustic.phones)
+        english = phone_set(self._model.acoustic.phones).takes_english
         given = [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []
         stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
         self._lexicon = read_lexicon([*stored, *map(Path, given)], english)

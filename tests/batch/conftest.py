@@ -1,8 +1,9 @@
 import pytest
 
 from juncture.aligner import Aligner
+from juncture.alignment import Alignment
 from juncture.formats.audio import require_sound
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 
 
 @pytest.fixture

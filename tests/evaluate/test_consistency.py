@@ -7,10 +7,10 @@ import scipy.signal
 import scipy.stats
 
 from juncture.errors import JunctureError
-from juncture.evaluate import consistency_mcmc as mcmc
-from juncture.evaluate.consistency import gather_transitions, pairwise_ranks, pairwise_variances
-from juncture.evaluate.consistency_boundaries import CLASSES, Boundaries, common_boundaries
-from juncture.evaluate.consistency_model import LEAST_VARIANCE_MS2, BoundaryModel, fit_model
+from juncture.evaluate.consistency import mcmc
+from juncture.evaluate.consistency.boundaries import CLASSES, Boundaries, common_boundaries
+from juncture.evaluate.consistency.model import LEAST_VARIANCE_MS2, BoundaryModel, fit_model
+from juncture.evaluate.consistency.variances import gather_transitions, pairwise_ranks, pairwise_variances
 from juncture.intervals import Interval
 
 

@@ -7,17 +7,18 @@ import pytest
 from scipy import stats
 from support.recordings import record
 
+from juncture.alignment import Alignment
+from juncture.corpus.alignment_folder import save_outcomes
 from juncture.corpus.data_dir import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.evaluate.agreement import agreement, boundary_errors
-from juncture.evaluate.results import Corpus, read_results
+from juncture.evaluate.results import CorpusDescription, read_results
 from juncture.evaluate.scoring import score_work_folders
 from juncture.evaluate.sections import all_sections
 from juncture.evaluate.statistics import interval_by_speaker, mcnemar, misses_in_least_confident_tenth
 from juncture.evaluate.tables import beside_published
-from juncture.intervals import Alignment, Interval
-from juncture.recipe.alignments import save_outcomes
+from juncture.intervals import Interval
 
 LABELS = ("pau", "tcl", "t", "iy", "n", "pau")
 
@@ -86,7 +87,7 @@ def test_synthetic_results_are_marked_everywhere_and_need_no_audio(tmp_path):
     assert "--download-sample" in score_work_folders(tmp_path, [folder], ["mine"])
     for name in ("RESULTS.md", "report.html", "results.SYNTHETIC"):
         assert "SYNTHETIC" in (tmp_path / name).read_text()
-    table = beside_published("T", "ms", [20], {"a": ([91.48], [None])}, Corpus("voices", True, ()))
+    table = beside_published("T", "ms", [20], {"a": ([91.48], [None])}, CorpusDescription("voices", True, ()))
     assert "SYNTHETIC" in table
     assert table.splitlines()[-1].replace(" ", "") == "|20|91.48|-|"
 

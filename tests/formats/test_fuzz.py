@@ -23,6 +23,7 @@ from parselmouth.praat import call
 from support.recordings import record
 
 from juncture.aligner import Aligner
+from juncture.alignment import Alignment
 from juncture.corpus.data_dir import validate_data_dir, write_data_dir
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.transcripts import read_transcript
@@ -32,7 +33,7 @@ from juncture.formats.audio import AudioInfo, read_audio
 from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
 from juncture.formats.labels import read_labels
 from juncture.formats.outputs import SUFFIXES, write_alignment
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 from juncture.models.store import BUNDLED_MODEL
 from juncture.text.lexicon import read_lexicon
 

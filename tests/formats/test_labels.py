@@ -4,13 +4,14 @@ import random
 
 import pytest
 
+from juncture.alignment import Alignment
 from juncture.cli.align import command
 from juncture.errors import AlignmentError, InputError
 from juncture.formats.ctm import read_ctm, write_ctm
 from juncture.formats.label_lines import read_lab, read_mlf
 from juncture.formats.labels import read_labels, tier_kind
 from juncture.formats.outputs import SUFFIXES, render, write_alignment
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 
 ALIGNMENT = Alignment(
     [Interval("", 0, 0.1), Interval("ʃ", 0.1, 0.2500625, 0.9, 0.09, 0.115), Interval("IY1", 0.2500625, 0.5, 0.25)],

@@ -6,7 +6,7 @@ import pytest
 from support.recordings import record
 
 from juncture.corpus.utterance import Utterance
-from juncture.evaluate.results import Corpus, Results, Variant
+from juncture.evaluate.results import CorpusDescription, Results, Variant
 from juncture.intervals import Interval
 from juncture.recipe.config import read_experiment
 
@@ -29,7 +29,9 @@ def test_every_published_column_has_a_system_with_the_papers_settings(repository
 def test_tables_put_each_figure_beside_its_published_one(script):
     marked = (Interval("iy", 0, 0.1), Interval("n", 0.1, 0.2))
     aligned = {Variant("hosom_proposed", False): {"a": [Interval("iy", 0, 0.118), Interval("n", 0.118, 0.2)]}}
-    results = Results(Corpus("ours", False, ()), "test", [Utterance("a", "a", Path(), 0.2, "", marked)], aligned)
+    results = Results(
+        CorpusDescription("ours", False, ()), "test", [Utterance("a", "a", Path(), 0.2, "", marked)], aligned
+    )
     text = "".join(script("paper_tables").tables({"test": results})).replace(" ", "")
     assert "|15|89.49|0.00|\n|20|93.36|100.00|" in text
     assert "|vowel-nasal|6.79|100.00|96.32|100.00|" in text

@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from support.recipes import QUICK, results, run_stages, write_config, write_times
 
+from juncture.corpus.alignment_folder import read_alignments
 from juncture.corpus.data_dir import read_data_dir, write_data_dir
 from juncture.engine import align_phones
 from juncture.errors import InputError
@@ -13,7 +14,6 @@ from juncture.formats.ctm import read_ctm
 from juncture.formats.kaldi_table import read_table
 from juncture.jobs.local import LocalRunner
 from juncture.models.store import load_model
-from juncture.recipe.alignments import read_alignments
 from juncture.recipe.scoring_stage import score_systems
 from juncture.recipe.work_folder import WorkFolder
 

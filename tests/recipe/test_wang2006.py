@@ -9,7 +9,7 @@ import pytest
 import scipy.stats
 from support.recipes import ROOT, run, write_config
 from support.synthetic_corpus import make_corpus
-from support.toy_language import PHONES, toy_job
+from support.toy_language import PHONES, toy_setup
 
 from juncture.errors import UsageError
 from juncture.intervals import Interval
@@ -44,9 +44,9 @@ def test_the_phone_sets_and_attributes_have_the_papers_sizes(wang):
 @pytest.mark.parametrize("name", ["three_states", "five_states", "five_loops"])
 def test_the_compact_phone_loop_has_the_paths_of_the_full_one(wang, tmp_path, name):
     topology = wang.experiment.read_config(RECIPE / "config.yaml", "full").training(name).topology
-    job = toy_job(tmp_path)
+    setup = toy_setup(tmp_path)
     triphones = gmm.TriphoneSettings(60, 8, cross_word=True)
-    model = gmm.train(gmm.Settings(topology=topology, triphones=triphones, gaussians=1), job)
+    model = gmm.train(gmm.Settings(topology=topology, triphones=triphones, gaussians=1), setup)
     every = range(len(PHONES))
     full = PhoneGraph(
         [PhoneNode(phone, phone) for phone in PHONES],
@@ -62,7 +62,7 @@ def test_the_compact_phone_loop_has_the_paths_of_the_full_one(wang, tmp_path, na
         expected = forward_backward(problem.states, 0 * problem.scores).log_likelihood
         assert forward_backward(loop.graph, 0 * scores).log_likelihood == pytest.approx(expected)
     assert loop.graph.state_count < problem.states.state_count / 3
-    assert loop.recognise(job.features["u1"]) == [phone.label for phone in job.utterances[1].phones]
+    assert loop.recognise(setup.features["u1"]) == [phone.label for phone in setup.utterances[1].phones]
 
 
 def test_edit_counts_have_the_least_cost(wang):

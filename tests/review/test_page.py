@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 import soundfile
 
-from juncture.batch.report import Report
-from juncture.intervals import Alignment, Interval
+from juncture.alignment import Alignment
+from juncture.intervals import Interval
 from juncture.review import recording_data
 from juncture.review.page import format_page
+from juncture.review.report import Report
 
 NASTY = '</script><img src=x onerror="document.title=1">/* listing */ é'
 # Notes each sound that starts to play: its length, and its frequency from the rate of zero crossings.

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from juncture.search.phone_graph import ANY_SOUND, START, PhoneGraph, PhoneNode, chain, phone_nodes
-from juncture.search.transcripts import CutGraph, with_untranscribed_ends
+from juncture.phonetics.symbols import ANY_SOUND
+from juncture.search.graph_edits import CutGraph, with_untranscribed_ends
+from juncture.search.phone_graph import START, PhoneGraph, PhoneNode, chain, phone_nodes
 
 
 def random_words(seed, count=4):

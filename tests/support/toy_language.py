@@ -7,14 +7,14 @@ import numpy as np
 from juncture.corpus.utterance import Utterance
 from juncture.features.mfcc import Mfcc
 from juncture.intervals import Interval
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 
 MEANS = {"pau": (0, 0), "ɑ": (6, 0), "ʃ": (0, 6), "ŋ": (6, 6), "ǃ": (-6, 3)}
 PHONES = (*MEANS, "never")
 WORDS = ("ɑ ʃ", "ŋ ɑ ǃ", "ǃ ŋ", "ʃ ǃ ʃ", "ɑ ŋ ʃ ɑ")
 
 
-def toy_job(cache, count=24, seed=0, **options):
+def toy_setup(cache, count=24, seed=0, **options):
     """Four features: two tell the phone, one is high in a ʃ after an ɑ, and one is constant."""
     random = np.random.default_rng(seed)
     utterances, features = [], {}
@@ -36,4 +36,4 @@ def toy_job(cache, count=24, seed=0, **options):
         key = f"u{number}"
         features[key] = np.array(frames, dtype=np.float32)
         utterances.append(Utterance(key, "s", Path(key), len(frames) / 100, "", tuple(phones), tuple(words)))
-    return TrainingJob(utterances, PHONES, Mfcc(), features, 1, Path(cache), **options)
+    return TrainingSetup(utterances, PHONES, Mfcc(), features, 1, Path(cache), **options)

@@ -3,12 +3,13 @@ import random
 
 import pytest
 
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PHONES
-from juncture.search.phone_graph import ANY_SOUND, NO_WORD
+from juncture.search.phone_graph import NO_WORD
 from juncture.text import cmudict
-from juncture.text.graph import LABELS, word_graph
+from juncture.text.graph import LABEL_STYLES, word_graph
 from juncture.text.lexicon import Lexicon
-from juncture.text.transcript import Word, read_words
+from juncture.text.words import Word, read_words
 
 
 def graph_of(text, labels="timit", **options):
@@ -92,7 +93,7 @@ def test_ipa_shows_a_closure_and_its_release_as_one():
     assert ("w", "ɔ", "ɾ", "ɚ") in {shown(path) for path in paths(graph_of("water", "ipa"))}
 
 
-@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize("labels", LABEL_STYLES)
 def test_graphs_of_random_text_are_sound(labels):
     generator = random.Random(1)
     vocabulary = [word for word, _ in list(cmudict.entries())[::300]]

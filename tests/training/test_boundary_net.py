@@ -5,10 +5,10 @@ import pytest
 import torch
 from support.tones import HERTZ, write_corpus
 
-from juncture.corpus.own import read_own_corpus
+from juncture.corpus.training_set import read_training_set
 from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 from juncture.training.boundary_net import Settings, loop, train
 from juncture.training.boundary_net.crops import CropSource
 from juncture.training.boundary_net.network import Network
@@ -20,7 +20,7 @@ TINY = Settings(channels=8, dilations=(1, 2, 4), steps=12, batch=2, crop_frames=
 
 @pytest.fixture(scope="module")
 def utterances(tmp_path_factory):
-    return read_own_corpus(write_corpus(tmp_path_factory.mktemp("tones"), 3))[0]
+    return read_training_set(write_corpus(tmp_path_factory.mktemp("tones"), 3))[0]
 
 
 @pytest.fixture
@@ -70,8 +70,8 @@ def test_marks_follow_the_sound_through_changes_of_speed(utterances):
 
 def test_an_interrupted_training_ends_with_the_same_weights(utterances, tmp_path, monkeypatch):
     monkeypatch.setattr(loop, "_CHECKPOINT_STEPS", 5)
-    job = TrainingJob(utterances, PHONES, LogMel(), {}, 1, tmp_path / "whole")
-    whole = train(TINY, job)
+    setup = TrainingSetup(utterances, PHONES, LogMel(), {}, 1, tmp_path / "whole")
+    whole = train(TINY, setup)
     calls, batch_loss = [], loop.batch_loss
 
     def failing(*arguments):
@@ -81,10 +81,10 @@ def test_an_interrupted_training_ends_with_the_same_weights(utterances, tmp_path
         return batch_loss(*arguments)
 
     monkeypatch.setattr(loop, "batch_loss", failing)
-    job = replace(job, cache=tmp_path / "interrupted")
+    setup = replace(setup, cache=tmp_path / "interrupted")
     with pytest.raises(KeyboardInterrupt):
-        train(TINY, job)
-    resumed = train(TINY, job)
+        train(TINY, setup)
+    resumed = train(TINY, setup)
     assert len(calls) == 14
     for name, weights in whole.arrays.items():
         np.testing.assert_array_equal(resumed.arrays[name], weights)

@@ -26,7 +26,7 @@ from juncture.phonetics.timit import PHONES
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import viterbi
 from juncture.search.phone_graph import START, PhoneGraph, PhoneNode, chain, phone_nodes
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 from juncture.training.hybrid import Settings, cap_examples, train
 from juncture.training.mlp import MlpSettings
 
@@ -45,19 +45,19 @@ def speak(labels, seed):
 
 
 @pytest.fixture(scope="module")
-def job(tmp_path_factory):
+def setup(tmp_path_factory):
     utterances, features = [], {}
     for seed in range(50):
         labels = ["pau", *map(str, np.random.default_rng(seed).permutation(list(SOUNDS)[1:])), "pau"]
         features[str(seed)], edges = speak(labels, seed)
         phones = tuple(map(Interval, labels, edges * 0.005, edges[1:] * 0.005))
         utterances.append(Utterance(str(seed), "a", Path("a.wav"), phones[-1].end, phones=phones))
-    return TrainingJob(utterances, PHONES, BarkCepstra(), features, 1, tmp_path_factory.mktemp("cache"))
+    return TrainingSetup(utterances, PHONES, BarkCepstra(), features, 1, tmp_path_factory.mktemp("cache"))
 
 
 @pytest.fixture(scope="module")
-def models(job):
-    return {"baseline": train(BASELINE, job), "proposed": train(PROPOSED, job)}
+def models(setup):
+    return {"baseline": train(BASELINE, setup), "proposed": train(PROPOSED, setup)}
 
 
 def search(model, graph, features):
@@ -112,9 +112,9 @@ def test_it_chooses_among_pronunciations_and_finds_their_boundaries(models, syst
         assert starts.tolist() == edges[:-1].tolist()
 
 
-def test_the_search_maximises_equation_6_with_the_duration_penalties(job):
+def test_the_search_maximises_equation_6_with_the_duration_penalties(setup):
     """By brute force, over standard states with transitions, where "same" is scored at every other frame."""
-    model = train(replace(PROPOSED, states="standard"), job)
+    model = train(replace(PROPOSED, states="standard"), setup)
     model.durations = dict.fromkeys(model.durations, (3, 4))
     labels, features = ["s", "iy", "n"], np.random.default_rng(1).normal(0, 1, (16, 44)).astype(np.float32)
     window = InputWindow.of(model.front_end, ENERGY)
@@ -165,14 +165,14 @@ def test_durations_are_the_second_percentile_and_the_maximum(models):
     assert models["baseline"].durations[state_class(STANDARD, phone_states(None, "s", None)[0])] == (6, 14)
 
 
-def test_systems_share_the_networks_that_they_have_in_common(job, models):
-    before = {path: path.stat().st_ino for path in job.cache.iterdir()}
-    model = train(replace(PROPOSED, transitions=False), job)
-    assert {path: path.stat().st_ino for path in job.cache.iterdir()} == before
+def test_systems_share_the_networks_that_they_have_in_common(setup, models):
+    before = {path: path.stat().st_ino for path in setup.cache.iterdir()}
+    model = train(replace(PROPOSED, transitions=False), setup)
+    assert {path: path.stat().st_ino for path in setup.cache.iterdir()} == before
     assert np.array_equal(model.networks["place"].output_bias, models["proposed"].networks["place"].output_bias)
 
 
-def test_other_phones_are_refused(job):
-    foreign = replace(job.utterances[0], phones=(Interval("ʘ", 0, 0.1),))
+def test_other_phones_are_refused(setup):
+    foreign = replace(setup.utterances[0], phones=(Interval("ʘ", 0, 0.1),))
     with pytest.raises(InputError, match="54 phones"):
-        train(BASELINE, replace(job, utterances=[foreign]))
+        train(BASELINE, replace(setup, utterances=[foreign]))

@@ -9,7 +9,7 @@ import pytest
 from support.tones import LEXICON, RATE, speak, write_corpus
 
 from juncture import Aligner
-from juncture.corpus.own import read_own_corpus
+from juncture.corpus.training_set import read_training_set
 from juncture.formats.textgrid import Tier, write_textgrid
 from juncture.intervals import Interval
 from juncture.models.store import load_model
@@ -92,5 +92,5 @@ def test_speech_far_from_any_mark_is_not_taken_for_silence(tmp_path):
     write_corpus(tmp_path, 1)
     grid = tmp_path / "speaker 0" / "take 0.TextGrid"
     write_textgrid(grid, [Tier("phones", [Interval("a", 0.1, 0.2)])], 1.5)
-    (utterance,), _ = read_own_corpus(tmp_path)
+    (utterance,), _ = read_training_set(tmp_path)
     assert (utterance.start, utterance.end) == (0.0, 0.7)

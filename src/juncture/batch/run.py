@@ -10,15 +10,17 @@ from pathlib import Path
 
 import click
 
-from juncture.batch.job import AlignJob, Job
+from juncture.batch.actions import AlignAction, ValidateAction
 from juncture.batch.ledger import Ledger, ProtectedError, file_digest
-from juncture.batch.report import Report, counts, discovery_reports, encodable, format_summary, guessed_words
+from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
 from juncture.batch.workers import run_tasks
+from juncture.console import encodable
 from juncture.corpus.discovery import Corpus, Recording, find_recordings
 from juncture.errors import InputError, UsageError
 from juncture.formats.outputs import SUFFIXES
 from juncture.formats.textfile import numbered_lines, read_text
 from juncture.review import recording_data
+from juncture.review.report import Report
 from juncture.text.lexicon import format_lexicon
 
 # Each may come to hold a long recording in memory, so more than this have to be asked for.
@@ -27,9 +29,9 @@ MOST_WORKERS_BY_DEFAULT = 8
 _SHARD_LEFTOVER_SECONDS = 3600.0
 
 
-def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
-    job.load()
-    reports = _run(find_recordings(source), job, nj)
+def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
+    action.load()
+    reports = _run(find_recordings(source), action, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
         click.echo(format_lexicon(guessed).encode(), nl=False)  # UTF-8, whatever the locale
@@ -38,32 +40,34 @@ def validate(source: Path, job: Job, nj: int | None) -> list[Report]:
     return reports
 
 
-def align(source: Path, job: AlignJob, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
+def align(source: Path, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
-    corpus = find_recordings(source, skip=job.out)
-    if not source.is_dir() and job.out.suffix.lower() == SUFFIXES[job.format].lower() and not job.out.is_dir():
-        corpus.recordings = [replace(each, name=job.out.stem) for each in corpus.recordings]
-        job = replace(job, out=job.out.parent)
-    return align_corpus(corpus.shard(*shard) if shard else corpus, job, nj, shard)
+    corpus = find_recordings(source, skip=action.out)
+    if not source.is_dir() and action.out.suffix.lower() == SUFFIXES[action.format].lower() and not action.out.is_dir():
+        corpus.recordings = [replace(each, name=action.out.stem) for each in corpus.recordings]
+        action = replace(action, out=action.out.parent)
+    return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard)
 
 
-def align_corpus(corpus: Corpus, job: AlignJob, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
+def align_corpus(
+    corpus: Corpus, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None
+) -> list[Report]:
     """Align all of `corpus` and sum up the run. If it is a shard, `shard` names its lock and its summary."""
-    if job.out.exists() and not job.out.is_dir():
-        raise UsageError(f"{job.out} is a file. Name a folder for the output.")
-    job.load()
+    if action.out.exists() and not action.out.is_dir():
+        raise UsageError(f"{action.out} is a file. Name a folder for the output.")
+    action.load()
     part = f".{shard[0]}-of-{shard[1]}" if shard else ""
-    ledger = Ledger(job.out)
-    with ledger.locked(f"align{part}", lambda: _say(f"Waiting for another run that is writing to {job.out}.")):
-        folders = {job.outputs(each)[0].parent for each in corpus.recordings}
+    ledger = Ledger(action.out)
+    with ledger.locked(f"align{part}", lambda: _say(f"Waiting for another run that is writing to {action.out}.")):
+        folders = {action.outputs(each)[0].parent for each in corpus.recordings}
         ledger.remove_leftovers(
-            {job.out, job.out / recording_data.FOLDER, *folders}, _SHARD_LEFTOVER_SECONDS if shard else 0.0
+            {action.out, action.out / recording_data.FOLDER, *folders}, _SHARD_LEFTOVER_SECONDS if shard else 0.0
         )
-        reports = _run(corpus, job, nj)
-        _write_unknown_words(reports, job, f"unknown_words{part}")
+        reports = _run(corpus, action, nj)
+        _write_unknown_words(reports, action, f"unknown_words{part}")
         if doubtful := sum(len(report.doubtful) for report in reports):
             _say(f"{_count(doubtful, 'word')} of low confidence, and listed in the summary.")
-        if job.review:
+        if action.review:
             from juncture.review.page import format_page
 
             _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(reports))} in a browser.")
@@ -72,21 +76,21 @@ def align_corpus(corpus: Corpus, job: AlignJob, nj: int | None, shard: tuple[int
     return reports
 
 
-def _run(corpus: Corpus, job: Job, nj: int | None) -> list[Report]:
+def _run(corpus: Corpus, action: ValidateAction, nj: int | None) -> list[Report]:
     def on_death(recording: Recording, status: int) -> Report:
         cause = f"its worker died (status {status}), perhaps for lack of memory. Run again with a smaller --nj."
-        return job.failure(recording, cause)
+        return action.failure(recording, cause)
 
     reports = discovery_reports(corpus)
     for line in (line for report in reports for line in report.lines()):
         _say(line)
     width = min(nj or _default_width(), len(corpus.recordings))
     if width > 1:
-        job.warm_up()
+        action.warm_up()
     # The longest go first, so that no worker is left with a long one at the end.
     tasks = sorted(corpus.recordings, key=_size, reverse=True) if width > 1 else corpus.recordings
     remarked: set[str] = set()
-    with _progress(len(tasks)) as advance, closing(run_tasks(job, tasks, width, on_death)) as results:
+    with _progress(len(tasks)) as advance, closing(run_tasks(action, tasks, width, on_death)) as results:
         for report in results:
             reports.append(report)
             if report.status == "aligned":  # a remark that many files share is printed once; the summary has all
@@ -140,13 +144,13 @@ def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str) -> Pa
     return path
 
 
-def _write_unknown_words(reports: Sequence[Report], job: AlignJob, stem: str) -> None:
+def _write_unknown_words(reports: Sequence[Report], action: AlignAction, stem: str) -> None:
     """A list that was edited or passed back is never touched: words that it lacks go in the next one."""
     if not (guessed := guessed_words(reports)):
         return
-    ledger, total, holders = Ledger(job.out), len(guessed), []
-    for path in _numbered(job.out, stem, ".dict"):
-        is_input = path.exists() and any(path.samefile(each) for each in job.lexicon)
+    ledger, total, holders = Ledger(action.out), len(guessed), []
+    for path in _numbered(action.out, stem, ".dict"):
+        is_input = path.exists() and any(path.samefile(each) for each in action.lexicon)
         if not is_input and ledger.record(path).vouches_for(file_digest(path)):
             ledger.write({path: format_lexicon(_listed(path) | guessed)})
             holders.append(path)

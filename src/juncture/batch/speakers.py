@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from juncture.aligner import Aligner
+from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.transcripts import Transcript, Turn
 from juncture.errors import AlignmentError, InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import read_audio, require_sound
 from juncture.formats.textfile import excerpt
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 
 T = TypeVar("T")
 

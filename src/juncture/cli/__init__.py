@@ -1,12 +1,11 @@
 """The `juncture` command. Each subcommand is a module here with a click command called `command`."""
 
 import importlib
-import sys
 
 import click
 
-from juncture import __version__
-from juncture.errors import JunctureError
+from juncture.console import run_command
+from juncture.constants import VERSION
 
 SUBCOMMANDS = ("align", "validate", "train", "score", "compare", "init")
 
@@ -22,23 +21,9 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__)
+@click.version_option(VERSION)
 def juncture() -> None:
     """Find where each phone starts and ends in recorded speech."""
-
-
-def run_command(command: click.Command) -> None:
-    """Run a command or a step script, and show what the user can put right without a traceback."""
-    try:
-        command()
-    except JunctureError as error:
-        click.echo(f"error: {error}", err=True)
-        sys.exit(error.exit_status)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        remedy = "Check the path, its permissions and the free disk space, then run this again."
-        click.echo(f"error: {place}{error.strerror or error}. {remedy}", err=True)
-        sys.exit(1)
 
 
 def main() -> None:

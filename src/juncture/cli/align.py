@@ -51,7 +51,7 @@ def command(source: Path, nj: int | None, shard: tuple[int, int] | None, **optio
     if shard and options["review"]:
         raise click.UsageError("--review needs the whole of IN. Leave out --shard.")
     prepare_process()
-    from juncture.batch.job import AlignJob
+    from juncture.batch.actions import AlignAction
     from juncture.batch.run import align
 
-    sys.exit(int(any(report.is_failure for report in align(source, AlignJob(**options), nj, shard))))
+    sys.exit(int(any(report.is_failure for report in align(source, AlignAction(**options), nj, shard))))

@@ -11,8 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from juncture.errors import InputError, JunctureError, UsageError
-from juncture.evaluate import consistency_report as report
-from juncture.evaluate.consistency_boundaries import Boundaries, Recordings, common_boundaries
+from juncture.evaluate.consistency import report
+from juncture.evaluate.consistency.boundaries import Boundaries, Recordings, common_boundaries
 from juncture.evaluate.label_sets import match_keys, read_label_set
 from juncture.files import write_text
 
@@ -110,7 +110,7 @@ def _rank(boundaries: Boundaries, draws: int, output: Path | None, has_reference
     if output:
         report.write_tables(output, comparison, truths)
         if importlib.util.find_spec("matplotlib"):
-            from juncture.evaluate.consistency_plots import write_plots
+            from juncture.evaluate.consistency.plots import write_plots
 
             write_plots(output, comparison)
         else:

@@ -31,7 +31,7 @@ def command(corpus: Path, model: Path, **options: Any) -> None:
     """
     prepare_process()
     from juncture.jobs.options import show_progress
-    from juncture.training.own_run import train_from_folder
+    from juncture.training.from_folder import train_from_folder
 
     show_progress()
     failures = train_from_folder(corpus, model, **options)

@@ -21,7 +21,7 @@ def command(corpus: Path, nj: int | None, **options: Any) -> None:
     The exit status is 0 if all is ready, 1 if some input would fail, and 2 for a wrong call.
     """
     prepare_process()
-    from juncture.batch.job import Job
+    from juncture.batch.actions import ValidateAction
     from juncture.batch.run import validate
 
-    sys.exit(int(any(report.is_failure for report in validate(corpus, Job(**options), nj))))
+    sys.exit(int(any(report.is_failure for report in validate(corpus, ValidateAction(**options), nj))))

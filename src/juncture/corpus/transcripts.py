@@ -6,19 +6,19 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.discovery import Recording
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import AudioInfo
 from juncture.formats.label_lines import has_times, read_lab, read_phn
 from juncture.formats.labels import distinct_names, labels_by_speaker, read_labels, tier_kind
 from juncture.formats.textfile import MEBIBYTE, decode, excerpt, read_bytes
 from juncture.formats.textgrid import Tier, read_textgrid
 from juncture.intervals import Interval
+from juncture.phonetics.symbols import WORD_MARK, is_pause
 from juncture.phonetics.timit import PAUSE
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
-from juncture.search.phone_graph import WORD_MARK
 
 MAX_BYTES = 4 * MEBIBYTE
 
@@ -27,7 +27,8 @@ _ORDER_FOR_PHONES = (".txt", ".lab", ".phn", ".textgrid")
 _SAMPLE_NUMBERS = re.compile(r"\s*(\d{1,12})[ \t]+(\d{1,12})[ \t]+(?=\S)")
 _NOT_SPEECH = re.compile(r"(notes?|comments?)", re.IGNORECASE)
 _KINDS = ("words", "phones")
-_SILENCE = frozenset(("", "sil", "sp", "<sil>", "<eps>", "<p:>"))
+# These pauses stay in a transcript: among phones they are shown as given, and among words they may be words.
+_KEPT_PAUSES = (PAUSE, "h#", "epi", "silence")
 # The times in a tier of single words or phones only tell roughly where to listen.
 MARGIN_SECONDS = 0.5
 
@@ -121,7 +122,8 @@ def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool)
 
 
 def _spoken(intervals: Sequence[Interval]) -> list[Interval]:
-    return [replace(each, label=each.label.strip()) for each in intervals if each.label.strip().lower() not in _SILENCE]
+    stripped = (replace(each, label=each.label.strip()) for each in intervals)
+    return [each for each in stripped if not is_pause(each.label) or each.label.lower() in _KEPT_PAUSES]
 
 
 def _word_turn(words: Sequence[Interval]) -> Turn:

@@ -6,7 +6,7 @@ from pathlib import Path
 from juncture.arrays import Floats
 from juncture.formats.audio import read_audio
 from juncture.intervals import Interval
-from juncture.search.phone_graph import WORD_MARK
+from juncture.phonetics.symbols import WORD_MARK
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,16 @@ each boundary on that route.
 from collections.abc import Sequence
 from dataclasses import replace
 
+from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_long_route
 from juncture.engine.route import LONGEST_PIECE_SECONDS, find_route
 from juncture.engine.tiers import phone_tier, word_tier
 from juncture.engine.timing import time_route
-from juncture.features.framing import SAMPLE_RATE
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
 from juncture.refine.confidence import judge

@@ -5,8 +5,10 @@ from itertools import groupby
 
 from juncture.errors import AlignmentError
 from juncture.phonetics import timit
-from juncture.phonetics.ipa import is_timit_set, nearest_phone
-from juncture.search.phone_graph import START, WORD_MARK, Exit, PhoneGraph, PhoneNode, phone_nodes
+from juncture.phonetics.ipa import nearest_phone
+from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.symbols import PAUSE_LABELS, WORD_MARK
+from juncture.search.phone_graph import START, Exit, PhoneGraph, PhoneNode, phone_nodes
 
 _ADDED_PAUSE = PhoneNode(timit.PAUSE, "")
 _PAUSE_BETWEEN_WORDS_WEIGHT = -6.0
@@ -21,7 +23,7 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
     gives_pauses = any(node.phone == timit.PAUSE for node in nodes)
     phones = {node.phone for node in nodes}
     # Most ways of writing phones have one symbol for a stop, where TIMIT has a closure and a release.
-    adds_closures = is_timit_set(model_phones) and phones.isdisjoint(timit.CLOSURES)
+    adds_closures = phone_set(model_phones).has_timit_spelling and phones.isdisjoint(timit.CLOSURES)
     adds_closures &= not gives_pauses or not phones <= set(model_phones)
 
     graph = PhoneGraph()
@@ -54,7 +56,7 @@ def given_words(tokens: Sequence[str]) -> list[str]:
 
 
 def _as_pause(node: PhoneNode) -> PhoneNode:
-    return PhoneNode(timit.PAUSE, node.label) if node.phone.lower() in timit.PAUSE_LABELS else node
+    return PhoneNode(timit.PAUSE, node.label) if node.phone.lower() in PAUSE_LABELS else node
 
 
 def closure_of(phone: str, model_phones: Sequence[str]) -> str | None:

@@ -6,8 +6,10 @@ from dataclasses import replace
 from juncture.errors import AlignmentError
 from juncture.models.store import StoredModel
 from juncture.phonetics import timit
-from juncture.phonetics.ipa import is_timit_set, nearest_phone
-from juncture.search.phone_graph import ANY_SOUND, PhoneGraph
+from juncture.phonetics.ipa import nearest_phone
+from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.symbols import ANY_SOUND
+from juncture.search.phone_graph import PhoneGraph
 from juncture.settings import suggestion
 
 
@@ -34,14 +36,14 @@ def in_model_phones(graph: PhoneGraph, model: StoredModel) -> tuple[PhoneGraph, 
 def _other_spelling(phone: str, model: StoredModel) -> str:
     if phone == ANY_SOUND:
         return timit.PAUSE
-    if is_timit_set(model.acoustic.phones) and (respelled := timit.as_timit(phone)):
+    if phone_set(model.acoustic.phones).has_timit_spelling and (respelled := timit.as_timit(phone)):
         return respelled
     composed = unicodedata.normalize("NFC", phone)
     return model.aliases.get(composed, composed)
 
 
 def _neighbour(phone: str, phones: tuple[str, ...]) -> str:
-    if is_timit_set(phones):
+    if phone_set(phones).has_timit_spelling:
         if phone in ("q", "Q"):  # the glottal stop, which is mostly creaky voice
             phone = "ɦ"
         # Two or more plain letters that are not ARPAbet are a slip of the hand, or a word.

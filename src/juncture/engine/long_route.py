@@ -17,8 +17,8 @@ from juncture.models.base import AcousticModel
 from juncture.phonetics.timit import PAUSE
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
+from juncture.search.graph_edits import UNTRANSCRIBED, CutGraph, with_untranscribed_ends
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
-from juncture.search.transcripts import UNTRANSCRIBED, CutGraph, with_untranscribed_ends
 
 _WINDOW_SECONDS = 30.0
 _SEEK_SECONDS = 12.0
@@ -122,7 +122,7 @@ class _LongSearch:
     def _end_of_best_run(self, route: Route, heard: Floats, needed: float) -> _Anchor | None:
         lengths = route.lengths(len(heard))
         ends = np.cumsum(lengths)
-        fit = self._model.fit(heard, [node.phone for node in route.nodes], lengths)
+        fit = self._model.frame_fits(heard, [node.phone for node in route.nodes], lengths)
         margins = (np.zeros(len(heard)) if fit is None else fit) - _FAIR_FIT
         evidence = np.add.reduceat(margins, ends - lengths) / self._frames(1)
         best, running = None, 0.0
@@ -137,7 +137,7 @@ class _LongSearch:
 
     def _has_speech(self, frame: int) -> bool:
         heard = self._heard[frame : frame + self._frames(_SEEK_SECONDS)]
-        as_pause = self._model.fit(heard, [PAUSE], np.array([len(heard)]))
+        as_pause = self._model.frame_fits(heard, [PAUSE], np.array([len(heard)]))
         return as_pause is not None and int(np.count_nonzero(as_pause < _FAIR_FIT)) > self._frames(2)
 
     def _frames(self, seconds: float) -> int:

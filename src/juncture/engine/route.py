@@ -8,8 +8,8 @@ from juncture.arrays import Floats, Ints
 from juncture.models.base import AcousticModel
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import viterbi
+from juncture.search.graph_edits import with_untranscribed_ends, with_untranscribed_gaps
 from juncture.search.phone_graph import PhoneGraph, PhoneNode
-from juncture.search.transcripts import with_untranscribed_ends, with_untranscribed_gaps
 
 LONGEST_PIECE_SECONDS = 45.0
 _BEAM = 60.0  # on scores at the scale of the posteriors
@@ -35,7 +35,7 @@ def find_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
     if not model.hears_any_sound:
         return _search(model, graph, heard, 2 * beam(model))
     route = _search(model, with_untranscribed_ends(graph), heard, beam(model))
-    fit = model.fit(heard, [node.phone for node in route.nodes], route.lengths(len(heard)))
+    fit = model.frame_fits(heard, [node.phone for node in route.nodes], route.lengths(len(heard)))
     span = round(1000 * _POOR_SECONDS / model.front_end.hop_ms)
     if fit is not None and np.convolve(fit, np.ones(span)).min() < _POOR_FIT * span:
         return _search(model, with_untranscribed_ends(with_untranscribed_gaps(graph)), heard, 8 * beam(model))

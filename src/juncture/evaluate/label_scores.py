@@ -13,7 +13,8 @@ from juncture.arrays import Floats
 from juncture.evaluate.agreement import scored_boundaries, to_milliseconds
 from juncture.formats.label_lines import Labels
 from juncture.intervals import Interval
-from juncture.phonetics.timit import CLOSURES, PAUSE, PAUSE_LABELS, as_timit
+from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.timit import CLOSURES, PAUSE, as_timit
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54, separate_words
 
 TIERS = ("phone boundaries", "word starts", "word ends")
@@ -40,12 +41,8 @@ def label_errors(reference: Labels, hypothesis: Labels | None) -> dict[str, Erro
     return dict(zip(TIERS, errors, strict=True))
 
 
-def _is_pause(label: str) -> bool:
-    return label.strip().lower() in {"", *PAUSE_LABELS}
-
-
 def spoken(intervals: Sequence[Interval]) -> list[Interval]:
-    return [interval for interval in intervals if not _is_pause(interval.label)]
+    return [interval for interval in intervals if not is_pause(interval.label)]
 
 
 def _with_pauses(phones: Sequence[Interval]) -> list[Interval]:
@@ -60,7 +57,7 @@ def _with_pauses(phones: Sequence[Interval]) -> list[Interval]:
     # Other phone sets have a q too, and the rule for short pauses is TIMIT's alone.
     if labels <= TIMIT_LABELS and labels & {"h#", "epi", "ax-h", *(CLOSURES if "q" in labels else ())}:
         filled = reduce_to_54([replace(phone, label=phone.label.lower()) for phone in filled])
-    return [replace(phone, label=PAUSE) if _is_pause(phone.label) else phone for phone in filled]
+    return [replace(phone, label=PAUSE) if is_pause(phone.label) else phone for phone in filled]
 
 
 def _phone_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval]) -> Errors:
@@ -73,7 +70,7 @@ def _phone_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval])
             found[earlier[at]].end if reference[at].label == PAUSE else found[earlier[at]].start for at in positions
         ]
         return Errors(to_milliseconds([time - reference[at].start for time, at in zip(times, positions, strict=True)]))
-    from juncture.evaluate.consistency_boundaries import common_boundaries  # slow to import
+    from juncture.evaluate.consistency.boundaries import common_boundaries  # slow to import
 
     common = common_boundaries({"reference": {"": reference}, "hypothesis": {"": hypothesis}})
     errors = to_milliseconds((common.times[:, 1] - common.times[:, 0]) / 1000)

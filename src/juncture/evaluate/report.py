@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.evaluate.agreement import HEADLINE_MS, TOLERANCES_MS, agreement
@@ -133,7 +134,7 @@ def _spectrogram(utterance: Utterance, start: float, end: float) -> str | None:
     from matplotlib.image import imsave
 
     try:
-        samples = utterance.samples()[round(start * framing.SAMPLE_RATE) : round(end * framing.SAMPLE_RATE)]
+        samples = utterance.samples()[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)]
     except InputError:
         return None
     frames = framing.frames(np.diff(samples, prepend=samples[0]), 96, 2 * max(4, len(samples) // 1000))

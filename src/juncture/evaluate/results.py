@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.corpus.alignment_folder import EXACT_FILE, read_alignments
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, UsageError
 from juncture.evaluate.agreement import boundary_errors, scored_boundaries, to_milliseconds
 from juncture.formats.textfile import read_text
 from juncture.intervals import Interval
-from juncture.recipe.alignments import EXACT_FILE, read_alignments
 
 SYNTHETIC_NOTICE = (
     "SYNTHETIC speech: this shows that the stages run, not how accurate they are. "
@@ -26,7 +26,7 @@ SYNTHETIC_NOTICE = (
 
 
 @dataclass(frozen=True)
-class Corpus:
+class CorpusDescription:
     """What figures were measured on. As text it is their caption."""
 
     name: str
@@ -52,7 +52,7 @@ class Variant(NamedTuple):
 class Results:
     """Arrays have one entry for each scored boundary, in the order of `boundaries`."""
 
-    corpus: Corpus
+    corpus: CorpusDescription
     set_name: str
     utterances: list[Utterance]
     # By utterance id, one interval for each of the reference's. Utterances that failed are absent.
@@ -97,7 +97,7 @@ def work_folders(work_dir: Path) -> list[Path]:
     return sorted(work_dir.glob("fold[1-9]")) or [work_dir]
 
 
-def describe_corpus(folders: Sequence[Path]) -> Corpus:
+def describe_corpus(folders: Sequence[Path]) -> CorpusDescription:
     found = set()
     folds = []
     for path in (folder / "data" / "corpus.json" for folder in folders):
@@ -110,7 +110,7 @@ def describe_corpus(folders: Sequence[Path]) -> Corpus:
     if len(found) > 1:
         names = " and ".join(sorted(name for name, _ in found))
         raise UsageError(f"the work folders hold different corpora: {names}. Pool the folds of one corpus.")
-    return Corpus(*found.pop(), tuple(folds))
+    return CorpusDescription(*found.pop(), tuple(folds))
 
 
 def read_results(folders: Sequence[Path], systems: Sequence[str], set_name: str = "test") -> Results:

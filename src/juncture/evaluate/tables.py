@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from juncture.evaluate.results import Corpus
+from juncture.evaluate.results import CorpusDescription
 
 Cell = str | int | float | None
 NO_FIGURE = "-"
@@ -38,7 +38,7 @@ def beside_published(
     row_heading: str,
     row_names: Sequence[Cell],
     columns: Mapping[str, tuple[Iterable[Cell], Iterable[Cell]]],
-    corpus: Corpus,
+    corpus: CorpusDescription,
 ) -> str:
     """A paper's table with our figures: `columns` gives the published and the measured values under each heading."""
     header = [row_heading, *(text for name in columns for text in (f"{name}: paper", "ours"))]

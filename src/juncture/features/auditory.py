@@ -8,6 +8,7 @@ import scipy.linalg
 from scipy.ndimage import uniform_filter1d
 
 from juncture.arrays import Floats, Ints
+from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd, framing
 
 BANDS, BROAD_BANDS = 35, 5
@@ -16,10 +17,10 @@ COLUMNS = {"loudness": BANDS, "broad": 5, "edges": 5, "entropy": 2, "voicing": 2
 DIMENSIONS = sum(COLUMNS.values())
 
 _DECIMATION = 8
-_PER_MS = framing.SAMPLE_RATE // 1000 // _DECIMATION  # samples of an envelope
+_PER_MS = SAMPLE_RATE // 1000 // _DECIMATION  # samples of an envelope
 _PADDING = 2048  # longer than the ringing of the narrowest band
 _QUIETEST = 1e-8  # power, relative to the recording's mean
-_PITCH_LAGS = slice(framing.SAMPLE_RATE // 400, framing.SAMPLE_RATE // 60)
+_PITCH_LAGS = slice(SAMPLE_RATE // 400, SAMPLE_RATE // 60)
 _SAME_SOUND = 0.35  # the distance between two spectra of unit length at which one sound has become another
 _LONGEST_HALF_SOUND_MS = 150
 
@@ -75,7 +76,7 @@ def _cochlea(samples: Floats) -> tuple[Floats, Floats]:
     """The loudness (bands, time) in gammatone bands without delay, and the signal above 1 kHz."""
     length = scipy.fft.next_fast_len((len(samples) + _PADDING) // _DECIMATION + 1)
     spectrum = scipy.fft.rfft(samples - samples.mean(), length * _DECIMATION)
-    hertz = scipy.fft.rfftfreq(length * _DECIMATION, 1 / framing.SAMPLE_RATE)
+    hertz = scipy.fft.rfftfreq(length * _DECIMATION, 1 / SAMPLE_RATE)
     power = np.empty((BANDS, len(samples) // _DECIMATION + 1), dtype=np.float32)
     for band, centre in enumerate(band_centres()):
         erb = 6.23e-6 * centre**2 + 93.39e-3 * centre + 28.52

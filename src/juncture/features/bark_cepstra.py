@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd, framing
 from juncture.features.energy import BAND_EDGES_HZ, POWER_FLOOR, Energies, zero_phase_filter
 from juncture.settings import require_positive
@@ -40,7 +41,7 @@ class BarkCepstra(FrontEnd):
             raise ValueError("give 'hop_ms' a whole number of milliseconds, and 'window_ms' at least 2.")
         if self.bands < self.coefficients:
             raise ValueError(f"{self.bands} bands cannot give {self.coefficients} coefficients. Raise 'bands'.")
-        if not 0 <= self.high_pass_hz < framing.SAMPLE_RATE / 2:
+        if not 0 <= self.high_pass_hz < SAMPLE_RATE / 2:
             raise ValueError(f"'high_pass_hz' is {self.high_pass_hz}. Give 0 for none, or less than 8000.")
 
     def streams(self) -> dict[str, range]:
@@ -75,7 +76,7 @@ class BarkCepstra(FrontEnd):
         window = np.hamming(framing.to_samples(self.window_ms))
         frames = framing.frames(emphasised, len(window), framing.to_samples(self.hop_ms))
         size = 1 << (len(window) - 1).bit_length()
-        barks = hertz_to_bark(np.fft.rfftfreq(size, 1 / framing.SAMPLE_RATE))
+        barks = hertz_to_bark(np.fft.rfftfreq(size, 1 / SAMPLE_RATE))
         filters = framing.triangular_filters(barks, 0.0, float(barks[-1]), self.bands) / np.sum(window**2)
         powers = np.concatenate(
             [

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.fft
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd, framing
 from juncture.settings import require_positive
 
@@ -76,7 +77,7 @@ class MelCepstra(Cepstra):
         super().__post_init__()
         if self.bands < self.coefficients:
             raise ValueError(f"{self.bands} bands cannot give {self.coefficients} coefficients. Raise 'bands'.")
-        if not 0 <= self.low_hz < self.high_hz <= framing.SAMPLE_RATE / 2:
+        if not 0 <= self.low_hz < self.high_hz <= SAMPLE_RATE / 2:
             raise ValueError("the bands do not fit. Keep 0 <= low_hz < high_hz <= 8000.")
 
     def mel_range(self) -> Floats:
@@ -86,6 +87,6 @@ class MelCepstra(Cepstra):
         size = 1 << (windowed.shape[1] - 1).bit_length()
         spectrum = scipy.fft.rfft(windowed, size)
         low, high = self.mel_range()
-        bins = framing.hertz_to_mel(scipy.fft.rfftfreq(size, 1 / framing.SAMPLE_RATE))
+        bins = framing.hertz_to_mel(scipy.fft.rfftfreq(size, 1 / SAMPLE_RATE))
         filters = framing.triangular_filters(bins, low, high, self.bands)
         return np.maximum((spectrum.real**2 + spectrum.imag**2) @ filters, POWER_FLOOR)

@@ -8,6 +8,7 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.special import expit, logit
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.features import framing
 
 BAND_EDGES_HZ = (210, 430, 710, 1060, 1530, 2180, 3060, 4000)
@@ -65,7 +66,7 @@ def zero_phase_filter(samples: Floats, low: float, high: float | None = None) ->
 @cache
 def _butterworth(low: float, high: float | None) -> Floats:
     edges, kind = ((low, high), "bandpass") if high else (low, "highpass")
-    return butter(3, edges, kind, fs=framing.SAMPLE_RATE, output="sos")
+    return butter(3, edges, kind, fs=SAMPLE_RATE, output="sos")
 
 
 def _block_power(samples: Floats) -> Floats:

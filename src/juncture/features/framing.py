@@ -7,8 +7,7 @@ falls at exactly t hops, and streams with different windows line up.
 import numpy as np
 
 from juncture.arrays import Floats
-
-SAMPLE_RATE = 16000
+from juncture.constants import SAMPLE_RATE
 
 
 def to_samples(milliseconds: float) -> int:

@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd
-from juncture.features.framing import SAMPLE_RATE, frames, hertz_to_mel, to_samples, triangular_filters
+from juncture.features.framing import frames, hertz_to_mel, to_samples, triangular_filters
 from juncture.settings import require_positive
 
 # Bands are floored 85 dB under the speech level, so that digital silence looks like a very quiet room.

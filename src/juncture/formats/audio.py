@@ -13,8 +13,8 @@ import soundfile
 from numpy.typing import ArrayLike
 
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio_length import with_length
 from juncture.formats.textfile import unreadable
 

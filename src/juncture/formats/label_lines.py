@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
+from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 from juncture.intervals import Interval
+from juncture.phonetics.symbols import is_pause
 
 HTK_UNITS_PER_SECOND = 10_000_000
 MLF_MARK = "#!MLF!#"
@@ -82,7 +83,7 @@ def _htk_labels(lines: Sequence[tuple[int, str]], path: Path) -> Labels:
         phones.append(Interval(name.removeprefix("\\") if name[1:2] in ("'", '"') else name, start / unit, end / unit))
         if word := next((field for field in rest if parse_number(field) is None), None):
             words.append(Interval(word, start / unit, end / unit))
-        elif words and name not in ("sil", "sp"):
+        elif words and not is_pause(name):
             words[-1] = Interval(words[-1].label, words[-1].start, end / unit)
     return phones, words
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from juncture.search.kernels import compiled
+from juncture.compiling import compiled
 
 Bytes = NDArray[np.uint8]
 Singles = NDArray[np.float32]

@@ -5,14 +5,15 @@ import io
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Protocol
 
+from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.files import write_text
 from juncture.formats.ctm import DECIMALS, format_ctm
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
 from juncture.formats.textgrid import Tier, format_textgrid
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval, Trouble
 
 SUFFIXES = {"textgrid": ".TextGrid", "csv": ".csv", "json": ".json", "ctm": ".ctm", "phn": ".phn", "lab": ".lab"}
 # A CTM or TIMIT file holds one tier, so the words go in a second file.
@@ -21,7 +22,24 @@ COLUMNS = ("label", "start", "end", "confidence", "start_low", "start_high")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_alignment(path: Path, alignment: Alignment, format: str = "textgrid") -> None:
+class Aligned(Protocol):
+    """What is written of a `juncture.Alignment`. That class writes itself through this module, so it lies above."""
+
+    @property
+    def phones(self) -> list[Interval]: ...
+    @property
+    def words(self) -> list[Interval]: ...
+    @property
+    def duration(self) -> float: ...
+    @property
+    def confidence(self) -> float | None: ...
+    @property
+    def mismatch(self) -> bool: ...
+    @property
+    def troubles(self) -> tuple[Trouble, ...]: ...
+
+
+def write_alignment(path: Path, alignment: Aligned, format: str = "textgrid") -> None:
     """Write `path`, and beside it the file of words if the format has one."""
     for suffix, text in render({"": alignment}, format, path.stem).items():
         write_text(path if suffix == SUFFIXES[format] else path.with_name(path.stem + suffix), text)
@@ -31,7 +49,7 @@ def suffixes(format: str) -> list[str]:
     return [table[format] for table in (SUFFIXES, WORD_SUFFIXES) if format in table]
 
 
-def named_tiers(speakers: Mapping[str, Alignment]) -> list[Tier]:
+def named_tiers(speakers: Mapping[str, Aligned]) -> list[Tier]:
     """Words and phones for each speaker, named as the Montreal Forced Aligner names them."""
     return [
         Tier(f"{speaker} - {kind}" if len(speakers) > 1 else kind, intervals)
@@ -45,7 +63,7 @@ def check_speaker_count(count: int, format: str) -> None:
         raise AlignmentError(f"it has {count} speakers, and a .{format} file holds one. Choose another --format.")
 
 
-def render(speakers: Mapping[str, Alignment], format: str, name: str) -> dict[str, str]:
+def render(speakers: Mapping[str, Aligned], format: str, name: str) -> dict[str, str]:
     """The text of each file, by suffix, for the speakers of the recording called `name`."""
     check_speaker_count(len(speakers), format)
     first = next(iter(speakers.values()))
@@ -81,7 +99,7 @@ def _rounded(value: float | None, decimals: int) -> float | None:
     return None if value is None else round(float(value), decimals)
 
 
-def _csv(speakers: Mapping[str, Alignment]) -> str:
+def _csv(speakers: Mapping[str, Aligned]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(("tier", *COLUMNS))
@@ -91,7 +109,7 @@ def _csv(speakers: Mapping[str, Alignment]) -> str:
     return text.getvalue()
 
 
-def _json(speakers: Mapping[str, Alignment], duration: float) -> str:
+def _json(speakers: Mapping[str, Aligned], duration: float) -> str:
     confidences = [each.confidence for each in speakers.values() if each.confidence is not None]
     content = {
         "duration": _rounded(duration, DECIMALS),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.errors import JunctureError, UsageError
 from juncture.jobs.options import stop_cleanly_on_signals
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 from threadpoolctl import threadpool_limits
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.files import atomic_file
 from juncture.jobs.options import show_progress
 

@@ -41,7 +41,7 @@ class AcousticModel(ABC):
         """Whether a boundary is reported at the median of its posterior, in place of the best path's time."""
         return False
 
-    def fit(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats | None:
+    def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats | None:
         """How well each frame fits its phone, as a log ratio: near 0 if it does, far below if not.
 
         `phones` take `lengths` frames each. None if the model cannot tell.

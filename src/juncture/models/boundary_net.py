@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
 from juncture.models.base import AcousticModel, SearchProblem
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import ANY_SOUND, PhoneGraph
+from juncture.search.phone_graph import PhoneGraph
 from juncture.search.state_graph import NO_COLUMN, StateGraph
 from juncture.settings import require_positive
 
@@ -171,7 +172,7 @@ class BoundaryNetModel(AcousticModel):
         states = three_state_graph(STATES * identities, edges, STATES * choices + edge_pairs, initial, final)
         return SearchProblem(phones, states, scores)
 
-    def fit(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
+    def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
         identities = np.repeat([self._index[phone] for phone in phones], lengths)
         known = identities < len(self.phones)
         columns = STATES * np.where(known, identities, 0)[:, None] + np.arange(STATES)

@@ -15,8 +15,9 @@ from juncture.models.base import AcousticModel, SearchProblem
 from juncture.models.mixtures import Mixtures
 from juncture.models.topology import Expansion, UnitGraph, expand
 from juncture.models.tying import Trees
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import ANY_SOUND, NO_WORD, PhoneGraph, PhoneNode
+from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 from juncture.search.state_graph import BETWEEN_PHONES, StateGraph
 
 Neighbours = Literal["none", "within_word", "cross_word"]
@@ -60,7 +61,7 @@ class GmmModel(AcousticModel):
         states, scores = self.score(expand(units, self.transitions), self.mixtures.moments(heard))
         return SearchProblem(phones, states, scores)
 
-    def fit(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
+    def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
         """The phone's best state, in any context, against the best state of any phone."""
         wanted = np.repeat([self._unit(phone) for phone in phones], lengths)
         tied_states = np.flatnonzero(self._owners < len(self.phones))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from juncture import __version__
+from juncture.constants import VERSION
 from juncture.errors import InputError, UsageError
 from juncture.features import make_front_end
 from juncture.files import atomic_folder
@@ -55,7 +55,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
     weights = _archive(arrays)
     description = {
         "format_version": FORMAT_VERSION,
-        "juncture_version": __version__,
+        "juncture_version": VERSION,
         "kind": model.acoustic.kind,
         "front_end": model.acoustic.front_end.describe(),
         "phones": model.acoustic.phones,

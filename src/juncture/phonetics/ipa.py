@@ -9,12 +9,13 @@ import numpy as np
 
 from juncture.arrays import Floats
 from juncture.phonetics import timit
+from juncture.phonetics.phone_sets import phone_set
 
 # As sounds, not as spellings: a TIMIT stop is only the release, and its closure is described as the same stop.
-_TIMIT_AS_IPA = dict(
+TIMIT_AS_IPA = dict(
     pair.split(":")
-    for pair in """aa:ɑ ae:æ ah:ʌ ao:ɔ aw:aʊ ax:ə axh:ə̥ axr:ə˞ ay:aɪ eh:ɛ er:ɜ˞ ey:eɪ ih:ɪ ix:ɨ iy:i ow:oʊ oy:ɔɪ
-    uh:ʊ uw:u ux:ʉ l:l r:ɹ w:w y:j hh:h hv:ɦ m:m n:n ng:ŋ nx:ɾ̃ b:b d:d g:ɡ p:p t:t k:k dx:ɾ jh:d͡ʒ ch:t͡ʃ s:s z:z
+    for pair in """aa:ɑ ae:æ ah:ʌ ao:ɔ aw:aʊ ax:ə axh:ə̥ axr:ɚ ay:aɪ eh:ɛ er:ɝ ey:eɪ ih:ɪ ix:ɨ iy:i ow:oʊ oy:ɔɪ
+    uh:ʊ uw:u ux:ʉ l:l r:ɹ w:w y:j hh:h hv:ɦ m:m n:n ng:ŋ nx:ɾ̃ b:b d:d g:ɡ p:p t:t k:k dx:ɾ jh:dʒ ch:tʃ s:s z:z
     sh:ʃ zh:ʒ f:f v:v th:θ dh:ð pcl:p bcl:b tcl:t dcl:d kcl:k gcl:ɡ""".split()
 )
 _LOOK_ALIKES = str.maketrans({"g": "ɡ", ":": "ː", "ɚ": "ə˞", "ɝ": "ɜ˞", "ʧ": "t͡ʃ", "ʤ": "d͡ʒ", "ʦ": "t͡s", "ʣ": "d͡z"})
@@ -28,17 +29,12 @@ _WEIGHTS = {
 FEATURE_COUNT = 2 * len(_WEIGHTS) + 2
 
 
-def is_timit_set(phones: Sequence[str]) -> bool:
-    """Whether `y` and `r` are meant as in TIMIT rather than as in the IPA."""
-    return set(phones) <= set(timit.PHONES) and any(len(phone) > 1 and phone != timit.PAUSE for phone in phones)
-
-
 def feature_table(phones: Sequence[str]) -> Floats:
     """One row for each phone: the features of its start and of its end, then whether it is a pause or a closure.
 
     A symbol that is neither IPA nor ARPAbet has a row of zeros.
     """
-    as_timit = is_timit_set(phones)
+    as_timit = phone_set(phones).has_timit_spelling
     return np.array([_features(phone, as_timit) for phone in phones], dtype=np.float32)
 
 
@@ -59,11 +55,13 @@ def _features(phone: str, as_timit: bool) -> Floats:
         row[-2] = 1
         return row
     name = phone.rstrip("012").lower()
-    is_arpabet = name in _TIMIT_AS_IPA and (as_timit or phone.isupper() or (len(name) > 1 and phone.isascii()))
+    is_arpabet = name in TIMIT_AS_IPA and (as_timit or phone.isupper() or (len(name) > 1 and phone.isascii()))
     if not is_arpabet and phone.isascii() and (len(phone.rstrip(":")) > 2 or not phone.rstrip(":").isalpha()):
         return row  # a name such as "noise" or "ph12", whose letters are not sounds
-    spelling = _TIMIT_AS_IPA[name] if is_arpabet else unicodedata.normalize("NFD", phone).translate(_LOOK_ALIKES)
-    segments = _panphon().word_fts(spelling)
+    spelling = TIMIT_AS_IPA[name] if is_arpabet else unicodedata.normalize("NFD", phone)
+    if is_arpabet and name in ("ch", "jh"):
+        spelling = "\u0361".join(spelling)  # without the tie bar, panphon reads two sounds
+    segments = _panphon().word_fts(spelling.translate(_LOOK_ALIKES))
     if segments:
         row[:-2] = [segment[feature] for segment in (segments[0], segments[-1]) for feature in _WEIGHTS]
         row[-1] = is_arpabet and name in timit.CLOSURES

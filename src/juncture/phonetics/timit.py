@@ -1,7 +1,5 @@
 """The 54 phones of Hosom (2009, section 3.2), in the groups of Yuan et al. (2013, Table 1)."""
 
-from collections.abc import Collection
-
 PAUSE = "pau"
 CLOSURES = ("pcl", "bcl", "tcl", "dcl", "kcl", "gcl")
 VOWELS = tuple("aa ae ah ao aw ax axh axr ay eh er ey ih ix iy ow oy uh uw ux".split())
@@ -34,21 +32,9 @@ _BROAD_CLASSES = {
 # The ten manners of Hosom's Table 2.
 BROAD_CLASS = {phone: name for name, phones in _BROAD_CLASSES.items() for phone in phones}
 
-# What TIMIT, HTK, Kaldi and other aligners call a pause.
-PAUSE_LABELS = frozenset((PAUSE, "h#", "epi", "sil", "sp", "<sil>"))
-
 
 def as_timit(label: str) -> str | None:
     """The one of the 54 that a TIMIT or ARPAbet label means, in any case and with any stress."""
     name = label.lower()
     name = {"ah0": "ax", "er0": "axr", **RESPELLED}.get(name, name.rstrip("012"))
     return name if name in PHONES else None
-
-
-def is_english(phones: Collection[str]) -> bool:
-    """Whether a model with these phones can take CMUdict's: they are TIMIT's 54, or ARPAbet in capitals."""
-    spoken = set(phones) - {PAUSE}
-    is_arpabet = all(phone.isupper() and as_timit(phone) for phone in spoken) and any(
-        len(phone) > 1 for phone in spoken
-    )
-    return is_arpabet or set(phones) == set(PHONES)

@@ -7,13 +7,13 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from juncture.corpus.alignment_folder import Outcomes, encode_outcomes, read_outcomes, save_outcomes
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
 from juncture.errors import AlignmentError
 from juncture.files import write_text
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model
-from juncture.recipe.alignments import Outcomes, encode_outcomes, read_outcomes, save_outcomes
 from juncture.recipe.config import Experiment
 from juncture.recipe.shards import shards
 from juncture.recipe.work_folder import Output, WorkFolder
@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True)
-class _Shard:
+class _AlignmentTask:
     model: Output
     utterances: Sequence[Utterance]
     result: Path
@@ -30,7 +30,7 @@ class _Shard:
 
 def align_sets(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> None:
     scratch = work.root / "cache" / "shards"
-    parts: dict[Output, list[_Shard]] = {}
+    parts: dict[Output, list[_AlignmentTask]] = {}
     for system in experiment.systems:
         work.require(system)
         for name in system.aligned_sets:
@@ -39,7 +39,7 @@ def align_sets(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> Non
                 logger.info("%s: up to date", output)
                 continue
             parts[output] = [
-                _Shard(model, utterances, scratch / output.stamp / f"{number}.jsonl")
+                _AlignmentTask(model, utterances, scratch / output.stamp / f"{number}.jsonl")
                 for number, utterances in enumerate(shards(work.utterances(name)), 1)
             ]
     # Systems that differ only in their correction have the same shards.
@@ -60,7 +60,7 @@ def _bare_model(model: Output) -> StoredModel:
     return dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
 
 
-def _align(shard: _Shard) -> None:
+def _align(shard: _AlignmentTask) -> None:
     model = _bare_model(shard.model)
     outcomes: Outcomes = {}
     for utterance in shard.utterances:

@@ -5,14 +5,15 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
+from juncture.alignment import Alignment
+from juncture.corpus.alignment_folder import EXACT_FILE, Outcomes, read_alignments, read_outcomes, save_outcomes
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones, refine_phones
 from juncture.errors import InputError
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model, save_model
 from juncture.phonetics.timit import PAUSE
-from juncture.recipe.alignments import EXACT_FILE, Outcomes, read_alignments, read_outcomes, save_outcomes
 from juncture.recipe.config import DEV, Experiment, System
 from juncture.recipe.work_folder import Output, WorkFolder
 from juncture.refine.calibration import fit_calibration

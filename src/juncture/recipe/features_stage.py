@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Shard:
+class _FeatureTask:
     front_end: FrontEnd
     binary: bool
     utterances: Sequence[Utterance]
@@ -38,11 +38,11 @@ def make_features(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
         if system.needs_features
         for name in system.train_on
     }
-    parts: dict[Path, list[_Shard]] = {}
-    missing: list[_Shard] = []
+    parts: dict[Path, list[_FeatureTask]] = {}
+    missing: list[_FeatureTask] = []
     for folder, (system, name) in wanted.items():
         parts[folder] = [
-            _Shard(system.front_end, system.binary_features, utterances, folder / "split" / f"feats.{number}.ark")
+            _FeatureTask(system.front_end, system.binary_features, utterances, folder / "split" / f"feats.{number}.ark")
             for number, utterances in enumerate(shards(work.utterances(name)), 1)
         ]
         to_do = [shard for shard in parts[folder] if not (shard.index.is_file() and shard.archive.is_file())]
@@ -56,7 +56,7 @@ def make_features(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
         write_table(folder / FEATURE_INDEX, entries)
 
 
-def _compute(shard: _Shard) -> None:
+def _compute(shard: _FeatureTask) -> None:
     matrices = ((utterance.id, shard.front_end.compute(utterance.samples())) for utterance in shard.utterances)
     offsets = write_archive(shard.archive, matrices, shard.binary)
     write_table(shard.index, {key: f"{shard.archive}:{offset}" for key, offset in offsets.items()})

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from juncture.cli import run_command
+from juncture.console import run_command
 from juncture.jobs.options import MakeJobs, with_jobs
 from juncture.jobs.runner import JobRunner
 from juncture.recipe.config import Experiment

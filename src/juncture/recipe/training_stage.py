@@ -16,7 +16,7 @@ from juncture.models.store import StoredModel, load_model, save_model
 from juncture.phonetics.timit import PHONES
 from juncture.recipe.config import Experiment, System
 from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 class _Series:
     """Systems that share a training cache. They are trained in turn, so that each finds the parts of the last."""
 
-    job: TrainingJob
+    setup: TrainingSetup
     training_data: dict[str, Any]
     systems: dict[Output, System]
 
@@ -51,7 +51,7 @@ def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
     here = [one for one in series if spare_jobs and one.splits_work()]
     jobs.map("train", _train, [one for one in series if not (spare_jobs and one.splits_work())])
     for one in here:
-        _train(dataclasses.replace(one, job=dataclasses.replace(one.job, jobs=jobs)))
+        _train(dataclasses.replace(one, setup=dataclasses.replace(one.setup, jobs=jobs)))
 
     for system in experiment.systems:
         model, corrected = work.model(system), work.corrected_model(system)
@@ -82,7 +82,7 @@ def _start_series(work: WorkFolder, system: System) -> _Series:
     labels = {phone.label for utterance in utterances for phone in utterance.phones}
     indexes = [work.features(system, name) / FEATURE_INDEX for name in system.train_on if system.needs_features]
     readers: list[Any] = [ScpReader(index) for index in indexes]
-    job = TrainingJob(
+    setup = TrainingSetup(
         utterances,
         # All of TIMIT's phones, so that one which a small training set lacks can still be aligned.
         PHONES if labels <= set(PHONES) else tuple(sorted(labels)),
@@ -101,7 +101,7 @@ def _start_series(work: WorkFolder, system: System) -> _Series:
         "utterances": len(utterances),
         "seconds": round(sum(utterance.duration for utterance in utterances), 1),
     }
-    return _Series(job, training_data, {})
+    return _Series(setup, training_data, {})
 
 
 def _refuse_overlap(work: WorkFolder, system: System, utterances: list[Utterance]) -> None:
@@ -117,11 +117,11 @@ def _refuse_overlap(work: WorkFolder, system: System, utterances: list[Utterance
 
 
 def _train(series: _Series) -> None:
-    series.job.cache.mkdir(parents=True, exist_ok=True)
+    series.setup.cache.mkdir(parents=True, exist_ok=True)
     for output, system in series.systems.items():
         with labelled_progress(system.name):
             started = time.monotonic()
-            logger.info("training on %d utterances", len(series.job.utterances))
-            acoustic = system.trainer_module.train(system.train, series.job)
+            logger.info("training on %d utterances", len(series.setup.utterances))
+            acoustic = system.trainer_module.train(system.train, series.setup)
             save_model(StoredModel(acoustic, series.training_data), output.folder, output.stamp_files)
             logger.info("trained in %.0f s", time.monotonic() - started)

@@ -12,12 +12,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
 
-from juncture import __version__
+from juncture.constants import VERSION
+from juncture.corpus.alignment_folder import ALIGNMENT_FILES
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
-from juncture.recipe.alignments import ALIGNMENT_FILES
 from juncture.recipe.config import CORPUS_KINDS, DEV, FUSION, Experiment, System, read_experiment
 
 MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
@@ -25,7 +25,7 @@ FEATURE_INDEX = "feats.scp"
 
 
 def digest(*values: object) -> str:
-    text = json.dumps([__version__, *values], sort_keys=True, default=dataclasses.asdict)
+    text = json.dumps([VERSION, *values], sort_keys=True, default=dataclasses.asdict)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from juncture.arrays import Floats, Ints
 from juncture.models.base import AcousticModel
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import ANY_SOUND, NO_WORD, PhoneNode
+from juncture.search.phone_graph import NO_WORD, PhoneNode
 
 # The fit at which a confidence is one half, and the change in fit that multiplies its odds by e.
 # They were set on development speakers, with right and wrong transcripts, clean and in noise.
@@ -37,7 +38,7 @@ class Verdict:
 
 def judge(model: AcousticModel, nodes: Sequence[PhoneNode], lengths: Ints, heard: Floats) -> Verdict:
     # Unlabelled stretches are held against a pause, which shows any speech in them.
-    frame_fits = model.fit(heard, [node.phone if node.label else PAUSE for node in nodes], lengths)
+    frame_fits = model.frame_fits(heard, [node.phone if node.label else PAUSE for node in nodes], lengths)
     if frame_fits is None:
         return Verdict([1.0] * len(nodes))
     starts = np.cumsum(lengths) - lengths

@@ -5,8 +5,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from juncture.batch.report import LOW_CONFIDENCE, Report, encodable
+from juncture.console import encodable
 from juncture.review.recording_data import FOLDER
+from juncture.review.report import LOW_CONFIDENCE, Report
 
 _ASSETS = Path(__file__).parent
 

@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from juncture.features.framing import SAMPLE_RATE
+from juncture.alignment import Alignment
+from juncture.constants import SAMPLE_RATE
 from juncture.files import write_text
 from juncture.formats.audio import read_audio
 from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers
-from juncture.intervals import Alignment
 
 FOLDER = "review_files"
 PIECE_SECONDS = 30

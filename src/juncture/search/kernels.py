@@ -6,26 +6,15 @@ Only the band is stored: frame t has cells `offset[t]` to `offset[t + 1]`, for t
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from juncture.arrays import Floats, Ints
-
-Function = TypeVar("Function", bound=Callable[..., object])
+from juncture.compiling import compiled
 
 # A path this much less likely than another changes their sum by less than one part in a billion.
 NEGLIGIBLE = -21.0
-
-
-def compiled(function: Function) -> Function:
-    """Compile with numba, and keep the result if there is anywhere to keep it."""
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # neither the installation nor the user's cache folder is writable
-        return cast(Function, numba.njit(nogil=True)(function))
 
 
 class PackedGraph(NamedTuple):

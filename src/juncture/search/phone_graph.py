@@ -4,11 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from juncture.phonetics.symbols import WORD_MARK
 from juncture.phonetics.timit import PAUSE
 
-WORD_MARK = "|"
-# Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.
-ANY_SOUND = "<any>"
 NO_WORD = -1
 
 

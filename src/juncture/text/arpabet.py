@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
 from juncture.phonetics.timit import CLOSURES, PAUSE
-from juncture.search.phone_graph import ANY_SOUND
 from juncture.text.cmudict import Phones
 
 
@@ -22,7 +22,7 @@ _ASCII = {
     **{phone.lower(): (phone,) for phone in VOWELS | CONSONANTS},
     **{closure: (closure[0].upper(),) for closure in CLOSURES},
     **_table("ax,axh,ax-h:AH0 ix:IH0 axr:ER0 ux:UW hv:HH nx:N el:AH0+L em:AH0+M en:AH0+N eng:IH0+NG q:T wh:W"),
-    **dict.fromkeys(("sil", "sp", "pau", "epi", "h#"), (PAUSE,)),
+    **dict.fromkeys(PAUSE_LABELS, (PAUSE,)),
     **dict.fromkeys(("spn", "nsn", ANY_SOUND), (ANY_SOUND,)),
 }
 _IPA = {

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from juncture.search.phone_graph import ANY_SOUND, WORD_MARK
+from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.text import cmudict, numbers
 from juncture.text.cmudict import Phones
 from juncture.text.lexicon import Lexicon, Variants, fold

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from juncture.phonetics.ipa import TIMIT_AS_IPA
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
+from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
-from juncture.search.phone_graph import ANY_SOUND, NO_WORD, START, WORD_MARK, Exit, PhoneGraph, PhoneNode, chain
+from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain
 from juncture.text.allophones import WEAK_WORDS, Realisations, realisations
 from juncture.text.arpabet import base
 from juncture.text.cmudict import Phones
-from juncture.text.lexicon import fold, is_timit
-from juncture.text.transcript import Word
+from juncture.text.lexicon import fold
+from juncture.text.words import Word
 
-Labels = Literal["arpabet", "timit", "ipa"]
-LABELS: tuple[Labels, ...] = ("arpabet", "timit", "ipa")
+LabelStyle = Literal["arpabet", "timit", "ipa"]
+LABEL_STYLES: tuple[LabelStyle, ...] = ("arpabet", "timit", "ipa")
 
 PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
@@ -22,13 +25,6 @@ PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds
 
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
-_IPA = dict(
-    pair.split(":")
-    for pair in (
-        "aa:ɑ ae:æ ah:ʌ ao:ɔ aw:aʊ ax:ə axh:ə̥ axr:ɚ ay:aɪ eh:ɛ er:ɝ ey:eɪ ih:ɪ ix:ɨ iy:i ow:oʊ oy:ɔɪ uh:ʊ uw:u ux:ʉ "
-        "r:ɹ y:j hh:h hv:ɦ ng:ŋ nx:ɾ̃ g:ɡ dx:ɾ jh:dʒ ch:tʃ sh:ʃ zh:ʒ th:θ dh:ð"
-    ).split()
-)
 
 
 class _Choice(NamedTuple):
@@ -50,7 +46,7 @@ class _Slot(NamedTuple):
 
 
 def word_graph(
-    words: Sequence[Word], model_phones: Iterable[str], labels: Labels = "arpabet", alternatives: bool = True
+    words: Sequence[Word], model_phones: Iterable[str], labels: LabelStyle = "arpabet", alternatives: bool = True
 ) -> PhoneGraph:
     """Every edge leads to a later node, and every path gives each word at least one phone.
 
@@ -60,7 +56,7 @@ def word_graph(
 
     Without `alternatives` there is one path, for a flat start: first pronunciations between two pauses.
     """
-    style = labels if is_timit(model_phones) else None
+    style = labels if phone_set(model_phones) is PhoneSet.TIMIT else None
     if not alternatives:
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
     graph = PhoneGraph()
@@ -78,7 +74,7 @@ def word_graph(
     return graph.finish(exits)
 
 
-def _plain_nodes(words: Sequence[Word], style: Labels | None) -> list[PhoneNode]:
+def _plain_nodes(words: Sequence[Word], style: LabelStyle | None) -> list[PhoneNode]:
     nodes: list[PhoneNode] = []
     for index, word in enumerate(words):
         for phone in word.pronunciations[0]:
@@ -167,7 +163,7 @@ def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit
 
 
 @lru_cache(maxsize=20_000)
-def _slots(before: str, phones: Phones, after: str, weak: bool, style: Labels | None) -> list[_Slot | None]:
+def _slots(before: str, phones: Phones, after: str, weak: bool, style: LabelStyle | None) -> list[_Slot | None]:
     """None stands for a place to pause."""
     padded = (before, *phones, after)
     slots = [
@@ -182,7 +178,7 @@ def _slots(before: str, phones: Phones, after: str, weak: bool, style: Labels | 
 
 
 @lru_cache(maxsize=50_000)
-def _slot(before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: Labels | None) -> _Slot:
+def _slot(before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None) -> _Slot:
     def weights(before: str) -> Realisations:
         found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
         if style == "arpabet":
@@ -209,7 +205,7 @@ def _best_by_first_phone(weights: Realisations) -> dict[str, float]:
     return {heard[0]: weight for heard, weight in sorted(weights.items(), key=lambda item: item[1]) if heard}
 
 
-def _label(phone: str, heard: str, style: Labels | None) -> str:
+def _label(phone: str, heard: str, style: LabelStyle | None) -> str:
     """How to show the dictionary's `phone`, of which the model hears `heard`."""
     if phone == ANY_SOUND:
         return "spn"
@@ -218,4 +214,4 @@ def _label(phone: str, heard: str, style: Labels | None) -> str:
     if style == "timit":
         return heard
     name = base(phone).lower() if heard in SILENT else heard
-    return _IPA.get(name, name)
+    return TIMIT_AS_IPA.get(name, name)

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
 from juncture.formats.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
-from juncture.phonetics.timit import PHONES
-from juncture.search.phone_graph import ANY_SOUND
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.text.arpabet import to_arpabet
 from juncture.text.cmudict import Phones
 
@@ -26,11 +25,6 @@ _FORM = "Write a word, then its phones with spaces between them, as in: tomato T
 def fold(spelling: str) -> str:
     """The form in which spellings are compared."""
     return unicodedata.normalize("NFC", spelling.translate(_TYPOGRAPHY).casefold())
-
-
-def is_timit(model_phones: Iterable[str]) -> bool:
-    """Whether a model has TIMIT's 54 phones, and so takes English words."""
-    return set(model_phones) - {ANY_SOUND} == set(PHONES)
 
 
 class Lexicon:

@@ -2,7 +2,7 @@
 
 import re
 
-from juncture.search.phone_graph import WORD_MARK
+from juncture.phonetics.symbols import WORD_MARK
 
 _UNITS = (
     "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "

@@ -1,7 +1,7 @@
 """Trainers. This is the only package that imports torch.
 
 A trainer is a module with `Settings`, the dataclass for the `train` section of a config, `MODEL_KIND`, and
-`train(settings, job) -> AcousticModel`. It imports torch inside `train`, so that checking a config stays quick.
+`train(settings, setup) -> AcousticModel`. It imports torch inside `train`, so that checking a config stays quick.
 """
 
 from collections.abc import Mapping, Sequence
@@ -21,8 +21,8 @@ TRAINERS = {
 
 
 @dataclass(frozen=True)
-class TrainingJob:
-    """What a trainer is given. The same job and settings give the same model, interrupted or not."""
+class TrainingSetup:
+    """What a trainer is given. The same setup and settings give the same model, interrupted or not."""
 
     utterances: Sequence[Utterance]
     phones: tuple[str, ...]

@@ -30,7 +30,7 @@ from juncture.models.hybrid_classes import (
 from juncture.models.mlp import Mlp
 from juncture.phonetics.articulation import UNITS_OF, State, every_state, phone_states, state_ends
 from juncture.settings import require_positive
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 from juncture.training.checkpoint import checkpoint_path
 from juncture.training.mlp import MlpSettings, train_mlp
 
@@ -90,38 +90,38 @@ class _Task(NamedTuple):
     checkpoint: Path
 
 
-def train(settings: Settings, job: TrainingJob) -> HybridModel:
-    front_end = job.front_end
+def train(settings: Settings, setup: TrainingSetup) -> HybridModel:
+    front_end = setup.front_end
     if not isinstance(front_end, BarkCepstra):
         raise UsageError(f"the hybrid trainer cannot use {front_end.kind} features. Give it 'kind: bark_cepstra'.")
     streams = tuple(sorted(set(settings.energy_streams)))
     window = InputWindow.of(front_end, streams)
     names = [*((STANDARD,) if settings.states == "standard" else FEATURES), *(TRANSITIONS * settings.transitions)]
-    job.cache.mkdir(parents=True, exist_ok=True)
-    store = job.cache / "hybrid-frames.f32"
+    setup.cache.mkdir(parents=True, exist_ok=True)
+    store = setup.cache / "hybrid-frames.f32"
     try:
-        marks = _mark(job.utterances, _store_frames(job, window, store), front_end.hop_ms / 1000)
+        marks = _mark(setup.utterances, _store_frames(setup, window, store), front_end.hop_ms / 1000)
         outputs, tasks = {}, {}
         for name in names:
             if name in TRANSITIONS:
                 outputs[name], rows, targets = _transition_examples(name, marks, settings.boundary_reach)
             else:
                 outputs[name], rows, targets = _state_examples(name, marks, settings.fewest_examples)
-            kept = cap_examples(targets, settings.most_examples, np.random.default_rng(job.seed))
+            kept = cap_examples(targets, settings.most_examples, np.random.default_rng(setup.seed))
             # All that this network depends on and no more, so that systems share the networks they have in common.
             labelling = settings.boundary_reach if name in TRANSITIONS else settings.fewest_examples
             checkpoint = checkpoint_path(
-                job.cache, name, settings.network, streams, settings.most_examples, settings.channel_noise, labelling
+                setup.cache, name, settings.network, streams, settings.most_examples, settings.channel_noise, labelling
             )
-            tasks[name] = _Task(settings, front_end, store, window, rows[kept], targets[kept], job.seed, checkpoint)
+            tasks[name] = _Task(settings, front_end, store, window, rows[kept], targets[kept], setup.seed, checkpoint)
             logger.info(
                 "%s: %d inputs, %d outputs, %d examples", name, len(window.columns), targets.max() + 1, len(kept)
             )
-        networks = dict(zip(names, job.jobs.map("networks", _train_network, list(tasks.values())), strict=True))
+        networks = dict(zip(names, setup.jobs.map("networks", _train_network, list(tasks.values())), strict=True))
     finally:
         store.unlink(missing_ok=True)
     durations = _durations(marks, settings.fewest_examples)
-    return HybridModel(front_end, job.phones, HybridSearch(), streams, networks, outputs, durations)
+    return HybridModel(front_end, setup.phones, HybridSearch(), streams, networks, outputs, durations)
 
 
 def cap_examples(targets: Ints, most: int, random: np.random.Generator) -> Ints:
@@ -132,12 +132,12 @@ def cap_examples(targets: Ints, most: int, random: np.random.Generator) -> Ints:
     return np.sort(order[rank < most])
 
 
-def _store_frames(job: TrainingJob, window: InputWindow, store: Path) -> list[range]:
+def _store_frames(setup: TrainingSetup, window: InputWindow, store: Path) -> list[range]:
     """Write all features to one file that the jobs share in memory, and return each utterance's rows in it."""
     spans, row = [], 0
     with atomic_file(store) as stream:
-        for utterance in job.utterances:
-            padded = window.pad(job.features[utterance.id]).astype(np.float32)
+        for utterance in setup.utterances:
+            padded = window.pad(setup.features[utterance.id]).astype(np.float32)
             stream.write(padded.tobytes())
             spans.append(range(row + window.reach, row + len(padded) - window.reach))
             row += len(padded)

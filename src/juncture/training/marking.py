@@ -10,12 +10,14 @@ from juncture.engine import align_graph
 from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.features.mfcc import Mfcc
 from juncture.models.store import StoredModel
-from juncture.phonetics.timit import PAUSE, PAUSE_LABELS, is_english
-from juncture.search.phone_graph import ANY_SOUND, PhoneGraph
+from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
+from juncture.phonetics.timit import PAUSE
+from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon, read_lexicon
-from juncture.text.transcript import read_words
-from juncture.training import TrainingJob, gmm
+from juncture.text.words import read_words
+from juncture.training import TrainingSetup, gmm
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +35,7 @@ def mark_corpus(
             logger.warning("%d utterances have no marked phones, and are not used", len(utterances) - len(marked))
         return marked
     lexicon = _training_lexicon(lexicon_file)
-    if start and lexicon.english == is_english(start.acoustic.phones):
+    if start and lexicon.english == phone_set(start.acoustic.phones).takes_english:
         return mark_with_model(start, utterances, lexicon)
     return _mark_by_flat_start(utterances, lexicon, cache)
 
@@ -44,7 +46,7 @@ def _training_lexicon(path: Path | None) -> Lexicon:
         logger.info("no lexicon was given, so the transcripts are read as English")
         return Lexicon()
     lexicon = read_lexicon(path, english=False)
-    return read_lexicon(path) if is_english(lexicon.phones() - {ANY_SOUND} - PAUSE_LABELS) else lexicon
+    return read_lexicon(path) if phone_set(lexicon.phones() - {ANY_SOUND} - PAUSE_LABELS).takes_english else lexicon
 
 
 def _mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache: Path) -> list[Utterance]:
@@ -64,8 +66,8 @@ def _mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache
         graph.nodes = [node._replace(phone=plain[node.phone]) for node in graph.nodes]
     usable, front_end = [utterance for utterance in utterances if utterance.id in graphs], Mfcc()
     features = {utterance.id: front_end.compute(utterance.samples()) for utterance in usable}
-    job = TrainingJob(usable, tuple(sorted(set(plain.values()))), front_end, features, 1, cache)
-    model = gmm.train_flat_start(gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300), job, graphs)
+    setup = TrainingSetup(usable, tuple(sorted(set(plain.values()))), front_end, features, 1, cache)
+    model = gmm.train_flat_start(gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300), setup, graphs)
     return mark_graphs(StoredModel(model), usable, graphs)
 
 

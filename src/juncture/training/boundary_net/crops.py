@@ -8,8 +8,9 @@ import soxr
 
 from juncture import degrade
 from juncture.arrays import Floats, Ints
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
-from juncture.features.framing import SAMPLE_RATE, to_samples
+from juncture.features.framing import to_samples
 from juncture.features.log_mel import LogMel, compress, speech_levels
 from juncture.phonetics.timit import PAUSE
 from juncture.training.boundary_net.settings import Augmentation

@@ -10,7 +10,7 @@ from torch.optim.swa_utils import AveragedModel
 from juncture.errors import JunctureError
 from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 from juncture.training.boundary_net.crops import Crop, CropSource
 from juncture.training.boundary_net.losses import batch_loss
 from juncture.training.boundary_net.muon import Muon
@@ -28,10 +28,10 @@ _AVERAGE_EVERY = 5
 class _Batches(torch.utils.data.Dataset[list[Crop]]):
     """The crops of each step, which depend only on the seed and the step's number."""
 
-    def __init__(self, settings: Settings, job: TrainingJob, front_end: LogMel) -> None:
-        self._settings, self._seed = settings, job.seed
-        corpora = [job.utterances, *(job.extra[name] for name in settings.extra_share)]
-        self._sources = [CropSource(corpus, job.phones, front_end) for corpus in corpora]
+    def __init__(self, settings: Settings, setup: TrainingSetup, front_end: LogMel) -> None:
+        self._settings, self._seed = settings, setup.seed
+        corpora = [setup.utterances, *(setup.extra[name] for name in settings.extra_share)]
+        self._sources = [CropSource(corpus, setup.phones, front_end) for corpus in corpora]
         self._shares = [1 - sum(settings.extra_share.values()), *settings.extra_share.values()]
 
     def __getitem__(self, step: int) -> list[Crop]:
@@ -44,15 +44,15 @@ class _Batches(torch.utils.data.Dataset[list[Crop]]):
 
 
 def run_training(
-    settings: Settings, job: TrainingJob, front_end: LogMel, start: BoundaryNetModel | None
+    settings: Settings, setup: TrainingSetup, front_end: LogMel, start: BoundaryNetModel | None
 ) -> BoundaryNetModel:
     on_gpu = torch.cuda.is_available()
-    torch.manual_seed(job.seed)
-    batches = _Batches(settings, job, front_end)
-    network = Network(settings, front_end.dimensions, job.phones)
+    torch.manual_seed(setup.seed)
+    batches = _Batches(settings, setup, front_end)
+    network = Network(settings, front_end.dimensions, setup.phones)
     if start is not None:
         sample = np.stack([crop.features for step in range(8) for crop in batches[step]])
-        network.take_weights(start, job.phones, torch.from_numpy(sample))
+        network.take_weights(start, setup.phones, torch.from_numpy(sample))
     network.to("cuda" if on_gpu else "cpu", memory_format=torch.channels_last)  # type: ignore[call-overload]
     averaged = AveragedModel(network, use_buffers=True)
 
@@ -62,7 +62,7 @@ def run_training(
         Muon(hidden, settings.hidden_rate, settings.weight_decay): settings.hidden_rate,
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=settings.weight_decay): settings.output_rate,
     }
-    checkpoint = checkpoint_path(job.cache, "boundary_net", settings, start is not None)
+    checkpoint = checkpoint_path(setup.cache, "boundary_net", settings, start is not None)
     steps = range(resume(checkpoint, network, averaged, *rates), settings.steps)
     # A GPU would wait for one process to make its crops.
     workers = settings.gpu_workers if on_gpu else 0
@@ -70,7 +70,7 @@ def run_training(
 
     losses, reported = [], time.monotonic()
     for step, crops in zip(steps, loader, strict=True):
-        torch.manual_seed(job.seed * 1_000_003 + step)
+        torch.manual_seed(setup.seed * 1_000_003 + step)
         loss = batch_loss(network, crops, front_end.hop_ms)
         if not loss.isfinite():
             raise JunctureError(f"training diverged at step {step}. Lower 'hidden_rate' and 'output_rate'.")
@@ -92,4 +92,4 @@ def run_training(
             losses, reported = [], time.monotonic()
 
     network.load_state_dict(averaged.module.state_dict())
-    return BoundaryNetModel(front_end, job.phones, SearchSettings(), settings.dilations, network.export())
+    return BoundaryNetModel(front_end, setup.phones, SearchSettings(), settings.dilations, network.export())

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from juncture.arrays import Floats
-from juncture.evaluate import consistency_mcmc as mcmc
-from juncture.evaluate.consistency_report import Comparison
+from juncture.evaluate.consistency import mcmc
+from juncture.evaluate.consistency.report import Comparison
 from juncture.files import atomic_file
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.features.framing import SAMPLE_RATE
+from juncture.constants import SAMPLE_RATE
 
 
 def coloured_noise(length: int, slope: float, random: np.random.Generator) -> Floats:

@@ -16,13 +16,13 @@ from juncture.models.gmm import GmmModel
 from juncture.models.topology import OUTSIDE, UnitGraph
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.state_graph import BETWEEN_PHONES
-from juncture.training import TrainingJob
+from juncture.training import TrainingSetup
 
 SHARD_SECONDS = 600.0
 
 
 @dataclass(frozen=True)
-class Shard:
+class ShardFeatures:
     """The features of some utterances, end to end in one binary file, since every iteration reads them again."""
 
     path: Path  # named for its contents
@@ -43,15 +43,17 @@ class Segments(NamedTuple):
     length: Ints
 
 
-def make_shards(job: TrainingJob) -> list[Shard]:
-    elapsed = np.cumsum([utterance.duration for utterance in job.utterances])
+def make_shards(setup: TrainingSetup) -> list[ShardFeatures]:
+    elapsed = np.cumsum([utterance.duration for utterance in setup.utterances])
     groups: dict[int, list[str]] = {}
-    for utterance, seconds in zip(job.utterances, elapsed, strict=True):
+    for utterance, seconds in zip(setup.utterances, elapsed, strict=True):
         groups.setdefault(int(seconds // SHARD_SECONDS), []).append(utterance.id)
-    return job.jobs.map("gather_features", _write_shard, [(job.features, ids, job.cache) for ids in groups.values()])
+    return setup.jobs.map(
+        "gather_features", _write_shard, [(setup.features, ids, setup.cache) for ids in groups.values()]
+    )
 
 
-def _write_shard(task: tuple[Mapping[str, Floats], list[str], Path]) -> Shard:
+def _write_shard(task: tuple[Mapping[str, Floats], list[str], Path]) -> ShardFeatures:
     features, ids, folder = task
     matrices = [features[key] for key in ids]
     for key, matrix in zip(ids, matrices, strict=True):
@@ -62,10 +64,10 @@ def _write_shard(task: tuple[Mapping[str, Floats], list[str], Path]) -> Shard:
     with atomic_file(path) as stream:
         np.save(stream, joined)
     offsets = np.cumsum([0, *map(len, matrices)])
-    return Shard(path, tuple(ids), offsets, joined.mean(0, dtype=np.float64), joined.var(0, dtype=np.float64))
+    return ShardFeatures(path, tuple(ids), offsets, joined.mean(0, dtype=np.float64), joined.var(0, dtype=np.float64))
 
 
-def mean_and_variance(shards: Sequence[Shard]) -> tuple[Floats, Floats]:
+def mean_and_variance(shards: Sequence[ShardFeatures]) -> tuple[Floats, Floats]:
     frames = [shard.offsets[-1] for shard in shards]
     mean = np.average([shard.mean for shard in shards], axis=0, weights=frames)
     variance = np.average([shard.variance + (shard.mean - mean) ** 2 for shard in shards], axis=0, weights=frames)
@@ -73,7 +75,7 @@ def mean_and_variance(shards: Sequence[Shard]) -> tuple[Floats, Floats]:
 
 
 def marked_segments(
-    model: GmmModel, shard: Shard, utterances: Mapping[str, Utterance], graphs: Mapping[str, PhoneGraph]
+    model: GmmModel, shard: ShardFeatures, utterances: Mapping[str, Utterance], graphs: Mapping[str, PhoneGraph]
 ) -> Segments:
     """The shard's marked phones and boundaries, less those with a length that their HMM cannot have."""
     parts = []

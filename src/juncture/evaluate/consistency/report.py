@@ -12,11 +12,17 @@ from scipy.stats import kendalltau, rankdata, spearmanr
 
 from juncture.arrays import Floats
 from juncture.errors import JunctureError
-from juncture.evaluate import consistency_mcmc as mcmc
 from juncture.evaluate.agreement import agreement
-from juncture.evaluate.consistency import Ranks, Transitions, gather_transitions, pairwise_ranks, pairwise_variances
-from juncture.evaluate.consistency_boundaries import CLASSES, Boundaries
-from juncture.evaluate.consistency_model import Posterior, fit_model
+from juncture.evaluate.consistency import mcmc
+from juncture.evaluate.consistency.boundaries import CLASSES, Boundaries
+from juncture.evaluate.consistency.model import Posterior, fit_model
+from juncture.evaluate.consistency.variances import (
+    Ranks,
+    Transitions,
+    gather_transitions,
+    pairwise_ranks,
+    pairwise_variances,
+)
 from juncture.evaluate.tables import markdown_table
 from juncture.files import write_text
 from juncture.formats.outputs import spreadsheet_text

@@ -12,9 +12,9 @@ from juncture.models.gmm import GmmModel
 from juncture.models.mixtures import Mixtures
 from juncture.models.tying import CROSSES_WORDS, LEAF, LEFT, RIGHT, Trees
 from juncture.phonetics import timit
-from juncture.training.gmm_settings import Settings, TreeSettings
-from juncture.training.gmm_statistics import ContextStatistics, sum_by
-from juncture.training.gmm_update import means_and_variances, misfit, update_mixtures
+from juncture.training.gmm.settings import Settings, TreeSettings
+from juncture.training.gmm.statistics import ContextStatistics, sum_by
+from juncture.training.gmm.update import means_and_variances, misfit, update_mixtures
 
 _PLACES = (
     "p b m f v w pcl bcl",

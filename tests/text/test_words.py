@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from num2words import num2words
 
-from juncture.search.phone_graph import ANY_SOUND, WORD_MARK
+from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.text import cmudict, numbers
 from juncture.text.arpabet import CONSONANTS, VOWELS, base
 from juncture.text.letter_to_sound import bundled
 from juncture.text.lexicon import Lexicon
-from juncture.text.transcript import read_words
+from juncture.text.words import read_words
 from juncture.training.letter_to_sound import align_letters, error_rates, split_dictionary
 
 ENGLISH = Lexicon()
@@ -161,7 +161,7 @@ def test_absurd_tokens_give_at_most_one_word(text):
 
 def test_known_words_do_not_load_the_guesser():
     code = (
-        "import sys; from juncture.text.transcript import *; read_words('two known words', Lexicon());"
+        "import sys; from juncture.text.words import *; read_words('two known words', Lexicon());"
         "sys.exit('juncture.text.letter_to_sound' in sys.modules or 'cmudict' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 
 from juncture.arrays import Floats, Ints
 from juncture.errors import JunctureError
-from juncture.evaluate.consistency_boundaries import CLASSES, Boundaries
+from juncture.evaluate.consistency.boundaries import CLASSES, Boundaries
 
 FEWEST_BOUNDARIES = 10  # between two classes; fewer give no usable variance
 

@@ -1,19 +1,16 @@
-"""What became of each input, and how the user is told."""
+"""The reports of a run, summed up for the terminal and for summary.tsv."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Sequence
 
+from juncture.console import encodable
 from juncture.corpus.discovery import Corpus
 from juncture.formats.outputs import spreadsheet_text
+from juncture.review.report import Report, Status
 
-Status = Literal["aligned", "valid", "mismatch", "kept", "unused", "partial", "failed"]
-
-LOW_CONFIDENCE = 0.5
 SUMMARY_COLUMNS = "input status output transcript seconds confidence doubtful_words unknown_words message".split()
 
 _PHRASES: dict[Status, str] = {
@@ -26,35 +23,6 @@ _PHRASES: dict[Status, str] = {
     "unused": "not used",
 }
 _LONGEST_CELL = 30000  # Excel holds 32,767 characters
-
-
-@dataclass(frozen=True)
-class Report:
-    input: str
-    status: Status
-    messages: list[str] = field(default_factory=list)
-    output: str = ""
-    transcript: str = ""
-    seconds: float | None = None
-    confidence: float | None = None
-    doubtful: list[str] = field(default_factory=list)  # words of low confidence, with their times
-    guessed: dict[str, list[str]] = field(default_factory=dict)
-    review: str = ""  # the name of its files for the review page
-
-    @property
-    def is_failure(self) -> bool:
-        return self.status in ("partial", "failed")
-
-    def lines(self) -> Iterator[str]:
-        """For the terminal. A file's name or contents must not be able to send it control codes."""
-        for message in self.messages:
-            line = f"{'error' if self.is_failure else 'warning'}: {self.input}: {message}"
-            yield re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line))
-
-
-def encodable(text: str) -> str:
-    """File names need not be valid Unicode."""
-    return text.encode(errors="backslashreplace").decode()
 
 
 def message_of(error: Exception, title: str) -> str:

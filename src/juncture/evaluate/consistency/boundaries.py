@@ -15,6 +15,7 @@ from juncture.arrays import Bools, Floats, Ints
 from juncture.intervals import Interval
 from juncture.phonetics import timit
 from juncture.phonetics.ipa import nearest_phone
+from juncture.phonetics.symbols import is_pause
 from juncture.text.arpabet import VOWELS, base, to_arpabet
 
 SILENCE, OTHER = "silence", "other"
@@ -33,7 +34,6 @@ _MEMBERS = {
 }
 CLASSES = tuple(_MEMBERS)
 _CLASS_OF = {phone: index for index, phones in enumerate(_MEMBERS.values()) for phone in phones.split()}
-_SILENT_LABELS = timit.PAUSE_LABELS | {"", "<eps>", "<p:>", "silence", "_", "#"}
 _SHORTEST_GAP = 0.005  # seconds; a shorter one comes from rounding
 _MATCHED_AT_ONCE = 400  # phones
 
@@ -93,7 +93,7 @@ def _name_and_class(label: str) -> tuple[str, int]:
         label = label[:-2]
     if "-" in label and "+" in label:
         label = label.partition("-")[2].partition("+")[0]
-    if label.lower() in _SILENT_LABELS:
+    if is_pause(label):
         return "", CLASSES.index(SILENCE)
     try:
         names = [base(phone) for phone in to_arpabet([label])]

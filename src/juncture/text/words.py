@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import ANY_SOUND
 from juncture.text import cmudict, english, numbers
 from juncture.text.cmudict import Phones
 from juncture.text.english import UNPRONOUNCEABLE, Reading

@@ -19,12 +19,17 @@ from juncture.models.gmm import GmmModel, GmmSearch, Neighbours
 from juncture.models.mixtures import Mixtures
 from juncture.models.topology import even_transitions, state_counts
 from juncture.models.tying import Trees
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
-from juncture.search.phone_graph import ANY_SOUND, PhoneGraph, chain, phone_nodes
+from juncture.search.phone_graph import PhoneGraph, chain, phone_nodes
 from juncture.settings import suggestion
-from juncture.training import TrainingJob, gmm_data, gmm_statistics, gmm_trees, gmm_update
-from juncture.training.gmm_settings import BoundarySettings, Settings, TriphoneSettings
+from juncture.training import TrainingSetup
+from juncture.training.gmm.data import ShardFeatures, make_shards, marked_segments, mean_and_variance
+from juncture.training.gmm.settings import BoundarySettings, Settings, TriphoneSettings
+from juncture.training.gmm.statistics import BEAM, Statistics, Task, gather, gather_by_context, merge_contexts
+from juncture.training.gmm.trees import phonetic_classes, tie
+from juncture.training.gmm.update import back_off, maximise, split
 
 __all__ = ["BoundarySettings", "Settings", "TriphoneSettings", "train", "train_flat_start"]
 
@@ -34,26 +39,26 @@ SPLITS_WORK = True
 log = logging.getLogger(__name__)
 
 
-def train(settings: Settings, job: TrainingJob) -> GmmModel:
+def train(settings: Settings, setup: TrainingSetup) -> GmmModel:
     """Train on each utterance's own phones, with or without their times."""
-    for utterance in job.utterances:
+    for utterance in setup.utterances:
         if not utterance.phones:
             raise JunctureError(f"{utterance.id}: has no phones to train on. Give it phone labels, or leave it out.")
-    graphs = {utterance.id: chain(phone_nodes(utterance.phone_tokens())) for utterance in job.utterances}
-    training = _Training(settings, job, graphs, marked=settings.segmentation == "marked")
+    graphs = {utterance.id: chain(phone_nodes(utterance.phone_tokens())) for utterance in setup.utterances}
+    training = _Training(settings, setup, graphs, marked=settings.segmentation == "marked")
     training.start()
     training.tie()
     training.grow_mixtures()
     return training.model
 
 
-def train_flat_start(settings: Settings, job: TrainingJob, graphs: Mapping[str, PhoneGraph]) -> GmmModel:
+def train_flat_start(settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneGraph]) -> GmmModel:
     """Train on what may have been said, by utterance id, in the three phases of Baghai-Ravary et al. (2009).
 
     The first sums over all paths of each graph. Every later stage starts by choosing the best path, which settles
     pronunciations and pauses. No times are used, whatever `settings.segmentation` is.
     """
-    training = _Training(settings, job, {each.id: graphs[each.id] for each in job.utterances}, marked=False)
+    training = _Training(settings, setup, {each.id: graphs[each.id] for each in setup.utterances}, marked=False)
     training.start()
     training.chooses_paths = True
     training.stage("chosen pronunciations")
@@ -67,21 +72,28 @@ def train_flat_start(settings: Settings, job: TrainingJob, graphs: Mapping[str, 
 class _Training:
     """Each stage leaves a checkpoint named for all that led to it, so systems share the stages that they have alike."""
 
-    def __init__(self, settings: Settings, job: TrainingJob, graphs: Mapping[str, PhoneGraph], marked: bool) -> None:
-        _check(settings, job, graphs)
-        self.settings, self.job, self.all_paths, self.graphs, self.marked = settings, job, graphs, graphs, marked
+    def __init__(
+        self, settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneGraph], marked: bool
+    ) -> None:
+        _check(settings, setup, graphs)
+        self.settings, self.setup, self.all_paths, self.graphs, self.marked = settings, setup, graphs, graphs, marked
         self.chooses_paths = False
-        self.shards = gmm_data.make_shards(job)
-        mean, variance = gmm_data.mean_and_variance(self.shards)
+        self.shards = make_shards(setup)
+        mean, variance = mean_and_variance(self.shards)
         self.variance_floor = settings.variance_floor * variance
-        self.model = _flat_model(settings, job, mean, np.maximum(variance, self.variance_floor))
+        self.model = _flat_model(settings, setup, mean, np.maximum(variance, self.variance_floor))
         self.frames: Floats = np.zeros(0)  # of each tied state, in the last iteration
         self.history = hashlib.sha256(self.model.transitions.tobytes())
         self._note(
-            job.phones, job.seed, job.front_end, settings.variance_floor, settings.iterations, settings.variance_prior
+            setup.phones,
+            setup.seed,
+            setup.front_end,
+            settings.variance_floor,
+            settings.iterations,
+            settings.variance_prior,
         )
         self._note(*((shard.path.name, shard.offsets.tolist()) for shard in self.shards))
-        for utterance in job.utterances:
+        for utterance in setup.utterances:
             self._note(graphs[utterance.id], marked and utterance.phones)
 
     def start(self) -> None:
@@ -93,8 +105,8 @@ class _Training:
 
         def grow_trees() -> GmmModel:
             self.model = dataclasses.replace(self.model, neighbours=neighbours)
-            parts = self.job.jobs.map("gather_contexts", gmm_statistics.gather_by_context, self._tasks())
-            return gmm_trees.tie(self.model, gmm_statistics.merge_contexts(parts), self.settings, self.variance_floor)
+            parts = self.setup.jobs.map("gather_contexts", gather_by_context, self._tasks())
+            return tie(self.model, merge_contexts(parts), self.settings, self.variance_floor)
 
         if triphones or boundaries:
             self._note(triphones, boundaries)
@@ -109,27 +121,27 @@ class _Training:
             self.stage(f"{size} Gaussians", functools.partial(self._split, size, needed))
 
     def _split(self, size: int, frames_needed: float) -> GmmModel:
-        random = np.random.default_rng([self.job.seed, size])
-        mixtures = gmm_update.split(self.model.mixtures, size, self.frames >= frames_needed, random)
+        random = np.random.default_rng([self.setup.seed, size])
+        mixtures = split(self.model.mixtures, size, self.frames >= frames_needed, random)
         return dataclasses.replace(self.model, mixtures=mixtures)
 
     def stage(self, name: str, change: Callable[[], GmmModel] | None = None, backs_off: bool = False) -> None:
         self._note(name, self.chooses_paths)
-        checkpoint = self.job.cache / f"gmm-stage-{self.history.hexdigest()[:20]}.npz"
+        checkpoint = self.setup.cache / f"gmm-stage-{self.history.hexdigest()[:20]}.npz"
         if checkpoint.exists() and self._resume(checkpoint):
             log.info("%s: done before", name)
             return
         if self.chooses_paths:
             tasks = [(self.model, shard, [self.all_paths[key] for key in shard.ids]) for shard in self.shards]
-            parts = self.job.jobs.map("choose_paths", _best_paths, tasks)
+            parts = self.setup.jobs.map("choose_paths", _best_paths, tasks)
             self.graphs = {key: graph for part in parts for key, graph in part.items()}
         if change:
             self.model = change()
         statistics = self._baum_welch(name)
         self.frames = statistics.frames
         if backs_off:
-            classes = gmm_trees.phonetic_classes(self.job.phones)
-            self.model = gmm_update.back_off(self.model, statistics.sums, classes, self.variance_floor)
+            classes = phonetic_classes(self.setup.phones)
+            self.model = back_off(self.model, statistics.sums, classes, self.variance_floor)
         structure, arrays = self.model.to_parts()
         with atomic_file(checkpoint) as stream:
             np.savez(stream, frames=self.frames, allow_pickle=False, **structure, **arrays)
@@ -142,21 +154,21 @@ class _Training:
             log.warning("%s is damaged, so its stage is run again", checkpoint)
             return False
         structure = {"neighbours": str(arrays["neighbours"])}
-        self.model = GmmModel.from_parts(self.job.front_end, self.job.phones, GmmSearch(), structure, arrays)
+        self.model = GmmModel.from_parts(self.setup.front_end, self.setup.phones, GmmSearch(), structure, arrays)
         self.frames = arrays["frames"]
         return True
 
-    def _baum_welch(self, name: str) -> gmm_statistics.Statistics:
+    def _baum_welch(self, name: str) -> Statistics:
         tasks = self._tasks()
         for iteration in range(1, self.settings.iterations + 1):
             tasks = [task._replace(model=self.model) for task in tasks]
-            statistics = functools.reduce(operator.add, self.job.jobs.map("baum_welch", gmm_statistics.gather, tasks))
+            statistics = functools.reduce(operator.add, self.setup.jobs.map("baum_welch", gather, tasks))
             frames = statistics.frames.sum()
             if not frames:
                 raise JunctureError(
                     "no audio is long enough for its phones. Check the transcripts, or use fewer states for a phone."
                 )
-            self.model = gmm_update.maximise(self.model, statistics, self.variance_floor, self.settings.variance_prior)
+            self.model = maximise(self.model, statistics, self.variance_floor, self.settings.variance_prior)
             sizes = len(statistics.sums), np.count_nonzero(self.model.mixtures.weights)
             message = "%s, iteration %d: log likelihood %.4f a frame; %d states, %d Gaussians"
             log.info(message, name, iteration, statistics.log_likelihood / frames, *sizes)
@@ -164,13 +176,13 @@ class _Training:
             log.warning("%s: left out as too short for their phones: %s", name, " ".join(statistics.skipped))
         return statistics
 
-    def _tasks(self) -> list[gmm_statistics.Task]:
-        utterances = {utterance.id: utterance for utterance in self.job.utterances}
+    def _tasks(self) -> list[Task]:
+        utterances = {utterance.id: utterance for utterance in self.setup.utterances}
         return [
-            gmm_statistics.Task(
+            Task(
                 self.model,
                 shard,
-                gmm_data.marked_segments(self.model, shard, utterances, self.graphs)
+                marked_segments(self.model, shard, utterances, self.graphs)
                 if self.marked
                 else [self.model.unit_graph(self.graphs[key])[1] for key in shard.ids],
             )
@@ -181,36 +193,36 @@ class _Training:
         self.history.update(repr(facts).encode())
 
 
-def _check(settings: Settings, job: TrainingJob, graphs: Mapping[str, PhoneGraph]) -> None:
-    if not job.utterances:
+def _check(settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneGraph]) -> None:
+    if not setup.utterances:
         raise JunctureError("there are no utterances to train on. Check the training set.")
     for phone in settings.topologies:
-        if phone not in job.phones:
-            raise UsageError(f"train.topologies: unknown phone '{phone}'. {suggestion(phone, job.phones)}")
-    known = {*job.phones, ANY_SOUND}
+        if phone not in setup.phones:
+            raise UsageError(f"train.topologies: unknown phone '{phone}'. {suggestion(phone, setup.phones)}")
+    known = {*setup.phones, ANY_SOUND}
     for key, graph in graphs.items():
         for node in graph.nodes:
             if node.phone not in known:
-                raise JunctureError(f"{key}: unknown phone '{node.phone}'. {suggestion(node.phone, job.phones)}")
+                raise JunctureError(f"{key}: unknown phone '{node.phone}'. {suggestion(node.phone, setup.phones)}")
 
 
-def _flat_model(settings: Settings, job: TrainingJob, mean: Floats, variance: Floats) -> GmmModel:
+def _flat_model(settings: Settings, setup: TrainingSetup, mean: Floats, variance: Floats) -> GmmModel:
     """Every state has the mean and variance of all the data."""
-    topologies = [settings.topologies.get(phone, settings.topology) for phone in job.phones]
+    topologies = [settings.topologies.get(phone, settings.topology) for phone in setup.phones]
     transitions = even_transitions([*topologies, settings.boundaries.topology] if settings.boundaries else topologies)
-    trees = Trees.stumps(state_counts(transitions), len(job.phones))
+    trees = Trees.stumps(state_counts(transitions), len(setup.phones))
     variances = np.tile(variance, (len(trees.child), 1, 1))
     mixtures = Mixtures(np.ones((len(variances), 1)), np.zeros_like(variances), variances, mean)
-    return GmmModel(job.front_end, job.phones, "none", transitions, trees, mixtures)
+    return GmmModel(setup.front_end, setup.phones, "none", transitions, trees, mixtures)
 
 
-def _best_paths(task: tuple[GmmModel, gmm_data.Shard, list[PhoneGraph]]) -> dict[str, PhoneGraph]:
+def _best_paths(task: tuple[GmmModel, ShardFeatures, list[PhoneGraph]]) -> dict[str, PhoneGraph]:
     model, shard, graphs = task
     chosen = {}
     for key, graph, features in zip(shard.ids, graphs, np.split(shard.features(), shard.offsets[1:-1]), strict=True):
         problem = model.prepare(graph, features)
         try:
-            path = viterbi(problem.states, problem.scores, gmm_statistics.BEAM).states
+            path = viterbi(problem.states, problem.scores, BEAM).states
         except NoPathError:
             chosen[key] = graph  # Baum-Welch will leave it out, and say so
         else:

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.evaluate import consistency_mcmc as mcmc
-from juncture.evaluate.consistency import Transitions
-from juncture.evaluate.consistency_boundaries import CLASSES
+from juncture.evaluate.consistency import mcmc
+from juncture.evaluate.consistency.boundaries import CLASSES
+from juncture.evaluate.consistency.variances import Transitions
 
 # Without it, two aligners that agree exactly would have an unbounded likelihood.
 LEAST_VARIANCE_MS2 = 0.25

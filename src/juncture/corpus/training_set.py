@@ -18,13 +18,14 @@ from juncture.formats.labels import labels_by_speaker, read_labels, tier_kind
 from juncture.formats.textfile import read_text
 from juncture.formats.textgrid import read_textgrid
 from juncture.intervals import Interval
-from juncture.phonetics.timit import PAUSE, PAUSE_LABELS
+from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.timit import PAUSE
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 
 _OVERRUN_SECONDS = 0.05
 
 
-def read_own_corpus(source: Path) -> tuple[list[Utterance], list[InputError]]:
+def read_training_set(source: Path) -> tuple[list[Utterance], list[InputError]]:
     """The usable utterances, and what is wrong with the rest. A speaker is a tier's name, or else a top folder."""
     utterances: list[Utterance] = []
     if is_data_dir(source):
@@ -108,7 +109,7 @@ def _tidy(phones: Sequence[Interval]) -> tuple[Interval, ...]:
     """One spelling for each phone and for pauses, however the file was typed."""
     labels = (unicodedata.normalize("NFC", "".join(phone.label.split())) for phone in phones)
     return tuple(
-        replace(phone, label=PAUSE if not label or label.lower() in PAUSE_LABELS else label)
+        replace(phone, label=PAUSE if is_pause(label) else label)
         for phone, label in zip(phones, labels, strict=True)
         if phone.duration > 0
     )

@@ -7,12 +7,13 @@ from dataclasses import fields
 from operator import attrgetter
 from pathlib import Path
 
+from juncture.alignment import Alignment
 from juncture.errors import InputError
 from juncture.files import atomic_folder
 from juncture.formats.ctm import write_ctm
 from juncture.formats.kaldi_table import write_table
 from juncture.formats.outputs import write_alignment
-from juncture.intervals import Alignment, Interval
+from juncture.intervals import Interval, Trouble
 
 EXACT_FILE = "alignments.jsonl"
 ALIGNMENT_FILES = (EXACT_FILE, "phones.ctm", "words.ctm", "failed", "textgrids")
@@ -27,13 +28,14 @@ _as_row = attrgetter(*(field.name for field in fields(Interval)))
 
 
 def encode_outcomes(outcomes: Outcomes) -> str:
-    records = (
-        {"id": key, "failed": outcome}
-        if isinstance(outcome, str)
-        else {"id": key, **vars(outcome), **{tier: list(map(_as_row, vars(outcome)[tier])) for tier in _TIERS}}
-        for key, outcome in outcomes.items()
-    )
-    return "".join(json.dumps(record, default=float) + "\n" for record in records)
+    return "".join(json.dumps({"id": key, **_record(each)}, default=float) + "\n" for key, each in outcomes.items())
+
+
+def _record(outcome: Alignment | str) -> dict[str, object]:
+    if isinstance(outcome, str):
+        return {"failed": outcome}
+    tiers = {tier: list(map(_as_row, vars(outcome)[tier])) for tier in _TIERS}
+    return {**vars(outcome), **tiers, "troubles": [vars(trouble) for trouble in outcome.troubles]}
 
 
 def read_outcomes(path: Path) -> Outcomes:
@@ -46,7 +48,8 @@ def read_outcomes(path: Path) -> Outcomes:
                 outcomes[key] = record["failed"]
                 continue
             tiers = {tier: [Interval(*row) for row in record[tier]] for tier in _TIERS}
-            outcomes[key] = Alignment(**{**record, **tiers, "warnings": tuple(record["warnings"])})
+            troubles = tuple(Trouble(**{**each, "words": tuple(each["words"])}) for each in record.get("troubles", ()))
+            outcomes[key] = Alignment(**record | tiers | {"warnings": tuple(record["warnings"]), "troubles": troubles})
         except (ValueError, LookupError, TypeError, AttributeError):
             raise InputError(path, "is damaged", "Delete it, and run again from stage 3.", number) from None
     return outcomes

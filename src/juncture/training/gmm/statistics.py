@@ -13,7 +13,7 @@ from juncture.models.gmm import GmmModel
 from juncture.models.mixtures import Mixtures, log_sum
 from juncture.models.topology import OUTSIDE, Expansion, UnitGraph, expand, state_counts
 from juncture.search.decode import NoPathError, Posteriors, forward_backward
-from juncture.training.gmm_data import Segments, Shard
+from juncture.training.gmm.data import Segments, ShardFeatures
 
 BEAM = 500.0
 _LEAST_POSTERIOR = 1e-5
@@ -22,7 +22,7 @@ _IMPOSSIBLE = -1e12  # the search takes only finite scores
 
 class Task(NamedTuple):
     model: GmmModel
-    shard: Shard
+    shard: ShardFeatures
     labels: Segments | list[UnitGraph]  # marked segments, or a graph for each utterance
 
 

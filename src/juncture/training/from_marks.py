@@ -17,12 +17,13 @@ from juncture.intervals import Interval
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.phonetics import timit
-from juncture.phonetics.ipa import is_timit_set, nearest_phone
+from juncture.phonetics.ipa import nearest_phone
+from juncture.phonetics.phone_sets import phone_set
 from juncture.refine.calibration import fit_calibration
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
 from juncture.search.phone_graph import START, PhoneGraph, PhoneNode
-from juncture.training import TrainingJob, boundary_net
+from juncture.training import TrainingSetup, boundary_net
 
 logger = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ _FEWEST_HELD_OUT = 8
 _MOST_HELD_OUT = 200
 
 
-def train_own_model(
+def train_from_marks(
     utterances: Sequence[Utterance], start: StoredModel | None, cache: Path, steps: int | None, seed: int
 ) -> StoredModel:
     """Every utterance has marked phones. `start` is a boundary network to go on from."""
@@ -41,7 +42,7 @@ def train_own_model(
     labels = Counter(phone.label for utterance in utterances for phone in utterance.phones)
     seconds = sum(utterance.duration for utterance in utterances)
     aliases: dict[str, str] = {}
-    if parent and is_timit_set(parent.phones) and _is_arpabet(labels):
+    if parent and phone_set(parent.phones).has_timit_spelling and _is_arpabet(labels):
         phones, utterances = parent.phones, [_in_timit_phones(utterance, parent) for utterance in utterances]
     else:
         phones, aliases = _choose_phones(labels, start)
@@ -55,7 +56,7 @@ def train_own_model(
 
     settings = _settings(parent, seconds, steps, same_phones=parent is not None and set(parent.phones) <= set(phones))
     logger.info("training on %d utterances, %.1f minutes, %d phones", len(training), seconds / 60, len(phones))
-    job = TrainingJob(training, phones, parent.front_end if parent else LogMel(), {}, seed, cache)
+    setup = TrainingSetup(training, phones, parent.front_end if parent else LogMel(), {}, seed, cache)
     training_data = {
         "speakers": len({utterance.speaker for utterance in utterances}),
         "utterances": len(training),
@@ -63,7 +64,7 @@ def train_own_model(
         "steps": settings.steps,
         "started_from": start and start.training_data,
     }
-    model = StoredModel(boundary_net.train(settings, job, parent), training_data, aliases=aliases)
+    model = StoredModel(boundary_net.train(settings, setup, parent), training_data, aliases=aliases)
     pairs = [pair for utterance in held_out if (pair := _aligned_and_marked(model, utterance))]
     inherited = start.calibration if start else None
     return replace(model, calibration=fit_calibration(pairs) if pairs else inherited)
@@ -83,19 +84,19 @@ def _settings(
 
 
 def _is_arpabet(labels: Counter[str]) -> bool:
-    unknown = sum(count for label, count in labels.items() if not timit.as_timit(label) and label != "spn")
-    return unknown == 0 and any(len(label) > 1 for label in labels if label != timit.PAUSE)
+    """In any case and with any stress."""
+    return phone_set(timit.as_timit(label) or label for label in labels if label != "spn").has_timit_spelling
 
 
 def _choose_phones(labels: Counter[str], start: StoredModel | None) -> tuple[tuple[str, ...], dict[str, str]]:
     """The phones to train, most frequent first, and the one that stands for each of the others."""
-    if is_timit_set(list(labels)) and not labels.keys().isdisjoint(timit.CLOSURES):
+    if phone_set(labels).has_timit_spelling and not labels.keys().isdisjoint(timit.CLOSURES):
         return timit.PHONES, {}
     phones = dict.fromkeys(
         [timit.PAUSE, *(label for label, count in labels.most_common() if count >= _FEWEST_EXAMPLES)]
     )
     aliases = {}
-    if start and not is_timit_set(start.acoustic.phones):
+    if start and not phone_set(start.acoustic.phones).has_timit_spelling:
         known = {*start.acoustic.phones, *start.aliases}
         if sum(count for label, count in labels.items() if label in known) > labels.total() / 2:
             phones |= dict.fromkeys(start.acoustic.phones)

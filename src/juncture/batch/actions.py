@@ -10,25 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from juncture import __version__
 from juncture.aligner import Aligner
+from juncture.alignment import Alignment
 from juncture.batch.ledger import Ledger, ProtectedError, digest, file_digest
-from juncture.batch.report import LOW_CONFIDENCE, Report, message_of
 from juncture.batch.speakers import TurnAligner
+from juncture.batch.summary import message_of
+from juncture.constants import SAMPLE_RATE, VERSION
 from juncture.corpus.discovery import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError
-from juncture.features.framing import SAMPLE_RATE
 from juncture.formats.audio import audio_info
 from juncture.formats.outputs import check_speaker_count, render, suffixes
-from juncture.intervals import Alignment
 from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
+from juncture.review.report import LOW_CONFIDENCE, Report
 from juncture.settings import parse_settings
 
 
 @dataclass(frozen=True)
-class Job:
+class ValidateAction:
     """How to read and align. Calling it on a recording checks that recording, and writes nothing."""
 
     model: Path | None = None
@@ -92,7 +92,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class AlignJob(Job):
+class AlignAction(ValidateAction):
     """Calling it on a recording aligns that recording, unless its output is finished, and writes the output."""
 
     out: Path = Path()
@@ -103,7 +103,7 @@ class AlignJob(Job):
     @cached_property
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
-        return repr((__version__, *map(file_digest, files), self.labels, self.phones, self.channel))
+        return repr((VERSION, *map(file_digest, files), self.labels, self.phones, self.channel))
 
     def load(self) -> object:
         if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest

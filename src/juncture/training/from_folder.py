@@ -9,7 +9,7 @@ from pathlib import Path
 
 import filelock
 
-from juncture.corpus.own import read_own_corpus
+from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.formats.textfile import read_text
@@ -23,8 +23,8 @@ from juncture.models.store import (
     load_model,
     save_model,
 )
+from juncture.training.from_marks import train_from_marks
 from juncture.training.marking import mark_corpus
-from juncture.training.own_model import train_own_model
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def train_from_folder(
         with filelock.FileLock(work / "lock", timeout=0):
             parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
             cache = work / _digest(utterances, extra_files, parent, seed)
-            model = train_own_model(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
+            model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
             model.training_data["corpus"] = corpus.resolve().name
             _check_output(out, overwrite)
             save_model(model, out, extra_files)
@@ -67,7 +67,7 @@ def load_start(name: str | None) -> StoredModel | None:
 
 
 def read_usable(corpus: Path) -> tuple[list[Utterance], list[InputError]]:
-    utterances, failures = read_own_corpus(corpus)
+    utterances, failures = read_training_set(corpus)
     for failure in failures:
         logger.error("left out: %s", failure)
     if not utterances:

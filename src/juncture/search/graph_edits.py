@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from itertools import pairwise
 
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import ANY_SOUND, NO_WORD, PhoneGraph, PhoneNode
+from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 
 UNTRANSCRIBED = PhoneNode(ANY_SOUND, "")
 # Keeps a breath or a badly fitting first phone from being taken for speech that was left out.

@@ -1,0 +1,64 @@
+"""The names of earlier releases, each with what it is called now. All are written without the leading `juncture.`"""
+
+# Importing the old module gives the new one.
+MODULES = {
+    "batch.job": "batch.actions",
+    "batch.report": "batch.summary",
+    "corpus.own": "corpus.training_set",
+    "evaluate.consistency_boundaries": "evaluate.consistency.boundaries",
+    "evaluate.consistency_mcmc": "evaluate.consistency.mcmc",
+    "evaluate.consistency_model": "evaluate.consistency.model",
+    "evaluate.consistency_plots": "evaluate.consistency.plots",
+    "evaluate.consistency_report": "evaluate.consistency.report",
+    "recipe.alignments": "corpus.alignment_folder",
+    "search.transcripts": "search.graph_edits",
+    "text.transcript": "text.words",
+    "training.gmm_data": "training.gmm.data",
+    "training.gmm_settings": "training.gmm.settings",
+    "training.gmm_statistics": "training.gmm.statistics",
+    "training.gmm_trees": "training.gmm.trees",
+    "training.gmm_update": "training.gmm.update",
+    "training.own_model": "training.from_marks",
+    "training.own_run": "training.from_folder",
+}
+
+# By the module's present name. "name" is in the same module, "module:name" in another, and "module:" has the
+# same name there.
+NAMES = {
+    "batch.actions": {"Job": "ValidateAction", "AlignJob": "AlignAction"},
+    "batch.summary": {"LOW_CONFIDENCE": "review.report:"},
+    "corpus.training_set": {"read_own_corpus": "read_training_set"},
+    "evaluate.consistency": dict.fromkeys(
+        ("FEWEST_BOUNDARIES", "Transitions", "gather_transitions", "pairwise_variances", "Ranks", "pairwise_ranks"),
+        "evaluate.consistency.variances:",
+    ),
+    "evaluate.results": {"Corpus": "CorpusDescription"},
+    "intervals": {"Alignment": "alignment:"},
+    "phonetics.ipa": {"is_timit_set": "compat.retired:"},
+    "phonetics.timit": {"PAUSE_LABELS": "phonetics.symbols:", "is_english": "compat.retired:"},
+    "search.kernels": {"Function": "compiling:"},
+    "search.phone_graph": {"ANY_SOUND": "phonetics.symbols:"},
+    "text.graph": {"Labels": "LabelStyle", "LABELS": "LABEL_STYLES"},
+    "text.lexicon": {"is_timit": "compat.retired:"},
+    "training": {"TrainingJob": "TrainingSetup"},
+    "training.from_marks": {"train_own_model": "train_from_marks"},
+    "training.gmm.data": {"Shard": "ShardFeatures"},
+}
+
+# By the class's present place. A subclass may define the method under either name.
+METHODS = {
+    "models.base:AcousticModel": {"fit": "frame_fits"},
+}
+
+# Keyword arguments, by the present place of the function or method.
+ARGUMENTS = {
+    "batch.run:align": {"job": "action"},
+    "batch.run:align_corpus": {"job": "action"},
+    "batch.run:validate": {"job": "action"},
+    "training.boundary_net:train": {"job": "setup"},
+    "training.boundary_net.loop:run_training": {"job": "setup"},
+    "training.gmm:train": {"job": "setup"},
+    "training.gmm:train_flat_start": {"job": "setup"},
+    "training.gmm.data:make_shards": {"job": "setup"},
+    "training.hybrid:train": {"job": "setup"},
+}

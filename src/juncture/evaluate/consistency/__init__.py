@@ -1,0 +1,1 @@
+"""Comparing aligners without reference marks (Baghai-Ravary et al. 2009)."""

@@ -1,0 +1,34 @@
+"""Telling English phone sets from others."""
+
+from collections.abc import Iterable
+from enum import Enum, auto
+
+from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.timit import PAUSE, PHONES, as_timit
+
+
+class PhoneSet(Enum):
+    TIMIT = auto()  # all of the 54
+    PART_OF_TIMIT = auto()
+    ARPABET = auto()  # in capitals, with or without stress
+    OTHER = auto()
+
+    @property
+    def takes_english(self) -> bool:
+        """Whether a model with these phones can take CMUdict's."""
+        return self in (PhoneSet.TIMIT, PhoneSet.ARPABET)
+
+    @property
+    def has_timit_spelling(self) -> bool:
+        """Whether `y` and `r` are meant as in TIMIT rather than as in the IPA."""
+        return self in (PhoneSet.TIMIT, PhoneSet.PART_OF_TIMIT)
+
+
+def phone_set(phones: Iterable[str]) -> PhoneSet:
+    given = set(phones) - {ANY_SOUND}
+    spoken = given - {PAUSE}
+    if all(len(phone) == 1 for phone in spoken):  # single letters could be any language's
+        return PhoneSet.OTHER
+    if given <= set(PHONES):
+        return PhoneSet.TIMIT if len(given) == len(PHONES) else PhoneSet.PART_OF_TIMIT
+    return PhoneSet.ARPABET if all(phone.isupper() and as_timit(phone) for phone in spoken) else PhoneSet.OTHER

@@ -1,0 +1,17 @@
+"""Labels that are no speech sounds, whatever the phone set."""
+
+from juncture.phonetics.timit import PAUSE
+
+# Between the words of a transcript in phones.
+WORD_MARK = "|"
+# Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.
+ANY_SOUND = "<any>"
+
+# What TIMIT, HTK, Kaldi, MAUS and other aligners call a pause.
+PAUSE_LABELS = frozenset((PAUSE, "h#", "epi", "sil", "sp", "<sil>", "<eps>", "<p:>", "silence"))
+
+
+def is_pause(label: str) -> bool:
+    """For the label of an interval, which may also be blank or a bare sign. In running text a sign is no pause."""
+    name = label.strip().lower()
+    return name in PAUSE_LABELS or name in ("", "_", "#")

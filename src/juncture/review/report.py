@@ -1,0 +1,36 @@
+"""What became of one input: the summary, the terminal and the review page all show this."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from juncture.console import encodable
+
+Status = Literal["aligned", "valid", "mismatch", "kept", "unused", "partial", "failed"]
+
+LOW_CONFIDENCE = 0.5
+
+
+@dataclass(frozen=True)
+class Report:
+    input: str
+    status: Status
+    messages: list[str] = field(default_factory=list)
+    output: str = ""
+    transcript: str = ""
+    seconds: float | None = None
+    confidence: float | None = None
+    doubtful: list[str] = field(default_factory=list)  # words of low confidence, with their times
+    guessed: dict[str, list[str]] = field(default_factory=dict)
+    review: str = ""  # the name of its files for the review page
+
+    @property
+    def is_failure(self) -> bool:
+        return self.status in ("partial", "failed")
+
+    def lines(self) -> Iterator[str]:
+        """For the terminal. A file's name or contents must not be able to send it control codes."""
+        for message in self.messages:
+            line = f"{'error' if self.is_failure else 'warning'}: {self.input}: {message}"
+            yield re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line))
