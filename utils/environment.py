@@ -1,11 +1,10 @@
 """For path.sh: find or build an environment with Juncture and the extras named, and print its part of PATH.
 
-This runs before anything is installed, so it uses the standard library alone.
+This runs before anything is installed, so it uses only the standard library and the lock of Juncture itself.
 """
 
 from __future__ import annotations
 
-import fcntl
 import json
 import os
 import re
@@ -48,9 +47,11 @@ def requirements(extras: list[str]) -> list[str]:
 
 def build(base: list[str], wanted: list[str]) -> None:
     """Bring OWN up to date. It sees the packages in the folders `base`, and never changes them."""
+    sys.path.insert(0, str(ROOT / "src"))  # in a checkout; elsewhere Juncture is installed
+    from juncture.locks import locked
+
     identity = [str(ROOT), base]
-    with (ROOT / ".environment.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with locked(ROOT / ".environment.lock", lambda: print(f"Waiting for {OWN} to be built.", file=sys.stderr)) as lock:
         record = json.loads(RECORD.read_bytes()) if RECORD.is_file() and (OWN / "bin" / "python").exists() else {}
         project = PROJECT.read_text("utf-8") if PROJECT.is_file() else ""
         usable = record.get("identity") == identity
@@ -60,7 +61,7 @@ def build(base: list[str], wanted: list[str]) -> None:
 
         def run(*command: str | Path) -> None:
             # The installer keeps the lock even if this process is killed.
-            if subprocess.run(command, stdout=sys.stderr, pass_fds=[lock.fileno()]).returncode:
+            if subprocess.run(command, stdout=sys.stderr, pass_fds=[] if lock is None else [lock]).returncode:
                 sys.exit(f"error: could not build {OWN}. Run this again, or activate one that has juncture[train].")
 
         print(f"Installing what the recipe needs in {OWN}. This is done once, and takes minutes.", file=sys.stderr)

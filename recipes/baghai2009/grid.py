@@ -16,8 +16,9 @@ from juncture.features.auditory import DIMENSIONS, AuditoryVectors
 from juncture.models.gmm import GmmSearch
 from juncture.phonetics.timit import PAUSE
 from juncture.recipe.config import CORPUS_KINDS, TEST, System, read_values
-from juncture.recipe.work_folder import WorkFolder, digest
+from juncture.recipe.work_folder import WorkFolder
 from juncture.settings import parse_settings, require_positive
+from juncture.stamps import make_stamp
 from juncture.training import gmm
 
 ALL = "all"  # the group of every system, beside the groups of each front end
@@ -88,7 +89,7 @@ class Grid:
         }
 
     def transform_file(self, work: WorkFolder, first_pass: System) -> Path:
-        stamp = digest(work.trained(first_pass).stamp, self.auditory_dimensions)
+        stamp = make_stamp(work.trained(first_pass).stamp, self.auditory_dimensions)
         return work.root / "features" / f"transform_{stamp}.json"
 
     def series(self, work: WorkFolder) -> list[list[System]]:

@@ -2,7 +2,6 @@
 """Align CORPUS into OUT in shards, and gather their summaries. WORK_DIR keeps the logs and what is finished."""
 
 import csv
-import hashlib
 import logging
 from collections import Counter
 from collections.abc import Iterator
@@ -12,9 +11,7 @@ from typing import Any
 
 import click
 
-from juncture import __version__
 from juncture.batch.actions import AlignAction
-from juncture.batch.ledger import file_digest
 from juncture.batch.run import align_corpus
 from juncture.console import run_command
 from juncture.corpus.discovery import Corpus, find_recordings
@@ -24,6 +21,7 @@ from juncture.formats.outputs import SUFFIXES
 from juncture.jobs.options import MakeJobs, with_jobs
 from juncture.models.store import find_model
 from juncture.recipe.lock import lock_work_folder
+from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp
 
 FAILURES = ("failed", "partial")
 
@@ -52,7 +50,7 @@ class ShardTask:
             return Counter(row["status"] for row in csv.DictReader(stream, dialect="excel-tab"))
 
     def is_done(self, retry_failed: bool) -> bool:
-        if not (self.summary.is_file() and self.stamp_file.is_file() and self.stamp_file.read_text() == self.stamp):
+        if not is_current(read_stamp(self.stamp_file), self.stamp, [self.summary]):
             return False
         statuses = self.statuses()
         if retry_failed and any(statuses[status] for status in FAILURES):
@@ -68,12 +66,10 @@ def cut_into_shards(corpus: Corpus, action: AlignAction, count: int, stamps: Pat
     ]
     for number in range(1, count + 1):
         part = corpus.shard(number, count)
-        stamp = hashlib.sha256(ascii((__version__, action, models, part.failed, part.unused)).encode())
-        for recording in part.recordings:
-            paths = [path for path in (recording.audio, *recording.files.values()) if isinstance(path, Path)]
-            states = [path.stat() for path in paths if path.exists()]
-            stamp.update(ascii((recording, [(state.st_size, state.st_mtime_ns) for state in states])).encode())
-        yield ShardTask(part, action, number, count, stamp.hexdigest(), stamps)
+        files = (path for each in part.recordings for path in (each.audio, *each.files.values()))
+        states = [file_state(path) for path in files if isinstance(path, Path)]
+        stamp = make_stamp(action, models, part.recordings, states, list(map(str, (*part.failed, *part.unused))))
+        yield ShardTask(part, action, number, count, stamp, stamps)
 
 
 def align_shard(shard: ShardTask) -> None:

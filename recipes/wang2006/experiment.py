@@ -23,8 +23,9 @@ from juncture.formats.kaldi_archive import ScpReader, write_archive
 from juncture.formats.kaldi_table import write_table
 from juncture.models.topology import allowed_moves
 from juncture.recipe.config import CORPUS_KINDS, TEST, read_values
-from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder, digest
+from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
 from juncture.settings import parse_settings, suggestion
+from juncture.stamps import make_stamp
 from juncture.training import gmm
 from juncture.training.mlp import MlpSettings
 
@@ -84,19 +85,19 @@ class Fold:
         data = [work.fingerprint(name) for name in (*config.train_on, config.test_on)]
         # An index holds absolute paths, so the root is in the stamps.
         self.plp, self.mfcc = (
-            Output(work.root / "features" / end.kind, 1, digest(end, data, str(work.root)), [FEATURE_INDEX])
+            Output(work.root / "features" / end.kind, 1, make_stamp(end, data, str(work.root)), [FEATURE_INDEX])
             for end in (config.plp, config.mfcc)
         )
-        self.networks_stamp = digest(
+        self.networks_stamp = make_stamp(
             data[:-1], config.plp, config.context, config.classifier, config.detector, config.seed
         )
-        stamp = digest(self.networks_stamp, self.plp.stamp)
+        stamp = make_stamp(self.networks_stamp, self.plp.stamp)
         self.detectors = Output(work.exp / "detectors", 2, stamp, [FEATURE_INDEX, SCORES_FILE])
         self.cache = work.root / "cache"
 
     def recogniser(self, model: str, inputs: int) -> Output:
         config = self.config
-        stamp = digest(self.mfcc.stamp, self.detectors.stamp, config.training(model), inputs, config.phone_penalty)
+        stamp = make_stamp(self.mfcc.stamp, self.detectors.stamp, config.training(model), inputs, config.phone_penalty)
         return Output(self.work.exp / f"{model}_{inputs}", 3, stamp, [HYPOTHESES_FILE])
 
     def partitions(self) -> tuple[list[Utterance], list[Utterance]]:

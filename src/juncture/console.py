@@ -1,26 +1,46 @@
 """What every command and script does at the terminal."""
 
+import io
 import sys
+from contextlib import suppress
 
 import click
 
-from juncture.errors import JunctureError
+from juncture.errors import JunctureError, shortened
 
 
 def run_command(command: click.Command) -> None:
     """Run a command or a step script, and show what the user can put right without a traceback."""
+    _accept_any_text()
     try:
         command()
     except JunctureError as error:
-        click.echo(f"error: {error}", err=True)
+        click.echo(encodable(f"error: {error}"), err=True)
         sys.exit(error.exit_status)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         remedy = "Check the path, its permissions and the free disk space, then run this again."
-        click.echo(f"error: {place}{error.strerror or error}. {remedy}", err=True)
+        click.echo(shortened(encodable(f"error: {place}{error.strerror or error}. {remedy}")), err=True)
+        sys.exit(1)
+    except UnicodeEncodeError as error:
+        click.echo(f"error: {unspellable(error)}", err=True)
         sys.exit(1)
 
 
+def unspellable(error: UnicodeEncodeError) -> str:
+    """For a file name that a table or a config gives, where the locale has no way to spell it."""
+    return shortened(f"'{encodable(error.object)}' cannot be spelled in {error.encoding}. Set PYTHONUTF8=1.")
+
+
+def _accept_any_text() -> None:
+    """Files and pipes get UTF-8, whatever the locale. A terminal gets escapes for what it cannot show."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def encodable(text: str) -> str:
-    """File names need not be valid Unicode."""
+    """File names need not be valid Unicode. Those in UTF-8 come out the same in an ASCII locale as in any other."""
+    with suppress(UnicodeError):
+        text = text.encode(errors="surrogateescape").decode(errors="surrogateescape")
     return text.encode(errors="backslashreplace").decode()

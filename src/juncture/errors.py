@@ -2,11 +2,24 @@
 
 from os import PathLike
 
+LONGEST_MESSAGE = 1500  # characters
+
+
+def shortened(message: str) -> str:
+    """A message may quote its input, which can be of any size. The place comes first and the remedy last."""
+    if len(message) <= LONGEST_MESSAGE:
+        return message
+    half = LONGEST_MESSAGE // 2 - 4
+    return f"{message[:half]} [...] {message[-half:]}"
+
 
 class JunctureError(Exception):
     """Something that the user can put right. Commands print it and exit with `exit_status`."""
 
     exit_status = 1
+
+    def __str__(self) -> str:
+        return shortened(super().__str__())
 
 
 class UsageError(JunctureError):
@@ -24,7 +37,11 @@ class InputError(JunctureError):
 
     def __str__(self) -> str:
         place = f"{self.path}:{self.line}" if self.line else f"{self.path}"
-        return f"{place}: {self.cause.rstrip('.')}. {self.remedy}"
+        return shortened(f"{place}: {self.cause.rstrip('.')}. {self.remedy}")
+
+
+class FileInUseError(InputError):
+    """Windows replaces no file that another program has open."""
 
 
 class AlignmentError(JunctureError):

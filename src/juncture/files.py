@@ -3,18 +3,36 @@
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from juncture.errors import FileInUseError
+
 PARTIAL_SUFFIX = ".partial"
+# Virus scanners and indexers hold a new file open for a moment.
+_SECONDS_BEFORE_EACH_TRY = (0.0, 0.05, 0.15, 0.3, 0.5)
 
 
 def _partial_beside(path: Path) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     # The name is cut so that the addition cannot pass the file system's limit.
     return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+
+
+def _replace(source: Path, target: Path, shown: Path) -> None:
+    for seconds in _SECONDS_BEFORE_EACH_TRY:
+        time.sleep(seconds)
+        try:
+            os.replace(source, target)
+            return
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+    raise FileInUseError(shown, "is open in another program, or is read-only", "Close it, and run this again.")
 
 
 @contextmanager
@@ -24,7 +42,7 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
     try:
         with partial.open("wb") as stream:
             yield stream
-        os.replace(partial, path)
+        _replace(partial, path, path)
     except OSError as error:
         error.filename = error.filename or str(path)  # a full disk names no file by itself
         raise
@@ -46,10 +64,10 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     try:
         yield partial
         if path.exists():
-            os.replace(path, outgoing)
-        os.replace(partial, path)
+            _replace(path, outgoing, path)
+        _replace(partial, path, path)
     finally:
         if outgoing.exists() and not path.exists():
-            os.replace(outgoing, path)
+            _replace(outgoing, path, path)
         shutil.rmtree(partial, ignore_errors=True)
         shutil.rmtree(outgoing, ignore_errors=True)

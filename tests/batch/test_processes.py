@@ -13,12 +13,12 @@ from support.praat import tiers_in_praat
 from support.recordings import contents, record, run
 
 from juncture.aligner import Aligner
-from juncture.batch.workers import run_tasks
 from juncture.corpus.data_dir import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
 from juncture.formats.labels import read_labels
 from juncture.intervals import Interval
+from juncture.jobs.pool import run_tasks
 from juncture.models.store import BUNDLED_MODEL, load_model
 
 COMMAND = [sys.executable, "-c", "from juncture.cli import main; main()", "align"]
@@ -112,6 +112,6 @@ def test_one_sentence_imports_nothing_that_it_does_not_need(corpus, tmp_path):
 
 def test_workers_that_are_not_forked_give_the_same_bytes(corpus, tmp_path, monkeypatch):
     source, expected = corpus
-    monkeypatch.setattr("juncture.batch.workers.sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr("juncture.jobs.pool.sys", SimpleNamespace(platform="darwin"))
     assert run("align", source, tmp_path, "--nj", 2).exit_code == 0
     assert contents(tmp_path) == expected

@@ -116,3 +116,17 @@ def test_a_wrong_call_is_refused(call):
 def test_a_protected_word_reaches_the_job_unchanged(word):
     command = parse_call(["JOB=1:2", "JOB.log", "printf", "%s", protect(word)]).command.replace("JOB", "1")
     assert subprocess.run(["bash", "-c", command], capture_output=True).stdout == word.encode()
+
+
+def process_id(_):
+    return os.getpid()
+
+
+def test_workers_are_kept_between_maps_and_replaced_if_they_die_meanwhile():
+    with LocalRunner(2) as runner:
+        first = set(runner.map("ids", process_id, range(2)))
+        assert runner.map("negate", operator.neg, [1, 2]) == [-1, -2]
+        assert set(runner.map("ids", process_id, range(2))) == first
+        os.kill(dead := first.pop(), signal.SIGKILL)
+        wait_until(lambda: not is_alive(dead))
+        assert runner.map("negate", operator.neg, [1, 2]) == [-1, -2]

@@ -52,6 +52,7 @@ def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_chang
     (recipe / "utils").mkdir(parents=True)
     for name in ("path.sh", "utils/environment.py"):
         shutil.copy(ROOT / name, recipe / name)
+    (recipe / "src").symlink_to(ROOT / "src")
     (recipe / "pyproject.toml").write_text(PROJECT)
     (recipe / "backend.py").write_text(BACKEND)
     own = str(recipe / ".environment" / "bin" / "python")

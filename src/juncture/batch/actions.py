@@ -12,19 +12,21 @@ import numpy as np
 
 from juncture.aligner import Aligner
 from juncture.alignment import Alignment
-from juncture.batch.ledger import Ledger, ProtectedError, digest, file_digest
+from juncture.batch.ledger import Ledger, ProtectedError
 from juncture.batch.speakers import TurnAligner
 from juncture.batch.summary import message_of
+from juncture.console import encodable, unspellable
 from juncture.constants import SAMPLE_RATE, VERSION
 from juncture.corpus.discovery import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
-from juncture.errors import JunctureError, UsageError
+from juncture.errors import JunctureError, UsageError, shortened
 from juncture.formats.audio import audio_info
 from juncture.formats.outputs import check_speaker_count, render, suffixes
 from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
 from juncture.review.report import LOW_CONFIDENCE, Report
 from juncture.settings import parse_settings
+from juncture.stamps import digest, file_digest, is_current
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class ValidateAction:
             return self._work(recording)
         except JunctureError as error:
             message = message_of(error, recording.title)
+        except UnicodeEncodeError as error:
+            message = unspellable(error)
         except MemoryError:
             message = "there is not enough memory for it. Use a smaller --nj, or split the recording."
         except OSError as error:
@@ -63,11 +67,12 @@ class ValidateAction:
                 raise  # every other recording would fail too
             message = f"{error.filename}: {error.strerror}. Check the path and its permissions."
         except Exception as error:
-            message = f"Juncture itself failed ({error!r}). Please report this, with the recording and transcript."
+            cause = f"{type(error).__name__}: {error}"
+            message = f"Juncture itself failed ({cause}). Please report this, with the recording and transcript."
         return self.failure(recording, message)
 
     def failure(self, recording: Recording, message: str) -> Report:
-        return Report(recording.title, "failed", [message])
+        return Report(recording.title, "failed", [shortened(message)])
 
     def outputs(self, recording: Recording) -> list[Path]:
         return []
@@ -120,7 +125,7 @@ class AlignAction(ValidateAction):
 
     def failure(self, recording: Recording, message: str) -> Report:
         output = self.outputs(recording)[0]
-        with suppress(OSError):
+        with suppress(OSError, UnicodeEncodeError):
             if (found := file_digest(output)) and Ledger(self.out).record(output).vouches_for(found):
                 message += f" {output.name} is from an earlier run."
         return super().failure(recording, message)
@@ -143,14 +148,14 @@ class AlignAction(ValidateAction):
     def _earlier_report(self, outputs: list[Path], source: str) -> Report | None:
         """The report of a run that had the same input, if its output is still there or has been edited since."""
         record = Ledger(self.out).record(outputs[0])
-        if record.source != source:
+        if not is_current(record.source, source):
             return None
         try:
             report = parse_settings(Report, record.report, "")
         except JunctureError:
             return None
         found = [file_digest(path) for path in outputs]
-        if found == record.written and all(path.exists() for path in outputs):
+        if found == record.written and is_current(record.source, source, outputs):
             return report
         if self.overwrite or all(map(record.vouches_for, found)):
             return None
@@ -167,7 +172,7 @@ class AlignAction(ValidateAction):
             "",
             "partial" if turns.problems else "mismatch" if any(each.mismatch for each in alignments) else "aligned",
             [*turns.problems, *(warning for each in alignments for warning in each.warnings), *turns.transcript.notes],
-            output=outputs[0].relative_to(self.out).as_posix(),
+            output=encodable(outputs[0].relative_to(self.out).as_posix()),
             seconds=turns.duration,
             confidence=min(
                 (float(each.confidence) for each in alignments if each.confidence is not None), default=None

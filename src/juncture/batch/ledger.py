@@ -4,35 +4,22 @@ A record is written before the files that it describes, and also vouches for tho
 interruption at any moment, a file is known to be finished, or out of date, or someone else's work.
 """
 
-import hashlib
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from juncture.console import encodable
 from juncture.errors import InputError, JunctureError
 from juncture.files import PARTIAL_SUFFIX, atomic_file, write_text
+from juncture.locks import locked
 from juncture.settings import parse_settings
+from juncture.stamps import digest, file_digest
 
 FOLDER = ".juncture"
-
-
-def digest(content: bytes | str) -> str:
-    return hashlib.sha256(
-        content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    ).hexdigest()
-
-
-def file_digest(path: Path) -> str | None:
-    """None if there is nothing to lose: no file, or an empty one."""
-    try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() if stream.peek(1) else None
-    except FileNotFoundError:
-        return None
 
 
 @dataclass(frozen=True)
@@ -51,7 +38,7 @@ class Ledger:
     out: Path
 
     def _place(self, output: Path) -> Path:
-        key = digest(output.relative_to(self.out).as_posix())
+        key = digest(encodable(output.relative_to(self.out).as_posix()))
         return self.out / FOLDER / "records" / key[:1] / key[1:32]
 
     def record(self, output: Path) -> Record:
@@ -92,22 +79,9 @@ class Ledger:
             with atomic_file(path) as stream:
                 stream.write(content)
 
-    @contextmanager
-    def locked(self, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
-        """Wait for any other run with the same `name`. The system releases the lock however a run ends."""
-        from filelock import FileLock, Timeout
-
-        (self.out / FOLDER).mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.out / FOLDER / f"{name}.lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            on_wait()
-            lock.acquire()
-        try:
-            yield
-        finally:
-            lock.release()
+    def locked(self, name: str, on_wait: Callable[[], None]) -> AbstractContextManager[int | None]:
+        """Wait for any other run with the same `name`."""
+        return locked(self.out / FOLDER / f"{name}.lock", on_wait)
 
     def remove_leftovers(self, folders: Iterable[Path], older_than: float) -> None:
         """Remove the hidden files that a killed run was writing."""

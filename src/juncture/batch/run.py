@@ -11,22 +11,23 @@ from pathlib import Path
 import click
 
 from juncture.batch.actions import AlignAction, ValidateAction
-from juncture.batch.ledger import Ledger, ProtectedError, file_digest
+from juncture.batch.ledger import Ledger, ProtectedError
 from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
-from juncture.batch.workers import run_tasks
 from juncture.console import encodable
 from juncture.corpus.discovery import Corpus, Recording, find_recordings
-from juncture.errors import InputError, UsageError
+from juncture.errors import FileInUseError, InputError, UsageError, shortened
 from juncture.formats.outputs import SUFFIXES
 from juncture.formats.textfile import numbered_lines, read_text
+from juncture.jobs.pool import run_tasks
 from juncture.review import recording_data
 from juncture.review.report import Report
+from juncture.stamps import file_digest
 from juncture.text.lexicon import format_lexicon
 
 # Each may come to hold a long recording in memory, so more than this have to be asked for.
 MOST_WORKERS_BY_DEFAULT = 8
-# Shards run side by side, so one may remove only what no other can still be writing.
-_SHARD_LEFTOVER_SECONDS = 3600.0
+# A shard, or a run without a lock, may not be alone. It removes only what no other can still be writing.
+_LEFTOVER_SECONDS = 3600.0
 
 
 def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
@@ -58,10 +59,12 @@ def align_corpus(
     action.load()
     part = f".{shard[0]}-of-{shard[1]}" if shard else ""
     ledger = Ledger(action.out)
-    with ledger.locked(f"align{part}", lambda: _say(f"Waiting for another run that is writing to {action.out}.")):
+    waiting = f"Waiting for another run that is writing to {action.out}."
+    with ledger.locked(f"align{part}", lambda: _say(waiting)) as lock:
+        alone = lock is not None and not shard
         folders = {action.outputs(each)[0].parent for each in corpus.recordings}
         ledger.remove_leftovers(
-            {action.out, action.out / recording_data.FOLDER, *folders}, _SHARD_LEFTOVER_SECONDS if shard else 0.0
+            {action.out, action.out / recording_data.FOLDER, *folders}, 0.0 if alone else _LEFTOVER_SECONDS
         )
         reports = _run(corpus, action, nj)
         _write_unknown_words(reports, action, f"unknown_words{part}")
@@ -96,7 +99,7 @@ def _run(corpus: Corpus, action: ValidateAction, nj: int | None) -> list[Report]
             if report.status == "aligned":  # a remark that many files share is printed once; the summary has all
                 report = replace(report, messages=[message for message in report.messages if message not in remarked])
                 remarked.update(report.messages)
-            advance(list(report.lines()))
+            advance(list(map(shortened, report.lines())))
     return sorted(reports, key=lambda report: report.input)
 
 
@@ -136,11 +139,14 @@ def _numbered(out: Path, stem: str, suffix: str) -> Iterator[Path]:
 
 
 def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str) -> Path:
-    """Write under the first numbered name that holds nobody's work."""
+    """Write under the first numbered name that holds nobody's work, and that no other program has open."""
     for path in _numbered(ledger.out, stem, suffix):
-        with suppress(ProtectedError):
+        try:
             ledger.write({path: text})
             break
+        except (ProtectedError, FileInUseError):
+            if not path.exists():  # the name is not the trouble, so no other would do
+                raise
     return path
 
 
@@ -176,4 +182,4 @@ def _count(number: int, noun: str) -> str:
 
 
 def _say(message: str) -> None:
-    print(encodable(message), file=sys.stderr)
+    print(*map(shortened, encodable(message).split("\n")), sep="\n", file=sys.stderr)

@@ -4,6 +4,7 @@
 MODULES = {
     "batch.job": "batch.actions",
     "batch.report": "batch.summary",
+    "batch.workers": "jobs.pool",
     "corpus.own": "corpus.training_set",
     "evaluate.consistency_boundaries": "evaluate.consistency.boundaries",
     "evaluate.consistency_mcmc": "evaluate.consistency.mcmc",
@@ -36,6 +37,7 @@ NAMES = {
     "intervals": {"Alignment": "alignment:"},
     "phonetics.ipa": {"is_timit_set": "compat.retired:"},
     "phonetics.timit": {"PAUSE_LABELS": "phonetics.symbols:", "is_english": "compat.retired:"},
+    "recipe.work_folder": {"digest": "stamps:make_stamp"},
     "search.kernels": {"Function": "compiling:"},
     "search.phone_graph": {"ANY_SOUND": "phonetics.symbols:"},
     "text.graph": {"Labels": "LabelStyle", "LABELS": "LABEL_STYLES"},

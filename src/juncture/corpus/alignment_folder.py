@@ -24,6 +24,7 @@ Outcomes = dict[str, Alignment | str]
 logger = logging.getLogger(__name__)
 
 _TIERS = ("phones", "words")
+_PLAIN_FIELDS = ("duration", "confidence", "mismatch", "guessed", "warnings")
 _as_row = attrgetter(*(field.name for field in fields(Interval)))
 
 
@@ -35,7 +36,8 @@ def _record(outcome: Alignment | str) -> dict[str, object]:
     if isinstance(outcome, str):
         return {"failed": outcome}
     tiers = {tier: list(map(_as_row, vars(outcome)[tier])) for tier in _TIERS}
-    return {**vars(outcome), **tiers, "troubles": [vars(trouble) for trouble in outcome.troubles]}
+    troubles = {"troubles": [vars(trouble) for trouble in outcome.troubles]} if outcome.troubles else {}
+    return {**tiers, **{name: vars(outcome)[name] for name in _PLAIN_FIELDS}, **troubles}
 
 
 def read_outcomes(path: Path) -> Outcomes:

@@ -12,12 +12,15 @@ from typing import Any
 import click
 from threadpoolctl import threadpool_limits
 
+from juncture.console import encodable
+from juncture.errors import shortened
 from juncture.jobs.command import CommandRunner
 from juncture.jobs.local import LocalRunner, usable_cores
 from juncture.jobs.runner import JobRunner
 
 LOCAL = "local"
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# Windows has no SIGHUP.
+STOP_SIGNALS = tuple(getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name))
 
 MakeJobs = Callable[[Path], JobRunner]
 
@@ -27,7 +30,7 @@ _label = ContextVar("label", default="")
 
 class _Formatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
-        return f"{self.formatTime(record, '%H:%M:%S')} {_label.get()}{record.message}"
+        return f"{self.formatTime(record, '%H:%M:%S')} {_label.get()}{shortened(encodable(record.message))}"
 
 
 def show_progress() -> None:
@@ -70,7 +73,8 @@ def with_jobs(step: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(step)
     def run(nj: int, cmd: str, **arguments: Any) -> None:
         def make_jobs(log_folder: Path) -> JobRunner:
-            return runners.enter_context(LocalRunner(nj) if cmd == LOCAL else CommandRunner(cmd, nj, log_folder))
+            runner = LocalRunner(nj, show_progress) if cmd == LOCAL else CommandRunner(cmd, nj, log_folder)
+            return runners.enter_context(runner)
 
         show_progress()
         threadpool_limits(1)  # sums then come out the same here as in a job

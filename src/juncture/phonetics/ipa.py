@@ -1,13 +1,15 @@
 """Distinctive features of phones, and the nearest known phone to an unknown one."""
 
+import csv
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.errors import JunctureError
 from juncture.phonetics import timit
 from juncture.phonetics.phone_sets import phone_set
 
@@ -26,6 +28,8 @@ _WEIGHTS = {
     **dict.fromkeys(("voi", "delrel", "lat", "strid", "cor", "lab", "hi", "lo", "back", "ant"), 1.0),
     **dict.fromkeys(("sg", "cg", "distr", "round", "velaric", "tense", "long"), 0.5),
 }
+_SIGNS = {"+": 1, "0": 0, "-": -1}
+_LONGEST_SYMBOL = 12  # code points
 FEATURE_COUNT = 2 * len(_WEIGHTS) + 2
 
 
@@ -61,15 +65,31 @@ def _features(phone: str, as_timit: bool) -> Floats:
     spelling = TIMIT_AS_IPA[name] if is_arpabet else unicodedata.normalize("NFD", phone)
     if is_arpabet and name in ("ch", "jh"):
         spelling = "\u0361".join(spelling)  # without the tie bar, panphon reads two sounds
-    segments = _panphon().word_fts(spelling.translate(_LOOK_ALIKES))
+    segments = _segments(spelling.translate(_LOOK_ALIKES))
     if segments:
-        row[:-2] = [segment[feature] for segment in (segments[0], segments[-1]) for feature in _WEIGHTS]
+        row[:-2] = [_SIGNS[segment[feature]] for segment in (segments[0], segments[-1]) for feature in _WEIGHTS]
         row[-1] = is_arpabet and name in timit.CLOSURES
     return row
 
 
-@cache
-def _panphon() -> Any:
-    import panphon  # takes a second to load, and most runs never need it
+def _segments(spelling: str) -> list[dict[str, str]]:
+    """The features of each sound, taking the longest symbol at each place and passing over what is none."""
+    table, rest, found = _panphon_table(), unicodedata.normalize("NFD", spelling), []
+    while rest:
+        symbol = next((rest[:size] for size in range(_LONGEST_SYMBOL, 0, -1) if rest[:size] in table), "")
+        found += [table[symbol]] if symbol else []
+        rest = rest[len(symbol) or 1 :]
+    return found
 
-    return panphon.FeatureTable()
+
+@cache
+def _panphon_table() -> dict[str, dict[str, str]]:
+    """Read here, because PanPhon's own reader takes seconds, and fails unless the locale's encoding is UTF-8."""
+    from importlib import metadata  # slow to import, and most runs never need it
+
+    try:
+        path = metadata.distribution("panphon").locate_file("panphon/data/ipa_all.csv")
+        with Path(str(path)).open(encoding="utf-8", newline="") as stream:
+            return {unicodedata.normalize("NFD", row["ipa"]): row for row in csv.DictReader(stream)}
+    except (metadata.PackageNotFoundError, FileNotFoundError):
+        raise JunctureError("the table of phonetic features is missing. Run: pip install panphon") from None

@@ -1,15 +1,12 @@
-"""One run at a time in a work folder. The system releases the lock however the run ends."""
+"""One run at a time in a work folder."""
 
-import errno
-import fcntl
-import logging
 import os
 import shutil
-import time
 from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import PARTIAL_SUFFIX
+from juncture.locks import acquire
 
 # Names the folder that a parent process has locked for this one.
 LOCKED_VARIABLE = "JUNCTURE_LOCKED"
@@ -23,27 +20,16 @@ def lock_work_folder(folder: Path) -> None:
     folder = folder.resolve()
     if os.environ.get(LOCKED_VARIABLE) == str(folder):
         return
-    folder.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(folder / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
-    os.set_inheritable(descriptor, True)
-    deadline = time.monotonic() + _SECONDS_FOR_A_KILLED_RUN_TO_END
-    while True:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if time.monotonic() > deadline:
-                remedy = "Wait for it to end, or give another --work-dir."
-                raise InputError(folder, "another run is using this work folder", remedy) from None
-            time.sleep(0.1)
-            continue
-        except OSError as error:
-            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-                raise
-            logging.getLogger(__name__).warning("%s: this file system has no locks. Start one run at a time.", folder)
-        else:
-            _remove_leftovers(folder)
-        os.environ[LOCKED_VARIABLE] = str(folder)
-        return
+
+    def refuse() -> None:
+        raise InputError(
+            folder, "another run is using this work folder", "Wait for it to end, or give another --work-dir."
+        )
+
+    if (descriptor := acquire(folder / ".lock", refuse, _SECONDS_FOR_A_KILLED_RUN_TO_END)) is not None:
+        os.set_inheritable(descriptor, True)
+        _remove_leftovers(folder)
+    os.environ[LOCKED_VARIABLE] = str(folder)
 
 
 def _remove_leftovers(folder: Path) -> None:

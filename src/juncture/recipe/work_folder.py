@@ -1,7 +1,6 @@
 """Where each stage leaves its files, and whether they are current.
 
-A stamp is a digest of everything that an output depends on: settings, seed, the contents of the data and the stamps
-of its inputs. An output is used only under the stamp that the present config and data give.
+An output's stamp covers the settings, the seed, the contents of the data and the stamps of its inputs.
 """
 
 import dataclasses
@@ -12,21 +11,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
 
-from juncture.constants import VERSION
 from juncture.corpus.alignment_folder import ALIGNMENT_FILES
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
 from juncture.recipe.config import CORPUS_KINDS, DEV, FUSION, Experiment, System, read_experiment
+from juncture.stamps import is_current, make_stamp, read_stamp
 
 MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
 FEATURE_INDEX = "feats.scp"
-
-
-def digest(*values: object) -> str:
-    text = json.dumps([VERSION, *values], sort_keys=True, default=dataclasses.asdict)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,9 +44,7 @@ class Output:
         return {self.stamp_file.name: self.stamp.encode()}
 
     def is_current(self) -> bool:
-        if not self.stamp_file.is_file() or self.stamp_file.read_bytes() != self.stamp.encode():
-            return False
-        return all((self.folder / name).exists() for name in self.files)
+        return is_current(read_stamp(self.stamp_file), self.stamp, (self.folder / name for name in self.files))
 
 
 class WorkFolder:
@@ -109,39 +101,44 @@ class WorkFolder:
 
     def features(self, system: System, name: str) -> Path:
         """A folder that is whole once it has its index. That holds absolute paths, so the root is in the stamp."""
-        stamp = digest(system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root))
+        stamp = make_stamp(system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root))
         return self.root / "features" / f"{system.front_end.kind}_{name}_{stamp}"
 
     def training_cache(self, system: System) -> Path:
         data = [self.fingerprint(name) for name in system.train_on]
         extra = {name: self.fingerprint(folder) for name, folder in system.extra_data.items()}
         rounded = system.needs_features and not system.binary_features  # text archives keep seven digits
-        return self.root / "cache" / "training" / digest(system.front_end.describe(), rounded, system.seed, data, extra)
+        return (
+            self.root
+            / "cache"
+            / "training"
+            / make_stamp(system.front_end.describe(), rounded, system.seed, data, extra)
+        )
 
     def trained(self, system: System) -> Output:
         """The model that systems share if they differ only in search and correction."""
-        stamp = digest(self.training_cache(system).name, system.trainer, system.train)
+        stamp = make_stamp(self.training_cache(system).name, system.trainer, system.train)
         return Output(self.root / "cache" / "models" / stamp, 2, stamp, MODEL_FILES)
 
     def model(self, system: System) -> Output:
-        stamp = digest(self.trained(system).stamp, system.search)
+        stamp = make_stamp(self.trained(system).stamp, system.search)
         return Output(self.exp / system.name / "model", 2, stamp, MODEL_FILES)
 
     def alignments(self, system: System, name: str) -> Output:
-        stamp = digest(self.model(system).stamp, self.fingerprint(name))
+        stamp = make_stamp(self.model(system).stamp, self.fingerprint(name))
         return Output(self.exp / system.name / f"ali_{name}", 3, stamp, ALIGNMENT_FILES)
 
     def corrected_model(self, system: System) -> Output:
         model = self.model(system)
         calibration = self.fingerprint(DEV) if DEV in system.held_out_sets else None
-        return Output(model.folder, 4, digest(model.stamp, system.correction, calibration), MODEL_FILES)
+        return Output(model.folder, 4, make_stamp(model.stamp, system.correction, calibration), MODEL_FILES)
 
     def corrected_alignments(self, system: System, name: str) -> Output:
-        stamp = digest(self.corrected_model(system).stamp, self.fingerprint(name))
+        stamp = make_stamp(self.corrected_model(system).stamp, self.fingerprint(name))
         return Output(self.exp / system.name / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
 
     def fused_alignments(self, systems: Sequence[System], name: str) -> Output:
-        stamp = digest({system.name: self.corrected_alignments(system, name).stamp for system in systems})
+        stamp = make_stamp({system.name: self.corrected_alignments(system, name).stamp for system in systems})
         return Output(self.exp / FUSION / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
 
     def require_features(self, system: System) -> None:
@@ -156,7 +153,7 @@ class WorkFolder:
             self.require_features(system)
         for output in (model, *outputs):
             if not output.is_current():
-                changed = output.stamp_file.is_file() and output.stamp_file.read_bytes() != output.stamp.encode()
+                changed = read_stamp(output.stamp_file) not in (None, output.stamp)
                 cause = "was made with another config or corpus" if changed else "is missing or incomplete"
                 _refuse(output.folder, cause, output.stage)
 

@@ -4,7 +4,6 @@ The pieces are scripts, because a page opened from disk may load scripts but may
 """
 
 import base64
-import hashlib
 import io
 import json
 from collections.abc import Mapping
@@ -14,10 +13,13 @@ import numpy as np
 import soundfile
 
 from juncture.alignment import Alignment
+from juncture.console import encodable
 from juncture.constants import SAMPLE_RATE
 from juncture.files import write_text
 from juncture.formats.audio import read_audio
 from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers
+from juncture.stamps import digest, read_stamp
+from juncture.stamps import is_current as is_stamp_current
 
 FOLDER = "review_files"
 PIECE_SECONDS = 30
@@ -25,15 +27,11 @@ PIECE_SECONDS = 30
 
 def key(name: str) -> str:
     """A file name that needs no escaping in an address."""
-    return hashlib.sha256(ascii(name).encode()).hexdigest()[:16]
+    return digest(ascii(encodable(name)))[:16]
 
 
 def is_current(out: Path, key: str, source: str) -> bool:
-    try:
-        with (out / FOLDER / f"{key}.js").open("rb") as stream:
-            return stream.readline(200) == f"// {source}\n".encode()
-    except FileNotFoundError:
-        return False
+    return is_stamp_current(read_stamp(out / FOLDER / f"{key}.js"), f"// {source}")
 
 
 def write(

@@ -4,13 +4,13 @@ For that, a training loop must seed everything random anew in each iteration, fr
 number, and work out its learning rate from that number too.
 """
 
-import hashlib
 import logging
 import pickle
 from pathlib import Path
 from typing import Any, Protocol
 
 from juncture.files import atomic_file
+from juncture.stamps import digest
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class Stateful(Protocol):
 
 def checkpoint_path(cache: Path, name: str, *settings: object) -> Path:
     """A file name that differs whenever the settings do. Their `repr` must show all of them, as a dataclass's does."""
-    return cache / f"{name}-{hashlib.sha256(repr(settings).encode()).hexdigest()[:16]}.pt"
+    return cache / f"{name}-{digest(repr(settings))[:16]}.pt"
 
 
 def save_checkpoint(path: Path, iterations_done: int, *parts: Stateful) -> None:

@@ -1,18 +1,18 @@
 """A whole run of `juncture train`: checks, the corpus, training that can be resumed, and the model folder."""
 
-import hashlib
 import importlib.util
 import logging
+import re
 import shutil
-from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-
-import filelock
+from typing import Any
 
 from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.formats.textfile import read_text
+from juncture.locks import locked
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import (
     DESCRIPTION_FILE,
@@ -23,16 +23,29 @@ from juncture.models.store import (
     load_model,
     save_model,
 )
+from juncture.stamps import file_state, make_stamp
 from juncture.training.from_marks import train_from_marks
 from juncture.training.marking import mark_corpus
+
+_LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
 
 logger = logging.getLogger(__name__)
 
 
 def train_from_folder(
-    corpus: Path, out: Path, lexicon: Path | None, start_from: str | None, steps: int | None, seed: int, overwrite: bool
+    corpus: Path,
+    out: Path,
+    lexicon: Path | None,
+    start_from: str | None,
+    steps: int | None,
+    seed: int,
+    overwrite: bool,
+    **reading: Any,
 ) -> list[InputError]:
-    """Write the model to `out`, and return what is wrong with the inputs that were left out."""
+    """Write the model to `out`, and return what is wrong with the inputs that were left out.
+
+    `reading` is passed to `read_training_set`.
+    """
     if importlib.util.find_spec("torch") is None:
         raise JunctureError("training needs PyTorch. Install Juncture with its `train` extra, as the README shows.")
     out = out.resolve()
@@ -41,21 +54,25 @@ def train_from_folder(
     if lexicon is None and start and (inherited := find_model(start_from) / LEXICON_FILE).is_file():
         lexicon = inherited
     extra_files = {LEXICON_FILE: read_text(lexicon).encode()} if lexicon else {}
-    utterances, failures = read_usable(corpus)
+    utterances, failures = read_usable(corpus, **reading)
+
+    def refuse() -> None:
+        raise InputError(out, "is being trained by another run", "Wait for that one, or choose another name.")
 
     work = out.with_name(f".{out.name}.training")
-    work.mkdir(parents=True, exist_ok=True)
-    try:
-        with filelock.FileLock(work / "lock", timeout=0):
-            parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
-            cache = work / _digest(utterances, extra_files, parent, seed)
-            model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
-            model.training_data["corpus"] = corpus.resolve().name
-            _check_output(out, overwrite)
-            save_model(model, out, extra_files)
-            shutil.rmtree(work)
-    except filelock.Timeout:
-        raise InputError(out, "is being trained by another run", "Wait for that one, or choose another name.") from None
+    with locked(work / "lock", refuse, remove=True):
+        parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
+        audio = [file_state(path) for path in sorted({each.audio for each in utterances})]
+        # So that a run never goes on from the checkpoint of different data.
+        cache = work / make_stamp(utterances, audio, extra_files, parent, seed)
+        model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
+        model.training_data["corpus"] = corpus.resolve().name
+        _check_output(out, overwrite)
+        save_model(model, out, extra_files)
+        for folder in filter(Path.is_dir, list(work.iterdir())):
+            shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        work.rmdir()
     return failures
 
 
@@ -66,8 +83,8 @@ def load_start(name: str | None) -> StoredModel | None:
     return start
 
 
-def read_usable(corpus: Path) -> tuple[list[Utterance], list[InputError]]:
-    utterances, failures = read_training_set(corpus)
+def read_usable(corpus: Path, **reading: Any) -> tuple[list[Utterance], list[InputError]]:
+    utterances, failures = read_training_set(corpus, **reading)
     for failure in failures:
         logger.error("left out: %s", failure)
     if not utterances:
@@ -76,15 +93,10 @@ def read_usable(corpus: Path) -> tuple[list[Utterance], list[InputError]]:
 
 
 def _check_output(out: Path, overwrite: bool) -> None:
-    names = {path.name for path in out.iterdir()} - {".DS_Store"} if out.is_dir() else set()
+    found = out.iterdir() if out.is_dir() else ()
+    names = {path.name for path in found if not _LEFT_BY_FILE_BROWSERS.fullmatch(path.name)}
     is_model = DESCRIPTION_FILE in names and names <= {DESCRIPTION_FILE, WEIGHTS_FILE, LEXICON_FILE}
     if out.is_file() or (names and not is_model):
         raise UsageError(f"{out}: holds something other than a model. Name a new folder.")
     if names and not overwrite:
         raise UsageError(f"{out}: there is a model already. Name a new folder, or add --overwrite.")
-
-
-def _digest(utterances: Sequence[Utterance], *others: object) -> str:
-    """So that a run never goes on from the checkpoint of different data."""
-    audio = [(path.stat().st_size, path.stat().st_mtime_ns) for path in sorted({each.audio for each in utterances})]
-    return hashlib.sha256(repr((utterances, audio, others)).encode()).hexdigest()[:16]
