@@ -7,16 +7,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from juncture import compat  # noqa: F401 (first, because it takes part in the imports that follow)
-from juncture.alignment import Alignment
+from juncture.alignment import AlignedRecording, Alignment
 from juncture.constants import VERSION
 from juncture.errors import JunctureError
-from juncture.intervals import Interval
+from juncture.intervals import Interval, Trouble
 
 if TYPE_CHECKING:
     from juncture.aligner import Aligner
 
 __version__ = VERSION
-__all__ = ["Aligner", "Alignment", "Interval", "JunctureError"]
+__all__ = ["AlignedRecording", "Aligner", "Alignment", "Interval", "JunctureError", "Trouble"]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,9 +3,14 @@
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from juncture.errors import UsageError
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval, Passage, Trouble, unspoken_words
+
+if TYPE_CHECKING:
+    import pandas
+
+    from juncture.formats.turns import Transcript
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,57 @@ class Alignment:
     warnings: tuple[str, ...] = ()
     # In order of time. Each is also among the warnings, as `str` gives it.
     troubles: tuple[Trouble, ...] = ()
+    # The text as it was written, for subtitles.
+    passages: tuple[Passage, ...] = field(default=(), compare=False, repr=False)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Save in the format that the suffix names: .TextGrid, .csv, .json, .ctm, .phn or .lab."""
-        from juncture.formats.outputs import SUFFIXES, write_alignment  # loads numpy, which `import juncture` must not
+    @property
+    def markup(self) -> tuple[str, ...]:
+        """What the transcript has that was not taken for speech."""
+        return tuple(written for passage in self.passages for written in passage.markup)
 
-        format = Path(path).suffix.lower().removeprefix(".")
-        if format not in SUFFIXES:
-            raise UsageError(f"{path}: the suffix names no format. Use one of {', '.join(SUFFIXES.values())}.")
-        write_alignment(Path(path), self, format)
+    @property
+    def unspoken(self) -> list[Interval]:
+        """The words that were written but not said. Each is a sliver among `words`, and has no phones."""
+        return unspoken_words(self.words, self.troubles)
+
+    def write(self, path: str | PathLike[str], *, pause_label: str = "") -> None:
+        """Save in the format that the suffix names: .TextGrid, .eaf, .srt, .vtt, .csv, .json, .ctm, .phn or .lab."""
+        AlignedRecording({"": self}).write(path, pause_label=pause_label)
+
+    def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
+        """A row for each phone, with its word."""
+        return AlignedRecording({"": self}).to_pandas(pause_label=pause_label).drop(columns=["file", "speaker"])
+
+
+@dataclass(frozen=True)
+class AlignedRecording:
+    """An alignment for each speaker, all on the recording's time axis. A lone speaker's name may be empty."""
+
+    speakers: dict[str, Alignment]
+    problems: tuple[str, ...] = ()  # turns that could not be aligned, and were left empty
+    notes: tuple[str, ...] = ()  # remarks on how the input was read
+    audio: Path | None = None
+    transcript: "Transcript | None" = field(default=None, compare=False, repr=False)
+
+    @property
+    def markup(self) -> tuple[str, ...]:
+        """What the transcript has that was not taken for speech."""
+        own = (written for alignment in self.speakers.values() for written in alignment.markup)
+        return (*(self.transcript.markup if self.transcript else ()), *own)
+
+    def write(self, path: str | PathLike[str], *, pause_label: str = "", keep_tiers: bool = False) -> None:
+        """Save as `Alignment.write` does. With `keep_tiers`, the transcript's own tiers are written too."""
+        from juncture.formats import outputs  # loads numpy, which `import juncture` must not
+
+        path, format = Path(path), outputs.format_of(Path(path))
+        extras = outputs.Extras(pause_label, self.transcript if keep_tiers else None, self.audio, path.parent)
+        outputs.write_speakers(path, self.speakers, format, extras)
+
+    def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
+        """A row for each phone, with its file, speaker and word."""
+        import pandas
+
+        from juncture.formats.phone_table import COLUMN_TYPES, phone_rows
+
+        rows = phone_rows(self.audio.name if self.audio else "", self.speakers, pause_label)
+        return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES)

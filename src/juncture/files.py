@@ -23,7 +23,7 @@ def _partial_beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
 
 
-def _replace(source: Path, target: Path, shown: Path) -> None:
+def replace_file(source: Path, target: Path, shown: Path) -> None:
     for seconds in _SECONDS_BEFORE_EACH_TRY:
         time.sleep(seconds)
         try:
@@ -42,7 +42,7 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
     try:
         with partial.open("wb") as stream:
             yield stream
-        _replace(partial, path, path)
+        replace_file(partial, path, path)
     except OSError as error:
         error.filename = error.filename or str(path)  # a full disk names no file by itself
         raise
@@ -64,10 +64,10 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     try:
         yield partial
         if path.exists():
-            _replace(path, outgoing, path)
-        _replace(partial, path, path)
+            replace_file(path, outgoing, path)
+        replace_file(partial, path, path)
     finally:
         if outgoing.exists() and not path.exists():
-            _replace(outgoing, path, path)
+            replace_file(outgoing, path, path)
         shutil.rmtree(partial, ignore_errors=True)
         shutil.rmtree(outgoing, ignore_errors=True)

@@ -1,7 +1,11 @@
 """Labelled stretches of time: what references hold and what the aligner returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+LONGEST_SLIVER = 0.001  # seconds: all that a word gets which was not spoken
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,3 +49,25 @@ class Trouble:
         if self.kind == "unspoken":
             return f"{quoted} does not seem to have been said, and takes no time at {self.start:.1f} s"
         return f"the aligner is lost {between}: {quoted} may be in the wrong place"
+
+    def covers(self, word: Interval) -> bool:
+        return self.start - _ROUNDING <= (word.start + word.end) / 2 <= self.end + _ROUNDING
+
+
+def unspoken_words(words: Iterable[Interval], troubles: Iterable[Trouble]) -> list[Interval]:
+    """The slivers that stand for words which were written but not said."""
+    unspoken = [trouble for trouble in troubles if trouble.kind == "unspoken"]
+    slivers = (
+        word for word in words if word.label and not word.confidence and word.duration <= LONGEST_SLIVER + _ROUNDING
+    )
+    return [word for word in slivers if any(trouble.covers(word) for trouble in unspoken)] if unspoken else []
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One turn as it was written, for subtitles. The label of each piece is a word with its punctuation and spaces."""
+
+    pieces: tuple[Interval, ...]
+    markup: tuple[str, ...] = ()  # what was not taken for speech
+    label: str = ""  # how the text named the speaker
+    cue: tuple[int, ...] = ()  # if the turn was a subtitle: the number of that, and its own place in it

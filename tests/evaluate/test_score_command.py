@@ -43,7 +43,7 @@ def score(*arguments):
     return result
 
 
-@pytest.mark.parametrize("format", SUFFIXES)
+@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in ("srt", "vtt")])
 def test_two_files_in_any_format(tmp_path, format):
     write_alignment(tmp_path / f"other{SUFFIXES[format]}", ALIGNED, format)
     result = score(write_reference(tmp_path / "SA1"), tmp_path / f"other{SUFFIXES[format]}")

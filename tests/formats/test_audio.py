@@ -92,7 +92,7 @@ def test_a_wav_written_to_a_pipe_is_read_to_its_end(tmp_path, length):
         (b"", "empty file"),
         (b"not audio at all" * 20, "is not audio"),
         (b"NIST_1A\n   1024\nsample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n", "shorten.*sph2pipe"),
-        (b"\0\0\0\x20ftypM4A ", "M4A"),
+        (b"\0\0\0\x20ftypM4A ", "cut short or damaged"),
     ],
 )
 def test_what_cannot_be_decoded_is_named(tmp_path, content, cause):

@@ -107,7 +107,7 @@ def fuzz(path, read, mutate=mutated, rounds=ROUNDS):
     assert refused
 
 
-@pytest.mark.parametrize("format", SUFFIXES)
+@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in ("srt", "vtt")])
 def test_labels(tmp_path, format):
     write_alignment(path := tmp_path / f"a{SUFFIXES[format]}", ALIGNMENT, format)
     fuzz(path, read_labels)

@@ -25,8 +25,8 @@ def spoken(intervals):
     return [(each.label, each.start, each.end) for each in intervals if each.label not in ("", "sil", "pau")]
 
 
-@pytest.mark.parametrize("format", SUFFIXES)
-def test_every_format_is_read_back(tmp_path, format):
+@pytest.mark.parametrize("format", ["textgrid", "csv", "json", "ctm", "phn", "lab"])
+def test_every_exact_format_is_read_back(tmp_path, format):
     path = tmp_path / f"a b.c{SUFFIXES[format]}"
     write_alignment(path, ALIGNMENT, format)
     phones, words = read_labels(path)
@@ -46,9 +46,9 @@ def test_units_and_columns():
     assert text("lab") == "0 1000000 sil\n1000000 2500625 ʃ\n2500625 5000000 IY1\n"
     assert text("ctm") == "a_b 1 0.1000000 0.1500625 ʃ 0.9000\na_b 1 0.2500625 0.2499375 IY1 0.2500\n"
     rows = list(csv.reader(text("csv").splitlines()))
-    assert rows[0] == ["tier", "label", "start", "end", "confidence", "start_low", "start_high"]
-    assert rows[2] == ["words", "'=she,\"", "0.1", "0.5", "0.5", "", ""]
-    assert rows[4] == ["phones", "ʃ", "0.1", "0.2500625", "0.9", "0.09", "0.115"]
+    assert rows[0] == ["tier", "label", "start", "end", "confidence", "start_low", "start_high", "unspoken"]
+    assert rows[2] == ["words", "'=she,\"", "0.1", "0.5", "0.5", "", "", "FALSE"]
+    assert rows[4] == ["phones", "ʃ", "0.1", "0.2500625", "0.9", "0.09", "0.115", "FALSE"]
     assert json.loads(text("json"))["tiers"]["phones"][1]["start_high"] == 0.115
 
 

@@ -103,7 +103,7 @@ def test_the_likeliest_reading_comes_first():
 
 def test_words_keep_their_spelling_and_lose_their_punctuation():
     text = "“Well,” said Mr. O’Neil—twice--‘it’s $5.50...or 1,000’ (so-so); the dogs' [door slams] end."
-    expected = "Well|said|Mr.|O’Neil|twice|it’s|$5.50|or|1,000|so-so|the|dogs'|[door slams]|end"
+    expected = "Well|said|Mr.|O’Neil|twice|it’s|$5.50|or|1,000|so-so|the|dogs'|[door slams]|door|slams|end"
     assert spellings(text) == expected.split("|")
     assert [word.before_punctuation for word in read_words("one, two three.", ENGLISH)] == [True, False, True]
     assert spellings("<s> ... — !? </s>") == []
@@ -148,7 +148,8 @@ def test_without_english_only_the_lexicon_speaks():
 @settings(derandomize=True, deadline=None, max_examples=400)
 def test_any_text_gives_words_with_real_phones(text):
     for word in read_words(text, ENGLISH):
-        assert word.spelling in text
+        written = iter(text[word.span[0] : word.span[1]].replace("+", "-+"))
+        assert all(character in written for character in word.spelling.replace(" ", ""))  # in order
         for phones in word.pronunciations:
             assert set(phones) - {WORD_MARK}
             assert set(map(base, phones)) <= VOWELS | CONSONANTS | {ANY_SOUND, WORD_MARK, "pau"}

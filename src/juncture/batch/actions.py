@@ -1,9 +1,9 @@
 """The work on one recording, from its files to its report."""
 
 import errno
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,20 +11,25 @@ from typing import Any
 import numpy as np
 
 from juncture.aligner import Aligner
-from juncture.alignment import Alignment
+from juncture.aligner.turns import TurnAligner
+from juncture.alignment import AlignedRecording
 from juncture.batch.ledger import Ledger, ProtectedError
-from juncture.batch.speakers import TurnAligner
-from juncture.batch.summary import message_of
+from juncture.batch.summary import markup_list, message_of
+from juncture.batch.table import has_rows, write_rows
 from juncture.console import encodable, unspellable
 from juncture.constants import SAMPLE_RATE, VERSION
-from juncture.corpus.discovery import Recording, audio_file
+from juncture.corpus.options import Channel, ReadOptions, Times
+from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
 from juncture.formats.audio import audio_info
-from juncture.formats.outputs import check_speaker_count, render, suffixes
+from juncture.formats.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
+from juncture.formats.phone_table import phone_rows
+from juncture.formats.textfile import excerpt
+from juncture.formats.turns import Transcript
 from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
-from juncture.review.report import LOW_CONFIDENCE, Report
+from juncture.review.report import LOW_CONFIDENCE, Report, Status
 from juncture.settings import parse_settings
 from juncture.stamps import digest, file_digest, is_current
 
@@ -36,9 +41,13 @@ class ValidateAction:
     model: Path | None = None
     lexicon: tuple[Path, ...] = ()
     phones: bool = False
-    channel: int | None = None
+    channel: Channel = None
     run_commands: bool = False
     labels: Any = "arpabet"
+    _: KW_ONLY
+    tiers: tuple[str, ...] = ()
+    times: Times = None
+    markup: bool = True
 
     @cached_property
     def aligner(self) -> Aligner:
@@ -77,20 +86,27 @@ class ValidateAction:
     def outputs(self, recording: Recording) -> list[Path]:
         return []
 
+    def _own_files(self, recording: Recording) -> list[Path]:
+        """What Juncture writes or wrote, and so is a transcript only for want of another."""
+        return []
+
     @contextmanager
     def _opened(self, recording: Recording) -> Iterator[TurnAligner]:
         with audio_file(recording, self.run_commands) as audio:
             info = audio_info(audio)
-            transcript = read_transcript(recording, info, self.phones, self.outputs(recording))
-            yield TurnAligner(self.aligner, audio, info.duration, transcript, self.channel, self.phones)
+            options = ReadOptions(self.channel, self.tiers, self.times, self.markup)
+            transcript = read_transcript(recording, info, self.phones, self._own_files(recording), options)
+            yield TurnAligner(self.aligner, audio, info.duration, transcript, None, self.phones, markup=self.markup)
 
     def _work(self, recording: Recording) -> Report:
         with self._opened(recording) as turns:
-            guessed = turns.check()
+            guessed, notes = turns.check(), list(turns.notes)
+        if markup := markup_list(turns.sure_markup):
+            notes.append(f"taken as markup: {'; '.join(markup[:12])}{'; ...' * (len(markup) > 12)}")
         return Report(
             recording.title,
             "partial" if turns.problems else "valid",
-            [*turns.problems, *turns.transcript.notes],
+            [*turns.problems, *notes],
             seconds=turns.duration,
             guessed={word: list(phones) for word, phones in guessed.items()},
         )
@@ -104,15 +120,23 @@ class AlignAction(ValidateAction):
     format: str = "textgrid"
     overwrite: bool = False
     review: bool = False
+    _: KW_ONLY
+    keep_tiers: bool = False
+    pause_label: str = ""
+    table: bool = False
 
     @cached_property
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
-        return repr((VERSION, *map(file_digest, files), self.labels, self.phones, self.channel))
+        # Options count only if they are given, so that work which was finished without them stays finished.
+        given = (not self.markup, self.keep_tiers, self.pause_label)
+        return repr((VERSION, *map(file_digest, files), self.labels, self.phones, self.channel, *given * any(given)))
 
     def load(self) -> object:
         if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest
             raise UsageError("--lexicon needs an ordinary file. Save the lexicon as one.")
+        if self.keep_tiers:
+            check_holds_tiers(self.format)
         return self.aligner, self._settings
 
     def warm_up(self) -> None:
@@ -130,20 +154,48 @@ class AlignAction(ValidateAction):
                 message += f" {output.name} is from an earlier run."
         return super().failure(recording, message)
 
+    def _own_files(self, recording: Recording) -> list[Path]:
+        ledger, outputs = Ledger(self.out), self.outputs(recording)
+        folder = outputs[0].parent
+        is_in_place = isinstance(recording.audio, Path) and folder.resolve() == recording.audio.parent.resolve()
+        beside = recording.files.values() if is_in_place else ()
+        return [
+            path
+            for path in beside
+            if folder / path.name in outputs or file_digest(path) in ledger.record(folder / path.name).written
+        ]
+
     def _work(self, recording: Recording) -> Report:
-        outputs = self.outputs(recording)
-        page = recording_data.key(recording.name) if self.review else ""
+        outputs, key = self.outputs(recording), recording_data.key(recording.name)
+        rows = f"{key}.{self.format}"
         with self._opened(recording) as turns:
-            check_speaker_count(len(turns.transcript.speakers), self.format)
-            said = (turns.transcript.speakers, turns.transcript.notes)
-            source = digest(f"{self._settings} {file_digest(turns.audio)} {said}")
+            check_speaker_count(len(turns.transcript.speakers) - len(turns.transcript.unwanted), self.format)
+            source = digest(f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}")
             report = self._earlier_report(outputs, source)
-            if not report or (page and not recording_data.is_current(self.out, page, source)):
-                speakers = turns.align()
-                if page:
-                    recording_data.write(self.out, page, source, speakers, turns.audio, self.channel)
-                report = report or self._write(recording, turns, speakers, source)
-        return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page)
+            needs_page = self.review and not recording_data.is_current(self.out, key, source)
+            needs_rows = self.table and not has_rows(self.out, rows, source)
+            if not report or needs_page or needs_rows:
+                aligned = turns.align_recording()
+                if self.review:
+                    channel = self.channel if isinstance(self.channel, int) else None
+                    recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
+                if self.table:
+                    named = {name or recording.speaker: each for name, each in aligned.speakers.items()}
+                    write_rows(self.out, rows, source, phone_rows(recording.file_name, named, self.pause_label))
+                report = report or self._write(recording, aligned, turns.transcript.path, source)
+        page, rows = key if self.review else "", rows if self.table else ""
+        return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
+
+    def _said(self, transcript: Transcript) -> str:
+        """All in a transcript that the output depends on. Records in users' folders hold digests of this wording."""
+        form = "Turn(text={0.text!r}, start={0.start}, end={0.end}, spellings={0.spellings})"
+        speakers = (f"{name!r}: [{', '.join(map(form.format, own))}]" for name, own in transcript.speakers.items())
+        said = f"({{{', '.join(speakers)}}}, {transcript.notes})"
+        usual = self.channel if isinstance(self.channel, int) else None
+        turns = [(turn.timing, turn.channel, turn.label) for turn in transcript.turns]
+        if transcript.unwanted or any(turn != ("marked", usual, "") for turn in turns):
+            said += repr((turns, [turn.place for turn in transcript.turns], transcript.has_cues, transcript.unwanted))
+        return said + (repr((transcript.tiers, transcript.elan)) if self.keep_tiers else "")
 
     def _earlier_report(self, outputs: list[Path], source: str) -> Report | None:
         """The report of a run that had the same input, if its output is still there or has been edited since."""
@@ -162,27 +214,39 @@ class AlignAction(ValidateAction):
         message = f"{outputs[0].name} has been edited, and was kept. To replace it, add --overwrite."
         return replace(report, status="kept", messages=[message])
 
-    def _write(
-        self, recording: Recording, turns: TurnAligner, speakers: Mapping[str, Alignment], source: str
-    ) -> Report:
-        outputs, alignments = self.outputs(recording), list(speakers.values())
-        words = sorted((word for each in alignments for word in each.words if word.label), key=lambda word: word.start)
-        doubtful = [word for word in words if word.confidence is not None and word.confidence < LOW_CONFIDENCE]
-        report = Report(
-            "",
-            "partial" if turns.problems else "mismatch" if any(each.mismatch for each in alignments) else "aligned",
-            [*turns.problems, *(warning for each in alignments for warning in each.warnings), *turns.transcript.notes],
-            output=encodable(outputs[0].relative_to(self.out).as_posix()),
-            seconds=turns.duration,
-            confidence=min(
-                (float(each.confidence) for each in alignments if each.confidence is not None), default=None
-            ),
-            doubtful=[f"{word.label} at {word.start:.2f} s" for word in doubtful],
-            guessed={word: list(phones) for each in alignments for word, phones in each.guessed.items()},
-        )
-        texts = dict(zip(outputs, render(speakers, self.format, outputs[0].stem).values(), strict=True))
+    def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
+        outputs = self.outputs(recording)
+        report = replace(_report(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
+        audio = recording.audio if isinstance(recording.audio, Path) else None
+        extras = Extras(self.pause_label, aligned.transcript if self.keep_tiers else None, audio, outputs[0].parent)
+        texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
-            Ledger(self.out).write(texts, source, asdict(report), [turns.transcript.path], self.overwrite)
+            Ledger(self.out).write(texts, source, asdict(report), [transcript], self.overwrite)
         except ProtectedError as error:
             return replace(report, status="failed", messages=[str(error)], output="")
         return report
+
+
+def _report(aligned: AlignedRecording) -> Report:
+    alignments = list(aligned.speakers.values())
+    troubles = sorted((trouble for each in alignments for trouble in each.troubles), key=lambda trouble: trouble.start)
+    unspoken = {word for each in alignments for word in each.unspoken}
+    words = sorted((word for each in alignments for word in each.words if word.label), key=lambda word: word.start)
+    doubtful = [word for word in words if word.confidence is not None and word.confidence < LOW_CONFIDENCE]
+    warnings = []
+    for name, each in aligned.speakers.items():
+        own = set(map(str, each.troubles)) if len(alignments) > 1 else ()
+        warnings += [f"{excerpt(name)}: {warning}" if warning in own else warning for warning in each.warnings]
+    status: Status = "doubtful" if any(trouble.kind != "untranscribed" for trouble in troubles) else "aligned"
+    return Report(
+        "",
+        "partial" if aligned.problems else "mismatch" if any(each.mismatch for each in alignments) else status,
+        [*aligned.problems, *dict.fromkeys(warnings), *aligned.notes],
+        seconds=alignments[0].duration,
+        confidence=min((float(each.confidence) for each in alignments if each.confidence is not None), default=None),
+        doubtful=[f"{word.label} at {word.start:.2f} s" for word in doubtful if word not in unspoken],
+        guessed={word: list(phones) for each in alignments for word, phones in each.guessed.items()},
+        lost=[f"{trouble.start:.2f} to {trouble.end:.2f} s" for trouble in troubles if trouble.kind == "lost"],
+        unspoken=[f"{word.label} at {word.start:.2f} s" for word in words if word in unspoken],
+        markup=markup_list(aligned.markup),
+    )

@@ -14,7 +14,7 @@ from typing import Any
 
 from juncture.console import encodable
 from juncture.errors import InputError, JunctureError
-from juncture.files import PARTIAL_SUFFIX, atomic_file, write_text
+from juncture.files import PARTIAL_SUFFIX, atomic_file, replace_file, write_text
 from juncture.locks import locked
 from juncture.settings import parse_settings
 from juncture.stamps import digest, file_digest
@@ -50,17 +50,25 @@ class Ledger:
 
     def write(
         self,
-        texts: Mapping[Path, str],
+        texts: Mapping[Path, str | Path],
         source: str = "",
         report: Mapping[str, Any] | None = None,
         inputs: Iterable[Path] = (),
         overwrite: bool = False,
     ) -> None:
-        """Write files that belong together. Inputs and others' work need `overwrite`, and are then kept aside."""
+        """Write files that belong together. Inputs and others' work need `overwrite`, and are then kept aside.
+
+        In place of a text there may be a finished file on the same disk, which is moved.
+        """
         first = next(iter(texts))
         record, replaced = self.record(first), []
-        contents = {path: text.encode(errors="backslashreplace") for path, text in texts.items()}
-        written = [digest(content) if content else None for content in contents.values()]
+        contents = {
+            path: text if isinstance(text, Path) else text.encode(errors="backslashreplace")
+            for path, text in texts.items()
+        }
+        written = [
+            file_digest(new) if isinstance(new, Path) else digest(new) if new else None for new in contents.values()
+        ]
         for path, new in zip(contents, written, strict=True):
             if (found := file_digest(path)) is None or found == new:
                 continue
@@ -76,8 +84,11 @@ class Ledger:
                 raise ProtectedError(path, f"{cause}, so it was not overwritten", remedy)
         write_text(self._place(first), json.dumps(asdict(Record(source, written, replaced, dict(report or {})))))
         for path, content in contents.items():
-            with atomic_file(path) as stream:
-                stream.write(content)
+            if isinstance(content, Path):
+                replace_file(content, path, path)
+            else:
+                with atomic_file(path) as stream:
+                    stream.write(content)
 
     def locked(self, name: str, on_wait: Callable[[], None]) -> AbstractContextManager[int | None]:
         """Wait for any other run with the same `name`."""

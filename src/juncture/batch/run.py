@@ -13,8 +13,10 @@ import click
 from juncture.batch.actions import AlignAction, ValidateAction
 from juncture.batch.ledger import Ledger, ProtectedError
 from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
+from juncture.batch.table import gather
 from juncture.console import encodable
-from juncture.corpus.discovery import Corpus, Recording, find_recordings
+from juncture.corpus.discovery import find_recordings, is_one_recording
+from juncture.corpus.recording import Corpus, Recording
 from juncture.errors import FileInUseError, InputError, UsageError, shortened
 from juncture.formats.outputs import SUFFIXES
 from juncture.formats.textfile import numbered_lines, read_text
@@ -44,7 +46,11 @@ def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Repor
 def align(source: Path, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
     corpus = find_recordings(source, skip=action.out)
-    if not source.is_dir() and action.out.suffix.lower() == SUFFIXES[action.format].lower() and not action.out.is_dir():
+    if (
+        is_one_recording(source)
+        and action.out.suffix.lower() == SUFFIXES[action.format].lower()
+        and not action.out.is_dir()
+    ):
         corpus.recordings = [replace(each, name=action.out.stem) for each in corpus.recordings]
         action = replace(action, out=action.out.parent)
     return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard)
@@ -70,6 +76,13 @@ def align_corpus(
         _write_unknown_words(reports, action, f"unknown_words{part}")
         if doubtful := sum(len(report.doubtful) for report in reports):
             _say(f"{_count(doubtful, 'word')} of low confidence, and listed in the summary.")
+        if marked := sum(bool(report.markup) for report in reports):
+            _say(
+                f"{_count(marked, 'transcript')} partly markup, as the summary lists. If it was said, add --no-markup."
+            )
+        if action.table:
+            rows = gather(action.out, (report.rows for report in reports if report.rows), f"all{part}")
+            _say(f"Every phone is listed in {_write_beside_edits(ledger, f'all_phones{part}', '.csv', rows)}.")
         if action.review:
             from juncture.review.page import format_page
 
@@ -138,7 +151,7 @@ def _numbered(out: Path, stem: str, suffix: str) -> Iterator[Path]:
     return (out / f"{stem}{f'.{number}' if number > 1 else ''}{suffix}" for number in itertools.count(1))
 
 
-def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str) -> Path:
+def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str | Path) -> Path:
     """Write under the first numbered name that holds nobody's work, and that no other program has open."""
     for path in _numbered(ledger.out, stem, suffix):
         try:

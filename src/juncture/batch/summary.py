@@ -7,21 +7,25 @@ from collections import Counter
 from collections.abc import Sequence
 
 from juncture.console import encodable
-from juncture.corpus.discovery import Corpus
+from juncture.corpus.recording import Corpus
 from juncture.formats.outputs import spreadsheet_text
 from juncture.review.report import Report, Status
 
-SUMMARY_COLUMNS = "input status output transcript seconds confidence doubtful_words unknown_words message".split()
+SUMMARY_COLUMNS = (
+    "input status output transcript seconds confidence doubtful_words unknown_words message lost unspoken_words markup"
+).split()
 
 _PHRASES: dict[Status, str] = {
     "aligned": "aligned",
     "valid": "ready to align",
+    "doubtful": "aligned but doubtful in places",
     "mismatch": "aligned but not matching the transcript",
     "kept": "kept as edited",
     "partial": "usable only in part",
     "failed": "failed",
     "unused": "not used",
 }
+_MOST_MARKUP, _MOST_OF_A_SHAPE = 200, 5
 _LONGEST_CELL = 30000  # Excel holds 32,767 characters
 
 
@@ -37,6 +41,20 @@ def discovery_reports(corpus: Corpus) -> list[Report]:
         for status, errors in groups.items()
         for error in errors
     ]
+
+
+def markup_list(markup: Sequence[str]) -> list[str]:
+    """Each piece once, with its count. A transcript may have thousands of timestamps, so the rest are only counted."""
+    found = Counter(written[:60] for written in markup if written)
+    shown = [f"{written} ({count} times)" if count > 1 else written for written, count in found.items()]
+    # The first few of each shape, so that the times do not crowd out all else.
+    shapes: Counter[str] = Counter()
+    listed = []
+    for written, line in zip(found, shown, strict=True):
+        shapes[shape := re.sub(r"\d+", "0", written)] += 1
+        listed += [line] * (shapes[shape] <= _MOST_OF_A_SHAPE)
+    listed = listed[:_MOST_MARKUP]
+    return listed + [f"and {len(shown) - len(listed)} more"] * (len(listed) < len(shown))
 
 
 def counts(reports: Sequence[Report]) -> str:
@@ -55,6 +73,7 @@ def format_summary(reports: Sequence[Report]) -> str:
     for report in reports:
         numbers = ["" if value is None else f"{value:.3f}" for value in (report.seconds, report.confidence)]
         lists = ["; ".join(report.doubtful), " ".join(report.guessed), " ".join(report.messages)]
+        lists += map("; ".join, (report.lost, report.unspoken, report.markup))
         cells = [report.input, report.status, report.output, report.transcript, *numbers, *lists]
         writer.writerow(spreadsheet_text(re.sub(r"[\t\r\n]", " ", cell))[:_LONGEST_CELL] for cell in cells)
     return encodable(text.getvalue())

@@ -1,20 +1,64 @@
-"""What `juncture align` and `juncture validate` have in common. Nothing here imports numpy."""
+"""What `juncture align`, `validate` and `train` have in common. Nothing here imports numpy."""
 
 import atexit
 import gc
 import os
+import re
 import sys
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import click
 
+
+def _check_model(context: click.Context, parameter: click.Parameter, value: Path | None) -> Path | None:
+    if value and str(value) not in ("english", "english-open") and not value.is_dir():
+        raise click.BadParameter(f"there is no folder '{value}', and no bundled model of that name.")
+    return value
+
+
+def _parse_channel(context: click.Context, parameter: click.Parameter, value: str | None) -> object:
+    if value is None or value == "per-speaker":
+        return value
+    if re.fullmatch(r"0*[1-9][0-9]{0,3}", value):
+        return int(value)
+    if not re.fullmatch(r"(?:[^=]+= ?[1-9][0-9]? ?(?:,|$))+", value):
+        raise click.BadParameter("give a number from 1, 'per-speaker', or names with numbers, as in Ann=1,Bob=2.")
+    return {name.strip(): int(number) for name, number in re.findall(r"([^=]+)= ?([0-9]+) ?(?:,|$)", value)}
+
+
+_READING_OPTIONS = (
+    click.option(
+        "--tiers",
+        metavar="NAMES",
+        multiple=True,
+        help="Use only these tiers or speakers, with commas between them. * stands for any letters.",
+    ),
+    click.option(
+        "--channel",
+        metavar="N",
+        callback=_parse_channel,
+        help="Use this channel (1 is left). Or 'per-speaker', or by name: Ann=1,Bob=2.  [default: mix them]",
+    ),
+    click.option(
+        "--times",
+        type=click.Choice(["marked", "rough"]),
+        help="Keep words within the transcript's times, or only start looking there.  [default: by its format]",
+    ),
+    click.option(
+        "--markup/--no-markup",
+        default=True,
+        help="With --no-markup, speaker labels, timestamps and codes in the text are taken as spoken.",
+    ),
+)
 _OPTIONS = (
     click.option(
         "--model",
-        type=click.Path(exists=True, file_okay=False, path_type=Path),
-        help="A model folder.  [default: the bundled English model]",
+        type=click.Path(file_okay=False, path_type=Path),
+        callback=_check_model,
+        help="A model folder, or a bundled model: 'english', or 'english-open' for commercial use.  [default: english]",
     ),
     click.option(
         "--lexicon",
@@ -23,9 +67,7 @@ _OPTIONS = (
         help="Your own pronunciations, which replace the dictionary's. May be repeated.",
     ),
     click.option("--phones", is_flag=True, help="The transcripts are phones, with an optional | between words."),
-    click.option(
-        "--channel", type=click.IntRange(min=1), metavar="N", help="Use this channel (1 is left).  [default: mix them]"
-    ),
+    *_READING_OPTIONS,
     click.option("--run-commands", is_flag=True, help="Run the shell commands in a Kaldi wav.scp."),
     click.option(
         "--nj", type=click.IntRange(min=1), metavar="N", help="Recordings at a time.  [default: one a core, up to 8]"
@@ -34,9 +76,12 @@ _OPTIONS = (
 
 
 def corpus_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        function = option(function)
-    return function
+    return reduce(lambda decorated, option: option(decorated), reversed(_OPTIONS), function)
+
+
+def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Those that `juncture train` has too."""
+    return reduce(lambda decorated, option: option(decorated), reversed(_READING_OPTIONS), function)
 
 
 def prepare_process() -> None:

@@ -5,6 +5,7 @@ MODULES = {
     "batch.job": "batch.actions",
     "batch.report": "batch.summary",
     "batch.workers": "jobs.pool",
+    "batch.speakers": "aligner.turns",
     "corpus.own": "corpus.training_set",
     "evaluate.consistency_boundaries": "evaluate.consistency.boundaries",
     "evaluate.consistency_mcmc": "evaluate.consistency.mcmc",
@@ -26,8 +27,11 @@ MODULES = {
 # By the module's present name. "name" is in the same module, "module:name" in another, and "module:" has the
 # same name there.
 NAMES = {
+    "aligner": dict.fromkeys(("MAX_TOKENS", "Guesses"), "aligner.texts:"),
     "batch.actions": {"Job": "ValidateAction", "AlignJob": "AlignAction"},
     "batch.summary": {"LOW_CONFIDENCE": "review.report:"},
+    "corpus.discovery": {"audio_file": "corpus.recording:"},
+    "corpus.transcripts": dict.fromkeys(("MARGIN_SECONDS", "split_at_long_pauses"), "corpus.tiers:"),
     "corpus.training_set": {"read_own_corpus": "read_training_set"},
     "evaluate.consistency": dict.fromkeys(
         ("FEWEST_BOUNDARIES", "Transitions", "gather_transitions", "pairwise_variances", "Ranks", "pairwise_ranks"),

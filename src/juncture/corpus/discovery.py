@@ -1,74 +1,99 @@
 """Finding recordings, and the files that go with them, in a folder tree or a Kaldi data directory."""
 
 import os
-import subprocess
-import tempfile
-import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+import re
+import sys
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from juncture.corpus.data_dir import Entry, is_data_dir, read_entries
+from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
+from juncture.corpus.tables import add_tables, lines_without_recording, without_recording
 from juncture.errors import InputError
 from juncture.formats.audio import AUDIO_SUFFIXES, audio_info
+from juncture.formats.corpus_table import TABLE_SUFFIXES
 from juncture.formats.kaldi_table import read_table
+from juncture.formats.media import looks_like_media
 from juncture.formats.textfile import excerpt, unreadable
+from juncture.formats.turns import NotATranscriptError
 
-TEXT_SUFFIXES = (".txt", ".lab", ".textgrid", ".phn", ".wrd")
-# These count as recordings too, so that each is refused by name and not passed over.
-_UNREADABLE_SUFFIXES = (".m4a", ".aac", ".wma", ".amr", ".webm", ".mp4", ".mov")
-_RECORDING_SUFFIXES = AUDIO_SUFFIXES + _UNREADABLE_SUFFIXES
+__all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recordings", "is_one_recording"]
+
+TEXT_SUFFIXES = (".txt", ".lab", ".textgrid", ".phn", ".wrd", ".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx")
+# These hold a transcript or anything else, so one without a recording is not remarked on.
+_DATA_SUFFIXES = (".json", *TABLE_SUFFIXES)
 _CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
+_LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
 _SAME_DURATION_SECONDS = 0.2
 
 
-@dataclass(frozen=True)
-class Recording:
-    name: str  # its place in the tree, with forward slashes and without a suffix
-    audio: Path | str  # a string is a command from wav.scp
-    files: dict[str, Path] = field(default_factory=dict)  # transcripts and labels, by suffix in lower case
-    line: str | None = None  # its transcript from a table of many
-    table: Path | None = None  # that table, or the text file of its data directory
-    entries: tuple[Entry, ...] = ()  # its utterances, if it comes from a data directory
-
-    @property
-    def title(self) -> str:
-        """What messages call it."""
-        return self.name if isinstance(self.audio, str) else str(self.audio)
-
-
-@dataclass
-class Corpus:
-    """Every input that was found is in one of these lists."""
-
-    recordings: list[Recording] = field(default_factory=list)
-    unused: list[InputError] = field(default_factory=list)  # harmless: copies, text without audio
-    failed: list[InputError] = field(default_factory=list)
-
-    def shard(self, number: int, total: int) -> "Corpus":
-        """One of `total` parts, counted from 1."""
-        share = slice(number - 1, None, total)
-        return Corpus(self.recordings[share], self.unused[share], self.failed[share])
-
-
 def find_recordings(source: Path, skip: Path | None = None) -> Corpus:
-    """The recordings in `source` in order of name, without hidden files and without the folder `skip`."""
-    corpus = Corpus()
-    if not source.is_dir():
-        if source.suffix.lower() in TEXT_SUFFIXES:
-            raise InputError(source, "is a transcript", "Name the recording, or the folder that holds both.")
-        texts = [path for path in _listing(source.parent) if path.suffix.lower() in TEXT_SUFFIXES]
-        _pair([source], texts, "", corpus)
-        return Corpus(corpus.recordings, failed=[error for error in corpus.failed if error.path == source])
+    """The recordings in `source` in order of name, without hidden files and without the folder `skip`.
+
+    `source` may also be one recording, or a table of transcripts for recordings in its own folder or below.
+    """
+    if is_one_recording(source):
+        return _one_recording(source)
+    corpus, tables = Corpus(), []
+    root = source if source.is_dir() else source.parent
     if is_data_dir(source):
         _add_data_dir(source, corpus)
     else:
-        _walk(source, "", {skip.resolve()} - {source.resolve()} if skip else set(), corpus)
+        tables = _walk(root, "", {skip.resolve()} - {root.resolve()} if skip else set(), corpus)
+    if source.is_dir():
+        add_tables(corpus, tables)
+    else:
+        corpus = Corpus([Recording(each.name, each.audio) for each in corpus.recordings])
+        add_tables(corpus, [source])
+        listed = [each for each in corpus.recordings if each.table]
+        if not listed and corpus.recordings and corpus.recordings[0].unusable:
+            raise corpus.recordings[0].unusable[0]
+        corpus.recordings = listed
     if not corpus.recordings and not corpus.failed:
-        raise InputError(source, "has no recordings", f"Their names should end in {', '.join(AUDIO_SUFFIXES)}.")
+        remedy = "Their names should end in .wav, .flac, .mp3, .m4a or the suffix of another audio or video format."
+        raise InputError(source, "has no recordings", remedy)
     corpus.recordings.sort(key=lambda recording: recording.name)
     return corpus
+
+
+def is_one_recording(source: Path) -> bool:
+    return not source.is_dir() and source.suffix.lower() not in TABLE_SUFFIXES
+
+
+def _one_recording(source: Path) -> Corpus:
+    if source.suffix.lower() in (*TEXT_SUFFIXES, ".json"):
+        raise InputError(source, "is a transcript", "Name the recording, or the folder that holds both.")
+    corpus = Corpus()
+    beside = [path for path in _listing(source.parent) if path.suffix.lower() not in RECORDING_SUFFIXES]
+    _pair([source], [path for path in beside if path.name != source.name], "", corpus)
+    if corpus.recordings and not corpus.recordings[0].files.keys() & {".txt", ".lab"}:
+        with suppress(InputError):  # corpora keep their table above the folder of recordings
+            beside += _listing(source.absolute().parent.parent)
+        stems = {_stem(path) for path in _listing(source.parent) if path.suffix.lower() in RECORDING_SUFFIXES}
+        tables = [path for path in beside if path.suffix.lower() in TABLE_SUFFIXES and _stem(path) not in stems]
+        add_tables(corpus, [path for path in tables if path.is_file()], is_whole=False)
+    return Corpus(corpus.recordings, failed=[error for error in corpus.failed if error.path == source])
+
+
+def find_recording(audio: Path, transcript: Path | None = None) -> Recording:
+    """One recording with `transcript`, which may be a table of many, or else with what is found beside it."""
+    if transcript is None:
+        corpus = _one_recording(audio)
+        if corpus.failed:
+            raise corpus.failed[0]
+        return corpus.recordings[0]
+    if not transcript.is_file():
+        raise InputError(transcript, "is not a file", "Name the transcript's file. To give the text itself, use align.")
+    stem, suffix = _stem(audio), transcript.suffix.lower()
+    corpus = Corpus([Recording(stem, audio)])
+    if transcript.name.lower().endswith(_CHAPTER_SUFFIX):
+        return replace(corpus.recordings[0], line=read_table(transcript).get(stem, ""), table=transcript)
+    if suffix in (".txt", *TABLE_SUFFIXES) and _stem(transcript) != stem:
+        add_tables(corpus, [transcript], is_whole=False)
+    (recording,) = corpus.recordings
+    is_table = recording.table or any(not isinstance(error, NotATranscriptError) for error in recording.unusable)
+    return recording if is_table else Recording(stem, audio, {suffix: transcript})
 
 
 def _listing(folder: Path) -> list[Path]:
@@ -78,85 +103,120 @@ def _listing(folder: Path) -> list[Path]:
         raise unreadable(folder, error) from None
 
 
-def _walk(folder: Path, prefix: str, barred: set[Path], corpus: Corpus) -> None:
+def _walk(folder: Path, prefix: str, barred: set[Path], corpus: Corpus) -> list[Path]:
+    """Returns the files that belong to no one recording, and may be tables of transcripts."""
     if folder.resolve() in barred:  # the output folder, or a link that leads back up the tree
-        return
+        return []
     try:
         paths = _listing(folder)
     except InputError as error:
         corpus.failed.append(error)
-        return
-    audio, texts = [], []
+        return []
+    audio, others, tables = [], [], []
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)
-            _walk(path, f"{prefix}{path.name}/", barred | {folder.resolve()}, corpus)
-        elif path.suffix.lower() in _RECORDING_SUFFIXES:
+            tables += _walk(path, f"{prefix}{path.name}/", barred | {folder.resolve()}, corpus)
+        elif path.suffix.lower() in RECORDING_SUFFIXES:
             audio.append(path)
-        elif path.suffix.lower() in TEXT_SUFFIXES:
-            texts.append(path)
         elif path.name == "wav.scp":
             corpus.unused.append(InputError(folder, "is a Kaldi data directory", "Name it by itself to use it."))
-    _pair(audio, texts, prefix, corpus)
+        else:
+            others.append(path)
+    written = {loosely(_stem(path)) for path in others if path.suffix.lower() in TEXT_SUFFIXES}
+    written -= {loosely(_stem(path)) for path in audio}
+    for path in [path for path in others if not _is_text(path) and os.path.isfile(path) and looks_like_media(path)]:  # noqa: PTH113
+        others.remove(path)
+        if loosely(_stem(path)) in written:
+            audio.append(path)
+        else:
+            remedy = "To have it aligned, give it the suffix of its format."
+            corpus.unused.append(InputError(path, "seems to be a recording, but its name does not say so", remedy))
+    return _pair(audio, others, prefix, corpus) + tables
+
+
+def _is_text(path: Path) -> bool:
+    return path.suffix.lower() in TEXT_SUFFIXES + _DATA_SUFFIXES
 
 
 def _stem(path: Path) -> str:
     """Without the suffix, or both of those in SA1.WAV.wav and notes.txt.txt."""
     inner = Path(path.stem)
-    return inner.stem if inner.suffix.lower() in (path.suffix.lower(), *AUDIO_SUFFIXES) else path.stem
+    is_double = inner.suffix.lower() in (path.suffix.lower(), *AUDIO_SUFFIXES)
+    return inner.stem if is_double else path.stem
 
 
-def _loosely(stem: str) -> str:
-    return unicodedata.normalize("NFC", stem.casefold()).strip()
+def _stems(path: Path) -> list[str]:
+    """Those of the recordings that it may belong to, the likeliest first: a.mp4.srt, a.srt.txt, a.en.vtt."""
+    inner = Path(stem := _stem(path))
+    has_more = inner.suffix.lower() in RECORDING_SUFFIXES + TEXT_SUFFIXES
+    has_language = path.suffix.lower() in (".srt", ".vtt", ".sbv") and _LANGUAGE.search(stem)
+    return [stem, inner.stem] if has_more or has_language else [stem]
 
 
-def _pair(audio: list[Path], texts: list[Path], prefix: str, corpus: Corpus) -> None:
-    """Stems are matched exactly, or else regardless of case and of how accents are encoded."""
+def _pair(audio: list[Path], others: list[Path], prefix: str, corpus: Corpus) -> list[Path]:
+    """Stems are matched exactly, or else regardless of case and of how accents are encoded.
+
+    Returns the files that may be tables of transcripts.
+    """
+    texts = [path for path in others if _is_text(path)]
     # Opening a named pipe would wait for ever.
     special = [path for path in audio + texts if os.path.exists(path) and not path.is_file()]  # noqa: PTH110
     corpus.failed += [InputError(path, "is not an ordinary file", "Save its contents as one.") for path in special]
-    audio, texts = ([path for path in paths if path not in special] for paths in (audio, texts))
+    audio, others = ([path for path in paths if path not in special] for paths in (audio, others))
     by_stem: dict[str, list[Path]] = {}
     for path in sorted(audio, key=_preference):
         by_stem.setdefault(_stem(path), []).append(path)
-    loose = {_loosely(stem): stem for stem in by_stem}
-    files: dict[str, dict[str, Path]] = {stem: {} for stem in by_stem}
-    lines: dict[str, tuple[str, Path]] = {}
-    for path in sorted(texts, key=lambda path: (_stem(path) not in by_stem, len(path.name))):
-        stem = _stem(path) if _stem(path) in by_stem else loose.get(_loosely(_stem(path)))
-        if stem is not None:
-            if (first := files[stem].setdefault(path.suffix.lower(), path)) != path:
-                corpus.unused.append(InputError(path, f"is not used, because {first.name} is", "Remove one of them."))
-        elif path.name.lower().endswith(_CHAPTER_SUFFIX):
-            try:
-                table = read_table(path)
-            except InputError as error:
-                corpus.failed.append(error)
-                continue
-            lines.update((key, (text, path)) for key, text in table.items())
-            if missing := sorted(table.keys() - by_stem.keys()):
-                cause = f"has no recording for {len(missing)} of its lines, such as {excerpt(missing[0])}"
-                corpus.unused.append(InputError(path, cause, "Add them if you need them."))
-        else:
-            remedy = "If it is a transcript, give its recording the same name before the suffix."
-            corpus.unused.append(InputError(path, "has no recording", remedy))
-    for stem, (chosen, *others) in by_stem.items():
-        corpus.recordings.append(Recording(prefix + stem, chosen, files[stem], *lines.get(stem, (None, None))))
-        for other in others:
+    loose = {loosely(stem): stem for stem in by_stem}
+    recordings = {stem: Recording(prefix + stem, paths[0]) for stem, paths in by_stem.items()}
+    tables = []
+    for path in sorted(
+        others, key=lambda path: (_stem(path) not in by_stem, ".en" not in path.stem[-6:], len(path.name))
+    ):
+        matches = (name if name in by_stem else loose.get(loosely(name)) for name in _stems(path))
+        if (stem := next((match for match in matches if match is not None), None)) is None:
+            if path.name.lower().endswith(_CHAPTER_SUFFIX):
+                _add_chapter(path, recordings, corpus)
+            elif path.suffix.lower() in (".txt", *TABLE_SUFFIXES):
+                tables.append(path)
+            elif path.suffix.lower() in TEXT_SUFFIXES:
+                corpus.unused.append(without_recording(path))
+        elif not _is_text(path):
+            remedy = "If it is the transcript, save it as plain text, or in another format that Juncture reads."
+            error = InputError(path, "is in no format that can be read as a transcript", remedy)
+            recordings[stem] = replace(recordings[stem], unusable=(*recordings[stem].unusable, error))
+        elif (first := recordings[stem].files.setdefault(path.suffix.lower(), path)) != path:
+            corpus.unused.append(InputError(path, f"is not used, because {first.name} is", "Remove one of them."))
+    corpus.recordings += recordings.values()
+    for chosen, *copies in by_stem.values():
+        for other in copies:
             if _is_copy(other, chosen):
                 corpus.unused.append(InputError(other, f"is taken for a copy of {chosen.name}", "That one is used."))
             else:
                 cause = f"has the same stem as {chosen.name}, but not the same length"
                 corpus.failed.append(InputError(other, cause, "Rename it, or remove one of them."))
+    return sorted(tables)
+
+
+def _add_chapter(path: Path, recordings: dict[str, Recording], corpus: Corpus) -> None:
+    try:
+        table = read_table(path)
+    except InputError as error:
+        corpus.failed.append(error)
+        return
+    for stem in table.keys() & recordings.keys():
+        recordings[stem] = replace(recordings[stem], line=table[stem], table=path)
+    if missing := sorted(table.keys() - recordings.keys()):
+        corpus.unused.append(lines_without_recording(path, len(missing), missing[0]))
 
 
 def _preference(path: Path) -> tuple[int, int]:
     suffix = path.suffix.lower()
-    return _RECORDING_SUFFIXES.index(suffix) if suffix in _RECORDING_SUFFIXES else 0, len(path.name)
+    return RECORDING_SUFFIXES.index(suffix) if suffix in RECORDING_SUFFIXES else 0, len(path.name)
 
 
 def _is_copy(other: Path, chosen: Path) -> bool:
-    if other.suffix.lower() in _UNREADABLE_SUFFIXES:
-        return True  # what the chosen file was converted from
+    if other.suffix.lower() not in AUDIO_SUFFIXES:
+        return True  # what the chosen file was converted from; only decoding it would tell its length
     try:
         return abs(audio_info(other).duration - audio_info(chosen).duration) < _SAME_DURATION_SECONDS
     except InputError:
@@ -169,38 +229,21 @@ def _add_data_dir(folder: Path, corpus: Corpus) -> None:
         by_recording[entry.recording].append(entry)
     names = set()
     for key, entries in by_recording.items():
-        name = key.replace("/", "_").replace("\\", "_").lstrip(".")  # an id must not lead out of the output folder
+        name = _as_file_name(key)
+        folded = loosely(name) if sys.platform in ("win32", "darwin") else name
         if not entries:
             corpus.unused.append(InputError(folder / "segments", f"has no segment of {excerpt(key)}", "Add some."))
-        elif not name or name in names:
+        elif not name or folded in names:
             corpus.failed.append(InputError(folder / "wav.scp", f"{excerpt(key)} cannot name a file", "Rename it."))
         else:
-            names.add(name)
+            names.add(folded)
             corpus.recordings.append(Recording(name, entries[0].audio, table=folder / "text", entries=tuple(entries)))
 
 
-@contextmanager
-def audio_file(recording: Recording, run_commands: bool = False) -> Iterator[Path]:
-    """The recording's own file, or a temporary one that holds what its command prints."""
-    if isinstance(recording.audio, Path):
-        yield recording.audio
-        return
-    command = excerpt(recording.audio)
-    if not run_commands:
-        remedy = "If you trust this wav.scp, add --run-commands."
-        raise InputError(recording.name, f"comes from the command {command}, which was not run", remedy)
-    with tempfile.TemporaryDirectory(prefix="juncture-") as folder:
-        path = Path(folder, "audio")
-        with path.open("wb") as stream:
-            arguments = ["bash", "-o", "pipefail", "-c", recording.audio]
-            ended = subprocess.run(arguments, stdin=subprocess.DEVNULL, stdout=stream, stderr=subprocess.PIPE)
-        if ended.returncode:
-            last_line = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-            cause = f"the command {command} ended with status {ended.returncode} ({last_line or 'no message'})"
-            raise InputError(recording.name, cause, "Correct it in wav.scp.")
-        try:
-            yield path
-        except InputError as error:
-            if error.path == path:
-                raise InputError(recording.name, f"what {command} prints {error.cause}", error.remedy) from None
-            raise
+def _as_file_name(key: str) -> str:
+    """An id must not lead out of the output folder, or name one of Windows' devices."""
+    name = key.replace("/", "_").replace("\\", "_").lstrip(".")
+    if sys.platform == "win32":
+        name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", name)
+        name = re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", name)
+    return name

@@ -22,10 +22,12 @@ class Utterance:
     words: tuple[Interval, ...] = ()
     start: float = 0.0
     end: float | None = None  # None: the end of the recording
+    channel: int | None = None  # None: all of them, mixed
+    markup: bool = True  # `text` may hold labels, times and codes that were not spoken
 
     def samples(self) -> Floats:
         """Mono, at 16 kHz."""
-        return read_audio(self.audio, start=self.start, end=self.end)
+        return read_audio(self.audio, channel=self.channel, start=self.start, end=self.end)
 
     def phone_tokens(self) -> list[str]:
         """The marked phones without their times, with a mark wherever the word changes."""

@@ -3,10 +3,12 @@
 import io
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import soundfile
@@ -16,6 +18,7 @@ from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, InputError
 from juncture.formats.audio_length import with_length
+from juncture.formats.media import Limits, Media, read_media
 from juncture.formats.textfile import unreadable
 
 # In order of preference, for a recording that is there in several formats.
@@ -32,6 +35,11 @@ _INVERTED_CORRELATION = -0.2
 # A program that writes to a pipe cannot go back to fill in the length, and leaves one of these instead.
 _UNKNOWN_LENGTHS = (range(0x7F000000, 0x80000100), range(0xFF000000, 1 << 32))
 _SHORT_DATA = re.compile(r"^\s*(?:data|SSND|Data Size|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
+# libsndfile's codes for a format or a coding that it does not know.
+_NOT_FOR_LIBSNDFILE = (1, 4, 18)
+# libsndfile would call AAC, and FLAC or Speex in Ogg, damaged. In MPEG layer II it would leave the encoder's delay.
+_ONLY_FOR_FFMPEG = re.compile(rb"\xff[\xf0\xf1\xf8\xf9\xf4\xf5\xfc\xfd]|OggS.{24}(?:\x7fFLAC|Speex)", re.S)
+_NO_LENGTH = 1 << 62
 _COPY_AGAIN = "Copy or export the recording again."
 
 
@@ -40,6 +48,7 @@ class AudioInfo:
     sample_rate: int
     channels: int
     frames: int
+    tracks: int = 1  # a video may have several, of which the first is read
 
     @property
     def duration(self) -> float:
@@ -47,15 +56,40 @@ class AudioInfo:
 
 
 class _Sound(soundfile.SoundFile):  # type: ignore[misc]
+    tracks = 1
+
     def seekable(self) -> bool:
         """Otherwise soundfile seeks after each read, which restarts the MP3 decoder and leaves a click."""
         return False
 
 
+class _DecodedSound:
+    """What FFmpeg has decoded, to be read as a `_Sound` is."""
+
+    samplerate, format = SAMPLE_RATE, "RAW"
+
+    def __init__(self, media: Media) -> None:
+        self._samples, self._position, self.tracks = media.samples, 0, media.tracks
+        self.frames, self.channels = media.samples.shape
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, position: int) -> None:
+        self._position = position
+
+    def read(self, frames: int, **_: object) -> Floats:
+        self._position += frames
+        return np.array(self._samples[self._position - frames : self._position])
+
+
 def audio_info(path: Path) -> AudioInfo:
-    """What the header says. A file that is visibly cut short or damaged is refused."""
+    """What the header says, or what was decoded where no header can be relied on.
+
+    A file that is visibly cut short or damaged is refused.
+    """
     with _open(path) as sound:
-        return AudioInfo(sound.samplerate, sound.channels, sound.frames)
+        return AudioInfo(sound.samplerate, sound.channels, sound.frames, sound.tracks)
 
 
 def read_audio(path: Path, *, channel: int | None = None, start: float = 0.0, end: float | None = None) -> Floats:
@@ -172,7 +206,7 @@ def _resampled(blocks: Iterator[Floats], rate: float) -> Iterator[Floats]:
     yield stream.resample_chunk(np.zeros(0, np.float32), last=True)
 
 
-def _blocks(sound: _Sound, path: Path, first: int, last: int) -> Iterator[Floats]:
+def _blocks(sound: _Sound | _DecodedSound, path: Path, first: int, last: int) -> Iterator[Floats]:
     # An MP3 frame draws on those before it, so decoding starts early.
     position = max(0, first - sound.samplerate) if sound.format == "MP3" else first
     if position or sound.tell():
@@ -192,7 +226,7 @@ def _blocks(sound: _Sound, path: Path, first: int, last: int) -> Iterator[Floats
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[_Sound]:
+def _open(path: Path) -> Iterator[_Sound | _DecodedSound]:
     try:
         with Path(path).open("rb") as stream:
             head = stream.read(4096)
@@ -200,19 +234,39 @@ def _open(path: Path) -> Iterator[_Sound]:
                 raise InputError(path, "is an empty file", _COPY_AGAIN)
             if head.startswith(b"NIST_1A") and b"shorten" in head[:1024]:
                 raise InputError(path, "is SPHERE compressed with shorten", "Convert it with `sph2pipe -f wav`.")
-            if head[4:8] == b"ftyp":
-                raise InputError(path, "is MP4 or M4A, which cannot be read", "Convert it to WAV or FLAC.")
             # By content, not by name: libsndfile takes any file with certain suffixes for raw samples.
-            os.lseek(stream.fileno(), 0, os.SEEK_SET)
-            repaired = with_length(Path(path), head)
-            with _Sound(io.BytesIO(repaired) if repaired else os.dup(stream.fileno())) as sound:
-                _check_whole(sound, head, path)
-                yield sound
+            if (sound := _with_libsndfile(Path(path), head, stream)) is not None:
+                with sound:
+                    _check_whole(sound, head, path)
+                    if sound.frames < _NO_LENGTH and (sound.format == "MP3" or "MPEG" not in sound.subtype):
+                        yield sound
+                        return
+        # FFmpeg also takes a FLAC that was written to a pipe, and MP3 inside WAV, whose length libsndfile guesses.
+        yield _DecodedSound(read_media(Path(path), Limits(MAX_HOURS, range(MIN_RATE, MAX_RATE + 1), MAX_CHANNELS)))
     except soundfile.LibsndfileError as error:
         cause = f"is damaged, or is not audio ({error.error_string.removeprefix('Error : ').rstrip('.')})"
         raise InputError(path, cause, "Export it again as WAV or FLAC.") from None
     except OSError as error:
         raise unreadable(path, error) from None
+
+
+def _with_libsndfile(path: Path, head: bytes, stream: BinaryIO) -> _Sound | None:
+    """None for a format or a coding that it does not have."""
+    if _ONLY_FOR_FFMPEG.match(head):
+        return None
+    repaired = with_length(path, head)
+    try:
+        if repaired:
+            return _Sound(io.BytesIO(repaired))
+        if sys.platform == "win32":  # where a descriptor means nothing to another library's C runtime
+            stream.seek(0)
+            return _Sound(stream)
+        os.lseek(stream.fileno(), 0, os.SEEK_SET)
+        return _Sound(os.dup(stream.fileno()))
+    except soundfile.LibsndfileError as error:
+        if error.code in _NOT_FOR_LIBSNDFILE:
+            return None
+        raise
 
 
 def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
@@ -231,7 +285,5 @@ def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
         raise InputError(path, cause, _COPY_AGAIN)
     if sound.format == "OGG" and re.search("lacks an end-of-stream|Junk after the last page", sound.extra_info):
         raise InputError(path, "is cut short: its last page is missing", _COPY_AGAIN)
-    if sound.frames >= 1 << 62:
-        raise InputError(path, "does not state its length", "Export it again as WAV or FLAC.")
     if sound.frames <= 0:
         raise InputError(path, "has no samples", _COPY_AGAIN)

@@ -1,4 +1,4 @@
-"""Reading timed phones and words from a file in any of the formats that Juncture writes, or from an MLF."""
+"""Reading timed phones and words from a file in any of the formats that Juncture writes them in, or from an MLF."""
 
 import csv
 import io
@@ -10,16 +10,18 @@ from typing import Any, TypeVar
 
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
+from juncture.formats.elan import read_elan
 from juncture.formats.label_lines import Labels, read_lab, read_mlf, read_phn
 from juncture.formats.outputs import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES
-from juncture.formats.textfile import excerpt, parse_number, read_text
+from juncture.formats.textfile import excerpt, parse_number, read_bytes, read_text
 from juncture.formats.textgrid import Tier, read_textgrid
+from juncture.formats.xml_file import MAX_XML_BYTES, decode_xml
 from juncture.intervals import Interval
 
 T = TypeVar("T")
 
 # In lower case, and in order of preference.
-LABEL_SUFFIXES = (".textgrid", ".phn", ".csv", ".json", ".ctm", ".lab", ".mlf")
+LABEL_SUFFIXES = (".textgrid", ".phn", ".csv", ".json", ".ctm", ".lab", ".mlf", ".eaf")
 
 _KINDS = {
     "phones": "phones?|phonemes?|phn|segments?|mau",
@@ -57,13 +59,20 @@ def read_labels(path: Path) -> Labels:
         return _only(read_mlf(path), path, ([], []))
     if suffix not in LABEL_SUFFIXES:
         raise InputError(path, "is not a label file", f"Give one that ends in {', '.join(LABEL_SUFFIXES)}.")
-    tiers = read_textgrid(path).tiers if suffix == ".textgrid" else _read_table_tiers(path)
+    tiers = read_tiers(path) if suffix in (".textgrid", ".eaf") else _read_table_tiers(path)
     speakers = labels_by_speaker(tiers)
     if len(speakers) != 1:
         names = excerpt(", ".join(tier.name for tier in tiers))
         cause = f"has {len(speakers) or 'no'} tiers of phones among {names}"
         raise InputError(path, cause, "Call exactly one interval tier 'phones'.")
     return next(iter(speakers.values()))
+
+
+def read_tiers(path: Path, recording: str = "") -> list[Tier]:
+    """The interval tiers of a TextGrid, or those of an ELAN file on the time axis of the file called `recording`."""
+    if path.suffix.lower() == ".eaf":
+        return read_elan(decode_xml(read_bytes(path, MAX_XML_BYTES), path), path, recording).tiers
+    return read_textgrid(path).tiers
 
 
 def labels_by_speaker(tiers: Sequence[Tier]) -> dict[str, Labels]:

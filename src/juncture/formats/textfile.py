@@ -22,7 +22,7 @@ _MARKS = (
 _OTHER_CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949)]
 # What Western text does not have, but other text has when it is read in a Western code page.
 _MISREAD = re.compile(r"[^\x00-\x7f\xa0’‘“”«»…–—]{4}|[a-z][À-ÖØ-Þ]|[A-Za-z][¡-¬¯-³µ¶¸¹¼-¿×÷†‡‰ˆ˜≤≥π∞∂∑∏∫√][A-Za-z]")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around its times
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
 
 
@@ -38,6 +38,15 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     except OSError as error:
         raise unreadable(path, error) from None
     raise InputError(path, f"is larger than the limit of {limit // MEBIBYTE} MiB", "Check the file, or split it.")
+
+
+def read_start(path: Path) -> bytes:
+    """Enough of a file to tell its format."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(1024)
+    except OSError as error:
+        raise unreadable(path, error) from None
 
 
 def unreadable(path: Path, error: OSError) -> InputError:

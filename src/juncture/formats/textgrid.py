@@ -25,15 +25,17 @@ _SAVE_AGAIN = "Open it in Praat and save it again as a text file."
 class Tier:
     name: str
     intervals: Sequence[Interval]
+    has_points: bool = False  # then each interval starts and ends at its point
 
 
 @dataclass(frozen=True)
 class TextGrid:
-    """`tiers` are the interval tiers in their order, with their empty intervals. Point tiers are left out."""
+    """`tiers` are the interval tiers in their order, with their empty intervals. `all_tiers` has point tiers too."""
 
     tiers: list[Tier]
     start: float
     end: float
+    all_tiers: Sequence[Tier] = ()
 
 
 class _TextValues:
@@ -128,6 +130,11 @@ class _BinaryValues:
 _Values = _TextValues | _BinaryValues
 
 
+def is_textgrid(content: bytes) -> bool:
+    head = content[:800].replace(b"\0", b"")  # whatever its encoding
+    return head.startswith(_BINARY_MARK) or b'"ooTextFile' in head or _CHRONOLOGICAL.encode() in head
+
+
 def read_textgrid(path: Path) -> TextGrid:
     content = read_bytes(path, MAX_BYTES)
     values: _Values
@@ -145,7 +152,7 @@ def read_textgrid(path: Path) -> TextGrid:
     tiers = _interleaved_tiers(values) if form == _CHRONOLOGICAL else _tiers(values)
     if not values.at_end():
         raise values.error("goes on after the last of the intervals that it announces")
-    return TextGrid(tiers, start, end)
+    return TextGrid([tier for tier in tiers if not tier.has_points], start, end, tiers)
 
 
 def _tiers(values: _Values) -> list[Tier]:
@@ -153,8 +160,7 @@ def _tiers(values: _Values) -> list[Tier]:
     for _ in range(values.count() if values.flag() else 0):
         name, has_intervals = _tier_header(values)
         items = [_item(values, has_intervals) for _ in range(values.count())]
-        if has_intervals:
-            tiers.append(_in_order(name, items))
+        tiers.append(_in_order(name, has_intervals, items))
     return tiers
 
 
@@ -165,9 +171,7 @@ def _interleaved_tiers(values: _Values) -> list[Tier]:
         if not 1 <= (number := values.count()) <= len(headers):
             raise values.error(f"names tier {number}, but has {len(headers)} tiers")
         items[number - 1].append(_item(values, headers[number - 1][1]))
-    return [
-        _in_order(name, found) for (name, has_intervals), found in zip(headers, items, strict=True) if has_intervals
-    ]
+    return [_in_order(*header, found) for header, found in zip(headers, items, strict=True)]
 
 
 def _tier_header(values: _Values) -> tuple[str, bool]:
@@ -185,8 +189,8 @@ def _item(values: _Values, has_intervals: bool) -> Interval:
     return Interval(values.string(), start, end)
 
 
-def _in_order(name: str, intervals: list[Interval]) -> Tier:
-    return Tier(name, sorted(intervals, key=lambda interval: interval.start))
+def _in_order(name: str, has_intervals: bool, intervals: list[Interval]) -> Tier:
+    return Tier(name, sorted(intervals, key=lambda interval: interval.start), not has_intervals)
 
 
 def without_gaps(intervals: Iterable[Interval], duration: float) -> list[Interval]:
@@ -209,17 +213,26 @@ def format_textgrid(tiers: Sequence[Tier], duration: float) -> str:
     def quoted(text: str) -> str:
         return '"' + text.replace('"', '""') + '"'
 
+    def plain(time: float) -> str:
+        return f"{time:.9f}".rstrip("0").rstrip(".")  # some readers know no exponents
+
     def span(indent: int, start: float, end: float) -> list[str]:
-        # Some readers know no exponents.
-        times = (f"{time:.9f}".rstrip("0").rstrip(".") for time in (start, end))
-        return [f"{' ' * indent}{key} = {time} " for key, time in zip(("xmin", "xmax"), times, strict=True)]
+        return [f"{' ' * indent}{key} = {plain(time)} " for key, time in (("xmin", start), ("xmax", end))]
 
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *span(0, 0, duration)]
     lines += ["tiers? <exists> ", f"size = {len(tiers)} ", "item []: "]
     for number, tier in enumerate(tiers, 1):
+        kind = "TextTier" if tier.has_points else "IntervalTier"
+        lines += [f"    item [{number}]:", f'        class = "{kind}" ', f"        name = {quoted(tier.name)} "]
+        lines += span(8, 0, duration)
+        if tier.has_points:
+            lines.append(f"        points: size = {len(tier.intervals)} ")
+            for index, point in enumerate(tier.intervals, 1):
+                lines += [f"        points [{index}]:", f"            number = {plain(point.start)} "]
+                lines.append(f"            mark = {quoted(point.label)} ")
+            continue
         intervals = without_gaps(tier.intervals, duration)
-        lines += [f"    item [{number}]:", '        class = "IntervalTier" ', f"        name = {quoted(tier.name)} "]
-        lines += [*span(8, 0, duration), f"        intervals: size = {len(intervals)} "]
+        lines.append(f"        intervals: size = {len(intervals)} ")
         for index, interval in enumerate(intervals, 1):
             lines += [f"        intervals [{index}]:", *span(12, interval.start, interval.end)]
             lines.append(f"            text = {quoted(interval.label)} ")

@@ -6,11 +6,18 @@ const MOST_ROWS = 2000;
 const [SHORTEST_VIEW, FIRST_VIEW, LONGEST_VIEW] = [0.1, 3, 30];
 const LONGEST_PLAY = 60;
 const [BLUE, BAND, ORANGE] = ["#1a5fc8", "rgba(26, 95, 200, 0.25)", "#e07000"];
+const RED = "201, 24, 43";
+const TROUBLES = {
+  lost: { colour: RED, title: "Lost" },
+  unspoken: { colour: RED, title: "Not said" },
+  untranscribed: { colour: "112, 56, 200", title: "Speech that was not written" },
+};
 
 let shown = []; // the files that pass the filter
 let file = null;
 let recording = null;
 let selected = null;
+let trouble = null;
 let view = { start: 0, length: FIRST_VIEW };
 
 function element(tag, properties, ...children) {
@@ -28,7 +35,7 @@ function listFiles() {
   const found = listing.files.filter((each) => `${each.name} ${each.status}`.normalize().toLowerCase().includes(wanted));
   shown = found.slice(0, MOST_ROWS);
   for (const each of shown) {
-    const doubts = each.doubtful ? `${each.doubtful} doubtful` : "";
+    const doubts = each.doubtful ? `${each.doubtful} doubtful word${each.doubtful > 1 ? "s" : ""}` : "";
     each.button ??= element(
       "button",
       { onclick: () => openFile(each) },
@@ -39,18 +46,18 @@ function listFiles() {
   }
   $("files").replaceChildren(...shown.map((each) => each.button));
   const failed = found.filter((each) => each.status === "failed").length;
-  $("count").textContent = `${shown.length} of ${listing.files.length} files, least confident first`;
+  $("count").textContent = `${shown.length} of ${listing.files.length} files, those in trouble and the least confident first`;
   if (failed) $("count").append(`; ${failed} failed`);
 }
 
 async function openFile(chosen) {
   player.stop();
   file?.button?.removeAttribute("aria-current");
-  [file, recording, selected] = [chosen, null, null];
+  [file, recording, selected, trouble] = [chosen, null, null, null];
   chosen.button.setAttribute("aria-current", "true");
   chosen.button.scrollIntoView({ block: "nearest" });
   $("title").textContent = chosen.name;
-  $("messages").replaceChildren(...chosen.messages.map((message) => element("li", {}, message)));
+  listMessages(chosen.messages);
   $("problem").textContent = $("detail").textContent = "";
   $("viewer").hidden = true;
   const data = chosen.key && (await load(listing.folder, chosen.key).catch(report));
@@ -62,13 +69,56 @@ async function openFile(chosen) {
   }));
   const doubtful = tiers.flatMap((tier) => (tier.isWords ? tier.intervals.filter(isLow) : []));
   doubtful.sort((a, b) => a.start - b.start);
-  recording = { duration: data.duration, tiers, doubtful, sound: new Sound(listing.folder, chosen.key, data) };
+  const troubles = data.troubles ?? [];
+  recording = { duration: data.duration, tiers, doubtful, troubles, sound: new Sound(listing.folder, chosen.key, data) };
+  listMessages(chosen.messages.filter((message) => !data.repeated?.some((text) => message.endsWith(text))));
+  listTroubles();
   $("doubtful").textContent = doubtful.length ? `Next doubtful word (${doubtful.length})` : "No doubtful words";
   $("doubtful").disabled = !doubtful.length;
   $("viewer").hidden = false;
   const firstWord = Math.min(...tiers.map((tier) => tier.intervals.find((each) => each.label)?.start ?? Infinity));
   const length = data.duration < 1.25 * FIRST_VIEW ? data.duration : FIRST_VIEW;
   centre(firstWord + 0.4 * length, length);
+}
+
+function listMessages(messages) {
+  $("messages").replaceChildren(...messages.map((message) => element("li", {}, message)));
+}
+
+function listTroubles() {
+  const { troubles, tiers } = recording;
+  for (const each of troubles) {
+    const times = each.kind === "unspoken" ? `at ${each.start.toFixed(2)}` : `${each.start.toFixed(2)} to ${each.end.toFixed(2)}`;
+    const speaker = tiers.length > 2 ? ` (${each.speaker})` : "";
+    const text = `${TROUBLES[each.kind].title}${speaker}${each.words.length ? ": " : ""}${each.words.join(" ")}`;
+    const properties = { className: each.kind, title: text, onclick: () => showTrouble(each) };
+    each.button = element("button", properties, element("b", {}, `${times} s`), " ", text);
+  }
+  $("troubles").replaceChildren(...troubles.map((each) => element("li", {}, each.button)));
+  $("next-trouble").textContent = `Next trouble (${troubles.length})`;
+  $("next-trouble").hidden = !troubles.length;
+}
+
+function showTrouble(chosen) {
+  trouble = chosen;
+  for (const each of recording.troubles) each.button.ariaCurrent = each === chosen;
+  chosen.button.scrollIntoView({ block: "nearest" });
+  const length = Math.min(Math.max(chosen.end - chosen.start + 1.5, FIRST_VIEW), LONGEST_VIEW);
+  centre(Math.min((chosen.start + chosen.end) / 2, chosen.start + length / 2 - 0.75), length);
+}
+
+function nextTrouble() {
+  const troubles = recording?.troubles ?? [];
+  if (troubles.length) showTrouble(troubles[(troubles.indexOf(trouble) + 1) % troubles.length]);
+}
+
+// A word that was not said takes no time, so it gets a stripe that can be seen.
+function shadeTroubles(context, height, x, opacity) {
+  for (const { kind, start, end } of recording.troubles) {
+    const width = Math.max(3, x(end) - x(start));
+    context.fillStyle = `rgba(${TROUBLES[kind].colour}, ${width > 3 ? opacity : 0.9})`;
+    context.fillRect((x(start) + x(end) - width) / 2, 0, width, height);
+  }
 }
 
 function centre(time, length = view.length) {
@@ -106,6 +156,7 @@ function pen(id) {
 function drawOverview() {
   const { context, width, height } = pen("overview");
   const scale = width / recording.duration;
+  shadeTroubles(context, height, (time) => time * scale, 0.45);
   context.fillStyle = ORANGE;
   for (const word of recording.doubtful) {
     context.fillRect(word.start * scale, height / 2, Math.max(1, (word.end - word.start) * scale), height / 2);
@@ -135,6 +186,7 @@ function drawTiers(tiers) {
 function drawBoundaries(tiers) {
   const { context, height, x } = pen("boundaries");
   const bandHeight = $("waveform").clientHeight; // the spectrogram stays readable
+  shadeTroubles(context, height, x, 0.16);
   for (const { start, start_low, start_high } of tiers.flatMap((tier) => (tier.isWords ? [] : tier.intervals))) {
     if (!start) continue;
     context.fillStyle = BAND;
@@ -234,6 +286,7 @@ const KEYS = {
   "=": () => zoom(0.5),
   "-": ($("zoom-out").onclick = () => zoom(2)),
   n: ($("doubtful").onclick = nextDoubtful),
+  t: ($("next-trouble").onclick = nextTrouble),
   ArrowUp: () => stepFile(-1),
   ArrowDown: () => stepFile(1),
 };

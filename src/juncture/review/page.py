@@ -13,9 +13,17 @@ _ASSETS = Path(__file__).parent
 
 
 def format_page(reports: Sequence[Report]) -> str:
-    """Recordings run from the least to the most confident. Inputs without an alignment follow them."""
+    """Recordings in trouble come first, and then the least confident. Inputs without an alignment follow them."""
     shared = len(os.path.commonprefix([Path(report.input).parent.parts for report in reports]))  # noqa: RUF071
-    ordered = sorted(reports, key=lambda each: (not each.review, each.status == "unused", each.confidence or 0.0))
+    ordered = sorted(
+        reports,
+        key=lambda each: (
+            not each.review,
+            each.status == "unused",
+            not (each.lost or each.unspoken),
+            each.confidence or 0.0,
+        ),
+    )
     listing = {
         "folder": FOLDER,
         "lowConfidence": LOW_CONFIDENCE,

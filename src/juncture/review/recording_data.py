@@ -17,7 +17,7 @@ from juncture.console import encodable
 from juncture.constants import SAMPLE_RATE
 from juncture.files import write_text
 from juncture.formats.audio import read_audio
-from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers
+from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers, trouble_records
 from juncture.stamps import digest, read_stamp
 from juncture.stamps import is_current as is_stamp_current
 
@@ -57,6 +57,9 @@ def write(
         "pieceSamples": step,
         "pieces": len(firsts),
         "columns": COLUMNS,
+        "troubles": trouble_records(speakers),
+        # The list of troubles says these better.
+        "repeated": [str(trouble) for each in speakers.values() for trouble in each.troubles],
         "tiers": [
             {"name": tier.name, "rows": [(each.label, *rounded_numbers(each)) for each in tier.intervals]}
             for tier in named_tiers(speakers)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from juncture.console import encodable
 
-Status = Literal["aligned", "valid", "mismatch", "kept", "unused", "partial", "failed"]
+Status = Literal["aligned", "valid", "doubtful", "mismatch", "kept", "unused", "partial", "failed"]
 
 LOW_CONFIDENCE = 0.5
 
@@ -24,6 +24,10 @@ class Report:
     doubtful: list[str] = field(default_factory=list)  # words of low confidence, with their times
     guessed: dict[str, list[str]] = field(default_factory=dict)
     review: str = ""  # the name of its files for the review page
+    lost: list[str] = field(default_factory=list)  # stretches, by their times
+    unspoken: list[str] = field(default_factory=list)  # words, with their times
+    markup: list[str] = field(default_factory=list)  # what was not taken for speech, each with its count
+    rows: str = ""  # the name of its rows for the table of the corpus
 
     @property
     def is_failure(self) -> bool:

@@ -48,6 +48,7 @@ _ROMAN = dict(zip("ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xvii
 _ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
 _CLITICS = {"'ll": ("AH0", "L"), "'d": ("D",), "'ve": ("AH0", "V"), "'re": ("ER0",)}
 _LIGATURES = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i"})
+_LOOK_ALIKES = str.maketrans("аеорсухіјѕАВЕКМНОРСТХІοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ’", "aeopcyxijsABEKMHOPCTXIoABEZHIKMNOPTYX'")
 _PIECE = re.compile(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
 
 
@@ -72,7 +73,7 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
     """`full_stop` says that one follows the word."""
     if own := lexicon.look_up(spelling):
         return Reading(own)
-    word = _without_accents(fold(spelling))
+    word = _without_accents(fold(_in_one_script(spelling)))
     stem = word.removesuffix(".")
     dotted = re.fullmatch(r"([a-z]\.)+[a-z]", stem)
     expansions = ABBREVIATIONS.get(stem) or _MEASURES.get(stem) or (full_stop and _WITH_FULL_STOP.get(stem)) or []
@@ -92,6 +93,12 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
         if reading.guessed or stem in _ALSO_INITIALS:
             return Reading(_any_of(reading.variants, letters), reading.guessed)
     return reading
+
+
+def _in_one_script(word: str) -> str:
+    """A Cyrillic or Greek letter among Latin ones that looks like one of them was typed for it."""
+    latin = word.translate(_LOOK_ALIKES)
+    return latin if latin.isascii() and re.search("[A-Za-z]", word) else word
 
 
 def _without_accents(word: str) -> str:
@@ -186,7 +193,11 @@ def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:
         elif text in SYMBOLS:
             parts.append(_said(SYMBOLS[text], lexicon))
         elif text.isalnum():
-            return UNPRONOUNCEABLE
+            if "LATIN" in unicodedata.name(text, "") or not re.search("[a-z]{2}", word):
+                return UNPRONOUNCEABLE
+            if parts[-1:] != [UNPRONOUNCEABLE.variants]:  # the part in another script
+                parts.append(UNPRONOUNCEABLE.variants)
+            guessed = True
         elif text in "-−" and not before and after[:1].isdigit():
             parts.append(_said(["minus", "negative", ""], lexicon))
         elif text in "-–" and before[-1:].isdigit() and after[:1].isdigit():

@@ -1,8 +1,9 @@
 """From words to the graph of phones that may have been said."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from juncture.phonetics.ipa import TIMIT_AS_IPA
@@ -48,7 +49,7 @@ class _Slot(NamedTuple):
 def word_graph(
     words: Sequence[Word], model_phones: Iterable[str], labels: LabelStyle = "arpabet", alternatives: bool = True
 ) -> PhoneGraph:
-    """Every edge leads to a later node, and every path gives each word at least one phone.
+    """Every edge leads to a later node, and every path gives each word but the optional ones at least one phone.
 
     For a model of TIMIT's 54 phones, dictionary phones become their allophones. With ARPAbet labels, each path
     still spells the dictionary's pronunciations; with the others, labels say what was heard and a phone may be
@@ -61,8 +62,9 @@ def word_graph(
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
     graph = PhoneGraph()
     exits = _optional_pause(graph, START, PAUSE_AT_EDGE, _SILENCE)
-    for index, word in enumerate(words):
-        is_last = index + 1 == len(words)
+
+    def add(index: int, exits: list[Exit]) -> list[Exit]:
+        word, is_last = words[index], index + 1 == len(words)
         before = words[index - 1].pronunciations[0][-1] if index else PAUSE
         after = PAUSE if is_last else words[index + 1].pronunciations[0][0]
         weak = fold(word.spelling) in WEAK_WORDS
@@ -70,14 +72,30 @@ def word_graph(
         weights = [math.log(chance) for chance in word.probabilities] or [0.0] * len(variants)
         exits = _add_word(graph, exits, variants, weights, index, merged=style in ("arpabet", "ipa"))
         chance = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
-        exits = _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else chance, _SILENCE)
+        return _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else chance, _SILENCE)
+
+    for branches in _branches(words):
+        best, entrances, exits = max(odds for odds, _ in branches), exits, []
+        for odds, indices in branches:
+            ways = [(source, weight + odds - best) for source, weight in entrances]
+            for index in indices:
+                ways = add(index, ways)
+            exits += ways
     return graph.finish(exits)
+
+
+def _branches(words: Sequence[Word]) -> Iterator[list[tuple[float, list[int]]]]:
+    """For each stretch of the text, the runs of words that it may be, with their log odds. One may be empty."""
+    for group, members in groupby(range(len(words)), key=lambda i: (option := words[i].option) and option.group):
+        runs = groupby(members, key=lambda index: words[index].option)
+        branches = [(option.odds if option else 0.0, list(indices)) for option, indices in runs]
+        yield branches if group is None else [(0.0, []), *branches]
 
 
 def _plain_nodes(words: Sequence[Word], style: LabelStyle | None) -> list[PhoneNode]:
     nodes: list[PhoneNode] = []
     for index, word in enumerate(words):
-        for phone in word.pronunciations[0]:
+        for phone in word.pronunciations[0] if not word.option or word.option.odds >= 0 else ():
             if phone != WORD_MARK:
                 found = realisations(_NEUTRAL, phone, "R", True, False, False) if style else {(phone,): 1.0}
                 heard = max(found, key=lambda phones: found[phones])

@@ -2,23 +2,37 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
 from juncture.text import cmudict, english, numbers
 from juncture.text.cmudict import Phones
 from juncture.text.english import UNPRONOUNCEABLE, Reading
-from juncture.text.lexicon import MARK, Lexicon, fold
+from juncture.text.lexicon import Lexicon, fold
+from juncture.text.markup import Scan, Span, scan
+from juncture.text.word_marks import HIDDEN
 
 LONGEST_WORD = 200  # characters
 
-_NOISES = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
-_MARK = re.compile(rf"{MARK.pattern}|\(\([^()\n]{{0,100}}\)\)|\({_NOISES}\w{{0,4}}\)|\*{_NOISES}\w{{0,4}}\*", re.I)
+_NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
+_MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
+_CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
 _SEPARATOR = re.compile(r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』]|(?<!\d)[,:–]|[,:–](?!\d))")
 _BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？]")
+
+
+class Option(NamedTuple):
+    """Words that need not have been said. Of the branches of one group, the sound chooses one or none."""
+
+    group: int
+    branch: int
+    odds: float  # log odds against none
 
 
 @dataclass(frozen=True)
@@ -31,20 +45,36 @@ class Word:
     # One for each pronunciation, relative to the likeliest; empty if they are all alike.
     probabilities: tuple[float, ...] = ()
     before_punctuation: bool = False
+    span: Span = (0, 0)  # where it stands in the text
+    option: Option | None = None
 
 
-def read_words(text: str, lexicon: Lexicon) -> list[Word]:
-    """Every word has at least one phone. Punctuation is dropped."""
-    tokens = list(_tokens(text, lexicon))
-    readings: dict[tuple[str, bool], Reading] = {}
+class _Token(NamedTuple):
+    span: Span
+    is_noise: bool
+    punctuation: str  # that follows it
+
+
+def read_words(text: str, lexicon: Lexicon, markup: bool = True) -> list[Word]:
+    """Every word has at least one phone. Punctuation is dropped, and so is markup unless `markup` is off."""
+    return scanned_words(scan(text, lexicon, markup), lexicon)
+
+
+def scanned_words(scanned: Scan, lexicon: Lexicon, first_group: int = 0) -> list[Word]:
+    """Each doubt is a group of optional words, and they are counted from `first_group`."""
+    tokens = list(_tokens(scanned, lexicon))
+    spellings = [_spelling(scanned, token.span) for token in tokens]
+    readings: dict[tuple[str, bool, bool], Reading] = {}
     words, unit = [], ""
-    for index, (spelling, punctuation) in enumerate(tokens):
-        following = tokens[index + 1][0] if index + 1 < len(tokens) else ""
+    for (span, is_noise, punctuation), (spelling, following) in zip(tokens, pairwise([*spellings, ""]), strict=True):
         # "No." is "number" only if the sentence goes on.
-        key = (spelling, punctuation == "." and bool(following) and (fold(spelling) != "no" or following[0].isdigit()))
-        if key not in readings:
+        full_stop = punctuation == "." and bool(following) and (fold(spelling) != "no" or following[0].isdigit())
+        if (key := (spelling, is_noise, full_stop)) not in readings:
             readings[key] = _pronounce(*key, lexicon)
         variants, guessed = readings[key]
+        if shortened := scanned.shortened.get(span[0]):
+            short = _pronounce(shortened, False, False, lexicon)
+            variants = variants if short == UNPRONOUNCEABLE else short.variants | variants
         if unit:
             variants, unit = english.join([variants, english.pronounce(unit, lexicon).variants | {(): 0.3}]), ""
         elif lexicon.english and re.fullmatch(r"[$€£][\d.,]+", spelling) and fold(following) in numbers.SCALES:
@@ -52,15 +82,39 @@ def read_words(text: str, lexicon: Lexicon) -> list[Word]:
             variants, unit = english.pronounce(spelling[1:], lexicon).variants, spelling[0]
         ranked = sorted(variants, key=lambda phones: -variants[phones])
         chances = tuple(variants[phones] / variants[ranked[0]] for phones in ranked)
-        words.append(Word(spelling, tuple(ranked), guessed, chances, bool(_BREAK.search(punctuation))))
-    return words
+        words.append(Word(spelling, tuple(ranked), guessed, chances, bool(_BREAK.search(punctuation)), span))
+    return _with_options(words, scanned, first_group)
 
 
-def _pronounce(spelling: str, full_stop: bool, lexicon: Lexicon) -> Reading:
+def _spelling(scanned: Scan, span: Span) -> str:
+    return " ".join(scanned.text[span[0] : span[1]].replace(HIDDEN, "").split())
+
+
+def _with_options(words: list[Word], scanned: Scan, first_group: int) -> list[Word]:
+    starts = [word.span[0] for word in words]
+    result: list[Word] = []
+    done = in_a_row = 0
+    for group, doubt in enumerate(scanned.doubts, first_group):
+        first, stop = bisect_left(starts, doubt.start), bisect_left(starts, doubt.end)
+        in_a_row = in_a_row + 1 if first == done else 1
+        if first == stop or in_a_row > _MOST_OPTIONS_IN_A_ROW:
+            in_a_row = 0 if first < stop else in_a_row - 1
+            continue
+        result += words[done:first]
+        done = stop
+        if doubt.may_be_noise:
+            span, option = (doubt.start, doubt.end), Option(group, 0, _NOISE_ODDS)
+            result.append(Word(_spelling(scanned, span), ((ANY_SOUND,),), span=span, option=option))
+        if doubt.odds is not None:
+            result += [replace(word, option=Option(group, 1, doubt.odds)) for word in words[first:stop]]
+    return result + words[done:]
+
+
+def _pronounce(spelling: str, is_noise: bool, full_stop: bool, lexicon: Lexicon) -> Reading:
     if own := lexicon.look_up(spelling):
         return Reading(own)
-    if _MARK.fullmatch(spelling):
-        return Reading({(PAUSE if fold(spelling[1:-1]) in _SILENT_MARKS else ANY_SOUND,): 1.0})
+    if is_noise:
+        return Reading({(PAUSE if fold(spelling).strip("[]<>{}()* ") in _SILENT_MARKS else ANY_SOUND,): 1.0})
     if len(spelling) > LONGEST_WORD:
         return UNPRONOUNCEABLE
     if lexicon.english:
@@ -71,35 +125,30 @@ def _pronounce(spelling: str, full_stop: bool, lexicon: Lexicon) -> Reading:
     return Reading(english.join(parts)) if parts and all(parts) else UNPRONOUNCEABLE
 
 
-def _tokens(text: str, lexicon: Lexicon) -> Iterator[tuple[str, str]]:
-    """Each word with the punctuation that follows it."""
-    word = punctuation = ""
-    for piece, is_word in _pieces(re.sub(r"</?s>", " ", text), lexicon):
-        if not is_word:
-            punctuation = (punctuation + piece)[:8]
-            continue
-        if word:
-            yield word, punctuation
-        word, punctuation = piece, ""
-    if word:
-        yield word, punctuation
+def _tokens(scanned: Scan, lexicon: Lexicon) -> Iterator[_Token]:
+    found: list[tuple[Span, bool]] = []
+    reached = 0
+    for start, end in scanned.noises:
+        found += [(span, False) for span in _word_spans(scanned.text, reached, start, lexicon)]
+        found.append(((start, reached := end), True))
+    found += [(span, False) for span in _word_spans(scanned.text, reached, len(scanned.text), lexicon)]
+    for (span, is_noise), (following, _) in pairwise([*found, ((len(scanned.text), 0), False)]):
+        between = scanned.text[span[1] : following[0]].replace(HIDDEN, "")
+        yield _Token(span, is_noise, "".join(between.split())[:8])
 
 
-def _pieces(text: str, lexicon: Lexicon) -> Iterator[tuple[str, bool]]:
-    """Words and punctuation in turn, each with whether it is a word."""
-    for index, stretch in enumerate(re.split(f"({_MARK.pattern})", text, flags=re.I)):
-        if index % 2:
-            yield stretch, True
+def _word_spans(text: str, first: int, stop: int, lexicon: Lexicon) -> Iterator[Span]:
+    for chunk in _CHUNK.finditer(text, first, stop):
+        is_listed = HIDDEN not in chunk[0] and lexicon.look_up(chunk[0]) and any(map(_is_spoken, chunk[0]))
+        if chunk[0].isalnum() or is_listed:
+            yield chunk.span()
             continue
-        for chunk in stretch.split():
-            if chunk.isalnum() or (lexicon.look_up(chunk) and any(map(_is_spoken, chunk))):
-                yield chunk, True
-                continue
-            for piece in _SEPARATOR.split(chunk):
-                start, end = _word_span(piece, lexicon)
-                yield piece[:start], False
-                yield piece[start:end], start < end
-                yield piece[end:], False
+        offset = chunk.start()
+        for piece in _SEPARATOR.split(chunk[0]):
+            start, end = _word_span(piece, lexicon)
+            if start < end:
+                yield offset + start, offset + end
+            offset += len(piece)
 
 
 def _is_spoken(char: str) -> bool:

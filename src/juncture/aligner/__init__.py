@@ -1,0 +1,51 @@
+"""The public Python interface."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from juncture.aligner.texts import PathName, TextAligner
+from juncture.aligner.turns import TurnAligner
+from juncture.alignment import AlignedRecording
+from juncture.corpus.discovery import find_recording
+from juncture.corpus.options import Channel, ReadOptions, Times
+from juncture.corpus.transcripts import read_transcript
+from juncture.errors import AlignmentError
+from juncture.formats.audio import audio_info
+
+
+class Aligner(TextAligner):
+    """Finds where each word and phone starts and ends.
+
+    >>> alignment = Aligner().align("hello.wav", "Hello, world!")
+    >>> [(phone.label, phone.start, phone.end) for phone in alignment.phones]
+    >>> Aligner().align_recording("interview.mp4", "interview.vtt").write("interview.TextGrid")
+
+    `model` is a model folder, or a bundled model: "english", the default, or "english-open", which may be used
+    commercially. Entries in `lexicon`, a file or several, come before CMUdict's. `labels` chooses how an English
+    model writes phones: "arpabet", "timit" or "ipa".
+    """
+
+    def align_recording(
+        self,
+        audio: PathName,
+        transcript: PathName | None = None,
+        *,
+        channel: Channel = None,
+        tiers: str | Sequence[str] = (),
+        times: Times = None,
+        phones: bool = False,
+        markup: bool = True,
+    ) -> AlignedRecording:
+        """Align a file with a transcript in any format, or with a table of many, as `juncture align` does.
+
+        Without `transcript`, it is looked for beside the recording. `channel` may be "per-speaker", or map names to
+        channels. Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
+        """
+        options = ReadOptions(channel, (tiers,) if isinstance(tiers, str) else tuple(tiers), times, markup)
+        info = audio_info(Path(audio))
+        recording = find_recording(Path(audio), None if transcript is None else Path(transcript))
+        read = read_transcript(recording, info, phones, options=options)
+        try:
+            return TurnAligner(self, Path(audio), info.duration, read, None, phones, markup=markup).align_recording()
+        except AlignmentError as error:
+            raise AlignmentError(f"{audio}: {error}") from None

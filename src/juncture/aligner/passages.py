@@ -1,0 +1,61 @@
+"""A text as it was written, cut into pieces that have the times of their words."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Collection, Sequence
+from itertools import groupby, pairwise
+
+from juncture.intervals import Interval, Passage
+from juncture.text.markup import Scan, Span
+from juncture.text.words import Word
+
+_LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
+
+
+def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]:
+    """All that was not taken for speech, given the words that were."""
+    spans = [*scanned.unspoken, *scanned.marked_words, *_unsaid(scanned, said, notes=True)]
+    return tuple(" ".join(text[start:end].split()) for start, end in sorted(spans))
+
+
+def passage(
+    text: str, scanned: Scan, timed: Sequence[tuple[Word, Interval]], unspoken: Collection[Interval], is_cue: bool
+) -> Passage:
+    """A subtitle keeps all of its text. Other text loses its markup, and any sentence that was not said."""
+    said = [word for word, _ in timed]
+    left_out = [] if is_cue else [*scanned.unspoken, *_unsaid(scanned, said, notes=False)]
+    characters = list(text)
+    for start, end in left_out:
+        # A tag inside a word leaves no gap.
+        characters[start:end] = [" " * scanned.text[start].isspace(), *[""] * (end - start - 1)]
+    cuts = [0]
+    for before, after in pairwise(said):
+        # What touches the next word, such as an opening quote, goes with it.
+        space = re.match(r".*\s", text[before.span[1] : after.span[0]], re.S)
+        cuts.append(before.span[1] + space.end() if space else after.span[0])
+    pieces = [
+        ("".join(characters[start:end]), interval)
+        for start, end, (_, interval) in zip(cuts, [*cuts[1:], len(text)], timed, strict=False)
+    ]
+    result: list[Interval] = []
+    waiting = ""
+    for is_unspoken, group in groupby(pieces, key=lambda piece: piece[1] in unspoken):
+        run = list(group)
+        if is_unspoken:
+            waiting = "".join(written for written, _ in run) if is_cue or len(run) <= _LONGEST_SLIP else ""
+            if result:
+                result[-1], waiting = Interval(result[-1].label + waiting, result[-1].start, result[-1].end), ""
+            continue
+        for written, interval in run:
+            result.append(Interval(waiting + written, interval.start, interval.end))
+            waiting = ""
+    return Passage(tuple(result), markup_of(text, scanned, said))
+
+
+def _unsaid(scanned: Scan, said: Sequence[Word], notes: bool) -> list[Span]:
+    starts = [word.span[0] for word in said]
+    return [
+        (doubt.start, doubt.end)
+        for doubt in scanned.doubts
+        if bisect_left(starts, doubt.start) == bisect_left(starts, doubt.end) and (notes or not doubt.is_note)
+    ]

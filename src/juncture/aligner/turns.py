@@ -1,0 +1,232 @@
+"""Aligning, or only checking, every turn of every speaker in one recording."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from pathlib import Path
+from typing import TypeVar
+
+from juncture.aligner.parts import Part, in_layers, joined, parts_of
+from juncture.aligner.texts import Guesses, NoWordsError, TextAligner
+from juncture.alignment import AlignedRecording, Alignment
+from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
+from juncture.corpus.stretches import Stretch, find_stretches
+from juncture.errors import AlignmentError, InputError
+from juncture.formats.audio import MAX_OVERRUN_SECONDS, audio_info, read_audio, require_sound
+from juncture.formats.labels import distinct_names
+from juncture.formats.textfile import excerpt
+from juncture.formats.turns import Transcript, Turn
+from juncture.intervals import Interval, Passage, Trouble
+
+T = TypeVar("T")
+_Failure = AlignmentError | InputError
+_Outcome = tuple[Stretch, list[Part] | _Failure]
+
+_MISMATCH = "the transcript does not seem to be what was said. Check that it belongs to this audio."
+# How far from its rough times a turn is looked for if it was not found near them.
+FURTHEST_SECONDS = 30.0
+_AT_THE_EDGE_SECONDS = 0.2
+
+
+@dataclass
+class TurnAligner:
+    """A stretch that fails is left out and noted in `problems`. If all of them fail, so does the recording."""
+
+    aligner: TextAligner
+    audio: Path
+    duration: float
+    transcript: Transcript
+    channel: int | None  # for the turns that have none
+    phones: bool
+    problems: list[str] = field(default_factory=list)
+    markup: bool = True
+    sure_markup: list[str] = field(default_factory=list)  # what `check` has found
+
+    def __post_init__(self) -> None:
+        self._stretches = find_stretches(self.transcript, self.duration, self.phones)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = list(self.transcript.notes)
+        ends = [turn.end or 0.0 for each in self._stretches for turn in each.turns if turn.timing != "rough"]
+        if (last := max(ends, default=0.0)) > self.duration + MAX_OVERRUN_SECONDS:
+            notes.append(
+                f"{self.transcript.path.name} has times up to {last:.2f} s, but the recording ends at "
+                f"{self.duration:.2f} s. Check that the two belong together."
+            )
+        if (tracks := audio_info(self.audio).tracks) > 1:
+            notes.append(f"it has {tracks} sound tracks, and the first was used.")
+        return tuple(notes)
+
+    def check(self) -> Guesses:
+        """Raise what aligning would raise, as far as that can be known. Returns the words that have to be guessed."""
+
+        def check_stretch(stretch: Stretch) -> tuple[Guesses, list[str]]:
+            samples = self._samples(stretch)
+            require_sound(samples)
+            texts = [turn.text for turn in stretch.turns]
+            return self.aligner.check_texts(texts, len(samples) / SAMPLE_RATE, self.phones, self.markup)
+
+        results = self._without_failures([(each, _attempt(check_stretch, each)) for each in self._stretches])
+        self.sure_markup = [*self.transcript.markup, *(written for _, found in results for written in found)]
+        return {word: phones for guessed, _ in results for word, phones in guessed.items()}
+
+    def align(self) -> dict[str, Alignment]:
+        outcomes = self._widened([(each, _attempt(self._align_stretch, each)) for each in self._stretches])
+        parts = _without_others_speech(self._without_failures(outcomes))
+        parts += [
+            self._wordless(turn)
+            for stretch, outcome in outcomes
+            if isinstance(outcome, NoWordsError)
+            for turn in stretch.turns
+        ]
+        wanted = [name for name in self.transcript.speakers if name not in self.transcript.unwanted]
+        layers = [(name, layer) for name in wanted for layer in in_layers([p for p in parts if p.turn.speaker == name])]
+        names = distinct_names((name or "speaker") if len(layers) > len(wanted) else name for name, _ in layers)
+        return {name: joined(layer, self.duration) for name, (_, layer) in zip(names, layers, strict=True)}
+
+    def align_recording(self) -> AlignedRecording:
+        speakers, notes = self.align(), self.notes
+        if len(speakers) > len(self.transcript.speakers) - len(self.transcript.unwanted):
+            notes += ("some turns overlap others of the same speaker, and are on a further pair of tiers.",)
+        misfits = [name for name, alignment in speakers.items() if alignment.mismatch]
+        if self.transcript.tiers and 0 < len(misfits) < len(speakers):
+            notes += (f"if the tier {excerpt(misfits[0])} is not speech, name those that are with --tiers.",)
+        return AlignedRecording(speakers, tuple(self.problems), notes, self.audio, self.transcript)
+
+    def _samples(self, stretch: Stretch) -> Floats:
+        if stretch.start >= self.duration:
+            said = excerpt(" ".join(turn.text for turn in stretch.turns))
+            raise AlignmentError(
+                f"{said} is marked at {stretch.start:.2f} s, but the recording ends at {self.duration:.2f} s. "
+                "Check that the times belong to it."
+            )
+        return read_audio(self.audio, channel=stretch.channel or self.channel, start=stretch.start, end=stretch.end)
+
+    def _align_stretch(self, stretch: Stretch) -> list[Part]:
+        texts, are_cues = [turn.text for turn in stretch.turns], self.transcript.has_cues
+        whole, owners = self.aligner.align_texts(self._samples(stretch), texts, self.phones, self.markup, are_cues)
+        own = set(map(str, whole.troubles))
+        remarks = (*[_MISMATCH] * whole.mismatch, *(warning for warning in whole.warnings if warning not in own))
+        placed = tuple(self._place(stretch) + remark for remark in remarks)
+        whole = replace(whole, words=_spelled(whole.words, stretch.turns[0]), warnings=placed)
+        return parts_of(stretch, whole, owners, stretch.end or self.duration, are_cues)
+
+    def _wordless(self, turn: Turn) -> Part:
+        """A turn that is all markup, or a subtitle that is all musical notes."""
+        is_cue = self.transcript.has_cues
+        pieces = (Interval(turn.text, turn.start, turn.end or self.duration, 0.0),) * is_cue
+        passage = Passage(pieces, (" ".join(turn.text.split()),), turn.label, turn.place if is_cue else ())
+        return Part(turn, Alignment([], [], 0.0, passages=(passage,)))
+
+    def _widened(self, outcomes: list[_Outcome]) -> list[_Outcome]:
+        """Stretches with rough times that seem to have missed their words are tried again, together, with more room."""
+        result = [each for each in outcomes if not each[0].can_widen or isinstance(each[1], NoWordsError)]
+        rough = [each for each in outcomes if each[0].can_widen and not isinstance(each[1], NoWordsError)]
+        for channel in dict.fromkeys(stretch.channel for stretch, _ in rough):
+            own = (each for each in rough if each[0].channel == channel)
+            runs = [(is_off, list(run)) for is_off, run in groupby(own, key=self._seems_off)]
+            for number, (is_off, run) in enumerate(runs):
+                if is_off:
+                    before = _said(runs[number - 1][1][-1:]) if number else []
+                    after = _said(runs[number + 1][1][:1]) if number + 1 < len(runs) else []
+                    run = self._retried(
+                        run, before[-1].end if before else 0.0, after[0].start if after else self.duration
+                    )
+                result += run
+        return sorted(result, key=lambda outcome: outcome[0].start)
+
+    def _seems_off(self, outcome: _Outcome) -> bool:
+        stretch, parts = outcome
+        if not isinstance(parts, list):
+            return True
+        if not (said := _said([outcome])):
+            return False
+        is_cut_at_start = stretch.start > 0 and said[0].start < stretch.start + _AT_THE_EDGE_SECONDS
+        is_cut_at_end = stretch.end is not None and said[-1].end > stretch.end - _AT_THE_EDGE_SECONDS
+        is_unsure = any(word.confidence is not None and word.confidence < 0.5 for word in (said[0], said[-1]))
+        return is_cut_at_start or is_cut_at_end or is_unsure or parts[0].alignment.mismatch
+
+    def _retried(self, run: list[_Outcome], earliest: float, latest: float) -> list[_Outcome]:
+        first, last = run[0][0], run[-1][0]
+        start = max(earliest, first.start - FURTHEST_SECONDS)
+        end = min(latest, (last.end or self.duration) + FURTHEST_SECONDS)
+        wider = Stretch(
+            tuple(turn for each, _ in run for turn in each.turns), start, None if end >= self.duration else end
+        )
+        if len(run) == 1 and start >= first.start and end <= (last.end or self.duration):
+            return run
+        retried: list[_Outcome] = [(wider, _attempt(self._align_stretch, wider))]
+
+        def worth(outcomes: Sequence[_Outcome]) -> float:
+            """The number of words that can be expected to be in their place."""
+            return sum(word.confidence or 0.0 for word in _said(outcomes))
+
+        has_failed = any(not isinstance(parts, list) for _, parts in run)
+        is_better = isinstance(retried[0][1], list) and worth(retried) > worth(run) + (-1 if has_failed else 0.25)
+        return retried if is_better else run
+
+    def _without_failures(self, outcomes: Sequence[tuple[Stretch, T | _Failure]]) -> list[T]:
+        results = [outcome for _, outcome in outcomes if not isinstance(outcome, AlignmentError | InputError)]
+        errors = [(stretch, error) for stretch, error in outcomes if isinstance(error, AlignmentError | InputError)]
+        failures = [(stretch, error) for stretch, error in errors if not isinstance(error, NoWordsError)]
+        self.problems = [self._place(each) + str(error).removeprefix(f"{self.audio}: ") for each, error in failures]
+        if results:
+            return results
+        if len(failures) > 1:
+            raise AlignmentError(f"none of its {len(failures)} stretches of speech can be aligned; {self.problems[0]}")
+        raise (failures or errors)[0][1] if errors else NoWordsError("the chosen tiers have no words. Choose others.")
+
+    def _place(self, stretch: Stretch) -> str:
+        if len(self._stretches) == 1:
+            return ""
+        has_one = len(self.transcript.speakers) > 1 and len(stretch.speakers) == 1
+        who = f" of {excerpt(stretch.speakers[0])}" if has_one else ""
+        end = stretch.end or (
+            self.duration if stretch.start < self.duration else stretch.turns[-1].end or stretch.start
+        )
+        return f"from {stretch.start:.2f} to {end:.2f} s{who}: "
+
+
+def _attempt(work: Callable[[Stretch], T], stretch: Stretch) -> T | _Failure:
+    try:
+        return work(stretch)
+    except (AlignmentError, InputError) as error:
+        return error.with_traceback(None)  # which would keep the samples
+
+
+def _said(outcomes: Sequence[_Outcome]) -> list[Interval]:
+    return [word for _, parts in outcomes if isinstance(parts, list) for part in parts for word in part.said]
+
+
+def _spelled(words: list[Interval], turn: Turn) -> list[Interval]:
+    if len(turn.spellings) != sum(bool(word.label) for word in words):
+        return words
+    spellings = iter(turn.spellings)
+    return [replace(word, label=next(spellings) or word.label) if word.label else word for word in words]
+
+
+def _without_others_speech(stretches: Sequence[list[Part]]) -> list[Part]:
+    """Speech that one stretch has no words for is no trouble if another has them."""
+    spans = [
+        (number, said[0].start, said[-1].end)
+        for number, parts in enumerate(stretches)
+        for part in parts
+        if (said := part.said)
+    ]
+
+    def is_others(trouble: Trouble, own: int) -> bool:
+        shared = (min(end, trouble.end) - max(start, trouble.start) for number, start, end in spans if number != own)
+        return (
+            trouble.kind == "untranscribed" and 2 * sum(max(0.0, each) for each in shared) > trouble.end - trouble.start
+        )
+
+    return [
+        Part(
+            part.turn,
+            replace(part.alignment, troubles=tuple(t for t in part.alignment.troubles if not is_others(t, number))),
+        )
+        for number, parts in enumerate(stretches)
+        for part in parts
+    ]

@@ -1,0 +1,43 @@
+"""What the user can say about how transcripts are to be read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Literal
+
+from juncture.errors import UsageError
+
+PER_SPEAKER = "per-speaker"
+TIMES = ("marked", "rough")
+
+# One channel for all, one for each speaker in turn, one for each name, or a mix of all.
+Channel = int | Literal["per-speaker"] | Mapping[str, int] | None
+Times = Literal["marked", "rough"] | None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    channel: Channel = None
+    tiers: tuple[str, ...] = ()  # names or patterns; none: the tiers that seem to hold speech
+    times: Times = None  # None: as the format suggests
+    markup: bool = True
+
+    def __post_init__(self) -> None:
+        numbers = self.channel.values() if isinstance(self.channel, Mapping) else [self.channel]
+        if self.channel not in (None, PER_SPEAKER) and not all(isinstance(n, int) and n >= 1 for n in numbers):
+            raise UsageError(
+                f"the channel is {self.channel!r}. Give a number from 1, '{PER_SPEAKER}', or names with numbers."
+            )
+        if self.times not in (None, *TIMES):
+            raise UsageError(f"times is {self.times!r}. Give 'marked' or 'rough'.")
+
+    def chosen(self, names: Sequence[str]) -> list[str]:
+        """Those of `names` that `tiers` asks for. Case counts only if a name is there exactly as it is asked for."""
+        wanted = [part.strip() for each in self.tiers for part in ([each] if each in names else each.split(","))]
+        loose = [each.casefold() for each in wanted if each not in names]
+        folded = ((name, name.strip().casefold()) for name in names)
+        return [
+            name
+            for name, plain in folded
+            if name in wanted or any(plain == each or fnmatchcase(plain, each) for each in loose)
+        ]

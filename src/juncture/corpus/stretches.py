@@ -1,0 +1,97 @@
+"""From a transcript's turns to the stretches of audio in which they are looked for."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from juncture.corpus.tiers import MARGIN_SECONDS
+from juncture.formats.turns import Transcript, Turn
+
+# How far from its rough times a turn is looked for at first.
+ROUGH_SECONDS = 2.0
+_TOUCHING_SECONDS = 0.002
+_CROSSTALK_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Turns that follow one another on one channel, and are aligned together."""
+
+    turns: tuple[Turn, ...]
+    start: float
+    end: float | None  # None: the end of the recording
+    can_widen: bool = False  # its times are only a first guess
+
+    @property
+    def channel(self) -> int | None:
+        return self.turns[0].channel
+
+    @property
+    def speakers(self) -> list[str]:
+        return list(dict.fromkeys(turn.speaker for turn in self.turns))
+
+
+def find_stretches(transcript: Transcript, duration: float, phones: bool = False) -> list[Stretch]:
+    """In order of time. A stretch ends with the recording at the latest, but a marked one may start after that."""
+    stretches: list[Stretch] = []
+    turns = transcript.turns
+    for channel in dict.fromkeys(turn.channel for turn in turns):
+        own = [turn for turn in turns if turn.channel == channel]
+        stretches += _marked(turn for turn in own if turn.timing != "rough")
+        stretches += _rough([turn for turn in own if turn.timing == "rough"], duration, phones)
+    wanted = (each for each in stretches if not set(each.speakers) <= set(transcript.unwanted))
+    ended = (replace(each, end=None) if (each.end or 0) >= duration else each for each in wanted)
+    return sorted(ended, key=lambda each: each.start)
+
+
+def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
+    """Each by itself, but for those that share an interval, and single words that touch: a word needs its context."""
+    runs: list[list[Turn]] = []
+    for turn in turns:
+        last = runs[-1][-1] if runs else None
+        shares = last and turn.place and last.place[:1] == turn.place[:1]
+        are_words = last and last.timing == turn.timing == "exact" and last.speaker == turn.speaker
+        if not (shares or (last and are_words and abs(turn.start - (last.end or 0)) < _TOUCHING_SECONDS)):
+            runs.append([])
+        runs[-1].append(turn)
+    return (Stretch(tuple(run), run[0].start, run[-1].end) for run in runs)
+
+
+def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Stretch]:
+    """Parted only where the times leave so long a gap that no word can lie across it."""
+    if all(turn.has_times for turn in turns):
+        turns = sorted(turns, key=lambda turn: turn.start)
+    if phones:  # which have no words by which to part turns again
+        for _, numbered in groupby(enumerate(turns), key=lambda pair: pair[0] if pair[1].has_times else -1):
+            same = [turn for _, turn in numbered]
+            yield _around([replace(same[0], text=" ".join(turn.text for turn in same))], MARGIN_SECONDS)
+        return
+    runs: list[list[Turn]] = []
+    reached: float | None = None  # None: it is not known where the last turn ends
+    for turn in turns:
+        if runs and _speaks_over(turn, runs[-1][-1]):
+            yield _around([turn], MARGIN_SECONDS)
+            continue
+        if not runs or (reached is not None and reached + 2 * ROUGH_SECONDS < turn.start < duration):
+            runs.append([])
+        runs[-1].append(turn)
+        reached = None if turn.end is None else max(turn.end, reached or 0.0)
+    for run in runs:
+        stretch = _around(run, ROUGH_SECONDS)
+        yield replace(stretch, start=stretch.start if run[0].start < duration else 0.0, can_widen=True)
+
+
+def _speaks_over(turn: Turn, last: Turn) -> bool:
+    if (
+        turn.speaker == last.speaker
+        or turn.end is None
+        or last.end is None
+        or (turn.place and turn.place[:1] == last.place[:1])
+    ):
+        return False
+    return min(turn.end, last.end) - max(turn.start, last.start) > min(_CROSSTALK_SECONDS, (turn.end - turn.start) / 2)
+
+
+def _around(turns: Sequence[Turn], margin: float) -> Stretch:
+    end = None if turns[-1].end is None else max(turn.end or 0.0 for turn in turns) + margin
+    return Stretch(tuple(turns), max(0.0, turns[0].start - margin), end)

@@ -1,0 +1,136 @@
+"""Giving each recording its rows of a table of transcripts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
+from juncture.errors import InputError
+from juncture.formats.corpus_table import CorpusTable, read_corpus_table
+from juncture.formats.delimited import Row
+from juncture.formats.textfile import excerpt
+from juncture.formats.turns import Turn
+
+
+def without_recording(path: Path) -> InputError:
+    remedy = "If it is a transcript, give its recording the same name before the suffix."
+    return InputError(path, "has no recording", remedy)
+
+
+def lines_without_recording(path: Path, count: int, example: str) -> InputError:
+    cause = f"has no recording for {count} of its lines, such as {excerpt(example)}"
+    return InputError(path, cause, "Add them if you need them.")
+
+
+def add_tables(corpus: Corpus, paths: Sequence[Path], is_whole: bool = True) -> None:
+    """The nearest table that lists a recording has its transcript. A recording in none is told why not.
+
+    Without `is_whole`, the corpus is only a part of what the tables are for.
+    """
+    if not paths:
+        return
+    index = _Index(corpus.recordings, is_whole)
+    reasons: dict[Path, list[InputError]] = defaultdict(list)  # by folder
+    for path in sorted(paths, key=lambda path: -len(path.absolute().parts)):
+        is_plain_text = path.suffix.lower() == ".txt"
+        try:
+            table = read_corpus_table(path, index.has)
+            is_used = table is not None and _add_table(table, index, corpus)
+            reason = InputError(path, "has no row for this recording", "Add one, or give it a transcript of its own.")
+        except InputError as error:
+            table, is_used, reason = None, False, error
+        else:
+            if table is None:
+                continue
+        if is_plain_text and not is_used:
+            corpus.unused.append(without_recording(path))
+        else:
+            reasons[path.absolute().parent].insert(0 if is_used else len(reasons[path.absolute().parent]), reason)
+    for number, recording in enumerate(corpus.recordings):
+        if not recording.table and not recording.unusable:
+            above = (
+                reason for folder in Path(recording.audio).absolute().parents for reason in reasons.get(folder, ())
+            )
+            if reason := next(above, None):  # type: ignore[assignment]
+                corpus.recordings[number] = replace(recording, unusable=(reason,))
+
+
+class _Index:
+    """Recordings by the names that tables call them."""
+
+    def __init__(self, recordings: Sequence[Recording], is_whole: bool) -> None:
+        self.is_whole = is_whole
+        self._by_stem: dict[str, list[int]] = defaultdict(list)
+        self._folders = [tuple(map(loosely, Path(each.audio).absolute().parent.parts)) for each in recordings]
+        for number, recording in enumerate(recordings):
+            self._by_stem[loosely(recording.name.rpartition("/")[2])].append(number)
+
+    @staticmethod
+    def parts(cell: str) -> tuple[str, ...]:
+        """Its folders and its stem."""
+        path = PurePosixPath(loosely(cell[:1000]).replace("\\", "/"))
+        stem = path.stem if path.suffix in RECORDING_SUFFIXES else path.name
+        return (*(part for part in path.parts[:-1] if part != ".."), stem)
+
+    def has(self, cell: str) -> bool:
+        return self.parts(cell)[-1] in self._by_stem
+
+    def find(self, cell: str, home: Path | None, by_folder: bool) -> list[int]:
+        """The recordings below `home` whose place agrees best with the cell. `by_folder`: it must agree at all."""
+        *folders, stem = self.parts(cell)
+        if stem not in self._by_stem:
+            return []
+        top = tuple(map(loosely, home.parts)) if home else ()
+        found = [number for number in self._by_stem[stem] if self._folders[number][: len(top)] == top]
+
+        def agreement(number: int) -> tuple[int, bool]:
+            pairs = zip(reversed(folders), reversed(self._folders[number]), strict=False)
+            same = next((depth for depth, (written, real) in enumerate(pairs) if written != real), len(folders))
+            return same, self._folders[number] == (*top, *folders)
+
+        best = max(map(agreement, found), default=(0, False))
+        return [] if by_folder and folders and not best[0] else [each for each in found if agreement(each) == best]
+
+
+def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
+    """Whether it lists any of the recordings."""
+    home = table.path.absolute().parent
+    rows: dict[int, list[tuple[str, Row]]] = defaultdict(list)
+    ambiguous: dict[int, str] = {}
+    # A corpus may have been moved since its table was written, and a table may lie in a folder of its own.
+    for place, by_folder in ((home, True), (home, False), (None, True), (None, False)):
+        missing = []
+        for cell, row in table.rows():
+            found = index.find(cell, place, by_folder)
+            if len(found) == 1:
+                rows[found[0]].append((cell, row))
+            else:
+                ambiguous |= dict.fromkeys(found, cell)
+                missing += [cell] * (not found)
+        if rows or ambiguous:
+            break
+    is_needed = False
+    for number in sorted(rows.keys() | ambiguous.keys()):
+        recording = corpus.recordings[number]
+        if recording.table:
+            continue
+        is_needed |= not recording.files
+        try:
+            if number not in rows or len({index.parts(cell) for cell, _ in rows[number]}) > 1:
+                name = excerpt(ambiguous.get(number) or rows[number][0][0])
+                cause = f"does not tell {name} from the other recordings of that name"
+                raise InputError(table.path, cause, "Give each with its folder, as it lies below the table.")
+            corpus.recordings[number] = replace(recording, table=table.path, turns=_turns(table, rows[number]))
+        except InputError as error:
+            corpus.recordings[number] = replace(recording, unusable=(error, *recording.unusable))
+    if missing and is_needed and index.is_whole:
+        corpus.unused.append(lines_without_recording(table.path, len(missing), missing[0]))
+    return bool(rows or ambiguous)
+
+
+def _turns(table: CorpusTable, rows: Sequence[tuple[str, Row]]) -> tuple[Turn, ...]:
+    turns = [table.layout.turn(row, table.path) for _, row in rows]
+    if len({(turn, turn.speaker) for turn in turns}) == 1:  # a row that was pasted twice
+        del turns[1:]
+    return tuple(sorted(turns, key=lambda turn: turn.start))

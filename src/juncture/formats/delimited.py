@@ -1,0 +1,91 @@
+"""Tables of text, as corpora publish them and as spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+DELIMITERS = ("\t", "|", ";", ",")
+ROWS_ABOVE_A_HEADER = 5
+
+# What a header may call each column, the likeliest first.
+_COLUMN_NAMES = {
+    "file": "path|file|file_?name|file_?path|audio|(?:audio|wav)_(?:file|path|file_?name|file_?path)|wav|recording|"
+    "clip|sound|sound_?file|id|utt|utt_?id|utterance_id|name",
+    "text": "normali[sz]ed_(?:text|transcript|transcription)|text|sentence|transcript|transcription|utterance|"
+    "wrd|words|prompt|raw_text|content|annotation|orthography|word|label",
+    "speaker": "speaker|speaker_name|participant|talker|speaker_id|spk|spk_?id|client_id",
+    "start": "(?:start|begin|beg|onset|from|tmin|xmin)(?:_?time)?(?:_\\w+)?",
+    "end": "(?:end|stop|offset|to|tmax|xmax)(?:_?time)?(?:_\\w+)?",
+    "channel": "channel",
+}
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+def read_rows(text: str, delimiter: str) -> Iterator[Row]:
+    """The rows that are not blank, with their cells trimmed.
+
+    Corpora leave the quotation marks of a sentence as they are, so quotes count only if they all make sense.
+    """
+    if '"' in text and _is_well_quoted(text, delimiter):
+        rows = _quoted_rows(text, delimiter)
+    else:
+        rows = (Row(number, _cells(line, delimiter)) for number, line in enumerate(_lines(text), 1))
+    return (row for row in rows if any(row.cells))
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))  # a corpus may have millions
+
+
+def _quoted_rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(text), delimiter=delimiter, strict=True, skipinitialspace=True)
+    return (Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+
+
+def _is_well_quoted(text: str, delimiter: str) -> bool:
+    """A cell that takes in both a line end and a tab or a bar has run on from a stray quote."""
+    try:
+        cells = (cell for row in _quoted_rows(text, delimiter) for cell in row.cells)
+        return not any("\n" in cell and delimiter in cell and delimiter not in ",;" for cell in cells)
+    except csv.Error:
+        return False
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if '"' in line and delimiter in ",;":
+        with suppress(csv.Error):
+            return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    cells = [cell.strip() for cell in line.split(delimiter)]
+    return [match[1].replace('""', '"') if (match := _QUOTED.fullmatch(cell)) else cell for cell in cells]
+
+
+def plain_name(cell: str) -> str:
+    return re.sub(r"[\W_]+", "_", cell[:100].lower()).strip("_")
+
+
+def named_columns(header: Sequence[str]) -> dict[str, int]:
+    """The position of each of the columns "file", "text", "speaker", "start", "end" and "channel" that is there."""
+    names, found = [plain_name(cell) for cell in header[:200]], {}
+    for role, patterns in _COLUMN_NAMES.items():
+        for pattern in re.split(r"\|(?![^(]*\))", patterns):
+            if matching := [index for index, name in enumerate(names) if re.fullmatch(pattern, name)]:
+                found[role] = matching[0]
+                break
+    return found
+
+
+def last_cell(row: Row, column: int, width: int, delimiter: str) -> str:
+    """The cell in `column`. If that is the last of `width`, it takes in what an unquoted delimiter cut off."""
+    if column != width - 1:
+        return row.cell(column)
+    return (f"{delimiter} " if delimiter in ",;" else " ").join(cell for cell in row.cells[column:] if cell)

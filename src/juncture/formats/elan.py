@@ -1,0 +1,205 @@
+"""ELAN's annotation files."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from juncture.errors import InputError
+from juncture.formats.textfile import excerpt
+from juncture.formats.textgrid import Tier
+from juncture.formats.xml_file import parse_xml
+from juncture.intervals import Interval
+
+_SAVE_AGAIN = "Open it in ELAN and save it again."
+_EMPTY = (
+    '<ANNOTATION_DOCUMENT AUTHOR="Juncture" DATE="1970-01-01T00:00:00Z" FORMAT="3.0" VERSION="3.0" '
+    'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+    'xsi:noNamespaceSchemaLocation="http://www.mpi.nl/tools/elan/EAFv3.0.xsd">'
+    '<HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>'
+)
+_TYPE = "juncture"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_VIDEO = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".mpg", ".mpeg")
+
+
+@dataclass(frozen=True)
+class ElanFile:
+    tiers: list[Tier]  # on the time axis of the recording
+    parents: dict[str, str]  # of the tiers that depend on another
+    origin: float  # where in the recording the file's own time starts
+
+
+def is_elan(text: str) -> bool:
+    return "<ANNOTATION_DOCUMENT" in text[:2000]
+
+
+def read_elan(text: str, path: Path, recording: str = "") -> ElanFile:
+    """Annotations without times of their own are joined into one, with the times that they have together.
+
+    `recording` is the name of the audio file, for a document that is linked to several with different offsets.
+    """
+    root = parse_xml(text, path, _SAVE_AGAIN)
+    if root.tag != "ANNOTATION_DOCUMENT":
+        raise InputError(path, "is XML, but not an ELAN file", "Export the transcript for ELAN or as a TextGrid.")
+    try:
+        origin = _origin(root, recording)
+        times = {
+            slot.attrib["TIME_SLOT_ID"]: _seconds(slot.attrib["TIME_VALUE"]) + origin
+            if "TIME_VALUE" in slot.attrib
+            else None
+            for slot in root.iterfind("TIME_ORDER/TIME_SLOT")
+        }
+        elements = {tier.attrib["TIER_ID"]: tier for tier in root.iterfind("TIER")}
+        spans: dict[str, tuple[float, float]] = {}
+        found = {name: list(_aligned(tier, times, spans)) for name, tier in elements.items()}
+        referred = {each.attrib["ANNOTATION_ID"]: each.attrib["ANNOTATION_REF"] for each in root.iter("REF_ANNOTATION")}
+        for name, tier in elements.items():
+            found[name] += _referring(tier, referred, spans)
+    except (KeyError, ValueError) as error:
+        raise InputError(path, f"is damaged: {excerpt(str(error.args[0]))} is missing or wrong", _SAVE_AGAIN) from None
+    tiers = [Tier(name, sorted(intervals, key=lambda each: each.start)) for name, intervals in found.items()]
+    parents = {name: tier.attrib["PARENT_REF"] for name, tier in elements.items() if "PARENT_REF" in tier.attrib}
+    return ElanFile(tiers, parents, origin)
+
+
+def _seconds(milliseconds: str) -> float:
+    if not re.fullmatch(r"\s*-?[0-9]{1,12}\s*", milliseconds):
+        raise ValueError(milliseconds)
+    return int(milliseconds) / 1000
+
+
+def _linked_name(media: Element) -> str:
+    return unquote(media.get("MEDIA_URL", "")).replace("\\", "/").rpartition("/")[2]
+
+
+def _origin(root: Element, recording: str) -> float:
+    linked = root.findall("HEADER/MEDIA_DESCRIPTOR")
+    linked.sort(
+        key=lambda media: (_linked_name(media) != recording, Path(_linked_name(media)).stem != Path(recording).stem)
+    )
+    return _seconds(linked[0].get("TIME_ORIGIN", "0")) if linked else 0.0
+
+
+def _value(annotation: Element) -> str:
+    return annotation.findtext("ANNOTATION_VALUE") or ""
+
+
+def _aligned(
+    tier: Element, times: dict[str, float | None], spans: dict[str, tuple[float, float]]
+) -> Iterator[Interval]:
+    """Adds the times of each annotation to `spans`."""
+    annotations = tier.findall("ANNOTATION/ALIGNABLE_ANNOTATION")
+    by_first_slot = {each.attrib["TIME_SLOT_REF1"]: each for each in annotations}
+    for annotation in annotations:
+        if (start := times[annotation.attrib["TIME_SLOT_REF1"]]) is None:
+            continue
+        run = [annotation]
+        while (end := times[slot := run[-1].attrib["TIME_SLOT_REF2"]]) is None and slot in by_first_slot:
+            run.append(by_first_slot.pop(slot))
+        if end is None:
+            continue
+        if end < start:
+            raise ValueError(slot)
+        spans.update((each.attrib["ANNOTATION_ID"], (start, end)) for each in run)
+        yield Interval(" ".join(map(_value, run)), start, end)
+    # What is left has no time at one end of its run. It lies between the nearest slots that have one.
+    if left := [each for each in annotations if each.attrib["ANNOTATION_ID"] not in spans]:
+        earliest, latest = _nearest_times(list(times.items())), _nearest_times(list(times.items())[::-1])
+        for each in left:
+            start, end = earliest[each.attrib["TIME_SLOT_REF1"]], latest[each.attrib["TIME_SLOT_REF2"]]
+            spans[each.attrib["ANNOTATION_ID"]] = start, max(start, end)
+            yield Interval(_value(each), start, max(start, end))
+
+
+def _nearest_times(slots: Sequence[tuple[str, float | None]]) -> dict[str, float]:
+    last = 0.0
+    return {slot: (last := last if time is None else time) for slot, time in slots}
+
+
+def _referring(tier: Element, referred: dict[str, str], spans: dict[str, tuple[float, float]]) -> list[Interval]:
+    values: dict[tuple[float, float], list[str]] = {}
+    for annotation in tier.iterfind("ANNOTATION/REF_ANNOTATION"):
+        target = annotation.attrib["ANNOTATION_REF"]
+        for _ in range(50):  # deeper than any hierarchy, and an end to a circle
+            if target not in spans:
+                target = referred[target]
+        values.setdefault(spans[target], []).append(_value(annotation))
+    return [Interval(" ".join(texts), *span) for span, texts in values.items()]
+
+
+def format_elan(
+    tiers: Sequence[tuple[str, Tier]], audio: Path | None = None, folder: Path | None = None, document: str = ""
+) -> str:
+    """Each tier comes with its speaker. They are added to `document`, or else to an empty one.
+
+    The file is linked to `audio`, also by the way there from `folder`.
+    """
+    root = parse_xml(document or _EMPTY, Path(), _SAVE_AGAIN)
+    for name in ("TIME_ORDER", "HEADER"):
+        if root.find(name) is None:
+            root.insert(int(root.find("HEADER") is not None), Element(name))
+    header, order = root.findall("HEADER")[0], root.findall("TIME_ORDER")[0]
+    if audio:
+        _link(header, audio, folder)
+    used = (
+        value for each in root.iter() for key, value in each.attrib.items() if key in ("ANNOTATION_ID", "TIME_SLOT_ID")
+    )
+    numbers = count(1 + max((int(digits) for value in used for digits in re.findall("[0-9]{1,12}", value)), default=0))
+
+    def slot(milliseconds: int) -> str:
+        name = f"ts{next(numbers)}"
+        SubElement(order, "TIME_SLOT", TIME_SLOT_ID=name, TIME_VALUE=str(milliseconds))
+        return name
+
+    position = 1 + max(index for index, child in enumerate(root) if child.tag in ("TIME_ORDER", "TIER"))
+    if not any(each.get("LINGUISTIC_TYPE_ID") == _TYPE for each in root.iterfind("LINGUISTIC_TYPE")):
+        kind = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": _TYPE, "TIME_ALIGNABLE": "true"}
+        root.insert(position, Element("LINGUISTIC_TYPE", kind))
+    for speaker, tier in tiers:
+        element = Element("TIER", LINGUISTIC_TYPE_REF=_TYPE, TIER_ID=tier.name)
+        if speaker:
+            element.set("PARTICIPANT", speaker)
+        root.insert(position, element)
+        position += 1
+        reached = 0
+        for interval in (each for each in tier.intervals if each.label):
+            # ELAN counts whole milliseconds, and has no annotation without a length.
+            start = max(reached, round(1000 * interval.start))
+            reached = max(start + 1, round(1000 * interval.end))
+            slots = {"TIME_SLOT_REF1": slot(start), "TIME_SLOT_REF2": slot(reached)}
+            annotation = SubElement(SubElement(element, "ANNOTATION"), "ALIGNABLE_ANNOTATION", slots)
+            annotation.set("ANNOTATION_ID", f"a{next(numbers)}")
+            SubElement(annotation, "ANNOTATION_VALUE").text = interval.label
+    counter = header.find("PROPERTY[@NAME='lastUsedAnnotationId']")
+    (SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId") if counter is None else counter).text = str(
+        next(numbers)
+    )
+    _sort_slots(order)
+    indent(root, "    ")
+    return _NOT_XML.sub("\ufffd", f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n')
+
+
+def _sort_slots(order: Element) -> None:
+    """A slot without a time stays after the one that it followed."""
+    slots = [(each.get("TIME_SLOT_ID", ""), each.get("TIME_VALUE")) for each in order]
+    times = _nearest_times([(name, None if value is None else _seconds(value)) for name, value in slots])
+    order[:] = sorted(order, key=lambda each: times[each.get("TIME_SLOT_ID", "")])
+
+
+def _link(header: Element, audio: Path, folder: Path | None) -> None:
+    linked = header.findall("MEDIA_DESCRIPTOR")
+    media = next((each for each in linked if _linked_name(each) == audio.name), None)
+    if media is None:
+        suffix = audio.suffix.lower()
+        kind = {".wav": "audio/x-wav", ".mp4": "video/mp4"}.get(suffix, "video/*" if suffix in _VIDEO else "audio/*")
+        header.insert(len(linked), media := Element("MEDIA_DESCRIPTOR", MIME_TYPE=kind))
+    # ELAN writes and reads these without escapes.
+    media.set("MEDIA_URL", unquote(audio.resolve().as_uri()))
+    if folder and folder.resolve().anchor == audio.resolve().anchor:  # on Windows, no way leads to another drive
+        way = Path(os.path.relpath(audio.resolve(), folder.resolve())).as_posix()
+        media.set("RELATIVE_MEDIA_URL", way if way.startswith("../") else f"./{way}")

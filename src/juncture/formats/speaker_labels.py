@@ -1,0 +1,126 @@
+"""Speakers that a text names at the start of its lines, as in "Ann: Hello"."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from juncture.formats.clock import CLOCK
+from juncture.formats.turns import UNKNOWN_SPEAKER, Transcript, Turn
+
+_STAMP = rf"(?:[\[(#]?{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK}|-\d)?[\])#]?)"
+_NAME = r"[^\W\d_][\w.'’#-]{0,24}(?:,? [\w.'’#-]{1,24}){0,3}?"
+_GAP = r"[^\S\n]"
+_BEFORE = rf"^{_GAP}{{0,40}}(?:(?P<line>\d{{1,4}})\.?{_GAP}{{1,20}})?(?:{_STAMP}{_GAP}{{0,8}})?(?:(?:>>|[-–]) ?)?"
+# Tried in turn on each line.
+_FORMS = tuple(
+    re.compile(form)
+    for form in (
+        # Ann: ..., *INV: ..., **Ann:** ..., Ann (00:03): ..., [SPEAKER_00]: ...
+        rf"{_BEFORE}\*{{0,2}}\[?(?P<name>{_NAME})\]?\*{{0,2}}(?: ?{_STAMP})? ?[:：](?:\*\*)?(?:{_GAP}+|$|(?=[A-Z]))",
+        # A line of its own: Ann  0:03, or 00:00:03 Speaker 1.
+        rf"^{_GAP}{{0,40}}(?P<name>{_NAME}){_GAP}{{1,20}}(?:[-–|] )?{_STAMP}{_GAP}*$",
+        rf"^{_GAP}{{0,40}}{_STAMP}{_GAP}{{1,20}}(?:[-–|] )?(?P<name>{_NAME}){_GAP}*$",
+        # A column of a table.
+        rf"{_BEFORE}(?P<name>{_NAME}) *\t(?:{_STAMP}\t)?{_GAP}*(?=\S)",
+        rf"{_BEFORE}\[?(?P<name>(?i:speaker[ _]?\d{{1,3}}))(?:\]{_GAP}*|{_GAP}*$)",
+    )
+)
+_ROLE = re.compile(
+    r"(?i:(?:speaker|spk|sp|interviewer|interviewee|participant|respondent|moderator|narrator|inv|par|int|chi)"
+    r"[ _]?\w?\d{0,2})|[A-Z]\d{0,3}"
+)
+_PARTICLES = ("de", "van", "von", "der", "da", "di", "la", "le", "al", "bin", "speaker", "voice")
+_TITLE_LINES = 5  # that may stand above the first label
+_DIALOGUE_SHARE = 0.3  # of the lines have a label
+
+
+class Label(NamedTuple):
+    start: int
+    end: int
+    name: str
+    has_colon: bool
+    has_line_number: bool
+    line: int  # among those of all the texts that are not blank
+
+
+def find_labels(texts: Sequence[str]) -> tuple[list[list[Label]], bool]:
+    """What looks like a label in each of the texts, and whether those are surely labels.
+
+    Prose also has lines such as "Note: ...", so it takes a name that only a speaker has, or a pattern.
+    """
+    found: list[list[Label]] = []
+    line_count = 0
+    for text in texts:
+        found.append([])
+        for line in re.finditer(r"[^\n]+", text):
+            if line[0].strip():
+                found[-1] += _label(line[0][:300], line.start(), line_count)
+                line_count += 1
+    counts = Counter(label.name for labels in found for label in labels)
+
+    def is_credible(label: Label) -> bool:
+        is_title = label.has_colon and not label.name[0].islower()
+        return is_title or counts[label.name] > 1 or bool(_ROLE.fullmatch(label.name))
+
+    # Where some names come again without a colon, one that stands once in the same form is a name too.
+    has_headings = any(is_credible(label) and not label.has_colon for labels in found for label in labels)
+    found = [
+        [label for label in labels if is_credible(label) or (has_headings and not label.name[0].islower())]
+        for labels in found
+    ]
+    labels = [label for own in found for label in own]
+    has_role = any(_ROLE.fullmatch(label.name) for label in labels)
+    if not labels or (len(labels) == 1 and not (has_role and labels[0].line == 0)):
+        return found, False
+    names = {label.name for label in labels}
+    takes_turns = 1 < len(names) < len(labels)
+    is_dense = len(labels) >= _DIALOGUE_SHARE * line_count
+    starts_early = labels[0].line <= _TITLE_LINES
+    all_lines = len(labels) == line_count
+    return found, all_lines or (has_role and (is_dense or starts_early)) or (takes_turns and (is_dense or starts_early))
+
+
+def _label(line: str, offset: int, number: int) -> Iterator[Label]:
+    for index, form in enumerate(_FORMS):
+        if (match := form.match(line)) and _is_name(match["name"]):
+            has_line_number = bool(match.groupdict().get("line"))
+            yield Label(offset, offset + match.end(), match["name"], index == 0, has_line_number, number)
+            return
+
+
+def _is_name(text: str) -> bool:
+    first, *rest = text.split()
+    if text.endswith((".", "-")) and len(rest[-1] if rest else first) > 3:
+        return False
+    return not rest or bool(_ROLE.fullmatch(text)) or all(not w[0].islower() or w in _PARTICLES for w in (first, *rest))
+
+
+def with_named_speakers(transcript: Transcript) -> Transcript:
+    """The turns of a transcript that has only one speaker, parted where its text names others."""
+    turns = transcript.turns
+    if len({turn.speaker for turn in turns}) != 1:
+        return transcript
+    found, are_sure = find_labels([turn.text for turn in turns])
+    if not are_sure:
+        return transcript
+    # Subtitles name a speaker only when it is hard to see who it is.
+    names_all = not transcript.has_cues or 2 * sum(map(bool, found)) >= len(turns)
+    has_line_numbers = 2 * sum(label.has_line_number for own in found for label in own) > sum(map(len, found))
+    parted: list[Turn] = []
+    markup = list(transcript.markup)
+    speaker = ""
+    for number, (turn, labels) in enumerate(zip(turns, found, strict=True)):
+        speaker = speaker if names_all else ""
+        ends = [*(label.start for label in labels), len(turn.text)]
+        pieces = [(speaker, "", turn.text[: ends[0]])] if turn.text[: ends[0]].strip() else []
+        for label, end in zip(labels, ends[1:], strict=True):
+            speaker, written = label.name, turn.text[label.start : label.end]
+            markup.append(" ".join(written.split()))
+            pieces.append((speaker, written if transcript.has_cues else f"{speaker}: ", turn.text[label.end : end]))
+        for name, written, text in pieces:
+            text = re.sub(r"\n[^\S\n]*\d{1,4}\.?(?=\s)", "\n", text) if has_line_numbers else text
+            place = (turn.place[0] if turn.place else number, len(parted))
+            parted.append(replace(turn, text=text, speaker=name or UNKNOWN_SPEAKER, label=written, place=place))
+    return replace(transcript, speakers=Transcript.of(transcript.path, parted).speakers, markup=tuple(markup))

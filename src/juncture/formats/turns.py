@@ -1,0 +1,67 @@
+"""The one model of a transcript, which the reader of every format gives."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from juncture.errors import InputError
+from juncture.formats.textgrid import Tier
+
+# The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
+# tell where to listen.
+Timing = Literal["marked", "exact", "rough"]
+
+UNKNOWN_SPEAKER = "unknown"
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What one speaker says at one go. If `text` is phones, `spellings` may give the words that they make."""
+
+    text: str
+    start: float = 0.0
+    end: float | None = None  # None: the end of the recording
+    spellings: tuple[str, ...] = ()
+    timing: Timing = "marked"
+    channel: int | None = None
+    speaker: str = field(default="", compare=False)
+    label: str = field(default="", compare=False)  # how the text itself named the speaker, as in "ANN: "
+    # The number of its line, cue or interval, and its own number among the turns that share that one's times.
+    place: tuple[int, ...] = field(default=(), compare=False)
+
+    @property
+    def has_times(self) -> bool:
+        return self.start > 0 or self.end is not None
+
+
+@dataclass(frozen=True)
+class Transcript:
+    path: Path
+    speakers: dict[str, list[Turn]]  # in the order of their tiers, each in order of time
+    notes: tuple[str, ...] = ()
+    markup: tuple[str, ...] = ()  # what the reader left out of the turns as not spoken
+    has_cues: bool = False  # its turns are subtitles
+    tiers: tuple[Tier, ...] = ()  # all of the file's own, whether they are aligned or not
+    unwanted: tuple[str, ...] = ()  # speakers who are left out of the result
+    elan: str = ""  # the document, if it is ELAN's
+
+    @classmethod
+    def of(cls, path: Path, turns: Iterable[Turn], names: Sequence[str] = (), **fields: Any) -> "Transcript":
+        """Speakers stand in the order of `names`, and then in that of their first turns."""
+        turns = [turn if turn.place else replace(turn, place=(number, 0)) for number, turn in enumerate(turns)]
+        nameless = UNKNOWN_SPEAKER if "" not in names and any(turn.speaker for turn in turns) else ""
+        speakers: dict[str, list[Turn]] = {name: [] for name in names}
+        for turn in turns:
+            speakers.setdefault(turn.speaker or nameless, []).append(turn)
+        return cls(path, speakers, **fields)
+
+    @property
+    def turns(self) -> list[Turn]:
+        """In the order of the file."""
+        named = (replace(turn, speaker=name) for name, own in self.speakers.items() for turn in own)
+        return sorted(named, key=lambda turn: turn.place)
+
+
+class NotATranscriptError(InputError):
+    """A table or a JSON file that holds something else. Such files often stand beside recordings."""

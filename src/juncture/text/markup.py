@@ -1,0 +1,230 @@
+"""What a transcript holds besides speech: labels, times, tags, codes and notes.
+
+Markup is covered over and never cut out, so that every word keeps its place in the text as it was written.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from juncture.formats.clock import CLOCK, parse_time
+from juncture.formats.speaker_labels import find_labels
+from juncture.text.lexicon import MARK, Lexicon
+from juncture.text.word_marks import HIDDEN, is_word, without_marks
+
+Span = tuple[int, int]
+
+# Log odds that text which could be either was spoken, before the sound is heard.
+LIKELY, UNLIKELY = 10.0, -10.0
+
+_NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
+# The marks that are noises whatever else is markup.
+_PLAIN_NOISE = rf"\({_NOISE_STEMS}\w{{0,4}}\)|\*{_NOISE_STEMS}\w{{0,4}}\*"
+_ANY_MARK = re.compile(rf"{MARK.pattern}|\(\([^()\n]{{0,100}}\)\)|{_PLAIN_NOISE}", re.I)
+_NOISE = re.compile(
+    rf"{_PLAIN_NOISE}|\(\(\s{{0,9}}\)\)|\( {{2,40}}\)|\{{[^\s{{}}][^{{}}\n]{{0,100}}\}}|(?-i:\b(?:xxx|yyy)\b)"
+    rf"|(?:[\[<]|\(\() ?(?:{_NOISE_STEMS}\w{{0,4}}|unk|spn|sil|sl|sp|silence|music|crosstalk|indistinct|unclear|"
+    rf"foreign|lipsmack|smack|click)(?: {CLOCK})? ?(?:[\]>]|\)\))",
+    re.I,
+)
+_BRACKETED = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>")
+_GROUP = re.compile(rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|{_BRACKETED.pattern}|(?<!\S)&=[\w:+]{{1,40}}")
+
+_SENTENCE_MARKS = re.compile(r"</?s>")
+_HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
+_TAG = re.compile(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
+_RANGE = rf"{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK})?"
+_CODES = re.compile(
+    "|".join(
+        (
+            r"\{\\[^{}\n]{1,100}\}|<!--.{0,200}?-->",  # styles in subtitles, comments
+            rf"\[ ?{_RANGE} ?\]|<{CLOCK}>|\{{{CLOCK}\}}|#{CLOCK}-\d#|(?<![\d:]){CLOCK} ?--> ?{CLOCK}",  # timestamps
+            rf"\((?=0|\d+:\d\d:){_RANGE}\)|(?<![\w:.])0\d:\d\d:\d\d(?:[.,]\d{{1,3}})?(?![\w:])",
+            r"\[\d{1,6}\.\d{1,3}s? ?(?:-->|->|[-–]) ?\d{1,6}\.\d{1,3}s?\]|[\x15•]\d{1,9}_\d{1,9}[\x15•]",
+            # CHAT: [/], [!], [: word], [* error], [x 3], +..., &*INV:yes
+            r"\[(?:[/!?*<>\"]{1,3}[-?\d]?|e|sic|x ?\d+|\.{3}|…|(?:[:=*+%^#-][:!?]?|%\w{1,5}:|\^c) [^\[\]]{0,200})\]",
+            r"(?<!\S)\+[./!?\"^<,+≈≋]{1,4}(?!\S)|(?<!\S)&[*{}]\S{1,60}",
+            r"(?<![\w.'-])[.°·]?h{2,20}(?![\w'-])|(?<![\w.])[.°·]h(?![\w'-])",  # breath, in conversation analysis
+        )
+    )
+)
+_TIMED_PAUSE = re.compile(
+    r"\((?:\.{1,3}|(?:\d{1,2}:)?\d{0,3}\.\d{1,3}|\d{1,3}\.|0,\d{1,2}|\d{1,2}(?:\.\d)? ?s(?:ecs?)?)\)"
+)
+_LINE_TIME = re.compile(rf"^[^\S\n]{{0,40}}({_RANGE})(?!\S)", re.M)
+_LINE_NUMBER = re.compile(r"^[^\S\n]{0,40}(\d{1,4})[.):]?(?=[^\S\n]+\S)", re.M)
+_TIME = re.compile(rf"(?<![\w:.]){CLOCK}(?![\w:])")
+_LONE_SIGN = re.compile(r"(?<!\S)[=+@°]{1,9}(?!\S)")
+
+
+class Doubt(NamedTuple):
+    """Text that may or may not have been spoken."""
+
+    start: int
+    end: int
+    odds: float | None  # None: not as words
+    may_be_noise: bool = False  # it may name a sound
+    is_note: bool = False  # if it was not spoken, it is still meant to be read
+
+
+@dataclass
+class Scan:
+    """`text` is as long as the text that was written. In it, what is sure to be markup has been covered over."""
+
+    text: str
+    noises: list[Span] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    unspoken: list[Span] = field(default_factory=list)
+    marked_words: list[Span] = field(default_factory=list)
+    # By where a word starts: a part of it that may be all that was said.
+    shortened: dict[int, str] = field(default_factory=dict)
+
+    def sure_text(self) -> str:
+        """Without what need not have been spoken."""
+        edges = [0, *(edge for doubt in self.doubts for edge in doubt[:2]), len(self.text)]
+        return " ".join(self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
+
+
+def scan(text: str, lexicon: Lexicon, markup: bool = True) -> Scan:
+    """Whatever the user's lexicon spells is left as it is. Without `markup`, all in brackets is a noise."""
+    text = _SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
+    if not markup:
+        return Scan(text, [match.span() for match in _ANY_MARK.finditer(text)])
+    scanner = _Scanner(text, lexicon)
+    scanner.cover_sure_markup()
+    scanner.find_noises()
+    scanner.cover_marks_in_words()
+    scanner.find_doubts()
+    for spans in (scanner.result.noises, scanner.result.doubts, scanner.result.unspoken):
+        spans.sort()
+    scanner.result.text = scanner.text()
+    return scanner.result
+
+
+class _Scanner:
+    def __init__(self, text: str, lexicon: Lexicon) -> None:
+        self._characters, self._lexicon, self.result = list(text), lexicon, Scan(text)
+        self._is_settled = bytearray(len(text))
+        for chunk in re.finditer(r"\S+", text) if lexicon.entries else ():
+            if not chunk[0].isalnum() and lexicon.look_up(chunk[0]):
+                self._settle(chunk.span())
+
+    def text(self) -> str:
+        return "".join(self._characters)
+
+    def _settle(self, span: Span) -> None:
+        self._is_settled[span[0] : span[1]] = b"\1" * (span[1] - span[0])
+
+    def _is_free(self, span: Span) -> bool:
+        return not any(self._is_settled[span[0] : span[1]])
+
+    def _matches(self, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
+        return (match for match in pattern.finditer(self.text()) if self._is_free(match.span()))
+
+    def _cover(self, span: Span, first: str = " ", rest: str = " ") -> None:
+        if self._is_free(span):
+            self._characters[span[0] : span[1]] = first + rest * (span[1] - span[0] - 1)
+            self.result.unspoken.append(span)
+
+    def _doubt(self, doubt: Doubt) -> None:
+        if self._is_free(span := (doubt.start, doubt.end)):
+            self._settle(span)
+            self.result.doubts.append(doubt)
+
+    def cover_sure_markup(self) -> None:
+        self._cover_tags()
+        (labels,), are_sure = find_labels([self.text()])
+        for label in labels:
+            if are_sure:
+                self._cover((label.start, label.end), ".")
+            elif label.has_colon:
+                self._doubt(Doubt(label.start, label.end, 0.0, is_note=True))
+        for code in self._matches(_CODES):
+            self._cover(code.span())
+        for pause in self._matches(_TIMED_PAUSE):
+            self._cover(pause.span(), ",")
+        self._cover_line_times()
+
+    def _cover_tags(self) -> None:
+        tags = list(self._matches(_TAG))
+        closed = {tag[2].lower() for tag in tags if tag[1]}
+        for tag in tags:
+            name, attributes = tag[2].lower(), tag[3]
+            # "<I know>" is a group of words.
+            is_html = re.fullmatch(_HTML, name) and (not attributes.startswith(" ") or name in ("v", "lang"))
+            if is_html or (name in closed and not attributes) or re.search(r"\w=\S|/$", attributes):
+                filler = " " if name in ("br", "p", "div", "break") else HIDDEN  # "<b>B</b>ig" is one word
+                self._cover(tag.span(), filler, filler)
+
+    def _cover_line_times(self) -> None:
+        """Times that start lines are timestamps if they count from zero, or rise and each have a line to themselves."""
+        text, stamps = self.text(), list(self._matches(_LINE_TIME))
+        times = [parse_time(re.split(r"[ –-]", stamp[1])[0]) or 0.0 for stamp in stamps]
+        stand_alone = all(not text[stamp.end() : stamp.end() + 80].partition("\n")[0].strip() for stamp in stamps)
+        has_words = any(map(str.isalpha, text))
+        is_series = len(stamps) > 1 and times == sorted(times) and (times[0] < 60 or (stand_alone and has_words))
+        for stamp, time in zip(stamps, times, strict=True):
+            if is_series or (time < 60 and has_words):
+                self._cover(stamp.span(1))
+            elif _TIME.fullmatch(stamp[1]):
+                self._doubt(Doubt(*stamp.span(1), UNLIKELY if has_words else LIKELY))
+
+    def find_noises(self) -> None:
+        text = self.text()
+        found = [match.span() for match in _NOISE.finditer(text) if self._is_unclaimed(match)]
+        for match in _BRACKETED.finditer(text):
+            inside = match[0][1:-1].replace(HIDDEN, "").strip()
+            touches_letters = (text[match.start() - 1 : match.start()] + text[match.end() : match.end() + 1]).strip()
+            # One word that no lexicon has is some corpus's name for a noise: [NS], <SPOKEN_NOISE>.
+            is_name = re.fullmatch(r"[^\W\d][\w-]*", inside) and not is_word(inside, self._lexicon)
+            if self._lexicon.look_up(match[0]) or (is_name and not any(map(str.isalpha, touches_letters))):
+                found += [match.span()] * self._is_unclaimed(match)
+        reached = 0
+        for span in sorted(found):
+            if span[0] >= reached:
+                self._settle(span)
+                self.result.noises.append(span)
+                reached = span[1]
+
+    def _is_unclaimed(self, match: re.Match[str]) -> bool:
+        return self._is_free(match.span()) or bool(self._lexicon.look_up(match[0]))
+
+    def cover_marks_in_words(self) -> None:
+        for word in without_marks(self.text(), self._lexicon):
+            if self._is_free(span := (word.start, word.start + len(word.covered))):
+                self._characters[span[0] : span[1]] = word.covered
+                self.result.marked_words.append(span)
+                if word.shortened:
+                    self.result.shortened[word.start + len(word.covered) - len(word.covered.lstrip(HIDDEN))] = (
+                        word.shortened
+                    )
+
+    def find_doubts(self) -> None:
+        code_starts = [start for start, _ in sorted(self.result.unspoken) if self.result.text[start] == "["]
+        for group in self._matches(_GROUP):
+            start, end = group.span()
+            if group[0].startswith("[") and "]" in self.result.text[start : end - 1]:
+                continue  # it closed inside a word
+            if group[0].startswith("&"):
+                self._doubt(Doubt(start, end, None, may_be_noise=True))
+            elif not any(map(str.isalnum, group[0])) or (group[0][0] == "<" and _is_followed(end, code_starts)):
+                continue  # a CHAT code applies to the words before it
+            elif group[0].startswith("(") and not group[0].startswith("(("):
+                self._doubt(Doubt(start, end, 0.0, is_note=True))
+            else:
+                self._doubt(Doubt(start, end, LIKELY, may_be_noise=True, is_note=True))
+        numbers = list(self._matches(_LINE_NUMBER))
+        if len(numbers) > 2 and all(int(after[1]) == int(before[1]) + 1 for before, after in pairwise(numbers)):
+            for number in numbers:
+                self._doubt(Doubt(number.start(1), number.end(), UNLIKELY))
+        for pattern in (_TIME, _LONE_SIGN):
+            for match in self._matches(pattern):
+                self._doubt(Doubt(*match.span(), 0.0))
+
+
+def _is_followed(end: int, starts: Sequence[int]) -> bool:
+    following = bisect_right(starts, end - 1)
+    return following < len(starts) and starts[following] <= end + 1
