@@ -16,13 +16,17 @@ from timit_sample import download_sample, find_sample
 from timit_splits import FOLDS, has_own_split, split_by_fold, split_by_partition
 from tqdm import tqdm
 
-from juncture.console import run_command
-from juncture.corpus.data_dir import write_data_dir
-from juncture.corpus.utterance import Utterance
-from juncture.errors import InputError, JunctureError, UsageError
-from juncture.evaluate.agreement import scored_boundaries
-from juncture.evaluate.results import SYNTHETIC_NOTICE
-from juncture.files import atomic_file
+from juncture.kit import (
+    SYNTHETIC_NOTICE,
+    InputError,
+    JunctureError,
+    UsageError,
+    Utterance,
+    atomic_file,
+    run_command,
+    scored_boundaries,
+    write_data_dir,
+)
 
 RECIPE_ROOT = Path(__file__).resolve().parent.parent
 FULL_TIMIT_UTTERANCES = {"train + dev": 3696, "test": 1344}

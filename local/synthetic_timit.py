@@ -11,10 +11,7 @@ from pathlib import Path
 import numpy as np
 from timit_layout import Sentence
 
-from juncture.arrays import Floats
-from juncture.constants import SAMPLE_RATE
-from juncture.files import atomic_folder
-from juncture.phonetics.timit import VOWELS
+from juncture.kit import SAMPLE_RATE, VOWELS, Floats, atomic_folder
 
 # In every header, so that a copy of this corpus, or of a part of it, is still known to be synthetic.
 DATABASE_ID = "JUNCTURE-SYNTHETIC-1"

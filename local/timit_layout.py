@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from juncture.errors import InputError
+from juncture.kit import InputError
 
 SPEAKER_FOLDER = re.compile(r"(?:dr\d-)?([fm][a-z]{3}\d)", re.IGNORECASE)
 SENTENCE_FILE = re.compile(r"(s[aix]\d+)(\.wav|\.wav\.wav|\.sph|\.flac|\.phn|\.wrd|\.txt)", re.IGNORECASE)

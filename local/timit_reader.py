@@ -6,15 +6,23 @@ from typing import NamedTuple
 
 from timit_layout import AUDIO_SUFFIXES, Sentence
 
-from juncture.constants import SAMPLE_RATE
-from juncture.corpus.utterance import Utterance
-from juncture.errors import InputError
-from juncture.formats.audio import audio_info, read_audio
-from juncture.formats.textfile import excerpt, numbered_lines, read_text
-from juncture.intervals import Interval
-from juncture.phonetics.timit import PAUSE, RESPELLED
-from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54, separate_words
-from juncture.settings import suggestion
+from juncture.kit import (
+    PAUSE,
+    RESPELLED,
+    SAMPLE_RATE,
+    TIMIT_LABELS,
+    InputError,
+    Interval,
+    Utterance,
+    audio_info,
+    excerpt,
+    numbered_lines,
+    read_audio,
+    read_text,
+    reduce_to_54,
+    separate_words,
+    suggestion,
+)
 
 # The last label need not end at the last sample. It may overshoot by this many.
 OVERSHOOT = 160

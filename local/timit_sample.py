@@ -9,8 +9,7 @@ import urllib.request
 import zipfile
 from pathlib import Path
 
-from juncture.errors import InputError, JunctureError
-from juncture.files import atomic_folder
+from juncture.kit import InputError, JunctureError, atomic_folder
 
 SAMPLE_URL = "https://raw.githubusercontent.com/nltk/nltk_data/gh-pages/packages/corpora/timit.zip"
 SAMPLE_SHA256 = "666c6650fb054001e2e1d9aa9b1889fc46629a0081ced7049686c2a598326668"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from timit_layout import PARTITIONS, Sentence
 
-from juncture.errors import JunctureError
+from juncture.kit import JunctureError
 
 FOLDS = 4
 SPEAKERS_PER_DEV_SPEAKER = 10

@@ -3,10 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.jobs.command import split_command
-from juncture.jobs.options import LOCAL
-from juncture.recipe.config import CORPUS_KINDS, read_experiment
+from juncture.kit import CORPUS_KINDS, LOCAL, read_experiment, run_command, split_command
 
 
 @click.command()

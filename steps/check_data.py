@@ -4,9 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.errors import InputError
-from juncture.formats.kaldi_table import read_table
+from juncture.kit import InputError, read_table, run_command
 
 REMEDY = "Run stage 0 first: run.sh --stage 0"
 

@@ -3,10 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.recipe.lock import lock_work_folder
-from juncture.recipe.scoring_stage import score_systems
-from juncture.recipe.work_folder import WorkFolder
+from juncture.kit import WorkFolder, lock_work_folder, run_command, score_systems
 
 
 @click.command()

@@ -19,6 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = ROOT / "pyproject.toml"  # absent from a folder that `juncture init` laid out
 INSTALLED_BY = ROOT / ".installed-by"  # there, the Python that ran it
+RELEASE = ROOT / "RELEASE"  # and the release of Juncture that it had
 OWN = ROOT / ".environment"
 # Written last, so an environment without it was interrupted.
 RECORD = OWN / "built.json"
@@ -48,7 +49,7 @@ def requirements(extras: list[str]) -> list[str]:
 def build(base: list[str], wanted: list[str]) -> None:
     """Bring OWN up to date. It sees the packages in the folders `base`, and never changes them."""
     sys.path.insert(0, str(ROOT / "src"))  # in a checkout; elsewhere Juncture is installed
-    from juncture.locks import locked
+    from juncture.kit import locked
 
     identity = [str(ROOT), base]
     with locked(ROOT / ".environment.lock", lambda: print(f"Waiting for {OWN} to be built.", file=sys.stderr)) as lock:
@@ -83,6 +84,15 @@ def inside_own() -> bool:
     return Path(sys.prefix).resolve() == OWN
 
 
+def check_release() -> None:
+    """A recipe folder runs on its own release and on later ones, but an earlier one may lack what it imports."""
+    if RELEASE.is_file() and is_installed("juncture"):
+        needed, found = RELEASE.read_text("utf-8", "replace").strip(), metadata.version("juncture")
+        numbers = [[int(part) for part in re.findall("[0-9]+", text)[:3]] for text in (found, needed)]
+        if numbers[0] < numbers[1]:
+            sys.exit(f"error: {ROOT} was made by Juncture {needed}, and {sys.executable} has {found}. Upgrade it.")
+
+
 def main(extras: list[str]) -> list[Path]:
     if INSTALLED_BY.is_file() and not is_installed("juncture"):
         installer = INSTALLED_BY.read_text("utf-8").strip()
@@ -90,6 +100,7 @@ def main(extras: list[str]) -> list[Path]:
             os.execve(installer, [installer, *sys.argv], {**os.environ, "JUNCTURE_REDIRECTED": "1"})
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"error: {sys.executable} is older than Python 3.11. Set PYTHON to a newer one.")
+    check_release()
     if inside_own() and RECORD.is_file():  # one recipe calls another, or path.sh was sourced before
         base = json.loads(RECORD.read_bytes())["identity"][1]
         build(base, [item for item in requirements(extras) if not (base and is_installed(item))])

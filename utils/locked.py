@@ -5,8 +5,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.recipe.lock import lock_work_folder
+from juncture.kit import lock_work_folder, run_command
 
 
 @click.command(context_settings={"allow_interspersed_args": False})

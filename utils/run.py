@@ -4,8 +4,7 @@
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-from juncture.jobs.kaldi_call import Call, run_runner
-from juncture.jobs.local import usable_cores
+from juncture.kit import Call, run_runner, usable_cores
 
 # A job's input is a pipe from this process. It closes even if this process is killed, and that ends all the job began.
 END_WITH_RUNNER = "exec 3<&0; { read -r _ <&3; kill 0; } &>/dev/null &"

@@ -4,10 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.jobs.command import job_failure, protect, submit
-from juncture.jobs.local import usable_cores
-from juncture.jobs.options import LOCAL, stop_cleanly_on_signals
+from juncture.kit import LOCAL, job_failure, protect, run_command, stop_cleanly_on_signals, submit, usable_cores
 
 # The last line of a log, as run.pl writes it and as queue.pl and slurm.pl do.
 SUCCEEDED = re.compile(rb"^# (Ended \(code 0\)|Finished at .* with status 0$)", re.MULTILINE)

@@ -13,9 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from juncture.errors import JunctureError, UsageError
-from juncture.jobs.kaldi_call import Call, run_runner
-from juncture.jobs.options import STOP_SIGNALS
+from juncture.kit import STOP_SIGNALS, Call, JunctureError, UsageError, run_runner
 
 SECONDS_BETWEEN_LOOKS = 0.2
 # The controller is asked only to find jobs that died without a word, and ever more rarely.

@@ -4,11 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.corpus.data_dir import read_data_dir, write_data_dir
-from juncture.corpus.utterance import Utterance
-from juncture.errors import UsageError
-from juncture.files import atomic_folder
+from juncture.kit import UsageError, Utterance, atomic_folder, read_data_dir, run_command, write_data_dir
 
 
 def seconds(utterances: list[Utterance]) -> float:

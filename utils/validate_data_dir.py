@@ -3,8 +3,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.corpus.data_dir import validate_data_dir
+from juncture.kit import run_command, validate_data_dir
 
 
 @click.command()

@@ -8,21 +8,37 @@ import numpy as np
 from grid import ALL, Grid, read_grid, system_name
 from matplotlib.figure import Figure
 
-from juncture.arrays import Floats
-from juncture.console import run_command
-from juncture.corpus.alignment_folder import read_alignments
-from juncture.evaluate.consistency import report
-from juncture.evaluate.consistency.boundaries import Boundaries, common_boundaries
-from juncture.evaluate.consistency.plots import error_bars, save, write_plots
-from juncture.evaluate.consistency.report import Comparison
-from juncture.evaluate.consistency.variances import gather_transitions, pairwise_ranks, pairwise_variances
-from juncture.evaluate.results import describe_corpus
-from juncture.evaluate.tables import markdown_table
-from juncture.files import atomic_folder, write_text
-from juncture.jobs.options import MakeJobs, with_jobs
-from juncture.recipe.config import TEST
-from juncture.recipe.lock import lock_work_folder
-from juncture.recipe.work_folder import WorkFolder
+from juncture.kit import (
+    FEWEST_TO_RANK,
+    TEST,
+    Boundaries,
+    Comparison,
+    Floats,
+    MakeJobs,
+    WorkFolder,
+    atomic_folder,
+    common_boundaries,
+    compare_aligners,
+    convergence_note,
+    coverage,
+    describe_corpus,
+    error_bars,
+    gather_transitions,
+    lock_work_folder,
+    markdown_table,
+    pairwise_ranks,
+    pairwise_variances,
+    ranking_agreement,
+    read_alignments,
+    reference_scores,
+    run_command,
+    save_figure,
+    with_interval,
+    with_jobs,
+    write_consistency_tables,
+    write_plots,
+    write_text,
+)
 
 # Section 4.1 compares these sizes across front ends: states and Gaussians.
 BEST_SIZES = ((4, 2), (4, 4))
@@ -42,14 +58,14 @@ def read_boundaries(work: WorkFolder, grid: Grid, sets: tuple[str, ...]) -> tupl
     aligned = len(set.intersection(*map(set, aligners.values())))
     note = (
         f"Every system aligned {aligned} of the {len(reference)} utterances of {' and '.join(sets)}. In those, "
-        f"{report.coverage(boundaries)} The reference has {np.isfinite(boundaries.reference).sum():,} of them."
+        f"{coverage(boundaries)} The reference has {np.isfinite(boundaries.reference).sum():,} of them."
     )
     return boundaries, note
 
 
 def compare_group(task: tuple[Boundaries, Grid]) -> Comparison:
     boundaries, grid = task
-    return report.compare(boundaries, offsets=False, draws=grid.draws, seed=grid.seed)
+    return compare_aligners(boundaries, offsets=False, draws=grid.draws, seed=grid.seed)
 
 
 def size_table(grid: Grid, comparison: Comparison, truths: dict[str, Floats], unseen: dict[str, Floats]) -> str:
@@ -59,7 +75,7 @@ def size_table(grid: Grid, comparison: Comparison, truths: dict[str, Floats], un
     rows = []
     for index, size in enumerate(sizes):
         mean, best, spread, within = (f"{column[index]:.1f}" for column in columns)
-        rows.append([*map(str, size), mean, best, report.with_interval(sigma[index]), spread, within])
+        rows.append([*map(str, size), mean, best, with_interval(sigma[index]), spread, within])
     header = ["states", "Gaussians", "mean rank", "best-pair rank", "sigma, ms (95%)"]
     return markdown_table([*header, "spread about the reference, ms", "test speakers within 20 ms, %"], rows)
 
@@ -106,7 +122,7 @@ def plot_sizes(grid: Grid, values: dict[str, Floats], quantity: str, path: Path)
         axes.set(title=label, xlabel="states a phone", xticks=range(len(grid.states)), xticklabels=grid.states)
     panels[0].set_ylabel(quantity)
     figure.legend(*panels[0].get_legend_handles_labels(), title="Gaussians", loc="outside right upper")
-    save(figure, path)
+    save_figure(figure, path)
 
 
 def plot_best_sizes(boundaries: Boundaries, names: list[str], path: Path) -> None:
@@ -115,7 +131,7 @@ def plot_best_sizes(boundaries: Boundaries, names: list[str], path: Path) -> Non
     axes = figure.subplots()
     axes.bar(names, ranks.mean)
     axes.set_ylabel("mean rank of pairwise variance")
-    save(figure, path)
+    save_figure(figure, path)
 
 
 def plot_against_reference(grid: Grid, comparison: Comparison, spread: Floats, path: Path) -> None:
@@ -127,7 +143,7 @@ def plot_against_reference(grid: Grid, comparison: Comparison, spread: Floats, p
         axes.set_xlabel(name)
     panels[0].set_ylabel("spread about the reference, ms")
     panels[0].legend()
-    save(figure, path)
+    save_figure(figure, path)
 
 
 @click.command(help=__doc__)
@@ -146,23 +162,23 @@ def command(config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
     }
     tasks = [(seen.of(names), grid) for names in groups.values()]
     comparisons = dict(zip(groups, make_jobs(work.logs).map("compare", compare_group, tasks), strict=True))
-    truths = {label: report.reference_scores(seen.of(names)) for label, names in groups.items()}
+    truths = {label: reference_scores(seen.of(names)) for label, names in groups.items()}
 
     corpus = describe_corpus([work.root])
     parts = ["# Baghai-Ravary, Kochanski and Coleman (2009)", f"Ours: {corpus}. {corpus.notice}"]
     parts += [seen_note, unseen_note, "## Findings", findings(grid, comparisons, truths[ALL])]
     for label, comparison in comparisons.items():
-        on_test = report.reference_scores(unseen.of(groups[label]))
+        on_test = reference_scores(unseen.of(groups[label]))
         parts.append(f"## {label}: {len(groups[label])} systems compared with each other")
         if label != ALL:
             parts.append(size_table(grid, comparison, truths[label], on_test))
         references = truths[label] | {f"test speakers: {name}": values for name, values in on_test.items()}
-        parts += [report.convergence_note(comparison.posterior), "Agreement with the ranking against the reference:"]
-        parts.append(report.ranking_agreement(comparison.scores(), references))
+        parts += [convergence_note(comparison.posterior), "Agreement with the ranking against the reference:"]
+        parts.append(ranking_agreement(comparison.scores(), references))
 
     with atomic_folder(work.exp / "comparison") as folder:
         for label, comparison in comparisons.items():
-            report.write_tables(folder / label, comparison, truths[label])
+            write_consistency_tables(folder / label, comparison, truths[label])
             write_plots(folder / label, comparison)
         own = {label: comparisons[label] for label in grid.front_ends}
         for name, quantity, values in (
@@ -172,7 +188,7 @@ def command(config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
         ):
             plot_sizes(grid, values, quantity, folder / f"{name}.png")
         best = [system_name(label, *size) for label in grid.front_ends for size in BEST_SIZES]
-        if len(best := [name for name in best if name in seen.aligners]) >= report.FEWEST_TO_RANK:
+        if len(best := [name for name in best if name in seen.aligners]) >= FEWEST_TO_RANK:
             plot_best_sizes(seen, best, folder / "figure_4.png")
         plot_against_reference(grid, comparisons[ALL], truths[ALL]["spread, ms"], folder / "against_reference.png")
         parts += ["## Figures", *(f"![{path.stem}](comparison/{path.name})" for path in sorted(folder.glob("*.png")))]

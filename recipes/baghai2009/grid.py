@@ -9,17 +9,25 @@ from typing import Any
 
 import click
 
-from juncture.console import run_command
-from juncture.errors import InputError
-from juncture.features import FrontEnd, make_front_end
-from juncture.features.auditory import DIMENSIONS, AuditoryVectors
-from juncture.models.gmm import GmmSearch
-from juncture.phonetics.timit import PAUSE
-from juncture.recipe.config import CORPUS_KINDS, TEST, System, read_values
-from juncture.recipe.work_folder import WorkFolder
-from juncture.settings import parse_settings, require_positive
-from juncture.stamps import make_stamp
-from juncture.training import gmm
+from juncture.kit import (
+    AUDITORY_DIMENSIONS,
+    CORPUS_KINDS,
+    PAUSE,
+    TEST,
+    AuditoryVectors,
+    FrontEnd,
+    GmmSearch,
+    GmmSettings,
+    InputError,
+    System,
+    WorkFolder,
+    make_front_end,
+    make_stamp,
+    parse_settings,
+    read_values,
+    require_positive,
+    run_command,
+)
 
 ALL = "all"  # the group of every system, beside the groups of each front end
 SHORT_PAUSE = "sp"
@@ -50,8 +58,8 @@ class Grid:
             raise ValueError("'front_ends' is not valid. Write lines such as 'mfcc: {kind: mfcc}'.")
         if ALL in self.front_ends:
             raise ValueError(f"a front end is called '{ALL}'. Give it another name.")
-        if not 0 < self.auditory_dimensions <= DIMENSIONS:
-            raise ValueError(f"'auditory_dimensions' is {self.auditory_dimensions}. Give 1 to {DIMENSIONS}.")
+        if not 0 < self.auditory_dimensions <= AUDITORY_DIMENSIONS:
+            raise ValueError(f"'auditory_dimensions' is {self.auditory_dimensions}. Give 1 to {AUDITORY_DIMENSIONS}.")
         if self.draws < 20:
             raise ValueError(f"'draws' is {self.draws}. Give 20 or more.")
         self.system("check", AuditoryVectors(), 1, 1)  # for its checks of `train_on` and `seed`
@@ -61,7 +69,7 @@ class Grid:
         return (*self.train_on, TEST)
 
     def system(self, label: str, front_end: FrontEnd, states: int, gaussians: int) -> System:
-        settings = gmm.Settings(
+        settings = GmmSettings(
             segmentation="utterance",
             topology=states,
             topologies={PAUSE: self.silence_states, SHORT_PAUSE: self.short_pause_states},

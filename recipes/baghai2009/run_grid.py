@@ -12,32 +12,47 @@ import click
 import numpy as np
 from grid import SHORT_PAUSE, Grid, read_grid
 
-from juncture.console import run_command
-from juncture.corpus.alignment_folder import Outcomes, save_outcomes
-from juncture.corpus.utterance import Utterance
-from juncture.engine import align_features
-from juncture.errors import AlignmentError, InputError
-from juncture.features.auditory import discriminants
-from juncture.files import write_text
-from juncture.formats.kaldi_archive import ScpReader
-from juncture.jobs.options import MakeJobs, labelled_progress, with_jobs
-from juncture.jobs.runner import JobRunner
-from juncture.models.store import StoredModel, load_model, save_model
-from juncture.phonetics.symbols import WORD_MARK
-from juncture.phonetics.timit import PAUSE
-from juncture.recipe.config import Experiment, System
-from juncture.recipe.features_stage import make_features
-from juncture.recipe.lock import lock_work_folder
-from juncture.recipe.work_folder import FEATURE_INDEX, WorkFolder
-from juncture.search.decode import NoPathError, viterbi
-from juncture.search.phone_graph import PhoneGraph
-from juncture.text.arpabet import CONSONANTS, VOWELS, base
-from juncture.text.graph import word_graph
-from juncture.text.lexicon import Lexicon
-from juncture.text.words import Word, read_words
-from juncture.training import TrainingSetup, gmm
+from juncture.kit import (
+    ARPABET_CONSONANTS,
+    ARPABET_VOWELS,
+    FEATURE_INDEX,
+    PAUSE,
+    WORD_MARK,
+    AlignmentError,
+    Experiment,
+    InputError,
+    JobRunner,
+    Lexicon,
+    MakeJobs,
+    NoPathError,
+    Outcomes,
+    PhoneGraph,
+    ScpReader,
+    StoredModel,
+    System,
+    TrainingSetup,
+    Utterance,
+    Word,
+    WorkFolder,
+    align_features,
+    discriminants,
+    labelled_progress,
+    load_model,
+    lock_work_folder,
+    make_features,
+    read_words,
+    run_command,
+    save_model,
+    save_outcomes,
+    train_flat_start,
+    viterbi,
+    with_jobs,
+    without_stress,
+    word_graph,
+    write_text,
+)
 
-PHONES = (PAUSE, SHORT_PAUSE, *sorted(VOWELS | CONSONANTS - {"DX"}))
+PHONES = (PAUSE, SHORT_PAUSE, *sorted(ARPABET_VOWELS | ARPABET_CONSONANTS - {"DX"}))
 
 logger = logging.getLogger("juncture.baghai2009")
 
@@ -46,7 +61,9 @@ def transcript(utterance: Utterance) -> tuple[PhoneGraph, list[str]]:
     """CMUdict's pronunciations without stress, optional short pauses between words, and silence at both ends."""
     words = []
     for word in read_words(utterance.text, Lexicon()):
-        plain = (tuple(base(phone) for phone in phones if phone != WORD_MARK) for phones in word.pronunciations)
+        plain = (
+            tuple(without_stress(phone) for phone in phones if phone != WORD_MARK) for phones in word.pronunciations
+        )
         words.append(Word(word.spelling, tuple(dict.fromkeys(plain))))
     graph = word_graph(words, PHONES)
     for index, node in enumerate(graph.nodes[1:-1], start=1):
@@ -81,7 +98,7 @@ def learn_transform(task: tuple[WorkFolder, Grid, System]) -> None:
     work, grid, system = task
     setup, graphs = training_setup(work, system)
     with labelled_progress("first pass on auditory vectors"):
-        model = gmm.train_flat_start(system.train, setup, graphs)
+        model = train_flat_start(system.train, setup, graphs)
     vectors, classes = [], []
     for key, graph in graphs.items():
         problem = model.prepare(graph, frames := setup.features[key])
@@ -111,7 +128,7 @@ def train_series(task: tuple[WorkFolder, list[System]]) -> None:
     trained_on = {"corpus": work.corpus.get("name"), "sets": series[0].train_on, "utterances": len(graphs)}
     for system in series:
         with labelled_progress(system.name):
-            model = StoredModel(gmm.train_flat_start(system.train, setup, graphs), trained_on)
+            model = StoredModel(train_flat_start(system.train, setup, graphs), trained_on)
         save_model(model, work.model(system).folder, work.model(system).stamp_files)
 
 

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.corpus.data_dir import read_data_dir, write_data_dir
-from juncture.files import atomic_folder
-from juncture.jobs.options import show_progress
-from juncture.training.from_folder import load_start
-from juncture.training.marking import mark_corpus
+from juncture.kit import (
+    atomic_folder,
+    load_start,
+    mark_corpus,
+    read_data_dir,
+    run_command,
+    show_progress,
+    write_data_dir,
+)
 
 
 @click.command(help=__doc__)

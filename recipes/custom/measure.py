@@ -5,14 +5,19 @@ from pathlib import Path
 import click
 import numpy as np
 
-from juncture import Aligner
-from juncture.console import run_command
-from juncture.constants import SAMPLE_RATE
-from juncture.corpus.data_dir import read_data_dir
-from juncture.errors import AlignmentError
-from juncture.evaluate.agreement import agreement, mean_error, to_milliseconds
-from juncture.files import atomic_folder, write_text
-from juncture.phonetics.timit import PAUSE
+from juncture.kit import (
+    PAUSE,
+    SAMPLE_RATE,
+    Aligner,
+    AlignmentError,
+    agreement,
+    atomic_folder,
+    mean_error,
+    read_data_dir,
+    run_command,
+    to_milliseconds,
+    write_text,
+)
 
 
 @click.command(help=__doc__)

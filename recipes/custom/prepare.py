@@ -5,12 +5,7 @@ from pathlib import Path
 
 import click
 
-from juncture.console import run_command
-from juncture.corpus.data_dir import write_data_dir
-from juncture.errors import UsageError
-from juncture.files import atomic_folder
-from juncture.jobs.options import show_progress
-from juncture.training.from_folder import read_usable
+from juncture.kit import UsageError, atomic_folder, read_usable, run_command, show_progress, write_data_dir
 
 
 @click.command(help=__doc__)

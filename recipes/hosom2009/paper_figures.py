@@ -1,6 +1,6 @@
 """Tables 3 to 7 of Hosom (2009): percent of boundaries, by system and test set."""
 
-from juncture.evaluate.published import HOSOM_BASELINE, HOSOM_PROPOSED, by_tolerance
+from juncture.kit import HOSOM_BASELINE, HOSOM_PROPOSED, by_tolerance
 
 BY_TOLERANCE = {
     ("hosom_baseline", "test"): HOSOM_BASELINE,

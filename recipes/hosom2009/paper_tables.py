@@ -9,14 +9,19 @@ import numpy as np
 from paper_figures import BY_TOLERANCE, BY_TYPE
 from second_channel import COPY_SUFFIX
 
-from juncture.console import run_command
-from juncture.evaluate.agreement import TOLERANCES_MS, agreement
-from juncture.evaluate.results import Results, read_results
-from juncture.evaluate.sections import boundary_types
-from juncture.evaluate.tables import Cell, beside_published
-from juncture.files import write_text
-from juncture.recipe.config import TEST
-from juncture.recipe.work_folder import WorkFolder
+from juncture.kit import (
+    TEST,
+    TOLERANCES_MS,
+    Cell,
+    Results,
+    WorkFolder,
+    agreement,
+    beside_published,
+    boundary_types,
+    read_results,
+    run_command,
+    write_text,
+)
 
 SECOND_TEST = "second_test"
 MAIN = {"baseline": "hosom_baseline", "proposed": "hosom_proposed"}

@@ -10,14 +10,20 @@ import numpy as np
 import soundfile
 from tqdm import tqdm
 
-from juncture import degrade
-from juncture.console import run_command
-from juncture.constants import SAMPLE_RATE
-from juncture.corpus.data_dir import read_data_dir, write_data_dir
-from juncture.corpus.utterance import Utterance
-from juncture.errors import InputError
-from juncture.files import atomic_file, atomic_folder
-from juncture.phonetics.timit import PHONES
+from juncture.kit import (
+    PHONES,
+    SAMPLE_RATE,
+    InputError,
+    Utterance,
+    add_noise,
+    atomic_file,
+    atomic_folder,
+    band_limit,
+    coloured_noise,
+    read_data_dir,
+    run_command,
+    write_data_dir,
+)
 
 COPY_SUFFIX = "_telephone"
 BAND_HZ = (300, 3400)
@@ -51,8 +57,8 @@ def read_marked(folder: Path) -> list[Utterance]:
 def telephone_copy(utterance: Utterance, folder: Path) -> Utterance:
     """With line noise, band-limited, and coded in mu-law at 8 kHz. Nothing moves in time, so the labels hold."""
     samples, random = utterance.samples(), np.random.default_rng(zlib.crc32(utterance.id.encode()))
-    noise = degrade.coloured_noise(len(samples), 0, random)
-    line = degrade.band_limit(degrade.add_noise(samples, noise, float(np.mean(samples**2)), LINE_NOISE_DB), *BAND_HZ)
+    noise = coloured_noise(len(samples), 0, random)
+    line = band_limit(add_noise(samples, noise, float(np.mean(samples**2)), LINE_NOISE_DB), *BAND_HZ)
     path = folder / f"{utterance.id}.wav"
     with atomic_file(path) as stream:
         # Nothing is left above 4 kHz, so every second sample is enough.

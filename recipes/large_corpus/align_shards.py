@@ -11,17 +11,26 @@ from typing import Any
 
 import click
 
-from juncture.batch.actions import AlignAction
-from juncture.batch.run import align_corpus
-from juncture.console import run_command
-from juncture.corpus.discovery import Corpus, find_recordings
-from juncture.errors import JunctureError
-from juncture.files import atomic_file, write_text
-from juncture.formats.outputs import SUFFIXES
-from juncture.jobs.options import MakeJobs, with_jobs
-from juncture.models.store import find_model
-from juncture.recipe.lock import lock_work_folder
-from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp
+from juncture.kit import (
+    SUFFIXES,
+    AlignAction,
+    Corpus,
+    JunctureError,
+    MakeJobs,
+    align_corpus,
+    atomic_file,
+    file_digest,
+    file_state,
+    find_model,
+    find_recordings,
+    is_current,
+    lock_work_folder,
+    make_stamp,
+    read_stamp,
+    run_command,
+    with_jobs,
+    write_text,
+)
 
 FAILURES = ("failed", "partial")
 

@@ -8,12 +8,7 @@ from experiment import SCORES_FILE, Fold, read_features, writing
 from labels import ATTRIBUTES, CLASSES, LABELS, interval_of_frames, read_61, to_48
 from scipy.special import softmax
 
-from juncture.arrays import Bools, Floats, Ints
-from juncture.corpus.utterance import Utterance
-from juncture.jobs.runner import JobRunner
-from juncture.models.mlp import Mlp
-from juncture.training.checkpoint import checkpoint_path
-from juncture.training.mlp import MlpSettings, train_mlp
+from juncture.kit import Bools, Floats, Ints, JobRunner, Mlp, MlpSettings, Utterance, checkpoint_path, train_mlp
 
 # The classifiers whose posteriors, side by side, make each input. Without any it is the PLPs themselves.
 SOURCES = {"PLP": (), "phone posteriors": ("phone",), "attributes": tuple(ATTRIBUTES)}

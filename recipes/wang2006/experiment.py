@@ -12,22 +12,30 @@ from inputs import INPUTS
 from labels import PHONES_48
 from phone_loop import pivot
 
-from juncture.arrays import Floats
-from juncture.console import run_command
-from juncture.corpus.utterance import Utterance
-from juncture.errors import InputError
-from juncture.features.mfcc import Mfcc
-from juncture.features.plp import Plp
-from juncture.files import atomic_folder
-from juncture.formats.kaldi_archive import ScpReader, write_archive
-from juncture.formats.kaldi_table import write_table
-from juncture.models.topology import allowed_moves
-from juncture.recipe.config import CORPUS_KINDS, TEST, read_values
-from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
-from juncture.settings import parse_settings, suggestion
-from juncture.stamps import make_stamp
-from juncture.training import gmm
-from juncture.training.mlp import MlpSettings
+from juncture.kit import (
+    CORPUS_KINDS,
+    FEATURE_INDEX,
+    TEST,
+    Floats,
+    GmmSettings,
+    InputError,
+    Mfcc,
+    MlpSettings,
+    Output,
+    Plp,
+    ScpReader,
+    Utterance,
+    WorkFolder,
+    allowed_moves,
+    atomic_folder,
+    make_stamp,
+    parse_settings,
+    read_values,
+    run_command,
+    suggestion,
+    write_archive,
+    write_table,
+)
 
 SCORES_FILE, HYPOTHESES_FILE = "scores.npz", "hypotheses.txt"
 
@@ -63,8 +71,8 @@ class Config:
             for phone in PHONES_48:
                 pivot(allowed_moves(settings.topologies.get(phone, settings.topology)))
 
-    def training(self, model: str) -> gmm.Settings:
-        return parse_settings(gmm.Settings, self.hmm | self.models[model], f"hmm, with models.{model}")
+    def training(self, model: str) -> GmmSettings:
+        return parse_settings(GmmSettings, self.hmm | self.models[model], f"hmm, with models.{model}")
 
     def recognisers(self) -> list[tuple[str, int]]:
         return [(model, number) for model, inputs in self.systems.items() for number in dict.fromkeys(inputs)]

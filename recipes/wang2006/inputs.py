@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from juncture.arrays import Floats
+from juncture.kit import Floats
 
 DETECTOR_OUTPUTS = 4
 

@@ -5,13 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from juncture.arrays import Ints
-from juncture.corpus.utterance import Utterance
-from juncture.errors import InputError
-from juncture.formats.label_lines import read_phn
-from juncture.intervals import Interval
-from juncture.phonetics.timit import PAUSE
-from juncture.phonetics.timit_reduction import GLOTTAL_STOP, TIMIT_LABELS
+from juncture.kit import GLOTTAL_STOP, PAUSE, TIMIT_LABELS, InputError, Interval, Ints, Utterance, read_phn
 
 
 def _by_member(groups: dict[str, str]) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from juncture.arrays import Floats
+from juncture.kit import Floats
 
 # The costs in HTK's HResults: a substitution is cheaper than a deletion and an insertion together.
 _SUBSTITUTION, _GAP = 10, 7

@@ -11,12 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from juncture.arrays import Bools, Floats, Ints
-from juncture.models.gmm import GmmModel
-from juncture.models.topology import OUTSIDE, state_counts
-from juncture.phonetics.timit import PAUSE
-from juncture.search.decode import NoPathError, viterbi
-from juncture.search.state_graph import StateGraphBuilder
+from juncture.kit import (
+    OUTSIDE,
+    PAUSE,
+    Bools,
+    Floats,
+    GmmModel,
+    Ints,
+    NoPathError,
+    StateGraphBuilder,
+    state_counts,
+    viterbi,
+)
 
 
 class _Door(NamedTuple):

@@ -13,14 +13,19 @@ from inputs import INPUTS, make_inputs
 from labels import PHONES_48, read_61, to_48
 from phone_loop import PhoneLoop
 
-from juncture.console import run_command
-from juncture.features import FrontEnd
-from juncture.formats.kaldi_table import write_table
-from juncture.jobs.options import MakeJobs, labelled_progress, with_jobs
-from juncture.jobs.runner import JobRunner
-from juncture.recipe.lock import lock_work_folder
-from juncture.recipe.work_folder import Output
-from juncture.training import TrainingSetup, gmm
+from juncture.kit import (
+    FrontEnd,
+    JobRunner,
+    MakeJobs,
+    Output,
+    TrainingSetup,
+    labelled_progress,
+    lock_work_folder,
+    run_command,
+    train_gmm,
+    with_jobs,
+    write_table,
+)
 
 logger = logging.getLogger("juncture.wang2006")
 
@@ -59,7 +64,7 @@ def _train_and_recognise(task: tuple[Fold, str, int]) -> None:
     utterances = [dataclasses.replace(each, phones=to_48(read_61(each))) for each in fold.train]
     setup = TrainingSetup(utterances, PHONES_48, config.mfcc, features, config.seed, fold.cache)
     with labelled_progress(output.folder.name):
-        loop = PhoneLoop(gmm.train(config.training(model_name), setup), config.phone_penalty)
+        loop = PhoneLoop(train_gmm(config.training(model_name), setup), config.phone_penalty)
     with writing(output) as folder:
         write_table(folder / HYPOTHESES_FILE, {u.id: " ".join(loop.recognise(features[u.id])) for u in fold.test})
 

@@ -13,11 +13,17 @@ from labels import read_61, to_39, to_48
 from matplotlib.figure import Figure
 from measures import Edits, Roc, count_edits, roc
 
-from juncture.console import run_command
-from juncture.evaluate.results import CorpusDescription, describe_corpus
-from juncture.evaluate.tables import Cell, beside_published, markdown_table
-from juncture.files import atomic_file, write_text
-from juncture.formats.kaldi_table import read_table
+from juncture.kit import (
+    Cell,
+    CorpusDescription,
+    atomic_file,
+    beside_published,
+    describe_corpus,
+    markdown_table,
+    read_table,
+    run_command,
+    write_text,
+)
 
 # Phone accuracy by model and inputs: Table 2, and section 3.2 for five states that all have self-loops.
 PUBLISHED = {

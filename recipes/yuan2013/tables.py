@@ -8,15 +8,20 @@ from pathlib import Path
 import click
 import numpy as np
 
-from juncture.arrays import Floats
-from juncture.console import run_command
-from juncture.evaluate.agreement import HEADLINE_MS, agreement
-from juncture.evaluate.published import YUAN_BOUNDARY_MODELS
-from juncture.evaluate.results import Results, read_results
-from juncture.evaluate.tables import beside_published, markdown_table
-from juncture.files import write_text
-from juncture.recipe.config import TEST
-from juncture.recipe.work_folder import WorkFolder
+from juncture.kit import (
+    HEADLINE_MS,
+    TEST,
+    YUAN_BOUNDARY_MODELS,
+    Floats,
+    Results,
+    WorkFolder,
+    agreement,
+    beside_published,
+    markdown_table,
+    read_results,
+    run_command,
+    write_text,
+)
 
 PROPOSED = "yuan_boundary"
 TOLERANCES_MS = tuple(YUAN_BOUNDARY_MODELS)

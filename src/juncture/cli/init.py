@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from juncture.constants import VERSION
 from juncture.errors import InputError
 from juncture.files import atomic_file, write_text
 
@@ -40,6 +41,7 @@ def command(folder: Path) -> None:
         if content.startswith(b"#!"):  # not every installer keeps the mode
             mode = path.stat().st_mode
             path.chmod(mode | (mode & 0o444) >> 2)
+    write_text(folder / "RELEASE", VERSION + "\n")
     write_text(folder / ".installed-by", sys.executable + "\n")
     click.echo(f"The recipe is in {folder}. To run it on NLTK's free sample of TIMIT:")
     click.echo(f"  cd {shlex.quote(str(folder))} && ./run.sh --download-sample")

@@ -1,0 +1,114 @@
+"""Folders that the release itself makes here, opened by the present library."""
+
+import ast
+import csv
+import importlib
+import re
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from support import recordings
+from support.recipes import QUICK, ROOT, results, run, run_stages, write_config, write_times
+from support.recordings import contents, record
+
+from juncture import Aligner, __version__, stamps
+from juncture.formats.kaldi_archive import ScpReader
+from juncture.recipe.config import CORPUS_KINDS, read_experiment
+from juncture.recipe.scoring_stage import score_systems
+from juncture.recipe.work_folder import WorkFolder
+
+RELEASE_VERSION = "0.1.0"
+
+
+def run_released(release, *words):
+    return run(sys.executable, *words, environment={"PYTHONPATH": release / "src"}, cwd=release)
+
+
+@pytest.fixture(scope="module")
+def recipe(release, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recipe")
+    run_released(release, "-m", "juncture", "init", folder)
+    write_config(folder / "conf/quick.yaml", QUICK)
+    return folder
+
+
+def run_recipe(recipe, library, *options):
+    variables = {"PYTHONPATH": library / "src", "PYTHON": sys.executable, "JUNCTURE_EXTRAS": ""}
+    return run("./run.sh", "--nj", 1, *options, cwd=recipe, environment=variables)
+
+
+@pytest.fixture(scope="module")
+def work(release, recipe):
+    run_recipe(recipe, release, "--config", "conf/quick.yaml", "--work-dir", "old")
+    return recipe / "old"
+
+
+def within_20_ms(work):
+    with (work / "exp/results.csv").open() as stream:
+        return [float(row["within_20ms"]) for row in csv.DictReader(stream)]
+
+
+def test_its_recipe_folder_runs_every_stage(recipe):
+    run_recipe(recipe, ROOT, "--config", "conf/quick.yaml", "--work-dir", "new")
+    assert min(within_20_ms(recipe / "new")) > 70
+
+
+def test_every_script_of_its_recipe_folder_finds_what_it_imports(recipe):
+    modules = set()
+    for path in recipe.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("juncture"):
+                exec(ast.unparse(node), {})
+                modules.add(node.module)
+    assert len(modules) > 60
+
+
+def test_its_configs_and_options_are_still_accepted(release, recipe):
+    for config in (recipe / "conf").rglob("*.yaml"):
+        assert all(read_experiment(config, kind).systems for kind in CORPUS_KINDS)
+    for name in ("align", "validate", "train", "score", "compare"):
+        sources = [name, "corpus_options"] if name in ("align", "validate") else [name]
+        text = "".join((release / f"src/juncture/cli/{source}.py").read_text("utf-8") for source in sources)
+        options = importlib.import_module(f"juncture.cli.{name}").command.params
+        assert set() < set(re.findall(r'option\(\s*"(--[\w-]+)"', text)) <= {each for o in options for each in o.opts}
+
+
+def test_its_work_folder_is_current_and_scores_the_same(recipe, work, tmp_path, monkeypatch):
+    monkeypatch.setattr(stamps, "VERSION", RELEASE_VERSION)  # a new version alone makes every stage run again
+    before = results(work), write_times(work, "**/*.ark"), write_times(work, "exp/quick/**/*")
+    run_stages(work, recipe / "conf/quick.yaml")
+    assert (results(work), write_times(work, "**/*.ark"), write_times(work, "exp/quick/**/*")) == before
+    list(score_systems([WorkFolder(work)], recipe / "conf/quick.yaml", tmp_path))
+    assert (tmp_path / "results.csv").read_bytes() == (work / "exp/results.csv").read_bytes()
+    features = ScpReader(next(work.glob("features/*/feats.scp")))
+    assert all(np.isfinite(features[each.id]).all() for each in WorkFolder(work).utterances("train"))
+
+
+def test_its_models_align(release, work, tmp_path):
+    audio = record(tmp_path / "a.wav")
+    for model in (release / "src/juncture/models/english", work / "exp/quick/model"):
+        phones = Aligner(model).align(audio, "pau s iy pau", phones=True).phones
+        assert [phone.label for phone in phones if phone.label] == ["pau", "s", "iy", "pau"]
+
+
+def test_its_output_folder_tells_its_own_files_from_edited_ones(release, work, tmp_path):
+    source, out = tmp_path / "in", tmp_path / "out"
+    for name in ("same", "edited", "retyped"):
+        record(source / f"{name}.wav", "see me")
+    model = shutil.copytree(work / "exp/quick/model", tmp_path / "model")
+    call = ("align", source, out, "--model", model, "--review", "--nj", 1)
+    run_released(release, "-m", "juncture", *call)
+    with (out / "edited.TextGrid").open("a") as stream:
+        stream.write("\n")
+    (source / "retyped.txt").write_text("see you")
+    before, written = contents(out), write_times(out, "same.TextGrid")
+
+    result = recordings.run(*call)
+    assert (out / "edited.TextGrid").read_bytes() == before["edited.TextGrid"]
+    assert '"you"' in (out / "retyped.TextGrid").read_text()
+    assert not (out / "summary.2.tsv").exists()
+    if __version__ == RELEASE_VERSION:
+        assert result.exit_code == 0 and "1 kept as edited" in result.stderr
+        assert write_times(out, "same.TextGrid") == written
