@@ -13,3 +13,14 @@ def test_every_link_in_the_docs_leads_somewhere(repository):
                 broken.append(f"{page.relative_to(repository)}: {target}#{anchor}")
     assert len(pages) > 10
     assert not broken
+
+
+def test_every_file_that_leads_from_a_paper_to_the_code_is_there(repository):
+    named = [
+        (page.parent, name)
+        for page in (repository / "docs/architecture.md", *repository.glob("recipes/*20??/README.md"))
+        for name in re.findall(r"`([\w/]+\.py)`", page.read_text("utf-8"))
+    ]
+    assert len(named) > 40
+    roots = (repository, repository / "src/juncture")
+    assert [name for folder, name in named if not any((root / name).is_file() for root in (folder, *roots))] == []

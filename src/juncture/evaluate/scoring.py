@@ -1,4 +1,4 @@
-"""Stage 5: results.csv, RESULTS.md and report.html."""
+"""Writing results.csv, RESULTS.md and report.html."""
 
 import csv
 import io

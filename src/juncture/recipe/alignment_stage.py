@@ -43,13 +43,13 @@ def align_sets(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> Non
                 for number, utterances in enumerate(shards(work.utterances(name)), 1)
             ]
     # Systems that differ only in their correction have the same shards.
-    distinct = {shard.result: shard for own in parts.values() for shard in own}
-    missing = [shard for result, shard in distinct.items() if not result.is_file()]
+    distinct = {task.result: task for own in parts.values() for task in own}
+    missing = [task for result, task in distinct.items() if not result.is_file()]
     if distinct:
         logger.info("%d of %d shards to align", len(missing), len(distinct))
     jobs.map("align", _align, missing)
     for output, own in parts.items():
-        outcomes = {key: value for shard in own for key, value in read_outcomes(shard.result).items()}
+        outcomes = {key: value for task in own for key, value in read_outcomes(task.result).items()}
         save_outcomes(output.folder, outcomes, output.stamp_files)
     shutil.rmtree(scratch, ignore_errors=True)
 
@@ -60,12 +60,12 @@ def _bare_model(model: Output) -> StoredModel:
     return dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
 
 
-def _align(shard: _AlignmentTask) -> None:
-    model = _bare_model(shard.model)
+def _align(task: _AlignmentTask) -> None:
+    model = _bare_model(task.model)
     outcomes: Outcomes = {}
-    for utterance in shard.utterances:
+    for utterance in task.utterances:
         try:
             outcomes[utterance.id] = align_phones(model, utterance.samples(), utterance.phone_tokens())
         except AlignmentError as error:
             outcomes[utterance.id] = str(error)
-    write_text(shard.result, encode_outcomes(outcomes))
+    write_text(task.result, encode_outcomes(outcomes))

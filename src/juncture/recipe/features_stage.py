@@ -45,18 +45,18 @@ def make_features(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
             _FeatureTask(system.front_end, system.binary_features, utterances, folder / "split" / f"feats.{number}.ark")
             for number, utterances in enumerate(shards(work.utterances(name)), 1)
         ]
-        to_do = [shard for shard in parts[folder] if not (shard.index.is_file() and shard.archive.is_file())]
+        to_do = [task for task in parts[folder] if not (task.index.is_file() and task.archive.is_file())]
         missing += to_do
         state = f"{len(to_do)} of {len(parts[folder])} shards to compute" if to_do else "up to date"
         logger.info("features/%s: %s", folder.name, state)
     jobs.map("features", _compute, missing)
     for folder, (system, _) in wanted.items():
         write_text(folder / "front_end.json", json.dumps(system.front_end.describe(), indent=1) + "\n")
-        entries = {key: place for shard in parts[folder] for key, place in read_table(shard.index).items()}
+        entries = {key: place for task in parts[folder] for key, place in read_table(task.index).items()}
         write_table(folder / FEATURE_INDEX, entries)
 
 
-def _compute(shard: _FeatureTask) -> None:
-    matrices = ((utterance.id, shard.front_end.compute(utterance.samples())) for utterance in shard.utterances)
-    offsets = write_archive(shard.archive, matrices, shard.binary)
-    write_table(shard.index, {key: f"{shard.archive}:{offset}" for key, offset in offsets.items()})
+def _compute(task: _FeatureTask) -> None:
+    matrices = ((utterance.id, task.front_end.compute(utterance.samples())) for utterance in task.utterances)
+    offsets = write_archive(task.archive, matrices, task.binary)
+    write_table(task.index, {key: f"{task.archive}:{offset}" for key, offset in offsets.items()})
