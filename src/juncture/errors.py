@@ -2,15 +2,16 @@
 
 from os import PathLike
 
-LONGEST_MESSAGE = 1500  # characters
+LONGEST_MESSAGE = 1500  # characters, in each line of one that lists several faults
+_MOST_LINES = 40
 
 
 def shortened(message: str) -> str:
     """A message may quote its input, which can be of any size. The place comes first and the remedy last."""
-    if len(message) <= LONGEST_MESSAGE:
-        return message
-    half = LONGEST_MESSAGE // 2 - 4
-    return f"{message[:half]} [...] {message[-half:]}"
+    lines, half = message.split("\n"), LONGEST_MESSAGE // 2 - 4
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 2 : -1] = [f"[{len(lines) - _MOST_LINES + 1} more lines]"]
+    return "\n".join(line if len(line) <= LONGEST_MESSAGE else f"{line[:half]} [...] {line[-half:]}" for line in lines)
 
 
 class JunctureError(Exception):

@@ -17,6 +17,12 @@ def test_a_long_error_keeps_its_place_and_its_remedy():
     assert len(str(AlignmentError(HUGE))) <= LONGEST_MESSAGE
 
 
+def test_a_list_of_faults_keeps_whole_lines_up_to_a_limit():
+    faults = [f"{number}.wav: {'is damaged ' * 20}" for number in range(1000)]
+    assert str(AlignmentError("\n".join(faults[:40]))).split("\n") == faults[:40]
+    assert str(AlignmentError("\n".join(faults))).split("\n") == [*faults[:38], "[961 more lines]", faults[-1]]
+
+
 @pytest.mark.parametrize("error", [UnicodeDecodeError("ascii", HUGE.encode(), 0, 1, "no"), KeyError(HUGE)])
 def test_an_unforeseen_failure_is_told_briefly(tmp_path, monkeypatch, error):
     def fail(*_, **__):
