@@ -3,7 +3,7 @@ import logging
 import pytest
 from support.recordings import record, run
 
-from juncture.aligner import Aligner
+from juncture.batch.actions import AlignAction
 from juncture.errors import LONGEST_MESSAGE, AlignmentError, InputError
 from juncture.jobs.options import show_progress
 
@@ -28,7 +28,7 @@ def test_an_unforeseen_failure_is_told_briefly(tmp_path, monkeypatch, error):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(Aligner, "align", fail)
+    monkeypatch.setattr(AlignAction, "_work", fail)
     result = run("align", record(tmp_path / "a.wav", "hello"), tmp_path / "out")
     assert type(error).__name__ in result.stderr and "Please report this" in result.stderr
     assert max(len(result.stderr), len((tmp_path / "out/summary.tsv").read_text())) < 2 * LONGEST_MESSAGE
