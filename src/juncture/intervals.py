@@ -51,7 +51,9 @@ class Trouble:
         return f"the aligner is lost {between}: {quoted} may be in the wrong place"
 
     def covers(self, word: Interval) -> bool:
-        return self.start - _ROUNDING <= (word.start + word.end) / 2 <= self.end + _ROUNDING
+        # Where two turns meet, a sliver may have been pushed a little way.
+        slack = 5 * LONGEST_SLIVER if word.duration <= LONGEST_SLIVER + _ROUNDING else 0.0
+        return self.start - slack <= (word.start + word.end) / 2 <= self.end + slack
 
 
 def unspoken_words(words: Iterable[Interval], troubles: Iterable[Trouble]) -> list[Interval]:

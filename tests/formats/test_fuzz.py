@@ -13,19 +13,23 @@ import signal
 import struct
 import sys
 import warnings
+import zipfile
 from pathlib import Path
 
+import av
 import numpy as np
 import parselmouth
 import pytest
 import soundfile
 from parselmouth.praat import call
 from support.recordings import record
+from support.transcripts import TEXTS, write_elan
 
 from juncture.aligner import Aligner
 from juncture.alignment import Alignment
 from juncture.corpus.data_dir import validate_data_dir, write_data_dir
 from juncture.corpus.discovery import find_recordings
+from juncture.corpus.stretches import find_stretches
 from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
@@ -33,9 +37,11 @@ from juncture.formats.audio import AudioInfo, read_audio
 from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
 from juncture.formats.labels import read_labels
 from juncture.formats.outputs import SUFFIXES, write_alignment
+from juncture.formats.textfile import read_text
 from juncture.intervals import Interval
 from juncture.models.store import BUNDLED_MODEL
-from juncture.text.lexicon import read_lexicon
+from juncture.text.lexicon import Lexicon, read_lexicon
+from juncture.text.markup import scan
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
 CPU_SECONDS, MORE_MEMORY = 5, 1 << 30
@@ -141,6 +147,47 @@ def test_transcripts(tmp_path, name):
         path.write_text("0 24000 Café" if name == "a.txt" else "0 100 h#\n100 900 q\n900 9000 ax-h\n", "cp1252")
     (recording,) = find_recordings(record(tmp_path / "a.wav")).recordings
     fuzz(path, lambda _: read_transcript(recording, AudioInfo(16000, 1, 24000), phones=name != "a.txt"))
+
+
+def read_beside(path):
+    (recording,) = find_recordings(path.parent).recordings
+    return find_stretches(read_transcript(recording, AudioInfo(16000, 1, 48000)), 3.0)
+
+
+@pytest.mark.parametrize("name", [*TEXTS, "a.eaf", "a.docx", "values.json", "metadata.csv", "labels.txt"])
+def test_transcripts_with_turns(tmp_path, name):
+    record(tmp_path / "a.wav", seconds=0.1)
+    path, mutate = tmp_path / (name if name == "metadata.csv" else f"a.{name.partition('.')[2]}"), mutated
+    if name == "a.eaf":
+        write_elan(path)
+    elif name == "a.docx":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("word/document.xml", "<document><p><r><t>A: hi</t><tab/></r></p></document>")
+    elif name == "values.json":
+        path.write_text(TEXTS["a.json"][0], "utf-8")
+        mutate = with_one_value_changed
+    else:
+        others = {
+            "metadata.csv": 'file,start,end,text\na.wav,0,1,"hi, you"\n',
+            "labels.txt": "01 A: hi\nB  0:03\nho\nA: so",
+        }
+        path.write_text(others.get(name) or TEXTS[name][0], "utf-8")
+    fuzz(path, read_beside, mutate)
+
+
+def test_markup(tmp_path):
+    (tmp_path / "a").write_text("A: 0:00 <i>so</i> [a b] ((a)) (0.3) +a=a a:(a) a-\nbout &=a [/] {a} 3:05")
+    fuzz(tmp_path / "a", lambda path: scan(read_text(path), Lexicon()))
+
+
+@pytest.mark.parametrize(("format", "codec"), [("ipod", "aac"), ("webm", "libopus"), ("asf", "wmav2")])
+def test_media(tmp_path, format, codec):
+    with av.open(str(tmp_path / "a"), "w", format) as container:
+        stream = container.add_stream(codec, 16000, layout="mono", bit_rate=32000)
+        frame = av.AudioFrame.from_ndarray(np.sin(np.arange(3000, dtype="f4"))[None] / 2, "fltp", "mono")
+        frame.sample_rate, frame.pts = 16000, 0
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    fuzz(tmp_path / "a", read_audio)
 
 
 @pytest.mark.parametrize("form", ["text", "binary", "compressed", "scp"])

@@ -8,7 +8,7 @@ from itertools import pairwise
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
 from juncture.formats.turns import Turn
-from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble
+from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble, unspoken_words
 
 _SHORTEST = 1e-6  # seconds that any labelled interval keeps
 _SHORTEST_PHONE = 0.005
@@ -91,7 +91,8 @@ def _share(trouble: Trouble, words: Sequence[Interval], first: float, last: floa
     """What of a trouble falls to the turn that has these words, between these times."""
     if not trouble.words:
         return trouble if first <= (trouble.start + trouble.end) / 2 < last else None
-    if own := [word for word in words if word.label and trouble.covers(word)]:
+    covered = unspoken_words(words, [trouble]) if trouble.kind == "unspoken" else filter(trouble.covers, words)
+    if own := [word for word in covered if word.label]:
         start, end = max(trouble.start, min(first, own[0].start)), min(trouble.end, max(last, own[-1].end))
         return Trouble(trouble.kind, start, end, tuple(word.label for word in own))
     return None

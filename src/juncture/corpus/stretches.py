@@ -9,6 +9,8 @@ from juncture.formats.turns import Transcript, Turn
 
 # How far from its rough times a turn is looked for at first.
 ROUGH_SECONDS = 2.0
+# Heard on each side of a marked word. With more, a neighbour's sounds begin to be taken for its own.
+_CONTEXT_SECONDS = 0.03
 _TOUCHING_SECONDS = 0.002
 _CROSSTALK_SECONDS = 1.0
 
@@ -54,7 +56,7 @@ def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
         if not (shares or (last and are_words and abs(turn.start - (last.end or 0)) < _TOUCHING_SECONDS)):
             runs.append([])
         runs[-1].append(turn)
-    return (Stretch(tuple(run), run[0].start, run[-1].end) for run in runs)
+    return (_around(run, _CONTEXT_SECONDS if run[0].timing == "exact" else 0.0) for run in runs)
 
 
 def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Stretch]:

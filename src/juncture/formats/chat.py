@@ -12,7 +12,7 @@ _TURN = re.compile(r"\*([^\s:]{1,40})\s?:(.*)", re.S)
 # Milliseconds between two control characters, which CLAN shows as a bullet.
 _BULLET = re.compile(r"[\x15•][^\x15•]{0,200}?(?<!\d)(\d{1,9})_(\d{1,9})-?[\x15•]")
 # Elsewhere these could be speech: a word that was left unsaid, a turn without words, a stretch left untranscribed.
-_UNSAID = re.compile(r"(?<![^\s<])(?:0[^\s\d>]*|www)(?![^\s>])(?![^\[\]]{0,100}\])")
+_UNSAID = re.compile(r"(?<![^\s<])(?:0[^\s\d>\]]*|www)(?![^\s>])(?![^\[\]]{0,100}\])")
 
 
 def is_chat(text: str) -> bool:

@@ -4,6 +4,7 @@ Few of them state an exact length or can be sought to a sample, so each is decod
 """
 
 import functools
+import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -31,6 +32,8 @@ _SIGNATURE = re.compile(
     rb"|....ftyp(?!hei|mif|avi|crx)|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|\0\0\x01\xba|G[\0\x40].{186}G.{187}G",
     re.S,
 )
+# The first flag marks a broadcast, which has no size.
+_ASF_PROPERTIES = re.compile(rb"\x30\x26\xb2\x75.*?\xa1\xdc\xab\x8c\x47\xa9.{34}(?P<size>.{8}).{40}(?P<flags>.)", re.S)
 # Samples that an encoder puts before the sound. They are dropped here if the container does not have them dropped.
 _ENCODER_DELAYS = {"mp3": 1105, "mp2": 481, "ac3": 256, "eac3": 256, "amr_nb": 40, "amr_wb": 95}
 _OPUS_DELAY, _OPUS_LOW_DELAY = 312, 120
@@ -78,6 +81,7 @@ def _decoded(path: Path, limits: Limits, *version: int) -> Media:
 
     # FFmpeg is given an open file without a name, so that only the contents decide what it is.
     with path.open("rb") as stream:
+        _check_windows_media(path, stream)
         try:
             container = av.open(_Source(stream), "r", options=_OPTIONS, io_open=refuse, metadata_errors="replace")
         except (av.FFmpegError, ValueError) as error:
@@ -91,6 +95,15 @@ def _decoded(path: Path, limits: Limits, *version: int) -> Media:
                 return Media(_stored(_Track(path, container, limits)), len(container.streams.audio))
             except (av.FFmpegError, ValueError) as error:
                 raise InputError(path, f"is cut short or damaged ({_reason(error)})", _EXPORT) from None
+
+
+def _check_windows_media(path: Path, stream: IO[bytes]) -> None:
+    """Its header gives its size. FFmpeg only stops believing the duration if that is wrong."""
+    properties = _ASF_PROPERTIES.match(stream.read(1 << 16))
+    size = stream.seek(0, os.SEEK_END)
+    stream.seek(0)
+    if properties and not properties["flags"][0] & 1 and size < 0.95 * int.from_bytes(properties["size"], "little"):
+        raise InputError(path, "is cut short: it is smaller than its header says", _EXPORT)
 
 
 def _reason(error: Exception) -> str:
@@ -141,6 +154,8 @@ class _Track:
                 if due is not None and _SHORTEST_GAP_SECONDS < frame.time - due < _LONGEST_GAP_SECONDS:
                     yield from self._silence(frame.time - due, channels)
                 due = frame.time + frame.samples / frame.sample_rate
+            else:
+                due = None
             if converter is None or form != (frame.format.name, frame.layout.name, frame.sample_rate):
                 form = (frame.format.name, frame.layout.name, frame.sample_rate)
                 converter = av.AudioResampler("flt", layout, self.rate)

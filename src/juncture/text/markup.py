@@ -18,7 +18,7 @@ from juncture.text.word_marks import HIDDEN, is_word, without_marks
 Span = tuple[int, int]
 
 # Log odds that text which could be either was spoken, before the sound is heard.
-LIKELY, UNLIKELY = 10.0, -10.0
+LIKELY, UNLIKELY = 4.0, -10.0
 
 _NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
 # The marks that are noises whatever else is markup.
@@ -143,7 +143,8 @@ class _Scanner:
             elif label.has_colon:
                 self._doubt(Doubt(label.start, label.end, 0.0, is_note=True))
         for code in self._matches(_CODES):
-            self._cover(code.span())
+            if not self._lexicon.look_up(code[0]):
+                self._cover(code.span())
         for pause in self._matches(_TIMED_PAUSE):
             self._cover(pause.span(), ",")
         self._cover_line_times()

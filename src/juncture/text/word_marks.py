@@ -14,7 +14,7 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LETTER = rf"[^\W\d_ːˑˈˌ{_SUPERSCRIPTS}]"
 _BODY = rf"{_LETTER}(?:{_LETTER}|[\u0300-\u036f{HIDDEN}]|['’-](?={_LETTER}))*+"
 _INSIDE = r"[:ːˑˈˌ^~*+=<>\[\]()°↑↓⌈⌉⌊⌋·]"
-_BEFORE = r"(?:&[-+~]?|[+=°£$#@%ˈˌ↑↓])"
+_BEFORE = r"(?:&(?!=)[-+~]?|[+=°£$#@%ˈˌ↑↓])"
 # CHAT says what kind of word it is after an @.
 _AFTER = rf"(?:@(?:s(?::[a-z&+]{{2,9}})?|[a-z]|fp|fs|sas|si|sl|wp)(?![\w@]|\.\w)|[+=°£$#@%ːˑ{_SUPERSCRIPTS}])"
 _WORD = re.compile(

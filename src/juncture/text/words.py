@@ -74,7 +74,7 @@ def scanned_words(scanned: Scan, lexicon: Lexicon, first_group: int = 0) -> list
         variants, guessed = readings[key]
         if shortened := scanned.shortened.get(span[0]):
             short = _pronounce(shortened, False, False, lexicon)
-            variants = variants if short == UNPRONOUNCEABLE else short.variants | variants
+            variants = variants if short == UNPRONOUNCEABLE else {**variants, **short.variants, **variants}
         if unit:
             variants, unit = english.join([variants, english.pronounce(unit, lexicon).variants | {(): 0.3}]), ""
         elif lexicon.english and re.fullmatch(r"[$€£][\d.,]+", spelling) and fold(following) in numbers.SCALES:

@@ -1,0 +1,86 @@
+"""One table of transcripts for many recordings."""
+
+import pytest
+from support.recordings import record
+
+from juncture.corpus.discovery import find_recording, find_recordings
+from juncture.corpus.transcripts import read_transcript
+from juncture.errors import InputError
+from juncture.formats.audio import AudioInfo
+
+FIRST, SECOND = '"Café, she said', 'Two of them"'
+TABLES = {
+    "metadata.csv": f"one|1 cafe|{FIRST}\ntwo|2 of them|{SECOND}\ngone|a b|a b\n",
+    "validated.tsv": "client_id\tpath\tsentence_id\tsentence\tage\n"
+    f"x\tone.mp3\t1\t{FIRST}\t\ny\ttwo.mp3\t2\t{SECOND}\t\n",
+    "sheet.csv": 'Stimuli;;\nNo;Transcript;My Sound\n;;\n1;"""Café, she said";ONE.wav\n2;"Two of them""";two\n',
+    "lists/train.txt": f"DUMMY/one.wav|{FIRST}\nDUMMY/two.wav|{SECOND}\n",
+    "bare.csv": f'C:\\data\\clips\\one.wav,""{FIRST}"\nclips/two.wav,{SECOND}\n',
+}
+
+
+def text_of(recording):
+    return [turn.text for turn in read_transcript(recording, AudioInfo(16000, 1, 48000)).turns]
+
+
+def make(folder, *names):
+    for name in names:
+        record(folder / name, seconds=0.1)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_each_kind_of_table_in_each_encoding(tmp_path, name):
+    make(tmp_path, "clips/one.wav", "clips/two.wav")
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    for encoding, line_end in [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]:
+        (tmp_path / name).write_bytes(TABLES[name].replace("\n", line_end).encode(encoding))
+        corpus = find_recordings(tmp_path)
+        assert list(map(text_of, corpus.recordings)) == [[FIRST], [SECOND]]
+        assert ["'gone'" in str(error) for error in corpus.unused] == [True] * (name == "metadata.csv")
+    assert text_of(find_recording(tmp_path / "clips/two.wav", tmp_path / name)) == [SECOND]
+
+
+def test_a_table_serves_one_recording_and_can_itself_be_the_input(tmp_path):
+    make(tmp_path, "wavs/one.wav", "wavs/two.wav", "wavs/three.wav")
+    (tmp_path / "metadata.csv").write_text(TABLES["metadata.csv"], "utf-8")
+    (tmp_path / "wavs/two.lab").write_text("its own")
+    assert text_of(*find_recordings(tmp_path / "wavs/one.wav").recordings) == [FIRST]
+    assert list(map(text_of, find_recordings(tmp_path / "metadata.csv").recordings)) == [[FIRST], [SECOND]]
+    _, three, two = find_recordings(tmp_path).recordings
+    assert text_of(two) == ["its own"]
+    with pytest.raises(InputError, match=r"metadata\.csv: has no row"):
+        text_of(three)
+
+
+def test_rows_may_have_speakers_times_and_channels(tmp_path):
+    make(tmp_path, "a.wav")
+    (tmp_path / "turns.csv").write_text("file,speaker,channel,start,end,text\na,Bo,2,1,2,no, thanks\na,Al,1,0,1,tea\n")
+    turns = read_transcript(*find_recordings(tmp_path).recordings, AudioInfo(16000, 2, 48000)).turns
+    found = [(turn.speaker, turn.channel, turn.start, turn.end, turn.text) for turn in turns]
+    assert found == [("Al", 1, 0, 1, "tea"), ("Bo", 2, 1, 2, "no, thanks")]
+
+
+def test_recordings_of_one_name_never_get_each_others_text(tmp_path):
+    make(tmp_path, "al/1.wav", "bo/1.wav", "bo/2.wav", "al/3.wav", "bo/3.wav")
+    (tmp_path / "all.csv").write_text("file,text\nal/1.wav,his\nbo/1.wav,hers\nal/2.wav,his too\n3.wav,whose\n")
+    found = {each.name: each for each in find_recordings(tmp_path).recordings}
+    assert [text_of(found[name]) for name in ("al/1", "bo/1")] == [["his"], ["hers"]]
+    for name, cause in [("bo/2", "has no row"), ("al/3", "does not tell '3.wav' from")]:
+        with pytest.raises(InputError, match=cause):
+            text_of(found[name])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"file,duration\na.wav,3.5\n", r"all\.csv: has no column"),
+        (b"file,text\na.wav,\0\1\2", r"all\.csv: is not plain text"),
+        (b"file,text\na.wav,\n", r"all\.csv: has no text for 'a'"),
+        (b"input,status,output,transcript\na.wav,aligned,a.json,a.txt\n", "has no transcript"),
+    ],
+)
+def test_a_table_without_the_transcript_is_named_unless_juncture_wrote_it(tmp_path, content, cause):
+    make(tmp_path, "a.wav")
+    (tmp_path / "all.csv").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        text_of(*find_recordings(tmp_path).recordings)
