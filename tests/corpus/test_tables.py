@@ -74,6 +74,9 @@ def test_recordings_of_one_name_never_get_each_others_text(tmp_path):
     ("content", "cause"),
     [
         (b"file,duration\na.wav,3.5\n", r"all\.csv: has no column"),
+        (b"file,speaker\na.wav,Al\n", r"all\.csv: has no column"),
+        (b"a.wav,good day,bon jour\n", r"all\.csv: has no column"),
+        (b"file,word,vowel,f0,f1,f2,f3\na.wav,hi,AY,1,2,3,4\n", r"all\.csv: has no column"),
         (b"file,text\na.wav,\0\1\2", r"all\.csv: is not plain text"),
         (b"file,text\na.wav,\n", r"all\.csv: has no text for 'a'"),
         (b"input,status,output,transcript\na.wav,aligned,a.json,a.txt\n", "has no transcript"),

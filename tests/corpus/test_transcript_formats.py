@@ -131,6 +131,7 @@ def test_word_gives_its_paragraphs_tables_and_accepted_changes(tmp_path):
         (json.dumps({"text": "hi"}), [("", 0, None, "hi")]),
         ("Ann\t\t00:00:01.500\t00:00:02.000\t00:00:00.500\thi\n", [("Ann", 1.5, 2, "hi")]),
         ("1\tAnn\t0\t1\t42\n1\tAnn\t1\t2\t\n", [("Ann", 0, 1, "42")]),
+        ("text\tstart\tend\n\tms\tms\nhi\t5.0E+02\t900.0\n", [("", 0.5, 0.9, "hi")]),
         ("0,5\t0,5\tfrom here\n", [("", 0.5, None, "from here")]),
         ('0\t1\t"Go on\n1\t2\tand on"\n', [("", 0, 1, '"Go on'), ("", 1, 2, 'and on"')]),
     ],
@@ -149,6 +150,8 @@ def test_the_corners_of_each_format(tmp_path, text, expected):
         "He said this: no.\nShe said that: yes.",
         "At 3:05\nwe left.\nThe time was\nJust 4:10",
         "Chapter One: The Start",
+        "I: think so\nwhy: not\nhow: then\nwhy: yes\nfine",
+        "A:\nB:\nA:",
     ],
 )
 def test_prose_stays_prose(tmp_path, text):
@@ -210,6 +213,8 @@ ENTITY = (
         ("a.json", b'{"segments": [{"text": "hi", "start": "soon"}]}', "segment 1"),
         ("a.csv", b"f1,f2\n500,1500\n", "not a table of turns"),
         ("a.txt", b"0\t1\tone\n1\t2\ttwo\n2\tx\tthree\n", ":3: .* no start and end"),
+        ("a.txt", b"0\tx\tone\n1\t2\ttwo\n2\t3\tthree\n", ":1: .* no start and end"),
+        ("a.csv", b"start,end,text\nx,1,one\n1,2,two\n", ":2: .* no start and end"),
         ("a.phn", b"0 100 h#\n", "Add --phones"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -59,7 +59,7 @@ def parts_of(stretch: Stretch, whole: Alignment, owners: Sequence[int], end: flo
         )
         parts.append(Part(turn, alignment))
     if stretch.turns[0].timing == "exact":
-        return [_pinned(part, troubles) for part in parts]
+        return [_pinned(part, troubles, end) for part in parts]
     return parts
 
 
@@ -107,7 +107,7 @@ def _placed(passage: Passage, turn: Turn, offset: float, end: float, is_cue: boo
     return Passage(tuple(pieces), passage.markup, turn.label, turn.place if is_cue else ())
 
 
-def _pinned(part: Part, troubles: Sequence[Trouble]) -> Part:
+def _pinned(part: Part, troubles: Sequence[Trouble], latest: float) -> Part:
     """The words fill the interval that was marked for them. A boundary inside it moves only if it has to."""
     turn, alignment, said = part.turn, part.alignment, part.said
     others = tuple(each for each in alignment.troubles if each.kind != "unspoken")
@@ -115,7 +115,7 @@ def _pinned(part: Part, troubles: Sequence[Trouble]) -> Part:
         return Part(turn, replace(alignment, words=[], phones=[], troubles=others))
     unspoken = replace(alignment, troubles=tuple(troubles)).unspoken
     first, last = said[0].start, said[-1].end
-    start, end = turn.start, turn.end or last
+    start, end = min(turn.start, latest - LONGEST_SLIVER), min(turn.end or last, latest)
     phones = [each for each in alignment.phones if first <= (each.start + each.end) / 2 <= last]
     if len(unspoken) == len(said):
         phones, end = [], start + min(last - first, LONGEST_SLIVER)

@@ -31,6 +31,7 @@ class Recording:
     table: Path | None = None  # that table, or the text file of its data directory
     entries: tuple[Entry, ...] = ()  # its utterances, if it comes from a data directory
     turns: tuple[Turn, ...] = ()  # its rows in a table with a header, or with bars between its columns
+    notes: tuple[str, ...] = ()  # on how that table was read
     unusable: tuple[InputError, ...] = ()  # why the files that could be its transcript are not
 
     @property

@@ -31,29 +31,23 @@ def add_tables(corpus: Corpus, paths: Sequence[Path], is_whole: bool = True) -> 
     if not paths:
         return
     index = _Index(corpus.recordings, is_whole)
-    reasons: dict[Path, list[InputError]] = defaultdict(list)  # by folder
+    reasons: dict[Path, InputError] = {}  # by folder
     for path in sorted(paths, key=lambda path: -len(path.absolute().parts)):
-        is_plain_text = path.suffix.lower() == ".txt"
+        reason = InputError(path, "has no row for this recording", "Add one, or give it a transcript of its own.")
         try:
-            table = read_corpus_table(path, index.has)
-            is_used = table is not None and _add_table(table, index, corpus)
-            reason = InputError(path, "has no row for this recording", "Add one, or give it a transcript of its own.")
-        except InputError as error:
-            table, is_used, reason = None, False, error
-        else:
-            if table is None:
+            if (table := read_corpus_table(path, index.has)) is None:
                 continue
-        if is_plain_text and not is_used:
+            is_used = _add_table(table, index, corpus)
+        except InputError as error:
+            is_used, reason = False, error
+        if path.suffix.lower() == ".txt" and not is_used:
             corpus.unused.append(without_recording(path))
-        else:
-            reasons[path.absolute().parent].insert(0 if is_used else len(reasons[path.absolute().parent]), reason)
-    for number, recording in enumerate(corpus.recordings):
-        if not recording.table and not recording.unusable:
-            above = (
-                reason for folder in Path(recording.audio).absolute().parents for reason in reasons.get(folder, ())
-            )
-            if reason := next(above, None):  # type: ignore[assignment]
-                corpus.recordings[number] = replace(recording, unusable=(reason,))
+        elif is_used or path.absolute().parent not in reasons:
+            reasons[path.absolute().parent] = reason
+    for number, recording in enumerate(corpus.recordings if reasons else ()):
+        above = [reasons[folder] for folder in Path(recording.audio).absolute().parents if folder in reasons]
+        if above and not recording.table:
+            corpus.recordings[number] = replace(recording, unusable=(*recording.unusable, above[0]))
 
 
 class _Index:
@@ -62,9 +56,11 @@ class _Index:
     def __init__(self, recordings: Sequence[Recording], is_whole: bool) -> None:
         self.is_whole = is_whole
         self._by_stem: dict[str, list[int]] = defaultdict(list)
+        self._by_path: dict[tuple[str, ...], list[int]] = defaultdict(list)
         self._folders = [tuple(map(loosely, Path(each.audio).absolute().parent.parts)) for each in recordings]
         for number, recording in enumerate(recordings):
-            self._by_stem[loosely(recording.name.rpartition("/")[2])].append(number)
+            self._by_stem[stem := loosely(recording.name.rpartition("/")[2])].append(number)
+            self._by_path[*self._folders[number], stem].append(number)
 
     @staticmethod
     def parts(cell: str) -> tuple[str, ...]:
@@ -82,15 +78,16 @@ class _Index:
         if stem not in self._by_stem:
             return []
         top = tuple(map(loosely, home.parts)) if home else ()
+        if exact := self._by_path.get((*top, *folders, stem)) or self._by_path.get((*folders, stem)):
+            return exact
         found = [number for number in self._by_stem[stem] if self._folders[number][: len(top)] == top]
 
-        def agreement(number: int) -> tuple[int, bool]:
+        def agreement(number: int) -> int:
             pairs = zip(reversed(folders), reversed(self._folders[number]), strict=False)
-            same = next((depth for depth, (written, real) in enumerate(pairs) if written != real), len(folders))
-            return same, self._folders[number] == (*top, *folders)
+            return next((depth for depth, (written, real) in enumerate(pairs) if written != real), len(folders))
 
-        best = max(map(agreement, found), default=(0, False))
-        return [] if by_folder and folders and not best[0] else [each for each in found if agreement(each) == best]
+        best = max(map(agreement, found), default=0)
+        return [] if by_folder and folders and not best else [each for each in found if agreement(each) == best]
 
 
 def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
@@ -121,7 +118,8 @@ def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
                 name = excerpt(ambiguous.get(number) or rows[number][0][0])
                 cause = f"does not tell {name} from the other recordings of that name"
                 raise InputError(table.path, cause, "Give each with its folder, as it lies below the table.")
-            corpus.recordings[number] = replace(recording, table=table.path, turns=_turns(table, rows[number]))
+            turns = _turns(table, rows[number])
+            corpus.recordings[number] = replace(recording, table=table.path, turns=turns, notes=table.notes)
         except InputError as error:
             corpus.recordings[number] = replace(recording, unusable=(error, *recording.unusable))
     if missing and is_needed and index.is_whole:

@@ -101,7 +101,7 @@ def _from_best_source(
     for path in [*own, None, *(path for path in paths if path in outputs)]:
         if path is None:
             if recording.table and recording.turns:
-                return Transcript.of(recording.table, recording.turns)
+                return Transcript.of(recording.table, recording.turns, notes=recording.notes)
             continue
         try:
             return _from_file(path, recording, audio, phones, options)

@@ -32,6 +32,7 @@ _ROLE = re.compile(
     r"[ _]?\w?\d{0,2})|[A-Z]\d{0,3}"
 )
 _PARTICLES = ("de", "van", "von", "der", "da", "di", "la", "le", "al", "bin", "speaker", "voice")
+_OFTEN_LENGTHENED = "so no yeah yes well oh ah uh um er erm mm and but okay right now like we you the".split()
 _TITLE_LINES = 5  # that may stand above the first label
 _DIALOGUE_SHARE = 0.3  # of the lines have a label
 
@@ -60,9 +61,14 @@ def find_labels(texts: Sequence[str]) -> tuple[list[list[Label]], bool]:
                 line_count += 1
     counts = Counter(label.name for labels in found for label in labels)
 
+    is_all_labelled = sum(map(len, found)) == line_count > len(counts) + 1
+
     def is_credible(label: Label) -> bool:
-        is_title = label.has_colon and not label.name[0].islower()
-        return is_title or counts[label.name] > 1 or bool(_ROLE.fullmatch(label.name))
+        if _ROLE.fullmatch(label.name):
+            return True
+        if label.name.islower() and label.name.isalpha():  # in conversation analysis, a colon lengthens a word
+            return is_all_labelled
+        return label.has_colon or counts[label.name] > 1
 
     # Where some names come again without a colon, one that stands once in the same form is a name too.
     has_headings = any(is_credible(label) and not label.has_colon for labels in found for label in labels)
@@ -72,9 +78,14 @@ def find_labels(texts: Sequence[str]) -> tuple[list[list[Label]], bool]:
     ]
     labels = [label for own in found for label in own]
     has_role = any(_ROLE.fullmatch(label.name) for label in labels)
-    if not labels or (len(labels) == 1 and not (has_role and labels[0].line == 0)):
-        return found, False
     names = {label.name for label in labels}
+    has_speech = any(
+        text[start:end].strip()
+        for text, own in zip(texts, found, strict=True)
+        for start, end in zip([0, *(each.end for each in own)], [*(each.start for each in own), None], strict=True)
+    )
+    if names <= {"I"} or not has_speech or (len(labels) == 1 and not (has_role and labels[0].line == 0)):
+        return found, False
     takes_turns = 1 < len(names) < len(labels)
     is_dense = len(labels) >= _DIALOGUE_SHARE * line_count
     starts_early = labels[0].line <= _TITLE_LINES
@@ -92,7 +103,7 @@ def _label(line: str, offset: int, number: int) -> Iterator[Label]:
 
 def _is_name(text: str) -> bool:
     first, *rest = text.split()
-    if text.endswith((".", "-")) and len(rest[-1] if rest else first) > 3:
+    if text.lower() in _OFTEN_LENGTHENED or (text.endswith((".", "-")) and len(rest[-1] if rest else first) > 3):
         return False
     return not rest or bool(_ROLE.fullmatch(text)) or all(not w[0].islower() or w in _PARTICLES for w in (first, *rest))
 

@@ -18,7 +18,7 @@ _LIKE_TIMING = re.compile(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*
 _SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
 _VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>|<rt>[^<>]{0,200}</rt>")
-_ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
+ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _LINES_BEFORE_A_CUE = 6
 
 
@@ -45,7 +45,7 @@ def read_subtitles(text: str, path: Path) -> Transcript:
 
 
 def _unescaped(text: str) -> str:
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+    return ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
 
 
 def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[float, float, list[str]]]:

@@ -40,11 +40,11 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     raise InputError(path, f"is larger than the limit of {limit // MEBIBYTE} MiB", "Check the file, or split it.")
 
 
-def read_start(path: Path) -> bytes:
+def read_start(path: Path, size: int = 1024) -> bytes:
     """Enough of a file to tell its format."""
     try:
         with path.open("rb") as stream:
-            return stream.read(1024)
+            return stream.read(size)
     except OSError as error:
         raise unreadable(path, error) from None
 
@@ -73,6 +73,10 @@ def decode(content: bytes, path: Path) -> tuple[str, str | None]:
         raise InputError(path, "is not plain text", _SAVE_AGAIN)
     # Joined files have marks inside them, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), code_page
+
+
+def code_page_notes(path: Path, code_page: str | None) -> tuple[str, ...]:
+    return (f"{path.name} is not Unicode, and was read as {code_page}. Check its accents.",) if code_page else ()
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

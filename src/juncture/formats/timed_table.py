@@ -21,6 +21,7 @@ from juncture.formats.textfile import excerpt
 from juncture.formats.turns import Timing, Transcript, Turn
 
 _SAMPLE_CHARACTERS = 1 << 14
+_SLOWEST_WORD_SECONDS = 40.0
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,10 @@ def read_timed_table(text: str, path: Path, is_table: bool = False) -> Transcrip
         sample = _rows(text[:_SAMPLE_CHARACTERS], delimiter)
         if found := _named(sample, delimiter, is_table) or _by_position(sample, delimiter, is_table):
             layout, first = found
-            turns = [layout.turn(row, path) for row in _rows(text, delimiter)[first:]]
-            turns = sorted((turn for turn in turns if turn.text), key=lambda turn: turn.start)
-            return Transcript.of(path, turns)
+            rows = _rows(text, delimiter)
+            turns = sorted((layout.turn(row, path) for row in rows[first:]), key=lambda turn: turn.start)
+            above = tuple(" ".join(row.cells).strip() for row in rows[:first] if not named_columns(row.cells))
+            return Transcript.of(path, (turn for turn in turns if turn.text), markup=above)
     return None
 
 
@@ -87,15 +89,30 @@ def _named(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout,
             return layout, index + 1
         if not {"start", "end", "text"} <= layout.columns.keys() or {"tier", "label"} <= set(names):
             continue  # the second is an alignment, as Juncture writes it
-        times = [each.cell(layout.columns[role]) for each in rows[index + 1 : index + 50] for role in ("start", "end")]
-        if not times or parse_time(times[0]) is None:
-            continue
-        # Whisper counts milliseconds, and does not say so.
-        if names == ["start", "end", "text"] and all(map(str.isdigit, times[:-2] or times)):
-            is_whispers = (parse_time(times[1]) or 0) - (parse_time(times[0]) or 0) >= 100
-            layout = replace(layout, unit=0.001, timing="rough") if is_whispers else layout
-        return replace(layout, columns={k: v for k, v in layout.columns.items() if k != "file"}), index + 1
+        layout = replace(layout, columns={role: at for role, at in layout.columns.items() if role != "file"})
+        if (first := _first_timed(rows, index + 1, layout.columns["start"], layout.columns["end"])) is not None:
+            return _with_whispers_unit(layout, rows[first:]), first
     return None
+
+
+def _first_timed(rows: Sequence[Row], first: int, *columns: int) -> int | None:
+    """One time is enough, so that a first turn with a mistake in the other is not taken for a heading."""
+    found = (
+        index
+        for index in range(first, len(rows))
+        if any(parse_time(rows[index].cell(at)) is not None for at in columns)
+    )
+    return next((index for index in found if index <= first + ROWS_ABOVE_A_HEADER), None)
+
+
+def _with_whispers_unit(layout: Layout, rows: Sequence[Row]) -> Layout:
+    """Whisper counts milliseconds and does not say so. As seconds, they would be far too long for their words."""
+    times = [[parse_time(row.cell(layout.columns[role])) or 0.0 for role in ("start", "end")] for row in rows]
+    word_count = sum(len(row.cell(layout.columns["text"]).split()) for row in rows)
+    is_too_long = sum(max(0.0, end - start) for start, end in times) > _SLOWEST_WORD_SECONDS * max(word_count, 1)
+    if layout.unit == 1 and is_too_long and all(time % 1 == 0 for pair in times for time in pair):
+        return replace(layout, unit=0.001, timing="rough")
+    return layout
 
 
 def _by_position(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout, int] | None:
@@ -106,8 +123,8 @@ def _by_position(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[L
         return None
     start, text = shape = counts.most_common(1)[0][0]
     timed = [row for row in rows if _are_times(row.cells[start : start + 2])]
-    first = rows.index(timed[0])
-    if first > ROWS_ABOVE_A_HEADER or 2 * len(timed) <= len(rows) - min(first, 2):
+    first = _first_timed(rows, 0, start, start + 1)
+    if first is None or 2 * len(timed) <= len(rows) - min(first, 2):
         return None
     # "1, 2, buckle my shoe" is no table.
     has_fractions = any(not cell.isdigit() for row in timed for cell in row.cells[start : start + 2])

@@ -8,7 +8,7 @@ from juncture.errors import InputError
 from juncture.formats.chat import is_chat, read_chat
 from juncture.formats.docx import ZIP_MARK, docx_text
 from juncture.formats.subtitles import is_subtitles, read_subtitles
-from juncture.formats.textfile import MEBIBYTE, decode, read_bytes
+from juncture.formats.textfile import MEBIBYTE, code_page_notes, decode, read_bytes
 from juncture.formats.timed_table import read_timed_table
 from juncture.formats.turns import NotATranscriptError, Transcript
 from juncture.formats.whisper import is_json, read_whisper
@@ -42,7 +42,7 @@ def transcript_text(path: Path) -> tuple[str, tuple[str, ...]]:
     if content.lstrip().startswith(b"<?xml"):
         return decode_xml(content, path), ()
     text, code_page = decode(content, path)
-    return text, (f"{path.name} is not Unicode, and was read as {code_page}. Check its accents.",) if code_page else ()
+    return text, code_page_notes(path, code_page)
 
 
 def read_turns(text: str, path: Path, notes: tuple[str, ...] = ()) -> Transcript | None:

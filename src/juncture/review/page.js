@@ -35,7 +35,7 @@ function listFiles() {
   const found = listing.files.filter((each) => `${each.name} ${each.status}`.normalize().toLowerCase().includes(wanted));
   shown = found.slice(0, MOST_ROWS);
   for (const each of shown) {
-    const doubts = each.doubtful ? `${each.doubtful} doubtful word${each.doubtful > 1 ? "s" : ""}` : "";
+    const doubts = each.doubtful ? `${each.doubtful} unsure` : "";
     each.button ??= element(
       "button",
       { onclick: () => openFile(each) },

@@ -3,6 +3,7 @@
 Markup is covered over and never cut out, so that every word keeps its place in the text as it was written.
 """
 
+import html
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK, parse_time
 from juncture.formats.speaker_labels import find_labels
+from juncture.formats.subtitles import ENTITY
 from juncture.text.lexicon import MARK, Lexicon
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
 
@@ -36,6 +38,7 @@ _GROUP = re.compile(rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|{_BRACKETED.pat
 _SENTENCE_MARKS = re.compile(r"</?s>")
 _HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
 _TAG = re.compile(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")  # from a recogniser's output in a terminal
 _RANGE = rf"{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK})?"
 _CODES = re.compile(
     "|".join(
@@ -136,12 +139,18 @@ class _Scanner:
 
     def cover_sure_markup(self) -> None:
         self._cover_tags()
+        for colour in self._matches(_COLOUR):
+            self._cover(colour.span(), HIDDEN, HIDDEN)
+        for entity in self._matches(ENTITY):
+            if len(character := html.unescape(entity[0])) == 1:
+                self._characters[entity.start() : entity.end()] = character.ljust(len(entity[0]), HIDDEN)
+                self.result.marked_words.append(entity.span())
         (labels,), are_sure = find_labels([self.text()])
         for label in labels:
-            if are_sure:
+            if are_sure and (len(labels) > 1 or len(label.name) > 1):  # one letter may be a long "a" or "I"
                 self._cover((label.start, label.end), ".")
             elif label.has_colon:
-                self._doubt(Doubt(label.start, label.end, 0.0, is_note=True))
+                self._doubt(Doubt(label.start, label.end, UNLIKELY if are_sure else 0.0, is_note=not are_sure))
         for code in self._matches(_CODES):
             if not self._lexicon.look_up(code[0]):
                 self._cover(code.span())
