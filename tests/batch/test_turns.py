@@ -218,6 +218,13 @@ def test_subtitles_keep_the_cues_that_they_came_with(tmp_path, format):
     assert found == dict(zip(lines, ["00:00:00.000", "00:00:01.000", "00:00:02.400", "00:00:04.000"], strict=True))
 
 
+def test_a_cue_that_cannot_be_aligned_stays_as_it_came(tmp_path):
+    long = "far too many words " * 200
+    given(tmp_path, "a.srt", subtitles("srt", [("", 0, 1, "one"), ("", 7, 8, long)]), seconds=8)
+    assert align("--format", "srt", status=1)[0]["status"] == "partial"
+    assert cues("out/a.srt")[1] == (7000, 8000, long.strip())
+
+
 def test_text_stays_text_in_subtitles_and_elan(tmp_path):
     text, name = 'a --> <b>c & {\\an8}d\x0b"e"', "<Al> & co"
     write_grid(

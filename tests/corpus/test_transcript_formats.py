@@ -132,6 +132,7 @@ def test_word_gives_its_paragraphs_tables_and_accepted_changes(tmp_path):
         ("Ann\t\t00:00:01.500\t00:00:02.000\t00:00:00.500\thi\n", [("Ann", 1.5, 2, "hi")]),
         ("1\tAnn\t0\t1\t42\n1\tAnn\t1\t2\t\n", [("Ann", 0, 1, "42")]),
         ("text\tstart\tend\n\tms\tms\nhi\t5.0E+02\t900.0\n", [("", 0.5, 0.9, "hi")]),
+        ("id\tname\tstart\tend\ttext\nA\tAnn\t0\t1\thi\n", [("Ann", 0, 1, "hi")]),
         ("0,5\t0,5\tfrom here\n", [("", 0.5, None, "from here")]),
         ('0\t1\t"Go on\n1\t2\tand on"\n', [("", 0, 1, '"Go on'), ("", 1, 2, 'and on"')]),
     ],
@@ -150,6 +151,10 @@ def test_the_corners_of_each_format(tmp_path, text, expected):
         "He said this: no.\nShe said that: yes.",
         "At 3:05\nwe left.\nThe time was\nJust 4:10",
         "Chapter One: The Start",
+        "A. Smith came.\nA. Jones left.",
+        "CHAPTER ONE\nIt was dark.\nCHAPTER TWO\nIt was light.",
+        "STOP\nSTART\nSTOP\nSTART NOW",
+        "Paris - a city\nRome - another",
         "I: think so\nwhy: not\nhow: then\nwhy: yes\nfine",
         "A:\nB:\nA:",
     ],
@@ -169,6 +174,8 @@ def test_prose_stays_prose(tmp_path, text):
         "01 {0}: one\n02 {1}: two\n03 more\n04 {0}: three",
         "**{0}:** one\n**{1}:** two more\n**{0}:** three",
         "{0}\tone\n{1}\ttwo more\n{0}\tthree",
+        "{0} - one\n{1} - two more\n{0} - three",
+        "{0} (laughs): one\n{1}: two more\n{0}: three",
         "[{0}]: one\n[{1}]: two more\n[{0}]: three",
     ],
 )
@@ -177,6 +184,21 @@ def test_speakers_that_a_text_names(tmp_path, text, names):
     found = [(turn.speaker, turn.text.split()) for turn in from_text(tmp_path, text.format(*names)).turns]
     assert found == [(names[0], ["one"]), (names[1], ["two", "more"]), (names[0], ["three"])]
     assert list(from_text(tmp_path, text.format(*names), markup=False).speakers) == [""]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Q. one.\nA. two.\nQ. three.",
+        "ANN\none.\n\nBOB\ntwo.\n\nANN\nthree.",
+        "Ann: one. Bob: two. Ann: three.",
+        "<S1> one.\n<S2> two.\n<S1> three.",
+        "ann: one.\nbob: two.\nann: three.",
+    ],
+)
+def test_other_ways_to_name_speakers(tmp_path, text):
+    speakers = from_text(tmp_path, text).speakers.values()
+    assert [[turn.text.strip() for turn in turns] for turns in speakers] == [["one.", "three."], ["two."]]
 
 
 def zipped(content, method=zipfile.ZIP_DEFLATED, name="word/document.xml"):

@@ -76,9 +76,9 @@ class TurnAligner:
         outcomes = self._widened([(each, _attempt(self._align_stretch, each)) for each in self._stretches])
         parts = _without_others_speech(self._without_failures(outcomes))
         parts += [
-            self._wordless(turn)
+            self._without_words(turn, is_markup=isinstance(outcome, NoWordsError))
             for stretch, outcome in outcomes
-            if isinstance(outcome, NoWordsError)
+            if not isinstance(outcome, list)
             for turn in stretch.turns
         ]
         wanted = [name for name in self.transcript.speakers if name not in self.transcript.unwanted]
@@ -113,11 +113,11 @@ class TurnAligner:
         whole = replace(whole, words=_spelled(whole.words, stretch.turns[0]), warnings=placed)
         return parts_of(stretch, whole, owners, stretch.end or self.duration, are_cues)
 
-    def _wordless(self, turn: Turn) -> Part:
-        """A turn that is all markup, or a subtitle that is all musical notes."""
+    def _without_words(self, turn: Turn, is_markup: bool) -> Part:
+        """For a turn that failed or has nothing to align. If it is a subtitle, it stays as it came."""
         is_cue = self.transcript.has_cues
         pieces = (Interval(turn.text, turn.start, turn.end or self.duration, 0.0),) * is_cue
-        passage = Passage(pieces, (" ".join(turn.text.split()),), turn.label, turn.place if is_cue else ())
+        passage = Passage(pieces, (" ".join(turn.text.split()),) * is_markup, turn.label, turn.place if is_cue else ())
         return Part(turn, Alignment([], [], 0.0, passages=(passage,)))
 
     def _widened(self, outcomes: list[_Outcome]) -> list[_Outcome]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from numbers import Integral
 from typing import Literal
 
 from juncture.errors import UsageError
@@ -24,7 +25,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         numbers = self.channel.values() if isinstance(self.channel, Mapping) else [self.channel]
-        if self.channel not in (None, PER_SPEAKER) and not all(isinstance(n, int) and n >= 1 for n in numbers):
+        if self.channel not in (None, PER_SPEAKER) and not all(isinstance(n, Integral) and n >= 1 for n in numbers):
             raise UsageError(
                 f"the channel is {self.channel!r}. Give a number from 1, '{PER_SPEAKER}', or names with numbers."
             )

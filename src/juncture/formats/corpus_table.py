@@ -46,6 +46,8 @@ def read_corpus_table(path: Path, is_recording: Callable[[str], bool]) -> Corpus
         for delimiter, rows in samples.items():
             for index, layout in _headers(rows, delimiter):
                 column = _file_column(rows[index + 1 :], layout, is_recording)
+                if column is None and _names_files(rows[index], layout):
+                    column = layout.columns["file"]
                 if column is not None and not is_recording(rows[index].cells[0]):
                     return CorpusTable(
                         path, replace(layout, columns={**layout.columns, "file": column}), text, index + 1, notes
@@ -76,7 +78,7 @@ def _headers(rows: Sequence[Row], delimiter: str) -> list[tuple[int, Layout]]:
 
 
 def _file_column(rows: Sequence[Row], layout: Layout, is_recording: Callable[[str], bool]) -> int | None:
-    """The one that names the most recordings, or else the one that the header calls so."""
+    """The one that names the most recordings, if any does."""
     named = layout.columns.get("file")
     # A row's number may be the name of a recording by chance.
     others = [column for column in range(min(layout.width, 200)) if column not in layout.columns.values()]
@@ -85,7 +87,13 @@ def _file_column(rows: Sequence[Row], layout: Layout, is_recording: Callable[[st
         for column in ([] if named is None else [named]) + others
     }
     best = max(counts, key=lambda column: counts[column], default=None)
-    return best if best is not None and counts[best] else named
+    return best if best is not None and counts[best] else None
+
+
+def _names_files(header: Row, layout: Layout) -> bool:
+    """Beside times, an id or a name is more likely a speaker's."""
+    name = plain_name(header.cell(layout.columns.get("file")))
+    return bool(name) and not ("start" in layout.columns and name in ("id", "name"))
 
 
 def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,26 +13,32 @@ _STAMP = rf"(?:[\[(#]?{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK}|-\d)?[\])#]?)"
 _NAME = r"[^\W\d_][\w.'’#-]{0,24}(?:,? [\w.'’#-]{1,24}){0,3}?"
 _GAP = r"[^\S\n]"
 _BEFORE = rf"^{_GAP}{{0,40}}(?:(?P<line>\d{{1,4}})\.?{_GAP}{{1,20}})?(?:{_STAMP}{_GAP}{{0,8}})?(?:(?:>>|[-–]) ?)?"
-# Tried in turn on each line.
+_ASIDE = rf"(?: ?(?:{_STAMP}|\([^()\n]{{1,30}}\)))?"
+# Tried in turn on each line. Only the first can count when it stands once.
 _FORMS = tuple(
     re.compile(form)
     for form in (
         # Ann: ..., *INV: ..., **Ann:** ..., Ann (00:03): ..., [SPEAKER_00]: ...
-        rf"{_BEFORE}\*{{0,2}}\[?(?P<name>{_NAME})\]?\*{{0,2}}(?: ?{_STAMP})? ?[:：](?:\*\*)?(?:{_GAP}+|$|(?=[A-Z]))",
+        rf"{_BEFORE}\*{{0,2}}\[?(?P<name>{_NAME})\]?\*{{0,2}}{_ASIDE} ?[:：](?:\*\*)?(?:{_GAP}+|$|(?=[A-Z][a-z ]))",
         # A line of its own: Ann  0:03, or 00:00:03 Speaker 1.
         rf"^{_GAP}{{0,40}}(?P<name>{_NAME}){_GAP}{{1,20}}(?:[-–|] )?{_STAMP}{_GAP}*$",
         rf"^{_GAP}{{0,40}}{_STAMP}{_GAP}{{1,20}}(?:[-–|] )?(?P<name>{_NAME}){_GAP}*$",
-        # A column of a table.
-        rf"{_BEFORE}(?P<name>{_NAME}) *\t(?:{_STAMP}\t)?{_GAP}*(?=\S)",
-        rf"{_BEFORE}\[?(?P<name>(?i:speaker[ _]?\d{{1,3}}))(?:\]{_GAP}*|{_GAP}*$)",
+        # A column of a table, or Ann - ...
+        rf"{_BEFORE}(?P<name>{_NAME})(?: *\t(?:{_STAMP}\t)?| [-–—] ){_GAP}*(?=\S)",
+        # [Speaker 1] ..., <S1> ..., and the Q. and A. of a hearing.
+        rf"{_BEFORE}[\[<]?(?P<name>(?i:speaker[ _]?\d{{1,3}})|S\d\d?(?=[\]>]))(?:[\]>]{_GAP}*|{_GAP}*$)",
+        rf"{_BEFORE}(?P<name>[QA])\.{_GAP}+(?=\S)",
     )
 )
+_IN_A_PLAY = re.compile(rf"{_GAP}*(?P<name>[A-Z][A-Z.'’ -]{{1,24}}[A-Z]){_GAP}*\n(?=[^\n]{{0,40}}[a-z])")
+_INSIDE_A_LINE = re.compile(r"(?<=[.?!…”\"] )(?P<name>[A-Z][\w'’-]{0,24}(?: \d{1,2})?): ")
 _ROLE = re.compile(
     r"(?i:(?:speaker|spk|sp|interviewer|interviewee|participant|respondent|moderator|narrator|inv|par|int|chi)"
     r"[ _]?\w?\d{0,2})|[A-Z]\d{0,3}"
 )
 _PARTICLES = ("de", "van", "von", "der", "da", "di", "la", "le", "al", "bin", "speaker", "voice")
 _OFTEN_LENGTHENED = "so no yeah yes well oh ah uh um er erm mm and but okay right now like we you the".split()
+_HEADINGS = "date time place location title topic duration file transcriber transcript recording".split()
 _TITLE_LINES = 5  # that may stand above the first label
 _DIALOGUE_SHARE = 0.3  # of the lines have a label
 
@@ -51,17 +57,10 @@ def find_labels(texts: Sequence[str]) -> tuple[list[list[Label]], bool]:
 
     Prose also has lines such as "Note: ...", so it takes a name that only a speaker has, or a pattern.
     """
-    found: list[list[Label]] = []
-    line_count = 0
-    for text in texts:
-        found.append([])
-        for line in re.finditer(r"[^\n]+", text):
-            if line[0].strip():
-                found[-1] += _label(line[0][:300], line.start(), line_count)
-                line_count += 1
+    found, line_count = _candidates(texts)
     counts = Counter(label.name for labels in found for label in labels)
 
-    is_all_labelled = sum(map(len, found)) == line_count > len(counts) + 1
+    is_all_labelled = sum(map(len, found)) == line_count > len(counts) > 1
 
     def is_credible(label: Label) -> bool:
         if _ROLE.fullmatch(label.name):
@@ -93,17 +92,52 @@ def find_labels(texts: Sequence[str]) -> tuple[list[list[Label]], bool]:
     return found, all_lines or (has_role and (is_dense or starts_early)) or (takes_turns and (is_dense or starts_early))
 
 
-def _label(line: str, offset: int, number: int) -> Iterator[Label]:
+def _candidates(texts: Sequence[str]) -> tuple[list[list[Label]], int]:
+    """With the number of lines, of which a label inside a line starts a new one."""
+    found: list[list[Label]] = [[] for _ in texts]
+    inner: list[list[Label]] = [[] for _ in texts]
+    line_count = 0
+    for text, at_starts, inside in zip(texts, found, inner, strict=True):
+        for line in (line for line in re.finditer(r"[^\n]+", text) if line[0].strip()):
+            if label := _label(text, line, line_count):
+                at_starts.append(label)
+                matches = _INSIDE_A_LINE.finditer(text, label.end, line.end())
+                inside += [
+                    Label(*each.span(), each["name"], True, False, line_count)
+                    for each in matches
+                    if _is_name(each["name"])
+                ]
+            line_count += 1
+    names = [label.name for labels in found for label in labels]
+    if "Q" not in names:  # a list or an initial, as in "A. Smith"
+        found = [
+            [each for each in own if not text[each.start : each.end].rstrip().endswith("A.")]
+            for text, own in zip(texts, found, strict=True)
+        ]
+    known = set(names)
+    # Turns run on in one line only if several labels there are speakers' by themselves, or the text is all one line.
+    sure = sum(label.name in known or bool(_ROLE.fullmatch(label.name)) for labels in inner for label in labels)
+    if sure > (line_count > 1):
+        found = [sorted(own + inside) for own, inside in zip(found, inner, strict=True)]
+        line_count += sum(map(len, inner))
+    return found, line_count
+
+
+def _label(text: str, line: re.Match[str], number: int) -> Label | None:
     for index, form in enumerate(_FORMS):
-        if (match := form.match(line)) and _is_name(match["name"]):
+        if (match := form.match(line[0][:300])) and _is_name(match["name"]):
             has_line_number = bool(match.groupdict().get("line"))
-            yield Label(offset, offset + match.end(), match["name"], index == 0, has_line_number, number)
-            return
+            return Label(line.start(), line.start() + match.end(), match["name"], index == 0, has_line_number, number)
+    if (match := _IN_A_PLAY.match(text, line.start())) and _is_name(match["name"]):
+        return Label(*match.span(), match["name"], False, False, number)
+    return None
 
 
 def _is_name(text: str) -> bool:
     first, *rest = text.split()
-    if text.lower() in _OFTEN_LENGTHENED or (text.endswith((".", "-")) and len(rest[-1] if rest else first) > 3):
+    if text.lower() in _OFTEN_LENGTHENED + _HEADINGS or (
+        text.endswith((".", "-")) and len(rest[-1] if rest else first) > 3
+    ):
         return False
     return not rest or bool(_ROLE.fullmatch(text)) or all(not w[0].islower() or w in _PARTICLES for w in (first, *rest))
 

@@ -90,6 +90,8 @@ def _named(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout,
         if not {"start", "end", "text"} <= layout.columns.keys() or {"tier", "label"} <= set(names):
             continue  # the second is an alignment, as Juncture writes it
         layout = replace(layout, columns={role: at for role, at in layout.columns.items() if role != "file"})
+        if others := [at for at, cell in enumerate(row.cells) if plain_name(cell) in ("name", "tier")]:
+            layout = replace(layout, columns={"speaker": others[0], **layout.columns})
         if (first := _first_timed(rows, index + 1, layout.columns["start"], layout.columns["end"])) is not None:
             return _with_whispers_unit(layout, rows[first:]), first
     return None
