@@ -12,6 +12,7 @@ import parselmouth
 import pympi
 import pysubs2
 import pytest
+import soundfile
 import webvtt
 from parselmouth.praat import call
 from support.praat import tiers_in_praat
@@ -80,6 +81,14 @@ def test_overlapping_and_overrunning_intervals_lose_no_words(tmp_path):
     assert list(words().values()) == [[("one", 0, 1.02), ("two", 1.02, 2), ("last", 2.5, 3)], [("inside", 1.2, 1.6)]]
     given(tmp_path, "a.txt", "0\t1\tone\n5\t6\ttoo late\n")
     assert "'too late' is marked at 5.00 s" in align(status=1)[0]["message"]
+
+
+@pytest.mark.parametrize(("channels", "hint"), [(1, "tier 'style' is not speech"), (2, "--channel per-speaker")])
+def test_a_speaker_who_does_not_fit_gets_the_option_that_may_help(tmp_path, channels, hint):
+    path = record(tmp_path / "in/a.wav")
+    soundfile.write(path, soundfile.read(path, always_2d=True)[0].repeat(channels, axis=1), 16000)
+    write_grid(path.with_suffix(".TextGrid"), 1.5, [("Ann", [("hi", 0, 1)]), ("style", [("mismatch", 0, 1)])])
+    assert hint in align()[0]["message"]
 
 
 def test_marked_words_fill_their_intervals(tmp_path, aligned_texts):

@@ -91,7 +91,10 @@ class TurnAligner:
         if len(speakers) > len(self.transcript.speakers) - len(self.transcript.unwanted):
             notes += ("some turns overlap others of the same speaker, and are on a further pair of tiers.",)
         misfits = [name for name, alignment in speakers.items() if alignment.mismatch]
-        if self.transcript.tiers and 0 < len(misfits) < len(speakers):
+        is_mixed = not self.channel and not any(each.channel for each in self._stretches)
+        if misfits and is_mixed and 1 < len(speakers) <= audio_info(self.audio).channels:
+            notes += ("if each speaker has a channel of their own, add --channel per-speaker.",)
+        elif self.transcript.tiers and 0 < len(misfits) < len(speakers):
             notes += (f"if the tier {excerpt(misfits[0])} is not speech, name those that are with --tiers.",)
         return AlignedRecording(speakers, tuple(self.problems), notes, self.audio, self.transcript)
 

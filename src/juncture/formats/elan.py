@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from juncture.console import encodable
 from juncture.errors import InputError
 from juncture.formats.textfile import excerpt
 from juncture.formats.textgrid import Tier
@@ -201,5 +202,5 @@ def _link(header: Element, audio: Path, folder: Path | None) -> None:
     # ELAN writes and reads these without escapes.
     media.set("MEDIA_URL", unquote(audio.resolve().as_uri()))
     if folder and folder.resolve().anchor == audio.resolve().anchor:  # on Windows, no way leads to another drive
-        way = Path(os.path.relpath(audio.resolve(), folder.resolve())).as_posix()
+        way = encodable(Path(os.path.relpath(audio.resolve(), folder.resolve())).as_posix())
         media.set("RELATIVE_MEDIA_URL", way if way.startswith("../") else f"./{way}")
