@@ -1,44 +1,21 @@
-"""Other rooms and channels, made from clean speech: for training, and for measuring what they cost."""
+"""Other rooms, noises and channels, made from clean speech: for training, and for measuring what they cost."""
 
-import numpy as np
+from juncture.degrade.channels import CODECS, band_limit, clip, reverberate, room_response, through_codec
+from juncture.degrade.noises import add_noise, bang, breath, coloured_noise, hum, rumble
+from juncture.degrade.surroundings import Surroundings
 
-from juncture.arrays import Floats
-from juncture.constants import SAMPLE_RATE
-
-
-def coloured_noise(length: int, slope: float, random: np.random.Generator) -> Floats:
-    """Noise of unit power whose spectrum goes as frequency to the power of -`slope`: 0 is white, 1 pink."""
-    hertz = np.maximum(np.fft.rfftfreq(length, 1 / SAMPLE_RATE), 50.0)
-    noise = np.fft.irfft(np.fft.rfft(random.standard_normal(length)) * hertz ** (-slope / 2), length)
-    return (noise / noise.std()).astype(np.float32)
-
-
-def add_noise(samples: Floats, noise: Floats, signal_power: float, ratio_db: float) -> Floats:
-    noise_power = max(float(np.mean(noise**2)), 1e-20)
-    return samples + noise * np.float32(np.sqrt(signal_power / noise_power * 10 ** (-ratio_db / 10)))
-
-
-def room_response(decay_seconds: float, direct_db: float, random: np.random.Generator) -> Floats:
-    """A direct path at time 0, so boundaries stay put, and a tail that falls 60 dB in `decay_seconds`."""
-    times = np.arange(int(0.8 * decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
-    response = random.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds)
-    response[times < random.uniform(0.002, 0.012)] = 0
-    response *= 10 ** (-direct_db / 20) / np.linalg.norm(response)
-    response[0] = 1
-    return (response / np.linalg.norm(response)).astype(np.float32)
-
-
-def reverberate(samples: Floats, response: Floats) -> Floats:
-    from scipy.signal import fftconvolve
-
-    return fftconvolve(samples, response)[: len(samples)]
-
-
-def band_limit(samples: Floats, low: float, high: float) -> Floats:
-    """Keep `low` to `high` hertz, without moving anything in time."""
-    from scipy import fft
-
-    size = fft.next_fast_len(len(samples) + 512, real=True)
-    hertz = np.maximum(np.fft.rfftfreq(size, 1 / SAMPLE_RATE), 1.0).astype(np.float32)
-    gain = np.clip((high - hertz) / (0.08 * high), 0, 1) ** 2 / (1 + (low / hertz) ** 4)
-    return fft.irfft(fft.rfft(samples, size) * gain, size)[: len(samples)]
+__all__ = [
+    "CODECS",
+    "Surroundings",
+    "add_noise",
+    "band_limit",
+    "bang",
+    "breath",
+    "clip",
+    "coloured_noise",
+    "hum",
+    "reverberate",
+    "room_response",
+    "rumble",
+    "through_codec",
+]

@@ -16,6 +16,7 @@ FRONT_ENDS = {
     "lp_cepstra": "juncture.features.lp_cepstra:LpCepstra",
     "auditory": "juncture.features.auditory:AuditoryVectors",
     "log_mel": "juncture.features.log_mel:LogMel",
+    "local_mel": "juncture.features.local_mel:LocalMel",
 }
 
 

@@ -1,0 +1,63 @@
+"""What lies between a voice and its recording: rooms, filters, overload and codecs. None moves anything in time."""
+
+import io
+
+import numpy as np
+import soundfile
+import soxr
+
+from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
+
+# Container, encoding and sample rate, as libsndfile names them.
+CODECS = {
+    "GSM": ("WAV", "GSM610", 8000),
+    "mu-law": ("WAV", "ULAW", 8000),
+    "ADPCM": ("WAV", "IMA_ADPCM", 16000),
+    "Vorbis": ("OGG", "VORBIS", 16000),
+}
+
+
+def room_response(decay_seconds: float, direct_db: float, random: np.random.Generator) -> Floats:
+    """A direct path at time 0, so boundaries stay put, and a tail that falls 60 dB in `decay_seconds`."""
+    times = np.arange(int(0.8 * decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
+    response = random.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds)
+    response[times < random.uniform(0.002, 0.012)] = 0
+    response *= 10 ** (-direct_db / 20) / np.linalg.norm(response)
+    response[0] = 1
+    return (response / np.linalg.norm(response)).astype(np.float32)
+
+
+def reverberate(samples: Floats, response: Floats) -> Floats:
+    from scipy.signal import fftconvolve
+
+    return fftconvolve(samples, response)[: len(samples)]
+
+
+def band_limit(samples: Floats, low: float, high: float) -> Floats:
+    """Keep `low` to `high` hertz, without moving anything in time."""
+    from scipy import fft
+
+    size = fft.next_fast_len(len(samples) + 512, real=True)
+    hertz = np.maximum(np.fft.rfftfreq(size, 1 / SAMPLE_RATE), 1.0).astype(np.float32)
+    gain = np.clip((high - hertz) / (0.08 * high), 0, 1) ** 2 / (1 + (low / hertz) ** 4)
+    return fft.irfft(fft.rfft(samples, size) * gain, size)[: len(samples)]
+
+
+def clip(samples: Floats, over_db: float) -> Floats:
+    """As if the peaks were this far over what the recorder can take."""
+    limit = np.abs(samples).max() * np.float32(10 ** (-over_db / 20))
+    return np.clip(samples, -limit, limit)
+
+
+def through_codec(samples: Floats, name: str) -> Floats:
+    container, encoding, rate = CODECS[name]
+    scale = 2 * max(float(np.abs(samples).max()), 1e-10)
+    stream = io.BytesIO()
+    strength = {"compression_level": 1.0} if container == "OGG" else {}
+    soundfile.write(
+        stream, soxr.resample(samples / scale, SAMPLE_RATE, rate), rate, encoding, None, container, **strength
+    )
+    stream.seek(0)
+    decoded = soxr.resample(soundfile.read(stream, dtype="float32")[0], rate, SAMPLE_RATE)
+    return scale * np.pad(decoded, (0, max(0, len(samples) - len(decoded))))[: len(samples)]

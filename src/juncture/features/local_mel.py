@@ -1,0 +1,73 @@
+"""Log-mel bands relative to the sound around them, so that nothing far off or below the voice sets the level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.compiling import compiled
+from juncture.constants import SAMPLE_RATE
+from juncture.features.log_mel import LogMel, compress
+
+_CUT_OFF_HERTZ = 70.0
+_BUTTERWORTH_QS = (0.5412, 1.3066)  # the two sections of the fourth order
+_VOICE_BANDS = (0.12, 0.8)  # of the mel scale: about 250 Hz to 4.5 kHz
+# The level is a mean of loudness, not of power, so a bang counts for little more than its duration.
+_LOUDNESS_EXPONENT = 0.3
+_REACH_MS = 800.0
+_PEAK_OVER_LEVEL = 10.0  # in running speech; this puts the bands in the range that `compress` expects
+_DEEPEST_LEVEL = 1e-7  # of the highest, so that rounding noise in digital silence is not turned up
+
+
+@dataclass(frozen=True)
+class LocalMel(LogMel):
+    """A pause is turned up along with a soft speaker: the network tells the two apart by their sound."""
+
+    kind = "local_mel"
+
+    def compute(self, samples: Floats) -> Floats:
+        energies = self.band_energies(samples)
+        energies /= self.levels(energies)[:, None]
+        return compress(energies)
+
+    def band_energies(self, samples: Floats, warp: float = 1.0) -> Floats:
+        return super().band_energies(without_rumble(samples), warp)
+
+    def levels(self, energies: Floats) -> Floats:
+        """What each frame's bands are divided by."""
+        low, high = (round(share * self.bands) for share in _VOICE_BANDS)
+        loudness = energies[:, low : max(high, low + 1)].sum(axis=1, dtype=np.float64) ** _LOUDNESS_EXPONENT
+        half_reach = round(_REACH_MS / 2 / self.hop_ms)
+        levels = _moving_mean(_moving_mean(loudness, half_reach), half_reach) ** (1 / _LOUDNESS_EXPONENT)
+        return (_PEAK_OVER_LEVEL * np.maximum(levels, max(_DEEPEST_LEVEL * levels.max(), 1e-25))).astype(np.float32)
+
+
+def _moving_mean(values: Floats, reach: int) -> Floats:
+    """Over as much of the reach as lies inside the recording."""
+    totals, centres = np.concatenate([[0.0], np.cumsum(values)]), np.arange(len(values))
+    first, stop = np.maximum(centres - reach, 0), np.minimum(centres + reach + 1, len(values))
+    return (totals[stop] - totals[first]) / (stop - first)
+
+
+def without_rumble(samples: Floats) -> Floats:
+    """A causal high-pass, as a microphone's is: nothing rings ahead of a burst."""
+    angle = 2 * np.pi * _CUT_OFF_HERTZ / SAMPLE_RATE
+    damping = np.sin(angle) / (2 * np.array(_BUTTERWORTH_QS))
+    sections = np.stack([np.full(2, (1 + np.cos(angle)) / 2), np.full(2, -2 * np.cos(angle)), 1 - damping])
+    return _high_pass(np.array(samples, dtype=np.float32), sections / (1 + damping))
+
+
+@compiled
+def _high_pass(samples: Floats, sections: Floats) -> Floats:
+    """Two second-order sections, in place. The signal counts as having always stood at its first value."""
+    (gain_a, gain_b), (first_a, first_b), (second_a, second_b) = sections[0], sections[1], sections[2]
+    in_1 = in_2 = float(samples[0]) if len(samples) else 0.0
+    middle_1 = middle_2 = out_1 = out_2 = 0.0
+    for index in range(len(samples)):
+        now = float(samples[index])
+        # The tiny constant keeps the decay in digital silence from reaching denormal numbers, which are slow.
+        middle = gain_a * (now - 2 * in_1 + in_2) + 1e-30 - second_a * middle_2 - first_a * middle_1
+        out = gain_b * (middle - 2 * middle_1 + middle_2) + 1e-30 - second_b * out_2 - first_b * out_1
+        in_1, in_2, middle_1, middle_2, out_1, out_2 = now, in_1, middle, middle_1, out, out_1
+        samples[index] = out if abs(out) > 1e-15 else 0.0
+    return samples
