@@ -1,17 +1,48 @@
-# The bundled model, which recipes/english trains: the boundary network, also taught by its own alignments of
-# transcribed speech.
-extends: boundary_net
+# The default bundled model, which recipes/english trains: english-open, taught TIMIT's marks.
+trainer: boundary_net
+features: {kind: local_mel}
 train_on: [train, dev]
-correction: {method: none}
-extra_data: {librispeech: librispeech}
+correction: {method: none}  # finish.py fits one on the errors of all folds
+extra_data: {speech: speech, noises: noises, rooms: rooms}
+search: {state_weight: 0.105, boundary_weight: 1.2, side_weight: 0.25, pair_weight: 1.0, phone_reward: 2.5, pause_reward: 2.0}
 train:
-  extra_share: {librispeech: 0.5}
-  teacher_steps: 6000
-  finishing_steps: 2500
-  averaged_share: 0.12
+  start_from: english-open
+  keep_context: true
+  noises: noises
+  rooms: rooms
+  extra_share: {speech: 0.3}
+  teacher_steps: 1500
+  steps: 8000
+  finishing_steps: 1000
+  crop_frames: 256
+  hidden_rate: 0.012
+  output_rate: 0.004
+  weight_decay: 0.15
+  dropout: 0.12
+  half_precision: true
+  augmentation:
+    tempo: 0.4
+    warp: 0.12
+    noise: 0.2
+    reverberation: 0.08
+    band_limit: 0.1
+    level_db: 4.0
+    band_masks: 2
+    direct_db: -12.0
+    rumble: 0.1
+    hum: 0.1
+    bang: 0.15
+    breath: 0.2
+    level_step: 0.1
+    drawl: 0.1
+    clipping: 0.05
+    codec: 0.05
+    background: 0.25
+    event: 0.15
+    real_room: 0.14
 
 small_corpus:
-  train: {teacher_steps: 700, steps: 2200, finishing_steps: 450}
+  train: {teacher_steps: 150, steps: 1300, finishing_steps: 150}
 
 synthetic:
-  train: {teacher_steps: 100, steps: 40, finishing_steps: 10}
+  train: {teacher_steps: 10, steps: 10, finishing_steps: 2}

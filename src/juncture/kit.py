@@ -64,7 +64,7 @@ if TYPE_CHECKING:
     from juncture.features.mfcc import Mfcc
     from juncture.features.plp import Plp
     from juncture.files import atomic_file, atomic_folder, write_text
-    from juncture.formats.audio import audio_info, read_audio
+    from juncture.formats.audio import AUDIO_SUFFIXES, audio_info, read_audio
     from juncture.formats.kaldi_archive import ScpReader, write_archive
     from juncture.formats.kaldi_table import read_table, write_table
     from juncture.formats.label_lines import read_phn
@@ -102,6 +102,7 @@ if TYPE_CHECKING:
     from juncture.recipe.training_stage import train_systems
     from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
     from juncture.refine.calibration import fit_calibration
+    from juncture.refine.correction import CorrectionSettings, apply_correction, fit_correction
     from juncture.search.decode import NoPathError, viterbi
     from juncture.search.phone_graph import PhoneGraph
     from juncture.search.state_graph import StateGraphBuilder
@@ -115,7 +116,9 @@ if TYPE_CHECKING:
     from juncture.text.words import Word, read_words
     from juncture.training import TrainingSetup
     from juncture.training.checkpoint import checkpoint_path
+    from juncture.training.confidence import with_confidence
     from juncture.training.from_folder import load_start, read_usable
+    from juncture.training.from_marks import held_out_ids
     from juncture.training.gmm import Settings as GmmSettings
     from juncture.training.gmm import train as train_gmm
     from juncture.training.gmm import train_flat_start

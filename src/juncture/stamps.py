@@ -10,10 +10,19 @@ import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path, PurePath
+from typing import TypeVar
 
 from juncture.constants import VERSION
 
 _LONGEST_STAMP = 200
+_ADDED = "added"
+
+T = TypeVar("T")
+
+
+def added(default: T) -> T:
+    """For a setting that an earlier release lacked: at its default it leaves the stamps of finished work alone."""
+    return dataclasses.field(default=default, metadata={_ADDED: True})
 
 
 def digest(content: bytes | str) -> str:
@@ -59,7 +68,11 @@ def is_current(stored: str | None, wanted: str, files: Iterable[Path] = ()) -> b
 
 def _as_json(value: object) -> object:
     if dataclasses.is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {
+            field.name: getattr(value, field.name)
+            for field in dataclasses.fields(value)
+            if _ADDED not in field.metadata or getattr(value, field.name) != field.default
+        }
     if isinstance(value, PurePath):
         return str(value)
     if isinstance(value, bytes):

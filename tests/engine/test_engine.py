@@ -7,8 +7,12 @@ from support.oracle import ORACLE, Oracle, heard_as
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.errors import AlignmentError
+from juncture.intervals import unspoken_words
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
+from juncture.text.graph import word_graph
+from juncture.text.lexicon import Lexicon
+from juncture.text.words import read_words
 
 SEE_ME = [("pau", 0.2), ("s", 0.1), ("iy", 0.15), ("m", 0.05), ("aa", 0.2), ("pau", 0.3)]
 
@@ -101,6 +105,54 @@ def test_untranscribed_speech_between_words_drags_nothing():
     assert alignment.warnings == ("the transcript has no words for speech between 1.6 s and 3.5 s",)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_words_that_were_not_said_are_named_and_take_no_speech(seed):
+    random = np.random.default_rng(seed)
+    words, extra = random_words(random, 8), random_words(random, random.choice([1, 3, 9, 45]))
+    place = random.choice([0, 4, 8])
+    sounds = [*sounds_of(words[:place]), ("pau", 0.2), *sounds_of(words[place:])]
+    alignment = align(sounds, " | ".join(" ".join(word) for word in words[:place] + extra + words[place:]))
+
+    found = [word for word in alignment.words if word.label]
+    unspoken = found[place : place + len(extra)]
+    spoken = [word.start for word in found if word not in unspoken]
+    assert spoken == pytest.approx(0.32 * np.arange(8) + 0.2 * (np.arange(8) >= place), abs=0.005)
+    assert unspoken == unspoken_words(found, alignment.troubles)
+    assert [(trouble.kind, len(trouble.words)) for trouble in alignment.troubles] == [("unspoken", len(extra))]
+    assert sum(bool(phone.label) for phone in alignment.phones) == 4 * len(found)
+    for tier in (alignment.words, alignment.phones):
+        assert all(left.end == right.start and left.duration > 0 for left, right in itertools.pairwise(tier))
+
+
+def test_a_dictionary_word_that_was_not_said_has_no_phones():
+    words = read_words("see, huge wrong job, ma", Lexicon())
+    sounds = [*SEE_ME[:3], ("pau", 0.3), *SEE_ME[3:]]
+    alignment = align_features(ORACLE, *heard_as(sounds), word_graph(words, PHONES), [word.spelling for word in words])
+    assert [phone.label for phone in alignment.phones if phone.label] == ["S", "IY1", "M", "AA1"]
+    assert alignment.warnings == ("'huge wrong job' does not seem to have been said, and takes no time at 0.6 s",)
+
+
+def test_a_pause_inside_a_word_stays_in_it():
+    sounds = [("f", 0.1), ("uw", 0.1), ("s", 0.1), ("iy", 0.1), ("pau", 0.6), ("m", 0.1), ("aa", 0.1)]
+    alignment = align(sounds, "f uw | s iy m aa")
+    assert timeline(alignment.words) == [("f uw", 0), ("s iy m aa", 0.2)]
+    assert timeline(alignment.phones)[3:6] == [("iy", 0.3), ("", 0.4), ("m", 1.0)]
+
+
+def test_a_filler_is_not_the_end_of_a_word():
+    alignment = align([*SEE_ME[:3], ("pau", 0.15), ("ah", 0.3), ("n", 0.2), ("pau", 0.15), *SEE_ME[3:]], "s iy | m aa")
+    assert timeline(alignment.words) == [("", 0), ("s iy", 0.2), ("", 0.45), ("m aa", 1.25), ("", 1.5)]
+
+
+def test_a_long_recording_finds_its_text_after_hundreds_of_unspoken_words():
+    random = np.random.default_rng(4)
+    words, extra = random_words(random, 330), random_words(random, 600)
+    sounds = [*sounds_of(words[:100]), ("pau", 1.0), *sounds_of(words[100:])]
+    alignment = align(sounds, " | ".join(" ".join(word) for word in words[:100] + extra + words[100:]))
+    starts = np.delete([word.start for word in alignment.words if word.label], np.s_[100:700])
+    assert starts == pytest.approx(0.32 * np.arange(330) + (np.arange(330) >= 100), abs=0.01)
+
+
 @pytest.mark.parametrize("trouble", ["none", "no word marks", "silence", "untranscribed", "unspoken"])
 def test_a_long_recording_keeps_its_words_in_place(trouble):
     random = np.random.default_rng(2)
@@ -116,8 +168,9 @@ def test_a_long_recording_keeps_its_words_in_place(trouble):
     starts = np.array([phone.start for phone in alignment.phones if phone.label])
     starts = np.delete(starts, np.s_[600 : 600 + 4 * len(unspoken)])
     expected = 0.08 * np.arange(1200) + gap_seconds * np.repeat([1, 2], 600)
-    # Unspoken text takes its time from its neighbours.
-    assert np.mean(np.abs(starts - expected) < 0.01) >= (0.9 if unspoken else 1.0)
+    # Passing over words takes 10 ms for every eight, and here there is no pause to take it from.
+    assert np.sum(np.abs(starts - expected) >= 0.01) <= bool(unspoken)
+    assert [len(trouble.words) for trouble in alignment.troubles if trouble.kind == "unspoken"] == [40] * bool(unspoken)
 
 
 def test_a_long_recording_with_the_wrong_text_is_aligned_and_flagged():

@@ -7,7 +7,7 @@ from support.tones import RATE, speak
 
 from juncture import Aligner
 from juncture.errors import InputError
-from juncture.models.store import BUNDLED_MODEL, FORMAT_VERSION, load_model, save_model
+from juncture.models.store import BUNDLED_MODEL, FORMAT_VERSION, find_model, load_model, save_model
 
 
 @pytest.fixture
@@ -25,9 +25,16 @@ def test_saving_what_was_loaded_gives_the_same_weights(folder):
     assert (folder / "weights.npz").read_bytes() == (BUNDLED_MODEL / "weights.npz").read_bytes()
 
 
-def test_the_bundled_model_is_small_and_has_its_card():
-    assert sum(path.stat().st_size for path in BUNDLED_MODEL.iterdir()) < 10_000_000
-    assert "CC BY-NC-SA" in (BUNDLED_MODEL / "README.md").read_text()
+@pytest.mark.parametrize(("name", "licence"), [("english", "CC BY-NC-SA"), ("english-open", "CC BY 4.0")])
+def test_a_bundled_model_is_small_and_calibrated_and_has_its_card(name, licence):
+    folder = find_model(name)
+    assert sum(path.stat().st_size for path in folder.iterdir()) < 10_000_000
+    assert licence in (folder / "README.md").read_text("utf-8")
+    assert load_model(folder).confidence
+
+
+def test_the_open_model_started_from_no_other():
+    assert load_model(find_model("english-open")).training_data["started_from"] is None
 
 
 def test_a_newer_format_is_refused_by_name(folder):

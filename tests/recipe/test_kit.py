@@ -8,7 +8,6 @@ from support.recipes import ROOT, run
 from juncture import __version__, kit
 
 SCRIPTS = [path for top in ("steps", "local", "utils", "recipes") for path in (ROOT / top).rglob("*.py")]
-SCRIPTS = [path for path in SCRIPTS if path.parent.name != "english"]  # it rebuilds the bundled model
 
 
 def test_scripts_import_nothing_of_the_library_but_the_kit():

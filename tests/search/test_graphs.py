@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.search.graph_edits import CutGraph, with_untranscribed_ends
+from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import START, PhoneGraph, PhoneNode, chain, phone_nodes
 
 
@@ -52,14 +51,11 @@ def test_the_parts_of_a_cut_graph_join_to_the_whole(seed):
     text = CutGraph(graph)
     assert text.last_cut == 3
     first, rest = spelled(text.between(0, 1)), spelled(text.between(1, 3))
-    assert {head + tail for head in first for tail in rest} == set(spelled(graph))
+    joined = {tuple(node._replace(part=-1) for node in head + tail) for head in first for tail in rest}
+    assert joined == set(spelled(graph))
+    assert all(node.word in (-1, node.part) for node in text.between(1, 3).nodes)
 
 
 def test_phones_without_word_marks_can_be_cut():
     text = CutGraph(chain(phone_nodes(["a", "b"] * 500)))
     assert max(np.diff(text.cuts)) <= 10
-
-
-def test_untranscribed_sound_is_allowed_only_where_no_pause_is_given():
-    padded = with_untranscribed_ends(chain(phone_nodes(["pau", "a"])))
-    assert {tuple(node.phone for node in nodes) for nodes in spelled(padded)} == {("pau", "a"), ("pau", "a", ANY_SOUND)}

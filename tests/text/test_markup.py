@@ -24,7 +24,7 @@ def readings(text):
     graph = word_graph(words, PHONES)
     assert all(source < target for source, target, _ in graph.edges)
     paths = [{()} if node in graph.initial else set() for node in range(len(graph.nodes))]
-    for node, (_, _, word, _) in enumerate(graph.nodes):
+    for node, (_, _, word, *_) in enumerate(graph.nodes):
         paths[node] |= {path for source, target, _ in graph.edges if target == node for path in paths[source]}
         paths[node] = {path if word < 0 or word in path else (*path, word) for path in paths[node]}
     return {"|".join(words[word].spelling for word in path) for node in graph.final for path in paths[node]}

@@ -6,16 +6,26 @@ import torch
 from support.tones import HERTZ, write_corpus
 
 from juncture.corpus.training_set import read_training_set
+from juncture.degrade import Surroundings
+from juncture.errors import UsageError
+from juncture.features.local_mel import LocalMel
 from juncture.features.log_mel import LogMel
+from juncture.models import convolutions
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
+from juncture.models.store import StoredModel, save_model
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net import Settings, loop, train
-from juncture.training.boundary_net.crops import CropSource
+from juncture.training.boundary_net.crops import Crop, CropSource
 from juncture.training.boundary_net.network import Network
+from juncture.training.boundary_net.presets import REAL_LIFE
 from juncture.training.boundary_net.settings import Augmentation
 
+MISHAPS = (
+    "noise reverberation band_limit rumble hum bang breath level_step clipping codec background event real_room".split()
+)
 PHONES = ("pau", *HERTZ)
 TINY = Settings(channels=8, dilations=(1, 2, 4), steps=12, batch=2, crop_frames=64)
+WITH_CONTEXT = replace(TINY, context_dilations=(1, 3), context_channels=12)
 
 
 @pytest.fixture(scope="module")
@@ -23,32 +33,33 @@ def utterances(tmp_path_factory):
     return read_training_set(write_corpus(tmp_path_factory.mktemp("tones"), 3))[0]
 
 
-@pytest.fixture
-def network():
+@pytest.fixture(params=[TINY, WITH_CONTEXT], ids=["plain", "with context"])
+def network(request):
     torch.manual_seed(0)
-    network = Network(TINY, 56, PHONES)
+    network = Network(request.param, 56, PHONES)
     network(torch.randn(4, 64, 56) + 1)  # moves the statistics of the normalisations
     return network.eval()
 
 
 def exported(network):
-    return BoundaryNetModel(LogMel(), PHONES, SearchSettings(), TINY.dilations, network.export())
+    dilations, context = network.settings.dilations, network.settings.context_dilations
+    return BoundaryNetModel(LogMel(), PHONES, SearchSettings(), dilations, network.export(), context)
 
 
 @pytest.mark.parametrize("frames", [2, 6, 200])
 def test_numpy_runs_the_network_as_torch_does(network, frames):
-    features = torch.randn(1, frames, 56)
+    features = torch.randn(1, frames * (4 if network.settings.context_dilations else 1), 56)
     expected = network(features)[0].detach().numpy()
     np.testing.assert_allclose(exported(network).run_network(features[0].numpy()), expected, atol=1e-4)
 
 
 def test_listening_in_blocks_leaves_no_seam(network):
-    model, features = exported(network), np.random.default_rng(0).normal(size=(4301, 56)).astype(np.float32)
+    model, features = exported(network), np.random.default_rng(0).normal(size=(5301, 56)).astype(np.float32)
     np.testing.assert_allclose(model.listen(features)[3900:], model.listen(features[3800:])[100:], atol=1e-4)
 
 
 def test_a_stored_model_is_taken_up_again_unchanged(network):
-    model, features, again = exported(network), torch.randn(4, 64, 56), Network(TINY, 56, PHONES)
+    model, features, again = exported(network), torch.randn(4, 64, 56), Network(network.settings, 56, PHONES)
     again.take_weights(model, PHONES, features)
     torch.testing.assert_close(again.eval()(features), network(features), atol=1e-4, rtol=0)
     pairs = (torch.tensor([0, 1]), torch.tensor([2, 3]))
@@ -66,6 +77,64 @@ def test_marks_follow_the_sound_through_changes_of_speed(utterances):
     assert len(lateness) > 5
     assert np.abs(lateness).max() < 1.2
     assert abs(np.mean(lateness)) < 0.35
+
+
+def test_every_mishap_leaves_the_marks_and_gives_numbers(utterances):
+    random = np.random.default_rng(0)
+    noise = random.normal(size=20000).astype(np.float32)
+    source = CropSource(utterances, PHONES, LocalMel(), Surroundings([[noise]], [noise[:900]]))
+    none = replace(REAL_LIFE, **dict.fromkeys(MISHAPS, 0.0), level_db=0, band_masks=0, warp=0, drawl=0)
+    for name in MISHAPS:
+        pairs = [
+            [source.draw(256, each, np.random.default_rng(seed)) for each in (none, replace(none, **{name: 1.0}))]
+            for seed in range(6)
+        ]
+        assert all(
+            np.isfinite(changed.features).all() and np.array_equal(plain.edges, changed.edges)
+            for plain, changed in pairs
+        )
+        assert any(np.abs(plain.features - changed.features).max() > 0.2 for plain, changed in pairs), name
+
+
+def test_a_drawn_out_phone_keeps_its_sound_and_delays_what_follows(utterances):
+    source = CropSource(utterances, PHONES, LocalMel())
+    edges = np.array([-50, 20, 60, 300])
+    crop = Crop(np.searchsorted(edges, np.arange(256) + 0.5)[:, None].astype(np.float32), np.array([0, 1, 0]), edges)
+    for seed in range(5):
+        held = source._drawled(crop, np.random.default_rng(seed))
+        assert held.edges[1] == 20 and held.edges[2] > 90
+        assert np.array_equal(held.features[:, 0], np.searchsorted(held.edges, np.arange(256) + 0.5))
+
+
+def test_channels_stay_alive_under_a_long_and_strong_decay(utterances, tmp_path, monkeypatch):
+    """The rates make these steps count as thousands."""
+    settings = replace(TINY, channels=24, steps=150, output_rate=0.1, weight_decay=1.0, sequence_loss=0.0)
+    model = train(settings, TrainingSetup(utterances, PHONES, LogMel(), {}, 1, tmp_path))
+    features = np.concatenate([model.front_end.compute(each.samples()) for each in utterances])
+    active, layer = [], convolutions._layer
+
+    def watched(*arguments):
+        output = layer(*arguments)
+        active.append(np.mean(output > 0, axis=0))
+        return output
+
+    monkeypatch.setattr(convolutions, "_layer", watched)
+    model.run_network(features)
+    assert np.min(active) > 0.005
+    assert np.float32(1e-30) * np.float32(1e-10) > 0  # denormal numbers are flushed only while it trains
+
+
+def test_it_goes_on_from_a_model_with_that_models_sizes(utterances, tmp_path):
+    setup = TrainingSetup(utterances, PHONES, LocalMel(), {}, 1, tmp_path)
+    first = train(replace(WITH_CONTEXT, steps=2), setup)
+    save_model(StoredModel(first), tmp_path / "first")
+    settings = Settings(steps=2, batch=2, crop_frames=64, start_from=str(tmp_path / "first"), keep_context=True)
+    second = train(settings, setup)
+    assert {name: array.shape for name, array in second.arrays.items()} == {
+        name: array.shape for name, array in first.arrays.items()
+    }
+    with pytest.raises(UsageError, match="these 'features'"):
+        train(settings, replace(setup, front_end=LogMel()))
 
 
 def test_an_interrupted_training_ends_with_the_same_weights(utterances, tmp_path, monkeypatch):

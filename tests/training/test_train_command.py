@@ -3,17 +3,24 @@
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from support.tones import LEXICON, RATE, speak, write_corpus
 
 from juncture import Aligner
+from juncture.corpus.sounds import read_sounds
 from juncture.corpus.training_set import read_training_set
+from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError
 from juncture.formats.textgrid import Tier, write_textgrid
 from juncture.intervals import Interval
 from juncture.models.store import load_model
 from juncture.refine.ordering import inner_boundaries, with_boundaries
+from juncture.training.from_folder import train_from_folder
+from juncture.training.from_marks import held_out_ids
 
 
 def train(*arguments):
@@ -74,6 +81,39 @@ def test_arpabet_corrections_leave_the_english_model_english(tmp_path):
     result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", "english", "--steps", "3")
     assert result.returncode == 0, result.stderr
     assert len(load_model(tmp_path / "model").acoustic.phones) == 54
+
+
+def test_transcripts_alone_are_labelled_in_rounds_with_the_users_noises_and_rooms(tmp_path, caplog):
+    write_corpus(tmp_path / "corpus", 12, marked=False)
+    (tmp_path / "lexicon.txt").write_text("".join(f"{word} {phones}\n" for word, phones in LEXICON.items()), "utf-8")
+    random = np.random.default_rng(0)
+    for folder, sound in {"noises": random.normal(0, 0.1, RATE), "rooms": np.r_[np.zeros(800), 0.9, 0, 0.2]}.items():
+        (tmp_path / folder).mkdir()
+        soundfile.write(tmp_path / folder / "one.wav", sound, RATE)
+    paths = [tmp_path / name for name in ("corpus", "model", "lexicon.txt")]
+    with caplog.at_level("INFO", "juncture"):
+        assert train_from_folder(*paths, None, 100, 1, False, tmp_path / "noises", tmp_path / "rooms") == []
+    assert "round 2 of 2" in caplog.text
+    assert load_model(tmp_path / "model").confidence
+    lateness = np.abs(errors(tmp_path / "model", from_words=True)[1])
+    assert lateness.mean() < 0.008
+    assert lateness.max() < 0.04
+
+
+@pytest.mark.parametrize(("name", "cause"), [("notes.txt", "holds no recordings"), ("hush.wav", "hush.wav: is silent")])
+def test_a_folder_of_noises_without_any_is_refused(tmp_path, name, cause):
+    soundfile.write(tmp_path / name, np.zeros(RATE), RATE, format="WAV")
+    with pytest.raises(InputError, match=cause):
+        read_sounds(tmp_path)
+
+
+def test_whole_speakers_are_held_out_when_there_are_enough():
+    def corpus(speakers, each):
+        return [Utterance(f"{s}-{n}", f"{s:03}", Path(), 1.0) for s in range(speakers) for n in range(each)]
+
+    assert {key.partition("-")[0] for key in held_out_ids(corpus(36, 5))} == {"6", "18", "30"}
+    assert len(held_out_ids(corpus(4, 50))) == 10
+    assert not held_out_ids(corpus(4, 10))
 
 
 def test_the_recipe_starts_flat_from_transcripts_and_a_lexicon(repository, tmp_path):

@@ -49,7 +49,6 @@ def command(corpus: Path, model: Path, **options: Any) -> None:
     from juncture.training.from_folder import train_from_folder
 
     show_progress()
-    options = {name: value for name, value in options.items() if value or name not in ("noises", "rooms")}
     failures = train_from_folder(corpus, model, **options)
     click.echo(f"Wrote {model}." + (f" {len(failures)} inputs were left out, as named above." if failures else ""))
     sys.exit(int(bool(failures)))

@@ -33,15 +33,21 @@ NAMES = {
     "corpus.discovery": {"audio_file": "corpus.recording:"},
     "corpus.transcripts": dict.fromkeys(("MARGIN_SECONDS", "split_at_long_pauses"), "corpus.tiers:"),
     "corpus.training_set": {"read_own_corpus": "read_training_set"},
+    "engine.long_route": {"find_long_route": "find_route"},
+    "engine.route": {"find_route": "engine.long_route:"},
     "evaluate.consistency": dict.fromkeys(
         ("FEWEST_BOUNDARIES", "Transitions", "gather_transitions", "pairwise_variances", "Ranks", "pairwise_ranks"),
         "evaluate.consistency.variances:",
     ),
     "evaluate.results": {"Corpus": "CorpusDescription"},
     "intervals": {"Alignment": "alignment:"},
+    "models.boundary_net": {"FRAMES_PER_STEP": "models.convolutions:"},
     "phonetics.ipa": {"is_timit_set": "compat.retired:"},
     "phonetics.timit": {"PAUSE_LABELS": "phonetics.symbols:", "is_english": "compat.retired:"},
     "recipe.work_folder": {"digest": "stamps:make_stamp"},
+    "search.graph_edits": dict.fromkeys(
+        ("UNTRANSCRIBED", "with_untranscribed_ends", "with_untranscribed_gaps"), "compat.retired:"
+    ),
     "search.kernels": {"Function": "compiling:"},
     "search.phone_graph": {"ANY_SOUND": "phonetics.symbols:"},
     "text.graph": {"Labels": "LabelStyle", "LABELS": "LABEL_STYLES"},

@@ -1,7 +1,7 @@
 """The one path from audio to boundaries, which the recipe and `juncture align` share.
 
-The search runs twice: `route` chooses among the pronunciations and pauses, then `timing` finds the posterior of
-each boundary on that route.
+The search runs twice: `route` chooses among the pronunciations, pauses and detours, then `timing` finds the
+posterior of each boundary on that route.
 """
 
 from collections.abc import Sequence
@@ -12,16 +12,19 @@ from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
-from juncture.engine.long_route import find_long_route
-from juncture.engine.route import LONGEST_PIECE_SECONDS, find_route
-from juncture.engine.tiers import phone_tier, word_tier
+from juncture.engine.long_route import find_route
+from juncture.engine.tiers import phone_tier, word_spans, word_tier
 from juncture.engine.timing import time_route
+from juncture.engine.unspoken import close_gaps, with_slivers
 from juncture.intervals import Interval
+from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
-from juncture.refine.confidence import judge
+from juncture.refine.confidence import judge, with_chances, with_unspoken
 from juncture.refine.correction import apply_correction
-from juncture.search.phone_graph import PhoneGraph
+from juncture.refine.evidence import Evidence, gather_evidence
+from juncture.refine.troubles import find_troubles
+from juncture.search.phone_graph import NO_WORD, PhoneGraph
 
 
 def align_phones(model: StoredModel, samples: Floats, tokens: Sequence[str], corrected: bool = True) -> Alignment:
@@ -46,26 +49,52 @@ def align_features(
     words: Sequence[str] = (),
     corrected: bool = True,
 ) -> Alignment:
+    return examine(model, features, duration, graph, words, corrected, gathers=model.confidence is not None)[0]
+
+
+def examine(
+    model: StoredModel,
+    features: Floats,
+    duration: float,
+    graph: PhoneGraph,
+    words: Sequence[str] = (),
+    corrected: bool = True,
+    gathers: bool = True,
+) -> tuple[Alignment, Evidence | None]:
+    """The alignment and, if it `gathers`, the evidence on which a boundary network's confidence is calibrated."""
     acoustic = model.acoustic
     graph, warnings = in_model_phones(graph, model)
     heard = acoustic.listen(features)
-    route = (find_long_route if duration > LONGEST_PIECE_SECONDS else find_route)(acoustic, graph, heard)
-    verdict = judge(acoustic, route.nodes, route.lengths(len(heard)), heard)
-    timed = time_route(acoustic, route, heard, duration)
+    route, passed_over = close_gaps(find_route(acoustic, graph, heard), graph)
+    unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
+    unspoken.discard(NO_WORD)
+    timed, lengths = time_route(acoustic, route, heard, duration), route.lengths(len(heard))
+
+    verdict, evidence = judge(acoustic, route.nodes, lengths, heard), None
+    if gathers and isinstance(acoustic, BoundaryNetModel):
+        evidence = gather_evidence(acoustic, heard, route.nodes, lengths, timed, passed_over, len(unspoken))
+    if evidence and model.confidence:
+        verdict = with_chances(verdict, model.confidence, evidence)
+    verdict = with_unspoken(verdict, unspoken, is_calibrated=bool(evidence and model.confidence))
+
     timed = [
         replace(phone, confidence=round((phone.confidence or 0.0) * fit, 4))
         for phone, fit in zip(timed, verdict.phones, strict=True)
     ]
     if corrected:
         timed = refine_phones(model, timed)
-    return Alignment(
-        phones=phone_tier(route.nodes, timed),
-        words=word_tier(route.nodes, timed, words, verdict.words),
+    nodes, timed = with_slivers(route.nodes, timed, passed_over)
+    troubles = find_troubles(word_spans(nodes, timed, words), unspoken, verdict.lost, verdict.warnings)
+    alignment = Alignment(
+        phones=phone_tier(nodes, timed),
+        words=word_tier(nodes, timed, words, verdict.words),
         duration=duration,
         confidence=verdict.overall,
         mismatch=verdict.mismatch,
-        warnings=(*warnings, *verdict.warnings),
+        warnings=(*warnings, *map(str, troubles)),
+        troubles=troubles,
     )
+    return alignment, evidence
 
 
 def refine_phones(model: StoredModel, phones: list[Interval]) -> list[Interval]:

@@ -26,7 +26,7 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
     adds_closures = phone_set(model_phones).has_timit_spelling and phones.isdisjoint(timit.CLOSURES)
     adds_closures &= not gives_pauses or not phones <= set(model_phones)
 
-    graph = PhoneGraph()
+    graph = PhoneGraph(phones_given=True)
     exits: list[Exit] = list(START)
     for position, node in enumerate(nodes):
         if position == 0 and node.phone != timit.PAUSE:

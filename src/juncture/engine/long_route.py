@@ -1,23 +1,22 @@
-"""The route through a long recording, in time and memory that grow only with its length.
+"""The route through a recording of any length, in time and memory that grow only with that length.
 
-A window moves along the audio and follows the transcript. The end of the last word that it is sure of becomes
-an anchor, and the stretches between anchors are then searched one by one. Where the window finds nothing, it
-looks for later text, so speech that is missing from the transcript, or text that was never spoken, harms only
-its own stretch.
+A short recording is one piece. On a long one, a window moves along the audio and follows the transcript. The run of
+words that it is sure of is kept, and its ends become anchors; whatever lies between two runs is searched as a piece.
+Where the window finds nothing, it looks for later text, so speech that is missing from the transcript, or text that
+was never spoken, harms only its own stretch.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, beam, find_route
+from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, joined, search_piece
 from juncture.models.base import AcousticModel
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
-from juncture.search.boundaries import visited_nodes
-from juncture.search.decode import NoPathError, viterbi
-from juncture.search.graph_edits import UNTRANSCRIBED, CutGraph, with_untranscribed_ends
+from juncture.search.decode import NoPathError
+from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 
 _WINDOW_SECONDS = 30.0
@@ -30,6 +29,8 @@ _SEEK_RANGES = 6  # stretches of that many nodes that are tried in turn when the
 _FAIR_FIT = -2.0
 _EVIDENCE_TO_FOLLOW = 0.25
 _EVIDENCE_TO_JUMP = 3.0
+# One word that happens to fit is no reason to pass over others, or over speech.
+_EVIDENCE_FOR_A_DETOUR = 0.5
 
 
 class _Anchor(NamedTuple):
@@ -37,8 +38,16 @@ class _Anchor(NamedTuple):
     frame: int
 
 
-def find_long_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
-    search = _LongSearch(model, CutGraph(graph), heard)
+class _Run(NamedTuple):
+    start: _Anchor
+    stop: _Anchor
+    route: Route
+
+
+def find_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
+    """Its nodes tell their parts of `CutGraph(graph)`."""
+    text = CutGraph(graph)
+    search = _Search(model, text, heard)
     anchors = search.anchors()
     pieces: list[Route] = []
     while len(pieces) < len(anchors) - 1:
@@ -51,88 +60,107 @@ def find_long_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> R
             if len(pieces) == len(anchors) - 2:
                 pieces.pop()
             del anchors[len(pieces) + 1]
-    return _joined(pieces)
+    route = joined(pieces)
+    is_short = len(heard) * model.front_end.hop_ms <= 1000 * LONGEST_PIECE_SECONDS
+    if is_short and route.passes_over_words() and all(node.word == NO_WORD for node in route.nodes):
+        # With nothing to protect, a guess that is flagged is of more use than no times at all.
+        return search_piece(model, text.between(0, text.last_cut), heard, detours=False)
+    return route
 
 
-def _joined(pieces: list[Route]) -> Route:
-    return Route([node for piece in pieces for node in piece.nodes], np.concatenate([piece.starts for piece in pieces]))
-
-
-class _LongSearch:
+class _Search:
     def __init__(self, model: AcousticModel, text: CutGraph, heard: Floats) -> None:
         self._model, self._text, self._heard = model, text, heard
+        self._runs: dict[tuple[_Anchor, _Anchor], Route] = {}
 
     def anchors(self) -> list[_Anchor]:
         end = _Anchor(self._text.last_cut, len(self._heard))
         anchors, frame, misses = [_Anchor(0, 0)], 0, 0
         while end.frame - frame > self._frames(LONGEST_PIECE_SECONDS) and (cut := anchors[-1].cut) < end.cut:
-            found = self._follow(cut, frame, jump=False)
-            if found is None and self._has_speech(frame):
+            run = self._follow(cut, frame, jump=False)
+            if run is None and self._has_speech(frame):
                 further = self._text.cut_after(cut, misses % _SEEK_RANGES * (_WINDOW_NODES - 200))
-                found = self._follow(further if further < end.cut else cut, frame, jump=True)
+                run = self._follow(further if further < end.cut else cut, frame, jump=True)
                 misses += 1
-            if found is None:
+            if run is None:
                 frame += self._frames(_WINDOW_SECONDS / 2)
-            else:
-                anchors.append(found)
-                frame, misses = found.frame, 0
+                continue
+            if run.start.frame > anchors[-1].frame:
+                anchors.append(run.start)
+            self._runs[run.start, run.stop] = run.route
+            anchors.append(run.stop)
+            frame, misses = run.stop.frame, 0
         return [*anchors, end]
 
     def piece(self, start: _Anchor, stop: _Anchor) -> Route:
-        silence = UNTRANSCRIBED if self._model.hears_any_sound else PhoneNode(PAUSE, "")
+        if (start, stop) in self._runs:
+            return self._runs[start, stop]
         if start.cut == stop.cut:
+            silence = PhoneNode(ANY_SOUND if self._model.hears_any_sound else PAUSE, "", part=start.cut)
             return Route([silence], np.array([float(start.frame)]))
         # A piece is only this long if nothing was found in most of it: its words lie at its end, or nowhere.
         longest = self._frames(2 * LONGEST_PIECE_SECONDS)
         frame_count, middle_cut = stop.frame - start.frame, (start.cut + stop.cut) // 2
-        if self._text.cuts[stop.cut] - self._text.cuts[start.cut] > 2 * _WINDOW_NODES and frame_count > longest:
+        is_much_text = self._text.cuts[stop.cut] - self._text.cuts[start.cut] > 2 * _WINDOW_NODES
+        if is_much_text and frame_count > longest and middle_cut > start.cut:
             middle = _Anchor(middle_cut, start.frame + frame_count // 2)
-            return _joined([self.piece(start, middle), self.piece(middle, stop)])
+            return joined([self.piece(start, middle), self.piece(middle, stop)])
         if frame_count > longest:
             middle = _Anchor(start.cut, stop.frame - longest)
-            return _joined([self.piece(start, middle), self.piece(middle, stop)])
-        route = find_route(self._model, self._text.between(start.cut, stop.cut), self._heard[start.frame : stop.frame])
+            return joined([self.piece(start, middle), self.piece(middle, stop)])
+        heard = self._heard[start.frame : stop.frame]
+        route = search_piece(self._model, self._text.between(start.cut, stop.cut), heard)
         return Route(route.nodes, route.starts + start.frame)
 
-    def _follow(self, cut: int, frame: int, jump: bool) -> _Anchor | None:
-        """The end of the best run of words in the window at `frame`. They start at `cut`, or with `jump` later."""
+    def _follow(self, cut: int, frame: int, jump: bool) -> _Run | None:
+        """The best run of words in the window at `frame`. They start at `cut`, or with `jump` anywhere later."""
         heard = self._heard[frame : frame + self._frames(_SEEK_SECONDS if jump else _WINDOW_SECONDS)]
-        last_cut = self._text.cut_after(cut, _WINDOW_NODES)
-        graph = self._text.between(cut, last_cut)
-        # Here a node's `word` counts cuts, which also works for phones without word marks.
-        owners = np.repeat(np.arange(cut, last_cut), np.diff(self._text.cuts[cut : last_cut + 1]))
-        graph.nodes = [
-            node if node.word == NO_WORD else node._replace(word=int(owner))
-            for node, owner in zip(graph.nodes, owners, strict=True)
-        ]
+        graph = self._text.between(cut, self._text.cut_after(cut, _WINDOW_NODES))
         if jump:
             # The cost grows with the distance so that, of two equal passages, the nearer is taken.
-            graph.initial = {
-                target: -0.002 * target for source, target, _ in graph.edges if graph.crosses_words(source, target)
+            graph.initial |= {
+                target: -0.002 * target
+                for source, target, _ in graph.edges
+                if graph.nodes[source].part != graph.nodes[target].part
             }
-        problem = self._model.prepare(with_untranscribed_ends(graph) if self._model.hears_any_sound else graph, heard)
-        ends_anywhere = replace(problem.states, final=np.zeros(problem.states.state_count))
-        visited, starts = visited_nodes(
-            ends_anywhere, viterbi(ends_anywhere, problem.scores, 2 * beam(self._model)).states
-        )
-        route = Route([problem.phones.nodes[node] for node in visited], starts)
-        found = self._end_of_best_run(route, heard, _EVIDENCE_TO_JUMP if jump else _EVIDENCE_TO_FOLLOW)
-        return found and _Anchor(found.cut, frame + found.frame)
+        route = search_piece(self._model, graph, heard, ends_anywhere=True)
+        found = self._best_run(route, heard, _EVIDENCE_TO_JUMP if jump else _EVIDENCE_TO_FOLLOW)
+        if found is None:
+            return None
+        first, last = found
+        if first == 0 and jump:  # the piece before the run needs a word, to have frames of its own
+            first = next(index for index in range(1, last + 2) if _ends_part(*route.nodes[index - 1 : index + 1]))
+        if first > last:
+            return None
+        edges = (frame + route.starts.astype(int)).tolist()
+        start = _Anchor(route.nodes[first - 1].part + 1 if first else cut, edges[first])
+        stop = _Anchor(route.nodes[last].part + 1, edges[last + 1])
+        return _Run(start, stop, Route(route.nodes[first : last + 1], frame + route.starts[first : last + 1]))
 
-    def _end_of_best_run(self, route: Route, heard: Floats, needed: float) -> _Anchor | None:
+    def _best_run(self, route: Route, heard: Floats, needed: float) -> tuple[int, int] | None:
+        """Its first and last node. It starts with the window or after a part, and ends with a part."""
         lengths = route.lengths(len(heard))
         ends = np.cumsum(lengths)
         fit = self._model.frame_fits(heard, [node.phone for node in route.nodes], lengths)
         margins = (np.zeros(len(heard)) if fit is None else fit) - _FAIR_FIT
         evidence = np.add.reduceat(margins, ends - lengths) / self._frames(1)
-        best, running = None, 0.0
-        for node, following, gain, end in zip(route.nodes, route.nodes[1:], evidence, ends, strict=False):
-            if end > len(heard) - self._frames(_UNSETTLED_SECONDS):
+        best, running, first = None, 0.0, None
+        for index, (node, following) in enumerate(zip(route.nodes, route.nodes[1:], strict=False)):
+            if ends[index] > len(heard) - self._frames(_UNSETTLED_SECONDS):
                 break
-            # Silence fits any transcript, so it can only count against one.
-            running = max(0.0, running + (min(gain, 0.0) if node.word == NO_WORD else gain))
-            if node.word not in (NO_WORD, following.word) and running > needed:
-                best, needed = _Anchor(node.word + 1, int(end)), running
+            if node.word != NO_WORD:
+                running += evidence[index]
+            else:  # silence fits any transcript, so it can only count against one
+                running += min(evidence[index], 0.0) - _EVIDENCE_FOR_A_DETOUR * (node.phone != PAUSE)
+            if running < 0:
+                running, first = 0.0, None
+            elif index == 0:
+                first = 0
+            if _ends_part(node, following):
+                if first is None:
+                    first = index + 1
+                elif running > needed:
+                    best, needed = (first, index), running
         return best
 
     def _has_speech(self, frame: int) -> bool:
@@ -142,3 +170,8 @@ class _LongSearch:
 
     def _frames(self, seconds: float) -> int:
         return round(1000 * seconds / self._model.front_end.hop_ms)
+
+
+def _ends_part(node: PhoneNode, following: PhoneNode) -> bool:
+    """A pause that the aligner added after the last word counts as lying beyond it."""
+    return node.word != NO_WORD and (following.part > node.part or (following.word, following.label) == (NO_WORD, ""))

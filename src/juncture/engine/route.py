@@ -1,20 +1,20 @@
-"""The best way through a phone graph."""
+"""The best way through a stretch of a transcript."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from juncture.arrays import Floats, Ints
 from juncture.models.base import AcousticModel
+from juncture.phonetics.symbols import UNSPOKEN
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import viterbi
-from juncture.search.graph_edits import with_untranscribed_ends, with_untranscribed_gaps
+from juncture.search.lenient import SHORT_HOP, with_detours
 from juncture.search.phone_graph import PhoneGraph, PhoneNode
 
 LONGEST_PIECE_SECONDS = 45.0
 _BEAM = 60.0  # on scores at the scale of the posteriors
-# Half a second that fits this badly on average is probably not in the transcript.
-_POOR_FIT, _POOR_SECONDS = -3.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -25,24 +25,34 @@ class Route:
     def lengths(self, frame_count: int) -> Ints:
         return np.diff(self.starts.astype(np.int64), append=frame_count).astype(np.int64)
 
+    def passes_over_words(self) -> bool:
+        return any(node.phone == UNSPOKEN for node in self.nodes)
+
+
+def joined(pieces: Sequence[Route]) -> Route:
+    return Route([node for piece in pieces for node in piece.nodes], np.concatenate([piece.starts for piece in pieces]))
+
 
 def beam(model: AcousticModel) -> float:
     return _BEAM / model.posterior_scale
 
 
-def find_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
-    """A quick search first. Only if some stretch fits badly, a wide one that may pass over speech between words."""
-    if not model.hears_any_sound:
-        return _search(model, graph, heard, 2 * beam(model))
-    route = _search(model, with_untranscribed_ends(graph), heard, beam(model))
-    fit = model.frame_fits(heard, [node.phone for node in route.nodes], route.lengths(len(heard)))
-    span = round(1000 * _POOR_SECONDS / model.front_end.hop_ms)
-    if fit is not None and np.convolve(fit, np.ones(span)).min() < _POOR_FIT * span:
-        return _search(model, with_untranscribed_ends(with_untranscribed_gaps(graph)), heard, 8 * beam(model))
-    return route
+def search_piece(
+    model: AcousticModel, piece: PhoneGraph, heard: Floats, ends_anywhere: bool = False, detours: bool = True
+) -> Route:
+    """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph."""
+    if detours and model.detour_costs:
+        # Far more text than time can only be passed over in long hops.
+        parts = piece.nodes[-1].part - piece.nodes[0].part
+        needed = 0 if ends_anywhere else SHORT_HOP * parts // max(len(heard), 1)
+        piece = with_detours(piece, model.detour_costs, max(SHORT_HOP, needed))
+    problem = model.prepare_route(piece, heard)
+    states = replace(problem.states, final=np.zeros(problem.states.state_count)) if ends_anywhere else problem.states
 
+    def search(width: float) -> Route:
+        nodes, starts = visited_nodes(states, viterbi(states, problem.scores, width).states)
+        return Route([problem.phones.nodes[node] for node in nodes], starts * problem.stride)
 
-def _search(model: AcousticModel, graph: PhoneGraph, heard: Floats, width: float) -> Route:
-    problem = model.prepare(graph, heard)
-    nodes, starts = visited_nodes(problem.states, viterbi(problem.states, problem.scores, width).states)
-    return Route([problem.phones.nodes[node] for node in nodes], starts)
+    route = search(beam(model) * (1 if model.hears_any_sound else 2))
+    # The beam holds about a dozen words that were passed over. If any were, the best path may pass over more.
+    return search(4 * beam(model)) if route.passes_over_words() and not ends_anywhere else route

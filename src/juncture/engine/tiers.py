@@ -21,10 +21,22 @@ def phone_tier(nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> list[In
     return tier
 
 
+def word_spans(nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Sequence[str]) -> dict[int, Interval]:
+    """By position in the transcript. Phones without word marks are one word with no label."""
+    starts: dict[int, float] = {}
+    ends: dict[int, float] = {}
+    for node, interval in zip(nodes, timed, strict=True):
+        starts.setdefault(node.word, interval.start)
+        ends[node.word] = interval.end
+    return {
+        word: Interval(labels[word] if labels else "", starts[word], ends[word]) for word in ends if word != NO_WORD
+    }
+
+
 def word_tier(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Sequence[str], fits: Mapping[int, float]
 ) -> list[Interval]:
-    """A word's confidence is how well its phones fit or, if the model cannot tell, the mean of theirs."""
+    """A word that the model cannot judge has the mean confidence of its phones."""
     words = [node.word if labels else NO_WORD for node in nodes]
     # A pause inside a word, as between the parts of a number, stays in the word.
     last_of = {word: index for index, word in enumerate(words)}

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
+from juncture.search.lenient import DetourCosts
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.state_graph import StateGraph
 
@@ -19,6 +20,7 @@ class SearchProblem:
     phones: PhoneGraph
     states: StateGraph
     scores: Floats
+    stride: int = 1  # frames for each row of the scores
 
 
 class AcousticModel(ABC):
@@ -27,7 +29,7 @@ class AcousticModel(ABC):
     kind: ClassVar[str]
     # The dataclass for the `search` section of a config: what can change without training again.
     search_settings_class: ClassVar[type]
-    # Whether a graph may hold ANY_SOUND.
+    # Whether a graph may hold ANY_SOUND and UNSPOKEN.
     hears_any_sound: ClassVar[bool] = False
     # The factor on all scores that makes boundary posteriors about as wide as the true errors.
     posterior_scale: float = 0.1
@@ -40,6 +42,11 @@ class AcousticModel(ABC):
     def posterior_times(self) -> bool:
         """Whether a boundary is reported at the median of its posterior, in place of the best path's time."""
         return False
+
+    @property
+    def detour_costs(self) -> DetourCosts | None:
+        """What it costs to leave the transcript. None if the model cannot judge that, and must keep to it."""
+        return None
 
     def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats | None:
         """How well each frame fits its phone, as a log ratio: near 0 if it does, far below if not.
@@ -55,6 +62,10 @@ class AcousticModel(ABC):
     @abstractmethod
     def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
         """States and scores for this transcript, from any stretch of the rows that `listen` gave."""
+
+    def prepare_route(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
+        """The same, for choosing among the ways through the graph, where rougher times will do."""
+        return self.prepare(phones, heard)
 
     @abstractmethod
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:

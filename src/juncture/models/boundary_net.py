@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
+from juncture.models import convolutions
 from juncture.models.base import AcousticModel, SearchProblem
-from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import PhoneGraph
-from juncture.search.state_graph import NO_COLUMN, StateGraph
+from juncture.search.lenient import DetourCosts
+from juncture.search.phone_graph import NO_WORD, PhoneGraph, is_gap
+from juncture.search.state_graph import NO_COLUMN, StateGraph, unhurried_graph
 from juncture.settings import require_positive
+from juncture.stamps import added
 
 STATES = 3
-# The layers work on pairs of frames, which halves their cost; the outputs are for single frames again.
-FRAMES_PER_STEP = 2
+# The route is chosen on pairs of frames too: only the timing needs single ones.
+ROUTE_STRIDE = 2
 
 # Arcs inside a phone: from, to, log weight. The skip lets a short burst take two frames.
 _INNER_ARCS = np.array([(0, 0, 0), (1, 1, 0), (2, 2, 0), (0, 1, 0), (1, 2, 0), (0, 2, -1)])
-_BLOCK_FRAMES = 800  # their outputs stay in the processor's cache
+_BLOCK_FRAMES = 2400  # their outputs stay in the processor's cache
+# A phone costs more for each step by which it is shorter than this share of its typical duration.
+_HASTE_SHARE, _HASTE_COST, _MOST_ROUTE_STATES = 0.55, 1.0, 7
+_QUIET_STEPS = 12  # a pause this long parts untranscribed speech from the words
+_UNKNOWN_DURATION = 0.06  # models of format 1 store none
 _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
 
 
@@ -36,6 +43,10 @@ class SearchSettings:
     # How much worse than the network expects a frame must fit before it counts as not transcribed.
     any_sound_margin: float = 1.5
     posterior_times: bool = True
+    # For each boundary on a route. Boundary scores are mostly below 0, which would favour routes of few phones.
+    phone_reward: float = added(3.0)
+    pause_reward: float = added(0.0)  # on top, for a pause between two words
+    detours: DetourCosts = added(DetourCosts())
 
     def __post_init__(self) -> None:
         require_positive(self, "state_weight")
@@ -92,16 +103,23 @@ class BoundaryNetModel(AcousticModel):
         search: SearchSettings,
         dilations: tuple[int, ...],
         arrays: dict[str, Floats],
+        context_dilations: tuple[int, ...] = (),
     ) -> None:
         self.front_end, self.phones, self.search = front_end, phones, search
-        self.dilations, self.arrays = dilations, arrays
+        self.dilations, self.context_dilations, self.arrays = dilations, context_dilations, arrays
+        self.durations = arrays.get("durations", np.full(len(phones), _UNKNOWN_DURATION))
         self._outputs = Outputs.lay_out(len(phones), arrays["pair_out"].shape[1])
         self._groups = np.repeat(np.eye(3, dtype=np.float32), len(phones) * np.array([STATES, 1, 1]), axis=0)
         self._index = {phone: index for index, phone in enumerate((*phones, ANY_SOUND))}
+        self._index[UNSPOKEN] = self._index.get(PAUSE, len(phones))
 
     @property
     def posterior_times(self) -> bool:
         return self.search.posterior_times
+
+    @property
+    def detour_costs(self) -> DetourCosts:
+        return self.search.detours
 
     def listen(self, features: Floats) -> Floats:
         """Log posteriors and boundary scores as `Outputs` lays them out, then the expected log posterior."""
@@ -109,7 +127,7 @@ class BoundaryNetModel(AcousticModel):
         heard: Floats = np.empty(
             (count, layout.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32
         )
-        margin = FRAMES_PER_STEP * sum(self.dilations)
+        margin = convolutions.reach(self.dilations, self.context_dilations)
         for start in range(0, count, _BLOCK_FRAMES):
             first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)
             outputs = self.run_network(features[first : stop + margin])[start - first : stop - first]
@@ -127,50 +145,82 @@ class BoundaryNetModel(AcousticModel):
 
     def run_network(self, features: Floats) -> Floats:
         """The raw outputs, one row for each frame."""
-        padded = np.pad(features, [(0, -len(features) % FRAMES_PER_STEP), (0, 0)], mode="edge")
-        hidden = padded.reshape(-1, FRAMES_PER_STEP * features.shape[1])
-        for layer, dilation in enumerate(self.dilations):
-            earlier, now, later = self.arrays[f"weight_{layer}"]
-            total = hidden @ now
-            total[dilation:] += hidden[:-dilation] @ earlier
-            total[:-dilation] += hidden[dilation:] @ later
-            total += self.arrays[f"bias_{layer}"]
-            np.maximum(total, 0, out=total)
-            if layer > 0:
-                total += hidden
-            hidden = total
-        outputs = hidden @ self.arrays["output_weight"]
-        outputs += self.arrays["output_bias"]
-        return outputs.reshape(len(padded), -1)[: len(features)]
+        return convolutions.run_layers(self.arrays, self.dilations, self.context_dilations, features)
 
     def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
         heard = heard.astype(np.float32, copy=False)
-        choices = len(self._index)
-        identities = np.array([self._index[node.phone] for node in phones.nodes])
-        edges = np.array(phones.edges, dtype=np.float64).reshape(-1, 3)
-        sources, targets = edges[:, :2].T.astype(int)
-        pairs, edge_pairs = np.unique(identities[sources] * choices + identities[targets], return_inverse=True)
-
-        scores = np.empty((len(heard), STATES * choices + len(pairs)), dtype=np.float32)
-        np.multiply(heard[:, self._outputs.states], self.search.state_weight, out=scores[:, self._outputs.states])
-        scores[:, STATES * (choices - 1) : STATES * choices] = (
-            self.search.state_weight * self._any_sound(heard)[:, None]
-        )
+        identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
         # The pair score tells when a boundary falls, not whether there is one, so it has no say between paths.
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
-        weights = self._boundary_weights(*np.divmod(pairs, choices), self.search.pair_weight if is_chain else 0.0)
-        arc_scores = np.matmul(heard[:, self._outputs.left.start : -1], weights, out=scores[:, STATES * choices :])
+        arcs, edge_columns = self._arc_scores(heard, identities, edges, self.search.pair_weight if is_chain else 0.0)
         if is_chain and len(heard):
             # Every path takes every arc, so offsets change nothing, except that they would mislead the beam.
-            arc_scores -= arc_scores.max(axis=0)
+            arcs -= arcs.max(axis=0)
+        states = self._state_scores(heard)
+        graph = three_state_graph(STATES * identities, edges, states.shape[1] + edge_columns, initial, final)
+        return SearchProblem(phones, graph, np.hstack([states, arcs]))
 
-        initial, final = np.full((2, len(identities)), -np.inf)
-        initial[list(phones.initial)], final[list(phones.final)] = (
-            list(phones.initial.values()),
-            list(phones.final.values()),
-        )
-        states = three_state_graph(STATES * identities, edges, STATES * choices + edge_pairs, initial, final)
-        return SearchProblem(phones, states, scores)
+    def prepare_route(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
+        identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
+        states, changes = self._in_route_steps(heard)
+        arcs, edge_columns = self._arc_scores(changes, identities, edges, 0.0)
+        arcs += self.search.phone_reward
+        ends = edges[:, :2].astype(int)
+        for side, quiet in enumerate(self._quiet_around(changes)):
+            beside_any_sound = np.unique(edge_columns[identities[ends[:, side]] == len(self.phones)])
+            arcs[:, beside_any_sound] -= self.search.detours.without_pause * (1 - quiet[:, None])
+        # There is no boundary to hear between one kind of gap and another.
+        gaps = np.array([is_gap(node) for node in phones.nodes])
+        edge_columns = np.where(gaps[ends].all(axis=1), NO_COLUMN, states.shape[1] + edge_columns)
+        is_pause = gaps & [node.phone == PAUSE for node in phones.nodes]
+        edges[is_pause[ends[:, 1]], 2] += self.search.pause_reward
+
+        step = ROUTE_STRIDE * self.front_end.hop_ms / 1000
+        sizes = np.clip(np.round(_HASTE_SHARE * np.append(self.durations, 0) / step), 1, _MOST_ROUTE_STATES).astype(int)
+        if PAUSE in self._index:  # a pause has no typical duration
+            sizes[self._index[PAUSE]] = STATES
+        is_brief = [node.phone == UNSPOKEN or (not node.label and node.word != NO_WORD) for node in phones.nodes]
+        sizes = np.where(is_brief, 1, sizes[identities])
+        columns = np.column_stack([STATES * identities[:, None] + np.arange(STATES), identities])
+        columns[:, -1] += STATES * (len(self.phones) + 1)
+        graph = unhurried_graph(sizes, columns, _HASTE_COST, edges, edge_columns, initial, final)
+        return SearchProblem(phones, graph, np.hstack([states, arcs]), ROUTE_STRIDE)
+
+    def _in_route_steps(self, heard: Floats) -> tuple[Floats, Floats]:
+        """Each state's score and then each phone's best, and the row of the likeliest boundary before each step."""
+        heard = heard.astype(np.float32, copy=False)
+        starts = np.arange(0, max(len(heard) - 1, min(len(heard), 1)), ROUTE_STRIDE)
+        by_frame = self._state_scores(heard)
+        states = by_frame[starts] + by_frame[np.minimum(starts + 1, len(heard) - 1)]
+        best = np.maximum(np.maximum(states[:, 0::STATES], states[:, 1::STATES]), states[:, 2::STATES])
+        before, boundary = np.maximum(starts - 1, 0), heard[:, self._outputs.boundary]
+        return np.hstack([states, best]), heard[np.where(boundary[before] > boundary[starts], before, starts)]
+
+    def _quiet_around(self, steps: Floats) -> tuple[Floats, Floats]:
+        """The chance of a pause over the moment before each step, and over the moment after."""
+        first = STATES * self._index.get(PAUSE, 0)
+        chances = np.exp(steps[:, first : first + STATES]).sum(axis=1)
+        totals = np.cumsum(np.pad(chances, (_QUIET_STEPS + 1, _QUIET_STEPS), constant_values=1.0))
+        means = (totals[_QUIET_STEPS:] - totals[:-_QUIET_STEPS]) / _QUIET_STEPS
+        return means[: len(steps)], means[_QUIET_STEPS:][: len(steps)]
+
+    def _identities(self, phones: PhoneGraph) -> Ints:
+        return np.array([self._index[node.phone] for node in phones.nodes])
+
+    def _state_scores(self, heard: Floats) -> Floats:
+        """The states of each phone, then those of any sound."""
+        scores = np.empty((len(heard), self._outputs.states.stop + STATES), dtype=np.float32)
+        np.multiply(heard[:, self._outputs.states], self.search.state_weight, out=scores[:, :-STATES])
+        scores[:, -STATES:] = self.search.state_weight * self._any_sound(heard)[:, None]
+        return scores
+
+    def _arc_scores(self, heard: Floats, identities: Ints, edges: Floats, pair_weight: float) -> tuple[Floats, Ints]:
+        """A column for each pair of phones that an edge joins, and each edge's column."""
+        choices = len(self.phones) + 1
+        sources, targets = edges[:, :2].T.astype(int)
+        pairs, columns = np.unique(identities[sources] * choices + identities[targets], return_inverse=True)
+        weights = self._boundary_weights(*np.divmod(pairs, choices), pair_weight)
+        return heard[:, self._outputs.left.start : -1] @ weights, columns
 
     def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
         identities = np.repeat([self._index[phone] for phone in phones], lengths)
@@ -178,6 +228,12 @@ class BoundaryNetModel(AcousticModel):
         columns = STATES * np.where(known, identities, 0)[:, None] + np.arange(STATES)
         best_state = np.take_along_axis(heard, columns, axis=1).max(axis=1)
         return np.where(known, best_state - heard[:, -1], 0.0).astype(np.float32)
+
+    def phone_posteriors(self, heard: Floats) -> tuple[Floats, Floats]:
+        """By frame: the log posterior of each phone's best state, and the one that the network expects."""
+        first, middle, last = (heard[:, state : self._outputs.states.stop : STATES] for state in range(STATES))
+        best = np.maximum(first, middle)
+        return np.maximum(best, last, out=best), heard[:, -1].astype(np.float32)
 
     def _any_sound(self, heard: Floats) -> Floats:
         expected = heard[:, -1] - self.search.any_sound_margin
@@ -195,13 +251,13 @@ class BoundaryNetModel(AcousticModel):
         for part, side in ((layout.left, left), (layout.right, right)):
             known = np.flatnonzero(side < count)
             weights[part.start + side[known], known] = self.search.side_weight
-        known = np.flatnonzero((left < count) & (right < count))
+        known = np.flatnonzero((left < count) & (right < count) & bool(pair_weight))
         joint = np.maximum(self.arrays["pair_left"][left[known]] + self.arrays["pair_right"][right[known]], 0)
         weights[layout.pair, known] = pair_weight * (joint @ self.arrays["pair_out"]).T
         return weights[layout.left.start :]
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        return {"dilations": list(self.dilations)}, dict(self.arrays)
+        return {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}, dict(self.arrays)
 
     @classmethod
     def from_parts(
@@ -212,4 +268,5 @@ class BoundaryNetModel(AcousticModel):
         structure: dict[str, Any],
         arrays: dict[str, NDArray[Any]],
     ) -> Self:
-        return cls(front_end, phones, search, tuple(structure["dilations"]), arrays)
+        context_dilations = tuple(structure.get("context_dilations", ()))
+        return cls(front_end, phones, search, tuple(structure["dilations"]), arrays, context_dilations)

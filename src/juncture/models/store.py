@@ -22,11 +22,12 @@ from juncture.models.base import AcousticModel
 from juncture.registry import look_up
 from juncture.settings import parse_settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.npz"
 LEXICON_FILE = "lexicon.txt"  # optional: the pronunciations that it was trained with
 BUNDLED_MODEL = Path(__file__).parent / "english"
+OPEN_MODEL = BUNDLED_MODEL.with_name("english-open")
 
 MODEL_KINDS = {
     "hybrid": "juncture.models.hybrid:HybridModel",
@@ -47,6 +48,7 @@ class StoredModel:
     calibration: dict[str, Any] | None = None
     # Phones that were too rare to be trained alone, and the phone that each was trained with.
     aliases: dict[str, str] = field(default_factory=dict)
+    confidence: dict[str, Any] | None = None  # from format 2 on
 
 
 def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes] | None = None) -> None:
@@ -64,6 +66,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
         "correction": model.correction,
         "calibration": model.calibration,
         "aliases": model.aliases,
+        "confidence": model.confidence,
         "structure": structure,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
     }
@@ -75,10 +78,11 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
 
 
 def find_model(name: str | PathLike[str] | None) -> Path:
-    """The bundled model is the default, and is also called "english" unless a model folder here has that name."""
-    if name is None or (str(name) == BUNDLED_MODEL.name and not (Path(name) / DESCRIPTION_FILE).exists()):
+    """A bundled model is known by the name of its folder, unless a model folder here has that name."""
+    if name is None:
         return BUNDLED_MODEL
-    return Path(name)
+    bundled = {folder.name: folder for folder in (BUNDLED_MODEL, OPEN_MODEL)}
+    return Path(name) if (Path(name) / DESCRIPTION_FILE).exists() else bundled.get(str(name), Path(name))
 
 
 def load_model(folder: Path) -> StoredModel:
@@ -102,7 +106,7 @@ def load_model(folder: Path) -> StoredModel:
             arrays,
         )
         beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
-        return StoredModel(acoustic, **beside)
+        return StoredModel(acoustic, **beside, confidence=description.get("confidence"))
     except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
         raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
 

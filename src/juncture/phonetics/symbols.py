@@ -6,6 +6,8 @@ from juncture.phonetics.timit import PAUSE
 WORD_MARK = "|"
 # Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.
 ANY_SOUND = "<any>"
+# In the search alone: the silence in whose place the transcript has words.
+UNSPOKEN = "<unspoken>"
 
 # What TIMIT, HTK, Kaldi, MAUS and other aligners call a pause.
 PAUSE_LABELS = frozenset((PAUSE, "h#", "epi", "sil", "sp", "<sil>", "<eps>", "<p:>", "silence"))

@@ -12,17 +12,21 @@ from juncture.registry import look_up
 Pair = tuple[Sequence[Interval], Sequence[Interval]]
 
 # Each has `fit(pairs)`, which gives JSON values, and `shifts(stored, phones)`, in seconds for each inner boundary.
-_METHODS = {"yuan": "juncture.refine.yuan_correction", "learned": "juncture.refine.learned_correction"}
+_METHODS = {
+    "yuan": "juncture.refine.yuan_correction",
+    "learned": "juncture.refine.learned_correction",
+    "durations": "juncture.refine.duration_correction",
+}
 
 
 @dataclass(frozen=True)
 class CorrectionSettings:
-    method: Literal["yuan", "learned", "none"] = "yuan"
+    method: Literal["yuan", "learned", "durations", "none"] = "yuan"
 
     @property
     def held_out(self) -> bool:
         """Whether to fit on other speakers. A network's errors on its training data are too small to learn from."""
-        return self.method == "learned"
+        return self.method in ("learned", "durations")
 
 
 def fit_correction(settings: CorrectionSettings, pairs: Sequence[Pair]) -> dict[str, Any] | None:

@@ -1,73 +1,20 @@
-"""Operations on a graph whose nodes stand in the order of the transcript."""
+"""Taking apart a graph whose nodes stand in the order of the transcript."""
 
 from bisect import bisect_left
 from itertools import pairwise
+from operator import itemgetter
 
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.phonetics.timit import PAUSE
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 
-UNTRANSCRIBED = PhoneNode(ANY_SOUND, "")
-# Keeps a breath or a badly fitting first phone from being taken for speech that was left out.
-_UNTRANSCRIBED_WEIGHT = -15.0
 _MOST_NODES_IN_A_WORD = 400
 
 
-def with_untranscribed_ends(graph: PhoneGraph) -> PhoneGraph:
-    """The graph, with any sound allowed before and after it, except where the transcript itself gives a pause."""
-    last = len(graph.nodes) + 1
-    padded = PhoneGraph(
-        [UNTRANSCRIBED, *graph.nodes, UNTRANSCRIBED],
-        [(source + 1, target + 1, weight) for source, target, weight in graph.edges],
-        {node + 1: weight for node, weight in graph.initial.items()},
-        {node + 1: weight for node, weight in graph.final.items()},
-    )
-
-    def unless_given_pause(ends: dict[int, float]) -> list[tuple[int, float]]:
-        return [(node, weight) for node, weight in ends.items() if not _is_given_pause(padded.nodes[node])]
-
-    before = [(0, node, weight) for node, weight in unless_given_pause(padded.initial)]
-    after = [(node, last, weight) for node, weight in unless_given_pause(padded.final)]
-    if not before and not after:
-        return graph
-    padded.edges += before + after
-    padded.initial[0] = padded.final[last] = _UNTRANSCRIBED_WEIGHT
-    return padded
-
-
-def with_untranscribed_gaps(graph: PhoneGraph) -> PhoneGraph:
-    """The graph, with any sound allowed wherever a pause is optional between two words."""
-    ends = {*graph.initial, *graph.final}
-    wider = PhoneGraph()
-    copies: list[dict[int, float]] = []
-    for index, node in enumerate(graph.nodes):
-        copies.append({len(wider.nodes): 0.0})
-        wider.nodes.append(node)
-        if node == PhoneNode(PAUSE, "") and index not in ends:
-            copies[-1][len(wider.nodes)] = _UNTRANSCRIBED_WEIGHT
-            wider.nodes.append(UNTRANSCRIBED)
-    wider.edges = [
-        (before, after, weight + cost)
-        for source, target, weight in graph.edges
-        for before in copies[source]
-        for after, cost in copies[target].items()
-    ]
-    wider.initial = {min(copies[node]): weight for node, weight in graph.initial.items()}
-    wider.final = {min(copies[node]): weight for node, weight in graph.final.items()}
-    return wider
-
-
-def _is_given_pause(node: PhoneNode) -> bool:
-    return node.phone == PAUSE and node.label != ""
-
-
 class CutGraph:
-    """A long graph that can be taken apart between words. Cut k lies just before node `cuts[k]`."""
+    """A graph that can be taken apart between words. Cut k lies just before node `cuts[k]`, and starts part k."""
 
     def __init__(self, graph: PhoneGraph) -> None:
         self.graph = graph
-        self._by_target = sorted(graph.edges, key=lambda edge: edge[1])
-        self._targets = [edge[1] for edge in self._by_target]
+        self._by_target = sorted(graph.edges, key=itemgetter(1))
         self._longest_edge = max((target - source for source, target, _ in graph.edges), default=0)
         word_ends = {node.word: index + 1 for index, node in enumerate(graph.nodes) if node.word != NO_WORD}
         self.cuts = [0]
@@ -85,20 +32,27 @@ class CutGraph:
         return min(bisect_left(self.cuts, self.cuts[cut] + node_count), self.last_cut)
 
     def between(self, first_cut: int, last_cut: int) -> PhoneGraph:
-        """The part of the graph between two cuts, with its nodes counted from 0."""
+        """The piece between two cuts, with its nodes counted from 0. Each tells its part."""
         start, stop = self.cuts[first_cut], self.cuts[last_cut]
-        part = PhoneGraph(self.graph.nodes[start:stop])
-        part.initial = {node - start: weight for node, weight in self.graph.initial.items() if start <= node < stop}
-        part.final = {node - start: weight for node, weight in self.graph.final.items() if start <= node < stop}
-        nearby = slice(bisect_left(self._targets, start), bisect_left(self._targets, stop + self._longest_edge))
+        nodes = [
+            PhoneNode(phone, label, word, unit, cut)
+            for cut in range(first_cut, last_cut)
+            for phone, label, word, unit, _ in self.graph.nodes[self.cuts[cut] : self.cuts[cut + 1]]
+        ]
+        piece = PhoneGraph(nodes, phones_given=self.graph.phones_given)
+        piece.initial = {node - start: weight for node, weight in self.graph.initial.items() if start <= node < stop}
+        piece.final = {node - start: weight for node, weight in self.graph.final.items() if start <= node < stop}
+        nearby = slice(
+            *(bisect_left(self._by_target, end, key=itemgetter(1)) for end in (start, stop + self._longest_edge))
+        )
         for source, target, weight in self._by_target[nearby]:
             if start <= source and target < stop:
-                part.edges.append((source - start, target - start, weight))
+                piece.edges.append((source - start, target - start, weight))
             elif target < stop:
-                part.initial[target - start] = max(weight, part.initial.get(target - start, weight))
+                piece.initial[target - start] = max(weight, piece.initial.get(target - start, weight))
             elif start <= source < stop:
-                part.final[source - start] = 0.0
-        return part
+                piece.final[source - start] = 0.0
+        return piece
 
     def _is_between_units(self, index: int) -> bool:
         before, after = self.graph.nodes[index - 1 : index + 1]

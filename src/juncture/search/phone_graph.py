@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from juncture.arrays import Floats
 from juncture.phonetics.symbols import WORD_MARK
 from juncture.phonetics.timit import PAUSE
 
@@ -17,6 +20,12 @@ class PhoneNode(NamedTuple):
     label: str  # empty for silence that the aligner adds
     word: int = NO_WORD  # its word's position in the transcript
     unit: int = -1  # neighbours with the same unit, 0 or more, are shown as one: a closure and its release
+    part: int = -1  # in a piece of a CutGraph, the cut that comes before it
+
+
+def is_gap(node: PhoneNode) -> bool:
+    """Whether it stands for what the aligner may add between words."""
+    return not node.label and node.word == NO_WORD
 
 
 # A way into what comes next: a node, or None for the start of the graph, and a log weight.
@@ -32,6 +41,7 @@ class PhoneGraph:
     edges: list[tuple[int, int, float]] = field(default_factory=list)
     initial: dict[int, float] = field(default_factory=dict)
     final: dict[int, float] = field(default_factory=dict)
+    phones_given: bool = False  # the transcript is these very phones, so each is shown even if it was not said
 
     def add(self, node: PhoneNode, after: Iterable[Exit], weight: float = 0.0) -> list[Exit]:
         """Add a node that may follow any of `after`, and return the way out of it."""
@@ -47,6 +57,16 @@ class PhoneGraph:
     def finish(self, exits: Iterable[Exit]) -> "PhoneGraph":
         self.final = {source: weight for source, weight in exits if source is not None}
         return self
+
+    def edge_array(self) -> Floats:
+        return np.array(self.edges, dtype=np.float64).reshape(-1, 3)
+
+    def end_arrays(self) -> Floats:
+        """The initial and the final weight of every node."""
+        weights = np.full((2, len(self.nodes)), -np.inf)
+        for row, ends in zip(weights, (self.initial, self.final), strict=True):
+            row[list(ends)] = list(ends.values())
+        return weights
 
     def crosses_words(self, source: int, target: int) -> bool:
         return self.nodes[source].word != self.nodes[target].word

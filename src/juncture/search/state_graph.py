@@ -62,6 +62,41 @@ class StateGraphBuilder:
         return StateGraph(states[:, 0], states[:, 1], initial, final, source, target, arcs[:, 2], arc_column)
 
 
+def unhurried_graph(
+    sizes: Ints, columns: Ints, haste_cost: float, edges: Floats, edge_columns: Ints, initial: Floats, final: Floats
+) -> StateGraph:
+    """States for nodes that pay `haste_cost` for each frame by which they fall short of their `sizes`.
+
+    A node is a row of that many states, and its first may jump over those between it and the last. `columns` has
+    four for each node: for its first state, its middle ones, its last, and for a state that stands alone. `edges`
+    has rows of source, target and weight.
+    """
+    last = np.cumsum(sizes) - 1
+    first = last + 1 - sizes
+    node = np.repeat(np.arange(len(sizes)), sizes)
+    state = np.arange(len(node))
+    place = state - first[node]
+    role = np.where(sizes[node] == 1, 3, np.where(place == 0, 0, np.where(state == last[node], 2, 1)))
+    # Of several middle states one loop is enough.
+    looping, following, jumped_to = state[(role != 1) | (state == last[node] - 1)], state[place > 0], state[place > 1]
+    inner_count = len(looping) + len(following) + len(jumped_to)
+    sources, targets = edges[:, :2].T.astype(int)
+    state_initial, state_final = np.full((2, len(state)), -np.inf)
+    state_initial[first], state_final[last] = initial, final
+    return StateGraph(
+        column=columns[node, role],
+        node=node,
+        initial=state_initial,
+        final=state_final,
+        source=np.concatenate([looping, following - 1, first[node[jumped_to]], last[sources]]),
+        target=np.concatenate([looping, following, jumped_to, first[targets]]),
+        weight=np.concatenate(
+            [np.zeros(inner_count - len(jumped_to)), haste_cost * (1 - place[jumped_to]), edges[:, 2]]
+        ),
+        arc_column=np.concatenate([np.full(inner_count, NO_COLUMN), edge_columns]),
+    )
+
+
 def with_durations(graph: StateGraph, log_scores: Sequence[Floats], tail: float) -> StateGraph:
     """The graph in which staying d frames in state s also gains `log_scores[s][d - 1]`.
 

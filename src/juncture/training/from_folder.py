@@ -5,9 +5,11 @@ import logging
 import re
 import shutil
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from juncture.corpus.sounds import read_sounds
 from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
@@ -24,7 +26,8 @@ from juncture.models.store import (
     save_model,
 )
 from juncture.stamps import file_state, make_stamp
-from juncture.training.from_marks import train_from_marks
+from juncture.training.from_marks import Plan, train_from_marks
+from juncture.training.from_transcripts import train_from_transcripts
 from juncture.training.marking import mark_corpus
 
 _LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
@@ -40,6 +43,8 @@ def train_from_folder(
     steps: int | None,
     seed: int,
     overwrite: bool,
+    noises: Path | None = None,
+    rooms: Path | None = None,
     **reading: Any,
 ) -> list[InputError]:
     """Write the model to `out`, and return what is wrong with the inputs that were left out.
@@ -54,6 +59,7 @@ def train_from_folder(
     if lexicon is None and start and (inherited := find_model(start_from) / LEXICON_FILE).is_file():
         lexicon = inherited
     extra_files = {LEXICON_FILE: read_text(lexicon).encode()} if lexicon else {}
+    sounds = [read_sounds(folder) if folder else [] for folder in (noises, rooms)]
     utterances, failures = read_usable(corpus, **reading)
 
     def refuse() -> None:
@@ -62,10 +68,13 @@ def train_from_folder(
     work = out.with_name(f".{out.name}.training")
     with locked(work / "lock", refuse, remove=True):
         parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
-        audio = [file_state(path) for path in sorted({each.audio for each in utterances})]
+        audio = [file_state(path) for path in sorted({each.audio for each in chain(utterances, *sounds)})]
         # So that a run never goes on from the checkpoint of different data.
-        cache = work / make_stamp(utterances, audio, extra_files, parent, seed)
-        model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed)
+        cache = work / make_stamp(utterances, sounds, audio, extra_files, parent, seed)
+        if any(utterance.phones for utterance in utterances):
+            model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed, *sounds)
+        else:
+            model = train_from_transcripts(utterances, lexicon, start, Plan(cache, steps, seed, *sounds))
         model.training_data["corpus"] = corpus.resolve().name
         _check_output(out, overwrite)
         save_model(model, out, extra_files)

@@ -1,154 +1,132 @@
 """A boundary network for a user's own corpus, in its own phone set."""
 
 import logging
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
 
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
-from juncture.engine.given_phones import closure_of
 from juncture.errors import AlignmentError
-from juncture.features.log_mel import LogMel
+from juncture.features.local_mel import LocalMel
 from juncture.intervals import Interval
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
-from juncture.phonetics import timit
-from juncture.phonetics.ipa import nearest_phone
-from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.timit import PAUSE
 from juncture.refine.calibration import fit_calibration
-from juncture.search.boundaries import visited_nodes
-from juncture.search.decode import NoPathError, viterbi
-from juncture.search.phone_graph import START, PhoneGraph, PhoneNode
 from juncture.training import TrainingSetup, boundary_net
+from juncture.training.boundary_net.mishaps import read_surroundings
+from juncture.training.boundary_net.presets import default_steps, settings_for
+from juncture.training.confidence import fit_confidence
+from juncture.training.faults import Sentence, marked_sentence
+from juncture.training.phone_choice import in_trained_phones
 
 logger = logging.getLogger(__name__)
 
-_FEWEST_EXAMPLES = 10  # a rarer phone is trained together with its nearest neighbour
+_SPEAKERS_FOR_ONE_HELD_OUT = 12
+_FEWEST_HELD_OUT_SPEAKERS = 3
 _HELD_OUT_EVERY = 20
 _FEWEST_HELD_OUT = 8
 _MOST_HELD_OUT = 200
+_TRIALS_A_STEP, _FEWEST_TRIALS, _MOST_TRIALS = 0.25, 60, 3000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a training takes besides speech. `noises` and `rooms` are recordings to degrade the speech with."""
+
+    cache: Path
+    steps: int | None = None
+    seed: int = 1
+    noises: Sequence[Utterance] = ()
+    rooms: Sequence[Utterance] = ()
+
+    def steps_for(self, utterances: Sequence[Utterance], start: StoredModel | None) -> int:
+        return self.steps or default_steps(sum(utterance.duration for utterance in utterances), start is not None)
 
 
 def train_from_marks(
-    utterances: Sequence[Utterance], start: StoredModel | None, cache: Path, steps: int | None, seed: int
+    utterances: Sequence[Utterance],
+    start: StoredModel | None,
+    cache: Path,
+    steps: int | None,
+    seed: int,
+    noises: Sequence[Utterance] = (),
+    rooms: Sequence[Utterance] = (),
 ) -> StoredModel:
     """Every utterance has marked phones. `start` is a boundary network to go on from."""
+    plan = Plan(cache, steps, seed, noises, rooms)
+    plan, held_out = replace(plan, steps=plan.steps_for(utterances, start)), held_out_ids(utterances)
+    model, utterances = train_network(utterances, held_out, start, plan)
+    unseen = [each for each in utterances if each.id in held_out]
+    sentences = [marked_sentence(each) for each in unseen or utterances[:_MOST_HELD_OUT]]
+    return calibrated(model, unseen, sentences, start, plan)
+
+
+def held_out_ids(utterances: Sequence[Utterance]) -> set[str]:
+    """Intervals and confidence can only be set on what the network has not heard: speakers, if there are enough."""
+    speakers = sorted({utterance.speaker for utterance in utterances})
+    chosen = set(speakers[_SPEAKERS_FOR_ONE_HELD_OUT // 2 :: _SPEAKERS_FOR_ONE_HELD_OUT])
+    held_out = [utterance for utterance in utterances if utterance.speaker in chosen]
+    if len(chosen) < _FEWEST_HELD_OUT_SPEAKERS or 5 * len(held_out) > len(utterances):
+        held_out = list(utterances[_HELD_OUT_EVERY // 2 :: max(_HELD_OUT_EVERY, len(utterances) // _MOST_HELD_OUT)])
+    return {utterance.id for utterance in held_out} if len(held_out) >= _FEWEST_HELD_OUT else set()
+
+
+def train_network(
+    utterances: Sequence[Utterance],
+    held_out: Collection[str],
+    start: StoredModel | None,
+    plan: Plan,
+    rate_share: float | None = None,
+) -> tuple[StoredModel, Sequence[Utterance]]:
+    """The model without calibration, and the utterances in its phones."""
     parent = start.acoustic if start else None
     assert parent is None or isinstance(parent, BoundaryNetModel)
-    labels = Counter(phone.label for utterance in utterances for phone in utterance.phones)
-    seconds = sum(utterance.duration for utterance in utterances)
-    aliases: dict[str, str] = {}
-    if parent and phone_set(parent.phones).has_timit_spelling and _is_arpabet(labels):
-        phones, utterances = parent.phones, [_in_timit_phones(utterance, parent) for utterance in utterances]
-    else:
-        phones, aliases = _choose_phones(labels, start)
-        utterances = [_respelled(utterance, aliases) for utterance in utterances]
+    phones, aliases, utterances = in_trained_phones(utterances, start)
+    training = [utterance for utterance in utterances if utterance.id not in held_out] or utterances
+    seconds = sum(utterance.duration for utterance in training)
+    if rate_share is None:
+        # Small steps keep what the model knows of the sounds that a few files do not have.
+        rate_share = 1.0 if parent is None else 0.15 if set(parent.phones) <= set(phones) else 0.5
+    settings = settings_for(seconds, plan.steps_for(utterances, start), parent, rate_share)
+    extra = {name: recordings for name, recordings in (("noises", plan.noises), ("rooms", plan.rooms)) if recordings}
+    settings = replace(settings, **{name: name for name in extra})  # type: ignore[arg-type]
 
-    # The 90% intervals can only be set on speech that the network has not seen.
-    held_out = utterances[_HELD_OUT_EVERY // 2 :: max(_HELD_OUT_EVERY, len(utterances) // _MOST_HELD_OUT)]
-    held_out = held_out if len(held_out) >= _FEWEST_HELD_OUT else []
-    held_ids = {utterance.id for utterance in held_out}
-    training = [utterance for utterance in utterances if utterance.id not in held_ids]
-
-    settings = _settings(parent, seconds, steps, same_phones=parent is not None and set(parent.phones) <= set(phones))
     logger.info("training on %d utterances, %.1f minutes, %d phones", len(training), seconds / 60, len(phones))
-    setup = TrainingSetup(training, phones, parent.front_end if parent else LogMel(), {}, seed, cache)
+    front_end = parent.front_end if parent else LocalMel()
+    setup = TrainingSetup(training, phones, front_end, {}, plan.seed, plan.cache, extra=extra)
     training_data = {
-        "speakers": len({utterance.speaker for utterance in utterances}),
+        "speakers": len({utterance.speaker for utterance in training}),
         "utterances": len(training),
         "seconds": round(seconds, 1),
         "steps": settings.steps,
         "started_from": start and start.training_data,
     }
-    model = StoredModel(boundary_net.train(settings, setup, parent), training_data, aliases=aliases)
-    pairs = [pair for utterance in held_out if (pair := _aligned_and_marked(model, utterance))]
+    return StoredModel(boundary_net.train(settings, setup, parent), training_data, aliases=aliases), utterances
+
+
+def calibrated(
+    model: StoredModel,
+    unseen: Sequence[Utterance],
+    sentences: Sequence[Sentence],
+    start: StoredModel | None,
+    plan: Plan,
+) -> StoredModel:
+    """Its intervals are set on the marks of `unseen`, and its confidence on faults that are made in `sentences`."""
+    pairs = [pair for utterance in unseen[:_MOST_HELD_OUT] if (pair := _aligned_and_marked(model, utterance))]
     inherited = start.calibration if start else None
-    return replace(model, calibration=fit_calibration(pairs) if pairs else inherited)
-
-
-def _settings(
-    parent: BoundaryNetModel | None, seconds: float, steps: int | None, same_phones: bool
-) -> boundary_net.Settings:
-    settings = boundary_net.Settings(steps=steps or int(np.clip(3 * seconds, 200 if parent else 600, 3000)))
-    if parent is None:
-        return settings
-    channels, pair_size = len(parent.arrays["bias_0"]), parent.arrays["pair_out"].shape[1]
-    # Small steps keep what the model knows of the sounds that a few files do not have.
-    share = 0.15 if same_phones else 0.5
-    rates = {"hidden_rate": share * settings.hidden_rate, "output_rate": share * settings.output_rate}
-    return replace(settings, channels=channels, dilations=parent.dilations, pair_size=pair_size, **rates)  # type: ignore[arg-type]
-
-
-def _is_arpabet(labels: Counter[str]) -> bool:
-    """In any case and with any stress."""
-    return phone_set(timit.as_timit(label) or label for label in labels if label != "spn").has_timit_spelling
-
-
-def _choose_phones(labels: Counter[str], start: StoredModel | None) -> tuple[tuple[str, ...], dict[str, str]]:
-    """The phones to train, most frequent first, and the one that stands for each of the others."""
-    if phone_set(labels).has_timit_spelling and not labels.keys().isdisjoint(timit.CLOSURES):
-        return timit.PHONES, {}
-    phones = dict.fromkeys(
-        [timit.PAUSE, *(label for label, count in labels.most_common() if count >= _FEWEST_EXAMPLES)]
-    )
-    aliases = {}
-    if start and not phone_set(start.acoustic.phones).has_timit_spelling:
-        known = {*start.acoustic.phones, *start.aliases}
-        if sum(count for label, count in labels.items() if label in known) > labels.total() / 2:
-            phones |= dict.fromkeys(start.acoustic.phones)
-            aliases = {label: phone for label, phone in start.aliases.items() if label not in phones}
-    frequent = list(phones)
-    # With few frequent phones, the nearest of them may be far.
-    has_neighbours = len(frequent) > 20
-    for label in sorted(labels.keys() - phones.keys() - aliases.keys()):
-        if has_neighbours and (neighbour := nearest_phone(label, frequent)):
-            aliases[label] = neighbour
-        else:
-            phones[label] = None
-    return tuple(phones), aliases
-
-
-def _respelled(utterance: Utterance, aliases: dict[str, str]) -> Utterance:
-    phones = tuple(replace(phone, label=aliases.get(phone.label, phone.label)) for phone in utterance.phones)
-    return replace(utterance, phones=phones)
-
-
-def _in_timit_phones(utterance: Utterance, model: BoundaryNetModel) -> Utterance:
-    """ARPAbet marks as TIMIT's phones. The model finds the burst inside each stop; marked times never move."""
-    is_split = any(phone.label in timit.CLOSURES for phone in utterance.phones)
-    heard, hop = model.listen(model.front_end.compute(utterance.samples())), model.front_end.hop_ms / 1000
-    phones: list[Interval] = []
-    for marked in utterance.phones:
-        phone = replace(marked, label=timit.as_timit(marked.label) or timit.PAUSE)
-        closure = None if is_split else closure_of(phone.label, model.phones)
-        if closure is None:
-            phones.append(phone)
-            continue
-        graph = PhoneGraph()
-        closed = graph.add(PhoneNode(closure, ""), START)
-        exits = closed + graph.add(PhoneNode(phone.label, ""), [*START, *closed])
-        if phone.label in ("t", "d"):
-            exits += graph.add(PhoneNode("dx", ""), START)
-        first = round(phone.start / hop)
-        problem = model.prepare(graph.finish(exits), heard[first : round(phone.end / hop)])
-        try:
-            nodes, starts = visited_nodes(problem.states, viterbi(problem.states, problem.scores).states)
-        except NoPathError:
-            phones.append(phone)
-            continue
-        edges = [phone.start, *((first + starts[1:]) * hop).tolist(), phone.end]
-        phones += [Interval(graph.nodes[node].phone, edges[i], edges[i + 1]) for i, node in enumerate(nodes)]
-    return replace(utterance, phones=tuple(phones))
+    model = replace(model, calibration=fit_calibration(pairs) if pairs else inherited)
+    trials = int(min(max(_TRIALS_A_STEP * (plan.steps or 0), _FEWEST_TRIALS), _MOST_TRIALS))
+    surroundings = read_surroundings(plan.noises, plan.rooms)
+    model = replace(model, confidence=start.confidence if start else None)
+    return replace(model, confidence=fit_confidence(model, sentences, surroundings, trials, plan.seed))
 
 
 def _aligned_and_marked(model: StoredModel, utterance: Utterance) -> tuple[list[Interval], list[Interval]] | None:
-    marked = [phone for phone in utterance.phones if phone.label != timit.PAUSE]
+    marked = [phone for phone in utterance.phones if phone.label != PAUSE]
     try:
         aligned = align_phones(model, utterance.samples(), [phone.label for phone in utterance.phones]).phones
     except AlignmentError:
         return None
-    return [phone for phone in aligned if phone.label not in ("", timit.PAUSE)], marked
+    return [phone for phone in aligned if phone.label not in ("", PAUSE)], marked

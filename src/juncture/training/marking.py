@@ -9,10 +9,14 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.features.mfcc import Mfcc
+from juncture.intervals import Interval
+from juncture.jobs.runner import with_progress
 from juncture.models.store import StoredModel
+from juncture.models.topology import Topology
 from juncture.phonetics.phone_sets import phone_set
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.timit import CLOSURES, PAUSE, PHONES
+from juncture.refine.landmarks import move_to_landmarks
 from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon, read_lexicon
@@ -22,6 +26,12 @@ from juncture.training import TrainingSetup, gmm
 logger = logging.getLogger(__name__)
 
 _LONGEST_FLAT_START_SECONDS = 60.0
+# Far under the limit for a mismatch: the speech that a teacher hears worst is what its pupil most needs.
+_LEAST_CONFIDENCE = 0.1
+_FLAT_START_SECONDS = 2400.0  # monophones gain nothing from more
+# The number of states, each of 10 ms at least, of phones that are often shorter than the usual three.
+_BRIEF_PHONES: dict[str, Topology] = dict.fromkeys(("b", "d", "g", "dx", "nx"), 1)
+_BRIEF_PHONES |= dict.fromkeys(("p", "t", "k", *CLOSURES), 2)
 _NOTHING_ALIGNED = "no transcript could be aligned. Check the transcripts, and that the lexicon has their words."
 
 
@@ -34,13 +44,17 @@ def mark_corpus(
         if len(marked) < len(utterances):
             logger.warning("%d utterances have no marked phones, and are not used", len(utterances) - len(marked))
         return marked
-    lexicon = _training_lexicon(lexicon_file)
-    if start and lexicon.english == phone_set(start.acoustic.phones).takes_english:
+    lexicon = training_lexicon(lexicon_file)
+    if start and reads_lexicon(start, lexicon):
         return mark_with_model(start, utterances, lexicon)
-    return _mark_by_flat_start(utterances, lexicon, cache)
+    return mark_by_flat_start(utterances, lexicon, cache)
 
 
-def _training_lexicon(path: Path | None) -> Lexicon:
+def reads_lexicon(model: StoredModel, lexicon: Lexicon) -> bool:
+    return lexicon.english == phone_set(model.acoustic.phones).takes_english
+
+
+def training_lexicon(path: Path | None) -> Lexicon:
     """CMUdict stands behind a lexicon in ARPAbet, and takes the place of a missing one."""
     if path is None:
         logger.info("no lexicon was given, so the transcripts are read as English")
@@ -49,31 +63,37 @@ def _training_lexicon(path: Path | None) -> Lexicon:
     return read_lexicon(path) if phone_set(lexicon.phones() - {ANY_SOUND} - PAUSE_LABELS).takes_english else lexicon
 
 
-def _mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache: Path) -> list[Utterance]:
+def mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache: Path) -> list[Utterance]:
     for utterance in utterances:
         if utterance.duration > _LONGEST_FLAT_START_SECONDS:
             cause = (
                 f"has a turn of {utterance.duration:.0f} s, and a flat start takes {_LONGEST_FLAT_START_SECONDS:.0f} s"
             )
             raise InputError(utterance.audio, cause, "Give it a TextGrid with an interval for each sentence.")
-    graphs = transcript_graphs(utterances, lexicon, ())
+    # English is heard in TIMIT's 54 phones, which give a stop's closure and its burst a model each.
+    graphs = transcript_graphs(utterances, lexicon, PHONES if lexicon.english else ())
     if not graphs:
         raise JunctureError(_NOTHING_ALIGNED)
-    # Stress makes no difference to a boundary, and would spread the few examples of a vowel over three models.
-    phones = {node.phone for graph in graphs.values() for node in graph.nodes}
-    plain = {phone: phone.rstrip("012") if lexicon.english else phone for phone in phones}
-    for graph in graphs.values():
-        graph.nodes = [node._replace(phone=plain[node.phone]) for node in graph.nodes]
+    heard = {node.phone for graph in graphs.values() for node in graph.nodes}
+    phones = PHONES if lexicon.english else tuple(sorted(heard))
     usable, front_end = [utterance for utterance in utterances if utterance.id in graphs], Mfcc()
-    features = {utterance.id: front_end.compute(utterance.samples()) for utterance in usable}
-    setup = TrainingSetup(usable, tuple(sorted(set(plain.values()))), front_end, features, 1, cache)
-    model = gmm.train_flat_start(gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300), setup, graphs)
-    return mark_graphs(StoredModel(model), usable, graphs)
+    sample = usable[:: 1 + int(sum(utterance.duration for utterance in usable) // _FLAT_START_SECONDS)]
+    features = {utterance.id: front_end.compute(utterance.samples()) for utterance in sample}
+    topologies = _BRIEF_PHONES if lexicon.english else {}
+    settings = gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300, topologies=topologies)
+    plain = {
+        each.id: word_graph(read_words(each.text, lexicon, each.markup), phones, "timit", False) for each in sample
+    }
+    model = gmm.train_flat_start(settings, TrainingSetup(sample, phones, front_end, features, 1, cache), graphs, plain)
+    return mark_graphs(StoredModel(model), usable, graphs, landmarks=True, quiet=True)
 
 
-def mark_with_model(model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Utterance]:
-    graphs = transcript_graphs(utterances, lexicon, model.acoustic.phones)
-    return mark_graphs(model, utterances, graphs)
+def mark_with_model(
+    model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon, landmarks: bool = False, quiet: bool = False
+) -> list[Utterance]:
+    return mark_graphs(
+        model, utterances, transcript_graphs(utterances, lexicon, model.acoustic.phones), landmarks, quiet
+    )
 
 
 def transcript_graphs(
@@ -82,8 +102,8 @@ def transcript_graphs(
     """By utterance id, labelled with the phones themselves. One with a word that nothing can pronounce is left out."""
     graphs = {}
     for utterance in utterances:
-        words = read_words(utterance.text, lexicon)
-        if unknown := [word.spelling for word in words if ANY_SOUND in word.pronunciations[0]]:
+        words = read_words(utterance.text, lexicon, utterance.markup)
+        if unknown := [word.spelling for word in words if not word.option and ANY_SOUND in word.pronunciations[0]]:
             logger.warning("%s: left out, because the lexicon lacks '%s'", utterance.audio, "', '".join(unknown[:5]))
         elif words:
             graphs[utterance.id] = word_graph(words, phones, "timit")
@@ -91,22 +111,30 @@ def transcript_graphs(
 
 
 def mark_graphs(
-    model: StoredModel, utterances: Sequence[Utterance], graphs: Mapping[str, PhoneGraph]
+    model: StoredModel,
+    utterances: Sequence[Utterance],
+    graphs: Mapping[str, PhoneGraph],
+    landmarks: bool = False,
+    quiet: bool = False,
 ) -> list[Utterance]:
-    """The utterances that have a graph and fit it, with their phones."""
+    """The utterances that have a graph and fit it, with their phones. Unless `quiet`, each of the others is named."""
     logger.info("aligning %d utterances that have no times", len(graphs))
-    marked = []
-    for utterance in (each for each in utterances if each.id in graphs):
+    marked, level = [], logging.DEBUG if quiet else logging.WARNING
+    for utterance in with_progress("aligning", (each for each in utterances if each.id in graphs), len(graphs)):
+        samples = utterance.samples()
         try:
-            alignment = align_graph(model, utterance.samples(), graphs[utterance.id])
+            alignment = align_graph(model, samples, graphs[utterance.id])
         except AlignmentError as error:
-            logger.warning("%s: left out, because %s", utterance.audio, error)
+            logger.log(level, "%s: left out, because %s", utterance.audio, error)
             continue
-        if alignment.mismatch:
-            logger.warning("%s: left out, because its transcript does not fit the audio", utterance.audio)
-        else:
-            phones = tuple(replace(phone, label=phone.label or PAUSE) for phone in alignment.phones)
-            marked.append(replace(utterance, phones=phones))
+        fits_nowhere = alignment.confidence is not None and alignment.confidence < _LEAST_CONFIDENCE
+        if fits_nowhere or any(trouble.kind != "lost" for trouble in alignment.troubles):
+            logger.log(level, "%s: left out, because its transcript does not fit the audio", utterance.audio)
+            continue
+        phones = move_to_landmarks(samples, alignment.phones) if landmarks else alignment.phones
+        phones = [Interval(phone.label or PAUSE, phone.start, phone.end) for phone in phones]
+        marked.append(replace(utterance, phones=tuple(phones)))
     if not marked:
         raise JunctureError(_NOTHING_ALIGNED)
+    logger.info("%d of them fit their transcripts", len(marked))
     return marked

@@ -6,7 +6,7 @@ from dataclasses import replace
 from juncture.errors import UsageError
 from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel
-from juncture.models.store import StoredModel
+from juncture.models.store import StoredModel, find_model, load_model
 from juncture.text.lexicon import Lexicon
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net.settings import Settings
@@ -25,16 +25,33 @@ def train(settings: Settings, setup: TrainingSetup, start: BoundaryNetModel | No
     trained further."""
     from juncture.training.boundary_net.loop import run_training
 
-    if not isinstance(setup.front_end, LogMel):
-        raise UsageError(f"the boundary network needs features of kind 'log_mel', not '{setup.front_end.kind}'.")
-    if set(settings.extra_share) != set(setup.extra):
-        raise UsageError("'extra_data' and 'train.extra_share' must name the same corpora. Give each one a share.")
-    unmarked = [name for name, corpus in setup.extra.items() if not all(utterance.phones for utterance in corpus)]
+    front_end = setup.front_end
+    if not isinstance(front_end, LogMel):
+        raise UsageError(
+            f"the boundary network needs features of kind 'log_mel' or 'local_mel', not '{front_end.kind}'."
+        )
+    if {*settings.extra_share, settings.noises, settings.rooms} - {None} != set(setup.extra):
+        raise UsageError(
+            "'extra_data' and 'train.extra_share' must name the same corpora. Give each one a share, or name it as "
+            "'train.noises' or 'train.rooms'."
+        )
+    if start is None and settings.start_from:
+        start = _load_start(settings.start_from, front_end)
+        settings = settings.sized_like(start)
+    unmarked = [name for name in settings.extra_share if not all(utterance.phones for utterance in setup.extra[name])]
     if unmarked:
         logger.info("training a teacher")
         teacher_settings = replace(settings, steps=settings.teacher_steps, extra_share={})
-        start = run_training(teacher_settings, setup, setup.front_end, start)
+        start = run_training(teacher_settings, setup, front_end, start)
         marked = {name: mark_with_model(StoredModel(start), setup.extra[name], Lexicon()) for name in unmarked}
         setup = replace(setup, extra={**setup.extra, **marked})
-    assert isinstance(setup.front_end, LogMel)
-    return run_training(settings, setup, setup.front_end, start)
+    return run_training(settings, setup, front_end, start)
+
+
+def _load_start(name: str, front_end: LogMel) -> BoundaryNetModel:
+    model = load_model(find_model(name)).acoustic
+    if not isinstance(model, BoundaryNetModel) or model.front_end != front_end:
+        raise UsageError(
+            f"train.start_from: {name} is not a boundary network with these 'features'. Change one of the two."
+        )
+    return model

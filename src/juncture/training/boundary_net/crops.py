@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
-from juncture import degrade
 from juncture.arrays import Floats, Ints
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
+from juncture.degrade import Surroundings
 from juncture.features.framing import to_samples
+from juncture.features.local_mel import LocalMel
 from juncture.features.log_mel import LogMel, compress, speech_levels
 from juncture.phonetics.timit import PAUSE
+from juncture.training.boundary_net.mishaps import Mishaps
 from juncture.training.boundary_net.settings import Augmentation
 
-_NOISE_SLOPES = (-0.5, 0.0, 0.0, 0.5, 1.0, 1.5, 2.0)
 _TEMPO_FRAMES = 16
 
 
@@ -37,16 +38,22 @@ class _Recording:
 
 
 class CropSource:
-    """Draws crops from one corpus, every moment of it equally often."""
+    """Draws crops from one corpus: from each recording as often as it has phones, so that silence counts for little."""
 
-    def __init__(self, utterances: Sequence[Utterance], phones: Sequence[str], front_end: LogMel) -> None:
+    def __init__(
+        self,
+        utterances: Sequence[Utterance],
+        phones: Sequence[str],
+        front_end: LogMel,
+        surroundings: Surroundings | None = None,
+    ) -> None:
         self._front_end = front_end
         index = {phone: number for number, phone in enumerate(phones)}
+        self._pause = index[PAUSE]
         self._recordings = [_load(utterance, index) for utterance in utterances]
-        lengths = np.array([len(recording.samples) for recording in self._recordings])
-        self._cumulative_share = np.cumsum(lengths) / lengths.sum()
-        random = np.random.default_rng(0)
-        self._noises = [degrade.coloured_noise(20 * SAMPLE_RATE, slope, random) for slope in _NOISE_SLOPES]
+        counts = np.array([len(recording.phones) for recording in self._recordings])
+        self._cumulative_share = np.cumsum(counts) / counts.sum()
+        self._mishaps = Mishaps(surroundings or Surroundings(), self._babble)
 
     def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
         """The tempo wanders within the crop, so that the network cannot learn a sentence's timing by heart."""
@@ -54,6 +61,8 @@ class CropSource:
         strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
         places = np.cumsum(strides) - strides[0]
         even = self._draw_evenly(int(places[-1]) + 2, changes, random)
+        if changes.drawl and random.random() < changes.drawl:
+            even = self._drawled(even, random)
 
         before, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
         features = even.features[before] * (1 - share) + even.features[before + 1] * share
@@ -74,36 +83,40 @@ class CropSource:
         spare = len(recording.samples) - span
         start = int(random.integers(min(0, spare) - overhang, max(0, spare) + overhang))
         samples = soxr.resample(_excerpt(recording.samples, start, span), SAMPLE_RATE * speed, SAMPLE_RATE, "LQ")
-        samples = self._degrade(samples[:length], recording.power, changes, random)
+        edges = (recording.edges * SAMPLE_RATE - start) / speed
+        pauses = np.clip(np.column_stack([edges[:-1], edges[1:]])[recording.phones == self._pause], 0, length)
+        pauses = pauses[pauses[:, 0] < pauses[:, 1]]
+        samples = self._mishaps.apply(samples[:length], recording.power, pauses, changes, random)
 
         warp = round(float(np.exp(random.uniform(-changes.warp, changes.warp))), 2)
         energies = self._front_end.band_energies(samples, warp)
-        middle = np.clip((start + span / 2) / len(recording.samples), 0, 1)
-        level = recording.levels[round(middle * (len(recording.levels) - 1))]
-        energies *= (self._gains(frame_count, changes, random) / level).astype(np.float32)
-        return Crop(compress(energies), recording.phones, (recording.edges * SAMPLE_RATE - start) / speed / hop)
+        drift, response = self._gains(frame_count, changes, random)
+        energies *= response
+        if isinstance(self._front_end, LocalMel):
+            energies *= (drift / self._front_end.levels(energies))[:, None]
+        else:  # this level is set by much more of the recording than the crop holds
+            middle = np.clip((start + span / 2) / len(recording.samples), 0, 1)
+            energies *= (drift / recording.levels[round(middle * (len(recording.levels) - 1))])[:, None]
+        return Crop(compress(energies), recording.phones, edges / hop)
+
+    def _drawled(self, crop: Crop, random: np.random.Generator) -> Crop:
+        """With one long phone held for up to 0.6 s more, as people hesitate. Otherwise a steady vowel is a hum."""
+        starts, ends, count = crop.edges[:-1], crop.edges[1:], len(crop.features)
+        choices = np.flatnonzero((crop.phones != self._pause) & (starts > 0) & (ends < 0.7 * count))
+        if not len(choices):
+            return crop
+        phone = max(random.choice(choices, 4), key=lambda each: ends[each] - starts[each])
+        middle, reach = int(starts[phone] + ends[phone]) // 2, int(ends[phone] - starts[phone]) // 5
+        if reach < 3:
+            return crop
+        # Going back and forth over its middle keeps the grain of the voice and of the noise.
+        extra = 4 * reach * max(1, int(random.uniform(30, 120)) // (4 * reach))
+        swing = np.abs((np.arange(extra) - reach) % (4 * reach) - 2 * reach) - reach
+        rows = np.r_[:middle, middle + swing, middle:count][:count]
+        return Crop(crop.features[rows], crop.phones, crop.edges + extra * (crop.edges > middle))
 
     def _pick(self, random: np.random.Generator) -> _Recording:
         return self._recordings[int(np.searchsorted(self._cumulative_share[:-1], random.random()))]
-
-    def _degrade(self, samples: Floats, power: float, changes: Augmentation, random: np.random.Generator) -> Floats:
-        if random.random() < changes.reverberation:
-            response = degrade.room_response(random.uniform(0.15, 0.8), random.uniform(-2, 15), random)
-            samples = degrade.reverberate(samples, response)
-        if random.random() < changes.noise:
-            if random.random() < 0.2:
-                noise, ratio_db = self._babble(len(samples), random), random.uniform(10, 30)
-            else:
-                noise = self._noises[random.integers(len(self._noises))]
-                noise, ratio_db = (
-                    np.resize(noise[random.integers(len(noise) // 2) :], len(samples)),
-                    random.uniform(3, 35),
-                )
-            samples = degrade.add_noise(samples, noise, power, ratio_db)
-        if random.random() < changes.band_limit:
-            high = random.choice([3700.0, 4000.0, 4000.0, random.uniform(4000, 7500)])
-            samples = degrade.band_limit(samples, random.choice([0.0, random.uniform(50, 350)]), high)
-        return samples
 
     def _babble(self, length: int, random: np.random.Generator) -> Floats:
         babble = np.zeros(length, dtype=np.float32)
@@ -117,13 +130,13 @@ class CropSource:
         counts = (self._front_end.bands, self._front_end.short_bands)
         return np.concatenate([np.arange(1, count + 1) / (count + 1) for count in counts])
 
-    def _gains(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Floats:
-        """A level that drifts over the crop, times a smooth frequency response."""
+    def _gains(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """A level that drifts over the crop, and a smooth frequency response."""
         first_db, last_db = changes.level_db * (random.normal(0.2, 1) + random.normal(0, 0.4, 2))
         level_db = np.linspace(first_db, last_db, frame_count)
         ripples = np.cos(np.pi * np.arange(1, 5)[:, None] * self._band_positions())
         response_db = changes.level_db * random.normal(0, [0.8, 0.5, 0.4, 0.3]) @ ripples
-        return 10 ** (level_db[:, None] / 10) * 10 ** (response_db / 10)
+        return (10 ** (level_db / 10)).astype(np.float32), (10 ** (response_db / 10)).astype(np.float32)
 
     def _mask(self, features: Floats, changes: Augmentation, random: np.random.Generator) -> None:
         positions = self._band_positions()

@@ -1,7 +1,10 @@
 """The training loop."""
 
+import hashlib
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import torch
@@ -10,9 +13,11 @@ from torch.optim.swa_utils import AveragedModel
 from juncture.errors import JunctureError
 from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
+from juncture.refine.durations import typical_durations
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net.crops import Crop, CropSource
 from juncture.training.boundary_net.losses import batch_loss
+from juncture.training.boundary_net.mishaps import read_surroundings
 from juncture.training.boundary_net.muon import Muon
 from juncture.training.boundary_net.network import Network
 from juncture.training.boundary_net.settings import Settings
@@ -31,7 +36,10 @@ class _Batches(torch.utils.data.Dataset[list[Crop]]):
     def __init__(self, settings: Settings, setup: TrainingSetup, front_end: LogMel) -> None:
         self._settings, self._seed = settings, setup.seed
         corpora = [setup.utterances, *(setup.extra[name] for name in settings.extra_share)]
-        self._sources = [CropSource(corpus, setup.phones, front_end) for corpus in corpora]
+        surroundings = read_surroundings(
+            *(setup.extra[name] if name else () for name in (settings.noises, settings.rooms))
+        )
+        self._sources = [CropSource(corpus, setup.phones, front_end, surroundings) for corpus in corpora]
         self._shares = [1 - sum(settings.extra_share.values()), *settings.extra_share.values()]
 
     def __getitem__(self, step: int) -> list[Crop]:
@@ -43,10 +51,26 @@ class _Batches(torch.utils.data.Dataset[list[Crop]]):
         return [self._sources[choice].draw(settings.crop_frames, settings.augmentation, random) for choice in choices]
 
 
+def _digest(model: BoundaryNetModel) -> str:
+    return hashlib.sha256(model.arrays["output_weight"].tobytes()).hexdigest()
+
+
+@contextmanager
+def _without_denormals() -> Iterator[None]:
+    """Momentum that decays towards 0 ends in denormal numbers, on which some processors are many times slower."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_without_denormals()
 def run_training(
     settings: Settings, setup: TrainingSetup, front_end: LogMel, start: BoundaryNetModel | None
 ) -> BoundaryNetModel:
     on_gpu = torch.cuda.is_available()
+    half_precision = settings.half_precision and not on_gpu and torch.cpu._is_avx512_bf16_supported()
     torch.manual_seed(setup.seed)
     batches = _Batches(settings, setup, front_end)
     network = Network(settings, front_end.dimensions, setup.phones)
@@ -56,13 +80,18 @@ def run_training(
     network.to("cuda" if on_gpu else "cpu", memory_format=torch.channels_last)  # type: ignore[call-overload]
     averaged = AveragedModel(network, use_buffers=True)
 
-    hidden = list(network.convolutions.parameters())
-    others = [weights for name, weights in network.named_parameters() if not name.startswith("convolutions")]
+    if settings.keep_context:
+        network.convolutions[len(settings.dilations) :].requires_grad_(False)
+    hidden = [weights for weights in network.convolutions.parameters() if weights.requires_grad]
+    norms = list(network.norms.parameters())
+    others = [weights for name, weights in network.named_parameters() if not name.startswith(("convolutions", "norms"))]
+    # Decay would shrink the gain of each channel that is not needed at once, until it is gone.
+    groups = [{"params": others, "weight_decay": settings.weight_decay}, {"params": norms, "weight_decay": 0.0}]
     rates = {
         Muon(hidden, settings.hidden_rate, settings.weight_decay): settings.hidden_rate,
-        torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=settings.weight_decay): settings.output_rate,
+        torch.optim.AdamW(groups, betas=(0.9, 0.98), foreach=True): settings.output_rate,
     }
-    checkpoint = checkpoint_path(setup.cache, "boundary_net", settings, start is not None)
+    checkpoint = checkpoint_path(setup.cache, "boundary_net", settings, start and _digest(start))
     steps = range(resume(checkpoint, network, averaged, *rates), settings.steps)
     # A GPU would wait for one process to make its crops.
     workers = settings.gpu_workers if on_gpu else 0
@@ -71,7 +100,7 @@ def run_training(
     losses, reported = [], time.monotonic()
     for step, crops in zip(steps, loader, strict=True):
         torch.manual_seed(setup.seed * 1_000_003 + step)
-        loss = batch_loss(network, crops, front_end.hop_ms)
+        loss = batch_loss(network, crops, front_end.hop_ms, half_precision)
         if not loss.isfinite():
             raise JunctureError(f"training diverged at step {step}. Lower 'hidden_rate' and 'output_rate'.")
         network.zero_grad()
@@ -79,8 +108,11 @@ def run_training(
         torch.nn.utils.clip_grad_norm_(network.parameters(), 5.0)
         remaining = 1 - step / settings.steps
         for optimiser, rate in rates.items():
-            optimiser.param_groups[0]["lr"] = rate * min(1.0, (step + 1) / _WARM_UP_STEPS, 0.15 + 1.2 * remaining)
-            optimiser.step()
+            for group in optimiser.param_groups:
+                group["lr"] = rate * min(1.0, (step + 1) / _WARM_UP_STEPS, 0.15 + 1.2 * remaining)
+            with torch.autocast("cpu", torch.bfloat16, enabled=half_precision):
+                optimiser.step()
+        network.keep_channels_alive()
         done = step + 1
         if done == settings.steps or (remaining <= settings.averaged_share and done % _AVERAGE_EVERY == 0):
             averaged.update_parameters(network)
@@ -88,8 +120,13 @@ def run_training(
         if done % _CHECKPOINT_STEPS == 0 or done == settings.steps:
             save_checkpoint(checkpoint, done, network, averaged, *rates)
         if time.monotonic() - reported > 20 or done == settings.steps:
-            logger.info("step %d of %d: loss %.3f", done, settings.steps, np.mean(losses))
+            left = (time.monotonic() - reported) / len(losses) * (settings.steps - done) / 60
+            logger.info("step %d of %d: loss %.3f, %.0f min left", done, settings.steps, np.mean(losses), left)
             losses, reported = [], time.monotonic()
 
     network.load_state_dict(averaged.module.state_dict())
-    return BoundaryNetModel(front_end, setup.phones, SearchSettings(), settings.dilations, network.export())
+    durations = typical_durations([each.phones for each in setup.utterances], setup.phones)
+    arrays = network.export() | {"durations": np.array(list(durations.values()), dtype=np.float32)}
+    return BoundaryNetModel(
+        front_end, setup.phones, SearchSettings(), settings.dilations, arrays, settings.context_dilations
+    )

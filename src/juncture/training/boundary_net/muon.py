@@ -1,6 +1,6 @@
 """Muon (Jordan et al. 2024): momentum whose steps are made orthogonal. It needs fewer steps than Adam.
 
-torch.optim.Muon takes only matrices and works in bfloat16, which most CPUs emulate slowly.
+torch.optim.Muon takes only matrices and always works in bfloat16, which most CPUs emulate slowly.
 """
 
 from collections.abc import Iterable
@@ -24,10 +24,12 @@ class Muon(torch.optim.Optimizer):
                 average.lerp_(weights.grad, 1 - group["momentum"])
                 direction = _orthogonalise(weights.grad.lerp(average, group["momentum"]).flatten(1))
                 weights.mul_(1 - group["lr"] * group["weight_decay"])
-                weights.sub_(direction.view(weights.shape), alpha=group["lr"])
+                weights.sub_(direction.reshape(weights.shape), alpha=group["lr"])
 
 
 def _orthogonalise(matrix: Tensor) -> Tensor:
+    if len(matrix) > matrix.shape[1]:
+        return _orthogonalise(matrix.T).T
     linear, cubic, quintic = _NEWTON_SCHULZ
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(4):

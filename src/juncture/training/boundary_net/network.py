@@ -1,6 +1,6 @@
 """The network as it is trained, and its export to the arrays that models/boundary_net.py runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
@@ -8,11 +8,16 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from juncture.arrays import Floats
-from juncture.models.boundary_net import FRAMES_PER_STEP, STATES, BoundaryNetModel, Outputs
+from juncture.models.boundary_net import STATES, BoundaryNetModel, Outputs
+from juncture.models.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.phonetics.ipa import feature_table, nearest_phone
 from juncture.training.boundary_net.settings import Settings
 
 _PAIR_HIDDEN = 64
+_STEPS_PER_CONTEXT_STEP = FRAMES_PER_CONTEXT_STEP // FRAMES_PER_STEP
+# A channel's input is standardised, so a threshold at most this many deviations up is passed by some of the frames.
+_HIGHEST_THRESHOLD = 1.5
+_SMALLEST_GAIN = 0.02
 
 
 class PhoneRows(nn.Module):
@@ -42,13 +47,19 @@ class Network(nn.Module):
         super().__init__()
         self.settings = settings
         channels = settings.channels
-        inputs = [FRAMES_PER_STEP * dimensions] + [channels] * (len(settings.dilations) - 1)
+        # The inputs, outputs and dilation of each layer. One with dilation 0 hears a single step.
+        shapes = [(channels, channels, dilation) for dilation in settings.dilations]
+        shapes[0] = (FRAMES_PER_STEP * dimensions, channels, settings.dilations[0])
+        if settings.context_dilations:
+            stacked, wide = _STEPS_PER_CONTEXT_STEP * channels, settings.context_channels
+            context = [(wide, wide, dilation) for dilation in settings.context_dilations]
+            shapes += [(stacked, wide, 0), *context, (wide, stacked, 0)]
         # Two-dimensional layers of height 1, because only those keep channels last, which is faster on a CPU.
         self.convolutions = nn.ModuleList(
-            nn.Conv2d(width, channels, (1, 3), padding=(0, dilation), dilation=(1, dilation), bias=False)
-            for width, dilation in zip(inputs, settings.dilations, strict=True)
+            nn.Conv2d(inputs, outputs, (1, 3 if gap else 1), padding=(0, gap), dilation=(1, gap or 1), bias=False)
+            for inputs, outputs, gap in shapes
         )
-        self.norms = nn.ModuleList(nn.BatchNorm2d(channels) for _ in inputs)
+        self.norms = nn.ModuleList(nn.BatchNorm2d(outputs) for _, outputs, _ in shapes)
         for norm in list(self.norms)[1:]:
             nn.init.constant_(norm.get_parameter("weight"), 0.4)
 
@@ -66,12 +77,34 @@ class Network(nn.Module):
     def forward(self, features: Tensor) -> Tensor:
         """From (crops, frames, dimensions) to (crops, frames, outputs)."""
         crops, frames, _ = features.shape
-        hidden = _in_steps(features)
-        for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
-            change = functional.dropout2d(torch.relu(norm(convolution(hidden))), self.settings.dropout, self.training)
-            hidden = hidden + change if layer else change
+
+        def layer(number: int, hidden: Tensor) -> Tensor:
+            change = torch.relu(self.norms[number](self.convolutions[number](hidden)))
+            return functional.dropout2d(change, self.settings.dropout, self.training)
+
         weight, bias = self._output_layer()
-        return functional.linear(hidden.permute(0, 2, 3, 1), weight, bias).reshape(crops, frames, -1)
+        hidden = self._through_layers(features, layer).permute(0, 2, 3, 1)
+        return functional.linear(hidden, weight, bias).reshape(crops, frames, -1)
+
+    def _through_layers(self, features: Tensor, layer: Callable[[int, Tensor], Tensor]) -> Tensor:
+        """Wired as `models.convolutions.run_layers` is."""
+        count = len(self.settings.dilations)
+        hidden = _regrouped(features.transpose(1, 2)[:, :, None], FRAMES_PER_STEP * features.shape[2])
+        for number in range(count):
+            hidden = hidden + layer(number, hidden) if number else layer(number, hidden)
+            if self.settings.context_dilations and number == (count - 1) // 2:
+                coarse = layer(count, _regrouped(hidden, _STEPS_PER_CONTEXT_STEP * hidden.shape[1]))
+                for inner in range(count + 1, len(self.norms) - 1):
+                    coarse = coarse + layer(inner, coarse)
+                hidden = hidden + _regrouped(layer(len(self.norms) - 1, coarse), hidden.shape[1])
+        return hidden
+
+    @torch.no_grad()
+    def keep_channels_alive(self) -> None:
+        """A channel that no frame activates has no gradient, and would stay dead."""
+        for norm in self.norms:
+            gain = norm.get_parameter("weight").clamp_(min=_SMALLEST_GAIN)
+            norm.get_parameter("bias").clamp_(min=-_HIGHEST_THRESHOLD * gain)
 
     def pair_vectors(self, left: Tensor, right: Tensor) -> Tensor:
         """What to listen for at the boundary between these phones."""
@@ -111,8 +144,9 @@ class Network(nn.Module):
         `features` are typical crops. Each normalisation is set so that it gives them back as `model` has them.
         """
         arrays = {name: torch.from_numpy(np.array(array)) for name, array in model.arrays.items()}
-        hidden = _in_steps(features)
-        for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
+
+        def take_layer(layer: int, hidden: Tensor) -> Tensor:
+            convolution, norm = self.convolutions[layer], self.norms[layer]
             weight = arrays[f"weight_{layer}"].permute(2, 1, 0)[:, :, None]
             # Muon's steps have a fixed size, so the weights must have the size that it expects.
             scale = weight.flatten(1).norm(dim=1).clamp(min=1e-6)
@@ -123,8 +157,9 @@ class Network(nn.Module):
             state["running_var"].copy_(variance)
             state["weight"].copy_(scale * torch.sqrt(variance + 1e-5))
             state["bias"].copy_(arrays[f"bias_{layer}"] + scale * mean)
-            change = torch.relu(norm.eval()(convolution(hidden)))
-            hidden = hidden + change if layer else change
+            return torch.relu(norm.eval()(convolution(hidden)))
+
+        self._through_layers(features, take_layer)
         self.train()
 
         stand_ins = [phone if phone in model.phones else nearest_phone(phone, model.phones) for phone in phones]
@@ -139,6 +174,6 @@ class Network(nn.Module):
         self.pair_out.copy_(arrays["pair_out"])
 
 
-def _in_steps(features: Tensor) -> Tensor:
-    crops, frames, _ = features.shape
-    return features.reshape(crops, 1, frames // FRAMES_PER_STEP, -1).permute(0, 3, 1, 2)
+def _regrouped(hidden: Tensor, channels: int) -> Tensor:
+    """The same values in the same order of time, with this many to a step."""
+    return hidden.permute(0, 2, 3, 1).reshape(len(hidden), 1, -1, channels).permute(0, 3, 1, 2)

@@ -1,9 +1,12 @@
 """The `train` section of a boundary network's config. The defaults suit minutes of marked speech."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
-from juncture.models.boundary_net import FRAMES_PER_STEP
+from juncture.models.boundary_net import BoundaryNetModel
+from juncture.models.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.settings import require_positive
+from juncture.stamps import added
 
 
 def _require_within(settings: object, highest: float, *names: str) -> None:
@@ -26,11 +29,30 @@ class Augmentation:
     # The spread of level and of frequency response.
     level_db: float = 5.0
     band_masks: int = 2
+    direct_db: float = added(-2.0)  # the weakest direct sound in a made-up room, against its echo
+    # More shares of crops, for what goes wrong in real recordings.
+    rumble: float = added(0.0)
+    hum: float = added(0.0)
+    bang: float = added(0.0)
+    breath: float = added(0.0)
+    level_step: float = added(0.0)
+    drawl: float = added(0.0)
+    clipping: float = added(0.0)
+    codec: float = added(0.0)
+    # These need recordings of noises, and of rooms.
+    background: float = added(0.0)
+    event: float = added(0.0)
+    real_room: float = added(0.0)
 
     def __post_init__(self) -> None:
-        _require_within(self, 20, *(each.name for each in fields(self)))
-        _require_within(self, 1, "speed", "tempo", "noise", "reverberation", "band_limit", "silence")
+        _require_within(self, 20, "level_db", "band_masks")
+        _require_within(self, 1, *(each.name for each in fields(self) if each.name not in _NOT_SHARES))
         _require_within(self, 0.3, "warp")
+        if not -30 <= self.direct_db <= 15:
+            raise ValueError(f"'direct_db' is {self.direct_db}. Give a value from -30 to 15.")
+
+
+_NOT_SHARES = ("level_db", "band_masks", "direct_db")
 
 
 @dataclass(frozen=True)
@@ -38,6 +60,9 @@ class Settings:
     channels: int = 128
     # One layer each. These hear 100 ms on each side; with more, a small corpus is learned by heart.
     dilations: tuple[int, ...] = (1, 1, 2, 1, 2, 3)
+    # Layers on steps of eight frames, which hear much further for little work. They need an hour of speech.
+    context_dilations: tuple[int, ...] = added(())
+    context_channels: int = added(192)
     pair_size: int = 16
     share_phonetic_features: bool = True
     dropout: float = 0.1
@@ -52,6 +77,7 @@ class Settings:
     averaged_share: float = 0.3
     augmentation: Augmentation = field(default_factory=Augmentation)
     gpu_workers: int = 4  # processes that make crops; used only with a GPU
+    half_precision: bool = added(False)  # bfloat16 on a processor that has it, which is nearly twice as fast
 
     boundary_spread_ms: float = 4.0
     # The weights of the losses, beside 1 for the states.
@@ -63,16 +89,38 @@ class Settings:
     # The share of each batch that is drawn from each corpus under `extra_data`.
     extra_share: dict[str, float] = field(default_factory=dict)
     teacher_steps: int = 800  # before an extra corpus without times is aligned
+    # The entries of `extra_data` that hold noises, and impulse responses, in place of speech.
+    noises: str | None = added(None)
+    rooms: str | None = added(None)
+    start_from: str | None = added(None)  # a model to go on from, whose sizes then count
+    keep_context: bool = added(False)  # leave the context layers of that model as they are
     finishing_steps: int = 0  # the last steps, which use no extra corpus
 
     def __post_init__(self) -> None:
-        require_positive(self, "channels", "pair_size", "steps", "batch", "teacher_steps")
+        require_positive(self, "channels", "context_channels", "pair_size", "steps", "batch", "teacher_steps")
         require_positive(self, "hidden_rate", "output_rate", "boundary_spread_ms")
         _require_within(self, 1, "dropout", "weight_decay", "averaged_share")
         _require_within(self, 100, "gpu_workers", "boundary_loss", "side_loss", "pair_loss", "sequence_loss")
         if min(self.dilations, default=0) < 1:
             raise ValueError(f"'dilations' is {list(self.dilations)}. List whole numbers from 1 up.")
+        if min(self.context_dilations, default=1) < 1:
+            raise ValueError(f"'context_dilations' is {list(self.context_dilations)}. List whole numbers from 1 up.")
+        if self.context_dilations and self.crop_frames % FRAMES_PER_CONTEXT_STEP:
+            raise ValueError(f"'crop_frames' is {self.crop_frames}. Give a multiple of {FRAMES_PER_CONTEXT_STEP}.")
         if self.crop_frames < 16 or self.crop_frames % FRAMES_PER_STEP:
             raise ValueError(f"'crop_frames' is {self.crop_frames}. Give an even number from 16 up.")
         if min(self.extra_share.values(), default=0) < 0 or sum(self.extra_share.values()) > 1:
             raise ValueError("'extra_share' is out of range. Give shares that add up to 1 or less.")
+
+    def sized_like(self, model: BoundaryNetModel) -> Self:
+        context = (
+            len(model.arrays[f"bias_{len(model.dilations)}"]) if model.context_dilations else self.context_channels
+        )
+        return replace(
+            self,
+            channels=len(model.arrays["bias_0"]),
+            dilations=model.dilations,
+            context_channels=context,
+            context_dilations=model.context_dilations,
+            pair_size=model.arrays["pair_out"].shape[1],
+        )

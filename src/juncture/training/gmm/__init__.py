@@ -52,13 +52,25 @@ def train(settings: Settings, setup: TrainingSetup) -> GmmModel:
     return training.model
 
 
-def train_flat_start(settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneGraph]) -> GmmModel:
+def train_flat_start(
+    settings: Settings,
+    setup: TrainingSetup,
+    graphs: Mapping[str, PhoneGraph],
+    plain: Mapping[str, PhoneGraph] | None = None,
+) -> GmmModel:
     """Train on what may have been said, by utterance id, in the three phases of Baghai-Ravary et al. (2009).
 
     The first sums over all paths of each graph. Every later stage starts by choosing the best path, which settles
     pronunciations and pauses. No times are used, whatever `settings.segmentation` is.
+
+    `plain` has one likely path for each utterance, to be trained on before all that. Without it, phones that are
+    alternatives to each other start alike, and may trade places.
     """
     training = _Training(settings, setup, {each.id: graphs[each.id] for each in setup.utterances}, marked=False)
+    if plain:
+        training.graphs = plain
+        training.stage("plain pronunciations")
+        training.graphs = training.all_paths
     training.start()
     training.chooses_paths = True
     training.stage("chosen pronunciations")

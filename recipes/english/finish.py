@@ -1,0 +1,112 @@
+"""Finish CONFIG's system in the folds of WORK_DIR: give it a correction, calibrated intervals and a confidence.
+
+Without --folds, a network is first trained on every speaker, and the result is WORK_DIR/model. With it, each fold's
+own network is finished into exp/SYSTEM_finished/model, for the benchmarks to measure.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from juncture.kit import (
+    PHONES,
+    CorrectionSettings,
+    MakeJobs,
+    StoredModel,
+    System,
+    TrainingSetup,
+    Utterance,
+    WorkFolder,
+    apply_correction,
+    fit_calibration,
+    fit_correction,
+    load_model,
+    make_stamp,
+    read_alignments,
+    run_command,
+    save_model,
+    with_confidence,
+    with_jobs,
+    work_folders,
+)
+
+CORRECTION = CorrectionSettings("durations")
+HELD_OUT = "held_out"  # transcribed speakers whom no network has heard
+TRIALS = 1500
+
+
+def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) -> StoredModel:
+    """Its correction and intervals are fitted on what the networks of `folds` got wrong in their test speakers."""
+    pairs = []
+    for fold in folds:
+        output = fold.alignments(system, "test")
+        fold.require(system, output)
+        aligned = read_alignments(output.folder)
+        pairs += [
+            ([phone for phone in aligned[each.id].phones if phone.label], each.phones)
+            for each in fold.utterances("test")
+            if each.id in aligned
+        ]
+    correction = fit_correction(CORRECTION, pairs)
+    calibration = fit_calibration([(apply_correction(correction, ours), marked) for ours, marked in pairs])
+    model = replace(model, correction=correction, calibration=calibration)
+    if not (folds[0].root / "data" / HELD_OUT).is_dir():
+        return model
+    noises, rooms = [
+        folds[0].utterances(system.extra_data[name]) if name else []
+        for name in (system.train.noises, system.train.rooms)
+    ]
+    return with_confidence(model, folds[0].utterances(HELD_OUT), noises, rooms, TRIALS)
+
+
+def finish_fold(task: tuple[Path, Path, list[Path]]) -> None:
+    """Only the other folds are fitted on, and their test speakers are this one's training speakers."""
+    config, own, others = task
+    fold = WorkFolder(own)
+    system, *_ = fold.experiment(config).systems
+    fold.require(system)
+    model = finished(load_model(fold.model(system).folder), system, [WorkFolder(other) for other in others])
+    save_model(model, fold.exp / f"{system.name}_finished" / "model")
+
+
+def trained_on_all(system: System, folds: Sequence[WorkFolder], work_dir: Path) -> StoredModel:
+    # Test sets have no SA sentences, but each speaker is trained on in the other folds.
+    by_id = {each.id: each for fold in folds for name in system.train_on for each in fold.utterances(name)}
+    utterances = [by_id[key] for key in sorted(by_id)]
+    extra = {name: folds[0].utterances(folder) for name, folder in system.extra_data.items()}
+    cache = work_dir / "cache" / make_stamp([fold.training_cache(system).name for fold in folds])
+    setup = TrainingSetup(utterances, PHONES, system.front_end, {}, system.seed, cache, extra=extra)
+    acoustic = system.trainer_module.train(system.train, setup)
+    acoustic.search = system.search
+    described = {name: describe(corpus) for name, corpus in {"timit": utterances, **extra}.items()}
+    return StoredModel(acoustic, {**described, "started_from": system.train.start_from})
+
+
+def describe(corpus: Sequence[Utterance]) -> dict[str, float]:
+    seconds = round(sum(each.duration for each in corpus), 1)
+    return {"speakers": len({each.speaker for each in corpus}), "utterances": len(corpus), "seconds": seconds}
+
+
+@click.command(help=__doc__)
+@click.option("--folds", "each_fold", is_flag=True)
+@click.argument("config", type=Path)
+@click.argument("work_dir", type=Path)
+@with_jobs
+def finish(config: Path, work_dir: Path, each_fold: bool, make_jobs: MakeJobs) -> None:
+    roots = work_folders(work_dir)
+    if each_fold:
+        tasks = [(config, own, [other for other in roots if other != own]) for own in roots]
+        make_jobs(work_dir / "exp" / "log").map("finish", finish_fold, tasks)
+        return
+    folds = [WorkFolder(root) for root in roots]
+    system, *_ = folds[0].experiment(config).systems
+    for fold in folds:
+        fold.require(system, fold.alignments(system, "test"))
+    save_model(finished(trained_on_all(system, folds, work_dir), system, folds), work_dir / "model")
+    click.echo(f"Wrote {work_dir / 'model'}.")
+
+
+if __name__ == "__main__":
+    run_command(finish)

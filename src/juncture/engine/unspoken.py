@@ -1,0 +1,66 @@
+"""Words that a route passed over. Each keeps a place in the output, and takes no speech."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from juncture.engine.route import Route
+from juncture.intervals import LONGEST_SLIVER, Interval
+from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
+from juncture.phonetics.timit import PAUSE
+from juncture.search.graph_edits import CutGraph
+from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode, is_gap
+
+# By the position of a gap on a route: the nodes that stand for what was passed over there.
+Unspoken = Mapping[int, Sequence[PhoneNode]]
+
+
+def close_gaps(route: Route, graph: PhoneGraph) -> tuple[Route, Unspoken]:
+    """The route with one node, a pause or any sound, for each gap between words."""
+    text = CutGraph(graph) if route.passes_over_words() else None
+    nodes: list[PhoneNode] = []
+    starts: list[float] = []
+    unspoken: dict[int, list[PhoneNode]] = {}
+    next_part = 0
+    for node, start in zip(route.nodes, route.starts.tolist(), strict=True):
+        if not (is_gap(node) and nodes and is_gap(nodes[-1])):
+            nodes.append(node._replace(phone=PAUSE) if node.phone == UNSPOKEN else node)
+            starts.append(start)
+        elif node.phone == ANY_SOUND:
+            nodes[-1] = node
+        if text and node.phone == UNSPOKEN:
+            passed = graph.nodes[text.cuts[next_part] : text.cuts[node.part]]
+            unspoken.setdefault(len(nodes) - 1, []).extend(_shown(passed, graph.phones_given))
+        next_part = node.part + (node.word != NO_WORD)
+    return Route(nodes, np.array(starts)), unspoken
+
+
+def with_slivers(
+    nodes: Sequence[PhoneNode], timed: Sequence[Interval], unspoken: Unspoken
+) -> tuple[list[PhoneNode], list[Interval]]:
+    """What was passed over lies in the middle of its gap, with confidence 0."""
+    all_nodes: list[PhoneNode] = []
+    all_timed: list[Interval] = []
+    for position, (node, interval) in enumerate(zip(nodes, timed, strict=True)):
+        if not (passed := unspoken.get(position)):
+            all_nodes.append(node)
+            all_timed.append(interval)
+            continue
+        most_in_a_word = max(Counter(each.word for each in passed).values())
+        width = min(LONGEST_SLIVER / most_in_a_word, interval.duration / (len(passed) + 2))
+        offsets = width * (np.arange(len(passed) + 1) - len(passed) / 2)
+        edges = np.round((interval.start + interval.end) / 2 + offsets, 7).tolist()
+        spans = zip(edges, [*edges[1:], interval.end], strict=True)
+        all_nodes += [node, *passed, node]
+        all_timed.append(replace(interval, end=edges[0]))
+        all_timed += [Interval(PAUSE, start, end, 0.0, start, start) for start, end in spans]
+    return all_nodes, all_timed
+
+
+def _shown(passed: Sequence[PhoneNode], phones_given: bool) -> list[PhoneNode]:
+    """A word has no phones unless the transcript gave them: nobody should measure a vowel that was not said."""
+    if phones_given:
+        return [node for node in passed if node.label]
+    return [PhoneNode(PAUSE, "", word) for word in dict.fromkeys(node.word for node in passed) if word != NO_WORD]

@@ -1,0 +1,30 @@
+"""Naming the stretches in which an alignment should not be trusted."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from juncture.intervals import Interval, Trouble
+
+_BRIDGED_WORDS = 2  # so few words between two lost ones are lost with them
+
+
+def find_troubles(
+    spans: Mapping[int, Interval],
+    unspoken: Collection[int],
+    lost: Collection[int],
+    untranscribed: Sequence[Trouble],
+) -> tuple[Trouble, ...]:
+    """`spans` has the interval of each word, by its position in the transcript."""
+    troubles = list(untranscribed)
+    for kind, words, bridged in (("unspoken", unspoken, 0), ("lost", lost, _BRIDGED_WORDS)):
+        for first, last in _runs(sorted(words), bridged):
+            labels = tuple(spans[word].label for word in range(first, last + 1) if word in spans and spans[word].label)
+            troubles.append(Trouble(kind, spans[first].start, spans[last].end, labels))  # type: ignore[arg-type]
+    return tuple(sorted(troubles, key=lambda trouble: trouble.start))
+
+
+def _runs(words: Sequence[int], bridged: int) -> Iterator[tuple[int, int]]:
+    first = 0
+    for index, word in enumerate(words):
+        if index + 1 == len(words) or words[index + 1] > word + 1 + bridged:
+            yield words[first], word
+            first = index + 1

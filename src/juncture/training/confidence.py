@@ -1,0 +1,141 @@
+"""Calibrating a model's confidence: it aligns faulty transcripts and sounds, and learns when it was wrong."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
+from juncture.corpus.utterance import Utterance
+from juncture.degrade import Surroundings
+from juncture.engine import examine
+from juncture.errors import AlignmentError
+from juncture.jobs.runner import with_progress
+from juncture.models.store import StoredModel
+from juncture.refine.chances import IN_PLACE_SECONDS, LOST_SECONDS, recording_inputs, run_layers
+from juncture.refine.evidence import Evidence
+from juncture.text.lexicon import Lexicon
+from juncture.training.boundary_net.mishaps import read_surroundings
+from juncture.training.faults import FaultMaker, Sentence, transcribed_sentences
+
+logger = logging.getLogger(__name__)
+
+_WORD_UNITS, _RECORDING_UNITS = 16, 4
+_RIDGE, _OUTPUT_RIDGE, _PRIOR_RIDGE = 4.0, 1.0, 30.0
+_FEWEST_OF_EACH = 3  # right and wrong transcripts
+
+
+class Outcome(NamedTuple):
+    """Targets are 0, 1, or NaN where the truth is not known."""
+
+    evidence: Evidence
+    words: Floats  # for each: whether it is in place, and whether it is lost
+    matches: float
+
+
+def with_confidence(
+    model: StoredModel,
+    utterances: Sequence[Utterance],
+    noises: Sequence[Utterance],
+    rooms: Sequence[Utterance],
+    trials: int,
+) -> StoredModel:
+    """Calibrated on English transcripts of speakers whom it has not heard."""
+    sentences = transcribed_sentences(model, utterances, Lexicon())
+    return replace(model, confidence=fit_confidence(model, sentences, read_surroundings(noises, rooms), trials, 1))
+
+
+def fit_confidence(
+    model: StoredModel, sentences: Sequence[Sentence], surroundings: Surroundings, trials: int, seed: int
+) -> dict[str, Any] | None:
+    """What the model stores as its confidence. None if there is too little to make faults in.
+
+    A confidence that it has already, from the model that it was trained from, is changed only as far as the trials ask.
+    """
+    logger.info("calibrating the confidence on %d trials", trials)
+    sentences = [sentence for sentence in sentences if sentence.words]
+    outcomes = list(run_trials(model, FaultMaker(sentences, surroundings, seed), trials)) if sentences else []
+    return fit_chances(outcomes, model.confidence)
+
+
+def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Outcome]:
+    model = replace(model, confidence=None)
+    for _ in with_progress("trials", range(count), count):
+        trial = maker.draw()
+        samples, said = trial.sentence.samples, trial.sentence.words
+        features, labels = model.acoustic.front_end.compute(samples), [str(number) for number in range(len(said))]
+        try:
+            graph = trial.graph(model.acoustic.phones)
+            alignment, evidence = examine(model, features, len(samples) / SAMPLE_RATE, graph, labels)
+        except AlignmentError:
+            continue
+        if evidence is None:
+            continue
+        found = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
+        errors = np.array([np.abs(np.subtract(found[word], said[word][1:])).max() for word in evidence.words])
+        targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
+        if trial.is_one_word_off:
+            targets[np.isinf(errors), 1] = np.nan
+        yield Outcome(evidence, targets, np.nan if trial.matches is None else float(trial.matches))
+
+
+def fit_chances(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None) -> dict[str, Any] | None:
+    matches = np.array([outcome.matches for outcome in outcomes])
+    if min(np.sum(matches == 0), np.sum(matches == 1)) < _FEWEST_OF_EACH:
+        logger.warning("there is too little speech to calibrate the confidence on")
+        return prior
+    rows, targets = (
+        np.concatenate(part) for part in zip(*((o.evidence.by_word, o.words) for o in outcomes), strict=True)
+    )
+    words = _fit_layers(rows, targets, _WORD_UNITS, prior and prior["words"])
+    summaries = (recording_inputs(o.evidence, *run_layers(words, o.evidence.by_word).T) for o in outcomes)
+    inputs, offsets = map(np.array, zip(*summaries, strict=True))
+    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, prior and prior["recording"], offsets[:, None])
+    return {"words": words, "recording": recording}
+
+
+def _fit_layers(
+    inputs: Floats, targets: Floats, units: int, prior: dict[str, Any] | None = None, offsets: Floats | float = 0.0
+) -> dict[str, Any]:
+    """A hidden layer and logistic outputs, by maximum likelihood with a ridge towards `prior`, or towards 0."""
+    import torch
+
+    # A column that hardly varied in the trials must not be blown up.
+    mean, spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.1)
+    rows, wanted = torch.from_numpy((inputs - mean) / spread), torch.from_numpy(targets)
+    known, random = ~wanted.isnan(), np.random.default_rng(0)
+    shapes = [(len(mean), units), (units,), (units, targets.shape[1]), (targets.shape[1],)]
+    if prior:
+        inherited = np.array(prior["hidden"])
+        centres = [
+            inherited * spread[:, None],
+            prior["hidden_bias"] + mean @ inherited,
+            prior["output"],
+            prior["output_bias"],
+        ]
+    else:
+        centres = [np.zeros(shape) for shape in shapes]
+    anchors = [torch.tensor(np.array(centre)) for centre in centres]
+    weights = [(anchor + torch.from_numpy(random.normal(0, 0.1, anchor.shape))).requires_grad_() for anchor in anchors]
+    ridges = [_PRIOR_RIDGE] * 4 if prior else [_RIDGE, 0.0, _OUTPUT_RIDGE, 0.0]
+    hidden, hidden_bias, output, output_bias = weights
+    optimiser = torch.optim.LBFGS(weights, max_iter=200, line_search_fn="strong_wolfe")
+
+    def loss() -> Any:
+        optimiser.zero_grad()
+        logits = torch.tanh(rows @ hidden + hidden_bias) @ output + output_bias + torch.as_tensor(offsets)
+        total = torch.nn.functional.binary_cross_entropy_with_logits(logits[known], wanted[known], reduction="sum")
+        for ridge, each, anchor in zip(ridges, weights, anchors, strict=True):
+            total = total + ridge * (each - anchor).square().sum()
+        total = total / len(rows)
+        total.backward()
+        return total
+
+    optimiser.step(loss)
+    first, first_bias, second, second_bias = (each.detach().numpy() for each in weights)
+    first = first / spread[:, None]
+    layers = {"hidden": first, "hidden_bias": first_bias - mean @ first, "output": second, "output_bias": second_bias}
+    return {name: np.round(values, 5).tolist() for name, values in layers.items()}

@@ -1,0 +1,75 @@
+"""A boundary network from transcripts alone: a flat start, then rounds in which a network labels for the next."""
+
+import logging
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from juncture.corpus.utterance import Utterance
+from juncture.models.boundary_net import SearchSettings
+from juncture.models.store import StoredModel
+from juncture.refine.landmarks import move_to_landmarks
+from juncture.text.lexicon import Lexicon
+from juncture.training.faults import transcribed_sentences
+from juncture.training.from_marks import Plan, calibrated, held_out_ids, train_network
+from juncture.training.marking import mark_by_flat_start, mark_with_model, reads_lexicon, training_lexicon
+
+logger = logging.getLogger(__name__)
+
+# The shares of all the steps after which the speech is labelled anew. Labels improve most at first.
+_ROUNDS = (0.075, 0.175)
+_MOST_SENTENCES = 600
+# People's marks lie this much further from the boundaries than landmarks do, on three speakers of TIMIT.
+_MARKS_BEYOND_LANDMARKS = 1.6
+# Landmarks are sharp events, so the boundary output can be trusted more than by default.
+_FOR_LANDMARKS = SearchSettings(boundary_weight=1.2, phone_reward=2.5)
+
+
+def train_from_transcripts(
+    utterances: Sequence[Utterance], lexicon_file: Path | None, start: StoredModel | None, plan: Plan
+) -> StoredModel:
+    """`start` labels the speech if it knows the lexicon's phones. Otherwise it only lends its weights."""
+    lexicon, held_out = training_lexicon(lexicon_file), held_out_ids(utterances)
+    plan = replace(plan, steps=plan.steps_for(utterances, start))
+    if start and reads_lexicon(start, lexicon):
+        model, marked = train_network(mark_with_model(start, utterances, lexicon), held_out, start, plan)
+    else:
+        teacher, marked = mark_in_rounds(utterances, held_out, lexicon, start, plan)
+        model, marked = train_network(marked, held_out, teacher, _round(plan, 1 - sum(_ROUNDS), "last"), 1.0)
+        model.acoustic.search = _FOR_LANDMARKS
+        model.training_data.update(steps=plan.steps, started_from=start and start.training_data)
+    unseen = [each for each in utterances if each.id in held_out] or utterances
+    sentences = transcribed_sentences(model, unseen[:: 1 + len(unseen) // _MOST_SENTENCES], lexicon)
+    # A model agrees with its teacher too well for that to set its intervals.
+    references = [
+        replace(each, phones=tuple(move_to_landmarks(each.samples(), each.phones)))
+        for each in marked
+        if each.id in held_out
+    ]
+    model = calibrated(model, references, sentences, start, plan)
+    if not references or not model.calibration:
+        return model
+    scale = round(_MARKS_BEYOND_LANDMARKS * model.calibration["scale"], 4)
+    return replace(model, calibration={**model.calibration, "scale": scale})
+
+
+def mark_in_rounds(
+    utterances: Sequence[Utterance], held_out: Collection[str], lexicon: Lexicon, start: StoredModel | None, plan: Plan
+) -> tuple[StoredModel, Sequence[Utterance]]:
+    """The last teacher, and the utterances with its labels. One that a round leaves out may return in the next."""
+    marked, teacher = mark_by_flat_start(utterances, lexicon, plan.cache), start
+    for number, share in enumerate(_ROUNDS, 1):
+        logger.info("round %d of %d", number, len(_ROUNDS))
+        steps = _round(replace(plan, steps=plan.steps_for(utterances, start)), share, str(number))
+        teacher, _ = train_network(marked, held_out, teacher, steps, None if teacher is start else 1.0)
+        # The last teacher has learned the landmarks, and finds them more steadily than the plain measure does.
+        is_early = number < len(_ROUNDS)
+        marked = mark_with_model(teacher, utterances, lexicon, landmarks=is_early, quiet=is_early)
+    assert teacher is not None
+    return teacher, marked
+
+
+def _round(plan: Plan, share: float, name: str) -> Plan:
+    return replace(
+        plan, cache=plan.cache / f"round-{name}-of-{plan.steps}", steps=max(1, round(share * (plan.steps or 0)))
+    )

@@ -1,0 +1,73 @@
+"""The bundled models on real speech that goes wrong. `english` has heard TIMIT, so this measures no accuracy."""
+
+import numpy as np
+import pytest
+
+from juncture import Aligner
+from juncture.formats.audio import read_audio
+from juncture.formats.label_lines import read_phn
+
+RATE = 16000
+
+
+@pytest.fixture(scope="module", params=["english", "english-open"])
+def aligner(request):
+    return Aligner(request.param)
+
+
+@pytest.fixture(scope="module")
+def sentence(shared_data):
+    def read(name):
+        stem = shared_data / "timit-sample" / name
+        return read_audio(stem.with_suffix(".wav")), read_phn(stem.with_suffix(".wrd"))
+
+    return read
+
+
+def align(aligner, pieces, *words):
+    text = " ".join(word.label for some in words for word in some)
+    alignment = aligner.align(np.concatenate(pieces), text, sample_rate=RATE)
+    return alignment, [word for word in alignment.words if word.label]
+
+
+def test_spontaneous_speech_with_rumble_stays_on_track(aligner, shared_data):
+    case = shared_data.parent / "cases" / "rumble"
+    alignment = aligner.align(case / "talk.flac", (case / "talk.txt").read_text("utf-8"))
+    ends = {word.label: word.end for word in alignment.words}
+    assert (ends["sick"], ends["cold"]) == pytest.approx((3.0, 4.8), abs=0.15)
+    assert not alignment.mismatch
+
+
+def test_a_sentence_that_was_not_written_is_passed_over_and_named(aligner, sentence):
+    (first, before), (middle, _), (last, after) = map(
+        sentence, ("dr5-ftlg0/sx393", "dr1-fvmh0/sx116", "dr8-mbcg0/sx237")
+    )
+    alignment, found = align(aligner, [first, middle, last], before, after)
+    offset = (len(first) + len(middle)) / RATE
+    expected = [word.start for word in before] + [offset + word.start for word in after]
+    assert [word.start for word in found] == pytest.approx(expected, abs=0.12)
+    assert [trouble.kind for trouble in alignment.troubles] == ["untranscribed"]
+
+
+def test_a_sentence_that_was_not_spoken_takes_no_speech(aligner, sentence):
+    (first, before), (_, unsaid), (last, after) = map(sentence, ("dr3-falk0/sx276", "dr3-madc0/sx107", "dr3-falk0/sx6"))
+    alignment, found = align(aligner, [first, last], before, unsaid, after)
+    assert [trouble.words for trouble in alignment.troubles] == [tuple(word.label for word in unsaid)]
+    assert found[-len(after)].start == pytest.approx(len(first) / RATE + after[0].start, abs=0.05)
+
+
+def test_a_soft_speaker_is_heard_between_a_loud_one_and_a_bang(aligner, sentence):
+    (loud, before), (soft, words) = map(sentence, ("dr3-falk0/sx276", "dr3-madc0/sx107"))
+    bang = (np.random.default_rng(0).normal(size=2400) * np.logspace(0, -2, 2400)).astype(np.float32)
+    _, found = align(aligner, [loud, soft / 30, bang], before, words)
+    assert [word.end - len(loud) / RATE for word in found[len(before) :]] == pytest.approx(
+        [word.end for word in words], abs=0.1
+    )
+
+
+def test_a_pause_inside_a_word_does_not_give_its_start_away(aligner, sentence):
+    samples, words = sentence("dr3-falk0/sx276")
+    cut = round(1.17 * RATE)
+    alignment, found = align(aligner, [samples[:cut], np.zeros(9600, np.float32), samples[cut:]], words)
+    assert next(word.start for word in found if word.label == "repainted") == pytest.approx(0.99, abs=0.05)
+    assert not alignment.mismatch

@@ -1,0 +1,87 @@
+"""Calibration, with a network that hears a toy language's phones by their pitch."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from support.oracle import ORACLE, Oracle
+
+from juncture.degrade import Surroundings
+from juncture.engine import align_phones
+from juncture.features.log_mel import LogMel
+from juncture.models.store import StoredModel
+from juncture.phonetics.timit import PHONES
+from juncture.refine.chances import run_layers
+from juncture.training.confidence import _fit_layers, fit_confidence
+from juncture.training.faults import Said, Sentence
+
+SOUNDS = "s f sh aa iy uw m l r ae".split()
+TIMES = np.arange(1280) / 16000
+
+
+@dataclass(frozen=True)
+class Pitch(LogMel):
+    def compute(self, samples):
+        power = np.abs(np.fft.rfft(samples[: len(samples) // 80 * 80].reshape(-1, 80)))[:, 2:22:2]
+        heard = np.array([PHONES.index(phone) for phone in SOUNDS])[power.argmax(axis=1)]
+        return np.where(power.max(axis=1) > 4, heard, 0)[:, None].astype(np.float32)
+
+
+def sentence(random, count=6):
+    words = [random.permutation(len(SOUNDS))[:3] for _ in range(count)]
+    samples = np.concatenate([0.3 * np.sin(2 * np.pi * 400 * (sound + 1) * TIMES) for word in words for sound in word])
+    said = [Said(tuple(SOUNDS[each] for each in word), 0.2 + 0.24 * n, 0.44 + 0.24 * n) for n, word in enumerate(words)]
+    return Sentence(np.pad(samples, 3200).astype(np.float32), said)
+
+
+def align(model, samples, words):
+    return align_phones(model, samples, " | ".join(" ".join(word.written) for word in words).split())
+
+
+@pytest.fixture(scope="module")
+def model():
+    acoustic, random = Oracle(), np.random.default_rng(0)
+    acoustic.front_end = Pitch()
+    bare = StoredModel(acoustic)
+    return replace(bare, confidence=fit_confidence(bare, [sentence(random) for _ in range(20)], Surroundings(), 150, 1))
+
+
+def test_right_words_are_trusted_and_another_text_is_not(model):
+    random = np.random.default_rng(1)
+    flagged = 0
+    for _ in range(8):
+        spoken, other = sentence(random), sentence(random)
+        right = align(model, spoken.samples, spoken.words)
+        assert (right.mismatch, right.troubles) == (False, ())
+        assert min(word.confidence for word in right.words if word.label) > 0.8
+        flagged += align(model, spoken.samples, other.words).mismatch
+    assert flagged >= 7  # with ten phones, some words of any text are there by chance
+
+
+def test_a_wrong_stretch_is_named_however_good_the_rest(model):
+    random = np.random.default_rng(2)
+    spoken = sentence(random, 60)
+    alignment = align(model, spoken.samples, [*spoken.words[:30], *sentence(random).words, *spoken.words[36:]])
+    assert not alignment.mismatch
+    assert any(trouble.kind != "untranscribed" for trouble in alignment.troubles)
+    assert all(6.4 < trouble.start <= trouble.end < 9.9 for trouble in alignment.troubles)
+
+
+def test_the_fitted_chances_are_the_true_ones():
+    random = np.random.default_rng(0)
+    inputs = random.normal(5, 2, (4000, 3))
+    chances = 1 / (1 + np.exp(inputs[:, :1] - inputs[:, 1:2]))
+    targets = np.where(random.random(chances.shape) < 0.1, np.nan, random.random(chances.shape) < chances)
+    assert np.abs(run_layers(_fit_layers(inputs, targets, 4), inputs) - chances).mean() < 0.02
+
+
+def test_a_few_trials_hardly_move_an_inherited_confidence():
+    random = np.random.default_rng(0)
+    inputs = random.normal(5, 2, (4000, 3))
+    prior = _fit_layers(inputs, 1.0 * (inputs[:, :1] > inputs[:, 1:2]), 4)
+    again = _fit_layers(inputs[:10] + 1, np.ones((10, 1)), 4, prior)
+    assert np.abs(run_layers(again, inputs) - run_layers(prior, inputs)).mean() < 0.1
+
+
+def test_with_nothing_to_make_faults_in_there_is_no_confidence():
+    assert fit_confidence(ORACLE, [], Surroundings(), 10, 1) is None
