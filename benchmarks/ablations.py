@@ -3,7 +3,7 @@
 python benchmarks/ablations.py work/english/fold1
 
 Of the fold's speakers outside its test set, two in three are trained on and the others scored. Finished networks are
-kept in the fold's cache.
+kept in the fold's cache. The fold needs the data of `recipes/english/run.sh --librispeech DIR --stop-stage 0`.
 """
 
 from dataclasses import replace
@@ -38,7 +38,9 @@ def train_one(task: tuple[Settings, TrainingSetup]) -> BoundaryNetModel:
 @with_jobs
 def main(fold: Path, make_jobs: MakeJobs) -> None:
     work = WorkFolder(fold)
-    system, self_trained = (work.experiment(CONF / name).systems[0] for name in ("boundary_net.yaml", "english.yaml"))
+    system, self_trained = (
+        work.experiment(CONF / name).systems[0] for name in ("boundary_net.yaml", "english_librispeech.yaml")
+    )
     full, english = system.train, self_trained.train
     utterances = work.utterances("train") + work.utterances("dev")
     scored_speakers = sorted({each.speaker for each in utterances})[1::3]
@@ -48,7 +50,7 @@ def main(fold: Path, make_jobs: MakeJobs) -> None:
 
     quiet = replace(full.augmentation, noise=0.0, reverberation=0.0, band_limit=0.0)
     tasks = {
-        "with self-training (`english`)": (
+        "with self-training (`english_librispeech`)": (
             english,
             replace(setup, extra={"librispeech": work.utterances("librispeech")}),
         ),

@@ -13,6 +13,10 @@ from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.results import work_folders
+from juncture.models.store import find_model
+
+# The speakers of the TIMIT sample on whom the settings of the bundled models were chosen.
+TUNING_SPEAKERS = ("fapb0", "madc0", "mbgt0")
 
 # Gives the changed samples, and the seconds that it put before the speech.
 Condition = Callable[[Floats, np.random.Generator], tuple[Floats, float]]
@@ -66,6 +70,14 @@ def under(condition: str, utterance: Utterance) -> tuple[Floats, float]:
 
 
 def held_out(work_dir: Path, system: str, set_name: str = "test") -> Iterator[tuple[Path, list[Utterance]]]:
-    """Each fold's model, with the utterances of the speakers that it has not heard."""
+    """Each fold's model, with the utterances of the speakers that it has not heard.
+
+    `system` may also be one model that has heard none of them, such as english-open.
+    """
     for fold in work_folders(work_dir):
-        yield fold / "exp" / system / "model", read_data_dir(fold / "data" / set_name)
+        model = fold / "exp" / system / "model"
+        yield model if model.is_dir() else find_model(system), read_data_dir(fold / "data" / set_name)
+
+
+def is_untuned(utterance: Utterance) -> bool:
+    return utterance.speaker not in TUNING_SPEAKERS

@@ -1,6 +1,6 @@
 """One long recording with one plain transcript, against the same speech cut into sentences.
 
-    python benchmarks/long_recording.py work/english/fold1 english
+    python benchmarks/long_recording.py work/english/fold1 english_finished
 
 The recording is the fold's test sentences, again and again in a new order. Each run is a whole `juncture align`.
 """

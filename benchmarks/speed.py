@@ -26,7 +26,8 @@ from juncture.console import run_command
 from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.tables import markdown_table
-from juncture.models.boundary_net import FRAMES_PER_STEP, BoundaryNetModel
+from juncture.models.boundary_net import BoundaryNetModel
+from juncture.models.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.models.store import BUNDLED_MODEL, load_model
 
 ALIGN = [sys.executable, "-m", "juncture", "align"]
@@ -83,8 +84,13 @@ def report_parts(utterances: Sequence[Utterance]) -> None:
     model = load_model(BUNDLED_MODEL).acoustic
     assert isinstance(model, BoundaryNetModel)
     features = model.front_end.compute(utterances[0].samples())
-    weights = sum(array.size for name, array in model.arrays.items() if "weight" in name)
-    network = gigaflops(lambda: model.run_network(features), 2 * weights * len(features) / FRAMES_PER_STEP)
+    context = {f"weight_{number}" for number in range(len(model.dilations), len(model.arrays))}
+    weights_a_frame = sum(
+        array.size / (FRAMES_PER_CONTEXT_STEP if name in context else FRAMES_PER_STEP)
+        for name, array in model.arrays.items()
+        if "weight" in name
+    )
+    network = gigaflops(lambda: model.run_network(features), 2 * weights_a_frame * len(features))
     square = np.ones((1024, 1024), dtype=np.float32)
     plain = gigaflops(lambda: square @ square, 2 * 1024**3)
     click.echo(f"network {network:.0f} GFLOP/s, matrix multiply {plain:.0f} GFLOP/s: {network / plain:.0%}")
