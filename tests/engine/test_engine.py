@@ -153,6 +153,23 @@ def test_a_long_recording_finds_its_text_after_hundreds_of_unspoken_words():
     assert starts == pytest.approx(0.32 * np.arange(330) + (np.arange(330) >= 100), abs=0.01)
 
 
+def test_an_aside_that_quotes_later_text_does_not_cost_the_text_before_it():
+    random = np.random.default_rng(5)
+    words, aside = random_words(random, 250), random_words(random, 130)
+    aside[2:14] = words[200:212]
+    alignment = align(sounds_of(aside + words), " | ".join(" ".join(word) for word in words))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts == pytest.approx(0.32 * np.arange(130, 380), abs=0.01)
+
+
+def test_text_that_goes_on_far_past_the_recording_is_unspoken():
+    words = random_words(np.random.default_rng(6), 1500)
+    alignment = align([*sounds_of(words[:170]), ("pau", 1.0)], " | ".join(" ".join(word) for word in words))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts[:170] == pytest.approx(0.32 * np.arange(170), abs=0.01)
+    assert [(trouble.kind, len(trouble.words)) for trouble in alignment.troubles] == [("unspoken", 1330)]
+
+
 @pytest.mark.parametrize("trouble", ["none", "no word marks", "silence", "untranscribed", "unspoken"])
 def test_a_long_recording_keeps_its_words_in_place(trouble):
     random = np.random.default_rng(2)

@@ -13,7 +13,7 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, joined, search_piece
 from juncture.models.base import AcousticModel
-from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
 from juncture.search.decode import NoPathError
 from juncture.search.graph_edits import CutGraph
@@ -24,6 +24,9 @@ _SEEK_SECONDS = 12.0
 # The end of a window has not heard what follows, so no anchor is put there.
 _UNSETTLED_SECONDS = 4.0
 _WINDOW_NODES = 1800  # more than the fastest speech needs
+_NEAR_PARTS = 30  # a jump over more is made only if they are not heard within the next minutes
+_LOOK_AHEAD_SECONDS = 240.0
+_UNSPOKEN_FRAMES = 4
 _SEEK_RANGES = 6  # stretches of that many nodes that are tried in turn when the transcript is lost
 # Evidence is fit above this level, times seconds. Rightly transcribed speech gives about 1.5 a second.
 _FAIR_FIT = -2.0
@@ -82,6 +85,8 @@ class _Search:
                 further = self._text.cut_after(cut, misses % _SEEK_RANGES * (_WINDOW_NODES - 200))
                 run = self._follow(further if further < end.cut else cut, frame, jump=True)
                 misses += 1
+                if run and run.start.cut > cut + _NEAR_PARTS:
+                    run = self._resumption(cut, frame) or run
             if run is None:
                 frame += self._frames(_WINDOW_SECONDS / 2)
                 continue
@@ -108,11 +113,25 @@ class _Search:
         if frame_count > longest:
             middle = _Anchor(start.cut, stop.frame - longest)
             return joined([self.piece(start, middle), self.piece(middle, stop)])
+        is_rest = stop.cut == self._text.last_cut and frame_count > 2 * _UNSPOKEN_FRAMES
+        if is_much_text and is_rest and self._model.detour_costs:
+            # The text goes on far past the end of the recording. Searching all of it would take gigabytes.
+            middle = _Anchor(self._text.cut_after(start.cut, 2 * _WINDOW_NODES), stop.frame - _UNSPOKEN_FRAMES)
+            if middle.cut < stop.cut:
+                rest = Route([PhoneNode(UNSPOKEN, "", part=stop.cut)], np.array([float(middle.frame)]))
+                return joined([self.piece(start, middle), rest])
         heard = self._heard[start.frame : stop.frame]
         route = search_piece(self._model, self._text.between(start.cut, stop.cut), heard)
         return Route(route.nodes, route.starts + start.frame)
 
-    def _follow(self, cut: int, frame: int, jump: bool) -> _Run | None:
+    def _resumption(self, cut: int, frame: int) -> _Run | None:
+        """Where the text at `cut` is soon heard after all: an aside may quote later text, and a jump is for good."""
+        step = self._frames(_WINDOW_SECONDS / 2)
+        last = min(frame + self._frames(_LOOK_AHEAD_SECONDS), len(self._heard) - step)
+        runs = (self._follow(cut, later, False, _EVIDENCE_TO_JUMP) for later in range(frame + step, last, step))
+        return next((run for run in runs if run), None)
+
+    def _follow(self, cut: int, frame: int, jump: bool, needed: float = _EVIDENCE_TO_FOLLOW) -> _Run | None:
         """The best run of words in the window at `frame`. They start at `cut`, or with `jump` anywhere later."""
         heard = self._heard[frame : frame + self._frames(_SEEK_SECONDS if jump else _WINDOW_SECONDS)]
         graph = self._text.between(cut, self._text.cut_after(cut, _WINDOW_NODES))
@@ -124,7 +143,7 @@ class _Search:
                 if graph.nodes[source].part != graph.nodes[target].part
             }
         route = search_piece(self._model, graph, heard, ends_anywhere=True)
-        found = self._best_run(route, heard, _EVIDENCE_TO_JUMP if jump else _EVIDENCE_TO_FOLLOW)
+        found = self._best_run(route, heard, _EVIDENCE_TO_JUMP if jump else needed)
         if found is None:
             return None
         first, last = found
