@@ -17,7 +17,7 @@ from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
 from juncture.search.decode import NoPathError
 from juncture.search.graph_edits import CutGraph
-from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
+from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode, is_gap
 
 _WINDOW_SECONDS = 30.0
 _SEEK_SECONDS = 12.0
@@ -193,4 +193,4 @@ class _Search:
 
 def _ends_part(node: PhoneNode, following: PhoneNode) -> bool:
     """A pause that the aligner added after the last word counts as lying beyond it."""
-    return node.word != NO_WORD and (following.part > node.part or (following.word, following.label) == (NO_WORD, ""))
+    return node.word != NO_WORD and (following.part > node.part or is_gap(following))

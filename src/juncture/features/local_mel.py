@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from juncture.arrays import Floats
+from juncture.arrays import Floats, sums_within
 from juncture.compiling import compiled
 from juncture.constants import SAMPLE_RATE
 from juncture.features.log_mel import LogMel, compress
@@ -38,15 +38,11 @@ class LocalMel(LogMel):
         low, high = (round(share * self.bands) for share in _VOICE_BANDS)
         loudness = energies[:, low : max(high, low + 1)].sum(axis=1, dtype=np.float64) ** _LOUDNESS_EXPONENT
         half_reach = round(_REACH_MS / 2 / self.hop_ms)
-        levels = _moving_mean(_moving_mean(loudness, half_reach), half_reach) ** (1 / _LOUDNESS_EXPONENT)
+        counts = sums_within(np.ones(len(loudness)), half_reach)  # fewer near the ends
+        for _ in range(2):  # two moving means make a triangular window
+            loudness = sums_within(loudness, half_reach) / counts
+        levels = loudness ** (1 / _LOUDNESS_EXPONENT)
         return (_PEAK_OVER_LEVEL * np.maximum(levels, max(_DEEPEST_LEVEL * levels.max(), 1e-25))).astype(np.float32)
-
-
-def _moving_mean(values: Floats, reach: int) -> Floats:
-    """Over as much of the reach as lies inside the recording."""
-    totals, centres = np.concatenate([[0.0], np.cumsum(values)]), np.arange(len(values))
-    first, stop = np.maximum(centres - reach, 0), np.minimum(centres + reach + 1, len(values))
-    return (totals[stop] - totals[first]) / (stop - first)
 
 
 def without_rumble(samples: Floats) -> Floats:

@@ -61,10 +61,10 @@ def judge(model: AcousticModel, nodes: Sequence[PhoneNode], lengths: Ints, heard
     words = {word: _squash(sum(word_fits) / len(word_fits), *_WORD_CURVE) for word, word_fits in by_word.items()}
     doubts = [list(run) for is_doubted, run in groupby(words, lambda word: words[word] < 0.5) if is_doubted]
     hop, untranscribed = model.front_end.hop_ms / 1000, []
-    for gap in (
-        index for index in np.flatnonzero(lengths * hop > _UNCOVERED_SECONDS).tolist() if not nodes[index].label
-    ):
-        speech = starts[gap] + np.flatnonzero(frame_fits[starts[gap] :][: lengths[gap]] < _SPEECH_FIT)
+    for node, start, length in zip(nodes, starts, lengths, strict=True):
+        if node.label:
+            continue
+        speech = start + np.flatnonzero(frame_fits[start : start + length] < _SPEECH_FIT)
         if len(speech) * hop > _UNCOVERED_SECONDS:
             untranscribed.append(Trouble("untranscribed", *np.round(hop * (speech[[0, -1]] + [0, 1]), 3).tolist()))
     return Verdict(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Floats, Ints, sums_within
 from juncture.intervals import Interval
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.phone_loop import free_phones
@@ -93,15 +93,10 @@ def gather_evidence(
     padded = np.pad(mean_fit, 1, mode="edge")
     shared = np.column_stack([mean_fit, frame_means[:, [1, 2, 4]], haste])
     around = np.column_stack([shared, gaps[:-1, 1:] + gaps[1:, 1:]])
-    near = _near(around * counts[:, None]) / _near(counts[:, None])
-    by_word = np.column_stack([*own, padded[:-2], padded[2:], near, np.log(_near(counts[:, None]))])
+    phones_near = sums_within(counts[:, None], _NEIGHBOURS)
+    near = sums_within(around * counts[:, None], _NEIGHBOURS) / phones_near
+    by_word = np.column_stack([*own, padded[:-2], padded[2:], near, np.log(phones_near)])
 
     overall = [*(counts @ shared / counts.sum()), np.log(min(counts.sum(), 100)), np.log(min(len(found), 30))]
     overall += [unspoken_count / (unspoken_count + len(found)), between[:, 1].sum() / (speech.sum() + 0.1)]
     return Evidence(found, by_word, np.array(overall))
-
-
-def _near(rows: Floats | Ints) -> Floats:
-    """The sum of each row and its neighbours."""
-    totals, centres = np.vstack([0 * rows[:1], np.cumsum(rows, axis=0)]), np.arange(len(rows))
-    return totals[np.minimum(centres + _NEIGHBOURS + 1, len(rows))] - totals[np.maximum(centres - _NEIGHBOURS, 0)]

@@ -60,8 +60,8 @@ def mark_in_rounds(
     marked, teacher = mark_by_flat_start(utterances, lexicon, plan.cache), start
     for number, share in enumerate(_ROUNDS, 1):
         logger.info("round %d of %d", number, len(_ROUNDS))
-        steps = _round(replace(plan, steps=plan.steps_for(utterances, start)), share, str(number))
-        teacher, _ = train_network(marked, held_out, teacher, steps, None if teacher is start else 1.0)
+        shorter = _round(plan, share, str(number))
+        teacher, _ = train_network(marked, held_out, teacher, shorter, None if teacher is start else 1.0)
         # The last teacher has learned the landmarks, and finds them more steadily than the plain measure does.
         is_early = number < len(_ROUNDS)
         marked = mark_with_model(teacher, utterances, lexicon, landmarks=is_early, quiet=is_early)
