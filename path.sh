@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # Every run.sh sources this; do the same to use steps/ and utils/ by hand.
-# It keeps an active environment that has Juncture, and otherwise builds one in .environment/.
+# It finds the environment and installs nothing, because Kaldi's runners source it in every job.
+# utils/set_up.sh does the installing.
 
 JUNCTURE_ROOT=$(cd "$(dirname "${BASH_SOURCE[0]:-$0}")" && pwd)
 _programs=$("${PYTHON:-python3}" "$JUNCTURE_ROOT/utils/environment.py" "${JUNCTURE_EXTRAS-train}") || return 1

@@ -4,6 +4,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export JUNCTURE_EXTRAS=train,test
+utils/set_up.sh
 . ./path.sh
 
 if (($#)); then exec python -m pytest "$@"; fi

@@ -1,4 +1,7 @@
-"""For path.sh: find or build an environment with Juncture and the extras named, and print its part of PATH.
+"""The environment with Juncture and the extras named.
+
+    environment.py EXTRAS              for path.sh: find it, and print its part of PATH
+    environment.py --install EXTRAS    for set_up.sh: install what it lacks
 
 This runs before anything is installed, so it uses only the standard library and the lock of Juncture itself.
 """
@@ -15,6 +18,7 @@ import sys
 import sysconfig
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = ROOT / "pyproject.toml"  # absent from a folder that `juncture init` laid out
@@ -46,16 +50,27 @@ def requirements(extras: list[str]) -> list[str]:
     return [item for item, _, marker in marked if any(re.search(f"extra == .{extra}.", marker) for extra in extras)]
 
 
+def read_record() -> dict[str, Any]:
+    """What OWN was built from. Empty if it is absent or unfinished."""
+    try:
+        return json.loads(RECORD.read_bytes()) if (OWN / "bin" / "python").exists() else {}
+    except (FileNotFoundError, ValueError):
+        return {}
+
+
+def is_built_on(base: list[str]) -> bool:
+    return read_record().get("identity") == [str(ROOT), base]
+
+
 def build(base: list[str], wanted: list[str]) -> None:
     """Bring OWN up to date. It sees the packages in the folders `base`, and never changes them."""
     sys.path.insert(0, str(ROOT / "src"))  # in a checkout; elsewhere Juncture is installed
     from juncture.kit import locked
 
-    identity = [str(ROOT), base]
     with locked(ROOT / ".environment.lock", lambda: print(f"Waiting for {OWN} to be built.", file=sys.stderr)) as lock:
-        record = json.loads(RECORD.read_bytes()) if RECORD.is_file() and (OWN / "bin" / "python").exists() else {}
+        record = read_record()
         project = PROJECT.read_text("utf-8") if PROJECT.is_file() else ""
-        usable = record.get("identity") == identity
+        usable = is_built_on(base)
         installed = record["installed"] if usable and record["project"] == project else None
         if installed is not None and set(wanted) <= set(installed):
             return
@@ -75,7 +90,7 @@ def build(base: list[str], wanted: list[str]) -> None:
         pinned = [TORCH if name_of(item) == "torch" else item for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
             run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
-        record = {"identity": identity, "project": project, "installed": [*(installed or ()), *wanted]}
+        record = {"identity": [str(ROOT), base], "project": project, "installed": [*(installed or ()), *wanted]}
         RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
         RECORD.with_suffix(".partial").replace(RECORD)
 
@@ -93,7 +108,7 @@ def check_release() -> None:
             sys.exit(f"error: {ROOT} was made by Juncture {needed}, and {sys.executable} has {found}. Upgrade it.")
 
 
-def main(extras: list[str]) -> list[Path]:
+def main(extras: list[str], install: bool) -> list[Path]:
     if INSTALLED_BY.is_file() and not is_installed("juncture"):
         installer = INSTALLED_BY.read_text("utf-8").strip()
         if installer != sys.executable and Path(installer).exists() and not os.environ.get("JUNCTURE_REDIRECTED"):
@@ -101,28 +116,39 @@ def main(extras: list[str]) -> list[Path]:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"error: {sys.executable} is older than Python 3.11. Set PYTHON to a newer one.")
     check_release()
-    if inside_own() and RECORD.is_file():  # one recipe calls another, or path.sh was sourced before
-        base = json.loads(RECORD.read_bytes())["identity"][1]
-        build(base, [item for item in requirements(extras) if not (base and is_installed(item))])
+    if inside_own() and (record := read_record()):  # one recipe calls another, or path.sh was sourced before
+        if install:
+            base = record["identity"][1]
+            build(base, [item for item in requirements(extras) if not (base and is_installed(item))])
         return [OWN / "bin"]
     if inside_own() or not is_installed("juncture"):
         if not PROJECT.is_file():
             sys.exit("error: Juncture is not installed here. Activate the environment that has it.")
-        build([], requirements(extras))
+        if install:
+            build([], requirements(extras))
+        elif not is_built_on([]):
+            sys.exit(f"error: Juncture is not installed here. Run {ROOT / 'utils' / 'set_up.sh'} first.")
         return [OWN / "bin"]
     programs = [Path(sys.executable).parent, Path(sysconfig.get_path("scripts"))]
     missing = [item for item in requirements(extras) if not is_installed(item)]
     python = programs[0] / "python"
     if not missing and python.exists() and python.samefile(sys.executable):
         return programs
-    build([*site.getsitepackages(), *([site.getusersitepackages()] if site.ENABLE_USER_SITE else [])], missing)
-    return [OWN / "bin", programs[1]]
+    base = [*site.getsitepackages(), *([site.getusersitepackages()] if site.ENABLE_USER_SITE else [])]
+    if install:
+        build(base, missing)
+    # A job that only aligns is not told so by Kaldi's runners, and must do without the extras.
+    return [OWN / "bin", programs[1]] if is_built_on(base) else programs
 
 
 if __name__ == "__main__":
+    installing = sys.argv[1] == "--install"
     try:
-        print(os.pathsep.join(dict.fromkeys(map(str, main(sys.argv[1].replace(",", " ").split())))))
+        folders = main(sys.argv[-1].replace(",", " ").split(), installing)
     except OSError as error:
-        sys.exit(f"error: could not build {OWN} ({error}). Activate an environment that has juncture[train].")
+        verb = "build" if installing else "read"
+        sys.exit(f"error: could not {verb} {OWN} ({error}). Activate an environment that has juncture[train].")
     except KeyboardInterrupt:
         sys.exit(130)
+    if not installing:
+        print(os.pathsep.join(dict.fromkeys(map(str, folders))))

@@ -13,8 +13,11 @@ done
 [[ -z $timit ]] || ! $download_sample || usage_error "give --timit or --download-sample, not both."
 [[ -e $config || ! -f $root/$config ]] || config=$root/$config
 
-. "$root/path.sh"
-if [[ ! ${JUNCTURE_LOCKED:-} -ef $work_dir ]]; then
+if [[ ${JUNCTURE_LOCKED:-} -ef $work_dir ]]; then
+  . "$root/path.sh"
+else
+  "$BASH" "$root/utils/set_up.sh"
+  . "$root/path.sh"
   exec python "$root/utils/locked.py" "$work_dir" "$BASH" "$0" ${_arguments[@]+"${_arguments[@]}"}
 fi
 

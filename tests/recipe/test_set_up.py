@@ -39,9 +39,10 @@ def empty_environment(folder):
     return folder / "bin" / "python"
 
 
-def python_of(recipe, active, status=0):
-    """What path.sh prints, and then the Python that it chose. `active` is the one that was there before."""
-    script = '. "$0/path.sh" && . "$0/path.sh" && command -v python'
+def python_of(recipe, active, status=0, set_up=True):
+    """What set_up.sh and path.sh print, and then the Python chosen. `active` is the one that was there before."""
+    once = '"$0/utils/set_up.sh" && . "$0/path.sh"' if set_up else '. "$0/path.sh"'
+    script = f"{once} && {once} && command -v python"
     path = f"{active.parent}:{os.defpath}"
     variables = {"PATH": path, "PYTHON": None, "PYTHONPATH": None, "JUNCTURE_EXTRAS": None, "PIP_NO_INDEX": 1}
     return run("bash", "-c", script, recipe, environment=variables, status=status).splitlines()
@@ -50,20 +51,24 @@ def python_of(recipe, active, status=0):
 def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_change(tmp_path):
     recipe, bare = tmp_path / "a checkout", empty_environment(tmp_path / "bare")
     (recipe / "utils").mkdir(parents=True)
-    for name in ("path.sh", "utils/environment.py"):
+    for name in ("path.sh", "utils/set_up.sh", "utils/environment.py"):
         shutil.copy(ROOT / name, recipe / name)
     (recipe / "src").symlink_to(ROOT / "src")
     (recipe / "pyproject.toml").write_text(PROJECT)
     (recipe / "backend.py").write_text(BACKEND)
     own = str(recipe / ".environment" / "bin" / "python")
 
+    assert "set_up.sh first" in python_of(recipe, bare, status=1, set_up=False)[-1]
+    assert not list(recipe.glob(".environment*"))
     (recipe / "refuse").touch()
     assert "could not build" in python_of(recipe, bare, status=1)[-1]
+    assert "set_up.sh first" in python_of(recipe, bare, status=1, set_up=False)[-1]
     (recipe / "refuse").unlink()
     first, *_, last = python_of(recipe, bare)
     assert first.startswith("Installing") and last == own
     assert python_of(recipe, bare) == [own]
     (recipe / "pyproject.toml").write_text(PROJECT + 'description = "changed"\n')
+    assert python_of(recipe, bare, set_up=False) == [own]
     assert python_of(recipe, bare)[0].startswith("Installing")
 
     # An active environment that has Juncture is used as it is.
@@ -78,7 +83,9 @@ def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_chang
         archive.writestr("lacking-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
         archive.writestr("lacking-1.dist-info/RECORD", "")
     (recipe / "pyproject.toml").write_text(PROJECT.replace("train = []", f'train = ["lacking @ {wheel.as_uri()}"]'))
+    assert python_of(recipe, bare, set_up=False) == [str(bare)]  # as in a job that only aligns
     assert python_of(recipe, bare)[1:] == [own]
+    assert python_of(recipe, bare, set_up=False) == [own]
     run(own, "-I", "-c", "from importlib.metadata import version; version('lacking'), version('juncture')")
     assert not list(tmp_path.glob("bare/lib/*/site-packages/lacking*"))
 
