@@ -3,6 +3,9 @@ import random
 
 import pytest
 
+from juncture.engine.elided import with_dropped_phones
+from juncture.engine.tiers import word_spans
+from juncture.intervals import Interval
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PHONES
 from juncture.search.phone_graph import NO_WORD
@@ -82,10 +85,30 @@ def test_what_nobody_says_is_not(text, phones):
     assert not accepts(graph_of(text), phones)
 
 
-@pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to"])
+def put_back(path, graph):
+    timed = [Interval(node.phone, at / 10, (at + 1) / 10, 1.0, at / 10, at / 10) for at, node in enumerate(path)]
+    return timed, *with_dropped_phones(path, timed, graph.droppable)
+
+
+@pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to", "it had last"])
 def test_arpabet_paths_spell_exactly_the_dictionary(text):
     expected = {sum(choice, ()) for choice in itertools.product(*map(cmudict.look_up, text.split()))}
-    assert {shown(path) for path in paths(graph_of(text, "arpabet"))} == expected
+    graph = graph_of(text, "arpabet")
+    assert {shown(put_back(path, graph)[1]) for path in paths(graph)} == expected
+
+
+def test_a_dropped_phone_moves_no_edge_of_a_word():
+    graph = graph_of("it had cost", "arpabet")
+    dropped = set()
+    for path in paths(graph):
+        before, nodes, after = put_back(path, graph)
+        assert word_spans(nodes, after, ()) == word_spans(path, before, ())
+        assert all(left.end == right.start for left, right in itertools.pairwise(after))
+        assert all(each.start_low <= each.start <= each.start_high and each.start < each.end for each in after)
+        added = [(node.label, each) for node, each in zip(nodes, after, strict=True) if each.confidence == 0]
+        assert [each.duration for _, each in added] == pytest.approx([0.005] * (len(after) - len(before)))
+        dropped |= {label for label, _ in added}
+    assert dropped == {"HH", "T"}
 
 
 def test_ipa_shows_a_closure_and_its_release_as_one():

@@ -10,6 +10,7 @@ from dataclasses import replace
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
+from juncture.engine.elided import with_dropped_phones
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
@@ -83,7 +84,7 @@ def examine(
     ]
     if corrected:
         timed = refine_phones(model, timed)
-    nodes, timed = with_slivers(route.nodes, timed, passed_over)
+    nodes, timed = with_dropped_phones(*with_slivers(route.nodes, timed, passed_over), graph.droppable)
     troubles = find_troubles(word_spans(nodes, timed, words), unspoken, verdict.lost, verdict.warnings)
     alignment = Alignment(
         phones=phone_tier(nodes, timed),

@@ -52,8 +52,8 @@ def word_graph(
     """Every edge leads to a later node, and every path gives each word but the optional ones at least one phone.
 
     For a model of TIMIT's 54 phones, dictionary phones become their allophones. With ARPAbet labels, each path
-    still spells the dictionary's pronunciations; with the others, labels say what was heard and a phone may be
-    left out. Any other model gets the lexicon's phones as they are.
+    still spells the dictionary's pronunciations, but for what `droppable` lists; with the others, labels say what
+    was heard and a phone may be left out. Any other model gets the lexicon's phones as they are.
 
     Without `alternatives` there is one path, for a flat start: first pronunciations between two pauses.
     """
@@ -68,7 +68,10 @@ def word_graph(
         before = words[index - 1].pronunciations[0][-1] if index else PAUSE
         after = PAUSE if is_last else words[index + 1].pronunciations[0][0]
         weak = fold(word.spelling) in WEAK_WORDS
-        variants = [_slots(before, phones, after, weak, style) for phones in word.pronunciations]
+        droppable = _droppable(word.pronunciations) if style == "arpabet" else ("", "")
+        if any(droppable):
+            graph.droppable[index] = droppable
+        variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
         weights = [math.log(chance) for chance in word.probabilities] or [0.0] * len(variants)
         exits = _add_word(graph, exits, variants, weights, index, merged=style in ("arpabet", "ipa"))
         chance = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
@@ -82,6 +85,18 @@ def word_graph(
                 ways = add(index, ways)
             exits += ways
     return graph.finish(exits)
+
+
+def _droppable(pronunciations: Sequence[Phones]) -> tuple[str, str]:
+    """The first and the last phone of every pronunciation, where it is one that speakers drop; otherwise ""."""
+
+    def at(edge: int, inner: int, dropped: tuple[str, ...]) -> str:
+        phone = pronunciations[0][edge]
+        is_shared = all(len(each) > 1 and each[edge] == phone for each in pronunciations)
+        is_joined = is_shared and all(each[inner] not in (phone, WORD_MARK, PAUSE) for each in pronunciations)
+        return phone if is_joined and phone in dropped else ""
+
+    return at(0, 1, ("HH", "Y")), at(-1, -2, ("T", "D"))
 
 
 def _branches(words: Sequence[Word]) -> Iterator[list[tuple[float, list[int]]]]:
@@ -181,25 +196,29 @@ def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit
 
 
 @lru_cache(maxsize=20_000)
-def _slots(before: str, phones: Phones, after: str, weak: bool, style: LabelStyle | None) -> list[_Slot | None]:
+def _slots(
+    before: str, phones: Phones, after: str, weak: bool, style: LabelStyle | None, droppable: tuple[str, str]
+) -> list[_Slot | None]:
     """None stands for a place to pause."""
     padded = (before, *phones, after)
-    slots = [
-        None
-        if phone == WORD_MARK
-        else _slot(padded[i], phone, padded[i + 2], i == 0, i + 1 == len(phones), weak, style)
-        for i, phone in enumerate(phones)
-    ]
+    slots: list[_Slot | None] = []
+    for i, phone in enumerate(phones):
+        first, last = i == 0, i + 1 == len(phones)
+        may_drop = style != "arpabet" or (first and phone == droppable[0]) or (last and phone == droppable[1])
+        context = padded[i], phone, padded[i + 2]
+        slots.append(None if phone == WORD_MARK else _slot(*context, first, last, weak, style, may_drop))
     if slots[0] and all(slot is None or slot.skip is not None for slot in slots):
         slots[0] = slots[0]._replace(skip=None)
     return slots
 
 
 @lru_cache(maxsize=50_000)
-def _slot(before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None) -> _Slot:
+def _slot(
+    before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None, may_drop: bool
+) -> _Slot:
     def weights(before: str) -> Realisations:
         found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
-        if style == "arpabet":
+        if not may_drop:
             found.pop((), None)
         # The likeliest costs nothing, so that a phone is not the worse for having many forms.
         return {heard: math.log(chance / max(found.values())) for heard, chance in found.items()}
