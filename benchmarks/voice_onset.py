@@ -1,4 +1,4 @@
-"""Voice onset times against people's marks: the duration of a stop's release with `--labels timit`.
+"""Voice onset times against people's marks: the duration of a stop's release with `--labels vot`.
 
 python benchmarks/voice_onset.py DIR
 
@@ -8,6 +8,7 @@ DIR has recordings, their transcripts, and marks.tsv with the burst and the star
 import csv
 from collections import defaultdict
 from pathlib import Path
+from typing import Literal
 
 import click
 import numpy as np
@@ -26,8 +27,9 @@ RELEASES = frozenset("p t k b d g".split())
 @click.command(help=__doc__)
 @click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
 @click.option("--model", help="[default: the bundled one]")
-def main(folder: Path, model: str | None) -> None:
-    aligner, sphinx, errors = Aligner(model, labels="timit"), PocketSphinxAligner(), defaultdict(list)
+@click.option("--labels", type=click.Choice(["vot", "timit"]), default="vot", show_default=True)
+def main(folder: Path, model: str | None, labels: Literal["vot", "timit"]) -> None:
+    aligner, sphinx, errors = Aligner(model, labels=labels), PocketSphinxAligner(), defaultdict(list)
     for row in csv.DictReader(read_text(folder / "marks.tsv").splitlines(), delimiter="\t"):
         audio, burst, voicing = folder / f"{row['recording']}.flac", float(row["burst"]), float(row["voicing"])
         text = read_text(audio.with_suffix(".txt"))

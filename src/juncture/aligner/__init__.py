@@ -22,7 +22,7 @@ class Aligner(TextAligner):
 
     `model` is a model folder, or a bundled model: "english", the default, or "english-open", which may be used
     commercially. Entries in `lexicon`, a file or several, come before CMUdict's. `labels` chooses how an English
-    model writes phones: "arpabet", "timit" or "ipa".
+    model writes phones: "arpabet", "timit", "ipa", or "vot", in which a stop's release lasts its voice onset time.
     """
 
     def align_recording(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
@@ -18,8 +19,9 @@ from juncture.errors import AlignmentError, UsageError
 from juncture.formats.audio import prepare_samples, read_audio, require_sound
 from juncture.intervals import Interval, unspoken_words
 from juncture.models.store import LEXICON_FILE, find_model, load_model
-from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import WORD_MARK
+from juncture.refine.voice_onset import with_voice_onsets
 from juncture.search.phone_graph import PhoneGraph
 from juncture.settings import suggestion
 from juncture.text.graph import LABEL_STYLES, LabelStyle, word_graph
@@ -29,6 +31,7 @@ from juncture.text.words import Word, scanned_words
 
 MAX_TOKENS = 500_000  # six hours of speech have about 60,000 words, or 250,000 phones
 _MAX_PHONES_A_SECOND = 50  # twice the fastest speech
+_LABELS = (*LABEL_STYLES, "vot")
 
 PathName = str | PathLike[str]
 Guesses = dict[str, tuple[str, ...]]
@@ -55,13 +58,19 @@ class TextAligner:
         self,
         model: PathName | None = None,
         lexicon: PathName | Sequence[PathName] | None = None,
-        labels: LabelStyle = "arpabet",
+        labels: LabelStyle | Literal["vot"] = "arpabet",
     ) -> None:
-        if labels not in LABEL_STYLES:
-            raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, LABEL_STYLES)}")
+        if labels not in _LABELS:
+            raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, _LABELS)}")
         folder = find_model(model)
-        self._model, self._labels = load_model(folder), labels
-        english = phone_set(self._model.acoustic.phones).takes_english
+        self._model, self._finds_onsets = load_model(folder), labels == "vot"
+        self._labels: LabelStyle = "timit" if labels == "vot" else labels
+        model_phones = phone_set(self._model.acoustic.phones)
+        if self._finds_onsets and model_phones is not PhoneSet.TIMIT:
+            raise UsageError(
+                f"{folder} has no phones for a stop's release, so it cannot give 'vot' labels. Use another."
+            )
+        english = model_phones.takes_english
         given = [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []
         stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
         self._lexicon = read_lexicon([*stored, *map(Path, given)], english)
@@ -117,6 +126,8 @@ class TextAligner:
         require_sound(samples)
         script = self._read(texts, len(samples) / SAMPLE_RATE, phones, markup)
         alignment = align_graph(self._model, samples, script.graph, script.labels)
+        if self._finds_onsets:
+            alignment = with_voice_onsets(alignment, samples)
         found = [word for word in alignment.words if word.label]
         if phones:
             return alignment, [0] * len(found)

@@ -54,10 +54,10 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
 )
 @click.option(
     "--labels",
-    type=click.Choice(["arpabet", "timit", "ipa"], case_sensitive=False),
+    type=click.Choice(["arpabet", "timit", "ipa", "vot"], case_sensitive=False),
     default="arpabet",
     show_default=True,
-    help="How to spell the phones of English words.",
+    help="How to spell the phones of English words. With vot, a stop's release lasts its voice onset time.",
 )
 @click.option("--keep-tiers", is_flag=True, help="Write the transcript's own tiers after the new ones.")
 @click.option("--pause-label", metavar="TEXT", default="", help="Label pauses, as speech synthesis needs: sil.")

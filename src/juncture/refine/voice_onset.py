@@ -1,0 +1,93 @@
+"""A stop's burst and the start of voicing after it, read from the waveform near where a model put them.
+
+A model hears in frames of 5 ms, and one that learned TIMIT's marks starts a vowel at its first strong pulse. A voice
+onset time ends at the first cycle of voicing, which is often a weak one before that.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from juncture.alignment import Alignment
+from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
+from juncture.phonetics.timit import VOWELS
+from juncture.refine.ordering import inner_boundaries, with_boundaries
+
+_RELEASES = frozenset("ptkbdg")
+_VOICED_AFTER = frozenset((*VOWELS, "l", "r", "w", "y")) - {"axh"}
+_MS = SAMPLE_RATE // 1000
+_BURST_EARLIER, _BURST_LATER = 6 * _MS, 12 * _MS
+_CLOSURE, _CLICK = 8 * _MS, 2 * _MS  # the stretches before and after a candidate whose powers are compared
+_LEAST_JUMP = 4.0  # in power; without one there is no burst to see
+_VOICING_EARLIER, _VOICING_LATER = 12 * _MS, 8 * _MS
+_SHORTEST = 3 * _MS  # the burst's own thump is no voicing
+_VOWEL = 30 * _MS
+# A cycle of voicing reaches this share of the vowel's first ones, and this many times the spread of the aspiration.
+_LEAST_SHARE, _OVER_ASPIRATION = 0.2, 4.0
+_VOICE_HERTZ = (60.0, 500.0)
+_MARGIN = 64 * _MS
+
+
+def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
+    """Each release before a vowel or glide, in TIMIT's labels, then lasts its voice onset time."""
+    phones = alignment.phones
+    boundaries = inner_boundaries(phones)
+    for index, (stop, following) in enumerate(pairwise(phones)):
+        if stop.label in _RELEASES and following.label in _VOICED_AFTER:
+            burst, voicing = burst_and_voicing(samples, stop.start, stop.end)
+            boundaries[index] = min(voicing, (following.start + following.end) / 2)
+            if index:
+                boundaries[index - 1] = max(burst, (phones[index - 1].start + stop.start) / 2)
+    moved = with_boundaries(phones, boundaries)
+    starting = {before.start: after for before, after in zip(phones, moved, strict=True)}
+    ending = {before.end: after.end for before, after in zip(phones, moved, strict=True)}
+    words = [
+        replace(starting[word.start], label=word.label, end=ending[word.end], confidence=word.confidence)
+        for word in alignment.words
+    ]
+    return replace(alignment, phones=moved, words=words)
+
+
+def burst_and_voicing(samples: Floats, start: float, end: float) -> tuple[float, float]:
+    """In seconds, from the model's times for a release. Where the waveform shows nothing, the model's time stays."""
+    origin, stop = round(start * SAMPLE_RATE) - _MARGIN, round(end * SAMPLE_RATE) + _MARGIN
+    sound = np.zeros(stop - origin)
+    inside = samples[max(origin, 0) : stop]
+    sound[max(-origin, 0) :][: len(inside)] = inside
+    rough_end = len(sound) - _MARGIN
+    burst = _burst(sound, _MARGIN, rough_end)
+    return max(origin + burst, 0) / SAMPLE_RATE, (origin + _voicing(sound, burst, rough_end)) / SAMPLE_RATE
+
+
+def _burst(sound: Floats, start: int, end: int) -> int:
+    """Where the high frequencies jump most over what came before."""
+    power = np.diff(sound, prepend=sound[0]) ** 2
+    totals = np.concatenate([[0.0], np.cumsum(power + 1e-3 * power[start:end].sum() / max(end - start, 1) + 1e-30)])
+    near = np.arange(start - _BURST_EARLIER, max(start + 1, min(start + _BURST_LATER, end - _SHORTEST)))
+    after, before = totals[near + _CLICK] - totals[near], totals[near] - totals[near - _CLOSURE]
+    jumps = (after / _CLICK) / (before / _CLOSURE + 1e-300)
+    return int(near[jumps.argmax()]) if jumps.max() >= _LEAST_JUMP else start
+
+
+def _voicing(sound: Floats, burst: int, end: int) -> int:
+    """The zero crossing before the first swing of the voice's band that stands out."""
+    voice = _voice_band(sound)
+    first = max(burst + _SHORTEST, end - _VOICING_EARLIER)
+    aspiration = voice[max(burst + _SHORTEST, first - _VOWEL) : first]
+    least = _LEAST_SHARE * np.abs(voice[end : end + _VOWEL]).max()
+    if len(aspiration) >= _SHORTEST:
+        least = max(least, _OVER_ASPIRATION * aspiration.std())
+    swings = first + np.flatnonzero(np.abs(voice[first : end + _VOICING_LATER]) > least)
+    if not len(swings):
+        return max(end, burst)
+    crossings = np.flatnonzero(np.sign(voice[first : swings[0]]) != np.sign(voice[swings[0]]))
+    return first + (int(crossings[-1]) + 1 if len(crossings) else 0)
+
+
+def _voice_band(sound: Floats) -> Floats:
+    """With no delay, and with slopes gentle enough not to ring ahead of a pulse."""
+    hertz, (low, high) = np.fft.rfftfreq(len(sound), 1 / SAMPLE_RATE), _VOICE_HERTZ
+    gains = (1 - np.exp(-((hertz / low) ** 2))) * np.exp(-0.5 * (hertz / high) ** 2)
+    return np.fft.irfft(np.fft.rfft(sound) * gains, len(sound))
