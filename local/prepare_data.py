@@ -5,6 +5,7 @@ import hashlib
 import json
 import tempfile
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -34,19 +35,25 @@ PAPERS_COUNTS = {
     "train + dev": "3,696 utterances, 136,450 boundaries (Yuan)",
     "test": "1,344 utterances, 49,261 boundaries (Hosom) or 49,248 (Yuan)",
 }
+LEFT_OUT_FILE = "left_out.txt"
 
 Sets = Mapping[str, Sequence[Utterance]]
+Split = Mapping[str, Sequence[Sentence]]
+Problems = Mapping[str, Sequence[InputError]]  # by utterance id
 
 
 @click.command(help=__doc__, context_settings={"help_option_names": ["-h", "--help"]})
 @click.option("--timit", envvar="TIMIT", type=click.Path(path_type=Path), help="The corpus. Default: $TIMIT.")
 @click.option("--download-sample", "download", is_flag=True, help="Fetch NLTK's free sample, and use it.")
 @click.option("--fold", type=click.IntRange(1, FOLDS), help="For a corpus without TRAIN and TEST. Default: 1.")
+@click.option("--leave-out-bad", is_flag=True, help="Go on without faulty sentences, and list them in left_out.txt.")
 @click.option(
     "--downloads", type=click.Path(path_type=Path), default=RECIPE_ROOT / "downloads", help="Where the sample is kept."
 )
 @click.argument("data_dir", type=click.Path(path_type=Path, file_okay=False))
-def prepare_data(timit: Path | None, download: bool, fold: int | None, downloads: Path, data_dir: Path) -> None:
+def prepare_data(
+    timit: Path | None, download: bool, fold: int | None, leave_out_bad: bool, downloads: Path, data_dir: Path
+) -> None:
     if download and click.get_current_context().get_parameter_source("timit") == click.core.ParameterSource.COMMANDLINE:
         raise UsageError("--timit and --download-sample each name a corpus. Give one of them.")
     found = download_sample(downloads) if download else timit or find_sample(downloads)
@@ -57,30 +64,49 @@ def prepare_data(timit: Path | None, download: bool, fold: int | None, downloads
         raise UsageError(f"{root} has its own TRAIN and TEST, so it has no folds. Use run.sh, without --fold.")
     fold = fold or (None if has_own_split(sentences) else 1)
     split = split_by_fold(sentences, fold) if fold else split_by_partition(sentences)
-    utterances = read_corpus(root, sentences)
-    sets = {name: [utterances[sentence.id] for sentence in members] for name, members in split.items()}
-    description = {
-        "name": corpus_name(kind, sets),
+    utterances, problems = read_corpus(split)
+    if problems and not leave_out_bad:
+        raise refusal(root, problems, "Mend them, or add --leave-out-bad to go on without those sentences.")
+    # The split is made first, so that a bad file moves no speaker to another set.
+    sets = {name: [utterances[each.id] for each in members if each.id in utterances] for name, members in split.items()}
+    if empty := [name for name, members in sets.items() if not members]:
+        raise refusal(root, problems, f"Mend them: without those sentences, the {empty[0]} set is empty.")
+    description: dict[str, Any] = {
+        "name": corpus_name(kind, split),
         "kind": kind,
         "fold": fold,
         "fingerprint": fingerprint(sets),
         "counts": {name: count(members) for name, members in sets.items()},
     }
-    changed = write_if_changed(data_dir, sets, description)
+    left_out = {name: [each.id for each in members if each.id in problems] for name, members in split.items()}
+    if problems:
+        description["left_out"] = left_out
+    listed = [f"{key} {name} {problem}" for name, keys in left_out.items() for key in keys for problem in problems[key]]
+    changed = write_if_changed(data_dir, sets, description, listed)
     click.echo(summary(root, description, sets))
+    if problems:
+        counts = ", ".join(f"{len(keys)} of {name}" for name, keys in left_out.items() if keys)
+        click.echo(f"warning: faulty sentences were left out: {counts}. {data_dir / LEFT_OUT_FILE} says why.")
     click.echo(f"Wrote {data_dir}" if changed else f"{data_dir} is up to date")
 
 
-def read_corpus(root: Path, sentences: Sequence[Sentence]) -> dict[str, Utterance]:
-    """Every sentence is checked before any problem is reported."""
-    problems: list[InputError] = []
-    progress = tqdm(sentences, desc="checking", unit=" sentences", delay=2, disable=None)
-    utterances = [read_sentence(sentence, problems) for sentence in progress]
-    if problems:
-        problems.sort(key=lambda problem: (str(problem.path), problem.line or 0))
-        heading = f"{len(problems)} {'problem' if len(problems) == 1 else 'problems'} in {root}; nothing was written."
-        raise JunctureError("\n".join([heading, *map(str, problems)]))
-    return {utterance.id: utterance for utterance in utterances if utterance}
+def read_corpus(split: Split) -> tuple[dict[str, Utterance], Problems]:
+    """Every sentence of a set is checked. One that is in no set, as SA may be, is never opened."""
+    utterances, problems = {}, {}
+    used = [sentence for members in split.values() for sentence in members]
+    for sentence in tqdm(used, desc="checking", unit=" sentences", delay=2, disable=None):
+        found: list[InputError] = []
+        if utterance := read_sentence(sentence, found):
+            utterances[sentence.id] = utterance
+        else:
+            problems[sentence.id] = found
+    return utterances, problems
+
+
+def refusal(root: Path, problems: Problems, remedy: str) -> JunctureError:
+    found = sorted(chain(*problems.values()), key=lambda problem: (str(problem.path), problem.line or 0))
+    heading = f"{len(found)} {'problem' if len(found) == 1 else 'problems'} in {root}; nothing was written. {remedy}"
+    return JunctureError("\n".join([heading, *map(str, found)]))
 
 
 def count(utterances: Sequence[Utterance]) -> dict[str, Any]:
@@ -92,12 +118,12 @@ def count(utterances: Sequence[Utterance]) -> dict[str, Any]:
     }
 
 
-def corpus_name(kind: str, sets: Sets) -> str:
+def corpus_name(kind: str, split: Split) -> str:
     """Only the whole corpus is called TIMIT."""
-    speakers = len({utterance.speaker for members in sets.values() for utterance in members})
+    speakers = len({sentence.speaker for members in split.values() for sentence in members})
     if kind == "synthetic":
         return f"synthetic speech, {speakers} voices"
-    sizes = {"train + dev": len(sets["train"]) + len(sets["dev"]), "test": len(sets["test"])}
+    sizes = {"train + dev": len(split["train"]) + len(split["dev"]), "test": len(split["test"])}
     return "TIMIT" if kind == "full" and sizes == FULL_TIMIT_UTTERANCES else f"{speakers} speakers of TIMIT"
 
 
@@ -112,13 +138,17 @@ def fingerprint(sets: Sets) -> str:
     return digest.hexdigest()
 
 
-def write_if_changed(data_dir: Path, sets: Sets, description: dict[str, Any]) -> bool:
+def write_if_changed(data_dir: Path, sets: Sets, description: dict[str, Any], left_out: Sequence[str]) -> bool:
     """Touch only the files that differ. corpus.json is away meanwhile, so a half-written folder is never used."""
     wanted: dict[Path, bytes] = {}
     for name, members in sets.items():
         with tempfile.TemporaryDirectory() as scratch:
             write_data_dir(Path(scratch), members)
             wanted |= {data_dir / name / path.name: path.read_bytes() for path in Path(scratch).iterdir()}
+    if left_out:
+        wanted[data_dir / LEFT_OUT_FILE] = "".join(f"{line}\n" for line in left_out).encode(errors="backslashreplace")
+    else:
+        (data_dir / LEFT_OUT_FILE).unlink(missing_ok=True)
     description_file = data_dir / "corpus.json"
     wanted[description_file] = (json.dumps(description, indent=1) + "\n").encode()
     stale = [path for path, content in wanted.items() if not path.is_file() or path.read_bytes() != content]

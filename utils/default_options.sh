@@ -7,6 +7,7 @@ stop_stage=5
 config=$root/conf/default.yaml
 timit=
 download_sample=false
+leave_out_bad=false
 fold=
 work_dir=.
 nj=
@@ -17,6 +18,7 @@ common_options="Options of every recipe:
   --config FILE              a system, or a list of systems
   --timit DIR                the corpus [default: \$TIMIT, else the sample if it is here, else synthetic speech]
   --download-sample          fetch NLTK's free sample of TIMIT, and use it
+  --leave-out-bad            go on without faulty sentences, and list them in data/left_out.txt
   --fold K                   the fold to test on, 1 to 4, of a corpus without TRAIN and TEST
   --work-dir DIR             where data/ and exp/ go
   --nj N                     jobs at once [default: one for each core]

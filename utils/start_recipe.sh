@@ -24,6 +24,7 @@ fi
 job_options=(--cmd "$cmd" ${nj:+--nj "$nj"})
 corpus_options=(${timit:+--timit "$timit"})
 if $download_sample; then corpus_options=(--download-sample); fi
+if $leave_out_bad; then corpus_options+=(--leave-out-bad); fi
 
 wants_stage() {
   ((stage <= $1 && $1 <= stop_stage))

@@ -104,27 +104,29 @@ def test_errata_are_mended(tmp_path):
 
 def test_all_bad_input_is_reported_at_once(tmp_path):
     train = write_corpus(tmp_path / "corpus") / "timit/train/dr1"
-    (train / "faaa0/sa1.wav").write_bytes(b"not audio at all" * 100)
+    for path in list(train.glob("*/sa1.*")):
+        path.rename(path.with_stem("si1"))
+    (train / "faaa0/si1.wav").write_bytes(b"not audio at all" * 100)
     (train / "faaa0/si2.wav").write_bytes((train / "faaa0/si2.wav").read_bytes()[:3000])
     (train / "faaa0/sx3.phn").unlink()
-    (train / "fccc0/sa1.phn").write_text(PHONES.replace("1600 2400", "1600 x"))
+    (train / "fccc0/si1.phn").write_text(PHONES.replace("1600 2400", "1600 x"))
     (train / "fccc0/si2.phn").write_text(PHONES.replace("iy", "iyy"))
     (train / "fccc0/sx3.phn").write_text(PHONES.replace("3200", "9000"))
     header = b"NIST_1A\n   1024\nsample_coding -s26 pcm,embedded-shorten-v2.00\nend_head\n"
-    (train / "mbbb0/sa1.wav").write_bytes(header.ljust(2000))
+    (train / "mbbb0/si1.wav").write_bytes(header.ljust(2000))
     (train / "mbbb0/si2.wav").unlink()
     (train / "mbbb0/sx3.phn").write_text(PHONES.replace("1600 2400", "1500 2400"))
     (train / "mbbb0/sx3.wrd").write_text("")
     with pytest.raises(JunctureError) as caught:
         prepare(tmp_path / "data", "--timit", tmp_path / "corpus")
     expected = [
-        "faaa0/sa1.wav: is damaged",
+        "faaa0/si1.wav: is damaged",
         "faaa0/si2.wav: is cut short",
         "faaa0/sx3.phn: is missing",
-        "fccc0/sa1.phn:3: expected 'start end label'",
+        "fccc0/si1.phn:3: expected 'start end label'",
         "fccc0/si2.phn:3: 'iyy' is not a TIMIT phone. Did you mean 'iy'?",
         "fccc0/sx3.phn:4: 'h#' ends at sample 9000, past the end",
-        "mbbb0/sa1.wav: is SPHERE compressed with shorten",
+        "mbbb0/si1.wav: is SPHERE compressed with shorten",
         "mbbb0/si2.wav: is missing",
         "mbbb0/sx3.phn:3: 'iy' starts at 1500",
         "mbbb0/sx3.wrd: is empty",
@@ -133,6 +135,40 @@ def test_all_bad_input_is_reported_at_once(tmp_path):
     assert len(lines) == len(expected), lines
     assert all(part in line for part, line in zip(expected, lines, strict=True)), lines
     assert not (tmp_path / "data").exists()
+
+
+def test_a_sentence_that_is_in_no_set_is_not_read(tmp_path):
+    prepare(tmp_path / "whole", "--timit", write_corpus(tmp_path / "corpus"))
+    for path in (tmp_path / "corpus").rglob("sa1.*"):
+        path.write_text("damaged")
+    assert "left out" not in prepare(tmp_path / "data", "--timit", tmp_path / "corpus")
+    assert described(tmp_path / "data") == described(tmp_path / "whole")
+
+    # In a fold, only the training speakers' SA sentences are used.
+    (write_corpus(tmp_path / "small", "nltk") / "test/timit/dr1-fccc0/sa1.phn").write_text("damaged")
+    prepare(tmp_path / "data", "--timit", tmp_path / "small", "--fold", 2)
+    with pytest.raises(JunctureError, match=r"--leave-out-bad.*\n.*sa1.phn"):
+        prepare(tmp_path / "data", "--timit", tmp_path / "small", "--fold", 4)
+
+
+def test_bad_sentences_are_left_out_and_listed_on_request(tmp_path):
+    corpus, data = write_corpus(tmp_path / "corpus"), tmp_path / "data"
+    (corpus / "timit/test/dr1/mddd0/si2.phn").write_text(PHONES.replace("iy", "iyy"))
+    for path in corpus.glob("timit/train/dr1/fccc0/*.wav"):
+        path.unlink()
+    assert "left out: 2 of train, 1 of test" in prepare(data, "--timit", corpus, "--leave-out-bad")
+    assert described(data)["left_out"] == {"train": ["fccc0_si2", "fccc0_sx3"], "dev": [], "test": ["mddd0_si2"]}
+    kept = [[each.id for each in validate_data_dir(data / name)] for name in ("train", "dev", "test")]
+    assert kept == [["mbbb0_si2", "mbbb0_sx3"], ["faaa0_si2", "faaa0_sx3"], ["mddd0_sx3"]]
+    *_, last = lines = (data / "left_out.txt").read_text().splitlines()
+    assert len(lines) == 3 and last.startswith("mddd0_si2 test ") and "si2.phn:3: 'iyy' is not a TIMIT phone" in last
+    assert "up to date" in prepare(data, "--timit", corpus, "--leave-out-bad")
+
+    (corpus / "timit/test/dr1/mddd0/sx3.wrd").unlink()
+    with pytest.raises(JunctureError, match="the test set is empty"):
+        prepare(data, "--timit", corpus, "--leave-out-bad")
+    prepare(data, "--timit", write_corpus(corpus), "--leave-out-bad")
+    assert "left_out" not in described(data) and not (data / "left_out.txt").exists()
 
 
 def test_wrong_folders_and_options_are_refused(tmp_path):
