@@ -4,7 +4,17 @@ from pathlib import Path
 
 import click
 
-from juncture.kit import LOCAL, job_failure, protect, run_command, stop_cleanly_on_signals, submit, usable_cores
+from juncture.kit import (
+    LOCAL,
+    job_failure,
+    job_limit,
+    protect,
+    run_command,
+    split_command,
+    stop_cleanly_on_signals,
+    submit,
+    usable_cores,
+)
 
 # The last line of a log, as run.pl writes it and as queue.pl and slurm.pl do.
 SUCCEEDED = re.compile(rb"^# (Ended \(code 0\)|Finished at .* with status 0$)", re.MULTILINE)
@@ -24,7 +34,8 @@ def run_jobs(nj: int, cmd: str, count: int, log_stem: Path, command: tuple[str, 
     stop_cleanly_on_signals()
     words = ["JOB".join(protect(part) for part in word.split("{job}")) for word in command]
     runner = "run.py" if cmd == LOCAL else cmd
-    limited = f"{runner} --max-jobs-run {nj}" if cmd == LOCAL or nj < count else runner
+    limit = job_limit(split_command(runner), nj)  # of several limits, queue.pl and slurm.pl heed only the last
+    limited = f"{runner} --max-jobs-run {limit}" if cmd == LOCAL or nj < count else runner
     logs = {job: Path(f"{log_stem}.{job}.log") for job in range(1, count + 1)}
     for log in logs.values():
         log.unlink(missing_ok=True)

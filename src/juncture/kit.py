@@ -72,7 +72,7 @@ if TYPE_CHECKING:
     from juncture.formats.textfile import excerpt, numbered_lines, read_text
     from juncture.intervals import Interval
     from juncture.jobs.command import job_failure, protect, split_command, submit
-    from juncture.jobs.kaldi_call import Call, run_runner
+    from juncture.jobs.kaldi_call import Call, job_limit, run_runner
     from juncture.jobs.local import usable_cores
     from juncture.jobs.options import (
         LOCAL,

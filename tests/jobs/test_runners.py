@@ -13,7 +13,7 @@ from support.recipes import ROOT, is_alive, run, start, wait_until
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.formats.textfile import read_text
 from juncture.jobs.command import CommandRunner, protect
-from juncture.jobs.kaldi_call import parse_call
+from juncture.jobs.kaldi_call import job_limit, parse_call
 from juncture.jobs.local import LocalRunner
 
 RUN = (sys.executable, ROOT / "utils" / "run.py")
@@ -104,7 +104,43 @@ def test_max_jobs_run_is_honoured(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "call", ["", "JOB=1:2 x.log", "JOB=0:2 JOB.log true", "JOB=3:2 JOB.log true", "JOB=1:2 x true"]
+    ("words", "options", "flags"),
+    [
+        ("-V", {}, ()),
+        ("-pe smp 5 -sync y -cwd", {"--num-threads": "5"}, ()),
+        ("--exclusive", {}, ("--exclusive",)),
+        ("--exclusive user --nice 10 -c4", {"--exclusive": "user", "--nice": "10"}, ("-c4",)),
+        ("--requeue --mem=4G -l gpu=1", {"--mem": "4G", "-l": "gpu=1"}, ("--requeue",)),
+        ("--unheard-of --time 1:30", {"--time": "1:30"}, ("--unheard-of",)),
+        ("--max-jobs-run 10 -tc 9 --max-jobs-run 20", {"--max-jobs-run": "9"}, ()),
+    ],
+)
+def test_options_stand_before_or_after_the_range(words, options, flags):
+    for line in (f"{words} JOB=1:2 JOB.log echo -V", f"JOB=1:2 {words} JOB.log echo -V"):
+        call = parse_call(line.split())
+        assert (call.options, call.flags) == (options, flags)
+        assert (call.jobs, call.log_pattern, call.command) == (range(1, 3), "JOB.log", "echo -V")
+
+
+def test_a_limit_never_loosens_the_one_in_cmd():
+    assert [job_limit("queue.pl -V --max-jobs-run 3 -pe smp 1".split(), nj) for nj in (2, 4)] == [2, 3]
+
+
+def test_a_job_gets_its_variables_from_a_runner_that_passes_on_only_path(tmp_path, monkeypatch):
+    (tmp_path / "plain.sh").write_text(PLAIN_RUNNER)
+    wanted = {"JUNCTURE_EXTRAS": "", "OMP_NUM_THREADS": "1", "PYTHON": "/a b/JOB's python"}
+    for name, value in wanted.items():
+        monkeypatch.setenv(name, value)
+    runner = CommandRunner(f"env -i PATH={os.defpath} bash '{tmp_path}/plain.sh'", 1, tmp_path)
+    assert runner.map("variables", os.getenv, list(wanted)) == list(wanted.values())
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *("", "JOB=1:2 x.log", "JOB=0:2 JOB.log true", "JOB=3:2 JOB.log true", "JOB=1:2 x true", "-pe smp"),
+        *("--unheard-of N=1:2 N.log true", "--max-jobs-run JOB=1:2 JOB.log true", "-tc 0 -tc 2 x.log true"),
+    ],
 )
 def test_a_wrong_call_is_refused(call):
     with pytest.raises(UsageError):

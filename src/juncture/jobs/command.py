@@ -16,6 +16,8 @@ from juncture.files import PARTIAL_SUFFIX
 from juncture.jobs.runner import JobRunner, Result, Task
 
 _SECONDS_TO_CANCEL = 30
+# Kaldi's queue.pl and slurm.pl give a job only PATH. These decide what it installs, imports and computes.
+_PASSED_ON = re.compile(r"JUNCTURE_EXTRAS|PYTHON(PATH|UTF8|UNBUFFERED)?|\w+_(NUM|MAXIMUM)_THREADS")
 
 
 def split_command(cmd: str) -> list[str]:
@@ -43,7 +45,10 @@ def submit(cmd: str, count: int, log_stem: Path, words: Sequence[str]) -> bool:
     stem = os.path.relpath(log_stem) if log_stem.absolute().is_relative_to(Path.cwd()) else str(log_stem)
     if "JOB" in stem:
         raise UsageError(f"{stem}: a runner would put a number for JOB in this path. Use another work folder.")
-    with subprocess.Popen([*split_command(cmd), f"JOB=1:{count}", f"{stem}.JOB.log", *words]) as runner:
+    variables = [protect(f"{name}={value}") for name, value in os.environ.items() if _PASSED_ON.fullmatch(name)]
+    # By export, because `words` may be any line of bash.
+    exports = ["export", *sorted(variables), "&&"] if variables else []
+    with subprocess.Popen([*split_command(cmd), f"JOB=1:{count}", f"{stem}.JOB.log", *exports, *words]) as runner:
         try:
             return runner.wait() == 0
         except BaseException:

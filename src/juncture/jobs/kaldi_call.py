@@ -13,8 +13,17 @@ from juncture.console import run_command
 from juncture.errors import JunctureError, UsageError
 from juncture.jobs.options import stop_cleanly_on_signals
 
-USAGE = "[--option value]... [JOB=1:N] LOG COMMAND..."
+USAGE = "[OPTION]... [JOB=1:N] LOG COMMAND..."
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d{1,9})(?::(\d{1,9}))?")
+# Kaldi's runners give a value to every option but -V, and two to -pe. qsub and sbatch have more that take none.
+_GRID_ENGINE_FLAGS = ("-V", "-cwd", "-hard", "-soft", "-notify", "-terse")
+_SLURM_FLAG = re.compile(
+    r"--(contiguous|exclusive|get-user-env|hold|ignore-pbs|nice|no-kill|no-requeue|overcommit|oversubscribe|parsable"
+    r"|propagate|quiet|reboot|requeue|spread-job|test-only|use-min-nodes|verbose|wait)|-[HkOsQW]|-[A-Za-z]\d.*"
+)
+_OPTIONAL_VALUES = {"--exclusive": "user|mcs|topo", "--nice": r"-?\d+", "--no-kill": "off", "--propagate": "[A-Z,]+"}
+_LIMIT = "--max-jobs-run"
+_SYNONYMS = {"-tc": _LIMIT, "--max_jobs_run": _LIMIT, "-pe": "--num-threads", "--num_threads": "--num-threads"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Call:
     jobs: range
     log_pattern: str
     command: str
+    flags: tuple[str, ...] = ()  # the options that have no value
 
     def _for(self, job: int, text: str) -> str:
         return text.replace(self.variable, str(job)) if self.variable else text
@@ -32,10 +42,7 @@ class Call:
         return Path(self._for(job, self.log_pattern))
 
     def count_option(self, name: str) -> int | None:
-        value = self.options.get(name)
-        if value is not None and not re.fullmatch(r"[1-9][0-9]{0,8}", value):
-            raise UsageError(f"{name} takes a number from 1 up, not '{value}'.")
-        return int(value) if value else None
+        return _count(name, self.options[name]) if name in self.options else None
 
     def script(self, job: int) -> str:
         """Bash that runs the job and writes its log as Kaldi's runners do."""
@@ -52,15 +59,59 @@ exit $code
 """
 
 
+def _count(name: str, value: str) -> int:
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", value):
+        raise UsageError(f"{name} takes a number from 1 up, not '{value}'.")
+    return int(value)
+
+
+def _take_option(rest: list[str]) -> tuple[str, str | None]:
+    """Remove an option from the head of `rest`, which has at least two words, and give its name and any value."""
+    word = rest.pop(0)
+    name, equals, value = word.partition("=")
+    if equals:
+        return name, value
+    if name in _OPTIONAL_VALUES and re.fullmatch(_OPTIONAL_VALUES[name], rest[0]):
+        return name, rest.pop(0)
+    if name in _GRID_ENGINE_FLAGS or _SLURM_FLAG.fullmatch(name) or rest[0].startswith(("--", "JOB=")):
+        return name, None
+    if name == "-pe" and len(rest) > 1:
+        del rest[0]  # the name of the parallel environment, as in -pe smp 5
+    return name, rest.pop(0)
+
+
+def job_limit(words: Sequence[str], limit: int) -> int:
+    """The smallest of `limit` and each --max-jobs-run among a runner's options."""
+    rest = [*words, "JOB=1"]
+    while len(rest) > 1:
+        if not rest[0].startswith("-"):
+            del rest[0]
+            continue
+        name, value = _take_option(rest)
+        if _SYNONYMS.get(name, name) == _LIMIT:
+            limit = min(limit, _count(name, value or ""))
+    return limit
+
+
 def parse_call(words: Sequence[str]) -> Call:
-    """Options come before or after the range. Each takes a value, unless it is written --name=value."""
+    """Options come before or after the range. Grid Engine's get Kaldi's names, or go if they change nothing."""
     rest = list(words)
     options: dict[str, str] = {}
+    flags: list[str] = []
     variable, jobs = None, range(1, 2)
     while rest:
         if rest[0].startswith("-") and len(rest) > 1:
-            name, equals, value = rest.pop(0).partition("=")
-            options[name] = value if equals else rest.pop(0)
+            given, value = _take_option(rest)
+            name = _SYNONYMS.get(given, given)
+            if name == _LIMIT:
+                limit = _count(given, value or "")
+                options[name] = str(min(limit, int(options.get(name, limit))))
+            elif name in (*_GRID_ENGINE_FLAGS, "-sync"):
+                continue  # every job gets the environment and the working directory, and is waited for
+            elif value is None:
+                flags.append(name)
+            else:
+                options[name] = value
         elif variable is None and (match := _RANGE.fullmatch(rest[0])):
             variable, jobs = match[1], range(int(match[2]), int(match[3] or match[2]) + 1)
             if not jobs or jobs.start < 1:
@@ -72,7 +123,10 @@ def parse_call(words: Sequence[str]) -> Call:
         raise UsageError(f"give a log and a command: {USAGE}")
     if variable and len(jobs) > 1 and variable not in rest[0]:
         raise UsageError(f"the jobs would share the log {rest[0]}. Put {variable} in its name.")
-    return Call(options, variable, jobs, rest[0], " ".join(map(_requoted, rest[1:])))
+    for name, value in options.items():
+        if variable is None and (match := _RANGE.fullmatch(value)) and match[3] and match[1] in rest[0]:
+            raise UsageError(f"{name} would take {value} for its value. Write the range before it.")
+    return Call(options, variable, jobs, rest[0], " ".join(map(_requoted, rest[1:])), tuple(flags))
 
 
 def _requoted(word: str) -> str:
