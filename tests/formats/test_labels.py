@@ -3,11 +3,15 @@ import json
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from juncture.alignment import Alignment
 from juncture.cli.align import command
 from juncture.errors import AlignmentError, InputError
+from juncture.evaluate.label_sets import match_keys
 from juncture.formats.ctm import read_ctm, write_ctm
+from juncture.formats.htk_strings import spell, split_fields
 from juncture.formats.label_lines import read_lab, read_mlf
 from juncture.formats.labels import read_labels, tier_kind
 from juncture.formats.outputs import SUFFIXES, render, write_alignment
@@ -43,7 +47,7 @@ def test_units_and_columns():
         return render({"": ALIGNMENT}, format, "a b")[SUFFIXES[format]]
 
     assert text("phn") == "0 1600 pau\n1600 4001 ʃ\n4001 8000 IY1\n"
-    assert text("lab") == "0 1000000 sil\n1000000 2500625 ʃ\n2500625 5000000 IY1\n"
+    assert text("lab") == "0 1000000 sil\n1000000 2500625 \\312\\203\n2500625 5000000 IY1\n"
     assert text("ctm") == "a_b 1 0.1000000 0.1500625 ʃ 0.9000\na_b 1 0.2500625 0.2499375 IY1 0.2500\n"
     rows = list(csv.reader(text("csv").splitlines()))
     assert rows[0] == ["tier", "label", "start", "end", "confidence", "start_low", "start_high", "unspoken"]
@@ -86,6 +90,57 @@ def test_htk_scores_words_and_alternatives(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("written", "phone", "word"),
+    [
+        (r"k -3.5 caf\303\251 -9", "k", "café"),
+        (r"k caf\351", "k", "café"),
+        (r"\'EM \'EM", "'EM", "'EM"),
+        (r"r\\ -1 MR\.", "r\\", "MR."),
+        (r'"2" "1984"', "2", "1984"),
+        (r"""n "NEW YORK" -2""", "n", "NEW YORK"),
+        (r"n NEW\ YORK", "n", "NEW YORK"),
+        # The four spellings that HShell.h gives for one name.
+        (r"""'"QUOTE' "\"QUOTE" """, '"QUOTE', '"QUOTE'),
+        (r"\"QUOTE \042QUOTE", '"QUOTE', '"QUOTE'),
+        # As programs without escapes write them.
+        (r"r\ -1 red", "r\\", "red"),
+        (r"r\` 'em", r"r\`", "'em"),
+        (r""""a don't""", '"a', "don't"),
+        ("9 neuf", "9", "neuf"),
+    ],
+)
+def test_htk_quotes_and_escapes(tmp_path, written, phone, word):
+    (tmp_path / "a.lab").write_text(f"0 1000000 {written}\n")
+    assert read_lab(tmp_path / "a.lab") == ([Interval(phone, 0, 0.1)], [Interval(word, 0, 0.1)])
+
+
+def test_names_are_written_as_htk_reads_them():
+    names = ["café", "'EM", "DON'T", "r\\", '"a', "2", "-1.5", "AA1"]
+    assert list(map(spell, names)) == [r"caf\303\251", r"\'EM", "DON'T", r"r\\", r"\"a", '"2"', '"-1.5"', "AA1"]
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(st.lists(st.text("\\'\"`_.-r30éʃ", min_size=1), min_size=1, max_size=3))
+def test_any_name_survives_htks_spelling(names):
+    assert [field.text for field in split_fields(" ".join(map(spell, names)))] == names
+
+
+def test_an_mlf_may_repeat_a_stem_in_other_folders(tmp_path):
+    patterns = ["*/timit/dr1/fcjf0/sa1.lab", r"*\timit\dr1\mdab0\sa1.rec", r"*/timit/dr2/zo\303\253/a->b.lab"]
+    (tmp_path / "a.mlf").write_text("#!MLF!#\n" + "".join(f'"{p}"\n0 1 p{n}\n.\n' for n, p in enumerate(patterns)))
+    found = {key: phones[0].label for key, (phones, _) in read_mlf(tmp_path / "a.mlf").items()}
+    assert found == {"dr1/fcjf0/sa1": "p0", "dr1/mdab0/sa1": "p1", "dr2/zoë/a->b": "p2"}
+    matched = match_keys(["TRAIN/DR1/FCJF0/SA1", "mdab0_sa1"], found)
+    assert matched == {"TRAIN/DR1/FCJF0/SA1": "dr1/fcjf0/sa1", "mdab0_sa1": "dr1/mdab0/sa1"}
+
+
+def test_the_channels_of_a_ctm_stay_apart(tmp_path):
+    (tmp_path / "a.ctm").write_text("call A 0 1 yes\ncall B 0.5 1 no\ncall A 2 1 well\nother B 0 1 hm\n")
+    found = {key: [each.label for each in own] for key, own in read_ctm(tmp_path / "a.ctm").items()}
+    assert found == {"call-A": ["yes", "well"], "call-B": ["no"], "other": ["hm"]}
+
+
+@pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
         ("a.phn", "0 10 a\n20 10 b\n", ":2: '20 10 b' is not a timed label"),
@@ -95,6 +150,8 @@ def test_htk_scores_words_and_alternatives(tmp_path):
         ("a.ctm", "x 1 0 1 a\ny 1 0 1 a\n", "holds 2 recordings"),
         ("a.mlf", '#!MLF!#\n"a.lab"\n0 1 a\n', "cut short"),
         ("a.mlf", '#!MLF!#\n"*.lab" -> "folder"\n', "not a file name"),
+        ("a.mlf", '#!MLF!#\n"*/a.lab"\n.\n"*/a.lab"\n.\n', "two sets of labels for 'a'"),
+        ("a.ctm", "x A 0 1 a\nx B 0 1 a\nx-A 1 0 1 a\n", "also another id"),
         ("a.json", "[1]", "not a table"),
         ("a.csv", "tier,label,start,end\nphones,a,2,1\n", "has the interval"),
         ("a.doc", "", "not a label file"),

@@ -11,6 +11,7 @@ from pathlib import Path
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, UsageError
 from juncture.files import write_text
+from juncture.formats import htk_strings
 from juncture.formats.aligned import Aligned, with_pauses
 from juncture.formats.ctm import DECIMALS, format_ctm
 from juncture.formats.cues import format_subtitles
@@ -36,6 +37,7 @@ class Extras:
     kept: Transcript | None = None  # whose own tiers stay
     audio: Path | None = None  # for ELAN to open
     folder: Path | None = None  # in which the output will lie
+    side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
 
 
 _NO_EXTRAS = Extras()
@@ -111,6 +113,10 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
         texts = [_csv(speakers, tiers + kept)]
     elif format == "json":
         texts = [_json(speakers, tiers + kept, duration)]
+    elif format == "ctm" and extras.side:
+        file, channel = extras.side
+        merged = ([each for tier in kind for each in tier.intervals] for kind in (phones, words))
+        texts = [format_ctm({file: sorted(own, key=lambda each: each.start)}, channel) for own in merged]
     elif format == "ctm":
         ids = [f"{name}-{speaker}" if len(speakers) > 1 else name for speaker in speakers]
         texts = [
@@ -122,7 +128,7 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
             format_label_lines(words[0].intervals, SAMPLE_RATE, None),
         ]
     else:
-        texts = [format_label_lines(phones[0].intervals, HTK_UNITS_PER_SECOND, "sil")]
+        texts = [format_label_lines(phones[0].intervals, HTK_UNITS_PER_SECOND, "sil", htk_strings.spell)]
     return dict(zip(suffixes(format), texts, strict=True))
 
 
