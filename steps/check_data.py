@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.kit import InputError, read_table, run_command
+from juncture.kit import InputError, read_data_dir, run_command
 
 REMEDY = "Run stage 0 first: run.sh --stage 0"
 
@@ -24,7 +24,7 @@ def check_data(corpus: Path | None, fold: int | None, work_dir: Path) -> None:
         raise InputError(data, f"does not hold fold {fold}", REMEDY)
     if corpus:
         root = corpus.expanduser().resolve()
-        if not all(Path(audio).is_relative_to(root) for audio in read_table(data / "test" / "wav.scp").values()):
+        if not all(each.audio.is_relative_to(root) for each in read_data_dir(data / "test")):
             raise InputError(data, f"was not made from {corpus}", REMEDY)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from juncture.kit import UsageError, Utterance, atomic_folder, read_data_dir, run_command, write_data_dir
+from juncture.kit import UsageError, Utterance, atomic_folder, copy_sides, read_data_dir, run_command, write_data_dir
 
 
 def seconds(utterances: list[Utterance]) -> float:
@@ -32,6 +32,7 @@ def split(per_utt: bool, data_dir: Path, count: int) -> None:
     with atomic_folder(data_dir / f"split{count}{'utt' if per_utt else ''}") as folder:
         for number, part in enumerate(parts, 1):
             write_data_dir(folder / str(number), part)
+        copy_sides(data_dir, list(folder.iterdir()))
 
 
 if __name__ == "__main__":

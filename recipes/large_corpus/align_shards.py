@@ -28,6 +28,7 @@ from juncture.kit import (
     make_stamp,
     read_stamp,
     run_command,
+    split_offset,
     with_jobs,
     write_text,
 )
@@ -75,8 +76,8 @@ def cut_into_shards(corpus: Corpus, action: AlignAction, count: int, stamps: Pat
     ]
     for number in range(1, count + 1):
         part = corpus.shard(number, count)
-        files = (path for each in part.recordings for path in (each.audio, *each.files.values()))
-        states = [file_state(path) for path in files if isinstance(path, Path)]
+        files = (path for each in part.recordings for path in (each.file, *each.files.values()))
+        states = [file_state(split_offset(path)[0]) for path in files if path]
         stamp = make_stamp(action, models, part.recordings, states, list(map(str, (*part.failed, *part.unused))))
         yield ShardTask(part, action, number, count, stamp, stamps)
 

@@ -23,6 +23,14 @@ def _partial_beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
 
 
+def split_offset(path: Path) -> tuple[Path, int | None]:
+    """Kaldi's FILE:OFFSET as the file and the offset. Any other path, or a file of that very name, has no offset."""
+    name, _, offset = path.name.rpartition(":")
+    if name.strip(".") and offset.isascii() and offset.isdigit() and len(offset) < 19 and not os.path.lexists(path):
+        return path.with_name(name), int(offset)
+    return path, None
+
+
 def replace_file(source: Path, target: Path, shown: Path) -> None:
     for seconds in _SECONDS_BEFORE_EACH_TRY:
         time.sleep(seconds)

@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from juncture.console import run_command
     from juncture.constants import SAMPLE_RATE
     from juncture.corpus.alignment_folder import Outcomes, read_alignments, save_outcomes
-    from juncture.corpus.data_dir import read_data_dir, validate_data_dir, write_data_dir
+    from juncture.corpus.data_dir import read_data_dir
+    from juncture.corpus.data_dir_writer import copy_sides, write_data_dir
     from juncture.corpus.discovery import Corpus, find_recordings
+    from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
     from juncture.corpus.utterance import Utterance
     from juncture.degrade import add_noise, band_limit, coloured_noise
     from juncture.engine import align_features
@@ -63,7 +65,7 @@ if TYPE_CHECKING:
     from juncture.features.auditory import AuditoryVectors, discriminants
     from juncture.features.mfcc import Mfcc
     from juncture.features.plp import Plp
-    from juncture.files import atomic_file, atomic_folder, write_text
+    from juncture.files import atomic_file, atomic_folder, split_offset, write_text
     from juncture.formats.audio import AUDIO_SUFFIXES, audio_info, read_audio
     from juncture.formats.kaldi_archive import ScpReader, write_archive
     from juncture.formats.kaldi_table import read_table, write_table

@@ -14,7 +14,10 @@ from support.recipes import QUICK, ROOT, results, run, run_stages, write_config,
 from support.recordings import contents, record
 
 from juncture import Aligner, __version__, stamps
+from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
+from juncture.corpus.utterance import Utterance
 from juncture.formats.kaldi_archive import ScpReader
+from juncture.intervals import Interval
 from juncture.recipe.config import CORPUS_KINDS, read_experiment
 from juncture.recipe.scoring_stage import score_systems
 from juncture.recipe.work_folder import WorkFolder
@@ -53,6 +56,8 @@ def within_20_ms(work):
 def test_its_recipe_folder_runs_every_stage(recipe):
     run_recipe(recipe, ROOT, "--config", "conf/quick.yaml", "--work-dir", "new")
     assert min(within_20_ms(recipe / "new")) > 70
+    # This script takes every value of wav.scp for a path.
+    run(sys.executable, recipe / "steps/check_data.py", "--corpus", recipe / "new/data/synthetic", recipe / "new")
 
 
 def test_every_script_of_its_recipe_folder_finds_what_it_imports(recipe):
@@ -84,6 +89,39 @@ def test_its_work_folder_is_current_and_scores_the_same(recipe, work, tmp_path, 
     assert (tmp_path / "results.csv").read_bytes() == (work / "exp/results.csv").read_bytes()
     features = ScpReader(next(work.glob("features/*/feats.scp")))
     assert all(np.isfinite(features[each.id]).all() for each in WorkFolder(work).utterances("train"))
+
+
+def test_stage_0_mends_its_data_for_kaldi_and_leaves_the_later_stages_current(recipe, work, monkeypatch):
+    monkeypatch.setattr(stamps, "VERSION", RELEASE_VERSION)
+    old = {name: validate_data_dir(work / "data" / name) for name in ("train", "dev", "test")}
+    assert "Kaldi cannot read" in next(kaldi_warnings(work / "data/test"))
+    before = (
+        (work / "data/corpus.json").read_bytes(),
+        write_times(work, "**/*.ark"),
+        write_times(work, "exp/quick/**/*"),
+    )
+    run(sys.executable, ROOT / "local/prepare_data.py", "--timit", work / "data/synthetic", work / "data")
+    assert {name: validate_data_dir(work / "data" / name) for name in old} == old
+    assert not list(kaldi_warnings(work / "data/test"))
+    run_stages(work, recipe / "conf/quick.yaml")
+    after = (work / "data/corpus.json").read_bytes(), write_times(work, "**/*.ark"), write_times(work, "exp/quick/**/*")
+    assert after == before
+
+
+def test_its_data_directories_with_segments_open(release, tmp_path):
+    write = f"""
+from pathlib import Path
+from juncture.corpus.data_dir import write_data_dir
+from juncture.corpus.utterance import Utterance
+from juncture.intervals import Interval
+audio, marks = Path({str(record(tmp_path / "a b.flac"))!r}), (Interval("r\\\\", 0.0, 0.25),)
+parts = [Utterance(f"s_{{n}}", "s", audio, 0.5, "café", marks, marks, n / 2, n / 2 + 0.5) for n in range(2)]
+write_data_dir(Path({str(tmp_path)!r}), parts)
+"""
+    run_released(release, "-c", write)
+    audio, marks = tmp_path / "a b.flac", (Interval("r\\", 0.0, 0.25),)
+    parts = [Utterance(f"s_{n}", "s", audio, 0.5, "café", marks, marks, n / 2, n / 2 + 0.5) for n in range(2)]
+    assert validate_data_dir(tmp_path) == parts
 
 
 def test_its_models_align(release, work, tmp_path):

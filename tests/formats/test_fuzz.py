@@ -27,8 +27,10 @@ from support.transcripts import TEXTS, write_elan
 
 from juncture.aligner import Aligner
 from juncture.alignment import Alignment
-from juncture.corpus.data_dir import validate_data_dir, write_data_dir
+from juncture.corpus.data_dir import read_data_dir
+from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.discovery import find_recordings
+from juncture.corpus.kaldi_rules import validate_data_dir
 from juncture.corpus.stretches import find_stretches
 from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
@@ -236,3 +238,14 @@ def test_model_description(tmp_path, mutate):
     audio = record(tmp_path / "a.wav", seconds=0.3)
     shutil.copytree(BUNDLED_MODEL, tmp_path / "model", copy_function=shutil.copyfile)
     fuzz(tmp_path / "model/model.json", load_and_align, mutate, ROUNDS // 5)
+
+
+def test_commands_and_archives_of_a_wav_scp(tmp_path):
+    (tmp_path / "a.ark").write_bytes(b"u " + record(tmp_path / "a.wav", seconds=0.01).read_bytes())
+    commands = "v sph2pipe -f wav -c 1 'a.wav' | sox -t wav - -r 16k -t wav - remix 1 |\n"
+    (tmp_path / "wav.scp").write_text(f"u a.ark:2\n{commands}")
+    (tmp_path / "reco2file_and_channel").write_text("u call A\nv call B\n")
+    for name in ("a.ark", "wav.scp", "reco2file_and_channel"):
+        whole = (tmp_path / name).read_bytes()
+        fuzz(tmp_path / name, lambda _: [each.samples() for each in read_data_dir(tmp_path)], rounds=ROUNDS // 3)
+        (tmp_path / name).write_bytes(whole)

@@ -18,7 +18,8 @@ from synthetic_timit import make_synthetic_corpus
 from timit_layout import Sentence
 from timit_splits import split_by_fold, split_by_partition
 
-from juncture.corpus.data_dir import read_data_dir, validate_data_dir
+from juncture.corpus.data_dir import read_data_dir
+from juncture.corpus.kaldi_rules import validate_data_dir
 from juncture.errors import JunctureError, UsageError
 from juncture.evaluate.agreement import scored_boundaries
 from juncture.phonetics.timit_reduction import TIMIT_LABELS

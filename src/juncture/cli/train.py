@@ -35,6 +35,7 @@ from juncture.cli.corpus_options import prepare_process, reading_options
 @click.option("--steps", type=click.IntRange(1), help="How long to train [default: by the size of the corpus].")
 @click.option("--seed", type=click.IntRange(0, 2**31), default=1, show_default=True, help="For all that is random.")
 @click.option("--overwrite", is_flag=True, help="Replace MODEL if it is there.")
+@click.option("--run-commands", is_flag=True, help="Run the shell commands in a Kaldi wav.scp that need it.")
 @reading_options
 def command(corpus: Path, model: Path, **options: Any) -> None:
     """Train on the recordings in CORPUS, and write the folder MODEL.

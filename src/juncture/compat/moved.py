@@ -30,6 +30,7 @@ NAMES = {
     "aligner": dict.fromkeys(("MAX_TOKENS", "Guesses"), "aligner.texts:"),
     "batch.actions": {"Job": "ValidateAction", "AlignJob": "AlignAction"},
     "batch.summary": {"LOW_CONFIDENCE": "review.report:"},
+    "corpus.data_dir": {"validate_data_dir": "corpus.kaldi_rules:", "write_data_dir": "compat.retired:"},
     "corpus.discovery": {"audio_file": "corpus.recording:"},
     "corpus.transcripts": dict.fromkeys(("MARGIN_SECONDS", "split_at_long_pauses"), "corpus.tiers:"),
     "corpus.training_set": {"read_own_corpus": "read_training_set"},

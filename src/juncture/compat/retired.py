@@ -1,7 +1,11 @@
 """Functions that an earlier release offered and the library no longer calls. `moved.py` leads to them."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
+from juncture.corpus import data_dir_writer
+from juncture.corpus.utterance import Utterance
+from juncture.formats.wav_scp import wav_scp_value
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE
@@ -10,6 +14,15 @@ from juncture.search.phone_graph import PhoneGraph, PhoneNode
 UNTRANSCRIBED = PhoneNode(ANY_SOUND, "")
 # Keeps a breath or a badly fitting first phone from being taken for speech that was left out.
 _UNTRANSCRIBED_WEIGHT = -15.0
+
+
+def write_data_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
+    """With paths in wav.scp wherever they can be, because the release's scripts take each value for one."""
+
+    def spell(audio: Path, channel: int | None) -> str:
+        return wav_scp_value(audio, channel) if channel else str(audio.absolute())
+
+    data_dir_writer.write_data_dir(folder, utterances, spell)
 
 
 def is_english(phones: Iterable[str]) -> bool:

@@ -1,19 +1,30 @@
-"""Kaldi data directories."""
+"""Reading Kaldi data directories."""
 
+import bisect
 import itertools
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
+from juncture.corpus.commands import saved_output
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.audio import MAX_OVERRUN_SECONDS, audio_info
-from juncture.formats.ctm import read_ctm, write_ctm
-from juncture.formats.kaldi_table import read_table, resolve_path, write_table
+from juncture.formats.ctm import DECIMALS, read_ctm_channels
+from juncture.formats.kaldi_table import read_table, resolve_path
 from juncture.formats.textfile import excerpt, parse_number
+from juncture.formats.wav_scp import read_command
 from juncture.intervals import Interval
+from juncture.stamps import added
 
+SIDES_FILE = "reco2file_and_channel"
 _SAME_KEYS = "Give every utterance one line in each file."
+_CHANNEL_OF_SIDE = {"A": 1, "B": 2, "1": 1, "2": 2}
+# A CTM's times have two decimals, and a segment's may have more.
+_ROUNDING_SECONDS = 0.011
+
+Side = tuple[str, str]  # the file and the channel that stand for a recording in a CTM
 
 
 @dataclass(frozen=True)
@@ -29,10 +40,23 @@ class Entry:
     text: str | None
     phones: tuple[Interval, ...]
     words: tuple[Interval, ...]
+    channel: int | None = added(None)  # of what wav.scp gives, counted from 1
+    side: Side | None = added(None)
 
     def utterance(self, audio: Path, duration: float) -> Utterance:
         text = self.text or ""
         return Utterance(self.id, self.speaker, audio, duration, text, self.phones, self.words, self.start, self.end)
+
+    def channel_among(self, channels: int) -> int | None:
+        """The one that its segment names, or else, if wav.scp gives several, that of its side."""
+        return self.channel or (_CHANNEL_OF_SIDE.get(self.side[1]) if self.side and channels > 1 else None)
+
+
+class _Span(NamedTuple):
+    recording: str
+    start: float = 0.0
+    end: float | None = None
+    channel: int | None = None
 
 
 def is_data_dir(folder: Path) -> bool:
@@ -42,10 +66,10 @@ def is_data_dir(folder: Path) -> bool:
 def read_entries(folder: Path) -> list[Entry]:
     """Sorted by id. Only wav.scp is needed, and an utterance may be missing from the other files."""
     recordings = read_table(folder / "wav.scp")
-    spans = _spans(folder / "segments", recordings)
+    spans, sides = _spans(folder / "segments", recordings), _sides(folder / SIDES_FILE)
     texts, speakers = (read_table(path) if path.exists() else {} for path in (folder / "text", folder / "utt2spk"))
-    phones, words = (read_ctm(path) if path.exists() else {} for path in (folder / "phones.ctm", folder / "words.ctm"))
-    for name, table in (("text", texts), ("utt2spk", speakers), ("phones.ctm", phones), ("words.ctm", words)):
+    phones, words = (_marks(folder / name, spans, sides) for name in ("phones.ctm", "words.ctm"))
+    for name, table in (("text", texts), ("utt2spk", speakers)):
         _refuse_unknown(folder / name, table, spans)
     for key, speaker in speakers.items():
         if len(speaker.split()) != 1:
@@ -64,13 +88,18 @@ def read_entries(folder: Path) -> list[Entry]:
             texts.get(key),
             tuple(phones.get(key, ())),
             tuple(words.get(key, ())),
+            channel,
+            sides.get(recording),
         )
-        for key, (recording, start, end) in sorted(spans.items())
+        for key, (recording, start, end, channel) in sorted(spans.items())
     ]
 
 
-def read_data_dir(folder: Path) -> list[Utterance]:
-    """Sorted by id. The files must agree with each other, and wav.scp must name files."""
+def read_data_dir(folder: Path, run_commands_into: Path | None = None) -> list[Utterance]:
+    """Sorted by id. The files must agree with each other.
+
+    A command in wav.scp must be of a known form, unless a folder is given in which to save what the others print.
+    """
     entries = read_entries(folder)
     ids = {entry.id for entry in entries}
     tables = {name: read_table(folder / name) for name in ("text", "utt2spk", "utt2dur") if (folder / name).exists()}
@@ -78,15 +107,20 @@ def read_data_dir(folder: Path) -> list[Utterance]:
         _refuse_unknown(folder / name, table, ids)
         if missing := ids - table.keys():
             raise InputError(folder / name, f"has no line for {excerpt(min(missing))}", _SAME_KEYS)
+    recordings = {entry.recording: entry for entry in entries}
+    sounds = {key: _sound(entry, folder / "wav.scp", run_commands_into) for key, entry in recordings.items()}
     utterances = []
     for entry in entries:
-        if not isinstance(entry.audio, Path):
-            cause = f"gives a command for {excerpt(entry.recording)}"
-            raise InputError(folder / "wav.scp", cause, "Save what it prints as a file, and name that file.")
+        audio, channel, is_mono = sounds[entry.recording]
+        if not is_mono:
+            channel = entry.channel_among(audio_info(audio).channels if entry.side else 1)
+        elif (entry.channel or 1) > 1:
+            cause = f"names a further channel for {excerpt(entry.id)}, and its command in wav.scp gives one only"
+            raise InputError(folder / "segments", cause, "The fifth field counts from 0.")
         if "utt2dur" in tables:
             duration = parse_number(tables["utt2dur"][entry.id]) or 0.0
         else:
-            duration = (entry.end or audio_info(entry.audio).duration) - entry.start
+            duration = (entry.end or audio_info(audio).duration) - entry.start
         if duration <= 0:
             path = folder / ("utt2dur" if "utt2dur" in tables else "segments")
             raise InputError(path, f"gives {excerpt(entry.id)} no duration above 0", "Correct its line.")
@@ -94,61 +128,29 @@ def read_data_dir(folder: Path) -> list[Utterance]:
             if marks and marks[-1].end > duration + MAX_OVERRUN_SECONDS:
                 cause = f"runs to {marks[-1].end:g} s in {excerpt(entry.id)}, which lasts {duration:g} s"
                 raise InputError(folder / name, cause, "Count the times in seconds from the start of the utterance.")
-        utterances.append(entry.utterance(entry.audio, duration))
+        utterance = entry.utterance(audio, duration)
+        utterances.append(replace(utterance, channel=channel) if channel else utterance)
     return utterances
 
 
-def validate_data_dir(folder: Path) -> list[Utterance]:
-    """`read_data_dir`, and what Kaldi's own tools ask for besides: all four tables, their order, and audio."""
-    utterances = read_data_dir(folder)
-    if not utterances:
-        raise InputError(folder / "wav.scp", "is empty", "List the recordings in it.")
-    optional = [name for name in ("segments", "utt2dur") if (folder / name).exists()]
-    for name in ("wav.scp", "text", "utt2spk", "spk2utt", *optional):
-        for before, after in itertools.pairwise(read_table(folder / name)):
-            if after < before:
-                raise InputError(folder / name, f"is not sorted at {excerpt(after)}", "Sort it with `LC_ALL=C sort`.")
-    for first, second in itertools.pairwise(utterances):
-        if second.speaker < first.speaker:
-            cause = f"is not in order of speaker at {excerpt(second.id)}"
-            raise InputError(folder / "utt2spk", cause, "Start each utterance id with its speaker's.")
-    listed = {speaker: sorted(ids.split()) for speaker, ids in read_table(folder / "spk2utt").items()}
-    if listed != _by_speaker(utterances):
-        raise InputError(folder / "spk2utt", "is not the inverse of utt2spk", "Make it again from utt2spk.")
-    for audio in dict.fromkeys(utterance.audio for utterance in utterances):
-        audio_info(audio)
-    return utterances
-
-
-def write_data_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
-    """Write the tables into `folder`. It has segments only if some utterance is part of a recording."""
-    by_id: dict[str, Utterance] = {}
-    for utterance in utterances:
-        if by_id.setdefault(utterance.id, utterance) is not utterance:
-            raise InputError(utterance.audio, f"has the id {excerpt(utterance.id)}, which is taken", "Rename it.")
-    if any(each.start or each.end is not None for each in by_id.values()):
-        # A recording is called after the first of its utterances.
-        names = {by_id[key].audio: key for key in sorted(by_id, reverse=True)}
-        recordings = {name: audio for audio, name in names.items()}
-        spans = {key: f"{names[u.audio]} {u.start:.7f} {u.end or u.start + u.duration:.7f}" for key, u in by_id.items()}
-        write_table(folder / "segments", spans)
-    else:
-        recordings = {key: each.audio for key, each in by_id.items()}
-        (folder / "segments").unlink(missing_ok=True)
-    write_table(folder / "wav.scp", {key: audio.absolute() for key, audio in recordings.items()})
-    write_table(folder / "text", {key: " ".join(each.text.split()) for key, each in by_id.items()})
-    write_table(folder / "utt2spk", {key: each.speaker for key, each in by_id.items()})
-    write_table(folder / "spk2utt", {speaker: " ".join(ids) for speaker, ids in _by_speaker(by_id.values()).items()})
-    write_table(folder / "utt2dur", {key: f"{each.duration:.7f}" for key, each in by_id.items()})
-    write_ctm(folder / "phones.ctm", {key: each.phones for key, each in by_id.items()})
-    write_ctm(folder / "words.ctm", {key: each.words for key, each in by_id.items()})
-
-
-def _by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[str]]:
+def ids_by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[str]]:
     ids: dict[str, list[str]] = {}
     for utterance in sorted(utterances, key=lambda each: each.id):
         ids.setdefault(utterance.speaker, []).append(utterance.id)
     return ids
+
+
+def _sound(entry: Entry, table: Path, run_commands_into: Path | None) -> tuple[Path, int | None, bool]:
+    """The file of its recording, the channel that a command takes from that, and whether the command gives only one."""
+    if isinstance(entry.audio, Path):
+        return entry.audio, None, False
+    if source := read_command(entry.audio):
+        return resolve_path(source.file, table), source.channel, source.is_mono
+    if run_commands_into is None:
+        cause = f"gives a command for {excerpt(entry.recording)} that would have to be run: {excerpt(entry.audio)}"
+        remedy = "If you trust it, add --run-commands, or for a recipe use `utils/copy_data_dir.py --run-commands`."
+        raise InputError(table, cause, remedy)
+    return saved_output(entry.audio, entry.recording, run_commands_into), None, False
 
 
 def _source(key: str, value: str, table: Path) -> Path | str:
@@ -157,20 +159,68 @@ def _source(key: str, value: str, table: Path) -> Path | str:
     return value[:-1].strip() if value.endswith("|") else resolve_path(value, table)
 
 
-def _spans(path: Path, recordings: Collection[str]) -> dict[str, tuple[str, float, float | None]]:
+def _spans(path: Path, recordings: Collection[str]) -> dict[str, _Span]:
     if not path.exists():
-        return {key: (key, 0.0, None) for key in recordings}
-    spans: dict[str, tuple[str, float, float | None]] = {}
+        return {key: _Span(key) for key in recordings}
+    spans = {}
     for key, value in read_table(path).items():
         fields = value.split()
-        start, end = map(parse_number, fields[1:]) if len(fields) == 3 else (None, None)
+        start, end = map(parse_number, fields[1:3]) if len(fields) in (3, 4) else (None, None)
         if start is None or end is None or start < 0 or (end <= start and end != -1):
             remedy = "Write 'utterance recording start end' in seconds, with the end after the start."
             raise InputError(path, f"has {excerpt(f'{key} {value}')}", remedy)
+        if len(fields) == 4 and not (fields[3].isascii() and fields[3].isdigit() and len(fields[3]) < 4):
+            remedy = "A fifth field is the number of a channel, counted from 0."
+            raise InputError(path, f"has {excerpt(f'{key} {value}')}", remedy)
         if fields[0] not in recordings:
             raise InputError(path, f"names the recording {excerpt(fields[0])}, which wav.scp lacks", "Add it there.")
-        spans[key] = (fields[0], start, None if end == -1 else end)
+        spans[key] = _Span(fields[0], start, None if end == -1 else end, int(fields[3]) + 1 if fields[3:] else None)
     return spans
+
+
+def _sides(path: Path) -> dict[str, Side]:
+    sides = {}
+    for key, value in read_table(path).items() if path.exists() else ():
+        if len(fields := value.split()) != 2:
+            raise InputError(path, f"has {excerpt(f'{key} {value}')}", "Write 'recording file channel'.")
+        sides[key] = fields[0], fields[1]
+    return sides
+
+
+def _marks(path: Path, spans: Mapping[str, _Span], sides: Mapping[str, Side]) -> dict[str, list[Interval]]:
+    """By utterance, from a CTM of utterances, or from one of files and channels as Kaldi's convert_ctm.pl makes it."""
+    found = read_ctm_channels(path) if path.exists() else {}
+    marks = {key: intervals for (key, _), intervals in found.items()}
+    if len(marks) == len(found) and marks.keys() <= spans.keys():
+        return marks
+    if not found.keys() <= set(sides.values()):
+        _refuse_unknown(path, marks, {*spans, *(file for file, _ in sides.values())})
+        key, channel = max(found.keys() - set(sides.values()))
+        remedy = f"Give each utterance one channel, or list each file and channel in {SIDES_FILE}."
+        raise InputError(path, f"has the channel {excerpt(channel)} of {excerpt(key)}, which is no recording", remedy)
+    segments: dict[Side, list[tuple[str, _Span]]] = {side: [] for side in found}
+    for key, span in sorted(spans.items(), key=lambda item: item[1].start):
+        if (side := sides.get(span.recording)) in segments:
+            segments[side].append((key, span))
+    return {key: own for side in found for key, own in _by_segment(path, found[side], segments[side]).items()}
+
+
+def _by_segment(path: Path, marks: list[Interval], segments: list[tuple[str, _Span]]) -> dict[str, list[Interval]]:
+    """Each mark goes to the segment that holds its middle, and is timed from that segment's start."""
+    for (first, one), (second, other) in itertools.pairwise(segments):
+        if one.end is None or one.end > other.start + _ROUNDING_SECONDS:
+            cause = f"is timed by recording, and cannot be shared between {excerpt(first)} and {excerpt(second)}"
+            raise InputError(path, f"{cause}, which overlap", "Give a CTM of utterances.")
+    starts = [span.start for _, span in segments]
+    found: dict[str, list[Interval]] = {}
+    for mark in marks:
+        middle = (mark.start + mark.end) / 2
+        if position := bisect.bisect(starts, middle):
+            key, span = segments[position - 1]
+            if span.end is None or middle <= span.end:
+                start, end = (round(max(time - span.start, 0.0), DECIMALS) for time in (mark.start, mark.end))
+                found.setdefault(key, []).append(replace(mark, start=start, end=end))
+    return found
 
 
 def _refuse_unknown(path: Path, keys: Iterable[str], known: Collection[str]) -> None:

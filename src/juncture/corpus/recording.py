@@ -1,7 +1,5 @@
 """A recording with the files that go with it, and a corpus of them."""
 
-import shutil
-import subprocess
 import tempfile
 import unicodedata
 from collections.abc import Iterator
@@ -9,12 +7,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from juncture.corpus.data_dir import Entry
+import soundfile
+
+from juncture.constants import SAMPLE_RATE
+from juncture.corpus.commands import run_into
+from juncture.corpus.data_dir import Entry, Side
 from juncture.errors import InputError
-from juncture.formats.audio import AUDIO_SUFFIXES
+from juncture.files import split_offset
+from juncture.formats.audio import AUDIO_SUFFIXES, read_audio
+from juncture.formats.kaldi_table import resolve_path
 from juncture.formats.media import MEDIA_SUFFIXES
 from juncture.formats.textfile import excerpt
 from juncture.formats.turns import Turn
+from juncture.formats.wav_scp import Source, read_command
+from juncture.formats.wave_archive import audio_stream
 
 # Dictation machines, Audacity's projects and bare samples. They count, so that each is refused by name.
 _UNREADABLE_SUFFIXES = (".dss", ".ds2", ".dvf", ".msv", ".m4p", ".aup3", ".shn", ".pcm", ".raw")
@@ -38,6 +44,18 @@ class Recording:
     def title(self) -> str:
         """What messages call it."""
         return self.name if isinstance(self.audio, str) else str(self.audio)
+
+    @property
+    def file(self) -> Path | None:
+        """Where its sound lies, unless only running its command could tell."""
+        if isinstance(self.audio, Path):
+            return self.audio
+        source = read_command(self.audio)
+        return resolve_path(source.file, self.table or Path()) if source else None
+
+    @property
+    def side(self) -> Side | None:
+        return self.entries[0].side if self.entries else None
 
     @property
     def file_name(self) -> str:
@@ -71,29 +89,36 @@ def loosely(stem: str) -> str:
 
 @contextmanager
 def audio_file(recording: Recording, run_commands: bool = False) -> Iterator[Path]:
-    """The recording's own file, or a temporary one that holds what its command prints."""
-    if isinstance(recording.audio, Path):
-        yield recording.audio
+    """The recording's own file, or a temporary one that holds its part of an archive or what its command prints."""
+    audio = recording.audio
+    source = read_command(audio) if isinstance(audio, str) and not run_commands else None
+    file = recording.file if source or isinstance(audio, Path) else None
+    if file and split_offset(file)[1] is None and not (source and source.is_mono):
+        yield file
         return
-    command = excerpt(recording.audio)
-    if not run_commands:
-        remedy = "If you trust this wav.scp, add --run-commands."
-        raise InputError(recording.name, f"comes from the command {command}, which was not run", remedy)
-    if not shutil.which("bash"):
-        remedy = "Install bash, or name files in wav.scp."
-        raise InputError(recording.name, f"comes from the command {command}, which needs bash", remedy)
     with tempfile.TemporaryDirectory(prefix="juncture-") as folder:
         path = Path(folder, "audio")
-        with path.open("wb") as stream:
-            arguments = ["bash", "-o", "pipefail", "-c", recording.audio]
-            ended = subprocess.run(arguments, stdin=subprocess.DEVNULL, stdout=stream, stderr=subprocess.PIPE)
-        if ended.returncode:
-            last_line = ended.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-            cause = f"the command {command} ended with status {ended.returncode} ({last_line or 'no message'})"
-            raise InputError(recording.name, cause, "Correct it in wav.scp.")
+        if file:
+            _copy(file, source, path)
+        elif run_commands:
+            run_into(path, str(audio), recording.name)
+        else:
+            cause = f"comes from the command {excerpt(str(audio))}, which was not run"
+            raise InputError(recording.name, cause, "If you trust this wav.scp, add --run-commands.")
         try:
             yield path
         except InputError as error:
-            if error.path == path:
-                raise InputError(recording.name, f"what {command} prints {error.cause}", error.remedy) from None
-            raise
+            if error.path != path:
+                raise
+            if isinstance(audio, Path):
+                raise InputError(audio, error.cause, error.remedy) from None
+            raise InputError(recording.name, f"what {excerpt(audio)} prints {error.cause}", error.remedy) from None
+
+
+def _copy(file: Path, source: Source | None, target: Path) -> None:
+    if source and source.is_mono:
+        # Unlike a WAV of floats, this format holds no date, so that the same sound gives the same digest.
+        soundfile.write(target, read_audio(file, channel=source.channel), SAMPLE_RATE, "FLOAT", format="AU")
+    else:
+        with audio_stream(file) as stream:
+            target.write_bytes(stream.read())

@@ -29,15 +29,17 @@ from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 _OVERRUN_SECONDS = 0.05
 
 
-def read_training_set(source: Path, **reading: Any) -> tuple[list[Utterance], list[InputError]]:
+def read_training_set(
+    source: Path, run_commands_into: Path | None = None, **reading: Any
+) -> tuple[list[Utterance], list[InputError]]:
     """The usable utterances, and what is wrong with the rest. A speaker is a tier's name, or else a top folder.
 
-    `reading` are the fields of `ReadOptions`.
+    `run_commands_into` is as for `read_data_dir`, and `reading` are the fields of `ReadOptions`.
     """
     options = ReadOptions(**reading)
     utterances: list[Utterance] = []
     if is_data_dir(source):
-        utterances, failures = _from_data_dir(source, options), []
+        utterances, failures = _from_data_dir(source, run_commands_into, options), []
     else:
         corpus = find_recordings(source)
         failures = corpus.failed
@@ -64,19 +66,24 @@ def read_training_set(source: Path, **reading: Any) -> tuple[list[Utterance], li
     return usable, failures
 
 
-def _from_data_dir(folder: Path, options: ReadOptions) -> list[Utterance]:
+def _from_data_dir(folder: Path, run_commands_into: Path | None, options: ReadOptions) -> list[Utterance]:
     by_audio: dict[Path, list[Utterance]] = {}
-    for utterance in read_data_dir(folder):
+    for utterance in read_data_dir(folder, run_commands_into):
         if not options.tiers or options.chosen([utterance.speaker]):
             by_audio.setdefault(utterance.audio, []).append(utterance)
     utterances = []
     for audio, own in by_audio.items():
-        names = sorted({each.speaker for each in own})
+        names = sorted({each.speaker for each in own if not each.channel})
         channels = (
             speaker_channels(folder / "utt2spk", names, options.channel, audio_info(audio)) if options.channel else {}
         )
         utterances += [
-            replace(each, phones=_tidy(each.phones), channel=channels.get(each.speaker), markup=options.markup)
+            replace(
+                each,
+                phones=_tidy(each.phones),
+                channel=each.channel or channels.get(each.speaker),
+                markup=options.markup,
+            )
             for each in own
         ]
     return sorted(utterances, key=lambda utterance: utterance.id)

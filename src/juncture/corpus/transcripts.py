@@ -59,7 +59,8 @@ def read_transcript(
     def as_asked(turn: Turn, channel: int | None) -> Turn:
         is_retimed = options.times and turn.end is not None and turn.timing != "exact"
         timing = options.times if options.times and is_retimed else turn.timing
-        return replace(turn, channel=channel or turn.channel, timing=timing)
+        is_settled = recording.entries and turn.channel  # by the data directory
+        return replace(turn, channel=turn.channel if is_settled else channel or turn.channel, timing=timing)
 
     speakers = {name: [as_asked(turn, channels[name]) for turn in own] for name, own in transcript.speakers.items()}
     return replace(transcript, speakers=speakers)
@@ -171,7 +172,7 @@ def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Trans
         free = next((turns for turns in own if (turns[-1].end or audio.duration) <= entry.start), None)
         if free is None:
             own.append(free := [])
-        free.append(replace(turn, start=entry.start, end=entry.end))
+        free.append(replace(turn, start=entry.start, end=entry.end, channel=entry.channel_among(audio.channels)))
     speakers = [(speaker, turns) for speaker in sorted(layers) for turns in layers[speaker]]
     names = distinct_names(speaker for speaker, _ in speakers)
     tiers = {name: turns for name, (_, turns) in zip(names, speakers, strict=True)}

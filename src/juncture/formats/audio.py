@@ -19,7 +19,9 @@ from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, InputError
 from juncture.formats.audio_length import with_length
 from juncture.formats.media import Limits, Media, read_media
+from juncture.formats.sphere import is_shortened, unshortened
 from juncture.formats.textfile import unreadable
+from juncture.formats.wave_archive import audio_stream
 
 # In order of preference, for a recording that is there in several formats.
 AUDIO_SUFFIXES = (".wav", ".flac", ".sph", ".aiff", ".aif", ".aifc", ".w64", ".caf", ".au", ".ogg", ".opus", ".mp3")
@@ -228,12 +230,10 @@ def _blocks(sound: _Sound | _DecodedSound, path: Path, first: int, last: int) ->
 @contextmanager
 def _open(path: Path) -> Iterator[_Sound | _DecodedSound]:
     try:
-        with Path(path).open("rb") as stream:
+        with audio_stream(Path(path)) as stream:
             head = stream.read(4096)
             if not head:
                 raise InputError(path, "is an empty file", _COPY_AGAIN)
-            if head.startswith(b"NIST_1A") and b"shorten" in head[:1024]:
-                raise InputError(path, "is SPHERE compressed with shorten", "Convert it with `sph2pipe -f wav`.")
             # By content, not by name: libsndfile takes any file with certain suffixes for raw samples.
             if (sound := _with_libsndfile(Path(path), head, stream)) is not None:
                 with sound:
@@ -254,7 +254,10 @@ def _with_libsndfile(path: Path, head: bytes, stream: BinaryIO) -> _Sound | None
     """None for a format or a coding that it does not have."""
     if _ONLY_FOR_FFMPEG.match(head):
         return None
-    repaired = with_length(path, head)
+    if isinstance(stream, io.BytesIO):  # part of an archive
+        repaired: bytes | None = stream.getvalue()
+    else:
+        repaired = unshortened(path) if is_shortened(head) else with_length(path, head)
     try:
         if repaired:
             return _Sound(io.BytesIO(repaired))

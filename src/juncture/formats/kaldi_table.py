@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from juncture.errors import InputError
-from juncture.files import write_text
+from juncture.files import split_offset, write_text
 from juncture.formats.textfile import excerpt, numbered_lines, read_text
 
 
@@ -35,6 +35,6 @@ def resolve_path(value: str, table: Path) -> Path:
     """A path that a table names: from the working directory, as in Kaldi, or else from the table's folder."""
     path = Path(value)
     try:
-        return table.parent / path if not path.is_absolute() and not path.exists() else path
+        return table.parent / path if not path.is_absolute() and not split_offset(path)[0].exists() else path
     except OSError:  # a name that is too long: opening it will say so
         return path

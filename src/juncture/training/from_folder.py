@@ -13,6 +13,7 @@ from juncture.corpus.sounds import read_sounds
 from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
+from juncture.files import split_offset
 from juncture.formats.textfile import read_text
 from juncture.locks import locked
 from juncture.models.boundary_net import BoundaryNetModel
@@ -45,6 +46,7 @@ def train_from_folder(
     overwrite: bool,
     noises: Path | None = None,
     rooms: Path | None = None,
+    run_commands: bool = False,
     **reading: Any,
 ) -> list[InputError]:
     """Write the model to `out`, and return what is wrong with the inputs that were left out.
@@ -60,15 +62,16 @@ def train_from_folder(
         lexicon = inherited
     extra_files = {LEXICON_FILE: read_text(lexicon).encode()} if lexicon else {}
     sounds = [read_sounds(folder) if folder else [] for folder in (noises, rooms)]
-    utterances, failures = read_usable(corpus, **reading)
+    work = out.with_name(f".{out.name}.training")
+    utterances, failures = read_usable(corpus, run_commands_into=work / "audio" if run_commands else None, **reading)
 
     def refuse() -> None:
         raise InputError(out, "is being trained by another run", "Wait for that one, or choose another name.")
 
-    work = out.with_name(f".{out.name}.training")
     with locked(work / "lock", refuse, remove=True):
         parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
-        audio = [file_state(path) for path in sorted({each.audio for each in chain(utterances, *sounds)})]
+        files = {split_offset(each.audio)[0] for each in chain(utterances, *sounds)}
+        audio = [file_state(path) for path in sorted(files)]
         # So that a run never goes on from the checkpoint of different data.
         cache = work / make_stamp(utterances, sounds, audio, extra_files, parent, seed)
         if any(utterance.phones for utterance in utterances):
