@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -50,7 +51,10 @@ def exported(network):
 def test_numpy_runs_the_network_as_torch_does(network, frames):
     features = torch.randn(1, frames * (4 if network.settings.context_dilations else 1), 56)
     expected = network(features)[0].detach().numpy()
-    np.testing.assert_allclose(exported(network).run_network(features[0].numpy()), expected, atol=1e-4)
+    model = exported(network)
+    np.testing.assert_allclose(model.run_network(features[0].numpy()), expected, atol=1e-3 * np.abs(expected).max())
+    model.layers = convolutions.make_layers(model.arrays, in_floats=True)
+    np.testing.assert_allclose(model.run_network(features[0].numpy()), expected, atol=1e-4)
 
 
 def test_listening_in_blocks_leaves_no_seam(network):
@@ -106,19 +110,19 @@ def test_a_drawn_out_phone_keeps_its_sound_and_delays_what_follows(utterances):
         assert np.array_equal(held.features[:, 0], np.searchsorted(held.edges, np.arange(256) + 0.5))
 
 
-def test_channels_stay_alive_under_a_long_and_strong_decay(utterances, tmp_path, monkeypatch):
+def test_channels_stay_alive_under_a_long_and_strong_decay(utterances, tmp_path):
     """The rates make these steps count as thousands."""
     settings = replace(TINY, channels=24, steps=150, output_rate=0.1, weight_decay=1.0, sequence_loss=0.0)
     model = train(settings, TrainingSetup(utterances, PHONES, LogMel(), {}, 1, tmp_path))
     features = np.concatenate([model.front_end.compute(each.samples()) for each in utterances])
-    active, layer = [], convolutions._layer
+    active = []
 
-    def watched(*arguments):
+    def watched(layer, *arguments):
         output = layer(*arguments)
         active.append(np.mean(output > 0, axis=0))
         return output
 
-    monkeypatch.setattr(convolutions, "_layer", watched)
+    model.layers[:-1] = [partial(watched, layer) for layer in model.layers[:-1]]
     model.run_network(features)
     assert np.min(active) > 0.005
     assert np.float32(1e-30) * np.float32(1e-10) > 0  # denormal numbers are flushed only while it trains

@@ -49,7 +49,7 @@ NAMES = {
     "search.graph_edits": dict.fromkeys(
         ("UNTRANSCRIBED", "with_untranscribed_ends", "with_untranscribed_gaps"), "compat.retired:"
     ),
-    "search.kernels": {"Function": "compiling:"},
+    "search.kernels": dict.fromkeys(("Function", "compiled"), "compiling:"),
     "search.phone_graph": {"ANY_SOUND": "phonetics.symbols:"},
     "text.graph": {"Labels": "LabelStyle", "LABELS": "LABEL_STYLES"},
     "text.lexicon": {"is_timit": "compat.retired:"},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from juncture.arrays import Floats, sums_within
-from juncture.compiling import compiled
+from juncture.compiling import kernel
 from juncture.constants import SAMPLE_RATE
 from juncture.features.log_mel import LogMel, compress
 
@@ -50,13 +50,16 @@ def without_rumble(samples: Floats) -> Floats:
     angle = 2 * np.pi * _CUT_OFF_HERTZ / SAMPLE_RATE
     damping = np.sin(angle) / (2 * np.array(_BUTTERWORTH_QS))
     sections = np.stack([np.full(2, (1 + np.cos(angle)) / 2), np.full(2, -2 * np.cos(angle)), 1 - damping])
-    return _high_pass(np.array(samples, dtype=np.float32), sections / (1 + damping))
+    filtered = np.array(samples, dtype=np.float32)
+    _high_pass(filtered, sections / (1 + damping))
+    return filtered
 
 
-@compiled
-def _high_pass(samples: Floats, sections: Floats) -> Floats:
+@kernel
+def _high_pass(samples: Floats, sections: Floats) -> None:
     """Two second-order sections, in place. The signal counts as having always stood at its first value."""
-    (gain_a, gain_b), (first_a, first_b), (second_a, second_b) = sections[0], sections[1], sections[2]
+    gain_a, first_a, second_a = sections[0, 0], sections[1, 0], sections[2, 0]
+    gain_b, first_b, second_b = sections[0, 1], sections[1, 1], sections[2, 1]
     in_1 = in_2 = float(samples[0]) if len(samples) else 0.0
     middle_1 = middle_2 = out_1 = out_2 = 0.0
     for index in range(len(samples)):
@@ -66,4 +69,3 @@ def _high_pass(samples: Floats, sections: Floats) -> Floats:
         out = gain_b * (middle - 2 * middle_1 + middle_2) + 1e-30 - second_b * out_2 - first_b * out_1
         in_1, in_2, middle_1, middle_2, out_1, out_2 = now, in_1, middle, middle_1, out, out_1
         samples[index] = out if abs(out) > 1e-15 else 0.0
-    return samples

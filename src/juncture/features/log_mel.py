@@ -8,12 +8,12 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd
-from juncture.features.framing import frames, hertz_to_mel, to_samples, triangular_filters
+from juncture.features.framing import frame_count, hertz_to_mel, to_samples, triangular_filters
+from juncture.features.spectra import filter_spectra
 from juncture.settings import require_positive
 
 # Bands are floored 85 dB under the speech level, so that digital silence looks like a very quiet room.
 _FLOOR = 10**-8.5
-_BLOCK_FRAMES = 256  # spectra of this many frames stay in the processor's cache
 _LEVEL_BLOCK = SAMPLE_RATE // 5
 _LEVEL_REACH = 25  # blocks on each side: 5 s
 
@@ -43,19 +43,12 @@ class LogMel(FrontEnd):
 
     def band_energies(self, samples: Floats, warp: float = 1.0) -> Floats:
         """Power in each band. Training passes `warp`, a factor on frequencies, to imitate other vocal tracts."""
-        streams = []
-        for window_ms, bands in ((self.window_ms, self.bands), (self.short_window_ms, self.short_bands)):
-            taper, filters = _analysis(to_samples(window_ms), bands, warp)
-            windows = frames(samples.astype(np.float32, copy=False), len(taper), to_samples(self.hop_ms))
-            energies = np.empty((len(windows), bands), dtype=np.float32)
-            padded = np.zeros((_BLOCK_FRAMES, 2 * (len(filters) - 1)), dtype=np.float32)
-            for start in range(0, len(windows), _BLOCK_FRAMES):
-                block = windows[start : start + _BLOCK_FRAMES]
-                np.multiply(block, taper, out=padded[: len(block), : len(taper)])
-                spectrum = np.fft.rfft(padded[: len(block)], norm="forward")
-                energies[start : start + len(block)] = (spectrum.real**2 + spectrum.imag**2) @ filters
-            streams.append(energies)
-        return np.hstack(streams)
+        samples, hop = np.ascontiguousarray(samples, np.float32), to_samples(self.hop_ms)
+        energies = np.empty((frame_count(len(samples), hop), self.dimensions), np.float32)
+        streams = ((self.window_ms, self.bands, 0), (self.short_window_ms, self.short_bands, self.bands))
+        for window_ms, bands, first_column in streams:
+            filter_spectra(samples, hop, *_analysis(to_samples(window_ms), bands, warp), energies, first_column)
+        return energies
 
 
 def compress(relative_energies: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """One convolutional network that scores three states of each phone and the boundaries between phones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -8,17 +9,17 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
-from juncture.models import convolutions
+from juncture.models import convolutions, net_scores
 from juncture.models.base import AcousticModel, SearchProblem
+from juncture.models.net_scores import STATES as STATES
 from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
 from juncture.search.lenient import DetourCosts
-from juncture.search.phone_graph import NO_WORD, PhoneGraph, is_gap
+from juncture.search.phone_graph import NO_WORD, PhoneGraph
 from juncture.search.state_graph import NO_COLUMN, StateGraph, unhurried_graph
 from juncture.settings import require_positive
 from juncture.stamps import added
 
-STATES = 3
 # The route is chosen on pairs of frames too: only the timing needs single ones.
 ROUTE_STRIDE = 2
 
@@ -27,7 +28,6 @@ _INNER_ARCS = np.array([(0, 0, 0), (1, 1, 0), (2, 2, 0), (0, 1, 0), (1, 2, 0), (
 _BLOCK_FRAMES = 2400  # their outputs stay in the processor's cache
 # A phone costs more for each step by which it is shorter than this share of its typical duration.
 _HASTE_SHARE, _HASTE_COST, _MOST_ROUTE_STATES = 0.55, 1.0, 7
-_QUIET_STEPS = 12  # a pause this long parts untranscribed speech from the words
 _UNKNOWN_DURATION = 0.06  # models of format 1 store none
 _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
 
@@ -89,6 +89,13 @@ def three_state_graph(
     )
 
 
+def _distinct(values: Ints, limit: int) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, for values under a small limit."""
+    found, places = np.flatnonzero(np.bincount(values, minlength=limit)), np.empty(limit, np.int64)
+    places[found] = np.arange(len(found))
+    return found, places[values]
+
+
 class BoundaryNetModel(AcousticModel):
     kind = "boundary_net"
     search_settings_class = SearchSettings
@@ -109,7 +116,6 @@ class BoundaryNetModel(AcousticModel):
         self.dilations, self.context_dilations, self.arrays = dilations, context_dilations, arrays
         self.durations = arrays.get("durations", np.full(len(phones), _UNKNOWN_DURATION))
         self._outputs = Outputs.lay_out(len(phones), arrays["pair_out"].shape[1])
-        self._groups = np.repeat(np.eye(3, dtype=np.float32), len(phones) * np.array([STATES, 1, 1]), axis=0)
         self._index = {phone: index for index, phone in enumerate((*phones, ANY_SOUND))}
         self._index[UNSPOKEN] = self._index.get(PAUSE, len(phones))
 
@@ -131,130 +137,110 @@ class BoundaryNetModel(AcousticModel):
         for start in range(0, count, _BLOCK_FRAMES):
             first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)
             outputs = self.run_network(features[first : stop + margin])[start - first : stop - first]
-            # Clipping keeps exp() in range, and is quicker than finding each row's largest value.
-            classes = np.clip(outputs[:, : layout.boundary], -40.0, 60.0)
-            odds = np.exp(classes)
-            totals = odds @ self._groups
-            log_totals = np.log(totals)
-            for group, part in enumerate((layout.states, layout.left, layout.right)):
-                np.subtract(classes[:, part], log_totals[:, group, None], out=heard[start:stop, part])
-            heard[start:stop, layout.boundary : -1] = outputs[:, layout.boundary :]
-            weighted = np.einsum("ts,ts->t", odds[:, layout.states], classes[:, layout.states])
-            heard[start:stop, -1] = weighted / totals[:, 0] - log_totals[:, 0]
+            rows = heard[start:stop] if heard.dtype == np.float32 else np.empty(heard[start:stop].shape, np.float32)
+            net_scores.normalise(np.ascontiguousarray(outputs, np.float32), len(self.phones), rows)
+            if rows.base is None:
+                heard[start:stop] = rows
         return heard
 
     def run_network(self, features: Floats) -> Floats:
         """The raw outputs, one row for each frame."""
-        return convolutions.run_layers(self.arrays, self.dilations, self.context_dilations, features)
+        return convolutions.run_layers(self.layers, self.dilations, self.context_dilations, features)
+
+    @cached_property
+    def layers(self) -> list[convolutions.Layer]:
+        return convolutions.make_layers(self.arrays)
 
     def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
-        heard = heard.astype(np.float32, copy=False)
         identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
+        used, places = _distinct(identities, len(self.phones) + 1)
+        lefts, rights, edge_columns = self._pairs(identities, edges)
         # The pair score tells when a boundary falls, not whether there is one, so it has no say between paths.
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
-        arcs, edge_columns = self._arc_scores(heard, identities, edges, self.search.pair_weight if is_chain else 0.0)
+        pair_weights = self._pair_weights(lefts, rights) if is_chain else np.empty((0, 0), np.float32)
+        scores = np.empty((len(heard), STATES * len(used) + len(lefts)), np.float32)
+        net_scores.frame_scores(self._rows(heard), self._weights(), used, lefts, rights, pair_weights, scores)
         if is_chain and len(heard):
             # Every path takes every arc, so offsets change nothing, except that they would mislead the beam.
-            arcs -= arcs.max(axis=0)
-        states = self._state_scores(heard)
-        graph = three_state_graph(STATES * identities, edges, states.shape[1] + edge_columns, initial, final)
-        return SearchProblem(phones, graph, np.hstack([states, arcs]))
+            net_scores.subtract_highest(scores, STATES * len(used), np.full(len(lefts), -np.inf, np.float32))
+        graph = three_state_graph(STATES * places, edges, STATES * len(used) + edge_columns, initial, final)
+        return SearchProblem(phones, graph, scores)
 
     def prepare_route(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
         identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
-        states, changes = self._in_route_steps(heard)
-        arcs, edge_columns = self._arc_scores(changes, identities, edges, 0.0)
-        arcs += self.search.phone_reward
+        lefts, rights, edge_columns = self._pairs(identities, edges)
+        reward, without_pause = float(self.search.phone_reward), self.search.detours.without_pause
+        scores = net_scores.step_scores(self._rows(heard), self._weights(), lefts, rights, reward, without_pause)
         ends = edges[:, :2].astype(int)
-        for side, quiet in enumerate(self._quiet_around(changes)):
-            beside_any_sound = np.unique(edge_columns[identities[ends[:, side]] == len(self.phones)])
-            arcs[:, beside_any_sound] -= self.search.detours.without_pause * (1 - quiet[:, None])
         # There is no boundary to hear between one kind of gap and another.
-        gaps = np.array([is_gap(node) for node in phones.nodes])
-        edge_columns = np.where(gaps[ends].all(axis=1), NO_COLUMN, states.shape[1] + edge_columns)
-        is_pause = gaps & [node.phone == PAUSE for node in phones.nodes]
-        edges[is_pause[ends[:, 1]], 2] += self.search.pause_reward
+        gaps, is_pause, is_brief = np.zeros((3, len(identities)), bool)
+        for index, node in enumerate(phones.nodes):
+            if not node.label:
+                gaps[index], is_pause[index] = node.word == NO_WORD, node.word == NO_WORD and node.phone == PAUSE
+                is_brief[index] = node.phone == UNSPOKEN or node.word != NO_WORD
+        first_pair = scores.shape[1] - len(lefts)
+        edge_columns = np.where(gaps[ends[:, 0]] & gaps[ends[:, 1]], NO_COLUMN, first_pair + edge_columns)
+        edges[:, 2] += self.search.pause_reward * is_pause[ends[:, 1]]
 
-        step = ROUTE_STRIDE * self.front_end.hop_ms / 1000
+        sizes, columns = self._route_states
+        sizes = np.where(is_brief, 1, sizes[identities])
+        graph = unhurried_graph(sizes, columns[identities], _HASTE_COST, edges, edge_columns, initial, final)
+        return SearchProblem(phones, graph, scores, ROUTE_STRIDE)
+
+    @cached_property
+    def _route_states(self) -> tuple[Ints, Ints]:
+        """For each phone and any sound, the sizes and columns that `unhurried_graph` takes."""
+        step, phones = ROUTE_STRIDE * self.front_end.hop_ms / 1000, np.arange(len(self.phones) + 1)
         sizes = np.clip(np.round(_HASTE_SHARE * np.append(self.durations, 0) / step), 1, _MOST_ROUTE_STATES).astype(int)
         if PAUSE in self._index:  # a pause has no typical duration
             sizes[self._index[PAUSE]] = STATES
-        is_brief = [node.phone == UNSPOKEN or (not node.label and node.word != NO_WORD) for node in phones.nodes]
-        sizes = np.where(is_brief, 1, sizes[identities])
-        columns = np.column_stack([STATES * identities[:, None] + np.arange(STATES), identities])
-        columns[:, -1] += STATES * (len(self.phones) + 1)
-        graph = unhurried_graph(sizes, columns, _HASTE_COST, edges, edge_columns, initial, final)
-        return SearchProblem(phones, graph, np.hstack([states, arcs]), ROUTE_STRIDE)
-
-    def _in_route_steps(self, heard: Floats) -> tuple[Floats, Floats]:
-        """Each state's score and then each phone's best, and the row of the likeliest boundary before each step."""
-        heard = heard.astype(np.float32, copy=False)
-        starts = np.arange(0, max(len(heard) - 1, min(len(heard), 1)), ROUTE_STRIDE)
-        by_frame = self._state_scores(heard)
-        states = by_frame[starts] + by_frame[np.minimum(starts + 1, len(heard) - 1)]
-        best = np.maximum(np.maximum(states[:, 0::STATES], states[:, 1::STATES]), states[:, 2::STATES])
-        before, boundary = np.maximum(starts - 1, 0), heard[:, self._outputs.boundary]
-        return np.hstack([states, best]), heard[np.where(boundary[before] > boundary[starts], before, starts)]
-
-    def _quiet_around(self, steps: Floats) -> tuple[Floats, Floats]:
-        """The chance of a pause over the moment before each step, and over the moment after."""
-        first = STATES * self._index.get(PAUSE, 0)
-        chances = np.exp(steps[:, first : first + STATES]).sum(axis=1)
-        totals = np.cumsum(np.pad(chances, (_QUIET_STEPS + 1, _QUIET_STEPS), constant_values=1.0))
-        means = (totals[_QUIET_STEPS:] - totals[:-_QUIET_STEPS]) / _QUIET_STEPS
-        return means[: len(steps)], means[_QUIET_STEPS:][: len(steps)]
+        return sizes, np.column_stack([STATES * phones[:, None] + np.arange(STATES), STATES * len(phones) + phones])
 
     def _identities(self, phones: PhoneGraph) -> Ints:
-        return np.array([self._index[node.phone] for node in phones.nodes])
+        return np.array([self._index[node.phone] for node in phones.nodes], np.int64)
 
-    def _state_scores(self, heard: Floats) -> Floats:
-        """The states of each phone, then those of any sound."""
-        scores = np.empty((len(heard), self._outputs.states.stop + STATES), dtype=np.float32)
-        np.multiply(heard[:, self._outputs.states], self.search.state_weight, out=scores[:, :-STATES])
-        scores[:, -STATES:] = self.search.state_weight * self._any_sound(heard)[:, None]
-        return scores
-
-    def _arc_scores(self, heard: Floats, identities: Ints, edges: Floats, pair_weight: float) -> tuple[Floats, Ints]:
-        """A column for each pair of phones that an edge joins, and each edge's column."""
+    def _pairs(self, identities: Ints, edges: Floats) -> tuple[Ints, Ints, Ints]:
+        """The left and right phones of the pairs that edges join, and the number of each edge's pair."""
         choices = len(self.phones) + 1
         sources, targets = edges[:, :2].T.astype(int)
-        pairs, columns = np.unique(identities[sources] * choices + identities[targets], return_inverse=True)
-        weights = self._boundary_weights(*np.divmod(pairs, choices), pair_weight)
-        return heard[:, self._outputs.left.start : -1] @ weights, columns
+        pairs, numbers = _distinct(identities[sources] * choices + identities[targets], choices**2)
+        return pairs // choices, pairs % choices, numbers
+
+    def _pair_weights(self, lefts: Ints, rights: Ints) -> Floats:
+        """A column for each pair of phones, which turns a frame's pair vector into a score. Any sound gets zeros."""
+        left, right = (
+            self.arrays[name].take(side, 0, mode="clip")
+            for name, side in (("pair_left", lefts), ("pair_right", rights))
+        )
+        factors = self.search.pair_weight * (np.maximum(lefts, rights) < len(self.phones))
+        return np.ascontiguousarray(factors * (np.maximum(left + right, 0) @ self.arrays["pair_out"]).T, np.float32)
+
+    def _weights(self) -> net_scores.Weights:
+        search = self.search
+        factors = (search.state_weight, search.boundary_weight, search.side_weight, search.any_sound_margin)
+        return net_scores.Weights(len(self.phones), self._index.get(PAUSE, -1), *map(float, factors))
+
+    def _rows(self, heard: Floats) -> Floats:
+        """As compiled code needs them. It checks nothing itself."""
+        if heard.shape[1:] != (self._outputs.pair.stop + 1,):
+            raise ValueError("these rows are not what this model's `listen` gives")
+        return np.ascontiguousarray(heard, np.float32)
 
     def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
         identities = np.repeat([self._index[phone] for phone in phones], lengths)
         known = identities < len(self.phones)
-        columns = STATES * np.where(known, identities, 0)[:, None] + np.arange(STATES)
-        best_state = np.take_along_axis(heard, columns, axis=1).max(axis=1)
-        return np.where(known, best_state - heard[:, -1], 0.0).astype(np.float32)
+        frames, columns = np.arange(len(heard)), STATES * np.where(known, identities, 0)
+        first, middle, last = (heard[frames, columns + state] for state in range(STATES))
+        return np.where(known, np.maximum(np.maximum(first, middle), last) - heard[:, -1], 0.0).astype(np.float32)
 
     def phone_posteriors(self, heard: Floats) -> tuple[Floats, Floats]:
         """By frame: the log posterior of each phone's best state, and the one that the network expects."""
-        first, middle, last = (heard[:, state : self._outputs.states.stop : STATES] for state in range(STATES))
-        best = np.maximum(first, middle)
-        return np.maximum(best, last, out=best), heard[:, -1].astype(np.float32)
-
-    def _any_sound(self, heard: Floats) -> Floats:
-        expected = heard[:, -1] - self.search.any_sound_margin
-        if PAUSE not in self._index:
-            return expected
-        # Silence inside it costs only a little more than a pause does.
-        first = STATES * self._index[PAUSE]
-        return np.maximum(expected, heard[:, first : first + STATES].max(axis=1) - 0.05)
-
-    def _boundary_weights(self, left: Ints, right: Ints, pair_weight: float) -> Floats:
-        """For each pair of phones, the weights that turn a frame's boundary outputs into one arc score."""
-        count, layout = len(self.phones), self._outputs
-        weights = np.zeros((layout.pair.stop, len(left)), dtype=np.float32)
-        weights[layout.boundary] = self.search.boundary_weight
-        for part, side in ((layout.left, left), (layout.right, right)):
-            known = np.flatnonzero(side < count)
-            weights[part.start + side[known], known] = self.search.side_weight
-        known = np.flatnonzero((left < count) & (right < count) & bool(pair_weight))
-        joint = np.maximum(self.arrays["pair_left"][left[known]] + self.arrays["pair_right"][right[known]], 0)
-        weights[layout.pair, known] = pair_weight * (joint @ self.arrays["pair_out"]).T
-        return weights[layout.left.start :]
+        best = np.empty((len(heard), len(self.phones)), heard.dtype)
+        for start in range(0, len(heard), _BLOCK_FRAMES):
+            rows = self._rows(heard[start : start + _BLOCK_FRAMES])
+            net_scores.best_states(rows, block := np.empty((len(rows), len(self.phones)), np.float32))
+            best[start : start + len(rows)] = block
+        return best, heard[:, -1].astype(np.float32)
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         return {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}, dict(self.arrays)

@@ -1,14 +1,19 @@
-"""The boundary network's layers in numpy. Arrays have a row for each step of time."""
+"""The boundary network's layers. Arrays have a row for each step of time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.models import whole_numbers
 
 # The layers work on pairs of frames, which halves their cost; the outputs are for single frames again.
 FRAMES_PER_STEP = 2
 FRAMES_PER_CONTEXT_STEP = 8
+
+# From inputs, a dilation and a floor to outputs.
+Layer = Callable[[Floats, int, float], Floats]
 
 
 def reach(dilations: Sequence[int], context_dilations: Sequence[int]) -> int:
@@ -17,31 +22,39 @@ def reach(dilations: Sequence[int], context_dilations: Sequence[int]) -> int:
     return FRAMES_PER_CONTEXT_STEP * (fine_steps + sum(context_dilations) + 1)
 
 
+def make_layers(arrays: Mapping[str, Floats], in_floats: bool = False) -> list[Layer]:
+    """Those that are numbered, then the output layer. They work in whole numbers where that is quicker."""
+    count = sum(name.startswith("weight_") for name in arrays)
+    parts = [(arrays[f"weight_{number}"], arrays[f"bias_{number}"]) for number in range(count)]
+    parts.append((arrays["output_weight"][None], arrays["output_bias"]))
+    # Rounding would hide what is not a number, which the search must see in order to refuse it.
+    if in_floats or not whole_numbers.is_supported() or not all(np.isfinite(x).all() for part in parts for x in part):
+        return [partial(_float_layer, *part) for part in parts]
+    return [whole_numbers.WholeLayer(*part) for part in parts]
+
+
 def run_layers(
-    arrays: Mapping[str, Floats], dilations: Sequence[int], context_dilations: Sequence[int], features: Floats
+    layers: Sequence[Layer], dilations: Sequence[int], context_dilations: Sequence[int], features: Floats
 ) -> Floats:
     """The context layers are numbered after the others, and branch off half way through them."""
     group = FRAMES_PER_CONTEXT_STEP if context_dilations else FRAMES_PER_STEP
-    padded = np.pad(features, [(0, -len(features) % group), (0, 0)], mode="edge")
+    padded = np.concatenate([features, *[features[-1:]] * (-len(features) % group)])
     hidden, count = padded.reshape(-1, FRAMES_PER_STEP * features.shape[1]), len(dilations)
     for number, dilation in enumerate(dilations):
-        change = _layer(arrays, number, hidden, dilation)
+        change = layers[number](hidden, dilation, 0.0)
         hidden = np.add(change, hidden, out=change) if number else change
         if context_dilations and number == (count - 1) // 2:
-            coarse = _layer(arrays, count, hidden.reshape(len(padded) // group, -1))
+            coarse = layers[count](hidden.reshape(len(padded) // group, -1), 0, 0.0)
             for inner, inner_dilation in enumerate(context_dilations, count + 1):
-                coarse += _layer(arrays, inner, coarse, inner_dilation)
-            hidden += _layer(arrays, count + 1 + len(context_dilations), coarse).reshape(hidden.shape)
-    outputs = hidden @ arrays["output_weight"]
-    outputs += arrays["output_bias"]
-    return outputs.reshape(len(padded), -1)[: len(features)]
+                coarse += layers[inner](coarse, inner_dilation, 0.0)
+            hidden += layers[-2](coarse, 0, 0.0).reshape(hidden.shape)
+    return layers[-1](hidden, 0, -np.inf).reshape(len(padded), -1)[: len(features)]
 
 
-def _layer(arrays: Mapping[str, Floats], number: int, hidden: Floats, dilation: int = 0) -> Floats:
-    taps = arrays[f"weight_{number}"]
+def _float_layer(taps: Floats, bias: Floats, hidden: Floats, dilation: int, floor: float) -> Floats:
     total = hidden @ taps[len(taps) // 2]
     if dilation:
         total[dilation:] += hidden[:-dilation] @ taps[0]
         total[:-dilation] += hidden[dilation:] @ taps[2]
-    total += arrays[f"bias_{number}"]
-    return np.maximum(total, 0, out=total)
+    total += bias
+    return np.maximum(total, floor, out=total)

@@ -1,12 +1,9 @@
 """What a boundary network hears when it is told nothing: any phone after any other."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from juncture.arrays import Floats, Ints
-from juncture.search.decode import viterbi
-from juncture.search.state_graph import NO_COLUMN, StateGraph
+from juncture.compiling import kernel
 
 _STEP_FRAMES = 4
 _BLOCK_STEPS = 5000
@@ -15,16 +12,29 @@ _CHANGE_COST = 12.0
 
 def free_phones(by_phone: Floats) -> Ints:
     """The phone of each frame, from each phone's log posterior in it."""
-    steps = np.add.reduceat(by_phone, np.arange(0, len(by_phone), _STEP_FRAMES), axis=0, dtype=np.float32)
-    loop = _loop(by_phone.shape[1])
-    blocks = (steps[start : start + _BLOCK_STEPS] for start in range(0, len(steps), _BLOCK_STEPS))
-    path = np.concatenate([viterbi(loop, block).states for block in blocks])
-    return np.repeat(path, _STEP_FRAMES)[: len(by_phone)]
+    phones, size = np.empty(len(by_phone), np.int64), _STEP_FRAMES * _BLOCK_STEPS
+    for start in range(0, len(by_phone), size):
+        block = np.ascontiguousarray(by_phone[start : start + size], np.float32)
+        steps = -(-len(block) // _STEP_FRAMES)
+        totals, leaders = np.zeros((steps + 1, block.shape[1])), np.zeros(steps + 1, np.int64)
+        _best_path(block, totals, leaders, phones[start : start + size])
+    return phones
 
 
-@lru_cache(maxsize=4)
-def _loop(count: int) -> StateGraph:
-    phones, ends = np.arange(count), np.zeros(count)
-    source, target = np.divmod(np.arange(count**2), count)
-    weight = np.where(source == target, 0.0, -_CHANGE_COST)
-    return StateGraph(phones, phones, ends, ends, source, target, weight, np.full(count**2, NO_COLUMN))
+@kernel
+def _best_path(scores: Floats, totals: Floats, leaders: Ints, path: Ints) -> None:
+    """Every change costs the same, so a phone follows itself or the leader. The search would try every pair."""
+    for step in range(1, len(totals)):
+        before, now = totals[step - 1], totals[step]
+        changed = before[leaders[step - 1]] - _CHANGE_COST
+        for phone in range(len(now)):
+            now[phone] = max(before[phone], changed)
+        for frame in range((step - 1) * _STEP_FRAMES, min(step * _STEP_FRAMES, len(scores))):
+            for phone in range(len(now)):
+                now[phone] += scores[frame, phone]
+        leaders[step] = np.argmax(now)
+    phone = leaders[-1]
+    for step in range(len(totals) - 1, 0, -1):
+        path[(step - 1) * _STEP_FRAMES : step * _STEP_FRAMES] = phone
+        if totals[step - 1, phone] < totals[step - 1, leaders[step - 1]] - _CHANGE_COST:
+            phone = leaders[step - 1]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from juncture.arrays import Floats, Ints
+from juncture.compiling import kernel
 from juncture.search.decode import Posteriors
 from juncture.search.state_graph import BETWEEN_PHONES, StateGraph
 
@@ -31,19 +32,18 @@ class BoundaryPosteriors:
             if not arcs.any():
                 break
             position[graph.target[arcs]] = np.floor(position[graph.source[arcs]]) + 0.5
-        frame_count, size = posteriors.frame[-1] + 1, node_count * (posteriors.frame[-1] + 1)
-        occupancy = np.zeros(size)
-        for side in (np.floor, np.ceil):
-            node = side(position).astype(np.int64)[posteriors.state]
-            occupancy += np.bincount(node * frame_count + posteriors.frame, posteriors.probability / 2, size)
+        if position.max() > node_count - 1:
+            raise ValueError("the graph has more nodes than were counted")
+        occupancy = np.zeros((node_count, posteriors.frame[-1] + 1))
+        _pass_boundaries(position[posteriors.state], posteriors.frame, posteriors.probability, occupancy)
         # _passed[k, t]: the chance that boundary k has fallen by the middle of frame t.
-        self._passed = 1 - np.cumsum(occupancy.reshape(node_count, frame_count)[:-1], axis=0)
+        self._passed = occupancy[:-1]
         self._boundaries = np.arange(node_count - 1)
 
     def quantile(self, level: float) -> Floats:
-        after = np.maximum(np.argmax(self._passed >= level, axis=1), 1)
-        low, high = self._passed[self._boundaries, after - 1], self._passed[self._boundaries, after]
-        return after - 0.5 + np.clip((level - low) / np.maximum(high - low, 1e-12), 0, 1)
+        times = np.empty(len(self._passed))
+        _quantiles(self._passed, float(level), times)
+        return times
 
     def mass_within(self, times: Floats, reach: float) -> Floats:
         return np.clip(self._passed_by(times + reach) - self._passed_by(times - reach), 0, 1)
@@ -54,3 +54,26 @@ class BoundaryPosteriors:
         before = position.astype(np.int64)
         low, high = self._passed[self._boundaries, before], self._passed[self._boundaries, np.minimum(before + 1, last)]
         return low + (position - before) * (high - low)
+
+
+@kernel
+def _pass_boundaries(positions: Floats, frames: Ints, probabilities: Floats, passed: Floats) -> None:
+    """`passed` arrives as zeros, and leaves with the chance that each frame lies beyond each node."""
+    for cell in range(len(frames)):
+        passed[int(np.floor(positions[cell])), frames[cell]] += probabilities[cell] / 2
+        passed[int(np.ceil(positions[cell])), frames[cell]] += probabilities[cell] / 2
+    for node in range(len(passed)):
+        for frame in range(passed.shape[1]):
+            passed[node, frame] = (passed[node - 1, frame] if node else 1.0) - passed[node, frame]
+
+
+@kernel
+def _quantiles(passed: Floats, level: float, times: Floats) -> None:
+    for boundary in range(len(passed)):
+        row = passed[boundary]
+        after, last = min(1, len(row) - 1), len(row) - 1
+        while after < last:  # the chance only rises
+            middle = (after + last) // 2
+            after, last = (after, middle) if row[middle] >= level else (middle + 1, last)
+        share = (level - row[after - 1]) / max(row[after] - row[after - 1], 1e-12)
+        times[boundary] = after - 0.5 + min(max(share, 0.0), 1.0)

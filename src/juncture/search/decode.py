@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from juncture.arrays import Bools, Floats, Ints
+from juncture.arrays import Floats, Ints
 from juncture.errors import AlignmentError
 from juncture.search import kernels
-from juncture.search.state_graph import NO_COLUMN, StateGraph
+from juncture.search.state_graph import StateGraph
+
+_LEAST_POSTERIOR = 1e-10
 
 
 class NoPathError(AlignmentError):
@@ -52,9 +54,10 @@ def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by
     columns = np.zeros(scores.shape if by_column else (0, 0), dtype=np.float32)
     arc_counts = np.empty(len(arc_order))
     arc_counts[arc_order] = kernels.backward(packed, scores, cells, offset, low, occupancy, columns)
-    kept = np.flatnonzero(occupancy > 1e-10)
-    frame = np.searchsorted(offset, kept, side="right") - 1
-    return Posteriors(log_likelihood, frame, low[frame] + kept - offset[frame], occupancy[kept], arc_counts, columns)
+    count = np.count_nonzero(occupancy > _LEAST_POSTERIOR)
+    frame, state, probability = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    kernels.gather(occupancy, _LEAST_POSTERIOR, offset, low, frame, state, probability)
+    return Posteriors(log_likelihood, frame, state, probability, arc_counts, columns)
 
 
 def _forward(
@@ -76,28 +79,27 @@ def _forward(
 
 
 def _pack(graph: StateGraph) -> tuple[kernels.PackedGraph, Ints]:
-    count = graph.state_count
-    order = np.argsort(graph.target, kind="stable")
-    lowest, highest = np.full(count, count), np.full(count, -1)
-    np.minimum.at(lowest, graph.source, graph.target)
-    np.maximum.at(highest, graph.source, graph.target)
-
-    def whole(values: Ints) -> Ints:
-        return np.array(values, dtype=np.uint32)
-
-    def real(values: Floats | Bools) -> Floats:
-        return np.array(values, dtype=np.float64)
-
+    states, arcs = graph.state_count, len(graph.source)
+    if {len(graph.initial), len(graph.final)} != {states} or {
+        *map(len, (graph.target, graph.weight, graph.arc_column))
+    } != {arcs}:
+        raise ValueError("the graph's arrays differ in length")
     packed = kernels.PackedGraph(
-        column=whole(graph.column),
-        initial=real(graph.initial),
-        final=real(graph.final),
-        first_arc=whole(np.searchsorted(graph.target[order], np.arange(count + 1))),
-        source=whole(graph.source[order]),
-        weight=real(graph.weight[order]),
-        arc_column=whole(np.maximum(graph.arc_column[order], 0)),
-        arc_factor=real(graph.arc_column[order] != NO_COLUMN),
-        lowest_from=np.minimum.accumulate(lowest[::-1])[::-1].astype(np.int64),
-        highest_from=np.maximum.accumulate(highest).astype(np.int64),
+        column=np.array(graph.column, np.uint32),
+        initial=np.ascontiguousarray(graph.initial, np.float64),
+        final=np.ascontiguousarray(graph.final, np.float64),
+        first_arc=np.empty(states + 1, np.uint32),
+        source=np.empty(arcs, np.uint32),
+        weight=np.empty(arcs),
+        arc_column=np.empty(arcs, np.uint32),
+        arc_factor=np.empty(arcs),
+        lowest_from=np.empty(states, np.int64),
+        highest_from=np.empty(states, np.int64),
     )
+    source, target, column = (
+        np.ascontiguousarray(each, np.int64) for each in (graph.source, graph.target, graph.arc_column)
+    )
+    order = np.empty(arcs, np.int64)
+    if kernels.pack_arcs(source, target, np.ascontiguousarray(graph.weight, np.float64), column, packed, order):
+        raise ValueError("an arc of the graph names a state that is not there")
     return packed, order

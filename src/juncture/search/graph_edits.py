@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from itertools import pairwise
-from operator import itemgetter
 
-from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
+import numpy as np
+
+from juncture.search.phone_graph import NO_WORD, FinishedGraph, PhoneGraph, PhoneNode
 
 _MOST_NODES_IN_A_WORD = 400
 
@@ -14,8 +15,10 @@ class CutGraph:
 
     def __init__(self, graph: PhoneGraph) -> None:
         self.graph = graph
-        self._by_target = sorted(graph.edges, key=itemgetter(1))
-        self._longest_edge = max((target - source for source, target, _ in graph.edges), default=0)
+        edges = graph.edge_array()
+        self._by_target = edges[np.argsort(edges[:, 1], kind="stable")]
+        self._targets = self._by_target[:, 1].copy()
+        self._longest_edge = (edges[:, 1] - edges[:, 0]).max(initial=0)
         word_ends = {node.word: index + 1 for index, node in enumerate(graph.nodes) if node.word != NO_WORD}
         self.cuts = [0]
         for start, stop in pairwise([0, *sorted(word_ends.values())[:-1], len(graph.nodes)]):
@@ -39,20 +42,19 @@ class CutGraph:
             for cut in range(first_cut, last_cut)
             for phone, label, word, unit, _ in self.graph.nodes[self.cuts[cut] : self.cuts[cut + 1]]
         ]
-        piece = PhoneGraph(nodes, phones_given=self.graph.phones_given)
-        piece.initial = {node - start: weight for node, weight in self.graph.initial.items() if start <= node < stop}
-        piece.final = {node - start: weight for node, weight in self.graph.final.items() if start <= node < stop}
-        nearby = slice(
-            *(bisect_left(self._by_target, end, key=itemgetter(1)) for end in (start, stop + self._longest_edge))
+        initial, final = (
+            {node - start: weight for node, weight in ends.items() if start <= node < stop}
+            for ends in (self.graph.initial, self.graph.final)
         )
-        for source, target, weight in self._by_target[nearby]:
-            if start <= source and target < stop:
-                piece.edges.append((source - start, target - start, weight))
-            elif target < stop:
-                piece.initial[target - start] = max(weight, piece.initial.get(target - start, weight))
-            elif start <= source < stop:
-                piece.final[source - start] = 0.0
-        return piece
+        nearby = self._by_target[slice(*np.searchsorted(self._targets, (start, stop + self._longest_edge)))]
+        edges = nearby - (start, start, 0)
+        is_inside = (edges[:, 0] >= 0) & (edges[:, 1] < len(nodes))
+        for source, target, weight in edges[~is_inside].tolist():
+            if target < len(nodes):
+                initial[int(target)] = max(weight, initial.get(int(target), weight))
+            elif 0 <= source < len(nodes):
+                final[int(source)] = 0.0
+        return FinishedGraph(nodes, edges.compress(is_inside, axis=0), initial, final, self.graph.phones_given)
 
     def _is_between_units(self, index: int) -> bool:
         before, after = self.graph.nodes[index - 1 : index + 1]

@@ -1,15 +1,21 @@
 """Detours that let a path leave its transcript: for speech that was not written, and words that were not said."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from itertools import pairwise
 
+import numpy as np
+
+from juncture.arrays import Bools, Floats, Ints
 from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
-from juncture.search.phone_graph import NO_WORD, Exit, PhoneGraph, PhoneNode, is_gap
+from juncture.search.phone_graph import NO_WORD, FinishedGraph, PhoneGraph, PhoneNode
 from juncture.settings import require_positive
 
 SHORT_HOP = 8  # parts; a longer one widens the band of states that every frame must visit
+_START = -1  # as the source of an edge
+
+# Edges, as sources, targets and weights.
+_Edges = tuple[Ints, Ints, Floats | float]
 
 
 @dataclass(frozen=True)
@@ -36,72 +42,110 @@ def with_detours(graph: PhoneGraph, costs: DetourCosts, longest_hop: int = SHORT
     went through. Such nodes lead to later ones in hops of 1, 2, 4 and so on, so many words take few frames.
     A pause may also come between any two phones of a word.
     """
-    first_part, last_part = graph.nodes[0].part, graph.nodes[-1].part
-    ways_in: list[list[Exit]] = [[] for _ in graph.nodes]
-    # By part: the nodes that end the part before it, and the weights of those that start it.
-    leaving: dict[int, dict[int | None, float]] = defaultdict(dict)
-    entering: dict[int, float] = dict(graph.initial)
-    for target, weight in graph.initial.items():
-        ways_in[target].append((None, weight))
-    for source, target, weight in graph.edges:
-        ways_in[target].append((source, weight))
-        if (part := graph.nodes[source].part) != graph.nodes[target].part:
-            leaving[part + 1][source] = 0.0
-            entering[target] = max(weight, entering.get(target, weight))
-    leaving[first_part][None] = 0.0
-    leaving[last_part + 1].update({end: weight for end, weight in graph.final.items() if not is_gap(graph.nodes[end])})
+    phones, labels, *numbers = zip(*graph.nodes, strict=True)
+    word, unit, part = np.array(numbers)
+    first_part, part = graph.nodes[0].part, part - part[0]
+    is_gap = np.array([not label for label in labels]) & (word == NO_WORD)
+    table, (initial, final) = graph.edge_array(), graph.end_arrays()
+    (source, target), weight = table[:, :2].T.astype(int), table[:, 2]
 
-    wider = PhoneGraph(phones_given=graph.phones_given)
-    moved: dict[int | None, int | None] = {None: None}
-    hops: dict[int, list[Exit]] = defaultdict(list)
+    # Gap k lies before part k. New nodes are numbered after the old ones, and all are put in order at the end.
+    gaps = np.arange(part[-1] + 2)
+    unspoken, any_sound = len(phones) + gaps, len(phones) + len(gaps) + gaps
+    crosses = part[source] != part[target]
+    # The nodes that lead to a gap, and those that follow one. A detour takes in the silence around it.
+    ending, last = np.flatnonzero(np.bincount(source[crosses])), np.flatnonzero(np.isfinite(final) & ~is_gap)
+    spoken = np.concatenate([[_START], ending, last])
+    gap_after = np.concatenate([[0], part[ending] + 1, np.full(len(last), gaps[-1])])
+    leaving = np.concatenate([np.zeros(1 + len(ending)), final[last]])
+    entering = initial.copy()
+    np.maximum.at(entering, target[crosses], weight[crosses])
+    starting, first = np.flatnonzero(np.isfinite(entering) & ~is_gap), np.flatnonzero(np.isfinite(initial))
 
-    def renumbered(exits: Sequence[Exit]) -> list[Exit]:
-        return [(moved[source], weight) for source, weight in exits]
-
-    def add_gap(part: int, allows_any_sound: bool) -> list[Exit]:
-        spoken = renumbered(list(leaving[part].items()))
-        skipped = wider.add(PhoneNode(UNSPOKEN, "", part=part), hops.pop(part)) if part in hops else []
-        hops[part + 1] += _less(spoken, costs.unspoken + costs.each_unspoken_word)
-        for length in (1 << power for power in range(longest_hop.bit_length())):
-            hops[part + length] += _less(skipped, length * costs.each_unspoken_word)
-        if not allows_any_sound:
-            return skipped
-        ways = spoken + _less(skipped, costs.replaced)
-        return skipped + wider.add(PhoneNode(ANY_SOUND, "", part=part), ways, -costs.untranscribed)
-
-    # A pause that the transcript gives at one of its ends is all that lies there.
-    opens, closes = (
-        not all(_is_given_pause(graph.nodes[end]) for end in ends) for ends in (graph.initial, graph.final)
+    is_silent = np.array([phone in (PAUSE, ANY_SOUND) for phone in phones])
+    may_pause = _may_pause(source, target, word, unit, is_silent)
+    paused, into_pauses, out_of_pauses = _pauses(
+        source[may_pause], target[may_pause], weight[may_pause], any_sound[-1] + 1
     )
-    gap: list[Exit] = []
-    pauses: dict[tuple[int | None, ...], list[Exit]] = {}
-    for index, node in enumerate(graph.nodes):
-        if index == 0 or node.part != graph.nodes[index - 1].part:
-            gap = add_gap(node.part, opens or index > 0)
-        ways = renumbered(ways_in[index])
-        if index in entering and not is_gap(node):  # a detour takes in the silence around it
-            ways += _less(gap, -entering[index])
-        inside = [way for way in ways_in[index] if way[0] is not None and _may_pause(graph.nodes[way[0]], node)]
-        if inside:
-            sources = tuple(moved[source] for source, _ in inside)
-            if sources not in pauses:
-                pause = PhoneNode(PAUSE, "", node.word, part=node.part)
-                pauses[sources] = wider.add(pause, [(source, -costs.pause_in_word) for source in sources])
-            ways += _less(pauses[sources], -max(weight for _, weight in inside))
-        moved[index] = wider.add(node, ways)[0][0]
-    gap = add_gap(last_part + 1, closes)
-    return wider.finish(renumbered(list(graph.final.items())) + gap)
+    has_next, skip = gap_after < gaps[-1], costs.each_unspoken_word
+    hops = [1 << power for power in range(longest_hop.bit_length())]
+    edges: list[_Edges] = [
+        (np.full(len(first), _START), first, initial[first]),
+        (source, target, weight),
+        (spoken[has_next], unspoken[gap_after[has_next] + 1], leaving[has_next] - (costs.unspoken + skip)),
+        *((unspoken[:-hop], unspoken[hop:], -hop * skip) for hop in reversed(hops)),
+        (spoken, any_sound[gap_after], leaving - costs.untranscribed),
+        (unspoken, any_sound, -costs.replaced - costs.untranscribed),
+        (unspoken[part[starting]], starting, entering[starting]),
+        (any_sound[part[starting]], starting, entering[starting]),
+        (*into_pauses, -costs.pause_in_word),
+        out_of_pauses,
+    ]
+    nodes = [
+        *graph.nodes,
+        *(
+            PhoneNode(phone, "", NO_WORD, -1, first_part + gap)
+            for phone in (UNSPOKEN, ANY_SOUND)
+            for gap in range(len(gaps))
+        ),
+        *(PhoneNode(PAUSE, "", node.word, -1, node.part) for node in map(graph.nodes.__getitem__, paused.tolist())),
+    ]
+    # Each new node stands just before an old one.
+    gap_places = np.searchsorted(part, gaps)
+    places = np.concatenate([np.arange(len(phones)), gap_places - 0.75, gap_places - 0.5, paused - 0.25])
+    # A pause that the transcript gives at one of its ends is all that lies there.
+    closed = [
+        gap
+        for gap, ends in ((0, graph.initial), (-1, graph.final))
+        if all(_is_given_pause(graph.nodes[end]) for end in ends)
+    ]
+    places[[unspoken[0], *any_sound[closed]]] = np.inf
+    ends = graph.final | {int(unspoken[-1]): 0.0, int(any_sound[-1]): 0.0}
+    return _in_order(nodes, places, edges, ends, graph.phones_given)
 
 
-def _less(exits: Sequence[Exit], cost: float) -> list[Exit]:
-    return [(source, weight - cost) for source, weight in exits]
+def _may_pause(source: Ints, target: Ints, word: Ints, unit: Ints, is_silent: Bools) -> Bools:
+    """Inside a word, but not inside what is shown as one phone."""
+    is_one_phone = (unit[source] >= 0) & (unit[source] == unit[target])
+    is_one_word = (word[source] == word[target]) & (word[source] != NO_WORD)
+    return is_one_word & ~(is_one_phone | is_silent[source] | is_silent[target])
 
 
-def _may_pause(before: PhoneNode, after: PhoneNode) -> bool:
-    """Not inside what is shown as one phone."""
-    is_one_phone = before.unit >= 0 and before.unit == after.unit
-    is_silent = {before.phone, after.phone} & {PAUSE, ANY_SOUND}
-    return before.word == after.word != NO_WORD and not is_one_phone and not is_silent
+def _pauses(source: Ints, target: Ints, weight: Floats, first_number: int) -> tuple[Ints, tuple[Ints, Ints], _Edges]:
+    """Pauses on these edges: the node that each comes before, the edges into them, and the edges out of them.
+
+    Nodes that follow the very same nodes share one.
+    """
+    order = np.argsort(target, kind="stable")
+    source, target, weight = source[order], target[order], weight[order]
+    starts = np.flatnonzero(np.diff(target, prepend=-1))
+    sources, numbers = tuple(source.tolist()), dict[tuple[int, ...], int]()
+    spans = pairwise([*starts.tolist(), len(sources)])
+    pause = np.array([numbers.setdefault(sources[start:stop], len(numbers)) for start, stop in spans], int)
+    before = target[starts[np.unique(pause, return_index=True)[1]]]
+    ways_in = np.array([node for own in numbers for node in own], int)
+    entered = np.repeat(first_number + np.arange(len(numbers)), np.array([len(own) for own in numbers], int))
+    return before, (ways_in, entered), (first_number + pause, target[starts], np.maximum.reduceat(weight, starts))
+
+
+def _in_order(
+    nodes: list[PhoneNode], places: Floats, edges: list[_Edges], final: dict[int, float], phones_given: bool
+) -> PhoneGraph:
+    """The graph with its nodes sorted by their places. Those at infinity are left out, with their edges."""
+    order = np.argsort(places, kind="stable")[: np.count_nonzero(np.isfinite(places))]
+    moved = np.full(len(nodes) + 1, np.nan)
+    moved[order], moved[_START] = np.arange(len(order)), _START
+    source, target = (moved[np.concatenate([each[end] for each in edges])] for end in (0, 1))
+    weight = np.concatenate([own if isinstance(own, np.ndarray) else np.full(len(ends), own) for ends, _, own in edges])
+    is_kept = target >= 0
+    opening = is_kept & (source == _START)
+    return FinishedGraph(
+        [nodes[index] for index in order.tolist()],
+        np.column_stack([source, target, weight]).compress(is_kept & (source >= 0), axis=0),
+        dict(zip(target[opening].astype(int).tolist(), weight[opening].tolist(), strict=True)),
+        {int(moved[node]): own for node, own in final.items() if moved[node] >= 0},
+        phones_given,
+    )
 
 
 def _is_given_pause(node: PhoneNode) -> bool:

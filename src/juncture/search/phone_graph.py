@@ -1,7 +1,9 @@
 """What may have been said, as a graph of phones. A model turns it into a graph of states."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +63,9 @@ class PhoneGraph:
         return self
 
     def edge_array(self) -> Floats:
-        return np.array(self.edges, dtype=np.float64).reshape(-1, 3)
+        """A row of source, target and weight for each edge."""
+        values = itertools.chain.from_iterable(self.edges)
+        return np.fromiter(values, np.float64, 3 * len(self.edges)).reshape(-1, 3)
 
     def end_arrays(self) -> Floats:
         """The initial and the final weight of every node."""
@@ -109,13 +113,36 @@ class PhoneGraph:
         return split, contexts
 
 
+class FinishedGraph(PhoneGraph):
+    """A graph to which nothing is added. Its edges stay in an array, unless they are asked for one by one."""
+
+    def __init__(
+        self,
+        nodes: list[PhoneNode],
+        edges: Floats,
+        initial: dict[int, float],
+        final: dict[int, float],
+        phones_given: bool,
+    ) -> None:
+        self.nodes, self.initial, self.final, self.phones_given = nodes, initial, final, phones_given
+        self.droppable = {}
+        self._edges = np.asarray(edges, np.float64).reshape(-1, 3)
+
+    @cached_property
+    def edges(self) -> list[tuple[int, int, float]]:  # type: ignore[override]
+        return [(int(source), int(target), weight) for source, target, weight in self._edges.tolist()]
+
+    def edge_array(self) -> Floats:
+        return self._edges.copy()
+
+
 def chain(nodes: Iterable[PhoneNode]) -> PhoneGraph:
     """The graph with one path."""
-    graph = PhoneGraph()
-    exits: Sequence[Exit] = START
-    for node in nodes:
-        exits = graph.add(node, exits)
-    return graph.finish(exits)
+    graph = PhoneGraph(list(nodes))
+    if count := len(graph.nodes):
+        graph.edges = [(index - 1, index, 0.0) for index in range(1, count)]
+        graph.initial, graph.final = {0: 0.0}, {count - 1: 0.0}
+    return graph
 
 
 def phone_nodes(tokens: Iterable[str]) -> list[PhoneNode]:

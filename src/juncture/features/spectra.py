@@ -1,0 +1,142 @@
+"""Filtered power spectra of many frames at once.
+
+numpy transforms one frame after another. Here the frames of a block lie side by side, so each step of the transform
+is done on a vector of them, which is several times quicker.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from juncture.arrays import Floats, Ints
+from juncture.compiling import kernel
+
+_FRAMES = 64  # in a block
+
+
+def filter_spectra(samples: Floats, hop: int, taper: Floats, filters: Floats, bands: Floats, first_column: int) -> None:
+    """Put `abs(rfft(frames(samples) * taper, norm="forward")) ** 2 @ filters` in `bands`, from a column on.
+
+    All are float32. The rows of `filters` tell the size of the transform, which is a power of two.
+    """
+    half = len(filters) - 1
+    if not len(samples) or half < 1 or len(taper) > 2 * half or first_column + filters.shape[1] > bands.shape[1]:
+        raise ValueError("there are no samples, or the taper, filters and bands do not fit each other")
+    scaled = np.zeros(2 * half, np.float32)
+    scaled[: len(taper)] = taper / (4 * half)
+    stretch = np.zeros(_FRAMES * hop + 2 * half, np.float32)
+    real, imaginary, sums = (np.empty((rows, _FRAMES), np.float32) for rows in (half, half, filters.shape[1] + 1))
+    work = (stretch, real, imaginary, real.ravel(), imaginary.ravel(), sums)
+    _filter_spectra(samples, hop, len(taper), scaled, *_tables(half), filters, work, bands, first_column)
+
+
+@cache
+def _tables(half: int) -> tuple[Floats, Ints]:
+    """The cosine and sine of each bin's angle, and each index with its bits reversed."""
+    angles, bits = -np.pi * np.arange(half + 1) / half, half.bit_length() - 1
+    reversed_bits = np.array([int(f"{index:0{bits}b}"[::-1], 2) for index in range(half)])
+    return np.column_stack([np.cos(angles), np.sin(angles)]).astype(np.float32), reversed_bits
+
+
+@kernel
+def _filter_spectra(
+    samples: Floats,
+    hop: int,
+    window: int,
+    taper: Floats,
+    turns: Floats,
+    reversed_bits: Ints,
+    filters: Floats,
+    work: tuple[Floats, ...],
+    bands: Floats,
+    first_column: int,
+) -> None:
+    stretch, real, imaginary, flat_real, flat_imaginary, sums = work
+    half, frames = real.shape
+    for first in range(0, len(bands), frames):
+        _mirrored(samples, first * hop + hop // 2 - window // 2, stretch)
+        # Even samples as the real part and odd ones as the imaginary make a transform of half the size.
+        for pair in range(half):
+            _tapered(stretch[2 * pair :], hop, taper[2 * pair], real[pair])
+            _tapered(stretch[2 * pair + 1 :], hop, taper[2 * pair + 1], imaginary[pair])
+        _transform(flat_real, flat_imaginary, turns, reversed_bits)
+        sums[:] = 0
+        power = sums[-1]
+        for line in range(half + 1):
+            here, there = reversed_bits[line % half], reversed_bits[(half - line) % half]
+            _power(real[here], imaginary[here], real[there], imaginary[there], turns[line, 0], turns[line, 1], power)
+            for band in range(filters.shape[1]):
+                weight = filters[line, band]
+                if weight != 0:
+                    for frame in range(frames):
+                        sums[band, frame] += weight * power[frame]
+        for frame in range(min(frames, len(bands) - first)):
+            row = bands[first + frame, first_column:]
+            for band in range(filters.shape[1]):
+                row[band] = sums[band, frame]
+
+
+@kernel
+def _mirrored(samples: Floats, start: int, stretch: Floats) -> None:
+    if 0 <= start <= len(samples) - len(stretch):
+        inside = samples[start:]
+        for place in range(len(stretch)):
+            stretch[place] = inside[place]
+        return
+    for place in range(len(stretch)):
+        index = start + place
+        while not 0 <= index < len(samples):
+            index = -1 - index if index < 0 else 2 * len(samples) - 1 - index
+        stretch[place] = samples[index]
+
+
+@kernel
+def _tapered(stretch: Floats, hop: int, weight: float, row: Floats) -> None:
+    """One sample of each frame."""
+    if weight == 0:
+        row[:] = 0
+        return
+    for frame in range(len(row)):
+        row[frame] = weight * stretch[np.uint64(frame * hop)]
+
+
+@kernel
+def _transform(real: Floats, imaginary: Floats, turns: Floats, reversed_bits: Ints) -> None:
+    """Cooley and Tukey's, down the columns and in place. The rows come out in the order of their reversed bits."""
+    groups = 1
+    while groups < len(reversed_bits):
+        span = len(real) // (2 * groups)
+        for group in range(groups):
+            cosine, sine = turns[reversed_bits[group], 0], turns[reversed_bits[group], 1]
+            low, high = 2 * group * span, (2 * group + 1) * span
+            low_real, low_imaginary, high_real, high_imaginary = (
+                real[low:],
+                imaginary[low:],
+                real[high:],
+                imaginary[high:],
+            )
+            for at in range(span):
+                across = high_real[at] * cosine - high_imaginary[at] * sine
+                up = high_real[at] * sine + high_imaginary[at] * cosine
+                left, right = low_real[at], low_imaginary[at]
+                low_real[at], low_imaginary[at] = left + across, right + up
+                high_real[at], high_imaginary[at] = left - across, right - up
+        groups *= 2
+
+
+@kernel
+def _power(
+    real: Floats,
+    imaginary: Floats,
+    other_real: Floats,
+    other_imaginary: Floats,
+    cosine: float,
+    sine: float,
+    power: Floats,
+) -> None:
+    """Four times that of one line of the whole transform, from that line of the half one and its mirror image."""
+    for frame in range(len(power)):
+        odd_real, odd_imaginary = imaginary[frame] + other_imaginary[frame], other_real[frame] - real[frame]
+        across = real[frame] + other_real[frame] + odd_real * cosine - odd_imaginary * sine
+        up = imaginary[frame] - other_imaginary[frame] + odd_real * sine + odd_imaginary * cosine
+        power[frame] = across * across + up * up

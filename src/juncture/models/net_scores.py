@@ -1,0 +1,201 @@
+"""The compiled loops between the boundary network's outputs and the search's scores.
+
+A row of `heard` is as `boundary_net.Outputs` lays it out, and then has the expected log posterior. Phones are numbered
+as in the model, and the next number is any sound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from juncture.arrays import Floats, Ints
+from juncture.compiling import kernel, summing_kernel
+
+STATES = 3
+_SINGLE = np.float32
+_QUIET_STEPS = 12  # a pause this long parts untranscribed speech from the words
+
+
+class Weights(NamedTuple):
+    """What the loops need of a model."""
+
+    phone_count: int
+    pause: int  # -1 if it has none
+    state: float
+    boundary: float
+    side: float
+    any_sound_margin: float
+
+
+def normalise(outputs: Floats, phone_count: int, heard: Floats) -> None:
+    """Fill `heard`: log posteriors of states and of both sides, the other outputs, and the expected log posterior."""
+    if heard.shape != (len(outputs), outputs.shape[1] + 1) or outputs.shape[1] < (STATES + 2) * phone_count:
+        raise ValueError("the network's outputs do not fit its phones")
+    _normalise(outputs, phone_count, np.empty(outputs.shape[1], np.float32), heard)
+
+
+@summing_kernel
+def _normalise(outputs: Floats, phone_count: int, odds: Floats, heard: Floats) -> None:
+    classes = (STATES + 2) * phone_count
+    for frame in range(len(outputs)):
+        raw, row = outputs[frame], heard[frame]
+        for column in range(len(raw)):
+            # Clipping keeps exp() in range, and is quicker than finding each row's largest value.
+            row[column] = min(max(raw[column], _SINGLE(-40)), _SINGLE(60))
+            odds[column] = _exp(row[column])
+        for column in range(max(classes, 0), len(raw)):
+            row[column] = raw[column]
+        for group in range(3):
+            start, stop = (STATES + group - 1) * phone_count if group else 0, (STATES + group) * phone_count
+            logs, own = row[start:stop], odds[start:stop]
+            total = weighted = _SINGLE(0)
+            for column in range(len(own)):
+                total += own[column]
+                weighted += own[column] * logs[column]
+            log_total = math.log(total)
+            for column in range(len(own)):
+                logs[column] -= log_total
+            if group == 0:
+                row[-1] = weighted / total - log_total
+
+
+@summing_kernel
+def _exp(value: np.float32) -> np.float32:
+    """To a few parts in a million. Unlike the C library's, it can be done on a vector at once."""
+    twos = np.rint(value * _SINGLE(1 / math.log(2)))
+    rest = value - twos * _SINGLE(math.log(2))
+    series = _SINGLE(1 / 24) + rest * (_SINGLE(1 / 120) + rest * _SINGLE(1 / 720))
+    series = _SINGLE(1) + rest * (_SINGLE(1) + rest * (_SINGLE(1 / 2) + rest * (_SINGLE(1 / 6) + rest * series)))
+    return series * np.int32((np.int32(twos) + 127) << 23).view(np.float32)
+
+
+@kernel
+def best_states(heard: Floats, best: Floats) -> None:
+    """By frame, the log posterior of each phone's best state."""
+    for frame in range(len(heard)):
+        row = heard[frame]
+        for phone in range(best.shape[1]):
+            best[frame, phone] = _best_of_three(row, STATES * phone)
+
+
+@kernel
+def frame_scores(
+    heard: Floats, weights: Weights, phones: Ints, lefts: Ints, rights: Ints, pair_weights: Floats, scores: Floats
+) -> None:
+    """By frame: the states of `phones`, then the boundary between each of `lefts` and of `rights`.
+
+    `pair_weights` has a row for each value of the network's pair vector, or none.
+    """
+    phone_count, _, state_weight, _, _, _ = weights
+    factor, pair_start = _SINGLE(state_weight), (STATES + 2) * phone_count + 1
+    for frame in range(len(heard)):
+        row, states, arcs = heard[frame], scores[frame], scores[frame, STATES * len(phones) :]
+        for place in range(len(phones)):
+            for state in range(STATES):
+                is_known = phones[place] < phone_count
+                own = row[np.uint64(STATES * phones[place] + state)] if is_known else _any_sound(row, weights)
+                states[STATES * place + state] = factor * own
+        boundary = _boundary(row, weights)
+        for pair in range(len(arcs)):
+            arcs[pair] = boundary + _side(row, weights, 0, lefts[pair]) + _side(row, weights, 1, rights[pair])
+        for value in range(len(pair_weights)):
+            own, column = row[pair_start + value], pair_weights[value]
+            for pair in range(len(arcs)):
+                arcs[pair] += own * column[pair]
+
+
+@kernel
+def subtract_highest(scores: Floats, first_column: int, highest: Floats) -> None:
+    """From each column from the given one on. `highest` arrives as minus infinity."""
+    for frame in range(len(scores)):
+        row = scores[frame, first_column:]
+        for column in range(len(row)):
+            highest[column] = max(highest[column], row[column])
+    for frame in range(len(scores)):
+        row = scores[frame, first_column:]
+        for column in range(len(row)):
+            row[column] -= highest[column]
+
+
+def step_scores(
+    heard: Floats, weights: Weights, lefts: Ints, rights: Ints, reward: float, without_pause: float
+) -> Floats:
+    """By pair of frames: the states of every phone, each phone's best, then the boundaries as for `frame_scores`.
+
+    A boundary gains `reward`. One with any sound loses `without_pause` as far as no pause lies on its other side.
+    """
+    starts = np.arange(0, max(len(heard) - 1, min(len(heard), 1)), 2)
+    before, boundary = np.maximum(starts - 1, 0), heard[:, (STATES + 2) * weights.phone_count]
+    changes = np.where(boundary[before] > boundary[starts], before, starts)  # the likeliest frame for a boundary
+    first = STATES * max(weights.pause, 0)
+    quiet = np.ones(len(starts) + 2 * _QUIET_STEPS + 1, np.float32)
+    quiet[_QUIET_STEPS + 1 : -_QUIET_STEPS] = np.exp(heard[changes, first : first + STATES]) @ np.ones(STATES, _SINGLE)
+    totals = np.cumsum(quiet, dtype=np.float64)
+    costs = without_pause * (1 - (totals[_QUIET_STEPS:] - totals[:-_QUIET_STEPS]) / _QUIET_STEPS)
+    scores = np.empty((len(starts), (STATES + 1) * (weights.phone_count + 1) + len(lefts)), np.float32)
+    sides = np.empty((2, weights.phone_count + 1), np.float32)
+    _step_scores(
+        heard, weights, changes, lefts.astype(np.uint32), rights.astype(np.uint32), reward, costs, sides, scores
+    )
+    return scores
+
+
+@kernel
+def _step_scores(
+    heard: Floats,
+    weights: Weights,
+    changes: Ints,
+    lefts: Ints,
+    rights: Ints,
+    reward: float,
+    costs: Floats,
+    sides: Floats,
+    scores: Floats,
+) -> None:
+    """`costs[k]` is for want of a pause in the moment before step k."""
+    phone_count, _, state_weight, _, _, _ = weights
+    factor, left, right = _SINGLE(state_weight), sides[0], sides[1]
+    for step in range(len(scores)):
+        first, second, change = heard[2 * step], heard[min(2 * step + 1, len(heard) - 1)], heard[changes[step]]
+        states, best = scores[step], scores[step, STATES * (phone_count + 1) :]
+        for state in range(STATES * phone_count):
+            states[state] = factor * (first[state] + second[state])
+        any_sound = factor * (_any_sound(first, weights) + _any_sound(second, weights))
+        states[STATES * phone_count : STATES * (phone_count + 1)] = any_sound
+        for phone in range(phone_count + 1):
+            best[phone] = _best_of_three(states, STATES * phone)
+        boundary = _boundary(change, weights) + _SINGLE(reward)
+        for phone in range(phone_count):
+            left[phone], right[phone] = boundary + _side(change, weights, 0, phone), _side(change, weights, 1, phone)
+        left[phone_count], right[phone_count] = boundary - costs[step], -costs[step + _QUIET_STEPS]
+        arcs = best[phone_count + 1 :]
+        for pair in range(len(arcs)):
+            arcs[pair] = left[lefts[pair]] + right[rights[pair]]
+
+
+@kernel
+def _best_of_three(row: Floats, first: int) -> float:
+    return max(row[np.uint64(first)], row[np.uint64(first + 1)], row[np.uint64(first + 2)])
+
+
+@kernel
+def _any_sound(row: Floats, weights: Weights) -> float:
+    _, pause, _, _, _, margin = weights
+    expected = row[-1] - _SINGLE(margin)
+    # Silence inside it costs only a little more than a pause does.
+    return expected if pause < 0 else max(expected, _best_of_three(row, STATES * pause) - _SINGLE(0.05))
+
+
+@kernel
+def _boundary(row: Floats, weights: Weights) -> float:
+    phone_count, _, _, boundary_weight, _, _ = weights
+    return _SINGLE(boundary_weight) * row[(STATES + 2) * phone_count]
+
+
+@kernel
+def _side(row: Floats, weights: Weights, side: int, phone: int) -> float:
+    """The network's opinion that the phone lies left (0) or right (1) of a boundary. Of any sound it has none."""
+    phone_count, _, _, _, side_weight, _ = weights
+    opinion = _SINGLE(side_weight) * row[np.uint64((STATES + side) * phone_count + phone)]
+    return opinion if phone < phone_count else _SINGLE(0)
