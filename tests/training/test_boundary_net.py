@@ -16,7 +16,7 @@ from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
 from juncture.models.store import StoredModel, save_model
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net import Settings, loop, train
-from juncture.training.boundary_net.crops import Crop, CropSource
+from juncture.training.boundary_net.crops import CropSource
 from juncture.training.boundary_net.network import Network
 from juncture.training.boundary_net.presets import REAL_LIFE
 from juncture.training.boundary_net.settings import Augmentation
@@ -98,16 +98,6 @@ def test_every_mishap_leaves_the_marks_and_gives_numbers(utterances):
             for plain, changed in pairs
         )
         assert any(np.abs(plain.features - changed.features).max() > 0.2 for plain, changed in pairs), name
-
-
-def test_a_drawn_out_phone_keeps_its_sound_and_delays_what_follows(utterances):
-    source = CropSource(utterances, PHONES, LocalMel())
-    edges = np.array([-50, 20, 60, 300])
-    crop = Crop(np.searchsorted(edges, np.arange(256) + 0.5)[:, None].astype(np.float32), np.array([0, 1, 0]), edges)
-    for seed in range(5):
-        held = source._drawled(crop, np.random.default_rng(seed))
-        assert held.edges[1] == 20 and held.edges[2] > 90
-        assert np.array_equal(held.features[:, 0], np.searchsorted(held.edges, np.arange(256) + 0.5))
 
 
 def test_channels_stay_alive_under_a_long_and_strong_decay(utterances, tmp_path):

@@ -14,6 +14,7 @@ from juncture.features.framing import to_samples
 from juncture.features.local_mel import LocalMel
 from juncture.features.log_mel import LogMel, compress, speech_levels
 from juncture.phonetics.timit import PAUSE
+from juncture.training.boundary_net.hesitations import hesitate
 from juncture.training.boundary_net.mishaps import Mishaps
 from juncture.training.boundary_net.settings import Augmentation
 
@@ -61,8 +62,6 @@ class CropSource:
         strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
         places = np.cumsum(strides) - strides[0]
         even = self._draw_evenly(int(places[-1]) + 2, changes, random)
-        if changes.drawl and random.random() < changes.drawl:
-            even = self._drawled(even, random)
 
         before, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
         features = even.features[before] * (1 - share) + even.features[before + 1] * share
@@ -82,6 +81,8 @@ class CropSource:
         overhang = span // 2 if random.random() < changes.silence else span // 8
         spare = len(recording.samples) - span
         start = int(random.integers(min(0, spare) - overhang, max(0, spare) + overhang))
+        if changes.drawl and random.random() < changes.drawl:
+            recording, start = self._with_hesitation(recording, start, span, random)
         samples = soxr.resample(_excerpt(recording.samples, start, span), SAMPLE_RATE * speed, SAMPLE_RATE, "LQ")
         edges = (recording.edges * SAMPLE_RATE - start) / speed
         pauses = np.clip(np.column_stack([edges[:-1], edges[1:]])[recording.phones == self._pause], 0, length)
@@ -99,21 +100,17 @@ class CropSource:
             energies *= (drift / recording.levels[round(middle * (len(recording.levels) - 1))])[:, None]
         return Crop(compress(energies), recording.phones, edges / hop)
 
-    def _drawled(self, crop: Crop, random: np.random.Generator) -> Crop:
-        """With one long phone held for up to 0.6 s more, as people hesitate. Otherwise a steady vowel is a hum."""
-        starts, ends, count = crop.edges[:-1], crop.edges[1:], len(crop.features)
-        choices = np.flatnonzero((crop.phones != self._pause) & (starts > 0) & (ends < 0.7 * count))
-        if not len(choices):
-            return crop
-        phone = max(random.choice(choices, 4), key=lambda each: ends[each] - starts[each])
-        middle, reach = int(starts[phone] + ends[phone]) // 2, int(ends[phone] - starts[phone]) // 5
-        if reach < 3:
-            return crop
-        # Going back and forth over its middle keeps the grain of the voice and of the noise.
-        extra = 4 * reach * max(1, int(random.uniform(30, 120)) // (4 * reach))
-        swing = np.abs((np.arange(extra) - reach) % (4 * reach) - 2 * reach) - reach
-        rows = np.r_[:middle, middle + swing, middle:count][:count]
-        return Crop(crop.features[rows], crop.phones, crop.edges + extra * (crop.edges > middle))
+    def _with_hesitation(
+        self, recording: _Recording, start: int, span: int, random: np.random.Generator
+    ) -> tuple[_Recording, int]:
+        """The part of the recording around one, and the start of a crop that holds it."""
+        held = hesitate(recording.samples, recording.power, recording.phones, recording.edges, self._pause, random)
+        if held is None:
+            return recording, start
+        samples, origin = held.within(recording.samples, span)
+        level = recording.levels[[held.first * len(recording.levels) // len(recording.samples)]]
+        part = _Recording(samples, level, recording.power, held.phones, held.edges - origin / SAMPLE_RATE)
+        return part, held.first - origin + len(held.sound) // 2 - int(random.uniform(0.2, 0.8) * span)
 
     def _pick(self, random: np.random.Generator) -> _Recording:
         return self._recordings[int(np.searchsorted(self._cumulative_share[:-1], random.random()))]
