@@ -87,7 +87,7 @@ def test_every_mishap_leaves_the_marks_and_gives_numbers(utterances):
     random = np.random.default_rng(0)
     noise = random.normal(size=20000).astype(np.float32)
     source = CropSource(utterances, PHONES, LocalMel(), Surroundings([[noise]], [noise[:900]]))
-    none = replace(REAL_LIFE, **dict.fromkeys(MISHAPS, 0.0), level_db=0, band_masks=0, warp=0, drawl=0)
+    none = replace(REAL_LIFE, **dict.fromkeys(MISHAPS, 0.0), level_db=0, band_masks=0, warp=0, drawl=0, haste=0)
     for name in MISHAPS:
         pairs = [
             [source.draw(256, each, np.random.default_rng(seed)) for each in (none, replace(none, **{name: 1.0}))]

@@ -26,6 +26,8 @@ logger = logging.getLogger(__name__)
 _WORD_UNITS, _RECORDING_UNITS = 16, 4
 _RIDGE, _OUTPUT_RIDGE, _PRIOR_RIDGE = 4.0, 1.0, 30.0
 _FEWEST_OF_EACH = 3  # right and wrong transcripts
+# A wholly wrong transcript is much rarer in use than among the trials, so its words count for less.
+_WRONG_TEXT_WEIGHT = 0.2
 
 
 class Outcome(NamedTuple):
@@ -90,23 +92,36 @@ def fit_chances(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None
     rows, targets = (
         np.concatenate(part) for part in zip(*((o.evidence.by_word, o.words) for o in outcomes), strict=True)
     )
-    words = _fit_layers(rows, targets, _WORD_UNITS, prior and prior["words"])
+    counts = np.repeat(np.where(matches == 0, _WRONG_TEXT_WEIGHT, 1.0), [len(outcome.words) for outcome in outcomes])
+    words = _fit_layers(rows, targets, _WORD_UNITS, prior and prior["words"], counts=counts)
     summaries = (recording_inputs(o.evidence, *run_layers(words, o.evidence.by_word).T) for o in outcomes)
     inputs, offsets = map(np.array, zip(*summaries, strict=True))
-    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, prior and prior["recording"], offsets[:, None])
+    # Right and wrong transcripts count alike, since one that passes does more harm than a needless warning.
+    counts = np.where(matches == 0, np.sum(matches == 1) / np.sum(matches == 0), 1.0)
+    inherited = prior and prior["recording"]
+    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, inherited, offsets[:, None], counts)
     return {"words": words, "recording": recording}
 
 
 def _fit_layers(
-    inputs: Floats, targets: Floats, units: int, prior: dict[str, Any] | None = None, offsets: Floats | float = 0.0
+    inputs: Floats,
+    targets: Floats,
+    units: int,
+    prior: dict[str, Any] | None = None,
+    offsets: Floats | float = 0.0,
+    counts: Floats | float = 1.0,
 ) -> dict[str, Any]:
-    """A hidden layer and logistic outputs, by maximum likelihood with a ridge towards `prior`, or towards 0."""
+    """A hidden layer and logistic outputs, by maximum likelihood with a ridge towards `prior`, or towards 0.
+
+    Each row counts as often as `counts` says.
+    """
     import torch
 
     # A column that hardly varied in the trials must not be blown up.
     mean, spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.1)
     rows, wanted = torch.from_numpy((inputs - mean) / spread), torch.from_numpy(targets)
-    known, random = ~wanted.isnan(), np.random.default_rng(0)
+    worth = ~wanted.isnan() * torch.as_tensor(np.reshape(counts, (-1, 1)))
+    wanted, random = wanted.nan_to_num(), np.random.default_rng(0)
     shapes = [(len(mean), units), (units,), (units, targets.shape[1]), (targets.shape[1],)]
     if prior:
         inherited = np.array(prior["hidden"])
@@ -127,7 +142,7 @@ def _fit_layers(
     def loss() -> Any:
         optimiser.zero_grad()
         logits = torch.tanh(rows @ hidden + hidden_bias) @ output + output_bias + torch.as_tensor(offsets)
-        total = torch.nn.functional.binary_cross_entropy_with_logits(logits[known], wanted[known], reduction="sum")
+        total = torch.nn.functional.binary_cross_entropy_with_logits(logits, wanted, worth, reduction="sum")
         for ridge, each, anchor in zip(ridges, weights, anchors, strict=True):
             total = total + ridge * (each - anchor).square().sum()
         total = total / len(rows)

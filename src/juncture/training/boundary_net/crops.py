@@ -19,6 +19,7 @@ from juncture.training.boundary_net.mishaps import Mishaps
 from juncture.training.boundary_net.settings import Augmentation
 
 _TEMPO_FRAMES = 16
+_HASTE = (0.2, 0.55)  # logarithms of how much faster people talk than they read
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class CropSource:
     def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
         """The tempo wanders within the crop, so that the network cannot learn a sentence's timing by heart."""
         knots = random.uniform(-changes.tempo, changes.tempo, frame_count // _TEMPO_FRAMES + 1)
+        if changes.haste and random.random() < changes.haste:
+            knots += random.uniform(*_HASTE)
         strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
         places = np.cumsum(strides) - strides[0]
         even = self._draw_evenly(int(places[-1]) + 2, changes, random)

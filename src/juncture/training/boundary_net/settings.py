@@ -37,6 +37,7 @@ class Augmentation:
     breath: float = added(0.0)
     level_step: float = added(0.0)
     drawl: float = added(0.0)
+    haste: float = added(0.0)
     clipping: float = added(0.0)
     codec: float = added(0.0)
     # These need recordings of noises, and of rooms.
