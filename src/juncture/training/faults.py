@@ -21,6 +21,7 @@ from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
 from juncture.text.words import Word, read_words
+from juncture.training.boundary_net.hesitations import hesitate
 from juncture.training.boundary_net.mishaps import Mishaps
 from juncture.training.boundary_net.presets import REAL_LIFE
 
@@ -39,7 +40,7 @@ _FAULTS = {
     "part replaced": 0.04,
     "order changed": 0.03,
 }
-_ISOLATED_SHARE, _MISHAP_SHARE, _RUINED_SHARE = 0.15, 0.35, 0.12
+_ISOLATED_SHARE, _MISHAP_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.2, 0.3, 0.18, 0.15
 
 
 class Said(NamedTuple):
@@ -121,6 +122,8 @@ class FaultMaker:
         is_isolated = fault in ("none", "another text") and random.random() < _ISOLATED_SHARE
         count = 1 if is_isolated else _MOST_WORDS
         parts = [self._excerpt(count) for _ in range(1 if fault in ("none", "another text") else random.integers(1, 3))]
+        if parts[0].is_timed and random.random() < _HESITANT_SHARE:
+            parts[0] = _hesitant(parts[0], random)
         other = self._excerpt(count)
         sentence, unsaid = _joined(parts), [Said(word.written, np.inf, np.inf) for word in other.words]
         words, place = list(sentence.words), int(random.integers(len(sentence.words)))
@@ -184,6 +187,21 @@ class FaultMaker:
     def _babble(self, length: int, random: np.random.Generator) -> Floats:
         voices = (np.resize(np.roll(self._pick().samples, random.integers(SAMPLE_RATE * 3)), length) for _ in range(6))
         return np.sum([voice / (voice.std() + np.float32(1e-10)) for voice in voices], axis=0)
+
+
+def _hesitant(sentence: Sentence, random: np.random.Generator) -> Sentence:
+    """With a word drawn out, or a filler that is not written."""
+    edges = np.array([0.0, *(time for word in sentence.words for time in word[1:]), np.inf])
+    is_word = np.arange(len(edges) - 1) % 2
+    held = hesitate(sentence.samples, float(sentence.samples.var()), is_word, edges, 0, random)
+    if held is None:
+        return sentence
+    delay, place = (
+        (len(held.sound) - (held.last - held.first)) / SAMPLE_RATE,
+        (held.first + held.last) / 2 / SAMPLE_RATE,
+    )
+    words = [Said(word.written, *(time + delay * (time > place) for time in word[1:])) for word in sentence.words]
+    return Sentence(held.within(sentence.samples, len(sentence.samples))[0], words)
 
 
 def _later(words: Sequence[Said], seconds: float) -> list[Said]:
