@@ -27,7 +27,7 @@ _DOUBTS_IN_A_ROW = 3  # with such a model, these make a lost stretch
 _SPEECH_FIT = -4.0  # a frame that fits a pause worse than this is speech
 _UNCOVERED_SECONDS = 0.7
 # A lost stretch has a word with the first chance of being lost, and reaches as far as words have the second.
-_LOST_CHANCE, _NEARLY_LOST_CHANCE = 0.5, 0.08
+_LOST_CHANCE, _NEARLY_LOST_CHANCE = 0.35, 0.04
 
 
 @dataclass(frozen=True)

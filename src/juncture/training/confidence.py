@@ -23,8 +23,8 @@ from juncture.training.faults import FaultMaker, Sentence, transcribed_sentences
 
 logger = logging.getLogger(__name__)
 
-_WORD_UNITS, _RECORDING_UNITS = 16, 4
-_RIDGE, _OUTPUT_RIDGE, _PRIOR_RIDGE = 4.0, 1.0, 30.0
+_WORD_UNITS, _RECORDING_UNITS = 32, 4
+_RIDGE, _OUTPUT_RIDGE, _PRIOR_RIDGE = 12.0, 1.0, 30.0
 _FEWEST_OF_EACH = 3  # right and wrong transcripts
 # A wholly wrong transcript is much rarer in use than among the trials, so its words count for less.
 _WRONG_TEXT_WEIGHT = 0.2
@@ -80,7 +80,7 @@ def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Ou
         errors = np.array([np.abs(np.subtract(found[word], said[word][1:])).max() for word in evidence.words])
         targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
         if trial.is_one_word_off:
-            targets[np.isinf(errors), 1] = np.nan
+            targets[np.isinf(errors), 1] = 0.0
         yield Outcome(evidence, targets, np.nan if trial.matches is None else float(trial.matches))
 
 

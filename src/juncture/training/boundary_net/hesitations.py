@@ -62,7 +62,7 @@ def hesitate(
     middle, (before, after) = int(bounds[gap : gap + 2].mean()), random.integers(*_FILLER_MARGIN, 2)
     quiet = samples[middle - _SHORTEST_PAUSE // 4 : middle + _SHORTEST_PAUSE // 4]
     sound = _noise_like(quiet, before + len(held) + after, random)
-    ramps = np.interp(np.arange(len(held)), [0, _FADE // 4, len(held) - 3 * _FADE, len(held)], [0, 1, 1, 0])
+    ramps = np.interp(np.arange(len(held)), [0, _MS, len(held) - 3 * _FADE, len(held)], [0, 1, 1, 0])
     sound[before : before + len(held)] += held * ramps * 10 ** (random.uniform(-8, 2) / 20)
     own = (middle + before + np.array([0, len(held)])) / SAMPLE_RATE
     phones = np.concatenate([phones[: gap + 1], [phones[phone], pause], phones[gap + 1 :]])
