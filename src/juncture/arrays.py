@@ -1,5 +1,7 @@
-"""Names for the array types in annotations, and sums over a window."""
+"""Names for the array types in annotations, and two helpers for arrays."""
 
+import ctypes
+import math
 from typing import Any
 
 import numpy as np
@@ -12,5 +14,13 @@ Bools = NDArray[np.bool_]
 
 def sums_within(rows: Floats | Ints, reach: int) -> Floats:
     """For each row, the sum of itself and of up to `reach` rows on each side."""
-    totals, centres = np.concatenate([0 * rows[:1], np.cumsum(rows, axis=0)]), np.arange(len(rows))
-    return totals[np.minimum(centres + reach + 1, len(rows))] - totals[np.maximum(centres - reach, 0)]
+    totals = np.zeros((len(rows) + 2 * reach + 1, *rows.shape[1:]), np.result_type(rows, np.int64))
+    totals[reach + 1 :][: len(rows)] = rows
+    totals.cumsum(axis=0, out=totals)
+    return totals[2 * reach + 1 :] - totals[: len(rows)]
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: type[np.generic]) -> NDArray[Any]:
+    """An empty array that starts at a line of the processor's cache, where whole vectors load twice as fast."""
+    memory = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8).data
+    return np.ndarray(shape, dtype, memory, -ctypes.addressof(ctypes.c_char.from_buffer(memory)) % 64)

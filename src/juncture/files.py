@@ -1,7 +1,6 @@
 """Atomic writing: a reader sees the old output or the whole new one, never a part."""
 
 import os
-import secrets
 import shutil
 import sys
 import time
@@ -18,9 +17,10 @@ _SECONDS_BEFORE_EACH_TRY = (0.0, 0.05, 0.15, 0.3, 0.5)
 
 
 def _partial_beside(path: Path) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    if not (folder := path.parent).is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
     # The name is cut so that the addition cannot pass the file system's limit.
-    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    return path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
 
 
 def split_offset(path: Path) -> tuple[Path, int | None]:
@@ -33,7 +33,8 @@ def split_offset(path: Path) -> tuple[Path, int | None]:
 
 def replace_file(source: Path, target: Path, shown: Path) -> None:
     for seconds in _SECONDS_BEFORE_EACH_TRY:
-        time.sleep(seconds)
+        if seconds:  # even a sleep of 0 gives up the processor
+            time.sleep(seconds)
         try:
             os.replace(source, target)
             return

@@ -65,7 +65,7 @@ def parts_of(stretch: Stretch, whole: Alignment, owners: Sequence[int], end: flo
 
 def _moved(intervals: Sequence[Interval], offset: float, end: float) -> list[Interval]:
     """Resampling rounds a length to whole samples, so the last interval is given the stretch's exact end."""
-    moved = [_shifted(interval, offset) for interval in intervals]
+    moved = [_shifted(interval, offset) for interval in intervals] if offset else list(intervals)
     for index in reversed(range(len(moved))):
         if moved[index].end == end:
             break
@@ -82,6 +82,8 @@ def _shifted(interval: Interval, offset: float) -> Interval:
 
 
 def _cut(intervals: list[Interval], edges: Sequence[float]) -> list[list[Interval]]:
+    if len(edges) == 2:
+        return [intervals]
     middles = [(each.start + each.end) / 2 for each in intervals]
     cuts = [0, *(bisect_left(middles, edge) for edge in edges[1:-1]), len(intervals)]
     return [intervals[first:stop] for first, stop in pairwise(cuts)]
@@ -196,6 +198,9 @@ def _on_one_axis(intervals: Sequence[Interval], duration: float) -> list[Interva
             result.append(replace(silence, start=reached))
 
     for interval in intervals:
+        if interval.label and result and result[-1].label and result[-1].end == interval.start < interval.end:
+            result.append(interval)  # as nearly all do, it follows on as it is
+            continue
         add_silence(Interval("", 0.0, interval.start))
         if not interval.label:
             add_silence(interval)

@@ -42,6 +42,7 @@ class TurnAligner:
     problems: list[str] = field(default_factory=list)
     markup: bool = True
     sure_markup: list[str] = field(default_factory=list)  # what `check` has found
+    tracks: int | None = None  # of sound in the file, if the caller knows
 
     def __post_init__(self) -> None:
         self._stretches = find_stretches(self.transcript, self.duration, self.phones)
@@ -55,7 +56,7 @@ class TurnAligner:
                 f"{self.transcript.path.name} has times up to {last:.2f} s, but the recording ends at "
                 f"{self.duration:.2f} s. Check that the two belong together."
             )
-        if (tracks := audio_info(self.audio).tracks) > 1:
+        if (tracks := self.tracks or audio_info(self.audio).tracks) > 1:
             notes.append(f"it has {tracks} sound tracks, and the first was used.")
         return tuple(notes)
 

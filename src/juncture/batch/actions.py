@@ -3,7 +3,7 @@
 import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import KW_ONLY, asdict, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -96,7 +96,16 @@ class ValidateAction:
             info = audio_info(audio)
             options = ReadOptions(self.channel, self.tiers, self.times, self.markup)
             transcript = read_transcript(recording, info, self.phones, self._own_files(recording), options)
-            yield TurnAligner(self.aligner, audio, info.duration, transcript, None, self.phones, markup=self.markup)
+            yield TurnAligner(
+                self.aligner,
+                audio,
+                info.duration,
+                transcript,
+                None,
+                self.phones,
+                markup=self.markup,
+                tracks=info.tracks,
+            )
 
     def _work(self, recording: Recording) -> Report:
         with self._opened(recording) as turns:
@@ -157,7 +166,7 @@ class AlignAction(ValidateAction):
     def _own_files(self, recording: Recording) -> list[Path]:
         ledger, outputs = Ledger(self.out), self.outputs(recording)
         folder = outputs[0].parent
-        is_in_place = isinstance(recording.audio, Path) and folder.resolve() == recording.audio.parent.resolve()
+        is_in_place = isinstance(recording.audio, Path) and _is_one_folder(folder, recording.audio.parent)
         beside = recording.files.values() if is_in_place else ()
         return [
             path
@@ -221,10 +230,17 @@ class AlignAction(ValidateAction):
         extras = Extras(self.pause_label, aligned.transcript if self.keep_tiers else None, audio, outputs[0].parent)
         texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
-            Ledger(self.out).write(texts, source, asdict(report), [transcript], self.overwrite)
+            Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)
         except ProtectedError as error:
             return replace(report, status="failed", messages=[str(error)], output="")
         return report
+
+
+def _is_one_folder(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:  # the output folder is not there yet
+        return False
 
 
 def _report(aligned: AlignedRecording) -> Report:

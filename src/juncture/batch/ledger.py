@@ -8,7 +8,8 @@ import json
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -33,18 +34,20 @@ class Record:
         return found is None or found in self.written or found in self.replaced
 
 
+@lru_cache(maxsize=4)  # each is asked for several times in a row, and paths are slow to make
+def _record_path(out: Path, output: Path) -> Path:
+    key = digest(encodable(output.relative_to(out).as_posix()))
+    return out / f"{FOLDER}/records/{key[:1]}/{key[1:32]}"
+
+
 @dataclass(frozen=True)
 class Ledger:
     out: Path
 
-    def _place(self, output: Path) -> Path:
-        key = digest(encodable(output.relative_to(self.out).as_posix()))
-        return self.out / FOLDER / "records" / key[:1] / key[1:32]
-
     def record(self, output: Path) -> Record:
         """A record that is lost or damaged vouches for nothing."""
         try:
-            return parse_settings(Record, json.loads(self._place(output).read_bytes()), "")
+            return parse_settings(Record, json.loads(_record_path(self.out, output).read_bytes()), "")
         except (OSError, ValueError, RecursionError, JunctureError):
             return Record()
 
@@ -82,7 +85,9 @@ class Ledger:
                 cause = "is an input" if is_input else "was edited, or was not written by Juncture"
                 remedy = "Choose another output folder, or add --overwrite."
                 raise ProtectedError(path, f"{cause}, so it was not overwritten", remedy)
-        write_text(self._place(first), json.dumps(asdict(Record(source, written, replaced, dict(report or {})))))
+        write_text(
+            _record_path(self.out, first), json.dumps(vars(Record(source, written, replaced, dict(report or {}))))
+        )
         for path, content in contents.items():
             if isinstance(content, Path):
                 replace_file(content, path, path)

@@ -8,7 +8,9 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Elsewhere the loading of bare machine code is untried, so numba loads it.
-_LOADS_MACHINE_CODE = sys.platform == "linux"
+_LOADS_MACHINE_CODE = sys.platform == "linux" and sys.maxsize > 2**32
+# What machine code returns in place of a result.
+OTHER_TYPES, FAILED = -(2**63), 1 - 2**63
 
 
 def compiled(function: Function, **options: object) -> Function:
@@ -22,24 +24,34 @@ def compiled(function: Function, **options: object) -> Function:
 
 
 class Kernel:
-    """What `kernel` makes of a function."""
+    """What `kernel` makes of a function. It is compiled once for each combination of types that it is called with."""
 
     def __init__(self, function: Callable[..., int | None], any_order: bool) -> None:
         self.function, self.any_order = function, any_order
-        self._run: Callable[..., int] | None = None
+        self._variants: list[Callable[[tuple[Any, ...]], int]] = []
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> int:
-        if self._run is None:
-            if _LOADS_MACHINE_CODE:
-                from juncture.compiling.machine_code import MachineCode
+        for variant in self._variants:
+            if (result := variant(arguments)) != OTHER_TYPES:
+                break
+        else:
+            variant = self._variant_for(arguments)
+            if (result := variant(arguments)) == OTHER_TYPES:
+                raise TypeError(f"{self.function.__name__} needs arrays that are aligned and in native byte order")
+            self._variants.append(variant)
+        if result == FAILED:
+            raise RuntimeError(f"{self.function.__name__} failed")
+        return result
 
-                self._run = MachineCode(self)
-            else:
-                from juncture.compiling.translation import through_numba
+    def _variant_for(self, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], int]:
+        if _LOADS_MACHINE_CODE:
+            from juncture.compiling.machine_code import load
 
-                self._run = through_numba(self)
-        return self._run(*arguments)
+            return load(self, arguments)
+        from juncture.compiling.translation import through_numba
+
+        return through_numba(self)
 
 
 def kernel(function: Function) -> Function:

@@ -4,8 +4,7 @@ import ctypes
 import hashlib
 import os
 import threading
-from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,51 +18,31 @@ from juncture.compiling import Kernel
 from juncture.compiling.processor import processor
 from juncture.files import atomic_file
 
-ENTRY = "juncture_kernel"
-# numba's own way to call: where to put the result, where to put an exception, then the argument. 0 is success.
-_Entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+_ENTRY = "juncture_kernel"
+_COMPILER = ("translation.py", "wrapper.py")
 _DIGEST_BYTES = 32
 _loading = threading.Lock()
 _engines: list[Any] = []  # the code lives as long as its engine
 
 
-class MachineCode:
-    """A kernel, compiled once for each combination of types that it is called with."""
-
-    def __init__(self, kernel: Kernel) -> None:
-        self._kernel = kernel
-        self._entries: dict[tuple[Any, ...], Callable[..., int]] = {}
-
-    def __call__(self, *arguments: Any) -> int:
-        words = array("q", (0, 0))  # for the result and the exception
-        kinds = _flatten(arguments, words)
-        if (entry := self._entries.get(kinds)) is None:
-            with _loading:
-                entry = self._entries[kinds] = _load(_object_file(self._kernel, kinds))
-        address = words.buffer_info()[0]
-        if entry(address, address + 8, address + 16):
-            raise RuntimeError(f"{self._kernel.function.__name__} failed")
-        return words[0]
+def load(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], int]:
+    """A function that runs the kernel on a tuple of arguments with these types."""
+    with _loading:
+        code = _object_file(kernel, _kind(arguments))
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        _engines.append(engine)
+        return ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.py_object)(engine.get_function_address(_ENTRY))
 
 
-def _flatten(values: Iterable[Any], words: "array[int]") -> tuple[Any, ...]:
-    """Put each value in 64-bit words, an array as its address and shape, and return the names of their types."""
-    kinds: list[Any] = []
-    for value in values:
-        if isinstance(value, np.ndarray):
-            if not value.flags.c_contiguous:
-                raise TypeError("a kernel needs contiguous arrays")
-            words.extend((value.ctypes.data, *value.shape))
-            kinds.append(f"{value.dtype.char}{value.ndim}")
-        elif isinstance(value, tuple):
-            kinds.append(_flatten(value, words))
-        elif isinstance(value, float | np.floating):
-            words.frombytes(array("d", (value,)).tobytes())
-            kinds.append("float")
-        else:
-            words.append(value)
-            kinds.append("int")
-    return tuple(kinds)
+def _kind(value: object) -> Any:
+    """For an array, the letter of its type and the number of its dimensions."""
+    if isinstance(value, tuple):
+        return tuple(map(_kind, value))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype.char}{value.ndim}"
+    return "int" if isinstance(value, int | np.integer) else "float"
 
 
 def _object_file(kernel: Kernel, kinds: tuple[Any, ...]) -> bytes:
@@ -72,7 +51,7 @@ def _object_file(kernel: Kernel, kinds: tuple[Any, ...]) -> bytes:
     source = Path(function.__code__.co_filename)
     variant = hashlib.sha256(repr((str(source), kinds, processor(), llvmlite.__version__)).encode()).hexdigest()[:16]
     name = f"{source.stem}.{function.__name__}.{variant}.kernel"
-    recipe = b"".join(map(_source_digest, (source, Path(__file__).with_name("translation.py")))) + name.encode()
+    recipe = b"".join(map(_source_digest, (source, *map(Path(__file__).with_name, _COMPILER)))) + name.encode()
     for folder in _cache_folders(source):
         with suppress(OSError):
             stored = (folder / name).read_bytes()
@@ -81,7 +60,7 @@ def _object_file(kernel: Kernel, kinds: tuple[Any, ...]) -> bytes:
 
     from juncture.compiling.translation import translate
 
-    code: bytes = target_machine().emit_object(translate(kernel, kinds, ENTRY))
+    code: bytes = _target_machine().emit_object(translate(kernel, kinds, _ENTRY))
     for folder in _cache_folders(source):
         with suppress(OSError):
             with atomic_file(folder / name) as stream:
@@ -104,18 +83,10 @@ def _cache_folders(source: Path) -> Iterator[Path]:
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "juncture")
 
 
-def target_machine() -> Any:
+def _target_machine() -> Any:
     """With the settings that numba gives its own."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target, (name, features) = llvm.Target.from_triple(llvm.get_process_triple()), processor()
     relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
     return target.create_target_machine(name, features, 3, relocation, "jitdefault", jit=True)
-
-
-def _load(code: bytes) -> Callable[..., int]:
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    _engines.append(engine)
-    return _Entry(engine.get_function_address(ENTRY))

@@ -16,6 +16,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from juncture.compiling import Instructions, Kernel, compiled
+from juncture.compiling.wrapper import wrapper
 
 # Without numba's runtime there is no counting of references, and making an array is an error of compilation.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -24,11 +25,12 @@ _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 def through_numba(kernel: Kernel) -> Callable[..., Any]:
     """The kernel as an ordinary function of numba's."""
-    return compiled(_with_callees(kernel), fastmath=kernel.any_order, error_model="numpy")
+    function = compiled(_with_callees(kernel), fastmath=kernel.any_order, error_model="numpy")
+    return lambda arguments: function(*arguments)
 
 
 def translate(kernel: Kernel, kinds: tuple[Any, ...], name: str) -> Any:
-    """A module whose function `name` takes the words that `machine_code` makes of arguments of these kinds."""
+    """A module whose function `name` takes a tuple of arguments of these kinds."""
     function, unpack = _callee(kernel), _unpacker(_numba_type(kinds))
     returns_nothing = kernel.function.__annotations__["return"] is None
 
@@ -41,7 +43,7 @@ def translate(kernel: Kernel, kinds: tuple[Any, ...], name: str) -> Any:
     signature = types.int64(types.CPointer(types.int64))
     dispatcher = numba.njit(signature, **_OPTIONS, **_NO_WRAPPERS)(entry)
     module = llvm.parse_assembly(dispatcher.inspect_llvm(signature.args))
-    module.get_function(dispatcher.overloads[signature.args].fndesc.mangled_name).name = name
+    module.link_in(llvm.parse_assembly(wrapper(name, dispatcher.overloads[signature.args].fndesc.mangled_name, kinds)))
     # LLVM would end the process for a name that it cannot find when it loads the code.
     for needed in (each.name for each in module.functions if each.is_declaration):
         if not needed.startswith("llvm.") and not hasattr(ctypes.CDLL(None), needed):

@@ -5,7 +5,6 @@ posterior of each boundary on that route.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
@@ -17,7 +16,7 @@ from juncture.engine.long_route import find_route
 from juncture.engine.tiers import phone_tier, word_spans, word_tier
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_slivers
-from juncture.intervals import Interval
+from juncture.intervals import Interval, relabelled
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
@@ -79,13 +78,14 @@ def examine(
     verdict = with_unspoken(verdict, unspoken, is_calibrated=bool(evidence and model.confidence))
 
     timed = [
-        replace(phone, confidence=round((phone.confidence or 0.0) * fit, 4))
+        relabelled(phone, phone.label, phone.end, round(1e4 * (phone.confidence or 0.0) * fit) / 1e4)
         for phone, fit in zip(timed, verdict.phones, strict=True)
     ]
     if corrected:
         timed = refine_phones(model, timed)
     nodes, timed = with_dropped_phones(*with_slivers(route.nodes, timed, passed_over), graph.droppable)
-    troubles = find_troubles(word_spans(nodes, timed, words), unspoken, verdict.lost, verdict.warnings)
+    spans = word_spans(nodes, timed, words) if unspoken or verdict.lost else {}
+    troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings)
     alignment = Alignment(
         phones=phone_tier(nodes, timed),
         words=word_tier(nodes, timed, words, verdict.words),

@@ -26,6 +26,7 @@ _UNSETTLED_SECONDS = 4.0
 _WINDOW_NODES = 1800  # more than the fastest speech needs
 _NEAR_PARTS = 30  # a jump over more is made only if they are not heard within the next minutes
 _LOOK_AHEAD_SECONDS = 240.0
+_DISTANCE_COST = 0.002  # for each node that is jumped, so that of two equal passages the nearer is taken
 _UNSPOKEN_FRAMES = 4
 _SEEK_RANGES = 6  # stretches of that many nodes that are tried in turn when the transcript is lost
 # Evidence is fit above this level, times seconds. Rightly transcribed speech gives about 1.5 a second.
@@ -134,14 +135,7 @@ class _Search:
     def _follow(self, cut: int, frame: int, jump: bool, needed: float = _EVIDENCE_TO_FOLLOW) -> _Run | None:
         """The best run of words in the window at `frame`. They start at `cut`, or with `jump` anywhere later."""
         heard = self._heard[frame : frame + self._frames(_SEEK_SECONDS if jump else _WINDOW_SECONDS)]
-        graph = self._text.between(cut, self._text.cut_after(cut, _WINDOW_NODES))
-        if jump:
-            # The cost grows with the distance so that, of two equal passages, the nearer is taken.
-            graph.initial |= {
-                target: -0.002 * target
-                for source, target, _ in graph.edges
-                if graph.nodes[source].part != graph.nodes[target].part
-            }
+        graph = self._text.between(cut, self._text.cut_after(cut, _WINDOW_NODES), _DISTANCE_COST if jump else None)
         route = search_piece(self._model, graph, heard, ends_anywhere=True)
         found = self._best_run(route, heard, _EVIDENCE_TO_JUMP if jump else needed)
         if found is None:

@@ -7,14 +7,15 @@ import numpy as np
 
 from juncture.arrays import Floats, Ints
 from juncture.models.base import AcousticModel
-from juncture.phonetics.symbols import UNSPOKEN
+from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import viterbi
 from juncture.search.lenient import SHORT_HOP, with_detours
-from juncture.search.phone_graph import PhoneGraph, PhoneNode
+from juncture.search.phone_graph import PART, PhoneGraph, PhoneNode
 
 LONGEST_PIECE_SECONDS = 45.0
 _BEAM = 60.0  # on scores at the scale of the posteriors
+_NARROW_SHARE = 0.45  # of that, for a first try
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,14 @@ class Route:
     starts: Floats  # frames
 
     def lengths(self, frame_count: int) -> Ints:
-        return np.diff(self.starts.astype(np.int64), append=frame_count).astype(np.int64)
+        edges = np.concatenate([self.starts, [frame_count]]).astype(np.int64)
+        return edges[1:] - edges[:-1]
 
     def passes_over_words(self) -> bool:
         return any(node.phone == UNSPOKEN for node in self.nodes)
+
+    def takes_detour(self) -> bool:
+        return any(not node.label and node.phone in (UNSPOKEN, ANY_SOUND) for node in self.nodes)
 
 
 def joined(pieces: Sequence[Route]) -> Route:
@@ -43,16 +48,24 @@ def search_piece(
     """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph."""
     if detours and model.detour_costs:
         # Far more text than time can only be passed over in long hops.
-        parts = piece.nodes[-1].part - piece.nodes[0].part
+        rows = piece.node_table().rows
+        parts = int(rows[-1, PART] - rows[0, PART])
         needed = 0 if ends_anywhere else SHORT_HOP * parts // max(len(heard), 1)
         piece = with_detours(piece, model.detour_costs, max(SHORT_HOP, needed))
     problem = model.prepare_route(piece, heard)
     states = replace(problem.states, final=np.zeros(problem.states.state_count)) if ends_anywhere else problem.states
 
-    def search(width: float) -> Route:
-        nodes, starts = visited_nodes(states, viterbi(states, problem.scores, width).states)
-        return Route([problem.phones.nodes[node] for node in nodes], starts * problem.stride)
+    def search(width: float) -> tuple[Route, float]:
+        path = viterbi(states, problem.scores, width)
+        nodes, starts = visited_nodes(states, path.states)
+        return Route(problem.phones.nodes_at(nodes), starts * problem.stride), path.lag
 
-    route = search(beam(model) * (1 if model.hears_any_sound else 2))
+    if detours and model.detour_costs:
+        # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach
+        # the end of the text can wait in a detour, and lead all the same.
+        route, lag = search(narrow := _NARROW_SHARE * beam(model))
+        if lag < narrow / 2 and not (route.takes_detour() if ends_anywhere else route.passes_over_words()):
+            return route
+    route, _ = search(beam(model) * (1 if model.hears_any_sound else 2))
     # The beam holds about a dozen words that were passed over. If any were, the best path may pass over more.
-    return search(4 * beam(model)) if route.passes_over_words() and not ends_anywhere else route
+    return search(4 * beam(model))[0] if route.passes_over_words() and not ends_anywhere else route

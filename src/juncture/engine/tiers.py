@@ -1,10 +1,9 @@
 """From the model's phones on a route to the two tiers that the user sees."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import groupby
 
-from juncture.intervals import Interval
+from juncture.intervals import Interval, relabelled
 from juncture.search.phone_graph import NO_WORD, PhoneNode
 
 
@@ -14,9 +13,9 @@ def phone_tier(nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> list[In
     for node, interval in zip(nodes, timed, strict=True):
         same_unit = previous and node.unit >= 0 and (node.unit, node.word) == (previous.unit, previous.word)
         if same_unit or (previous and node.label == previous.label == ""):
-            tier[-1] = replace(tier[-1], label=node.label, end=interval.end)
+            tier[-1] = relabelled(tier[-1], node.label, interval.end, tier[-1].confidence)
         else:
-            tier.append(replace(interval, label=node.label))
+            tier.append(relabelled(interval, node.label, interval.end, interval.confidence))
         previous = node
     return tier
 
@@ -46,7 +45,7 @@ def word_tier(
     tier = []
     for word, group in groupby(zip(words, timed, strict=True), key=lambda pair: pair[0]):
         phones = [interval for _, interval in group]
-        confidence = fits.get(word, sum(phone.confidence or 0.0 for phone in phones) / len(phones))
+        confidence = fits[word] if word in fits else sum(phone.confidence or 0.0 for phone in phones) / len(phones)
         label = "" if word == NO_WORD else labels[word]
-        tier.append(replace(phones[0], label=label, end=phones[-1].end, confidence=round(confidence, 4)))
+        tier.append(relabelled(phones[0], label, phones[-1].end, round(confidence, 4)))
     return tier

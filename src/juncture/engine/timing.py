@@ -23,10 +23,10 @@ _NEAR_SECONDS = 0.020
 def time_route(model: AcousticModel, route: Route, heard: Floats, duration: float) -> list[Interval]:
     """Intervals labelled with the model's phones. A confidence is the chance that the start is within 20 ms."""
     hop = model.front_end.hop_ms / 1000
-    edges = np.append(route.starts, len(heard))
-    times, low, high, near = route.starts.copy(), route.starts.copy(), route.starts.copy(), np.ones(len(route.nodes))
+    edges = np.concatenate([route.starts, [len(heard)]])
+    times, low, high, near = edges.copy(), route.starts.copy(), route.starts.copy(), np.ones(len(route.nodes))
     margin = _MARGIN_SECONDS / hop
-    for first, last in _runs(edges * hop):
+    for first, last in _runs((edges * hop).tolist()):
         start = int(max(edges[first], edges[first + 1] - margin))
         stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
         problem = model.prepare(chain(route.nodes[first : last + 1]), heard[start:stop])
@@ -43,19 +43,21 @@ def time_route(model: AcousticModel, route: Route, heard: Floats, duration: floa
         low[inner], high[inner] = start + posteriors.quantile(0.05), start + posteriors.quantile(0.95)
         near[inner] = posteriors.mass_within(times[inner] - start, _NEAR_SECONDS / hop)
 
-    seconds = keep_in_order(np.append(times * hop, duration))
-    low, high = np.minimum(low * hop, seconds[:-1]), np.clip(high * hop, seconds[:-1], duration)
-    columns = (np.round(values, 7).tolist() for values in (seconds[:-1], seconds[1:], near, low, high))
-    return [Interval(node.phone, *values) for node, *values in zip(route.nodes, *columns, strict=True)]
+    times *= hop
+    times[-1] = duration
+    seconds = keep_in_order(times)
+    low, high = np.minimum(low * hop, seconds[:-1]), np.minimum(np.maximum(high * hop, seconds[:-1]), duration)
+    columns = np.array([seconds[:-1], seconds[1:], near, low, high]).round(7).tolist()
+    return list(map(Interval, [node.phone for node in route.nodes], *columns))
 
 
-def _runs(edges: Floats) -> Iterator[tuple[int, int]]:
+def _runs(edges: list[float]) -> Iterator[tuple[int, int]]:
     """The first and last node of each stretch that is searched alone. Neighbouring stretches share a node."""
-    lengths, first, final = np.diff(edges), 0, len(edges) - 2
+    first, final = 0, len(edges) - 2
     for node in range(1, final + 1):
-        elapsed = edges[node] - edges[first + 1]
+        elapsed, length = edges[node] - edges[first + 1], edges[node + 1] - edges[node]
         # A long phone is a safe place to stop, because one of its ends says little about the other.
-        is_safe = lengths[node] > 0.1 or elapsed > 2 * _RUN_SECONDS
-        if node == final or lengths[node] > 2 * _MARGIN_SECONDS or (elapsed > _RUN_SECONDS and is_safe):
+        is_safe = length > 0.1 or elapsed > 2 * _RUN_SECONDS
+        if node == final or length > 2 * _MARGIN_SECONDS or (elapsed > _RUN_SECONDS and is_safe):
             yield first, node
             first = node

@@ -1,6 +1,7 @@
 """Log-mel bands relative to the sound around them, so that nothing far off or below the voice sets the level."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -47,25 +48,29 @@ class LocalMel(LogMel):
 
 def without_rumble(samples: Floats) -> Floats:
     """A causal high-pass, as a microphone's is: nothing rings ahead of a burst."""
-    angle = 2 * np.pi * _CUT_OFF_HERTZ / SAMPLE_RATE
-    damping = np.sin(angle) / (2 * np.array(_BUTTERWORTH_QS))
-    sections = np.stack([np.full(2, (1 + np.cos(angle)) / 2), np.full(2, -2 * np.cos(angle)), 1 - damping])
-    filtered = np.array(samples, dtype=np.float32)
-    _high_pass(filtered, sections / (1 + damping))
+    filtered = np.empty(len(samples), np.float32)
+    _high_pass(np.ascontiguousarray(samples, np.float32), _sections(), filtered)
     return filtered
 
 
+@cache
+def _sections() -> Floats:
+    angle = 2 * np.pi * _CUT_OFF_HERTZ / SAMPLE_RATE
+    damping = np.sin(angle) / (2 * np.array(_BUTTERWORTH_QS))
+    return np.stack([np.full(2, (1 + np.cos(angle)) / 2), np.full(2, -2 * np.cos(angle)), 1 - damping]) / (1 + damping)
+
+
 @kernel
-def _high_pass(samples: Floats, sections: Floats) -> None:
-    """Two second-order sections, in place. The signal counts as having always stood at its first value."""
+def _high_pass(samples: Floats, sections: Floats, filtered: Floats) -> None:
+    """Two second-order sections. The signal counts as having always stood at its first value."""
     gain_a, first_a, second_a = sections[0, 0], sections[1, 0], sections[2, 0]
     gain_b, first_b, second_b = sections[0, 1], sections[1, 1], sections[2, 1]
-    in_1 = in_2 = float(samples[0]) if len(samples) else 0.0
+    in_1 = in_2 = np.float64(samples[0]) if len(samples) else 0.0
     middle_1 = middle_2 = out_1 = out_2 = 0.0
     for index in range(len(samples)):
-        now = float(samples[index])
+        now = np.float64(samples[index])
         # The tiny constant keeps the decay in digital silence from reaching denormal numbers, which are slow.
         middle = gain_a * (now - 2 * in_1 + in_2) + 1e-30 - second_a * middle_2 - first_a * middle_1
         out = gain_b * (middle - 2 * middle_1 + middle_2) + 1e-30 - second_b * out_2 - first_b * out_1
         in_1, in_2, middle_1, middle_2, out_1, out_2 = now, in_1, middle, middle_1, out, out_1
-        samples[index] = out if abs(out) > 1e-15 else 0.0
+        filtered[index] = out if abs(out) > 1e-15 else 0.0

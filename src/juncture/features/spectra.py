@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Floats, Ints, aligned_empty
 from juncture.compiling import kernel
 
 _FRAMES = 64  # in a block
@@ -25,7 +25,7 @@ def filter_spectra(samples: Floats, hop: int, taper: Floats, filters: Floats, ba
     scaled = np.zeros(2 * half, np.float32)
     scaled[: len(taper)] = taper / (4 * half)
     stretch = np.zeros(_FRAMES * hop + 2 * half, np.float32)
-    real, imaginary, sums = (np.empty((rows, _FRAMES), np.float32) for rows in (half, half, filters.shape[1] + 1))
+    real, imaginary, sums = (aligned_empty((rows, _FRAMES), np.float32) for rows in (half, half, filters.shape[1] + 1))
     work = (stretch, real, imaginary, real.ravel(), imaginary.ravel(), sums)
     _filter_spectra(samples, hop, len(taper), scaled, *_tables(half), filters, work, bands, first_column)
 
@@ -103,25 +103,23 @@ def _tapered(stretch: Floats, hop: int, weight: float, row: Floats) -> None:
 @kernel
 def _transform(real: Floats, imaginary: Floats, turns: Floats, reversed_bits: Ints) -> None:
     """Cooley and Tukey's, down the columns and in place. The rows come out in the order of their reversed bits."""
-    groups = 1
-    while groups < len(reversed_bits):
-        span = len(real) // (2 * groups)
-        for group in range(groups):
-            cosine, sine = turns[reversed_bits[group], 0], turns[reversed_bits[group], 1]
-            low, high = 2 * group * span, (2 * group + 1) * span
-            low_real, low_imaginary, high_real, high_imaginary = (
-                real[low:],
-                imaginary[low:],
-                real[high:],
-                imaginary[high:],
-            )
+    size = len(reversed_bits)
+    frames = len(real) // size
+    for first in range(0, size, 2):
+        # Depth first, so that most steps work on rows that are still in the first cache.
+        rows = first & -first if first else size
+        while rows > 1:
+            turn = turns[reversed_bits[first // rows]]
+            cosine, sine, rows = turn[0], turn[1], rows // 2
+            low, high, span = first * frames, (first + rows) * frames, rows * frames
+            low_real, low_imaginary = real[low:], imaginary[low:]
+            high_real, high_imaginary = real[high:], imaginary[high:]
             for at in range(span):
                 across = high_real[at] * cosine - high_imaginary[at] * sine
                 up = high_real[at] * sine + high_imaginary[at] * cosine
                 left, right = low_real[at], low_imaginary[at]
                 low_real[at], low_imaginary[at] = left + across, right + up
                 high_real[at], high_imaginary[at] = left - across, right - up
-        groups *= 2
 
 
 @kernel

@@ -199,13 +199,16 @@ def without_gaps(intervals: Iterable[Interval], duration: float) -> list[Interva
     Gaps get empty labels and an overlap goes to the earlier interval. One that is left without any length is
     dropped, because Praat would lose the next one for it.
     """
-    covered, reached, duration = [], 0.0, round(duration, 9)
+    return [Interval(*each) for each in _covering(intervals, duration)]
+
+
+def _covering(intervals: Iterable[Interval], duration: float) -> list[tuple[str, float, float]]:
+    covered, reached, duration, last_end = [], 0.0, round(duration, 9), 0.0
     for interval in [*intervals, Interval("", duration, duration)]:
-        start, end = (min(round(time, 9), duration) for time in (interval.start, interval.end))
-        for label, until in (("", start), (interval.label, end)):
-            if until > reached:
-                covered.append(Interval(label, reached, until))
-                reached = until
+        if interval.start != last_end and (start := min(round(interval.start, 9), duration)) > reached:
+            covered.append(("", reached, reached := start))
+        if (end := min(round(last_end := interval.end, 9), duration)) > reached:
+            covered.append((interval.label, reached, reached := end))
     return covered
 
 
@@ -231,11 +234,12 @@ def format_textgrid(tiers: Sequence[Tier], duration: float) -> str:
                 lines += [f"        points [{index}]:", f"            number = {plain(point.start)} "]
                 lines.append(f"            mark = {quoted(point.label)} ")
             continue
-        intervals = without_gaps(tier.intervals, duration)
+        intervals, reached = _covering(tier.intervals, duration), "0"
         lines.append(f"        intervals: size = {len(intervals)} ")
-        for index, interval in enumerate(intervals, 1):
-            lines += [f"        intervals [{index}]:", *span(12, interval.start, interval.end)]
-            lines.append(f"            text = {quoted(interval.label)} ")
+        for index, (label, _, end) in enumerate(intervals, 1):
+            start, reached = reached, plain(end)
+            lines.append(f"        intervals [{index}]:\n            xmin = {start} \n            xmax = {reached} ")
+            lines.append(f"            text = {quoted(label)} ")
     return "\n".join(lines) + "\n"
 
 

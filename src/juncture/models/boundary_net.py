@@ -15,7 +15,7 @@ from juncture.models.net_scores import STATES as STATES
 from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.phonetics.timit import PAUSE
 from juncture.search.lenient import DetourCosts
-from juncture.search.phone_graph import NO_WORD, PhoneGraph
+from juncture.search.phone_graph import LABEL, NO_LABEL, NO_WORD, PAUSE_CODE, PHONE, UNSPOKEN_CODE, WORD, PhoneGraph
 from juncture.search.state_graph import NO_COLUMN, StateGraph, unhurried_graph
 from juncture.settings import require_positive
 from juncture.stamps import added
@@ -23,8 +23,7 @@ from juncture.stamps import added
 # The route is chosen on pairs of frames too: only the timing needs single ones.
 ROUTE_STRIDE = 2
 
-# Arcs inside a phone: from, to, log weight. The skip lets a short burst take two frames.
-_INNER_ARCS = np.array([(0, 0, 0), (1, 1, 0), (2, 2, 0), (0, 1, 0), (1, 2, 0), (0, 2, -1)])
+_SKIP_COST = 1.0  # for passing over a phone's middle state, which lets a short burst take two frames
 _BLOCK_FRAMES = 2400  # their outputs stay in the processor's cache
 # A phone costs more for each step by which it is shorter than this share of its typical duration.
 _HASTE_SHARE, _HASTE_COST, _MOST_ROUTE_STATES = 0.55, 1.0, 7
@@ -72,28 +71,8 @@ def three_state_graph(
     first_columns: Ints, edges: Floats, edge_columns: Ints, initial: Floats, final: Floats
 ) -> StateGraph:
     """States for phones whose scores start at `first_columns`, joined by `edges`: rows of source, target, weight."""
-    first_states = STATES * np.arange(len(first_columns))
-    sources, targets = edges[:, :2].T.astype(int)
-    state_initial, state_final = np.full((2, STATES * len(first_columns)), -np.inf)
-    state_initial[::STATES], state_final[STATES - 1 :: STATES] = initial, final
-    inner_sources, inner_targets = ((first_states[:, None] + _INNER_ARCS[:, end]).ravel() for end in (0, 1))
-    return StateGraph(
-        column=(first_columns[:, None] + np.arange(STATES)).ravel(),
-        node=np.repeat(np.arange(len(first_columns)), STATES),
-        initial=state_initial,
-        final=state_final,
-        source=np.concatenate([inner_sources, first_states[sources] + STATES - 1]),
-        target=np.concatenate([inner_targets, first_states[targets]]),
-        weight=np.concatenate([np.tile(_INNER_ARCS[:, 2], len(first_columns)), edges[:, 2]]),
-        arc_column=np.concatenate([np.full(len(inner_sources), NO_COLUMN), edge_columns]),
-    )
-
-
-def _distinct(values: Ints, limit: int) -> tuple[Ints, Ints]:
-    """As `np.unique` with its inverse, for values under a small limit."""
-    found, places = np.flatnonzero(np.bincount(values, minlength=limit)), np.empty(limit, np.int64)
-    places[found] = np.arange(len(found))
-    return found, places[values]
+    sizes, columns = np.full(len(first_columns), STATES), first_columns[:, None] + np.arange(STATES + 1)
+    return unhurried_graph(sizes, columns, _SKIP_COST, edges, edge_columns, initial, final)
 
 
 class BoundaryNetModel(AcousticModel):
@@ -152,32 +131,36 @@ class BoundaryNetModel(AcousticModel):
         return convolutions.make_layers(self.arrays)
 
     def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
-        identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
-        used, places = _distinct(identities, len(self.phones) + 1)
+        identities = np.array([self._index[node.phone] for node in phones.nodes], np.int64)
+        edges, (initial, final) = phones.edge_array(), phones.end_arrays()
+        used, places = net_scores.distinct(identities, len(self.phones) + 1)
         lefts, rights, edge_columns = self._pairs(identities, edges)
         # The pair score tells when a boundary falls, not whether there is one, so it has no say between paths.
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
-        pair_weights = self._pair_weights(lefts, rights) if is_chain else np.empty((0, 0), np.float32)
+        heard = self._rows(heard)
         scores = np.empty((len(heard), STATES * len(used) + len(lefts)), np.float32)
-        net_scores.frame_scores(self._rows(heard), self._weights(), used, lefts, rights, pair_weights, scores)
+        net_scores.frame_scores(heard, self._weights(), used, lefts, rights, scores)
         if is_chain and len(heard):
             # Every path takes every arc, so offsets change nothing, except that they would mislead the beam.
-            net_scores.subtract_highest(scores, STATES * len(used), np.full(len(lefts), -np.inf, np.float32))
+            pair_scores = heard[:, self._outputs.pair] @ self._pair_weights(lefts, rights)
+            net_scores.add_and_level(scores, pair_scores, np.full(len(lefts), -np.inf, np.float32))
         graph = three_state_graph(STATES * places, edges, STATES * len(used) + edge_columns, initial, final)
         return SearchProblem(phones, graph, scores)
 
     def prepare_route(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
-        identities, edges, (initial, final) = self._identities(phones), phones.edge_array(), phones.end_arrays()
+        (names, nodes), edges, (initial, final) = phones.node_table(), phones.edge_array(), phones.end_arrays()
+        identities = np.array([self._index.get(name, -1) for name in names])[nodes[:, PHONE]]
+        if identities.min() < 0:
+            raise KeyError(names[nodes[identities.argmin(), PHONE]])
         lefts, rights, edge_columns = self._pairs(identities, edges)
         reward, without_pause = float(self.search.phone_reward), self.search.detours.without_pause
         scores = net_scores.step_scores(self._rows(heard), self._weights(), lefts, rights, reward, without_pause)
         ends = edges[:, :2].astype(int)
         # There is no boundary to hear between one kind of gap and another.
-        gaps, is_pause, is_brief = np.zeros((3, len(identities)), bool)
-        for index, node in enumerate(phones.nodes):
-            if not node.label:
-                gaps[index], is_pause[index] = node.word == NO_WORD, node.word == NO_WORD and node.phone == PAUSE
-                is_brief[index] = node.phone == UNSPOKEN or node.word != NO_WORD
+        is_unlabelled, is_wordless = nodes[:, LABEL] == NO_LABEL, nodes[:, WORD] == NO_WORD
+        gaps = is_unlabelled & is_wordless
+        is_pause = gaps & (nodes[:, PHONE] == PAUSE_CODE)
+        is_brief = (is_unlabelled & ~is_wordless) | (nodes[:, PHONE] == UNSPOKEN_CODE)
         first_pair = scores.shape[1] - len(lefts)
         edge_columns = np.where(gaps[ends[:, 0]] & gaps[ends[:, 1]], NO_COLUMN, first_pair + edge_columns)
         edges[:, 2] += self.search.pause_reward * is_pause[ends[:, 1]]
@@ -196,14 +179,11 @@ class BoundaryNetModel(AcousticModel):
             sizes[self._index[PAUSE]] = STATES
         return sizes, np.column_stack([STATES * phones[:, None] + np.arange(STATES), STATES * len(phones) + phones])
 
-    def _identities(self, phones: PhoneGraph) -> Ints:
-        return np.array([self._index[node.phone] for node in phones.nodes], np.int64)
-
     def _pairs(self, identities: Ints, edges: Floats) -> tuple[Ints, Ints, Ints]:
         """The left and right phones of the pairs that edges join, and the number of each edge's pair."""
         choices = len(self.phones) + 1
         sources, targets = edges[:, :2].T.astype(int)
-        pairs, numbers = _distinct(identities[sources] * choices + identities[targets], choices**2)
+        pairs, numbers = net_scores.distinct(identities[sources] * choices + identities[targets], choices**2)
         return pairs // choices, pairs % choices, numbers
 
     def _pair_weights(self, lefts: Ints, rights: Ints) -> Floats:
@@ -227,11 +207,14 @@ class BoundaryNetModel(AcousticModel):
         return np.ascontiguousarray(heard, np.float32)
 
     def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats:
-        identities = np.repeat([self._index[phone] for phone in phones], lengths)
-        known = identities < len(self.phones)
-        frames, columns = np.arange(len(heard)), STATES * np.where(known, identities, 0)
-        first, middle, last = (heard[frames, columns + state] for state in range(STATES))
-        return np.where(known, np.maximum(np.maximum(first, middle), last) - heard[:, -1], 0.0).astype(np.float32)
+        identities = np.array([self._index[phone] for phone in phones], np.int64).repeat(lengths)
+        if len(identities) != len(heard):
+            raise ValueError("the phones' lengths do not add up to the number of frames")
+        fits = np.empty(len(heard), np.float32)
+        for start in range(0, len(heard), _BLOCK_FRAMES):
+            block = slice(start, start + _BLOCK_FRAMES)
+            net_scores.frame_fits(self._rows(heard[block]), identities[block], len(self.phones), fits[block])
+        return fits
 
     def phone_posteriors(self, heard: Floats) -> tuple[Floats, Floats]:
         """By frame: the log posterior of each phone's best state, and the one that the network expects."""

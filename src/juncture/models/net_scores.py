@@ -80,37 +80,47 @@ def best_states(heard: Floats, best: Floats) -> None:
 
 
 @kernel
-def frame_scores(
-    heard: Floats, weights: Weights, phones: Ints, lefts: Ints, rights: Ints, pair_weights: Floats, scores: Floats
-) -> None:
-    """By frame: the states of `phones`, then the boundary between each of `lefts` and of `rights`.
-
-    `pair_weights` has a row for each value of the network's pair vector, or none.
-    """
-    phone_count, _, state_weight, _, _, _ = weights
-    factor, pair_start = _SINGLE(state_weight), (STATES + 2) * phone_count + 1
+def frame_fits(heard: Floats, phones: Ints, phone_count: int, fits: Floats) -> None:
+    """By frame, how far the best state of its phone lies above what the network expects. Any sound always fits."""
     for frame in range(len(heard)):
-        row, states, arcs = heard[frame], scores[frame], scores[frame, STATES * len(phones) :]
-        for place in range(len(phones)):
-            for state in range(STATES):
-                is_known = phones[place] < phone_count
-                own = row[np.uint64(STATES * phones[place] + state)] if is_known else _any_sound(row, weights)
-                states[STATES * place + state] = factor * own
-        boundary = _boundary(row, weights)
-        for pair in range(len(arcs)):
-            arcs[pair] = boundary + _side(row, weights, 0, lefts[pair]) + _side(row, weights, 1, rights[pair])
-        for value in range(len(pair_weights)):
-            own, column = row[pair_start + value], pair_weights[value]
-            for pair in range(len(arcs)):
-                arcs[pair] += own * column[pair]
+        row, phone = heard[frame], phones[frame]
+        fits[frame] = _best_of_three(row, STATES * phone) - row[-1] if phone < phone_count else _SINGLE(0)
+
+
+def distinct(values: Ints, limit: int) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, for values under a small limit."""
+    found, places = np.bincount(values, minlength=limit).nonzero()[0], np.empty(limit, np.int64)
+    places[found] = np.arange(len(found))
+    return found, places[values]
 
 
 @kernel
-def subtract_highest(scores: Floats, first_column: int, highest: Floats) -> None:
-    """From each column from the given one on. `highest` arrives as minus infinity."""
+def frame_scores(heard: Floats, weights: Weights, phones: Ints, lefts: Ints, rights: Ints, scores: Floats) -> None:
+    """By frame: the states of `phones`, then the boundary between each of `lefts` and of `rights`."""
+    phone_count, _, state_weight, _, _, _ = weights
+    factor = _SINGLE(state_weight)
+    for frame in range(len(heard)):
+        row, states, arcs = heard[frame], scores[frame], scores[frame, STATES * len(phones) :]
+        for place in range(len(phones)):
+            first, own = np.uint64(STATES * phones[place]), states[np.uint64(STATES * place) :]
+            if phones[place] < phone_count:
+                for state in range(STATES):
+                    own[state] = factor * row[first + np.uint64(state)]
+            else:
+                own[:STATES] = factor * _any_sound(row, weights)
+        boundary = _boundary(row, weights)
+        for pair in range(len(arcs)):
+            arcs[pair] = boundary + _side(row, weights, 0, lefts[pair]) + _side(row, weights, 1, rights[pair])
+
+
+@kernel
+def add_and_level(scores: Floats, added: Floats, highest: Floats) -> None:
+    """Add to the last columns, then subtract its highest value from each. `highest` arrives as minus infinity."""
+    first_column = scores.shape[1] - added.shape[1]
     for frame in range(len(scores)):
         row = scores[frame, first_column:]
         for column in range(len(row)):
+            row[column] += added[frame, column]
             highest[column] = max(highest[column], row[column])
     for frame in range(len(scores)):
         row = scores[frame, first_column:]
@@ -125,19 +135,11 @@ def step_scores(
 
     A boundary gains `reward`. One with any sound loses `without_pause` as far as no pause lies on its other side.
     """
-    starts = np.arange(0, max(len(heard) - 1, min(len(heard), 1)), 2)
-    before, boundary = np.maximum(starts - 1, 0), heard[:, (STATES + 2) * weights.phone_count]
-    changes = np.where(boundary[before] > boundary[starts], before, starts)  # the likeliest frame for a boundary
-    first = STATES * max(weights.pause, 0)
-    quiet = np.ones(len(starts) + 2 * _QUIET_STEPS + 1, np.float32)
-    quiet[_QUIET_STEPS + 1 : -_QUIET_STEPS] = np.exp(heard[changes, first : first + STATES]) @ np.ones(STATES, _SINGLE)
-    totals = np.cumsum(quiet, dtype=np.float64)
-    costs = without_pause * (1 - (totals[_QUIET_STEPS:] - totals[:-_QUIET_STEPS]) / _QUIET_STEPS)
-    scores = np.empty((len(starts), (STATES + 1) * (weights.phone_count + 1) + len(lefts)), np.float32)
-    sides = np.empty((2, weights.phone_count + 1), np.float32)
-    _step_scores(
-        heard, weights, changes, lefts.astype(np.uint32), rights.astype(np.uint32), reward, costs, sides, scores
-    )
+    steps = max(len(heard) // 2, min(len(heard), 1))
+    scores = np.empty((steps, (STATES + 1) * (weights.phone_count + 1) + len(lefts)), np.float32)
+    sides, quiet = np.empty((2, weights.phone_count + 1), np.float32), np.zeros(steps + 2 * _QUIET_STEPS + 1)
+    lefts, rights = lefts.astype(np.uint32), rights.astype(np.uint32)
+    _step_scores(heard, weights, lefts, rights, float(reward), float(without_pause), quiet, sides, scores)
     return scores
 
 
@@ -145,19 +147,26 @@ def step_scores(
 def _step_scores(
     heard: Floats,
     weights: Weights,
-    changes: Ints,
     lefts: Ints,
     rights: Ints,
     reward: float,
-    costs: Floats,
+    without_pause: float,
+    quiet: Floats,
     sides: Floats,
     scores: Floats,
 ) -> None:
-    """`costs[k]` is for want of a pause in the moment before step k."""
-    phone_count, _, state_weight, _, _, _ = weights
+    phone_count, pause, state_weight, _, _, _ = weights
     factor, left, right = _SINGLE(state_weight), sides[0], sides[1]
+    # The running sum of the chance of a pause, which is certain beyond both ends.
+    for place in range(1, len(quiet)):
+        chance, step = 1.0, place - 1 - _QUIET_STEPS
+        if 0 <= step < len(scores):
+            row = heard[_change_before(heard, step, weights), STATES * max(pause, 0) :]
+            chance = math.exp(row[0]) + math.exp(row[1]) + math.exp(row[2])
+        quiet[place] = quiet[place - 1] + chance
     for step in range(len(scores)):
-        first, second, change = heard[2 * step], heard[min(2 * step + 1, len(heard) - 1)], heard[changes[step]]
+        first, second = heard[2 * step], heard[min(2 * step + 1, len(heard) - 1)]
+        change = heard[_change_before(heard, step, weights)]
         states, best = scores[step], scores[step, STATES * (phone_count + 1) :]
         for state in range(STATES * phone_count):
             states[state] = factor * (first[state] + second[state])
@@ -168,10 +177,19 @@ def _step_scores(
         boundary = _boundary(change, weights) + _SINGLE(reward)
         for phone in range(phone_count):
             left[phone], right[phone] = boundary + _side(change, weights, 0, phone), _side(change, weights, 1, phone)
-        left[phone_count], right[phone_count] = boundary - costs[step], -costs[step + _QUIET_STEPS]
+        earlier, now, later = quiet[step], quiet[step + _QUIET_STEPS], quiet[step + 2 * _QUIET_STEPS]
+        left[phone_count] = boundary - without_pause * (1 - (now - earlier) / _QUIET_STEPS)
+        right[phone_count] = -without_pause * (1 - (later - now) / _QUIET_STEPS)
         arcs = best[phone_count + 1 :]
         for pair in range(len(arcs)):
             arcs[pair] = left[lefts[pair]] + right[rights[pair]]
+
+
+@kernel
+def _change_before(heard: Floats, step: int, weights: Weights) -> int:
+    """Of the step's first frame and the one before it, that in which a boundary is likelier."""
+    before, column = max(2 * step - 1, 0), (STATES + 2) * weights[0]
+    return before if heard[before, column] > heard[2 * step, column] else 2 * step
 
 
 @kernel

@@ -4,12 +4,11 @@ Each step of time has its own scale, so an output does not depend on where a rec
 and the rounding before them changes an output by a few parts in ten thousand.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Floats, Ints, aligned_empty
 from juncture.compiling import instructions, kernel, summing_kernel
 from juncture.compiling.processor import has_feature
 
@@ -39,7 +38,7 @@ class WholeLayer:
         # By tile, then tap, then pair of inputs: the order in which they are used.
         whole = np.rint(padded / self._steps).reshape(count, -1, 2, padded.shape[2] // _COLUMNS, _COLUMNS)
         whole = whole.transpose(3, 0, 1, 4, 2)
-        self._weights = _aligned(whole.shape, np.int16)
+        self._weights = aligned_empty(whole.shape, np.int16)
         self._weights[:] = whole
         self._bias = np.ascontiguousarray(bias, np.float32)
 
@@ -47,18 +46,12 @@ class WholeLayer:
         """Outputs are raised to `floor`."""
         reach = dilation * (self._weights.shape[1] // 2)
         rows = len(hidden) + 2 * reach + _ROWS
-        whole, scales = _aligned((rows, 2 * self._weights.shape[2]), np.int16), np.zeros(rows, np.float32)
+        whole, scales = np.empty((rows, 2 * self._weights.shape[2]), np.int16), np.zeros(rows, np.float32)
         _round_rows(np.ascontiguousarray(hidden, np.float32), whole[reach:], scales[reach:])
-        outputs = _aligned((len(hidden), self._outputs), np.float32)
-        sums = _aligned((_BLOCK_ROWS, len(self._steps)), np.float32)
+        outputs = aligned_empty((len(hidden), self._outputs), np.float32)
+        sums = aligned_empty((_BLOCK_ROWS, len(self._steps)), np.float32)
         _convolve(whole, scales, dilation, self._weights, self._steps, self._bias, floor, sums, outputs)
         return outputs
-
-
-def _aligned(shape: tuple[int, ...], dtype: Any) -> Any:
-    """An empty array that starts at a line of the cache."""
-    memory = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + 64, np.uint8)
-    return np.ndarray(shape, dtype, memory.data, -memory.ctypes.data % 64)
 
 
 @summing_kernel

@@ -1,7 +1,6 @@
 """Widening or narrowing a model's 90% intervals until they hold 90% of the boundaries of unseen speakers."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,14 +28,15 @@ def fit_calibration(pairs: Sequence[Pair]) -> dict[str, Any]:
 
 
 def apply_calibration(stored: dict[str, Any] | None, phones: list[Interval]) -> list[Interval]:
-    if stored is None:
+    if stored is None or not phones:
         return phones
     scale, padding = stored["scale"], stored["padding"]
-    calibrated = phones[:1]
-    for phone in phones[1:]:
-        if phone.start_low is not None and phone.start_high is not None:
-            low = max(phone.start - scale * (phone.start - phone.start_low + padding), phones[0].start)
-            high = min(phone.start + scale * (phone.start_high - phone.start + padding), phones[-1].end)
-            phone = replace(phone, start_low=round(low, 7), start_high=round(high, 7))
-        calibrated.append(phone)
-    return calibrated
+    starts, lows, highs = np.array([(each.start, each.start_low, each.start_high) for each in phones], np.float64).T
+    lows = np.maximum(starts - scale * (starts - lows + padding), phones[0].start).round(7)
+    highs = np.minimum(starts + scale * (highs - starts + padding), phones[-1].end).round(7)
+    return phones[:1] + [
+        phone
+        if phone.start_low is None or phone.start_high is None
+        else Interval(phone.label, phone.start, phone.end, phone.confidence, low, high)
+        for phone, low, high in zip(phones[1:], lows[1:].tolist(), highs[1:].tolist(), strict=True)
+    ]

@@ -25,8 +25,8 @@ def chances(stored: dict[str, Any], evidence: Evidence) -> Chances:
 
 def recording_inputs(evidence: Evidence, in_place: Floats, lost: Floats) -> tuple[Floats, float]:
     """And the log odds that the network corrects, so that one which learned from few trials is still sensible."""
-    inputs = np.append(evidence.overall, [in_place.mean(), lost.mean(), np.mean(in_place > 0.8)])
-    return inputs, 8 * (float(in_place.mean()) - 0.5)
+    means = np.array([in_place, lost, in_place > 0.8]).sum(axis=1) / len(lost)
+    return np.concatenate([evidence.overall, means]), 8 * (float(means[0]) - 0.5)
 
 
 def run_layers(layers: dict[str, Any], inputs: Floats, offset: float = 0.0) -> Floats:

@@ -51,7 +51,7 @@ def judge(model: AcousticModel, nodes: Sequence[PhoneNode], lengths: Ints, heard
     frame_fits = model.frame_fits(heard, [node.phone if node.label else PAUSE for node in nodes], lengths)
     if frame_fits is None:
         return Verdict([1.0] * len(nodes))
-    starts = np.cumsum(lengths) - lengths
+    starts = lengths.cumsum() - lengths
     fits = (np.add.reduceat(frame_fits, starts, dtype=np.float64) / lengths).tolist()
     by_word = defaultdict(list)
     for node, fit in zip(nodes, fits, strict=True):
@@ -61,8 +61,8 @@ def judge(model: AcousticModel, nodes: Sequence[PhoneNode], lengths: Ints, heard
     words = {word: _squash(sum(word_fits) / len(word_fits), *_WORD_CURVE) for word, word_fits in by_word.items()}
     doubts = [list(run) for is_doubted, run in groupby(words, lambda word: words[word] < 0.5) if is_doubted]
     hop, untranscribed = model.front_end.hop_ms / 1000, []
-    for node, start, length in zip(nodes, starts, lengths, strict=True):
-        if node.label:
+    for node, start, length in zip(nodes, starts.tolist(), lengths.tolist(), strict=True):
+        if node.label or length * hop <= _UNCOVERED_SECONDS:
             continue
         speech = start + np.flatnonzero(frame_fits[start : start + length] < _SPEECH_FIT)
         if len(speech) * hop > _UNCOVERED_SECONDS:
@@ -80,8 +80,8 @@ def with_chances(verdict: Verdict, stored: dict[str, Any], evidence: Evidence) -
     """The verdict of a model whose confidence was calibrated."""
     found = chances(stored, evidence)
     is_suspect = (found.lost > _NEARLY_LOST_CHANCE) | (found.in_place < 0.5)
-    runs = np.cumsum(~is_suspect)
-    is_lost = is_suspect & np.isin(runs, runs[found.lost > _LOST_CHANCE])
+    runs = (~is_suspect).cumsum()
+    is_lost = is_suspect & (np.bincount(runs, found.lost > _LOST_CHANCE)[runs] > 0)
     return replace(
         verdict,
         words=dict(zip(evidence.words.tolist(), found.in_place.tolist(), strict=True)),

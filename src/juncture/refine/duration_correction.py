@@ -42,11 +42,11 @@ def _pulls(typical: dict[str, float], phones: Sequence[Interval]) -> Floats:
     usual = np.array([typical.get(phone.label, np.nan) for phone in phones])
     lengths = np.array([phone.duration for phone in phones])
     widths = np.array([(phone.start_high or 0.0) - (phone.start_low or 0.0) for phone in phones[1:]])
-    way = np.nan_to_num((lengths[:-1] + lengths[1:]) * usual[:-1] / (usual[:-1] + usual[1:]) - lengths[:-1])
-    way = np.clip(way, -_FURTHEST_SECONDS, _FURTHEST_SECONDS)
+    way = (lengths[:-1] + lengths[1:]) * usual[:-1] / (usual[:-1] + usual[1:]) - lengths[:-1]
+    way = np.where(np.isnan(way), 0.0, way.clip(-_FURTHEST_SECONDS, _FURTHEST_SECONDS))
     is_vocalic = np.array([phone.label in _VOCALIC for phone in phones])
     is_pause = np.array([phone.label == PAUSE for phone in phones])
     between_vocalic = is_vocalic[:-1] & is_vocalic[1:]
-    beside_pauses = _FURTHEST_SECONDS * np.column_stack([is_pause[1:], is_pause[:-1]])
-    moves = np.column_stack([way * between_vocalic, way * ~between_vocalic, beside_pauses])
+    into_pause, out_of_pause = _FURTHEST_SECONDS * is_pause[1:], _FURTHEST_SECONDS * is_pause[:-1]
+    moves = np.array([way * between_vocalic, way * ~between_vocalic, into_pause, out_of_pause]).T
     return moves * (widths**2 / (widths**2 + _WIDE_SECONDS**2))[:, None]

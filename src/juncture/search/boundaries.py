@@ -10,11 +10,12 @@ from juncture.search.state_graph import BETWEEN_PHONES, StateGraph
 
 def visited_nodes(graph: StateGraph, path: Ints) -> tuple[Ints, Floats]:
     """The phone nodes that a path of states passes through, and the frame at which each starts."""
-    frames = np.flatnonzero(graph.node[path] != BETWEEN_PHONES)
-    nodes = graph.node[path[frames]]
-    changes = np.flatnonzero(np.diff(nodes)) + 1
-    starts = (frames[changes - 1] + 1 + frames[changes]) / 2
-    return nodes[np.concatenate([[0], changes])], np.concatenate([[0.0], starts])
+    nodes = graph.node[path]
+    frames = (nodes != BETWEEN_PHONES).nonzero()[0]
+    nodes = nodes[frames]
+    changes = (nodes[1:] != nodes[:-1]).nonzero()[0]
+    starts = (frames[changes] + 1 + frames[changes + 1]) / 2
+    return np.concatenate([nodes[:1], nodes[changes + 1]]), np.concatenate([[0.0], starts])
 
 
 class BoundaryPosteriors:
@@ -38,7 +39,6 @@ class BoundaryPosteriors:
         _pass_boundaries(position[posteriors.state], posteriors.frame, posteriors.probability, occupancy)
         # _passed[k, t]: the chance that boundary k has fallen by the middle of frame t.
         self._passed = occupancy[:-1]
-        self._boundaries = np.arange(node_count - 1)
 
     def quantile(self, level: float) -> Floats:
         times = np.empty(len(self._passed))
@@ -46,14 +46,9 @@ class BoundaryPosteriors:
         return times
 
     def mass_within(self, times: Floats, reach: float) -> Floats:
-        return np.clip(self._passed_by(times + reach) - self._passed_by(times - reach), 0, 1)
-
-    def _passed_by(self, times: Floats) -> Floats:
-        last = self._passed.shape[1] - 1
-        position = np.clip(times - 0.5, 0, last)
-        before = position.astype(np.int64)
-        low, high = self._passed[self._boundaries, before], self._passed[self._boundaries, np.minimum(before + 1, last)]
-        return low + (position - before) * (high - low)
+        masses = np.empty(len(self._passed))
+        _masses(self._passed, times + np.zeros(len(masses)), float(reach), masses)
+        return masses
 
 
 @kernel
@@ -77,3 +72,17 @@ def _quantiles(passed: Floats, level: float, times: Floats) -> None:
             after, last = (after, middle) if row[middle] >= level else (middle + 1, last)
         share = (level - row[after - 1]) / max(row[after] - row[after - 1], 1e-12)
         times[boundary] = after - 0.5 + min(max(share, 0.0), 1.0)
+
+
+@kernel
+def _masses(passed: Floats, times: Floats, reach: float, masses: Floats) -> None:
+    for boundary in range(len(passed)):
+        row, time = passed[boundary], times[boundary]
+        masses[boundary] = min(max(_passed_by(row, time + reach) - _passed_by(row, time - reach), 0.0), 1.0)
+
+
+@kernel
+def _passed_by(row: Floats, time: float) -> float:
+    position = min(time - 0.5, len(row) - 1.0) if time > 0.5 else 0.0
+    before = int(position)
+    return row[before] + (position - before) * (row[min(before + 1, len(row) - 1)] - row[before])

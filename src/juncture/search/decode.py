@@ -20,6 +20,7 @@ class NoPathError(AlignmentError):
 class BestPath:
     states: Ints  # one for each frame
     score: float
+    lag: float = 0.0  # the most by which it ever trailed the best path to the same frame
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ def viterbi(graph: StateGraph, scores: Floats, beam: float = np.inf) -> BestPath
     scores = np.ascontiguousarray(scores, dtype=np.float32)
     cells, offset, low, at_end = _forward(packed, scores, beam, best_only=True)
     last_state = int(low[-1] + np.argmax(at_end))
-    return BestPath(kernels.trace_back(packed, scores, cells, offset, low, last_state), float(at_end.max()))
+    path = kernels.trace_back(packed, scores, cells, offset, low, last_state)
+    lags = np.maximum.reduceat(cells, offset[:-1]) - cells[offset[:-1] + path - low]
+    return BestPath(path, float(at_end.max()), float(lags.max()))
 
 
 def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by_column: bool = False) -> Posteriors:

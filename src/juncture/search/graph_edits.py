@@ -1,11 +1,14 @@
 """Taking apart a graph whose nodes stand in the order of the transcript."""
 
 from bisect import bisect_left
-from itertools import pairwise
+from functools import cached_property
+from itertools import count, pairwise
 
 import numpy as np
 
-from juncture.search.phone_graph import NO_WORD, FinishedGraph, PhoneGraph, PhoneNode
+from juncture.arrays import Floats
+from juncture.search.array_graph import ArrayGraph
+from juncture.search.phone_graph import NO_WORD, PART, WORD, NodeTable, PhoneGraph
 
 _MOST_NODES_IN_A_WORD = 400
 
@@ -15,16 +18,17 @@ class CutGraph:
 
     def __init__(self, graph: PhoneGraph) -> None:
         self.graph = graph
-        edges = graph.edge_array()
-        self._by_target = edges[np.argsort(edges[:, 1], kind="stable")]
-        self._targets = self._by_target[:, 1].copy()
-        self._longest_edge = (edges[:, 1] - edges[:, 0]).max(initial=0)
-        word_ends = {node.word: index + 1 for index, node in enumerate(graph.nodes) if node.word != NO_WORD}
+        (names, rows), self._ends, edges = graph.node_table(), graph.end_arrays(), graph.edge_array()
+        self._table = NodeTable(names, rows.copy())
+        self._by_target = edges.take(edges[:, 1].argsort(kind="stable"), axis=0)
+        word_ends = dict(zip(self._table.rows[:, WORD].tolist(), count(1)))
+        word_ends.pop(NO_WORD, None)
         self.cuts = [0]
         for start, stop in pairwise([0, *sorted(word_ends.values())[:-1], len(graph.nodes)]):
             if stop - start > _MOST_NODES_IN_A_WORD:  # phones without word marks
                 self.cuts += [index for index in range(start + 5, stop - 5, 5) if self._is_between_units(index)]
             self.cuts.append(stop)
+        self._table.rows[:, PART] = np.searchsorted(self.cuts, np.arange(len(graph.nodes)), "right") - 1
 
     @property
     def last_cut(self) -> int:
@@ -34,27 +38,34 @@ class CutGraph:
         """The first cut that is at least this many nodes further on."""
         return min(bisect_left(self.cuts, self.cuts[cut] + node_count), self.last_cut)
 
-    def between(self, first_cut: int, last_cut: int) -> PhoneGraph:
-        """The piece between two cuts, with its nodes counted from 0. Each tells its part."""
+    def between(self, first_cut: int, last_cut: int, later_start: float | None = None) -> PhoneGraph:
+        """The piece between two cuts, with its nodes counted from 0. Each tells its part.
+
+        With `later_start` it may begin at any later part too, at that cost for each node before it.
+        """
         start, stop = self.cuts[first_cut], self.cuts[last_cut]
-        nodes = [
-            PhoneNode(phone, label, word, unit, cut)
-            for cut in range(first_cut, last_cut)
-            for phone, label, word, unit, _ in self.graph.nodes[self.cuts[cut] : self.cuts[cut + 1]]
-        ]
-        initial, final = (
-            {node - start: weight for node, weight in ends.items() if start <= node < stop}
-            for ends in (self.graph.initial, self.graph.final)
-        )
-        nearby = self._by_target[slice(*np.searchsorted(self._targets, (start, stop + self._longest_edge)))]
-        edges = nearby - (start, start, 0)
-        is_inside = (edges[:, 0] >= 0) & (edges[:, 1] < len(nodes))
-        for source, target, weight in edges[~is_inside].tolist():
-            if target < len(nodes):
-                initial[int(target)] = max(weight, initial.get(int(target), weight))
-            elif 0 <= source < len(nodes):
-                final[int(source)] = 0.0
-        return FinishedGraph(nodes, edges.compress(is_inside, axis=0), initial, final, self.graph.phones_given)
+        rows, ends, edges = self._table.rows[start:stop], self._ends[:, start:stop].copy(), self._by_target
+        if len(rows) < len(self._table.rows):
+            targets, longest_edge = self._edge_index
+            edges = edges[slice(*np.searchsorted(targets, (start, stop + longest_edge)))] - (start, start, 0)
+            is_inside = (edges[:, 0] >= 0) & (edges[:, 1] < len(rows))
+            for source, target, weight in edges[~is_inside].tolist():
+                if target < len(rows):
+                    ends[0, int(target)] = max(weight, ends[0, int(target)])
+                elif 0 <= source < len(rows):
+                    ends[1, int(source)] = 0.0
+            edges = edges[is_inside]
+        if later_start is not None:
+            sources, targets = edges[:, :2].T.astype(int)
+            starts = targets[rows[sources, PART] != rows[targets, PART]]
+            ends[0, starts] = -later_start * starts
+        return ArrayGraph(NodeTable(self._table.names, rows), edges, ends, self.graph.phones_given)
+
+    @cached_property
+    def _edge_index(self) -> tuple[Floats, float]:
+        """Each edge's target, and the most nodes that an edge spans."""
+        sources, targets, _ = self._by_target.T
+        return targets.copy(), (targets - sources).max(initial=0)
 
     def _is_between_units(self, index: int) -> bool:
         before, after = self.graph.nodes[index - 1 : index + 1]

@@ -3,13 +3,12 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from juncture.arrays import Floats
-from juncture.phonetics.symbols import WORD_MARK
+from juncture.arrays import Floats, Ints
+from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN, WORD_MARK
 from juncture.phonetics.timit import PAUSE
 
 NO_WORD = -1
@@ -29,6 +28,17 @@ def is_gap(node: PhoneNode) -> bool:
     """Whether it stands for what the aligner may add between words."""
     return not node.label and node.word == NO_WORD
 
+
+class NodeTable(NamedTuple):
+    """Nodes as rows of numbers, with the columns of a PhoneNode. A phone or a label is its place among `names`."""
+
+    names: tuple[str, ...]
+    rows: Ints
+
+
+PHONE, LABEL, WORD, UNIT, PART = range(len(PhoneNode._fields))
+FIRST_NAMES = ("", PAUSE, ANY_SOUND, UNSPOKEN)  # of every table
+NO_LABEL, PAUSE_CODE, ANY_SOUND_CODE, UNSPOKEN_CODE = range(len(FIRST_NAMES))
 
 # A way into what comes next: a node, or None for the start of the graph, and a log weight.
 Exit = tuple[int | None, float]
@@ -62,6 +72,16 @@ class PhoneGraph:
         self.final = {source: weight for source, weight in exits if source is not None}
         return self
 
+    def nodes_at(self, places: Ints) -> list[PhoneNode]:
+        return [self.nodes[place] for place in places.tolist()]
+
+    def node_table(self) -> NodeTable:
+        phones, labels, *numbers = zip(*self.nodes, strict=True) if self.nodes else [()] * len(PhoneNode._fields)
+        names = tuple(dict.fromkeys((*FIRST_NAMES, *phones, *labels)))
+        codes = map(dict(zip(names, itertools.count())).__getitem__, phones + labels)
+        columns = np.fromiter(itertools.chain(codes, *numbers), np.int64).reshape(len(PhoneNode._fields), -1)
+        return NodeTable(names, np.ascontiguousarray(columns.T))
+
     def edge_array(self) -> Floats:
         """A row of source, target and weight for each edge."""
         values = itertools.chain.from_iterable(self.edges)
@@ -69,9 +89,11 @@ class PhoneGraph:
 
     def end_arrays(self) -> Floats:
         """The initial and the final weight of every node."""
-        weights = np.full((2, len(self.nodes)), -np.inf)
-        for row, ends in zip(weights, (self.initial, self.final), strict=True):
-            row[list(ends)] = list(ends.values())
+        weights = np.empty((2, len(self.nodes)))
+        weights.fill(-np.inf)
+        for side, ends in enumerate((self.initial, self.final)):
+            for node, weight in ends.items():
+                weights[side, node] = weight
         return weights
 
     def crosses_words(self, source: int, target: int) -> bool:
@@ -111,29 +133,6 @@ class PhoneGraph:
             for right in rights[target]
         ]
         return split, contexts
-
-
-class FinishedGraph(PhoneGraph):
-    """A graph to which nothing is added. Its edges stay in an array, unless they are asked for one by one."""
-
-    def __init__(
-        self,
-        nodes: list[PhoneNode],
-        edges: Floats,
-        initial: dict[int, float],
-        final: dict[int, float],
-        phones_given: bool,
-    ) -> None:
-        self.nodes, self.initial, self.final, self.phones_given = nodes, initial, final, phones_given
-        self.droppable = {}
-        self._edges = np.asarray(edges, np.float64).reshape(-1, 3)
-
-    @cached_property
-    def edges(self) -> list[tuple[int, int, float]]:  # type: ignore[override]
-        return [(int(source), int(target), weight) for source, target, weight in self._edges.tolist()]
-
-    def edge_array(self) -> Floats:
-        return self._edges.copy()
 
 
 def chain(nodes: Iterable[PhoneNode]) -> PhoneGraph:

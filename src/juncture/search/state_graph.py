@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from juncture.arrays import Floats, Ints
+from juncture.compiling import kernel
 
 NO_COLUMN = -1
 BETWEEN_PHONES = -1
@@ -71,30 +72,69 @@ def unhurried_graph(
     four for each node: for its first state, its middle ones, its last, and for a state that stands alone. `edges`
     has rows of source, target and weight.
     """
-    last = np.cumsum(sizes) - 1
-    first = last + 1 - sizes
-    node = np.repeat(np.arange(len(sizes)), sizes)
-    state = np.arange(len(node))
-    place = state - first[node]
-    role = np.where(sizes[node] == 1, 3, np.where(place == 0, 0, np.where(state == last[node], 2, 1)))
-    # Of several middle states one loop is enough.
-    looping, following, jumped_to = state[(role != 1) | (state == last[node] - 1)], state[place > 0], state[place > 1]
-    inner_count = len(looping) + len(following) + len(jumped_to)
-    sources, targets = edges[:, :2].T.astype(int)
-    state_initial, state_final = np.full((2, len(state)), -np.inf)
-    state_initial[first], state_final[last] = initial, final
-    return StateGraph(
-        column=columns[node, role],
-        node=node,
-        initial=state_initial,
-        final=state_final,
-        source=np.concatenate([looping, following - 1, first[node[jumped_to]], last[sources]]),
-        target=np.concatenate([looping, following, jumped_to, first[targets]]),
-        weight=np.concatenate(
-            [np.zeros(inner_count - len(jumped_to)), haste_cost * (1 - place[jumped_to]), edges[:, 2]]
-        ),
-        arc_column=np.concatenate([np.full(inner_count, NO_COLUMN), edge_columns]),
+    sizes, columns, edge_columns = (np.ascontiguousarray(each, np.int64) for each in (sizes, columns, edge_columns))
+    edges, initial, final = (np.ascontiguousarray(each, np.float64) for each in (edges, initial, final))
+    if (
+        columns.shape != (len(initial), 4)
+        or not len(sizes) == len(initial) == len(final)
+        or edges.shape != (len(edge_columns), 3)
+    ):
+        raise ValueError("the arrays for the nodes, or those for the edges, differ in length")
+    first = np.zeros(len(sizes) + 1, np.int64)
+    np.maximum(sizes, 1).cumsum(out=first[1:])
+    states, ends = np.empty((2, first[-1]), np.int64), np.empty((2, first[-1]))
+    most = 3 * first[-1] + len(edges)
+    arcs, weights = np.empty((3, most), np.int64), np.empty(most)
+    count = _lay_out(
+        first, columns, float(haste_cost), edges, edge_columns, initial, final, states, ends, arcs, weights
     )
+    if count < 0:
+        raise ValueError("an edge names a node that is not there")
+    source, target, arc_column = arcs[:, :count]
+    return StateGraph(states[0], states[1], ends[0], ends[1], source, target, weights[:count], arc_column)
+
+
+@kernel
+def _lay_out(
+    first: Ints,
+    columns: Ints,
+    haste_cost: float,
+    edges: Floats,
+    edge_columns: Ints,
+    initial: Floats,
+    final: Floats,
+    states: Ints,
+    ends: Floats,
+    arcs: Ints,
+    weights: Floats,
+) -> int:
+    """`first` has each node's first state, and then their number. Returns the number of arcs, or -1."""
+    count = 0
+    for node in range(len(columns)):
+        start, last = first[node], first[node + 1] - 1
+        for state in range(start, last + 1):
+            role = 3 if start == last else 0 if state == start else 2 if state == last else 1
+            states[0, state], states[1, state] = columns[node, role], node
+            ends[0, state] = initial[node] if state == start else -np.inf
+            ends[1, state] = final[node] if state == last else -np.inf
+            if role != 1 or state == last - 1:  # of several middle states one loop is enough
+                count = _add_arc(arcs, weights, count, state, state, 0.0, NO_COLUMN)
+            if state > start:
+                count = _add_arc(arcs, weights, count, state - 1, state, 0.0, NO_COLUMN)
+            if state > start + 1:
+                count = _add_arc(arcs, weights, count, start, state, haste_cost * (start + 1 - state), NO_COLUMN)
+    for edge in range(len(edges)):
+        source, target = int(edges[edge, 0]), int(edges[edge, 1])
+        if not (0 <= source < len(columns) and 0 <= target < len(columns)):
+            return -1
+        count = _add_arc(arcs, weights, count, first[source + 1] - 1, first[target], edges[edge, 2], edge_columns[edge])
+    return count
+
+
+@kernel
+def _add_arc(arcs: Ints, weights: Floats, count: int, source: int, target: int, weight: float, column: int) -> int:
+    arcs[0, count], arcs[1, count], arcs[2, count], weights[count] = source, target, column, weight
+    return count + 1
 
 
 def with_durations(graph: StateGraph, log_scores: Sequence[Floats], tail: float) -> StateGraph:

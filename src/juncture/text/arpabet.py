@@ -17,6 +17,7 @@ def _table(text: str) -> dict[str, Phones]:
 
 VOWELS = frozenset("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW".split())
 CONSONANTS = frozenset("B CH D DH DX F G HH JH K L M N NG P R S SH T TH V W Y Z ZH".split())
+_WITHOUT_STRESS = {vowel + stress: vowel for vowel in VOWELS for stress in "012"}
 
 _ASCII = {
     **{phone.lower(): (phone,) for phone in VOWELS | CONSONANTS},
@@ -39,7 +40,7 @@ _STRESS_MARKS = {"ˈ": "1", "ˌ": "2"}
 
 def base(phone: str) -> str:
     """The phone without its stress."""
-    return phone[:-1] if phone[:-1] in VOWELS and phone[-1] in "012" else phone
+    return _WITHOUT_STRESS.get(phone, phone)
 
 
 def to_arpabet(symbols: Sequence[str]) -> Phones:

@@ -29,11 +29,12 @@ def look_up(word: str) -> list[Phones]:
     """Every pronunciation of a lower-case word, in the dictionary's order; none if it is unknown."""
     lines = _lines()
     # The lines "word ..." and "word(2) ..." are apart, with "word's ..." between them.
-    found = [
-        line
-        for mark, next_mark in (" !", "()")
-        for line in lines[bisect_left(lines, word + mark) : bisect_left(lines, word + next_mark)]
-    ]
+    found, place = [], 0
+    for start in (word + " ", word + "("):
+        place = bisect_left(lines, start, place)
+        while place < len(lines) and lines[place].startswith(start):
+            found.append(lines[place])
+            place += 1
     return [phones for spelling, phones in map(_entry, found) if spelling == word]
 
 

@@ -97,6 +97,8 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
 
 def _in_one_script(word: str) -> str:
     """A Cyrillic or Greek letter among Latin ones that looks like one of them was typed for it."""
+    if word.isascii():
+        return word
     latin = word.translate(_LOOK_ALIKES)
     return latin if latin.isascii() and re.search("[A-Za-z]", word) else word
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
@@ -26,6 +26,7 @@ PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds
 
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
+_Chances = tuple[tuple[Phones, float], ...]
 
 
 class _Choice(NamedTuple):
@@ -87,7 +88,8 @@ def word_graph(
     return graph.finish(exits)
 
 
-def _droppable(pronunciations: Sequence[Phones]) -> tuple[str, str]:
+@lru_cache(maxsize=20_000)
+def _droppable(pronunciations: tuple[Phones, ...]) -> tuple[str, str]:
     """The first and the last phone of every pronunciation, where it is one that speakers drop; otherwise ""."""
 
     def at(edge: int, inner: int, dropped: tuple[str, ...]) -> str:
@@ -145,9 +147,8 @@ def _add_word(
     if len(variants) == 1:
         return add(variants[0], exits)
     first, shortest = variants[0], min(map(len, variants))
-    head = next((i for i in range(shortest) if any(slots[i] != first[i] for slots in variants)), shortest)
-    room = shortest - head
-    tail = next((i for i in range(room) if any(slots[~i] != first[~i] for slots in variants)), room)
+    head = _shared(zip(*variants, strict=False))
+    tail = min(shortest - head, _shared(zip(*map(reversed, variants), strict=False)))
     exits = add(first[:head], exits)
     middles = [(slots[head : len(slots) - tail], weight) for slots, weight in zip(variants, weights, strict=True)]
     single = tuple((slots[0], weight) for slots, weight in middles if len(slots) == 1 and slots[0])
@@ -158,6 +159,16 @@ def _add_word(
         for source, total in add(slots, [(node, w + weight) for node, w in exits]):
             best[source] = max(total, best.get(source, -math.inf))
     return add(first[len(first) - tail :], list(best.items()))
+
+
+def _shared(places: Iterable[tuple[_Slot | None, ...]]) -> int:
+    """The number of places, from the first on, at which all variants have the same slot."""
+    count = 0
+    for slots in places:
+        if slots.count(slots[0]) < len(slots):
+            break
+        count += 1
+    return count
 
 
 @lru_cache(maxsize=5_000)
@@ -180,18 +191,30 @@ def _either(slots: tuple[tuple[_Slot, float], ...]) -> _Slot | None:
 
 
 def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit: int) -> list[Exit]:
-    paused = [(node, weight) for node, weight in exits if node is not None and graph.nodes[node] is _SILENCE]
-    running = [way for way in exits if way not in paused]
-    first = len(graph.nodes)
+    """Most of the time of making a graph is spent here, so it does the work of `PhoneGraph.add` itself."""
+    nodes, edges = graph.nodes, graph.edges
+    running: list[Exit] = []
+    paused: list[Any] = []
+    for way in exits:
+        (paused if way[0] is not None and nodes[way[0]] is _SILENCE else running).append(way)
+    first = target = len(nodes)
     leaving = [] if slot.skip is None else [(node, weight + slot.skip) for node, weight in running]
-    for choice in slot.choices:
-        ways: list[Exit] = [(first + earlier, weight) for earlier, weight in choice.follows]
-        for sources, enter in ((running, choice.enter), (paused, choice.enter_after_pause)):
-            if enter is not None:
-                ways += [(node, weight + enter) for node, weight in sources]
-        way_out = graph.add(PhoneNode(choice.phone, choice.label, word, unit), ways)
-        if choice.leave is not None:
-            leaving.append((way_out[0][0], choice.leave))
+    for phone, label, enter, enter_after_pause, follows, leave in slot.choices:
+        nodes.append(PhoneNode(phone, label, word, unit))
+        for earlier, weight in follows:
+            edges.append((first + earlier, target, weight))
+        if enter is not None:
+            for source, weight in running:
+                if source is None:
+                    graph.initial[target] = weight + enter
+                else:
+                    edges.append((source, target, weight + enter))
+        if enter_after_pause is not None:
+            for source, weight in paused:
+                edges.append((source, target, weight + enter_after_pause))
+        if leave is not None:
+            leaving.append((target, leave))
+        target += 1
     return leaving
 
 
@@ -216,17 +239,28 @@ def _slots(
 def _slot(
     before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None, may_drop: bool
 ) -> _Slot:
-    def weights(before: str) -> Realisations:
+    def chances(before: str) -> _Chances:
         found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
         if not may_drop:
             found.pop((), None)
-        # The likeliest costs nothing, so that a phone is not the worse for having many forms.
-        return {heard: math.log(chance / max(found.values())) for heard, chance in found.items()}
+        return tuple(found.items())
 
     # Where no pause is taken, the file has cut into speech that we know nothing of.
-    running = weights(_NEUTRAL if before == PAUSE else before)
+    return _slot_of(phone, chances(_NEUTRAL if before == PAUSE else before), chances(PAUSE) if first else (), style)
+
+
+@lru_cache(maxsize=5_000)
+def _slot_of(phone: str, in_speech: _Chances, after_pause: _Chances, style: LabelStyle | None) -> _Slot:
+    """Many contexts have the same chances."""
+
+    def weights(chances: _Chances) -> Realisations:
+        # The likeliest costs nothing, so that a phone is not the worse for having many forms.
+        highest = max((chance for _, chance in chances), default=1.0)
+        return {heard: math.log(chance / highest) for heard, chance in chances}
+
+    running = weights(in_speech)
     skip = running.pop((), None)
-    enter, enter_after_pause = _best_by_first_phone(running), _best_by_first_phone(weights(PAUSE) if first else {})
+    enter, enter_after_pause = _best_by_first_phone(running), _best_by_first_phone(weights(after_pause))
     order = sorted({part for heard in running for part in heard}, key=lambda p: (p not in CLOSURES, p == PAUSE, p))
     choices = []
     for part in order:

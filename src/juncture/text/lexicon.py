@@ -24,6 +24,8 @@ _FORM = "Write a word, then its phones with spaces between them, as in: tomato T
 
 def fold(spelling: str) -> str:
     """The form in which spellings are compared."""
+    if spelling.isascii():
+        return spelling.lower().replace("`", "'")
     return unicodedata.normalize("NFC", spelling.translate(_TYPOGRAPHY).casefold())
 
 
@@ -33,13 +35,15 @@ class Lexicon:
     def __init__(self, entries: Mapping[str, Variants] | None = None, english: bool = True) -> None:
         self.english = english
         self.entries = dict(entries or {})
+        # How words have been read with it, by spelling, whether that was a noise, and whether a full stop followed.
+        self.readings: dict[tuple[str, bool, bool], tuple[Variants, bool]] = {}
         self._folded: dict[str, Variants] = {}
         for word, variants in self.entries.items():
             self._folded.setdefault(fold(word), {}).update(variants)
 
     def look_up(self, spelling: str) -> Variants:
         """The user's entries alone. Case matters only where the lexicon has this very spelling."""
-        return self.entries.get(spelling) or self._folded.get(fold(spelling), {})
+        return (self.entries.get(spelling) or self._folded.get(fold(spelling), {})) if self.entries else {}
 
     def phones(self) -> set[str]:
         return {phone for variants in self.entries.values() for phones in variants for phone in phones}

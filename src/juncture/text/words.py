@@ -19,11 +19,13 @@ from juncture.text.word_marks import HIDDEN
 
 LONGEST_WORD = 200  # characters
 
+_MOST_READINGS = 50_000  # that are remembered
 _NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
 _MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
 _CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
 _SEPARATOR = re.compile(r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』]|(?<!\d)[,:–]|[,:–](?!\d))")
+_MONEY = re.compile(r"[$€£][\d.,]+")
 _BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？]")
 
 
@@ -64,24 +66,25 @@ def scanned_words(scanned: Scan, lexicon: Lexicon, first_group: int = 0) -> list
     """Each doubt is a group of optional words, and they are counted from `first_group`."""
     tokens = list(_tokens(scanned, lexicon))
     spellings = [_spelling(scanned, token.span) for token in tokens]
-    readings: dict[tuple[str, bool, bool], Reading] = {}
+    readings = lexicon.readings
+    if len(readings) > _MOST_READINGS:
+        readings.clear()
     words, unit = [], ""
     for (span, is_noise, punctuation), (spelling, following) in zip(tokens, pairwise([*spellings, ""]), strict=True):
         # "No." is "number" only if the sentence goes on.
         full_stop = punctuation == "." and bool(following) and (fold(spelling) != "no" or following[0].isdigit())
-        if (key := (spelling, is_noise, full_stop)) not in readings:
-            readings[key] = _pronounce(*key, lexicon)
-        variants, guessed = readings[key]
+        key = spelling, is_noise, full_stop
+        variants, guessed = readings.get(key) or readings.setdefault(key, _pronounce(*key, lexicon))
         if shortened := scanned.shortened.get(span[0]):
             short = _pronounce(shortened, False, False, lexicon)
             variants = variants if short == UNPRONOUNCEABLE else {**variants, **short.variants, **variants}
         if unit:
             variants, unit = english.join([variants, english.pronounce(unit, lexicon).variants | {(): 0.3}]), ""
-        elif lexicon.english and re.fullmatch(r"[$€£][\d.,]+", spelling) and fold(following) in numbers.SCALES:
+        elif lexicon.english and _MONEY.fullmatch(spelling) and fold(following) in numbers.SCALES:
             # "$5 million" is said "five million dollars".
             variants, unit = english.pronounce(spelling[1:], lexicon).variants, spelling[0]
-        ranked = sorted(variants, key=lambda phones: -variants[phones])
-        chances = tuple(variants[phones] / variants[ranked[0]] for phones in ranked)
+        ranked = sorted(variants, key=variants.__getitem__, reverse=True)
+        chances = tuple([variants[phones] / variants[ranked[0]] for phones in ranked])
         words.append(Word(spelling, tuple(ranked), guessed, chances, bool(_BREAK.search(punctuation)), span))
     return _with_options(words, scanned, first_group)
 
