@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import kaldi_native_io
 import numpy as np
@@ -228,6 +229,15 @@ def test_a_ctm_of_files_and_channels_is_shared_among_the_segments(call):
     data_dir(call, segments="ann_1 call-A 0 0.7\nann_2 call-A 0.5 1\nbob_1 call-B 0.25 1\n")
     with pytest.raises(InputError, match="'ann_1' and 'ann_2', which overlap"):
         read_data_dir(call)
+
+
+def test_a_ctm_names_the_file_and_the_side(call):
+    for file in ("call", "renamed"):
+        data_dir(call, reco2file_and_channel=f"call-A {file} A\ncall-B {file} B\n", phones_ctm="")
+        recordings.run("align", call, "out", "--format", "ctm", "--nj", 1)
+        lines = [line.split() for side in "AB" for line in Path(f"out/call-{side}.words.ctm").read_text().splitlines()]
+        assert [(*line[:2], line[4]) for line in lines] == [(file, "A", "see"), (file, "A", "me"), (file, "B", "you")]
+    assert float(lines[1][2]) >= 0.5
 
 
 def test_a_split_keeps_the_sides(call):

@@ -179,7 +179,8 @@ class AlignAction(ValidateAction):
         rows = f"{key}.{self.format}"
         with self._opened(recording) as turns:
             check_speaker_count(len(turns.transcript.speakers) - len(turns.transcript.unwanted), self.format)
-            source = digest(f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}")
+            side = recording.side if recording.side and self.format == "ctm" else ""
+            source = digest(f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}")
             report = self._earlier_report(outputs, source)
             needs_page = self.review and not recording_data.is_current(self.out, key, source)
             needs_rows = self.table and not has_rows(self.out, rows, source)
@@ -227,7 +228,8 @@ class AlignAction(ValidateAction):
         outputs = self.outputs(recording)
         report = replace(_report(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
         audio = recording.audio if isinstance(recording.audio, Path) else None
-        extras = Extras(self.pause_label, aligned.transcript if self.keep_tiers else None, audio, outputs[0].parent)
+        kept = aligned.transcript if self.keep_tiers else None
+        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side)
         texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)
