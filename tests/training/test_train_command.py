@@ -49,7 +49,9 @@ def test_it_learns_from_textgrids_and_names_what_it_left_out(trained):
     assert result.returncode == 1
     assert "broken.wav" in result.stderr
     assert "Traceback" not in result.stderr
-    assert np.abs(errors(folder / "model")[1]).mean() < 0.008
+    lateness = np.abs(errors(folder / "model")[1])
+    assert lateness.mean() < 0.008
+    assert lateness.max() < 0.02
     assert sorted(path.name for path in folder.iterdir()) == ["corpus", "model"]
 
 
