@@ -6,7 +6,7 @@ import pytest
 from support.recordings import run
 
 from juncture.alignment import Alignment
-from juncture.evaluate.label_sets import match_keys
+from juncture.evaluate.label_sets import match_keys, read_label_set
 from juncture.formats.ctm import write_ctm
 from juncture.formats.outputs import SUFFIXES, write_alignment
 from juncture.intervals import Interval
@@ -95,8 +95,18 @@ def test_keys_match_only_where_there_is_no_doubt():
     assert match_keys(reference, other) == {"ann/Three": "three", "ann/four": "corpus/ann/four"}
 
 
-def test_it_needs_neither_torch_nor_matplotlib(tmp_path):
+def test_it_needs_nothing_of_the_train_extra(tmp_path):
     path = str(write_reference(tmp_path / "a"))
-    program = "import sys; sys.modules.update(torch=None, matplotlib=None); from juncture.cli import main; main()"
+    without = "import sys; sys.modules.update(torch=None, matplotlib=None, pandas=None)"
+    program = f"{without}; from juncture.cli import main; main()"
     output = subprocess.run([sys.executable, "-c", program, "score", path, path], capture_output=True, text=True)
     assert "100.00" in output.stdout, output.stderr
+
+
+def test_tables_in_a_tree_that_repeat_a_name_do_not_replace_each_other(tmp_path):
+    for place, phone in (("ann/all.mlf", "a"), ("bob/all.mlf", "b"), ("bob/more.mlf", "c")):
+        (tmp_path / place).parent.mkdir(exist_ok=True)
+        (tmp_path / place).write_text(f'#!MLF!#\n"*/sa1.lab"\n0 2000000 {phone}\n.\n')
+    found = read_label_set(tmp_path, problems := [])
+    assert {key: phones[0].label for key, (phones, _) in found.items()} == {"ann/sa1": "a", "bob/sa1": "b"}
+    assert [problem.path.name for problem in problems] == ["more.mlf"]

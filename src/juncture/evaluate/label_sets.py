@@ -28,15 +28,32 @@ def read_label_set(path: Path, problems: list[InputError]) -> dict[str, Labels]:
         return _read_file(path, path.stem)
     if (path / "phones.ctm").is_file():  # a data directory, or the recipe's alignments
         return _read_file(path / "phones.ctm", None)
-    found: dict[str, Labels] = {}
+    by_file: dict[Path, dict[str, Labels]] = {}
     for key, file in _label_files(path, problems):
         try:
             if file.suffix.lower() != ".lab" or _is_timed(read_text(file)):
-                found |= _read_file(file, key)
+                by_file[file] = _read_file(file, key)
         except InputError as error:
             problems.append(error)
+    found = _joined(path, by_file, problems)
     if not found and not problems:
         raise InputError(path, "holds no timed labels", f"Give a folder with {', '.join(LABEL_SUFFIXES)} files.")
+    return found
+
+
+def _joined(root: Path, by_file: dict[Path, dict[str, Labels]], problems: list[InputError]) -> dict[str, Labels]:
+    """If a name is in two files, as "sa1" is in an MLF for each speaker, every name starts with its file's folder."""
+    names_repeat = len({key for own in by_file.values() for key in own}) < sum(map(len, by_file.values()))
+    found: dict[str, Labels] = {}
+    sources: dict[str, Path] = {}
+    for file, own in by_file.items():
+        folder = PurePosixPath(file.parent.relative_to(root).as_posix())
+        for key, labels in own.items():
+            name = str(folder / key) if names_repeat and not PurePosixPath(key).is_relative_to(folder) else key
+            if sources.setdefault(name, file) == file:
+                found[name] = labels
+            else:
+                problems.append(InputError(file, f"labels '{key}', as {sources[name]} does", "Keep one of the two."))
     return found
 
 
