@@ -2,11 +2,26 @@
 
 import io
 import sys
+import time
 from contextlib import suppress
 
 import click
 
 from juncture.errors import JunctureError, shortened
+
+
+class TimeLeft:
+    """For the progress lines of long work. It goes by the pace since it was made, so make it after any resumed part."""
+
+    def __init__(self, total: float) -> None:
+        self._total, self._started = total, time.monotonic()
+
+    def after(self, done: float) -> str:
+        """Such as "about 3 min left", when `done` of the total is done."""
+        seconds = (time.monotonic() - self._started) * (self._total - done) / done
+        if seconds < 90:
+            return f"about {seconds:.0f} s left"
+        return f"about {seconds / 60:.0f} min left" if seconds < 5400 else f"about {seconds / 3600:.1f} h left"
 
 
 def run_command(command: click.Command) -> None:

@@ -281,6 +281,17 @@ def test_a_flat_start_settles_pronunciations_and_pauses_without_times(tmp_path, 
     assert share_within(model, setup, 0.02) > 0.9
 
 
+@pytest.mark.parametrize("gaussians", [1, 3])
+@pytest.mark.parametrize("flat_start", [False, True])
+def test_the_time_left_counts_every_stage_to_come(tmp_path, monkeypatch, flat_start, gaussians):
+    left = []
+    monkeypatch.setattr(gmm.TimeLeft, "after", lambda self, done: left.append(self._total - done))
+    setup, settings = toy_setup(tmp_path, 4), Settings(boundaries=BOUNDARIES, gaussians=gaussians, iterations=2)
+    graphs = {utterance.id: alternatives(utterance) for utterance in setup.utterances}
+    gmm.train_flat_start(settings, setup, graphs, graphs) if flat_start else gmm.train(settings, setup)
+    assert len(left) >= 4 and left == list(reversed(range(len(left))))
+
+
 @pytest.mark.parametrize("lifetime", [1, 3, 5])
 @pytest.mark.parametrize("flat_start", [False, True])
 def test_a_killed_training_resumes_to_the_same_model(tmp_path, lifetime, flat_start):

@@ -49,3 +49,10 @@ def test_an_interrupted_training_resumes_to_the_same_weights(tmp_path, optimizer
 
 def test_other_settings_get_another_checkpoint(tmp_path):
     assert checkpoint_path(tmp_path, "a", QUICK) != checkpoint_path(tmp_path, "a", replace(QUICK, iterations=7))
+
+
+def test_each_iteration_tells_the_time_left(tmp_path, caplog):
+    with caplog.at_level("INFO", "juncture"):
+        train(replace(QUICK, iterations=2), tmp_path / "a.pt")
+    assert [message.endswith(" s left") for message in caplog.messages] == [True, True]
+    assert caplog.messages[-1].endswith("about 0 s left")

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Self, TypeVar
 
+from juncture.console import TimeLeft
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -35,9 +37,9 @@ class JobRunner:
 
 def with_progress(name: str, items: Iterable[Task], total: int) -> Iterator[Task]:
     """Report in whole lines, which read as well in a log as on a terminal. Short work reports nothing."""
-    reported = time.monotonic()
+    reported, time_left = time.monotonic(), TimeLeft(total)
     for done, item in enumerate(items, 1):
         yield item
         if done < total and time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            logger.info("%s: %d of %d parts done", name, done, total)
+            logger.info("%s: %d of %d parts done, %s", name, done, total, time_left.after(done))
             reported = time.monotonic()

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from juncture.console import run_command
 from juncture.files import atomic_file
 from juncture.jobs.options import show_progress
+from juncture.jobs.runner import with_progress
 
 
 @click.command()
@@ -24,7 +25,7 @@ def work(folder: Path, job: int) -> None:
             multiprocessing.spawn.import_main_path(script)
         function, tasks = pickle.load(stream)
     threadpool_limits(1)
-    results = [function(task) for task in tasks]
+    results = [function(task) for task in with_progress(f"job {job}", tasks, len(tasks))]
     with atomic_file(folder / f"{job}.results") as stream:
         pickle.dump(results, stream)
 

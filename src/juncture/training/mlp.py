@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from juncture.arrays import Floats, Ints
+from juncture.console import TimeLeft
 from juncture.errors import UsageError
 from juncture.models.mlp import Mlp
 from juncture.settings import require_positive
@@ -80,7 +81,9 @@ def train_mlp(
     log_priors = torch.tensor(np.log(counts / counts.sum()) * settings.remove_priors, dtype=torch.float32)
 
     name = checkpoint.stem.rpartition("-")[0] or checkpoint.stem
-    for iteration in range(resume(checkpoint, network, optimizer) + 1, settings.iterations + 1):
+    iterations = range(resume(checkpoint, network, optimizer) + 1, settings.iterations + 1)
+    time_left = TimeLeft(len(iterations))
+    for done, iteration in enumerate(iterations, 1):
         random = np.random.default_rng([seed, iteration])
         torch.manual_seed(int(random.integers(2**32)))
         optimizer.param_groups[0]["lr"] = settings.rate(iteration)
@@ -99,9 +102,8 @@ def train_mlp(
         if not math.isfinite(total_loss):
             raise UsageError(f"the training of {name} diverged in iteration {iteration}. Lower 'learning_rate'.")
         save_checkpoint(checkpoint, iteration, network, optimizer)
-        logger.info(
-            "%s: iteration %d of %d, loss %.3f", name, iteration, settings.iterations, total_loss / len(targets)
-        )
+        message = "%s: iteration %d of %d, loss %.3f, %s"
+        logger.info(message, name, iteration, settings.iterations, total_loss / len(targets), time_left.after(done))
 
     # The scaling of the inputs becomes a part of the first layer.
     weights, bias, output_weights, output_bias = (part.detach().numpy() for part in network.parameters())

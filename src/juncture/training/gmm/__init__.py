@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.console import TimeLeft
 from juncture.errors import JunctureError, UsageError
 from juncture.files import atomic_file
 from juncture.models.gmm import GmmModel, GmmSearch, Neighbours
@@ -67,6 +68,7 @@ def train_flat_start(
     alternatives to each other start alike, and may trade places.
     """
     training = _Training(settings, setup, {each.id: graphs[each.id] for each in setup.utterances}, marked=False)
+    training.stages_left += bool(plain) + 1 + (settings.gaussians == 1)
     if plain:
         training.graphs = plain
         training.stage("plain pronunciations")
@@ -90,6 +92,8 @@ class _Training:
         _check(settings, setup, graphs)
         self.settings, self.setup, self.all_paths, self.graphs, self.marked = settings, setup, graphs, graphs, marked
         self.chooses_paths = False
+        # The flat start, the trees and each doubling of the mixtures.
+        self.stages_left = 1 + bool(settings.triphones or settings.boundaries) + (settings.gaussians - 1).bit_length()
         self.shards = make_shards(setup)
         mean, variance = mean_and_variance(self.shards)
         self.variance_floor = settings.variance_floor * variance
@@ -139,6 +143,7 @@ class _Training:
 
     def stage(self, name: str, change: Callable[[], GmmModel] | None = None, backs_off: bool = False) -> None:
         self._note(name, self.chooses_paths)
+        self.stages_left -= 1
         checkpoint = self.setup.cache / f"gmm-stage-{self.history.hexdigest()[:20]}.npz"
         if checkpoint.exists() and self._resume(checkpoint):
             log.info("%s: done before", name)
@@ -172,6 +177,7 @@ class _Training:
 
     def _baum_welch(self, name: str) -> Statistics:
         tasks = self._tasks()
+        time_left = TimeLeft((1 + self.stages_left) * self.settings.iterations)
         for iteration in range(1, self.settings.iterations + 1):
             tasks = [task._replace(model=self.model) for task in tasks]
             statistics = functools.reduce(operator.add, self.setup.jobs.map("baum_welch", gather, tasks))
@@ -182,8 +188,8 @@ class _Training:
                 )
             self.model = maximise(self.model, statistics, self.variance_floor, self.settings.variance_prior)
             sizes = len(statistics.sums), np.count_nonzero(self.model.mixtures.weights)
-            message = "%s, iteration %d: log likelihood %.4f a frame; %d states, %d Gaussians"
-            log.info(message, name, iteration, statistics.log_likelihood / frames, *sizes)
+            message = "%s, iteration %d: log likelihood %.4f a frame; %d states, %d Gaussians; %s"
+            log.info(message, name, iteration, statistics.log_likelihood / frames, *sizes, time_left.after(iteration))
         if statistics.skipped:
             log.warning("%s: left out as too short for their phones: %s", name, " ".join(statistics.skipped))
         return statistics
