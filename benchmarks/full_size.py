@@ -85,7 +85,7 @@ def write_short_config(system: System, folder: Path) -> float:
     short: Any = repeats
     for key in reversed(setting.split(".")):
         short = {key: short}
-    values = {"extends": str(DEFAULT.with_stem(system.name)), "train": short}
+    values = {"extends": str(DEFAULT.with_stem(system.name)), "settings_for": "full", "train": short}
     (folder / f"{system.name}.yaml").write_text(yaml.safe_dump(values))
     return attrgetter(setting)(system.train) / repeats
 

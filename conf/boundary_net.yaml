@@ -16,5 +16,8 @@ train:
 small_corpus:
   train: {channels: 128, dilations: [1, 1, 2, 1, 2, 3], steps: 1000, batch: 8, hidden_rate: 0.02, weight_decay: 0.2}
 
+medium_corpus:
+  train: {steps: 3000}
+
 synthetic:
   train: {channels: 32, steps: 120, batch: 4}

@@ -15,6 +15,8 @@ def check_config(cmd: str, config: Path) -> None:
         split_command(cmd)
     for kind in CORPUS_KINDS:
         experiment = read_experiment(config, kind)
+        for system in experiment.systems:
+            system.front_end.check_installed()
     names = [system.name for system in experiment.systems] + (["fusion"] if experiment.fused else [])
     click.echo(f"{config.name}: {', '.join(names)}")
 

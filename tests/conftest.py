@@ -1,3 +1,5 @@
+import importlib
+import os
 from pathlib import Path
 
 import pytest
@@ -17,3 +19,14 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("needs real speech and format samples in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def torchaudio():
+    """An environment of one's own may have a torch beside which torchaudio cannot load. In CI that is a failure."""
+    try:
+        return importlib.import_module("torchaudio")
+    except (ImportError, OSError, RuntimeError) as error:
+        if os.environ.get("JUNCTURE_NEEDS_TORCHAUDIO"):
+            raise
+        pytest.skip(f"torchaudio cannot be loaded: {error}")

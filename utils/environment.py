@@ -27,8 +27,8 @@ RELEASE = ROOT / "RELEASE"  # and the release of Juncture that it had
 OWN = ROOT / ".environment"
 # Written last, so an environment without it was interrupted.
 RECORD = OWN / "built.json"
-# The release that the documented figures were measured with.
-TORCH = "torch==2.13.0"
+# torchaudio loads only beside the build of torch that it was made for, and declares no such need.
+PINS = {"torch": "torch==2.14.1", "torchaudio": "torchaudio==2.11.0"}
 
 
 def name_of(requirement: str) -> str:
@@ -87,7 +87,7 @@ def build(base: list[str], wanted: list[str]) -> None:
             run(Path(sys.base_prefix, "bin", "python3") if inside_own() else sys.executable, "-m", "venv", OWN)
             lines = "".join(f"import site; site.addsitedir({folder!r})\n" for folder in base)
             (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
-        pinned = [TORCH if name_of(item) == "torch" else item for item in wanted]
+        pinned = [PINS.get(name_of(item), item) for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
             run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
         record = {"identity": [str(ROOT), base], "project": project, "installed": [*(installed or ()), *wanted]}

@@ -1,12 +1,19 @@
 import contextlib
+import json
 
+import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.recipes import QUICK, ROOT, write_config
+from support.recipes import QUICK, ROOT, run_stages, write_config
 
+from juncture.corpus.data_dir_writer import write_data_dir
+from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError, UsageError
-from juncture.recipe.config import CORPUS_KINDS, read_experiment
+from juncture.models.store import load_model, save_model
+from juncture.recipe.config import CORPUS_KINDS, read_experiment, read_values
+from juncture.recipe.work_folder import WorkFolder
 
 
 def only_system(path, kind="full"):
@@ -22,17 +29,86 @@ def test_every_shipped_config_is_valid_for_every_corpus():
             assert read_experiment(config, kind).systems
 
 
+def sized_config(path):
+    sections = {"small_corpus": (4, 3), "medium_corpus": (6, None), "synthetic": (None, 5)}
+    keys = ("gaussians", "iterations")
+    values = {name: {"train": {k: v for k, v in zip(keys, own, strict=True) if v}} for name, own in sections.items()}
+    return write_config(path, QUICK | values)
+
+
+def sizes(path):
+    trains = (only_system(path, kind).train for kind in ("full", "medium", "small", "synthetic"))
+    return [(train.gaussians, train.iterations) for train in trains]
+
+
 def test_sections_apply_by_corpus_and_a_file_beats_all_of_its_base(tmp_path):
-    small, synthetic = {"train": {"gaussians": 4, "iterations": 3}}, {"train": {"iterations": 5}}
-    base = write_config(tmp_path / "base.yaml", QUICK | {"small_corpus": small, "synthetic": synthetic})
+    base = sized_config(tmp_path / "base.yaml")
     child = write_config(tmp_path / "paper" / "child.yaml", {"extends": "../base.yaml", "train": {"gaussians": 7}})
-
-    def sizes(path):
-        return [(train.gaussians, train.iterations) for train in (only_system(path, k).train for k in CORPUS_KINDS)]
-
-    assert sizes(base) == [(2, 1), (4, 3), (4, 5)]
-    assert sizes(child) == [(7, 1), (7, 3), (7, 5)]
+    assert sizes(base) == [(2, 1), (6, 3), (4, 3), (4, 5)]
+    assert sizes(child) == [(7, 1), (7, 3), (7, 3), (7, 5)]
     assert only_system(child).name == "child"
+
+
+def test_a_config_can_name_the_settings_to_use(tmp_path):
+    sized_config(tmp_path / "base.yaml")
+    named = write_config(tmp_path / "named.yaml", {"extends": "base", "settings_for": "medium"})
+    assert sizes(named) == [(6, 3)] * 4
+    assert read_values(named, "full")["train"]["gaussians"] == 6
+    for values, expected in (
+        ({"extends": "named"}, [(6, 3)] * 4),
+        ({"extends": "named", "settings_for": "auto"}, sizes(tmp_path / "base.yaml")),
+        ({"systems": ["named"]}, [(6, 3)] * 4),
+        ({"systems": ["named"], "settings_for": "full"}, [(2, 1)] * 4),
+        ({"systems": ["base"], "each_system": {"settings_for": "small"}}, [(4, 3)] * 4),
+    ):
+        assert sizes(write_config(tmp_path / "x.yaml", values)) == expected
+
+
+def laid_out(folder, layout, **minutes):
+    """A work folder whose sets last so many minutes, in one-minute stretches of one recording."""
+    soundfile.write(audio := folder / "a.flac", np.zeros(60 * 16000), 16000)
+    for name, count in minutes.items():
+        utterances = [Utterance(f"{name}-{number}", name, audio, 60.0, "a", end=60.0) for number in range(count)]
+        write_data_dir(folder / "data" / name, utterances)
+    (folder / "data/corpus.json").write_text(json.dumps({"kind": layout}))
+    return WorkFolder(folder)
+
+
+@pytest.mark.parametrize("layout", ["full", "small"])
+@pytest.mark.parametrize(
+    ("minutes", "kind"), [(4, "small"), (14, "small"), (15, "medium"), (89, "medium"), (90, "full")]
+)
+def test_the_amount_of_speech_chooses_the_settings_whatever_the_layout(tmp_path, layout, minutes, kind):
+    work, config = laid_out(tmp_path, layout, train=minutes), sized_config(tmp_path / "a.yaml")
+    (system,) = work.experiment(config).systems
+    assert (system.settings_for, system.train) == (kind, only_system(config, kind).train)
+    assert f"{minutes}.0 minutes" in system.why_these_settings
+    assert work.settings_choice(config).kind == kind
+
+
+def test_each_system_goes_by_the_sets_that_it_trains_on(tmp_path):
+    work = laid_out(tmp_path, "small", train=4, more=20)
+    sized_config(tmp_path / "a.yaml")
+    more = write_config(tmp_path / "b.yaml", {"extends": "a", "train_on": ["train", "more"]})
+    systems = work.experiment(write_config(tmp_path / "both.yaml", {"systems": ["a", "b"]})).systems
+    assert [system.settings_for for system in systems] == ["small", "medium"]
+    assert work.settings_choice(more).kind == "medium"
+
+
+def test_a_model_that_the_release_trained_by_the_layout_stays_current(work, tmp_path, caplog):
+    described = work / "data/corpus.json"
+    described.write_text(json.dumps(json.loads(described.read_text()) | {"kind": "full"}))
+    config, folder = sized_config(tmp_path / "a.yaml"), work / "exp/a/model"
+    run_stages(work, write_config(tmp_path / "full/a.yaml", {"extends": "../a", "settings_for": "full"}), (1, 2))
+    assert "a: settings for a full corpus (the top level of the config), as 'settings_for' asks" in caplog.text
+    assert WorkFolder(work).experiment(config).systems[0].settings_for == "small"
+
+    model, stamp = load_model(folder), (folder / ".stage2").read_bytes()
+    del model.training_data["settings_for"]
+    save_model(model, folder, {".stage2": stamp})
+    run_stages(work, config, (2,))
+    assert "as an earlier release trained it" in caplog.text
+    assert "exp/a/model: up to date" in caplog.text
 
 
 def test_a_new_kind_does_not_inherit_the_old_kinds_settings(tmp_path):
@@ -66,6 +142,8 @@ def test_an_experiment_finds_its_systems_beside_the_file_that_lists_them(tmp_pat
         ("extends: a\ntrain_on: [train, test]", "trained on the test set"),
         ("extends: a\ntrain_on: [train, dev]\ncorrection: {method: learned}", "held-out speakers"),
         ("extends: a\ntest_on: [../test]", "List folders under data/"),
+        ("extends: a\nsettings_for: ful", "Did you mean 'full'"),
+        ("extends: a\nsmall_corpus: {settings_for: full}", "Move it to the top level"),
         ("system: [a, b]", "Did you mean 'systems'"),
         ("systems: []", "is empty"),
         ("systems: [a, a.yaml]", "two systems are called 'a'"),
@@ -84,7 +162,9 @@ def test_a_wrong_config_is_refused_with_its_cause(tmp_path, text, message):
         read_experiment(tmp_path / "x.yaml", "small")
 
 
-KEYS = "extends systems fusion each_system trainer features kind train search correction method seed train_on"
+KEYS = (
+    "extends systems fusion each_system trainer features kind train search correction method seed train_on settings_for"
+)
 WORDS = st.sampled_from([*KEYS.split(), "small_corpus", "extra_data", "gmm", "mfcc", "a", "x", "dev", "", "a" * 300])
 VALUES = st.recursive(
     WORDS | st.none() | st.integers(-1, 3) | st.floats() | st.booleans(),

@@ -5,7 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+import numpy as np
+
 from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
 from juncture.registry import look_up
 from juncture.settings import parse_settings
 
@@ -17,6 +20,9 @@ FRONT_ENDS = {
     "auditory": "juncture.features.auditory:AuditoryVectors",
     "log_mel": "juncture.features.log_mel:LogMel",
     "local_mel": "juncture.features.local_mel:LocalMel",
+    "kaldi_fbank": "juncture.features.kaldi:KaldiFbank",
+    "kaldi_mfcc": "juncture.features.kaldi:KaldiMfcc",
+    "with_energy": "juncture.features.with_energy:WithEnergy",
 }
 
 
@@ -30,6 +36,13 @@ class FrontEnd(ABC):
     @abstractmethod
     def compute(self, samples: Floats) -> Floats:
         """Float32 features (frames, dimensions) of mono samples between -1 and 1."""
+
+    @property
+    def dimensions(self) -> int:
+        return self.compute(np.zeros(SAMPLE_RATE // 10, np.float32)).shape[1]
+
+    def check_installed(self) -> None:  # noqa: B027
+        """Raise the error that `compute` would for want of a package, before any work is done."""
 
     def describe(self) -> dict[str, Any]:
         return {"kind": self.kind, **dataclasses.asdict(self)}

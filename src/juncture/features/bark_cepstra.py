@@ -21,6 +21,23 @@ def hertz_to_bark(hertz: Floats) -> Floats:
     return 6 * np.arcsinh(hertz / 600)
 
 
+def energy_streams(energies: Energies, hop_ms: float) -> tuple[Floats, ...]:
+    intensity = energies.discrimination(40, 250, 20)
+    return (
+        intensity,
+        framing.deltas(intensity, max(1, round(20 / hop_ms))),
+        energies.burst()[:, None],
+        energies.normalised(SHORT_ENERGY_WINDOW_MS)[:, None],
+    )
+
+
+def stream_columns(cepstra: int) -> dict[str, range]:
+    """For so many columns of cepstra, followed by `energy_streams`."""
+    widths = {"cepstra": cepstra, "intensity": 2 * len(BAND_EDGES_HZ), "burst": 1, "short_energy": 1}
+    ends = np.cumsum(list(widths.values()))
+    return {name: range(end - width, end) for (name, width), end in zip(widths.items(), ends, strict=True)}
+
+
 @dataclass(frozen=True)
 class BarkCepstra(FrontEnd):
     """Every stream is always computed, so that systems which listen to different ones share their features."""
@@ -46,9 +63,11 @@ class BarkCepstra(FrontEnd):
 
     def streams(self) -> dict[str, range]:
         """The columns of each stream. Cepstra and intensity discrimination include their deltas."""
-        widths = {"cepstra": 2 * self.coefficients, "intensity": 2 * len(BAND_EDGES_HZ), "burst": 1, "short_energy": 1}
-        ends = np.cumsum(list(widths.values()))
-        return {name: range(end - width, end) for (name, width), end in zip(widths.items(), ends, strict=True)}
+        return stream_columns(2 * self.coefficients)
+
+    def channel_columns(self) -> range:
+        """Those that another channel would move: the static cepstra. Column 0 is the normalised energy."""
+        return range(1, self.coefficients)
 
     def compute(self, samples: Floats) -> Floats:
         if self.high_pass_hz:
@@ -60,15 +79,7 @@ class BarkCepstra(FrontEnd):
         first = max(0, min(int(energy.argmin()) - length // 2, len(energy) - length))
         cepstra -= cepstra[first : first + length].mean(axis=0)
         cepstra[:, 0] = energy
-        intensity = energies.discrimination(40, 250, 20)
-        streams = (
-            cepstra,
-            framing.deltas(cepstra, self.delta_reach),
-            intensity,
-            framing.deltas(intensity, max(1, round(20 / self.hop_ms))),
-            energies.burst()[:, None],
-            energies.normalised(SHORT_ENERGY_WINDOW_MS)[:, None],
-        )
+        streams = (cepstra, framing.deltas(cepstra, self.delta_reach), *energy_streams(energies, self.hop_ms))
         return np.hstack(streams, dtype=np.float32)
 
     def _cepstra(self, samples: Floats) -> Floats:

@@ -18,6 +18,20 @@ POWER_FLOOR = 1.0
 _LIFTER = 22
 _FRAMES_AT_ONCE = 4096
 
+Normalisation = Literal["none", "mean", "mean_variance"]
+
+
+def with_deltas(static: Floats, normalise: Normalisation, orders: int, reach: int) -> Floats:
+    """The static features, normalised in place over the recording, and then each order of deltas."""
+    if normalise != "none":
+        static -= static.mean(axis=0)
+    if normalise == "mean_variance":
+        static /= np.maximum(static.std(axis=0), 1e-3)
+    streams = [static.astype(np.float32)]
+    for _ in range(orders):
+        streams.append(framing.deltas(streams[-1], reach))
+    return np.hstack(streams)
+
 
 @dataclass(frozen=True)
 class Cepstra(FrontEnd):
@@ -29,7 +43,7 @@ class Cepstra(FrontEnd):
     energy: Literal["c0", "log"] = "c0"  # "log" is the frame's log energy, before pre-emphasis and window
     deltas: int = 2  # 1 adds slopes, 2 accelerations too
     delta_reach: int = 2
-    normalise: Literal["none", "mean", "mean_variance"] = "mean"  # the static coefficients, over the recording
+    normalise: Normalisation = "mean"  # the static coefficients, over the recording
 
     def __post_init__(self) -> None:
         require_positive(self, "coefficients", "delta_reach")
@@ -46,14 +60,7 @@ class Cepstra(FrontEnd):
         frames = framing.frames(samples, framing.to_samples(self.window_ms), framing.to_samples(self.hop_ms))
         blocks = range(0, len(frames), _FRAMES_AT_ONCE)
         static = np.concatenate([self._static(frames[start : start + _FRAMES_AT_ONCE]) for start in blocks])
-        if self.normalise != "none":
-            static -= static.mean(axis=0)
-        if self.normalise == "mean_variance":
-            static /= np.maximum(static.std(axis=0), 1e-3)
-        streams = [static.astype(np.float32)]
-        for _ in range(self.deltas):
-            streams.append(framing.deltas(streams[-1], self.delta_reach))
-        return np.hstack(streams)
+        return with_deltas(static, self.normalise, self.deltas, self.delta_reach)
 
     def _static(self, frames: Floats) -> Floats:
         frames = FULL_SCALE * (frames - frames.mean(axis=1, keepdims=True, dtype=np.float64))

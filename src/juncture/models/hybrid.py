@@ -11,13 +11,13 @@ from scipy.special import logsumexp
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
-from juncture.features.bark_cepstra import BarkCepstra
 from juncture.models.base import AcousticModel, SearchProblem
 from juncture.models.hybrid_classes import (
     FEATURES,
     NO_BOUNDARY,
     STANDARD,
     TRANSITIONS,
+    HybridFrontEnd,
     InputWindow,
     Name,
     state_class,
@@ -63,7 +63,7 @@ class HybridModel(AcousticModel):
     kind = "hybrid"
     search_settings_class = HybridSearch
 
-    front_end: BarkCepstra
+    front_end: HybridFrontEnd
     phones: tuple[str, ...]
     search: HybridSearch
     energy_streams: tuple[str, ...]
@@ -157,7 +157,7 @@ class HybridModel(AcousticModel):
         structure: dict[str, Any],
         arrays: dict[str, NDArray[Any]],
     ) -> Self:
-        if not isinstance(front_end, BarkCepstra):
+        if not isinstance(front_end, HybridFrontEnd):
             raise TypeError(f"a hybrid model cannot use {front_end.kind} features")
         networks = {name: Mlp.from_arrays(name, arrays) for name in structure["outputs"]}
         durations = {name: (shortest, longest) for name, (shortest, longest) in structure["durations"].items()}

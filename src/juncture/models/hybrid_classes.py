@@ -8,6 +8,7 @@ import numpy as np
 
 from juncture.arrays import Floats, Ints
 from juncture.features.bark_cepstra import BarkCepstra
+from juncture.features.with_energy import WithEnergy
 from juncture.phonetics.articulation import ARTICULATION, CENTRE, UNITS_OF, Articulation, State
 
 # The network over the standard states, the three over distinctive features, and their three for transitions.
@@ -26,6 +27,7 @@ OFFSETS_MS = {
 
 # The name of a class, from general to particular, as in "vowel/front/iy/left/alveolar".
 Name = str
+HybridFrontEnd = BarkCepstra | WithEnergy
 
 
 class InputWindow(NamedTuple):
@@ -35,7 +37,7 @@ class InputWindow(NamedTuple):
     offsets: Ints
 
     @classmethod
-    def of(cls, front_end: BarkCepstra, energy_streams: Iterable[str]) -> "InputWindow":
+    def of(cls, front_end: HybridFrontEnd, energy_streams: Iterable[str]) -> "InputWindow":
         wanted = {"cepstra", *energy_streams}
         inputs = [
             (column, round(offset / front_end.hop_ms))

@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
@@ -22,8 +22,16 @@ from juncture.training import TRAINERS
 
 DEV, TEST, FUSION = "dev", "test", "fusion"
 # The sections that are merged over the rest of a file, for each kind of corpus.
-CORPUS_KINDS = {"full": (), "small": ("small_corpus",), "synthetic": ("small_corpus", "synthetic")}
+CORPUS_KINDS = {
+    "full": (),
+    "medium": ("small_corpus", "medium_corpus"),
+    "small": ("small_corpus",),
+    "synthetic": ("small_corpus", "synthetic"),
+}
+# The key that names one of those kinds, where the amount of speech should not decide.
+SETTINGS_FOR, AUTO = "settings_for", "auto"
 
+_SECTIONS = ("small_corpus", "medium_corpus", "synthetic")
 _NAME = re.compile(r"\w[\w.+-]*")
 _TAKEN_IN_EXP = re.compile(rf"log|{FUSION}|results(_.*)?")
 
@@ -43,6 +51,8 @@ class System:
     test_on: tuple[str, ...] = (TEST,)
     extra_data: dict[str, str] = field(default_factory=dict)
     binary_features: bool = False
+    settings_for: str = AUTO  # `read_experiment` gives the kind of corpus whose settings these are
+    why_these_settings: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if self.seed < 0:
@@ -102,17 +112,23 @@ class _ExperimentFile:
     each_system: dict[str, Any] = field(default_factory=dict)
 
 
-def read_experiment(path: Path, corpus_kind: str) -> Experiment:
-    """The systems of a config, with the settings that hold for this kind of corpus."""
+# Given the way to read a system for each kind of corpus, this returns one of them.
+Choose = Callable[[Callable[[str], System]], System]
+
+
+def read_experiment(path: Path, corpus_kind: str, choose: Choose | None = None) -> Experiment:
+    """The systems of a config, with the settings that hold for this kind of corpus.
+
+    `choose` may give each system the settings of another kind. A config's `settings_for` beats both.
+    """
     values = read_values(path, corpus_kind)
     if "systems" not in values and ("trainer" in values or not suggestion("systems", values).startswith("Did")):
-        return Experiment((_parse_system(path, values),))
+        return Experiment((_read_system(path, None, {}, corpus_kind, choose),))
     listing = parse_settings(_ExperimentFile, values, str(path))
+    changes = ({SETTINGS_FOR: kind} if (kind := named_kind(path)) else {}) | listing.each_system
     systems: dict[str, System] = {}
     for entry in map(Path, listing.systems):
-        own_values = read_values(entry, corpus_kind, (path,))
-        where = f"{entry} with each_system of {path}" if listing.each_system else None
-        system = _parse_system(entry, _merge(own_values, listing.each_system), where)
+        system = _read_system(entry, path, changes, corpus_kind, choose)
         if systems.setdefault(system.name, system) is not system:
             raise UsageError(f"{path}: two systems are called '{system.name}'. List it once, or rename one file.")
     if not systems:
@@ -127,13 +143,26 @@ def read_experiment(path: Path, corpus_kind: str) -> Experiment:
     return Experiment(tuple(systems.values()), tuple(systems[name] for name in listing.fusion))
 
 
-def _parse_system(path: Path, values: dict[str, Any], where: str | None = None) -> System:
-    where = where or str(path)
+def _read_system(
+    path: Path, listing: Path | None, changes: Mapping[str, Any], corpus_kind: str, choose: Choose | None
+) -> System:
+    where, named_by = f"{path} with each_system of {listing}" if changes else str(path), (listing,) if listing else ()
+
+    def parse(kind: str) -> System:
+        values = _merge(_layers(path, kind, named_by), changes)
+        return _parse_system(path, values | {SETTINGS_FOR: kind}, where)
+
+    if kind := _kind_named(_merge(_layers(path, "full", named_by), changes), where):
+        return dataclasses.replace(parse(kind), why_these_settings=f"as '{SETTINGS_FOR}' asks")
+    return choose(parse) if choose else parse(corpus_kind)
+
+
+def _parse_system(path: Path, values: dict[str, Any], where: str) -> System:
     if not _NAME.fullmatch(path.stem) or _TAKEN_IN_EXP.fullmatch(path.stem):
         raise UsageError(f"{path}: '{path.stem}' cannot name a folder in exp/. Rename the file, without spaces.")
-    keys = [key.name for key in dataclasses.fields(System) if key.name != "name"]
+    keys = [key.name for key in dataclasses.fields(System) if key.name not in ("name", "why_these_settings")]
     if unknown := [key for key in values if key not in keys]:
-        known = [*keys, "extends", *CORPUS_KINDS["synthetic"]]
+        known = [*keys, "extends", *_SECTIONS]
         raise UsageError(f"{where}: unknown key '{unknown[0]}'. {suggestion(unknown[0], known)}")
     correction = parse_settings(CorrectionSettings, values.get("correction"), f"{where}: correction")
     system = parse_settings(System, {**values, "name": path.stem, "correction": dataclasses.asdict(correction)}, where)
@@ -141,15 +170,38 @@ def _parse_system(path: Path, values: dict[str, Any], where: str | None = None) 
         raise UsageError(f"{where}: features: expected 'key: value' lines with a 'kind', found {system.features!r}.")
     trainer = look_up(TRAINERS, system.trainer, f"{where}: trainer")
     model_class = look_up(MODEL_KINDS, trainer.MODEL_KIND, where)
+    front_end = make_front_end(system.features, f"{where}: features")
+    try:
+        front_end = getattr(trainer, "adapt_front_end", lambda same: same)(front_end)
+    except ValueError as error:
+        raise UsageError(f"{where}: features: {error}") from None
     return dataclasses.replace(
         system,
-        features=make_front_end(system.features, f"{where}: features"),
+        features=front_end,
         train=parse_settings(trainer.Settings, system.train, f"{where}: train"),
         search=parse_settings(model_class.search_settings_class, system.search, f"{where}: search"),
     )
 
 
 def read_values(path: Path, corpus_kind: str, named_by: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A config's keys for this kind of corpus, or for the kind that its `settings_for` names."""
+    values = _layers(path, named_kind(path, named_by) or corpus_kind, named_by)
+    return {key: value for key, value in values.items() if key != SETTINGS_FOR}
+
+
+def named_kind(path: Path, named_by: tuple[Path, ...] = ()) -> str | None:
+    """The kind of corpus that a config's `settings_for` names, if any."""
+    return _kind_named(_layers(path, "full", named_by), str(path))
+
+
+def _kind_named(values: Mapping[str, Any], where: str) -> str | None:
+    kind, known = values.get(SETTINGS_FOR, AUTO), (AUTO, *CORPUS_KINDS)
+    if kind not in known:
+        raise UsageError(f"{where}: {SETTINGS_FOR}: unknown value '{kind}'. {suggestion(kind, known)}")
+    return None if kind == AUTO else kind
+
+
+def _layers(path: Path, corpus_kind: str, named_by: tuple[Path, ...]) -> dict[str, Any]:
     """A file's keys over those of its base. What a file sets beats all that its base sets, for any corpus."""
     if any(path.resolve() == earlier.resolve() for earlier in named_by):
         raise UsageError(f"{named_by[-1]}: it leads back to {path}. Break the circle.")
@@ -158,12 +210,14 @@ def read_values(path: Path, corpus_kind: str, named_by: tuple[Path, ...] = ()) -
         nearby = suggestion(path.name, (other.name for other in path.parent.glob("*.yaml")))
         raise UsageError(f"{place}there is no config {path}. {nearby}")
     values = _read_yaml(path)
-    sections = {name: values.pop(name, None) or {} for name in CORPUS_KINDS["synthetic"]}
+    sections = {name: values.pop(name, None) or {} for name in _SECTIONS}
     base = values.pop("extends", None)
-    merged = {} if base is None else read_values(_beside(path, base), corpus_kind, (*named_by, path))
+    merged = {} if base is None else _layers(_beside(path, base), corpus_kind, (*named_by, path))
     for name, layer in {"": values, **sections}.items():
         if not isinstance(layer, dict):
             raise UsageError(f"{path}: {name}: expected 'key: value' lines, found {layer!r}.")
+        if name and SETTINGS_FOR in layer:
+            raise UsageError(f"{path}: {name}: '{SETTINGS_FOR}' chooses among the sections. Move it to the top level.")
         if isinstance(layer.get("systems"), list):
             layer["systems"] = [str(_beside(path, entry)) for entry in layer["systems"]]
         if not name or name in CORPUS_KINDS[corpus_kind]:

@@ -13,7 +13,7 @@ def score_systems(works: Sequence[WorkFolder], config: Path, out: Path) -> Itera
     experiment = works[0].experiment(config)
     test_sets = dict.fromkeys(name for system in experiment.systems for name in system.test_on)
     for work in works:  # all are checked before anything is written
-        names = {name: _current_systems(work, experiment, name) for name in test_sets}
+        names = {name: _current_systems(work, work.experiment(config), name) for name in test_sets}
     for name, systems in names.items():
         folder = out if name == TEST else out / f"results_{name}"
         yield score_work_folders(folder, [work.root for work in works], systems, name)

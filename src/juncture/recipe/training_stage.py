@@ -14,7 +14,8 @@ from juncture.jobs.options import labelled_progress
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model, save_model
 from juncture.phonetics.timit import PHONES
-from juncture.recipe.config import Experiment, System
+from juncture.recipe.config import SETTINGS_FOR, Experiment, System
+from juncture.recipe.corpus_size import SettingsChoice
 from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
 from juncture.training import TrainingSetup
 
@@ -34,6 +35,7 @@ class _Series:
 
 
 def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> None:
+    _say_which_settings(experiment)
     outdated = [system for system in experiment.systems if not _is_sound(work.model(system))]
     by_cache: dict[Path, _Series] = {}
     # Trainers that compute new features from the audio in every epoch take longest, so they start first.
@@ -58,11 +60,21 @@ def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
         if system in outdated:
             stored = load_model(work.trained(system).folder)
             stored.acoustic.search = system.search
+            stored.training_data[SETTINGS_FOR] = system.settings_for
             save_model(stored, model.folder, model.stamp_files)
         elif corrected.stamp_file.exists() and not corrected.is_current():
             bare = dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
             save_model(bare, model.folder, model.stamp_files)
         logger.info("exp/%s/model: %s", system.name, "written" if system in outdated else "up to date")
+
+
+def _say_which_settings(experiment: Experiment) -> None:
+    names: dict[SettingsChoice, list[str]] = {}
+    for system in experiment.systems:
+        if system.why_these_settings:
+            names.setdefault(SettingsChoice(system.settings_for, system.why_these_settings), []).append(system.name)
+    for choice, own in names.items():
+        logger.info("%s: %s", ", ".join(own), choice)
 
 
 def _is_sound(model: Output) -> bool:
@@ -118,10 +130,11 @@ def _refuse_overlap(work: WorkFolder, system: System, utterances: list[Utterance
 
 def _train(series: _Series) -> None:
     series.setup.cache.mkdir(parents=True, exist_ok=True)
-    for output, system in series.systems.items():
+    for number, (output, system) in enumerate(series.systems.items(), 1):
         with labelled_progress(system.name):
             started = time.monotonic()
-            logger.info("training on %d utterances", len(series.setup.utterances))
+            place = f" (system {number} of {len(series.systems)} on these features)" * (len(series.systems) > 1)
+            logger.info("training on %d utterances%s", len(series.setup.utterances), place)
             acoustic = system.trainer_module.train(system.train, series.setup)
             save_model(StoredModel(acoustic, series.training_data), output.folder, output.stamp_files)
             logger.info("trained in %.0f s", time.monotonic() - started)

@@ -6,7 +6,7 @@ An output's stamp covers the settings, the seed, the contents of the data and th
 import dataclasses
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
@@ -15,8 +15,21 @@ from juncture.corpus.alignment_folder import ALIGNMENT_FILES
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
+from juncture.files import split_offset
+from juncture.formats.wave_archive import audio_digest
 from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
-from juncture.recipe.config import CORPUS_KINDS, DEV, FUSION, Experiment, System, read_experiment
+from juncture.recipe.config import (
+    CORPUS_KINDS,
+    DEV,
+    FUSION,
+    SETTINGS_FOR,
+    Experiment,
+    System,
+    named_kind,
+    read_experiment,
+    read_values,
+)
+from juncture.recipe.corpus_size import SettingsChoice, choice_for
 from juncture.stamps import is_current, make_stamp, read_stamp
 
 MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
@@ -69,7 +82,37 @@ class WorkFolder:
         return corpus
 
     def experiment(self, config: Path) -> Experiment:
-        return read_experiment(config, self.corpus["kind"])
+        return read_experiment(config, self._choice(["train"]).kind, self._sized)
+
+    def settings_choice(self, config: Path) -> SettingsChoice:
+        """The kind of corpus for `read_values`, for a recipe whose config has keys of its own and a `train_on`."""
+        if kind := named_kind(config):
+            return SettingsChoice(kind, f"as '{SETTINGS_FOR}' asks")
+        sets = read_values(config, self._choice(["train"]).kind).get("train_on")
+        return self._choice(
+            sets if isinstance(sets, list) and all(isinstance(each, str) for each in sets) else ["train"]
+        )
+
+    def _choice(self, sets: Sequence[str]) -> SettingsChoice:
+        if self.corpus["kind"] == "synthetic":
+            return SettingsChoice("synthetic", "since the speech is synthetic")
+        return choice_for(sum(utterance.duration for name in sets for utterance in self.utterances(name)) / 60)
+
+    def _sized(self, parse: Callable[[str], System]) -> System:
+        """The sections may change `train_on`, so data/train alone settles which sets are measured."""
+        kind, why = self._choice(parse(self._choice(["train"]).kind).train_on)
+        if kind != self.corpus["kind"] and self._was_trained_by_layout(earlier := parse(self.corpus["kind"])):
+            why = f"as an earlier release trained it; '{SETTINGS_FOR}: {kind}' suits this amount of speech"
+            return dataclasses.replace(earlier, why_these_settings=why)
+        return dataclasses.replace(parse(kind), why_these_settings=why)
+
+    def _was_trained_by_layout(self, system: System) -> bool:
+        """Release 0.1.0 chose by the corpus's folders, and noted no choice. What it finished stays current."""
+        try:
+            description = json.loads((self.exp / system.name / "model" / DESCRIPTION_FILE).read_bytes())
+            return SETTINGS_FOR not in description["training_data"] and self.model(system).is_current()
+        except (OSError, ValueError, LookupError, TypeError):
+            return False
 
     def utterances(self, name: str) -> list[Utterance]:
         """`name` is a folder under data/, or an absolute path."""
@@ -88,14 +131,13 @@ class WorkFolder:
             utterances = self.utterances(name)
             total = hashlib.sha256()
             for path in dict.fromkeys(utterance.audio for utterance in utterances):
-                if not path.is_file():
+                if not split_offset(path)[0].is_file():
                     _refuse(path, f"is listed in data/{name} but is missing", 0)
-                with path.open("rb") as stream:
-                    total.update(hashlib.file_digest(stream, "sha256").digest())
+                total.update(audio_digest(path))
             for utterance in utterances:
                 marks = [(mark.label, mark.start, mark.end) for mark in (*utterance.phones, *utterance.words)]
                 facts = (utterance.id, utterance.speaker, utterance.text, utterance.start, utterance.end, marks)
-                total.update(repr(facts).encode())
+                total.update(repr((*facts, utterance.channel) if utterance.channel else facts).encode())
             self._fingerprints[name] = total.hexdigest()
         return self._fingerprints[name]
 

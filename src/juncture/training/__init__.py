@@ -1,7 +1,8 @@
-"""Trainers. This is the only package that imports torch.
+"""Trainers. Only this package and Kaldi's front ends import torch.
 
 A trainer is a module with `Settings`, the dataclass for the `train` section of a config, `MODEL_KIND`, and
 `train(settings, setup) -> AcousticModel`. It imports torch inside `train`, so that checking a config stays quick.
+It may have `adapt_front_end(front_end)`, which turns the front end of a config into the one that it trains on.
 """
 
 from collections.abc import Mapping, Sequence

@@ -13,7 +13,8 @@ import numpy as np
 from juncture.arrays import Floats, Ints
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, UsageError
-from juncture.features.bark_cepstra import BarkCepstra
+from juncture.features import FrontEnd
+from juncture.features.with_energy import WithEnergy
 from juncture.files import atomic_file
 from juncture.models.hybrid import HybridModel, HybridSearch
 from juncture.models.hybrid_classes import (
@@ -21,6 +22,7 @@ from juncture.models.hybrid_classes import (
     NO_BOUNDARY,
     STANDARD,
     TRANSITIONS,
+    HybridFrontEnd,
     InputWindow,
     Name,
     state_class,
@@ -81,7 +83,7 @@ class _Marks(NamedTuple):
 
 class _Task(NamedTuple):
     settings: Settings
-    front_end: BarkCepstra
+    front_end: HybridFrontEnd
     store: Path
     window: InputWindow
     rows: Ints
@@ -90,10 +92,15 @@ class _Task(NamedTuple):
     checkpoint: Path
 
 
+def adapt_front_end(front_end: FrontEnd) -> HybridFrontEnd:
+    """Another front end takes the place of the cepstra, and the energy streams stay."""
+    return front_end if isinstance(front_end, HybridFrontEnd) else WithEnergy.of(front_end)
+
+
 def train(settings: Settings, setup: TrainingSetup) -> HybridModel:
     front_end = setup.front_end
-    if not isinstance(front_end, BarkCepstra):
-        raise UsageError(f"the hybrid trainer cannot use {front_end.kind} features. Give it 'kind: bark_cepstra'.")
+    if not isinstance(front_end, HybridFrontEnd):
+        raise UsageError(f"the hybrid trainer cannot use {front_end.kind} features alone. Use `adapt_front_end`.")
     streams = tuple(sorted(set(settings.energy_streams)))
     window = InputWindow.of(front_end, streams)
     names = [*((STANDARD,) if settings.states == "standard" else FEATURES), *(TRANSITIONS * settings.transitions)]
@@ -209,8 +216,8 @@ def _durations(marks: _Marks, fewest: int) -> dict[Name, tuple[int, int]]:
 def _train_network(task: _Task) -> Mlp:
     width = max(stream.stop for stream in task.front_end.streams().values())
     frames = np.asarray(np.memmap(task.store, np.float32, "r")).reshape(-1, width)
-    # A channel moves the static cepstra, alike in every frame of the window. Column 0 is the normalised energy.
-    spread = task.settings.channel_noise * np.equal.outer(range(1, task.front_end.coefficients), task.window.columns)
+    # A channel moves the static cepstra, alike in every frame of the window.
+    spread = task.settings.channel_noise * np.equal.outer(task.front_end.channel_columns(), task.window.columns)
     spread = spread.astype(np.float32)
 
     def change_channel(inputs: Floats, random: np.random.Generator) -> Floats:
