@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+import pandas as pd
 from grid import ALL, Grid, read_grid, system_name
 from matplotlib.figure import Figure
 
@@ -25,6 +26,7 @@ from juncture.kit import (
     error_bars,
     gather_transitions,
     lock_work_folder,
+    markdown_frame,
     markdown_table,
     pairwise_ranks,
     pairwise_variances,
@@ -69,15 +71,16 @@ def compare_group(task: tuple[Boundaries, Grid]) -> Comparison:
 
 
 def size_table(grid: Grid, comparison: Comparison, truths: dict[str, Floats], unseen: dict[str, Floats]) -> str:
-    ranks, sigma = comparison.ranks, comparison.sigma
-    columns = [ranks.mean, ranks.best, truths["spread, ms"], 100 - unseen["beyond 20 ms, %"]]
-    sizes = [(states, gaussians) for states in grid.states for gaussians in grid.gaussians]
-    rows = []
-    for index, size in enumerate(sizes):
-        mean, best, spread, within = (f"{column[index]:.1f}" for column in columns)
-        rows.append([*map(str, size), mean, best, with_interval(sigma[index]), spread, within])
-    header = ["states", "Gaussians", "mean rank", "best-pair rank", "sigma, ms (95%)"]
-    return markdown_table([*header, "spread about the reference, ms", "test speakers within 20 ms, %"], rows)
+    columns = {
+        "mean rank": comparison.ranks.mean,
+        "best-pair rank": comparison.ranks.best,
+        "spread about the reference, ms": truths["spread, ms"],
+        "test speakers within 20 ms, %": 100 - unseen["beyond 20 ms, %"],
+    }
+    sizes = pd.MultiIndex.from_product([grid.states, grid.gaussians], names=["states", "Gaussians"])
+    table = pd.DataFrame(columns, sizes).map("{:.1f}".format)
+    table.insert(2, "sigma, ms (95%)", [with_interval(sigma) for sigma in comparison.sigma])
+    return markdown_frame(table)
 
 
 def findings(grid: Grid, comparisons: dict[str, Comparison], truths: dict[str, Floats]) -> str:
@@ -153,7 +156,7 @@ def plot_against_reference(grid: Grid, comparison: Comparison, spread: Floats, p
 def command(config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
     lock_work_folder(work_dir)
     work = WorkFolder(work_dir)
-    grid = read_grid(config, work.corpus["kind"])
+    grid = read_grid(config, work.settings_choice(config).kind)
     seen, seen_note = read_boundaries(work, grid, grid.train_on)
     unseen, unseen_note = read_boundaries(work, grid, (TEST,))
     groups = {ALL: list(seen.aligners)} | {

@@ -175,7 +175,7 @@ STAGES = {"features": features, "train": train, "align": align}
 def command(stage: str, config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
     lock_work_folder(work_dir)
     work = WorkFolder(work_dir)
-    STAGES[stage](work, read_grid(config, work.corpus["kind"]), make_jobs(work.logs))
+    STAGES[stage](work, read_grid(config, work.settings_choice(config).kind), make_jobs(work.logs))
 
 
 if __name__ == "__main__":

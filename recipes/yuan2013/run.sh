@@ -2,7 +2,7 @@
 # Yuan et al. (2013): forced alignment with boundary models, and the paper's tables beside ours.
 #   recipes/yuan2013/run.sh --download-sample
 # Stages 0 to 5 are those of ./run.sh, and stage 6 prints the tables.
-# On a small corpus it pools the four folds, unless --fold names one.
+# A corpus without TRAIN and TEST is pooled over four folds, unless --fold names one.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 . "$root/utils/default_options.sh"

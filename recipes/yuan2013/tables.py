@@ -1,23 +1,21 @@
 #!/usr/bin/env python3
 """The tables of Yuan et al. (2013) beside ours, pooled over each WORK_DIR: TABLES.md in OUT_DIR."""
 
-from collections import Counter
-from collections.abc import Mapping
 from pathlib import Path
 
 import click
-import numpy as np
+import pandas as pd
 
 from juncture.kit import (
+    DIFFERENCES_NOTE,
     HEADLINE_MS,
     TEST,
     YUAN_BOUNDARY_MODELS,
-    Floats,
     Results,
     WorkFolder,
-    agreement,
-    beside_published,
-    markdown_table,
+    difference_table,
+    markdown_frame,
+    paper_table,
     read_results,
     run_command,
     write_text,
@@ -66,36 +64,38 @@ PUBLISHED_ERRORS = {
 PUBLISHED_BOUNDARIES = 49248
 
 
-def agreement_tables(errors: Mapping[str, Floats], results: Results) -> list[str]:
-    tables = []
-    for title, listed in TABLES.items():
-        if systems := [system for system in listed if system in errors]:
-            columns = {
-                f"{tolerance} ms": (
-                    [PUBLISHED[system][index] if system in PUBLISHED else None for system in systems],
-                    [agreement(errors[system], tolerance) for system in systems],
-                )
-                for index, tolerance in enumerate(TOLERANCES_MS)
-            }
-            tables.append(beside_published(title, "system", systems, columns, results.corpus))
-    return tables
-
-
-def frequent_errors(errors: Floats, results: Results) -> str:
-    pairs = [
-        f"{each.phones[position - 1].label} {each.phones[position].label}" for each, position in results.boundaries
+def agreement_tables(percents: pd.DataFrame, results: Results) -> list[str]:
+    """`percents` has a row for each system and a column for each tolerance."""
+    published = pd.DataFrame.from_dict(PUBLISHED, "index", columns=TOLERANCES_MS)
+    published, percents = (table.rename(columns="{} ms".format) for table in (published, percents))
+    return [
+        paper_table(title, published, percents.loc[systems], results.corpus)
+        for title, listed in TABLES.items()
+        if (systems := [system for system in listed if system in percents.index])
     ]
-    seen = Counter(pairs)
-    missed = Counter(pairs[index] for index in np.flatnonzero(np.abs(errors) > HEADLINE_MS))
-    ours = sorted(missed, key=lambda pair: (-missed[pair], pair))[: len(PUBLISHED_ERRORS)]
-    shown = sorted({*ours, *PUBLISHED_ERRORS}, key=lambda pair: (-missed[pair], pair))
-    rows = [(pair, PUBLISHED_ERRORS.get(pair), missed[pair], seen[pair]) for pair in shown]
+
+
+def frequent_errors(hits: pd.Series, results: Results) -> str:
+    pairs = (results.boundary_table["left"] + " " + results.boundary_table["right"]).rename("boundary")
+    counts = (~hits).groupby(pairs).agg(["sum", "size"]).set_axis(["ours", "out of"], axis=1)
+    ours = counts["ours"][counts["ours"] > 0].nlargest(len(PUBLISHED_ERRORS)).index
+    table = counts.reindex(sorted({*ours, *PUBLISHED_ERRORS}), fill_value=0)
+    table.insert(0, "errors: paper", pd.Series(PUBLISHED_ERRORS, dtype=object))
     caption = (
         f"The paper's nine and ours, for {PROPOSED}. Paper: among {PUBLISHED_BOUNDARIES:,} boundaries. "
         f"Ours: among {len(pairs):,}, on {results.corpus}. {results.corpus.notice}"
     )
-    table = markdown_table(("boundary", "errors: paper", "ours", "out of"), rows)
-    return f"## Section 4: the most frequent errors of more than {HEADLINE_MS} ms\n\n{caption.strip()}\n\n{table}\n"
+    text = markdown_frame(table.sort_values("ours", ascending=False, kind="stable"))
+    return f"## Section 4: the most frequent errors of more than {HEADLINE_MS} ms\n\n{caption.strip()}\n\n{text}\n"
+
+
+def differences(hits: pd.DataFrame, results: Results) -> str:
+    """Each system against the first of the first table in which it comes later."""
+    against = {system: first for first, *others in reversed(TABLES.values()) for system in others}
+    by_speaker = hits.groupby(results.boundary_table["speaker"])
+    text = markdown_frame(difference_table(by_speaker.sum(), by_speaker.size(), against))
+    caption = f"{results.corpus}. {DIFFERENCES_NOTE} {results.corpus.notice}".strip()
+    return f"## Our intervals and differences at {HEADLINE_MS} ms\n\n{caption}\n\n{text}\n"
 
 
 @click.command(help=__doc__)
@@ -110,11 +110,14 @@ def tables(config: Path, work_dirs: tuple[Path, ...], out_dir: Path) -> None:
             output = work.corrected_alignments if corrected[system.name] else work.alignments
             work.require(system, output(system, TEST))
     results = read_results(work_dirs, list(corrected))
-    errors = {name: results.errors(name, is_corrected) for name, is_corrected in corrected.items()}
+    variants = list(corrected.items())
+    percents = results.agreement_table(TOLERANCES_MS).loc[variants].droplevel("corrected")
+    hits = results.hits()[variants].droplevel("corrected", axis=1)
     parts = [
         "# Yuan et al. (2013)\n\nPercent of boundaries within each tolerance, after each system's correction.\n",
-        *agreement_tables(errors, results),
-        *([frequent_errors(errors[PROPOSED], results)] if PROPOSED in errors else []),
+        *agreement_tables(percents, results),
+        *([frequent_errors(hits[PROPOSED], results)] if PROPOSED in hits else []),
+        differences(hits, results),
     ]
     write_text(out_dir / "TABLES.md", "\n".join(parts))
     click.echo("\n".join(parts))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from juncture.arrays import Bools, Floats, Ints
     from juncture.batch.actions import AlignAction
     from juncture.batch.run import align_corpus
-    from juncture.console import run_command
+    from juncture.console import TimeLeft, run_command
     from juncture.constants import SAMPLE_RATE
     from juncture.corpus.alignment_folder import Outcomes, read_alignments, save_outcomes
     from juncture.corpus.data_dir import read_data_dir
@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from juncture.evaluate.consistency.report import compare as compare_aligners
     from juncture.evaluate.consistency.report import write_tables as write_consistency_tables
     from juncture.evaluate.consistency.variances import gather_transitions, pairwise_ranks, pairwise_variances
+    from juncture.evaluate.differences import DIFFERENCES_NOTE, difference_table
     from juncture.evaluate.published import HOSOM_BASELINE, HOSOM_PROPOSED, YUAN_BOUNDARY_MODELS, by_tolerance
     from juncture.evaluate.results import (
         SYNTHETIC_NOTICE,
@@ -59,7 +60,7 @@ if TYPE_CHECKING:
         work_folders,
     )
     from juncture.evaluate.sections import boundary_types
-    from juncture.evaluate.tables import Cell, beside_published, markdown_table
+    from juncture.evaluate.tables import Cell, beside_published, markdown_frame, markdown_table, paper_table
     from juncture.features import FrontEnd, make_front_end
     from juncture.features.auditory import DIMENSIONS as AUDITORY_DIMENSIONS
     from juncture.features.auditory import AuditoryVectors, discriminants
@@ -106,7 +107,7 @@ if TYPE_CHECKING:
     from juncture.refine.calibration import fit_calibration
     from juncture.refine.correction import CorrectionSettings, apply_correction, fit_correction
     from juncture.search.decode import NoPathError, viterbi
-    from juncture.search.phone_graph import PhoneGraph
+    from juncture.search.phone_graph import PhoneGraph, chain, phone_nodes
     from juncture.search.state_graph import StateGraphBuilder
     from juncture.settings import parse_settings, require_positive, suggestion
     from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp

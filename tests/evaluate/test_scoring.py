@@ -3,6 +3,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support.recordings import record
@@ -13,11 +14,12 @@ from juncture.corpus.data_dir import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.evaluate.agreement import agreement, boundary_errors
-from juncture.evaluate.results import CorpusDescription, read_results
+from juncture.evaluate.differences import difference_table
+from juncture.evaluate.results import CorpusDescription, Results, read_results
 from juncture.evaluate.scoring import score_work_folders
-from juncture.evaluate.sections import all_sections
+from juncture.evaluate.sections import all_sections, boundary_types
 from juncture.evaluate.statistics import interval_by_speaker, mcnemar, misses_in_least_confident_tenth
-from juncture.evaluate.tables import beside_published
+from juncture.evaluate.tables import beside_published, markdown_frame
 from juncture.intervals import Interval
 
 LABELS = ("pau", "tcl", "t", "iy", "n", "pau")
@@ -90,6 +92,42 @@ def test_synthetic_results_are_marked_everywhere_and_need_no_audio(tmp_path):
     table = beside_published("T", "ms", [20], {"a": ([91.48], [None])}, CorpusDescription("voices", True, ()))
     assert "SYNTHETIC" in table
     assert table.splitlines()[-1].replace(" ", "") == "|20|91.48|-|"
+
+
+def test_utterances_that_stage_0_left_out_are_told_beside_every_score(tmp_path):
+    folders = [work_folder(tmp_path, fold) for fold in (1, 2)]
+    for folder, left_out in zip(
+        folders, ({"test": ["a"], "train": ["b", "c"]}, {"test": ["b"], "dev": ["a"]}), strict=True
+    ):
+        path = folder / "data/corpus.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"left_out": left_out}))
+    texts = [score_work_folders(tmp_path, folders, ["mine"])]
+    texts += [(tmp_path / name).read_text() for name in ("RESULTS.md", "report.html")]
+    texts.append(beside_published("T", "ms", [20], {"a": ([1.0], [2.0])}, read_results(folders, ["mine"]).corpus))
+    assert all("2 test utterances and 1 training utterance left out" in text for text in texts)
+
+
+def test_a_boundarys_type_goes_by_the_units_that_meet():
+    marked = tuple(Interval(label, at, at + 1) for at, label in enumerate("er l tcl ch ay jh axr ʔ".split()))
+    results = Results(CorpusDescription("", False, ()), "test", [Utterance("a", "a", None, 8, "", marked)], {})
+    assert boundary_types(results) == [
+        "approximant - approximant",
+        "approximant - closure",
+        "closure - unvoiced stop",
+        "unvoiced fricative - vowel",
+        "vowel - voiced stop",
+        "voiced fricative - approximant",
+        "approximant - other",
+    ]
+
+
+def test_with_equal_speakers_a_difference_has_the_paired_t_interval():
+    scores = pd.DataFrame(np.random.default_rng(0).integers(70, 100, (8, 2)), columns=["a", "b"])
+    table = difference_table(scores, pd.Series([100] * 8), {"a": "absent", "b": "a"})
+    difference, margin = table.loc["b", ["difference", "its ±"]]
+    expected = stats.ttest_rel(scores["b"], scores["a"]).confidence_interval()
+    assert (difference - margin, difference + margin) == pytest.approx(expected)
+    assert markdown_frame(table).splitlines()[2].replace(" ", "").endswith("|-|-|-|")
 
 
 def test_what_cannot_be_pooled_is_refused(tmp_path):

@@ -1,46 +1,34 @@
 """The errors of a recipe's alignments, read from one work folder or pooled over several."""
 
-import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from juncture.arrays import Floats
 from juncture.corpus.alignment_folder import EXACT_FILE, read_alignments
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, UsageError
-from juncture.evaluate.agreement import boundary_errors, scored_boundaries, to_milliseconds
-from juncture.formats.textfile import read_text
+from juncture.evaluate.agreement import HEADLINE_MS, TOLERANCES_MS, boundary_errors, scored_boundaries, to_milliseconds
+from juncture.evaluate.description import SYNTHETIC_NOTICE, CorpusDescription, describe_corpus
 from juncture.intervals import Interval
+from juncture.phonetics.articulation import ARTICULATION, UNITS_OF
 
-SYNTHETIC_NOTICE = (
-    "SYNTHETIC speech: this shows that the stages run, not how accurate they are. "
-    "For real speech, add --download-sample or --timit DIR."
-)
-
-
-@dataclass(frozen=True)
-class CorpusDescription:
-    """What figures were measured on. As text it is their caption."""
-
-    name: str
-    synthetic: bool
-    folds: tuple[int, ...]
-
-    @property
-    def notice(self) -> str:
-        """What must be said beside every figure, if anything."""
-        return SYNTHETIC_NOTICE if self.synthetic else ""
-
-    def __str__(self) -> str:
-        folds = ", ".join(map(str, self.folds))
-        return self.name + {0: "", 1: f", fold {folds}"}.get(len(self.folds), f", folds {folds} pooled")
+__all__ = [
+    "SYNTHETIC_NOTICE",
+    "CorpusDescription",
+    "Results",
+    "Variant",
+    "describe_corpus",
+    "read_results",
+    "work_folders",
+]
 
 
 class Variant(NamedTuple):
@@ -69,17 +57,40 @@ class Results:
         return list({variant.system: variant for variant in self.aligned}.values())
 
     @cached_property
-    def _errors(self) -> dict[Variant, Floats]:
-        return {
+    def boundary_table(self) -> pd.DataFrame:
+        """A row for each boundary: its utterance, speaker, left and right phones, and type."""
+        rows = [
+            (each.id, each.speaker, each.phones[position - 1].label, each.phones[position].label)
+            for each, position in self.boundaries
+        ]
+        table = pd.DataFrame(rows, columns=["utterance", "speaker", "left", "right"])
+        # Hosom's Table 6 goes by the manner of the two units that meet: /er/ is an approximant, /ch/ starts as a stop.
+        ends, starts = ({phone: ARTICULATION[units[at]].manner for phone, units in UNITS_OF.items()} for at in (-1, 0))
+        left, right = (table[side].map(manner) for side, manner in (("left", ends), ("right", starts)))
+        return table.assign(type=left.fillna("other").astype(str) + " - " + right.fillna("other").astype(str))
+
+    @cached_property
+    def error_table(self) -> pd.DataFrame:
+        """Milliseconds late: a row for each boundary, and a column for each (system, corrected)."""
+        columns = {
             variant: np.concatenate([boundary_errors(each.phones, aligned.get(each.id)) for each in self.utterances])
             for variant, aligned in self.aligned.items()
         }
+        return pd.DataFrame(columns).rename_axis(columns=Variant._fields)
+
+    def hits(self, tolerance_ms: float = HEADLINE_MS) -> pd.DataFrame:
+        """As `error_table`: whether each error is within the tolerance, the limit included."""
+        return self.error_table.abs() <= tolerance_ms
+
+    def agreement_table(self, tolerances_ms: Iterable[int] = TOLERANCES_MS) -> pd.DataFrame:
+        """Percent of boundaries: a row for each (system, corrected), and a column for each tolerance."""
+        return pd.DataFrame({tolerance: 100 * self.hits(tolerance).mean() for tolerance in tolerances_ms})
 
     def errors(self, system: str, corrected: bool) -> Floats:
         if (system, corrected) not in self.aligned:
             kind = "corrected alignments" if corrected else "alignments"
             raise UsageError(f"{system} has no {kind} of {self.set_name}. Run stages 3 and 4 with it in the config.")
-        return self._errors[Variant(system, corrected)]
+        return self.error_table[system, corrected].to_numpy(copy=True)
 
     def uncertainty(self, variant: Variant) -> Floats:
         """Rows of confidence and the two ends of the 90% interval, in ms after the reference; NaN where not given."""
@@ -95,22 +106,6 @@ class Results:
 def work_folders(work_dir: Path) -> list[Path]:
     """The folds under a work folder, or else that folder itself."""
     return sorted(work_dir.glob("fold[1-9]")) or [work_dir]
-
-
-def describe_corpus(folders: Sequence[Path]) -> CorpusDescription:
-    found = set()
-    folds = []
-    for path in (folder / "data" / "corpus.json" for folder in folders):
-        try:
-            description = json.loads(read_text(path))
-            found.add((description["name"], description["kind"] == "synthetic"))
-            folds += [description["fold"]] if description["fold"] else []
-        except (InputError, ValueError, LookupError, TypeError):
-            raise InputError(path, "is missing or damaged", "Run stage 0.") from None
-    if len(found) > 1:
-        names = " and ".join(sorted(name for name, _ in found))
-        raise UsageError(f"the work folders hold different corpora: {names}. Pool the folds of one corpus.")
-    return CorpusDescription(*found.pop(), tuple(folds))
 
 
 def read_results(folders: Sequence[Path], systems: Sequence[str], set_name: str = "test") -> Results:

@@ -1,11 +1,9 @@
 """Writing results.csv, RESULTS.md and report.html."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
-from juncture.evaluate.agreement import TOLERANCES_MS, agreement, mean_error
+from juncture.evaluate.agreement import mean_error
 from juncture.evaluate.results import Results, read_results
 from juncture.evaluate.sections import Section, all_sections, caption
 from juncture.evaluate.tables import markdown_table
@@ -38,14 +36,12 @@ def score_work_folders(out: Path, work_folders: Sequence[Path], systems: Sequenc
 
 
 def _csv(results: Results) -> str:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(["system", "corrected", "boundaries", *(f"within_{ms}ms" for ms in TOLERANCES_MS), "mean_ms"])
-    for system, corrected in results.aligned:
-        errors = results.errors(system, corrected)
-        figures = [f"{figure:.2f}" for figure in (*(agreement(errors, ms) for ms in TOLERANCES_MS), mean_error(errors))]
-        writer.writerow([spreadsheet_text(system), str(corrected).lower(), len(errors), *figures])
-    return buffer.getvalue()
+    table = results.agreement_table().rename(columns="within_{}ms".format)
+    table.insert(0, "boundaries", len(results.boundaries))
+    table = table.assign(mean_ms=results.error_table.apply(mean_error)).reset_index()
+    table["system"] = table["system"].map(spreadsheet_text)
+    table["corrected"] = table["corrected"].map({True: "true", False: "false"})
+    return table.to_csv(index=False, float_format="%.2f", na_rep="nan", lineterminator="\n")
 
 
 def _markdown(results: Results, sections: Sequence[Section]) -> str:

@@ -4,25 +4,31 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import bdtr, stdtrit
 
 from juncture.arrays import Bools, Floats
 
 
-def interval_by_speaker(hits: Bools, speakers: Sequence[str]) -> tuple[float, float] | None:
-    """A 95% interval, in percent, for the share of hits among other speakers like these. None for one speaker.
+def margin_by_speaker(gains: ArrayLike, counts: ArrayLike) -> float:
+    """Half the 95% interval, in percent, of sum(gains) / sum(counts), from each speaker's two sums. NaN for one.
 
     One speaker's boundaries are not independent, so the speaker is the unit: this is the cluster-robust standard
-    error of a ratio, with Student's t for the few degrees of freedom.
+    error of a ratio, with Student's t for the few degrees of freedom. For a paired comparison, give the differences.
     """
-    names, speaker = np.unique(speakers, return_inverse=True)
-    if len(names) < 2:
-        return None
-    share = hits.mean()
-    excess = np.bincount(speaker, hits - share)
-    error = np.sqrt(len(names) / (len(names) - 1) * np.sum(excess**2)) / len(hits)
-    reach = stdtrit(len(names) - 1, 0.975) * error
-    return 100 * max(0.0, float(share - reach)), 100 * min(1.0, float(share + reach))
+    gain, count = np.asarray(gains, dtype=np.float64), np.asarray(counts, dtype=np.float64)
+    if len(gain) < 2:
+        return float("nan")
+    excess = gain - count * gain.sum() / count.sum()
+    error = np.sqrt(len(gain) / (len(gain) - 1) * np.sum(excess**2)) / count.sum()
+    return 100 * float(stdtrit(len(gain) - 1, 0.975) * error)
+
+
+def interval_by_speaker(hits: Bools, speakers: Sequence[str]) -> tuple[float, float] | None:
+    """A 95% interval, in percent, for the share of hits among other speakers like these. None for one speaker."""
+    _, speaker = np.unique(speakers, return_inverse=True)
+    percent, margin = 100 * float(hits.mean()), margin_by_speaker(np.bincount(speaker, hits), np.bincount(speaker))
+    return None if np.isnan(margin) else (max(0.0, percent - margin), min(100.0, percent + margin))
 
 
 class McNemar(NamedTuple):

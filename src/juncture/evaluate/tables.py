@@ -3,8 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from juncture.evaluate.results import CorpusDescription
+from juncture.evaluate.description import CorpusDescription
+
+if TYPE_CHECKING:
+    import pandas as pd  # imported where it is used, since `juncture score` prints its table without it
 
 Cell = str | int | float | None
 NO_FIGURE = "-"
@@ -33,6 +37,27 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str
     return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))
 
 
+def frame_rows(frame: "pd.DataFrame") -> list[list[Cell]]:
+    """Without the index. Each cell keeps the type of its column, so that a count gets no decimals."""
+    return frame.astype(object).to_numpy().tolist()
+
+
+def markdown_frame(frame: "pd.DataFrame") -> str:
+    """As `markdown_table`. The index is shown if it has a name."""
+    frame = frame.reset_index() if frame.index.names != [None] else frame
+    return markdown_table([str(name) for name in frame.columns], frame_rows(frame))
+
+
+def paper_table(title: str, published: "pd.DataFrame", ours: "pd.DataFrame", corpus: CorpusDescription) -> str:
+    """Each column of `ours` after the paper's figures for the same rows and column, where it has any."""
+    import pandas as pd
+
+    paper = published.reindex(index=ours.index, columns=ours.columns)
+    pairs = [side for name in ours for side in (paper[name].rename(f"{name}: paper"), ours[name].rename("ours"))]
+    caption = f"Paper: as published, on the paper's own data. Ours: {corpus}. {corpus.notice}"
+    return "\n\n".join((f"## {title}", caption.strip(), markdown_frame(pd.concat(pairs, axis=1)))) + "\n"
+
+
 def beside_published(
     title: str,
     row_heading: str,
@@ -40,8 +65,11 @@ def beside_published(
     columns: Mapping[str, tuple[Iterable[Cell], Iterable[Cell]]],
     corpus: CorpusDescription,
 ) -> str:
-    """A paper's table with our figures: `columns` gives the published and the measured values under each heading."""
-    header = [row_heading, *(text for name in columns for text in (f"{name}: paper", "ours"))]
-    rows = zip(row_names, *(values for pair in columns.values() for values in pair), strict=True)
-    caption = f"Paper: as published, on the paper's own data. Ours: {corpus}."
-    return "\n\n".join((f"## {title}", f"{caption} {corpus.notice}".strip(), markdown_table(header, rows))) + "\n"
+    """`paper_table` from lists: `columns` gives the published and the measured values under each heading."""
+    import pandas as pd
+
+    rows = pd.Index(row_names, dtype=object, name=row_heading)
+    published, ours = (
+        pd.DataFrame({name: list(pair[side]) for name, pair in columns.items()}, rows, dtype=object) for side in (0, 1)
+    )
+    return paper_table(title, published, ours, corpus)
