@@ -14,18 +14,23 @@ hmm:
 # Each is merged over `hmm`.
 models:
   three_states: {topology: 3}
-  five_states:
+  five_states: &five_states
     # Figure 2. States 1 and 5 last one frame; a short phone skips them.
     topology: [[0, 1], [0, 2], [1, 2], [2, 2], [2, 3], [3, 3], [3, 4], [4, 4], [4, 5], [4, 6], [5, 6]]
     # The 2/4 strategy: four Gaussians only where there are the frames for them.
     min_gaussians: 2
     frames_per_gaussian: 50
   five_loops: {topology: 5, min_gaussians: 2, frames_per_gaussian: 50}
+  # Not in the paper: trained inside the marked phones, which holds the one-frame states to the boundaries.
+  three_marked: {topology: 3, segmentation: marked}
+  five_marked: {<<: *five_states, segmentation: marked}
 # The inputs, 0 to 4, on which each model is trained.
 systems:
   three_states: [0, 1, 2, 3, 4]
   five_states: [0, 1, 2, 3]
   five_loops: [1]
+  three_marked: [0]
+  five_marked: [0, 2, 3]
 phone_penalty: 10  # taken from the log likelihood for each phone recognised
 
 train_on: [train, dev]

@@ -68,9 +68,14 @@ def train_detectors(folds: Sequence[Fold], jobs: JobRunner) -> None:
     keys = [(fold, source) for fold in folds for source in SOURCES]
     tasks = [(fold, source, [classifiers[fold, name] for name in SOURCES[source]]) for fold, source in keys]
     results = dict(zip(keys, jobs.map("detectors", _train_and_test, tasks), strict=True))
-    for fold in folds:
-        networks, _ = results[fold, "PLP"]
-        features = ((key, _boundary_features(fold, networks, plp)) for key, plp in read_features(fold.plp).items())
+    for fold, of_first_half in zip(folds, jobs.map("second detectors", _train_on_first_half, folds), strict=True):
+        # On its own training speech a detector is too good, and the HMMs would learn to trust it too far.
+        of_second_half, _ = results[fold, "PLP"]
+        second_half = {utterance.id for utterance in fold.partitions()[1]}
+        features = (
+            (key, _boundary_features(fold, of_first_half if key in second_half else of_second_half, plp))
+            for key, plp in read_features(fold.plp).items()
+        )
         scores = {key: values for source in SOURCES for key, values in results[fold, source][1].items()}
         with writing(fold.detectors, features) as folder:
             np.savez(folder / SCORES_FILE, allow_pickle=False, **scores)
@@ -107,6 +112,19 @@ def _train_classifier(task: tuple[Fold, str]) -> Mlp:
     return _train(fold, name, fold.config.classifier, frames, frames.plp, classes[frames.label], int(classes.max()) + 1)
 
 
+def _train_pair(fold: Fold, source: str, frames: Frames, values: Floats) -> list[Mlp]:
+    """A detector for each side. Its first output is for a boundary."""
+    targets = {side: (~frames.is_boundary[side]).astype(np.int64) for side in SIDES}
+    return [
+        _train(fold, f"{side} from {source}", fold.config.detector, frames, values, targets[side], 2) for side in SIDES
+    ]
+
+
+def _train_on_first_half(fold: Fold) -> list[Mlp]:
+    frames = read_frames(fold, fold.partitions()[0])
+    return _train_pair(fold, "PLP of the first half", frames, frames.plp)
+
+
 def _train_and_test(task: tuple[Fold, str, list[Mlp]]) -> tuple[list[Mlp], dict[str, Floats]]:
     fold, source, classifiers = task
     reach, tolerance = fold.config.context, int(TOLERANCE_MS / fold.config.plp.hop_ms)
@@ -117,14 +135,10 @@ def _train_and_test(task: tuple[Fold, str, list[Mlp]]) -> tuple[list[Mlp], dict[
 
     training, test = read_frames(fold, fold.partitions()[1]), read_frames(fold, fold.test)
     training_values, test_values = inputs(training), inputs(test)
-    networks = []
+    networks = _train_pair(fold, source, training, training_values)
     scores: dict[str, Floats] = {}
-    for side in SIDES:
-        targets = (~training.is_boundary[side]).astype(np.int64)  # the first output is for a boundary
-        networks.append(
-            _train(fold, f"{side} from {source}", fold.config.detector, training, training_values, targets, 2)
-        )
-        log_odds = test.outputs(networks[-1], test_values, reach) @ [1.0, -1.0]
+    for side, network in zip(SIDES, networks, strict=True):
+        log_odds = test.outputs(network, test_values, reach) @ [1.0, -1.0]
         for method, values in zip(METHODS, (log_odds, distances(test, test_values, side)), strict=True):
             scores.update(
                 zip(score_keys(source, method, side), near_and_far(test, values, side, tolerance), strict=True)

@@ -3,13 +3,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
 from inputs import INPUTS
-from labels import PHONES_48
+from labels import ATTRIBUTES, PHONES_48
 from phone_loop import pivot
 
 from juncture.kit import (
@@ -17,17 +17,18 @@ from juncture.kit import (
     FEATURE_INDEX,
     TEST,
     Floats,
+    FrontEnd,
     GmmSettings,
     InputError,
-    Mfcc,
     MlpSettings,
     Output,
-    Plp,
     ScpReader,
+    UsageError,
     Utterance,
     WorkFolder,
     allowed_moves,
     atomic_folder,
+    make_front_end,
     make_stamp,
     parse_settings,
     read_values,
@@ -38,12 +39,14 @@ from juncture.kit import (
 )
 
 SCORES_FILE, HYPOTHESES_FILE = "scores.npz", "hypotheses.txt"
+MEANS_FILE, EDGES_FILE = "state_means.csv", "edge_states.csv"  # of the recognisers that each applies to
 
 
 @dataclass(frozen=True)
 class Config:
-    plp: Plp
-    mfcc: Mfcc
+    # `read_config` makes these front ends. Each is of the kind that it is named for, unless it has a `kind`.
+    plp: Any
+    mfcc: Any
     context: int
     classifier: MlpSettings
     detector: MlpSettings
@@ -58,8 +61,8 @@ class Config:
     def __post_init__(self) -> None:
         if self.context < 0 or self.seed < 0:
             raise ValueError("'context' and 'seed' cannot be negative.")
-        if self.plp.hop_ms != self.mfcc.hop_ms:
-            raise ValueError("'plp' and 'mfcc' are joined frame by frame. Give them the same 'hop_ms'.")
+        if not all(isinstance(values, dict | FrontEnd) for values in (self.plp, self.mfcc)):
+            raise ValueError("'plp' and 'mfcc' take the settings of a front end, such as {deltas: 1}.")
         if not self.train_on or {TEST, self.test_on} & set(self.train_on):
             raise ValueError(f"'train_on' is {list(self.train_on)}. List one or more sets that are not tested on.")
         for model, inputs in self.systems.items():
@@ -79,7 +82,11 @@ class Config:
 
 
 def read_config(path: Path, corpus_kind: str) -> Config:
-    return parse_settings(Config, read_values(path, corpus_kind), str(path))
+    config = parse_settings(Config, read_values(path, corpus_kind), str(path))
+    plp, mfcc = (make_front_end({"kind": key} | getattr(config, key), f"{path}: {key}") for key in ("plp", "mfcc"))
+    if plp.hop_ms != mfcc.hop_ms:
+        raise UsageError(f"{path}: 'plp' and 'mfcc' are joined frame by frame. Give them the same 'hop_ms'.")
+    return replace(config, plp=plp, mfcc=mfcc)
 
 
 class Fold:
@@ -87,17 +94,26 @@ class Fold:
 
     def __init__(self, folder: Path, config_path: Path) -> None:
         self.work = work = WorkFolder(folder)
-        self.config = config = read_config(config_path, work.corpus["kind"])
+        self.choice = work.settings_choice(config_path)
+        self.config = config = read_config(config_path, self.choice.kind)
         self.train = [utterance for name in config.train_on for utterance in work.utterances(name)]
         self.test = work.utterances(config.test_on)
         data = [work.fingerprint(name) for name in (*config.train_on, config.test_on)]
         # An index holds absolute paths, so the root is in the stamps.
         self.plp, self.mfcc = (
-            Output(work.root / "features" / end.kind, 1, make_stamp(end, data, str(work.root)), [FEATURE_INDEX])
-            for end in (config.plp, config.mfcc)
+            Output(work.root / "features" / name, 1, make_stamp(end, data, str(work.root)), [FEATURE_INDEX])
+            for key, end in (("plp", config.plp), ("mfcc", config.mfcc))
+            for name in [key if end.kind == key else f"{key}_{end.kind}"]
         )
+        attributes = {name: classes.tolist() for name, classes in ATTRIBUTES.items()}
         self.networks_stamp = make_stamp(
-            data[:-1], config.plp, config.context, config.classifier, config.detector, config.seed
+            data[:-1],
+            config.plp.describe(),
+            config.context,
+            config.classifier,
+            config.detector,
+            config.seed,
+            attributes,
         )
         stamp = make_stamp(self.networks_stamp, self.plp.stamp)
         self.detectors = Output(work.exp / "detectors", 2, stamp, [FEATURE_INDEX, SCORES_FILE])
@@ -105,7 +121,8 @@ class Fold:
 
     def recogniser(self, model: str, inputs: int) -> Output:
         config = self.config
-        stamp = make_stamp(self.mfcc.stamp, self.detectors.stamp, config.training(model), inputs, config.phone_penalty)
+        sources = self.mfcc.stamp, config.mfcc.kind, self.detectors.stamp
+        stamp = make_stamp(sources, config.training(model), inputs, config.phone_penalty)
         return Output(self.work.exp / f"{model}_{inputs}", 3, stamp, [HYPOTHESES_FILE])
 
     def partitions(self) -> tuple[list[Utterance], list[Utterance]]:
@@ -146,7 +163,9 @@ def writing(output: Output, features: Iterable[tuple[str, Floats]] | None = None
 @click.argument("config", type=Path)
 def check(config: Path) -> None:
     for kind in CORPUS_KINDS:
-        read_config(config, kind)
+        checked = read_config(config, kind)
+        checked.plp.check_installed()
+        checked.mfcc.check_installed()
 
 
 if __name__ == "__main__":

@@ -15,6 +15,10 @@ class Inputs(NamedTuple):
     has_boundaries: bool
     decorrelated: slice  # of the MFCCs followed by the detectors' outputs
 
+    @property
+    def has_plain_outputs(self) -> bool:
+        return self.has_boundaries and self.decorrelated == slice(0)
+
 
 INPUTS = (
     Inputs("MFCC", False, slice(0)),

@@ -24,10 +24,11 @@ _VOICED_VOWELS = "iy ih ix ey eh ae aa ao ah ax ow uh uw ux ay oy aw"
 _SONORANTS, _SYLLABICS = "m n ng nx l r w y", "el em en eng er axr"
 _VOICED_STOPS, _VOICELESS_STOPS = "b d g jh bcl dcl gcl", "p t k ch q pcl tcl kcl"
 # A label that an attribute does not list has one more value: "N/A", or for sonority "silence".
+# As section 2.1 requires, no two phones have the same eight values.
 _VALUES = {
     "sonority": {
         "vowel": f"{_VOICED_VOWELS} ax-h",
-        "obstruent": f"{_VOICED_STOPS} {_VOICELESS_STOPS} dx f v th dh s z sh zh hh hv",
+        "obstruent": "b d g jh p t k ch q dx f v th dh s z sh zh hh hv",
         "sonorant": _SONORANTS,
         "syllabic": _SYLLABICS,
     },
@@ -62,8 +63,8 @@ _VALUES = {
     },
     "frontness": {
         "front": "iy ih ey eh ae",
-        "back": "aa ao ow uh uw aw",
-        "central": "ix ux ah ax ax-h er axr",
+        "back": "aa ah ao ow uh uw aw",
+        "central": "ix ux ax ax-h er axr",
         "back-front": "ay oy",
     },
     "roundness": {

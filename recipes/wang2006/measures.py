@@ -41,14 +41,6 @@ class Edits(NamedTuple):
     deletions: int
     insertions: int
 
-    @property
-    def phones(self) -> int:
-        return self.correct + self.substitutions + self.deletions
-
-    @property
-    def accuracy(self) -> float:
-        return 100 * (self.correct - self.insertions) / self.phones
-
 
 def count_edits(reference: Sequence[str], hypothesis: Sequence[str]) -> Edits:
     # Each cell is (cost, substitutions, deletions) for the beginnings of the two sequences.

@@ -42,7 +42,7 @@ class PhoneLoop:
         self._entries: dict[int, _Door] = {}
         self._exits: dict[int, _Door] = {}
         for phone in range(len(model.phones)):
-            for tied_states, lefts, rights in _distinct_hmms(model, phone):
+            for tied_states, lefts, rights in distinct_hmms(model, phone):
                 self._add_hmm(phone, tied_states, lefts, rights)
         for (source, target), weight in self._inner_arcs.items():
             self._builder.add_arc(source, target, weight)
@@ -109,7 +109,7 @@ def pivot(moves: Bools) -> int:
     return min(unavoidable, key=lambda state: abs(2 * state + 1 - size))
 
 
-def _distinct_hmms(model: GmmModel, phone: int) -> Iterator[tuple[Ints, Bools, Bools]]:
+def distinct_hmms(model: GmmModel, phone: int) -> Iterator[tuple[Ints, Bools, Bools]]:
     """Each sequence of tied states that the phone has, with masks of its left and of its right contexts."""
     values = len(model.phones) + 1  # the last is the edge of the utterance
     left, right = np.indices((values, values)).reshape(2, -1)

@@ -2,7 +2,7 @@
 # Wang and Fosler-Lussier (2006): boundary detectors, and phone recognition with their outputs.
 #   recipes/wang2006/run.sh --download-sample
 # Stages: 0 data, 1 features, 2 detectors, 3 recognisers, 5 tables. There is no correction, so no stage 4.
-# On a small corpus it pools the four folds, unless --fold names one.
+# A corpus without TRAIN and TEST is pooled over four folds, unless --fold names one.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 here=$root/recipes/wang2006

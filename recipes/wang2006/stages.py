@@ -8,7 +8,8 @@ from pathlib import Path
 
 import click
 from detectors import train_detectors
-from experiment import HYPOTHESES_FILE, Fold, read_features, require, writing
+from edge_states import edge_offsets, has_edge_states, output_means
+from experiment import EDGES_FILE, HYPOTHESES_FILE, MEANS_FILE, Fold, read_features, require, writing
 from inputs import INPUTS, make_inputs
 from labels import PHONES_48, read_61, to_48
 from phone_loop import PhoneLoop
@@ -61,12 +62,17 @@ def _train_and_recognise(task: tuple[Fold, str, int]) -> None:
     config, output = fold.config, fold.recogniser(model_name, number)
     training_ids = [utterance.id for utterance in fold.train]
     features = make_inputs(INPUTS[number], read_features(fold.mfcc), read_features(fold.detectors), training_ids)
-    utterances = [dataclasses.replace(each, phones=to_48(read_61(each))) for each in fold.train]
-    setup = TrainingSetup(utterances, PHONES_48, config.mfcc, features, config.seed, fold.cache)
+    train, test = ([dataclasses.replace(u, phones=to_48(read_61(u))) for u in own] for own in (fold.train, fold.test))
+    setup = TrainingSetup(train, PHONES_48, config.mfcc, features, config.seed, fold.cache)
     with labelled_progress(output.folder.name):
-        loop = PhoneLoop(train_gmm(config.training(model_name), setup), config.phone_penalty)
+        model = train_gmm(config.training(model_name), setup)
+    loop = PhoneLoop(model, config.phone_penalty)
     with writing(output) as folder:
-        write_table(folder / HYPOTHESES_FILE, {u.id: " ".join(loop.recognise(features[u.id])) for u in fold.test})
+        write_table(folder / HYPOTHESES_FILE, {u.id: " ".join(loop.recognise(features[u.id])) for u in test})
+        if INPUTS[number].has_plain_outputs:
+            output_means(model).to_csv(folder / MEANS_FILE, index=False)
+        if has_edge_states(model):
+            edge_offsets(model, test, features).to_csv(folder / EDGES_FILE, index=False, na_rep="nan")
 
 
 STAGES = {"features": make_features, "detectors": train_detectors, "recognisers": run_recognisers}
@@ -81,6 +87,8 @@ def run_stage(stage: str, config: Path, work_dirs: tuple[Path, ...], make_jobs: 
     for folder in work_dirs:
         lock_work_folder(folder)
     folds = [Fold(folder, config) for folder in work_dirs]
+    for fold in folds if stage == "detectors" else ():
+        logger.info("%s: %s", fold.work.root.name, fold.choice)
     STAGES[stage](folds, make_jobs(folds[0].work.logs))
 
 

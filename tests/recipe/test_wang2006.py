@@ -1,7 +1,10 @@
+import collections
 import functools
 import importlib
 import re
+import shutil
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +16,7 @@ from support.toy_language import PHONES, toy_setup
 
 from juncture.errors import UsageError
 from juncture.intervals import Interval
+from juncture.jobs.runner import JobRunner
 from juncture.search.decode import forward_backward, viterbi
 from juncture.search.phone_graph import PhoneGraph, PhoneNode
 from juncture.training import gmm
@@ -23,7 +27,7 @@ RECIPE = ROOT / "recipes" / "wang2006"
 @pytest.fixture(scope="module")
 def wang():
     """The recipe's modules, which are forgotten again because other recipes use the same names."""
-    names = ("detectors", "experiment", "inputs", "labels", "measures", "phone_loop")
+    names = ("detectors", "edge_states", "experiment", "inputs", "labels", "measures", "phone_loop")
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(RECIPE)
         for name in names:
@@ -39,6 +43,34 @@ def test_the_phone_sets_and_attributes_have_the_papers_sizes(wang):
     assert [len(set(classes)) for classes in labels.ATTRIBUTES.values()] == [5, 3, 7, 9, 6, 5, 5, 3]  # 43 in all
     marked = [Interval(label, start, start + 1) for start, label in enumerate(["h#", "q", "ax-h", "kcl"])]
     assert labels.to_48(marked) == (Interval("pau", 0, 1), Interval("ax", 1, 3), Interval("cl", 3, 4))
+
+
+def test_the_attributes_tell_all_labels_apart_but_the_silences(wang):
+    alike = collections.defaultdict(list)
+    for label, *values in zip(wang.labels.LABELS, *wang.labels.ATTRIBUTES.values(), strict=True):
+        alike[tuple(values)].append(label)
+    assert [labels for labels in alike.values() if len(labels) > 1] == [["epi", "h#", "pau"]]
+
+
+def test_edge_states_are_found_where_the_boundaries_are_and_show_in_the_means(wang, tmp_path):
+    setup, random, features = toy_setup(tmp_path), np.random.default_rng(0), {}
+    for each in setup.utterances:
+        frames = setup.features[each.id]
+        changes = np.diff(wang.labels.interval_of_frames(each.phones, len(frames), setup.front_end.hop_ms)) != 0
+        left, right = np.r_[True, changes], np.r_[changes, True]
+        outputs = 9 * np.column_stack([left, ~left, right, ~right]) + random.standard_normal((len(frames), 4))
+        features[each.id] = np.hstack([frames, outputs])
+    config = wang.experiment.read_config(RECIPE / "config.yaml", "small")
+    model = gmm.train(replace(config.training("five_marked"), gaussians=1), replace(setup, features=features))
+    assert wang.edge_states.has_edge_states(model)
+    means = wang.edge_states.output_means(model).groupby("state").mean()
+    assert (means["not left"].idxmin(), means["not right"].idxmin()) == (1, 5)
+
+    offsets = wang.edge_states.edge_offsets(model, setup.utterances, features)
+    assert len(offsets) == sum(len(each.phones) for each in setup.utterances)
+    assert offsets.eq(0).mean().min() > 0.8
+    late = [replace(u, phones=[replace(p, start=p.start + 0.02) for p in u.phones]) for u in setup.utterances]
+    assert wang.edge_states.edge_offsets(model, late, features).median().tolist() == [-2, -2]
 
 
 @pytest.mark.parametrize("name", ["three_states", "five_states", "five_loops"])
@@ -81,7 +113,6 @@ def test_edit_counts_have_the_least_cost(wang):
         assert 10 * edits.substitutions + 7 * (edits.deletions + edits.insertions) == least(one, other)
         assert min(edits) >= 0
     assert wang.measures.count_edits("abcdef", "axcefg") == (4, 1, 1, 1)
-    assert wang.measures.count_edits("abcdef", "axcefg").accuracy == 50
 
 
 def test_the_roc_agrees_with_the_rank_test_and_with_two_gaussians(wang):
@@ -125,6 +156,8 @@ def test_each_klt_decorrelates_its_own_columns_on_the_training_set(wang, number,
         ({"hmm": {"gausians": 2}}, "Did you mean 'gaussians'"),
         ({"models": {"five_loops": {"topology": [[0, 1], [1, 2], [2, 1], [2, 3]]}}}, "left to right"),
         ({"plp": {"hop_ms": 5}}, "same 'hop_ms'"),
+        ({"mfcc": {"kind": "kaldi_mfcc", "frame_shift": 5}}, "same 'hop_ms'"),
+        ({"mfcc": "plp"}, "settings of a front end"),
     ],
 )
 def test_a_wrong_config_is_refused(wang, tmp_path, change, message):
@@ -133,20 +166,58 @@ def test_a_wrong_config_is_refused(wang, tmp_path, change, message):
         wang.experiment.read_config(path, "small")
 
 
-def test_the_recipe_runs_and_refuses_results_of_another_config(tmp_path):
-    values = {
-        "extends": str(RECIPE / "config.yaml"),
-        "systems": {"three_states": [], "five_states": [3], "five_loops": []},
-        "hmm": {"gaussians": 1, "segmentation": "marked"},
-    }
-    config = write_config(tmp_path / "one.yaml", values)
-    command = (RECIPE / "run.sh", "--config", config, "--work-dir", tmp_path, "--nj", "1")
-    run(*command, "--timit", make_corpus(tmp_path))
-    tables = (tmp_path / "exp" / "RESULTS.md").read_text()
-    assert float(re.search(r"3\) KLT.* 64.38 \| +(\S+)", tables)[1]) > 30
+@pytest.fixture(scope="module")
+def shipped(tmp_path_factory):
+    """The recipe's own config.yaml on synthetic speech. Every model is trained, though not on every input."""
+    folder = tmp_path_factory.mktemp("wang")
+    systems = {"three_states": [0], "five_states": [2], "five_marked": [3]}
+    config = write_config(folder / "fewer.yaml", {"extends": str(RECIPE / "config.yaml"), "systems": systems})
+    run(RECIPE / "run.sh", "--config", config, "--work-dir", folder, "--nj", "1", "--timit", make_corpus(folder))
+    return folder
+
+
+def test_the_shipped_settings_run_and_give_every_table(shipped):
+    tables = (shipped / "exp" / "RESULTS.md").read_text()
+    rows = re.findall(r"\| (\w+) +\| (\d)\) [^|]+\|" + r" +([-\d.,]+) \|" * 6 + "\n", tables)
+    assert len(rows) == 5
+    for model, inputs, *counts, accuracy in rows:
+        phones, correct, substituted, deleted, inserted = (int(count.replace(",", "")) for count in counts)
+        assert phones == correct + substituted + deleted
+        assert float(accuracy) == pytest.approx(100 * (correct - inserted) / phones, abs=0.006)
+        assert float(accuracy) > 30
+        assert re.search(rf"\| {model}_{inputs} +\| +{accuracy} \| +\d+\.\d\d \|", tables)
+    assert re.search(rf"2\) MFCC.* 62.79 \| +{rows[1][-1]} ", tables)
+    assert re.search(r"\| +1 \|.* -3.88 \| +-?\d", tables)
+    assert len(re.findall(r"\| five_\w+ ", tables.partition("## Where the one-frame states fall")[2])) == 2
     assert len(re.findall(r"\| (network|distance) ", tables)) == 6
     assert "SYNTHETIC" in tables
-    assert (tmp_path / "exp" / "roc.png").read_bytes().startswith(b"\x89PNG")
+    assert (shipped / "exp" / "roc.png").read_bytes().startswith(b"\x89PNG")
 
-    write_config(config, {**values, "phone_penalty": 3})
-    assert "Run stage 3 first" in run(*command, "--stage", "5", status=1)
+
+def test_results_of_another_config_are_refused(shipped, tmp_path):
+    config = write_config(tmp_path / "one.yaml", {"extends": str(shipped / "fewer.yaml"), "phone_penalty": 3})
+    assert "Run stage 3 first" in run(sys.executable, RECIPE / "tables.py", config, shipped, tmp_path, status=1)
+
+
+def test_no_utterance_gets_the_outputs_of_detectors_that_trained_on_it(wang, shipped, tmp_path, monkeypatch):
+    shutil.copytree(shipped / "data", tmp_path / "data")
+    fold = wang.experiment.Fold(tmp_path, RECIPE / "config.yaml")
+    fold.plp = wang.experiment.Fold(shipped, RECIPE / "config.yaml").plp
+    plps = wang.experiment.read_features(fold.plp)
+
+    def remember(fold, name, settings, frames, values, targets, size):
+        """A network whose outputs say whether it has heard a frame."""
+        heard = {row.tobytes() for row in frames.plp}
+        width = frames.plp.shape[1]
+        centre = slice(fold.config.context * width, (fold.config.context + 1) * width)
+        return SimpleNamespace(
+            logits=lambda rows: np.array([[row[centre].tobytes() in heard] * size for row in rows], "f")
+        )
+
+    monkeypatch.setattr(wang.detectors, "_train", remember)
+    monkeypatch.setattr(wang.detectors, "SOURCES", {"PLP": ()})
+    wang.detectors.train_detectors([fold], JobRunner())
+    outputs = wang.experiment.read_features(fold.detectors)
+    assert len(outputs) == len(plps) and not any(matrix.any() for matrix in outputs.values())
+    own = fold.partitions()[0][0].id
+    assert wang.detectors._boundary_features(fold, wang.detectors._train_on_first_half(fold), plps[own]).all()
