@@ -8,7 +8,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 . "$root/utils/default_options.sh"
 . "$root/utils/start_recipe.sh"
 
-python "$root/steps/check_config.py" --cmd "$cmd" "$config"
+# A later stage that runs alone, as in each job of recipes/crossval, reads the config before any work by itself.
+if ((stage == 0 || stage < stop_stage)); then python "$root/steps/check_config.py" --cmd "$cmd" "$config"; fi
 if ((stage > 0)) && [[ -n $timit$fold ]]; then
   python "$root/steps/check_data.py" ${timit:+--corpus "$timit"} ${fold:+--fold "$fold"} "$work_dir"
 fi

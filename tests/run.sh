@@ -12,9 +12,9 @@ utils/set_up.sh
 if (($#)); then exec python -m pytest "$@"; fi
 
 report=$(mktemp)
-trap 'rm -f "$report"' EXIT
 tests/lint.sh &>"$report" &
 lint=$!
+trap 'rm -f "$report"; kill $(jobs -p) 2>/dev/null || true' EXIT
 
 # The long tests go first, so that no core is left alone with one at the end.
 places=(tests/recipe tests/training tests/compat)

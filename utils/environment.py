@@ -89,7 +89,9 @@ def build(base: list[str], wanted: list[str]) -> None:
             (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
         pinned = [PINS.get(name_of(item), item) for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
-            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
+            # Python compiles the few modules that are used, unless it may not keep them and would do so at every start.
+            compiling = "--compile" if sys.dont_write_bytecode else "--no-compile"
+            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", compiling, *arguments)
         record = {"identity": [str(ROOT), base], "project": project, "installed": [*(installed or ()), *wanted]}
         RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
         RECORD.with_suffix(".partial").replace(RECORD)
