@@ -10,15 +10,15 @@ train:
   keep_context: true
   noises: noises
   rooms: rooms
-  extra_share: {speech: 0.3}
+  extra_share: {speech: 0.35}
   teacher_steps: 1500
   steps: 8000
   finishing_steps: 1000
   crop_frames: 256
-  hidden_rate: 0.012
+  hidden_rate: 0.014
   output_rate: 0.004
-  weight_decay: 0.15
-  dropout: 0.12
+  weight_decay: 0.18
+  dropout: 0.14
   half_precision: true
   augmentation:
     tempo: 0.4
@@ -34,7 +34,8 @@ train:
     bang: 0.15
     breath: 0.2
     level_step: 0.1
-    drawl: 0.1
+    drawl: 0.2
+    haste: 0.08
     clipping: 0.05
     codec: 0.05
     background: 0.25
@@ -42,7 +43,7 @@ train:
     real_room: 0.14
 
 small_corpus:
-  train: {teacher_steps: 150, steps: 1300, finishing_steps: 150}
+  train: {teacher_steps: 450, steps: 1100, finishing_steps: 300}
 
 synthetic:
   train: {teacher_steps: 10, steps: 10, finishing_steps: 2}

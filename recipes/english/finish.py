@@ -34,7 +34,7 @@ from juncture.kit import (
 
 CORRECTION = CorrectionSettings("durations")
 HELD_OUT = "held_out"  # transcribed speakers whom no network has heard
-TRIALS = 1500
+TRIALS = 3000
 
 
 def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) -> StoredModel:

@@ -17,7 +17,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier, write_textgrid
 from juncture.intervals import Interval
-from juncture.models.store import load_model
+from juncture.models.store import find_model, load_model
 from juncture.refine.ordering import inner_boundaries, with_boundaries
 from juncture.training.from_folder import train_from_folder
 from juncture.training.from_marks import held_out_ids
@@ -82,7 +82,9 @@ def test_arpabet_corrections_leave_the_english_model_english(tmp_path):
     write_corpus(tmp_path / "corpus", 2, relabel=lambda phones: [replace(p, label=names[p.label]) for p in phones])
     result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", "english", "--steps", "3")
     assert result.returncode == 0, result.stderr
-    assert len(load_model(tmp_path / "model").acoustic.phones) == 54
+    trained, start = (load_model(folder).acoustic for folder in (tmp_path / "model", find_model("english")))
+    assert len(trained.phones) == 54
+    assert trained.search == start.search
 
 
 def test_transcripts_alone_are_labelled_in_rounds_with_the_users_noises_and_rooms(tmp_path, caplog):
@@ -92,10 +94,14 @@ def test_transcripts_alone_are_labelled_in_rounds_with_the_users_noises_and_room
     for folder, sound in {"noises": random.normal(0, 0.1, RATE), "rooms": np.r_[np.zeros(800), 0.9, 0, 0.2]}.items():
         (tmp_path / folder).mkdir()
         soundfile.write(tmp_path / folder / "one.wav", sound, RATE)
+    sound = next((tmp_path / "corpus").rglob("*.wav"))
+    sound.with_name("zz.wav").write_bytes(sound.read_bytes())
+    sound.with_name("zz.txt").write_text("zebra", "utf-8")
     paths = [tmp_path / name for name in ("corpus", "model", "lexicon.txt")]
     with caplog.at_level("INFO", "juncture"):
         assert train_from_folder(*paths, None, 100, 1, False, tmp_path / "noises", tmp_path / "rooms") == []
     assert "round 2 of 2" in caplog.text
+    assert caplog.text.count("lacks 'zebra'") == 1
     assert load_model(tmp_path / "model").confidence
     lateness = np.abs(errors(tmp_path / "model", from_words=True)[1])
     assert lateness.mean() < 0.008

@@ -103,7 +103,10 @@ def train_network(
         "steps": settings.steps,
         "started_from": start and start.training_data,
     }
-    return StoredModel(boundary_net.train(settings, setup, parent), training_data, aliases=aliases), utterances
+    acoustic = boundary_net.train(settings, setup, parent)
+    if parent:
+        acoustic.search = parent.search
+    return StoredModel(acoustic, training_data, aliases=aliases), utterances
 
 
 def calibrated(

@@ -10,9 +10,16 @@ from juncture.models.boundary_net import SearchSettings
 from juncture.models.store import StoredModel
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.text.lexicon import Lexicon
+from juncture.text.words import read_words
 from juncture.training.faults import transcribed_sentences
 from juncture.training.from_marks import Plan, calibrated, held_out_ids, train_network
-from juncture.training.marking import mark_by_flat_start, mark_with_model, reads_lexicon, training_lexicon
+from juncture.training.marking import (
+    mark_by_flat_start,
+    mark_with_model,
+    reads_lexicon,
+    training_lexicon,
+    unknown_words,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -58,6 +65,8 @@ def mark_in_rounds(
 ) -> tuple[StoredModel, Sequence[Utterance]]:
     """The last teacher, and the utterances with its labels. One that a round leaves out may return in the next."""
     marked, teacher = mark_by_flat_start(utterances, lexicon, plan.cache), start
+    # The flat start has named those with a word that the lexicon lacks.
+    utterances = [each for each in utterances if not unknown_words(read_words(each.text, lexicon, each.markup))]
     for number, share in enumerate(_ROUNDS, 1):
         logger.info("round %d of %d", number, len(_ROUNDS))
         shorter = _round(plan, share, str(number))

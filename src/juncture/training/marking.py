@@ -20,7 +20,7 @@ from juncture.refine.landmarks import move_to_landmarks
 from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon, read_lexicon
-from juncture.text.words import read_words
+from juncture.text.words import Word, read_words
 from juncture.training import TrainingSetup, gmm
 
 logger = logging.getLogger(__name__)
@@ -91,9 +91,8 @@ def mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache:
 def mark_with_model(
     model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon, landmarks: bool = False, quiet: bool = False
 ) -> list[Utterance]:
-    return mark_graphs(
-        model, utterances, transcript_graphs(utterances, lexicon, model.acoustic.phones), landmarks, quiet
-    )
+    graphs = transcript_graphs(utterances, lexicon, model.acoustic.phones)
+    return mark_graphs(model, utterances, graphs, landmarks, quiet)
 
 
 def transcript_graphs(
@@ -103,11 +102,15 @@ def transcript_graphs(
     graphs = {}
     for utterance in utterances:
         words = read_words(utterance.text, lexicon, utterance.markup)
-        if unknown := [word.spelling for word in words if not word.option and ANY_SOUND in word.pronunciations[0]]:
+        if unknown := unknown_words(words):
             logger.warning("%s: left out, because the lexicon lacks '%s'", utterance.audio, "', '".join(unknown[:5]))
         elif words:
             graphs[utterance.id] = word_graph(words, phones, "timit")
     return graphs
+
+
+def unknown_words(words: Sequence[Word]) -> list[str]:
+    return [word.spelling for word in words if not word.option and ANY_SOUND in word.pronunciations[0]]
 
 
 def mark_graphs(
