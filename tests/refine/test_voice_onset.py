@@ -30,6 +30,25 @@ def test_the_burst_and_the_first_weak_cycle_are_found_from_rough_times(seed):
     assert found == pytest.approx((burst, voicing), abs=0.002)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_breathy_cycles_are_followed_back_from_a_vowel_that_the_model_starts_late(seed):
+    random = np.random.default_rng(seed)
+    pitch, since = random.uniform(110, 260), np.arange(RATE // 2) / RATE - 0.2
+    sound = syllable(0.12, 0.2, pitch, random) * (since < 0)
+    sound += (since >= 0) * np.interp(since, [0, 0.04], [0.04, 0.1]) * np.sin(2 * np.pi * pitch * since)
+    assert burst_and_voicing(sound, 0.12, 0.2 + random.uniform(0.015, 0.028))[1] == pytest.approx(0.2, abs=0.003)
+
+
+def test_any_sound_gives_times_in_order_near_the_rough_ones():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        sound = syllable(0.1, random.uniform(0.105, 0.2), random.uniform(60, 500), random)[: random.integers(1, 5000)]
+        start = random.uniform(0, 0.25)
+        end = start + random.uniform(0.001, 0.08)
+        burst, voicing = burst_and_voicing(sound, start, end)
+        assert burst <= voicing and abs(burst - start) < 0.0121 and -0.0391 < voicing - end < 0.0121
+
+
 @pytest.mark.parametrize(("start", "end"), [(0.0, 0.002), (0.1, 0.15), (0.49, 0.498)])
 def test_times_stay_where_the_waveform_shows_nothing(start, end):
     assert burst_and_voicing(np.zeros(RATE // 2), start, end) == pytest.approx((start, end))
@@ -52,4 +71,4 @@ def test_vot_labels_are_timit_labels_with_other_times(shared_data):
     plain, refined = (Aligner(labels=labels).align(stem.with_suffix(".wav"), text) for labels in ("timit", "vot"))
     assert [phone.label for phone in refined.phones] == [phone.label for phone in plain.phones]
     moves = [abs(ours.start - other.start) for ours, other in zip(refined.phones, plain.phones, strict=True)]
-    assert 0 < max(moves) <= 0.0121
+    assert 0 < max(moves) <= 0.0391

@@ -1,13 +1,15 @@
 """A stop's burst and the start of voicing after it, read from the waveform near where a model put them.
 
 A model hears in frames of 5 ms, and one that learned TIMIT's marks starts a vowel at its first strong pulse. A voice
-onset time ends at the first cycle of voicing, which is often a weak one before that.
+onset time ends at the first cycle of voicing, which is often a weak or breathy one before that. So the cycles are
+followed back from the vowel, as a person follows them. The constants were set on stops of TIMIT and VoxAngeles.
 """
 
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
@@ -21,13 +23,17 @@ _MS = SAMPLE_RATE // 1000
 _BURST_EARLIER, _BURST_LATER = 6 * _MS, 12 * _MS
 _CLOSURE, _CLICK = 8 * _MS, 2 * _MS  # the stretches before and after a candidate whose powers are compared
 _LEAST_JUMP = 4.0  # in power; without one there is no burst to see
-_VOICING_EARLIER, _VOICING_LATER = 12 * _MS, 8 * _MS
+_VOICING_EARLIER, _VOICING_LATER = 12 * _MS, 8 * _MS  # where the vowel has no regular cycles to follow
+_CYCLES_EARLIER, _WEAK_PULSE_EARLIER = 32 * _MS, 7 * _MS
+_PERIODS = np.arange(2 * _MS, 230)  # 500 down to 70 Hz
+# A cycle belongs to the voicing if it is this much like the next one, and reaches this share of the vowel's.
+_LEAST_LIKENESS, _LEAST_CYCLE = 0.8, 0.25
 _SHORTEST = 3 * _MS  # the burst's own thump is no voicing
 _VOWEL = 30 * _MS
-# A cycle of voicing reaches this share of the vowel's first ones, and this many times the spread of the aspiration.
+# A first pulse, unlike the next, must reach this share of the vowel's and this many times the aspiration's spread.
 _LEAST_SHARE, _OVER_ASPIRATION = 0.2, 4.0
 _VOICE_HERTZ = (60.0, 500.0)
-_MARGIN = 64 * _MS
+_MARGIN = 80 * _MS
 
 
 def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
@@ -72,18 +78,59 @@ def _burst(sound: Floats, start: int, end: int) -> int:
 
 
 def _voicing(sound: Floats, burst: int, end: int) -> int:
-    """The zero crossing before the first swing of the voice's band that stands out."""
     voice = _voice_band(sound)
-    first = max(burst + _SHORTEST, end - _VOICING_EARLIER)
+    if (regular := _first_regular_cycle(voice, max(burst + _SHORTEST, end - _CYCLES_EARLIER), end)) is None:
+        return _first_pulse(voice, burst, end, _VOICING_EARLIER, _VOICING_LATER)
+    return _first_pulse(voice, burst, regular, _WEAK_PULSE_EARLIER, 0)
+
+
+def _first_regular_cycle(voice: Floats, earliest: int, end: int) -> int | None:
+    """The start of the run of like cycles that leads into the vowel, if that reaches back to near `end`."""
+    vowel, inside = voice[end + 5 * _MS : end + 45 * _MS], end + _VOICING_LATER
+    if (period := _period(vowel)) is None:
+        return None
+    peak, quarter = inside + int(np.abs(voice[inside : inside + period]).argmax()), period // 4
+    while len(before := np.arange(max(earliest, peak - period - quarter), peak - period + quarter + 1)):
+        cycles = sliding_window_view(voice, period)[before - quarter]
+        likeness = _likeness(cycles, voice[peak - quarter :][:period])
+        best = likeness.argmax()
+        if likeness[best] < _LEAST_LIKENESS or np.abs(cycles[best]).max() < _LEAST_CYCLE * np.abs(vowel).max():
+            break
+        peak = int(before[best])
+    if peak > inside:
+        return None
+    first = max(earliest, peak - period // 2)
+    sizes = np.abs(voice[first : max(first + 1, peak + period - quarter)])
+    return _crossing_before(voice, first + int((sizes >= sizes.max() / 2).argmax()), earliest)
+
+
+def _period(vowel: Floats) -> int | None:
+    """The shortest lag at which it repeats about as well as at any, since it also repeats after two periods."""
+    head = vowel[: -_PERIODS[-1] - 1]
+    likeness = _likeness(sliding_window_view(vowel, len(head))[_PERIODS], head)
+    inner, least = likeness[1:-1], max(0.5, 0.9 * likeness.max())
+    peaks = np.flatnonzero((inner >= likeness[:-2]) & (inner >= likeness[2:]) & (inner >= least))
+    return int(_PERIODS[peaks[0] + 1]) if len(peaks) else None
+
+
+def _likeness(stretches: Floats, other: Floats) -> Floats:
+    return stretches @ other / np.sqrt((stretches**2).sum(axis=1) * (other @ other) + 1e-300)
+
+
+def _first_pulse(voice: Floats, burst: int, end: int, earlier: int, later: int) -> int:
+    """The zero crossing before the first swing near `end` that stands out, or else `end`."""
+    first = max(burst + _SHORTEST, end - earlier)
     aspiration = voice[max(burst + _SHORTEST, first - _VOWEL) : first]
     least = _LEAST_SHARE * np.abs(voice[end : end + _VOWEL]).max()
     if len(aspiration) >= _SHORTEST:
         least = max(least, _OVER_ASPIRATION * aspiration.std())
-    swings = first + np.flatnonzero(np.abs(voice[first : end + _VOICING_LATER]) > least)
-    if not len(swings):
-        return max(end, burst)
-    crossings = np.flatnonzero(np.sign(voice[first : swings[0]]) != np.sign(voice[swings[0]]))
-    return first + (int(crossings[-1]) + 1 if len(crossings) else 0)
+    swings = first + np.flatnonzero(np.abs(voice[first : end + later]) > least)
+    return _crossing_before(voice, int(swings[0]), first) if len(swings) else max(end, burst)
+
+
+def _crossing_before(voice: Floats, swing: int, earliest: int) -> int:
+    others = np.flatnonzero(np.sign(voice[earliest:swing]) != np.sign(voice[swing]))
+    return earliest + (int(others[-1]) + 1 if len(others) else 0)
 
 
 def _voice_band(sound: Floats) -> Floats:
