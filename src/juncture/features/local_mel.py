@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from juncture.arrays import Floats, sums_within
+from juncture.arrays import Floats
 from juncture.compiling import kernel
 from juncture.constants import SAMPLE_RATE
 from juncture.features.log_mel import LogMel, compress
@@ -37,13 +37,22 @@ class LocalMel(LogMel):
     def levels(self, energies: Floats) -> Floats:
         """What each frame's bands are divided by."""
         low, high = (round(share * self.bands) for share in _VOICE_BANDS)
-        loudness = energies[:, low : max(high, low + 1)].sum(axis=1, dtype=np.float64) ** _LOUDNESS_EXPONENT
-        half_reach = round(_REACH_MS / 2 / self.hop_ms)
-        counts = sums_within(np.ones(len(loudness)), half_reach)  # fewer near the ends
+        loudness = np.einsum("tb->t", energies[:, low : max(high, low + 1)]).astype(np.float64) ** _LOUDNESS_EXPONENT
+        half_reach, totals = round(_REACH_MS / 2 / self.hop_ms), np.zeros(len(loudness) + 1)
         for _ in range(2):  # two moving means make a triangular window
-            loudness = sums_within(loudness, half_reach) / counts
+            _moving_mean(loudness, half_reach, totals)
         levels = loudness ** (1 / _LOUDNESS_EXPONENT)
         return (_PEAK_OVER_LEVEL * np.maximum(levels, max(_DEEPEST_LEVEL * levels.max(), 1e-25))).astype(np.float32)
+
+
+@kernel
+def _moving_mean(values: Floats, reach: int, totals: Floats) -> None:
+    """In place, over fewer values near the ends."""
+    for place in range(len(values)):
+        totals[place + 1] = totals[place] + values[place]
+    for place in range(len(values)):
+        start, stop = max(place - reach, 0), min(place + reach + 1, len(values))
+        values[place] = (totals[stop] - totals[start]) / (stop - start)
 
 
 def without_rumble(samples: Floats) -> Floats:

@@ -20,14 +20,19 @@ def filter_spectra(samples: Floats, hop: int, taper: Floats, filters: Floats, ba
     All are float32. The rows of `filters` tell the size of the transform, which is a power of two.
     """
     half = len(filters) - 1
-    if not len(samples) or half < 1 or len(taper) > 2 * half or first_column + filters.shape[1] > bands.shape[1]:
-        raise ValueError("there are no samples, or the taper, filters and bands do not fit each other")
+    if half < 1 or half & (half - 1) or len(taper) > 2 * half or hop < 1:
+        raise ValueError("the taper, filters and hop do not fit a transform whose size is a power of two")
+    if not len(samples) or not 0 <= first_column <= bands.shape[1] - filters.shape[1]:
+        raise ValueError("there are no samples, or no room for the bands")
     scaled = np.zeros(2 * half, np.float32)
-    scaled[: len(taper)] = taper / (4 * half)
-    stretch = np.zeros(_FRAMES * hop + 2 * half, np.float32)
-    real, imaginary, sums = (aligned_empty((rows, _FRAMES), np.float32) for rows in (half, half, filters.shape[1] + 1))
-    work = (stretch, real, imaginary, real.ravel(), imaginary.ravel(), sums)
-    _filter_spectra(samples, hop, len(taper), scaled, *_tables(half), filters, work, bands, first_column)
+    np.divide(taper, 4 * half, out=scaled[: len(taper)])
+    hops = _FRAMES + 2 * half // hop + 1
+    stretch, by_phase = np.empty(hops * hop, np.float32), np.empty((hop, hops), np.float32)
+    rows = aligned_empty((2 * half + filters.shape[1] + 1, _FRAMES), np.float32)
+    real, imaginary, sums = rows[:half], rows[half : 2 * half], rows[2 * half :]
+    work = (stretch, by_phase, real, imaginary, real.ravel(), imaginary.ravel(), sums)
+    reach = np.empty((half + 1, 2), np.int64)
+    _filter_spectra(samples, len(taper), scaled, *_tables(half), filters, reach, work, bands, first_column)
 
 
 @cache
@@ -41,35 +46,43 @@ def _tables(half: int) -> tuple[Floats, Ints]:
 @kernel
 def _filter_spectra(
     samples: Floats,
-    hop: int,
     window: int,
     taper: Floats,
     turns: Floats,
     reversed_bits: Ints,
     filters: Floats,
+    reach: Ints,
     work: tuple[Floats, ...],
     bands: Floats,
     first_column: int,
 ) -> None:
-    stretch, real, imaginary, flat_real, flat_imaginary, sums = work
-    half, frames = real.shape
+    stretch, by_phase, real, imaginary, flat_real, flat_imaginary, sums = work
+    (half, frames), hop = real.shape, len(by_phase)
+    _find_reach(filters, reach)
     for first in range(0, len(bands), frames):
         _mirrored(samples, first * hop + hop // 2 - window // 2, stretch)
+        # The same sample of each frame then lies in a row.
+        for phase in range(hop):
+            for step in range(by_phase.shape[1]):
+                by_phase[phase, step] = stretch[np.uint64(step * hop + phase)]
         # Even samples as the real part and odd ones as the imaginary make a transform of half the size.
-        for pair in range(half):
-            _tapered(stretch[2 * pair :], hop, taper[2 * pair], real[pair])
-            _tapered(stretch[2 * pair + 1 :], hop, taper[2 * pair + 1], imaginary[pair])
+        phase = step = 0
+        for place in range(2 * half):
+            row, sample = imaginary[place // 2] if place % 2 else real[place // 2], by_phase[phase, step:]
+            weight = taper[place]
+            for frame in range(frames):
+                row[frame] = weight * sample[frame]
+            phase, step = (phase + 1, step) if phase + 1 < hop else (0, step + 1)
         _transform(flat_real, flat_imaginary, turns, reversed_bits)
         sums[:] = 0
         power = sums[-1]
         for line in range(half + 1):
-            here, there = reversed_bits[line % half], reversed_bits[(half - line) % half]
+            here, there = reversed_bits[line & (half - 1)], reversed_bits[-line & (half - 1)]
             _power(real[here], imaginary[here], real[there], imaginary[there], turns[line, 0], turns[line, 1], power)
-            for band in range(filters.shape[1]):
-                weight = filters[line, band]
-                if weight != 0:
-                    for frame in range(frames):
-                        sums[band, frame] += weight * power[frame]
+            for band in range(reach[line, 0], reach[line, 1]):
+                weight, total = filters[line, band], sums[band]
+                for frame in range(frames):
+                    total[frame] += weight * power[frame]
         for frame in range(min(frames, len(bands) - first)):
             row = bands[first + frame, first_column:]
             for band in range(filters.shape[1]):
@@ -91,13 +104,15 @@ def _mirrored(samples: Floats, start: int, stretch: Floats) -> None:
 
 
 @kernel
-def _tapered(stretch: Floats, hop: int, weight: float, row: Floats) -> None:
-    """One sample of each frame."""
-    if weight == 0:
-        row[:] = 0
-        return
-    for frame in range(len(row)):
-        row[frame] = weight * stretch[np.uint64(frame * hop)]
+def _find_reach(filters: Floats, reach: Ints) -> None:
+    """For each line of the spectrum, the range of the filters that take some of it."""
+    for line in range(len(filters)):
+        start, stop = 0, filters.shape[1]
+        while start < stop and filters[line, start] == 0:
+            start += 1
+        while start < stop and filters[line, stop - 1] == 0:
+            stop -= 1
+        reach[line, 0], reach[line, 1] = start, stop
 
 
 @kernel
