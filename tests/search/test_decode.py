@@ -1,6 +1,8 @@
 """The search against brute force: every path of small random graphs is listed and scored."""
 
 import itertools
+import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -141,3 +143,35 @@ def test_quantiles_of_a_boundary_that_may_fall_anywhere():
     posteriors = BoundaryPosteriors(graph, forward_backward(graph, np.zeros((11, COLUMNS))), 2)
     assert [posteriors.quantile(level)[0] for level in (0.05, 0.5, 0.95)] == pytest.approx([1.0, 5.5, 10.0])
     assert posteriors.mass_within(np.array([5.5]), 2.0) == pytest.approx([0.4])
+
+
+def test_the_lag_is_how_far_the_best_path_ever_trailed():
+    scores = np.zeros((4, COLUMNS))
+    scores[1:, 0], scores[1:, 1] = (0, 0, -9), (-2, -1, 0)
+    best = viterbi(left_to_right([0, 1, 1]), scores)
+    assert (list(best.states), best.lag) == ([0, 0, 1, 2], pytest.approx(1.0))
+    with pytest.raises(NoPathError):
+        viterbi(left_to_right([0, 1, 1]), scores, beam=0.5, widens=False)
+
+
+def test_a_band_wider_than_its_first_room_is_searched_whole():
+    """With equal scores, the sum over paths counts them."""
+    found = forward_backward(left_to_right([0] * 600), np.zeros((900, COLUMNS)))
+    assert found.log_likelihood == pytest.approx(math.log(math.comb(899, 599)), abs=1e-6)
+
+
+@pytest.mark.parametrize("field", ["initial", "final", "weight"])
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_weight_that_is_no_number_is_refused(field, value):
+    graph = left_to_right([0, 1, 1])
+    getattr(graph, field)[1] = value
+    with pytest.raises(AlignmentError, match="weights that are not numbers"):
+        viterbi(graph, np.zeros((4, COLUMNS)))
+
+
+@pytest.mark.parametrize("field", ["source", "target"])
+@pytest.mark.parametrize("state", [-1, 2])
+def test_an_arc_to_no_state_is_refused(field, state):
+    graph = left_to_right([0, 1])
+    with pytest.raises(ValueError, match="not there"):
+        viterbi(replace(graph, **{field: np.full(len(graph.source), state)}), np.zeros((4, COLUMNS)))

@@ -56,6 +56,14 @@ def test_any_sound_goes_between_words_and_a_pause_inside_them():
     assert not {"a~bc", "a-c"} & found.keys()
 
 
+@pytest.mark.parametrize("edge", [(-9, 1, 0.0), (0, 99, 0.0)])
+def test_an_edge_to_no_node_is_refused(edge):
+    graph = chain(phone_nodes(["a", "b"]))
+    graph.edges.append(edge)
+    with pytest.raises(ValueError, match="not there"):
+        with_detours(graph, DetourCosts())
+
+
 def test_a_given_pause_is_all_that_lies_at_its_end():
     assert "~_a" not in best_weights("pau a")
     assert "_a~" in best_weights("pau a")

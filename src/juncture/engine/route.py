@@ -1,15 +1,16 @@
 """The best way through a stretch of a transcript."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from juncture.arrays import Floats, Ints
-from juncture.models.base import AcousticModel
+from juncture.models.base import AcousticModel, SearchProblem
 from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.search.boundaries import visited_nodes
-from juncture.search.decode import viterbi
+from juncture.search.decode import NoPathError, viterbi
 from juncture.search.lenient import SHORT_HOP, with_detours
 from juncture.search.phone_graph import PART, PhoneGraph, PhoneNode
 
@@ -46,26 +47,31 @@ def search_piece(
     model: AcousticModel, piece: PhoneGraph, heard: Floats, ends_anywhere: bool = False, detours: bool = True
 ) -> Route:
     """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph."""
-    if detours and model.detour_costs:
-        # Far more text than time can only be passed over in long hops.
-        rows = piece.node_table().rows
-        parts = int(rows[-1, PART] - rows[0, PART])
-        needed = 0 if ends_anywhere else SHORT_HOP * parts // max(len(heard), 1)
-        piece = with_detours(piece, model.detour_costs, max(SHORT_HOP, needed))
-    problem = model.prepare_route(piece, heard)
-    states = replace(problem.states, final=np.zeros(problem.states.state_count)) if ends_anywhere else problem.states
-
-    def search(width: float) -> tuple[Route, float]:
-        path = viterbi(states, problem.scores, width)
-        nodes, starts = visited_nodes(states, path.states)
-        return Route(problem.phones.nodes_at(nodes), starts * problem.stride), path.lag
-
-    if detours and model.detour_costs:
-        # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach
-        # the end of the text can wait in a detour, and lead all the same.
-        route, lag = search(narrow := _NARROW_SHARE * beam(model))
+    if not (detours and (costs := model.detour_costs)):
+        return _widening(model, model.prepare_route(piece, heard), ends_anywhere)
+    # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach the
+    # end of the text can wait in a detour, and lead all the same.
+    narrow = _NARROW_SHARE * beam(model)
+    with suppress(NoPathError):
+        route, lag = _search(model.prepare_route(with_detours(piece, costs, 1), heard), narrow, ends_anywhere, False)
         if lag < narrow / 2 and not (route.takes_detour() if ends_anywhere else route.passes_over_words()):
             return route
-    route, _ = search(beam(model) * (1 if model.hears_any_sound else 2))
+    # Far more text than time can only be passed over in long hops.
+    parts = piece.node_table().rows[:, PART]
+    needed = 0 if ends_anywhere else SHORT_HOP * int(parts[-1] - parts[0]) // max(len(heard), 1)
+    problem = model.prepare_route(with_detours(piece, costs, max(SHORT_HOP, needed)), heard)
+    return _widening(model, problem, ends_anywhere)
+
+
+def _widening(model: AcousticModel, problem: SearchProblem, ends_anywhere: bool) -> Route:
+    route, _ = _search(problem, beam(model) * (1 if model.hears_any_sound else 2), ends_anywhere)
     # The beam holds about a dozen words that were passed over. If any were, the best path may pass over more.
-    return search(4 * beam(model))[0] if route.passes_over_words() and not ends_anywhere else route
+    return _search(problem, 4 * beam(model), False)[0] if route.passes_over_words() and not ends_anywhere else route
+
+
+def _search(problem: SearchProblem, width: float, ends_anywhere: bool, widens: bool = True) -> tuple[Route, float]:
+    """The route, and the most by which it trailed."""
+    states = replace(problem.states, final=np.zeros(problem.states.state_count)) if ends_anywhere else problem.states
+    path = viterbi(states, problem.scores, width, widens)
+    nodes, starts = visited_nodes(states, path.states)
+    return Route(problem.phones.nodes_at(nodes), starts * problem.stride), path.lag

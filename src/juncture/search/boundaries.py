@@ -28,12 +28,12 @@ class BoundaryPosteriors:
     def __init__(self, graph: StateGraph, posteriors: Posteriors, node_count: int) -> None:
         # A state between two phones counts half for each.
         position = graph.node.astype(np.float64)
-        while (between := position == BETWEEN_PHONES).any():
+        while np.count_nonzero(between := position == BETWEEN_PHONES):
             arcs = between[graph.target] & ~between[graph.source]
             if not arcs.any():
                 break
             position[graph.target[arcs]] = np.floor(position[graph.source[arcs]]) + 0.5
-        if position.max() > node_count - 1:
+        if position.max() > node_count - 1 or position.min() < BETWEEN_PHONES:
             raise ValueError("the graph has more nodes than were counted")
         occupancy = np.zeros((node_count, posteriors.frame[-1] + 1))
         _pass_boundaries(position[posteriors.state], posteriors.frame, posteriors.probability, occupancy)

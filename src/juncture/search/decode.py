@@ -35,15 +35,14 @@ class Posteriors:
     by_column: Floats  # the posterior of each score, which is the gradient of `log_likelihood`; empty unless asked for
 
 
-def viterbi(graph: StateGraph, scores: Floats, beam: float = np.inf) -> BestPath:
-    """The best path. A beam that loses every whole path is dropped, so it never causes a failure."""
+def viterbi(graph: StateGraph, scores: Floats, beam: float = np.inf, widens: bool = True) -> BestPath:
+    """The best path. A beam that loses every whole path causes no failure as long as it `widens`."""
     packed, _ = _pack(graph)
     scores = np.ascontiguousarray(scores, dtype=np.float32)
-    cells, offset, low, at_end = _forward(packed, scores, beam, best_only=True)
-    last_state = int(low[-1] + np.argmax(at_end))
-    path = kernels.trace_back(packed, scores, cells, offset, low, last_state)
-    lags = np.maximum.reduceat(cells, offset[:-1]) - cells[offset[:-1] + path - low]
-    return BestPath(path, float(at_end.max()), float(lags.max()))
+    cells, offset, low, at_end = _forward(packed, scores, beam, best_only=True, widens=widens)
+    best = int(at_end.argmax())
+    path = kernels.trace_back(packed, scores, cells, offset, low, int(low[-1]) + best)
+    return BestPath(path, float(at_end[best]), kernels.longest_lag(path, cells, offset, low))
 
 
 def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by_column: bool = False) -> Posteriors:
@@ -64,15 +63,17 @@ def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by
 
 
 def _forward(
-    packed: kernels.PackedGraph, scores: Floats, beam: float, best_only: bool
+    packed: kernels.PackedGraph, scores: Floats, beam: float, best_only: bool, widens: bool = True
 ) -> tuple[Floats, Ints, Ints, Floats]:
     if len(scores) and len(packed.column):
         # Compiled code does not check its indices.
-        if max(packed.column.max(), packed.arc_column.max(initial=0)) >= scores.shape[1]:
+        if kernels.highest_column(packed) >= scores.shape[1]:
             raise ValueError("the graph uses more columns than the scores have")
-        if not -np.inf < scores.min() <= scores.max() < np.inf:
+        if kernels.has_no_number(scores.reshape(-1).view(np.int32)):
             raise AlignmentError("the model gave scores that are not numbers. Check the audio for damage.")
-        for width in dict.fromkeys((beam, 8 * beam, np.inf)):
+        if kernels.has_no_weight(packed):
+            raise AlignmentError("the model has weights that are not numbers. Copy it again, or train it again.")
+        for width in dict.fromkeys((beam, 8 * beam, np.inf) if widens else (beam,)):
             cells, offset, low = kernels.forward(packed, scores, float(width), best_only)
             last_frame = cells[offset[-2] :]
             at_end = last_frame + packed.final[low[-1] :][: len(last_frame)]
@@ -83,9 +84,8 @@ def _forward(
 
 def _pack(graph: StateGraph) -> tuple[kernels.PackedGraph, Ints]:
     states, arcs = graph.state_count, len(graph.source)
-    if {len(graph.initial), len(graph.final)} != {states} or {
-        *map(len, (graph.target, graph.weight, graph.arc_column))
-    } != {arcs}:
+    by_state, by_arc = (graph.initial, graph.final), (graph.target, graph.weight, graph.arc_column)
+    if set(map(len, by_state)) != {states} or set(map(len, by_arc)) != {arcs}:
         raise ValueError("the graph's arrays differ in length")
     packed = kernels.PackedGraph(
         column=np.array(graph.column, np.uint32),

@@ -15,6 +15,7 @@ from juncture.compiling import kernel
 
 # A path this much less likely than another changes their sum by less than one part in a billion.
 NEGLIGIBLE = -21.0
+_EXPONENT = 0x7F800000
 # log(1 + exp(-gap)) is most of the cost of a sum over paths. A table of its Taylor series is as good to 1e-10.
 _TABLE_STEPS = 16  # for each unit of the gap
 
@@ -65,6 +66,34 @@ def pack_arcs(source: Ints, target: Ints, weight: Floats, arc_column: Ints, pack
         order[place], sources[place], weights[place] = arc, source[arc], weight[arc]
         columns[place], factors[place] = max(arc_column[arc], 0), arc_column[arc] >= 0
     return 0
+
+
+@kernel
+def highest_column(graph: PackedGraph) -> int:
+    highest = 0
+    for columns in (graph[0], graph[6]):
+        for place in range(len(columns)):
+            highest = max(highest, columns[place])
+    return highest
+
+
+@kernel
+def has_no_weight(graph: PackedGraph) -> int:
+    """Whether any is NaN or plus infinity. A path could then not be traced back."""
+    found = False
+    for weights in (graph[1], graph[2], graph[5]):
+        for place in range(len(weights)):
+            found |= not weights[place] < np.inf
+    return int(found)
+
+
+@kernel
+def has_no_number(bits: Ints) -> int:
+    """Whether any of these 32-bit floats is infinite or NaN, which have every bit of the exponent set."""
+    found = False
+    for place in range(len(bits)):
+        found |= bits[place] & _EXPONENT == _EXPONENT
+    return int(found)
 
 
 def forward(graph: PackedGraph, scores: Floats, beam: float, best_only: bool) -> tuple[Floats, Ints, Ints]:
@@ -169,6 +198,24 @@ def _trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints,
                 value = cells[cell] + weight[arc] + arc_factor[arc] * scores[frame, arc_column[arc]]
                 if value > best:
                     best, path[frame - 1] = value, source[arc]
+
+
+def longest_lag(path: Ints, cells: Floats, offset: Ints, low: Ints) -> float:
+    """The most by which a path trails the best cell of the same frame."""
+    _longest_lag(path, cells, offset, low, lag := np.zeros(1))
+    return float(lag[0])
+
+
+@kernel
+def _longest_lag(path: Ints, cells: Floats, offset: Ints, low: Ints, lag: Floats) -> None:
+    longest = 0.0
+    for frame in range(len(path)):
+        band = cells[offset[frame] : offset[frame + 1]]
+        own = band[path[frame] - low[frame]] if 0 <= path[frame] - low[frame] < len(band) else -np.inf
+        for cell in range(len(band)):
+            if band[cell] - own > longest:
+                longest = band[cell] - own
+    lag[0] = longest
 
 
 def backward(

@@ -58,6 +58,8 @@ def with_detours(graph: PhoneGraph, costs: DetourCosts, longest_hop: int = SHORT
     parts = nodes[:, PART]
     if not len(nodes) or not ((edges[:, 0] < edges[:, 1]).all() and (parts[:-1] <= parts[1:]).all()):
         raise ValueError("detours need a graph whose nodes stand in the order of the transcript")
+    if len(edges) and not (edges[:, 0].min() >= 0 and edges[:, 1].max() < len(nodes)):
+        raise ValueError("an edge names a node that is not there")
     gaps = int(parts[-1] - parts[0]) + 2
     most_nodes, most_edges = (
         2 * (len(nodes) + gaps),
