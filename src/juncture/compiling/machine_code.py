@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,26 +15,32 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
-from juncture.compiling import Kernel
+from juncture.compiling import Kernel, source_digest, tell_of_compiling
 from juncture.compiling.processor import processor
 from juncture.files import atomic_file
 
-_ENTRY = "juncture_kernel"
-_COMPILER = ("translation.py", "wrapper.py")
+_COMPILER = [source_digest(str(Path(__file__).with_stem(stem))) for stem in ("machine_code", "translation", "wrapper")]
 _DIGEST_BYTES = 32
 _loading = threading.Lock()
-_engines: list[Any] = []  # the code lives as long as its engine
 
 
 def load(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], int]:
     """A function that runs the kernel on a tuple of arguments with these types."""
+    kinds, source = _kind(arguments), kernel.function.__code__.co_filename
+    variant = hashlib.sha256(repr((source, kinds, processor(), llvmlite.__version__)).encode()).hexdigest()[:16]
+    name = f"{kernel.function.__module__}.{kernel.function.__name__}.{variant}"
     with _loading:
-        code = _object_file(kernel, _kind(arguments))
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        engine.finalize_object()
-        _engines.append(engine)
-        return ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.py_object)(engine.get_function_address(_ENTRY))
+        engine = _engine()
+        if not engine.get_function_address(name):
+            engine.add_object_file(llvm.ObjectFileRef.from_data(_object_file(kernel, kinds, name)))
+            engine.finalize_object()
+        return ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.py_object)(engine.get_function_address(name))
+
+
+@cache
+def _engine() -> Any:
+    """The code lives as long as this does."""
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
 
 
 def _kind(value: object) -> Any:
@@ -45,39 +52,42 @@ def _kind(value: object) -> Any:
     return "int" if isinstance(value, int | np.integer) else "float"
 
 
-def _object_file(kernel: Kernel, kinds: tuple[Any, ...]) -> bytes:
-    """From a cache folder, or else compiled and kept there. A file starts with a digest of what it is for and holds."""
-    function = kernel.function
-    source = Path(function.__code__.co_filename)
-    variant = hashlib.sha256(repr((str(source), kinds, processor(), llvmlite.__version__)).encode()).hexdigest()[:16]
-    name = f"{source.stem}.{function.__name__}.{variant}.kernel"
-    recipe = b"".join(map(_source_digest, (source, *map(Path(__file__).with_name, _COMPILER)))) + name.encode()
+def _object_file(kernel: Kernel, kinds: tuple[Any, ...], name: str) -> bytes:
+    """From a cache folder, or else compiled and kept there. A file starts with a digest of its sources and its code."""
+    source = Path(kernel.function.__code__.co_filename)
+    # Numbers that it imports become part of its code too.
+    numbers = [each for each in kernel.function.__globals__.items() if type(each[1]) in (int, float)]
+    recipe = repr((name, kernel.source_digest, _COMPILER, numbers)).encode()
     for folder in _cache_folders(source):
         with suppress(OSError):
-            stored = (folder / name).read_bytes()
+            stored = (folder / f"{name}.kernel").read_bytes()
             if hashlib.sha256(recipe + stored[_DIGEST_BYTES:]).digest() == stored[:_DIGEST_BYTES]:
                 return stored[_DIGEST_BYTES:]
 
+    tell_of_compiling()
     from juncture.compiling.translation import translate
 
-    code: bytes = _target_machine().emit_object(translate(kernel, kinds, _ENTRY))
+    code: bytes = _target_machine().emit_object(translate(kernel, kinds, name))
     for folder in _cache_folders(source):
         with suppress(OSError):
-            with atomic_file(folder / name) as stream:
+            with atomic_file(folder / f"{name}.kernel") as stream:
                 stream.write(hashlib.sha256(recipe + code).digest() + code)
-            break
+            return code
+    _tell_of_no_cache()
     return code
 
 
 @cache
-def _source_digest(path: Path) -> bytes:
-    return hashlib.sha256(path.read_bytes()).digest()
+def _tell_of_no_cache() -> None:
+    remedy = "Set NUMBA_CACHE_DIR to a folder that can be written."
+    print(f"warning: compiled code cannot be kept, so every run starts slowly. {remedy}", file=sys.stderr)
 
 
 def _cache_folders(source: Path) -> Iterator[Path]:
-    """Those that numba would try, in its order."""
+    """The one that was chosen for numba, or else the package's and then the user's."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, "juncture")
+        return
     yield source.parent / "__pycache__"
     with suppress(RuntimeError):  # a user may have no home
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "juncture")

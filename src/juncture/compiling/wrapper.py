@@ -1,7 +1,9 @@
 """The machine code between Python and a kernel. Taking the arguments apart in Python would outlast most kernels."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 
 from juncture.compiling import FAILED, OTHER_TYPES
@@ -16,22 +18,26 @@ _ADDRESS, _DIMENSIONS, _FORMAT, _SHAPE = 0, 5, 6, 7
 _CONTIGUOUS_WITH_FORMAT = 0x3C
 
 
-def wrapper(name: str, inner_name: str, kinds: tuple[Any, ...]) -> str:
-    """A module whose function `name` takes a tuple of arguments, and calls numba's function with them in 64-bit words.
+def wrapper(name: str, kinds: tuple[Any, ...], inner_name: str, inner_parameters: Sequence[str]) -> str:
+    """A module whose function `name` takes a tuple of arguments and calls numba's, while other threads run.
 
-    An array becomes its address and its shape. Other threads may run meanwhile.
+    That one takes places for its result and for an exception, then every field of every argument. It returns 0 for
+    success. Its parameters' types are given, so that a numba which has changed its ways is noticed.
     """
     writer = _Writer(name)
-    code, words = writer.code, writer.words(writer.code.function.args[0], kinds)
-    memory = code.alloca(_WORD, len(words) + 2)
-    for place, word in enumerate(words, 2):
-        code.store(word, code.gep(memory, [_INT(place)]))
+    code, result, exception = writer.code, writer.code.alloca(_WORD), writer.code.alloca(_POINTER)
+    values = [result, exception, *writer.fields(code.function.args[0], kinds)]
+    if [_plain(str(value.type)) for value in values] != [*map(_plain, inner_parameters)]:
+        raise TypeError("this release of numba passes arguments in another way")
     thread = writer.call("PyEval_SaveThread", _POINTER)
-    # numba's functions take places for the result and for an exception first, and return 0 for success.
-    status = writer.call(inner_name, _INT, *(code.gep(memory, [_INT(place)]) for place in range(3)))
+    status = writer.call(inner_name, _INT, *values)
     writer.call("PyEval_RestoreThread", ir.VoidType(), thread)
-    code.ret(code.select(code.icmp_signed("==", status, _INT(0)), code.load(memory), _WORD(FAILED)))
+    code.ret(code.select(code.icmp_signed("==", status, _INT(0)), code.load(result), _WORD(FAILED)))
     return str(code.module)
+
+
+def _plain(kind: str) -> str:
+    return "ptr" if kind.endswith("*") else kind
 
 
 class _Writer:
@@ -44,11 +50,11 @@ class _Writer:
         module, kind = self.code.module, ir.FunctionType(result, [value.type for value in values])
         return self.code.call(module.globals.get(name) or ir.Function(module, kind, name), values)
 
-    def words(self, value: Any, kind: Any) -> list[Any]:
+    def fields(self, value: Any, kind: Any) -> list[Any]:
         if isinstance(kind, tuple):
             self._require(self.call("PyTuple_Size", _WORD, value), len(kind))
             members = [self.call("PyTuple_GetItem", _POINTER, value, _WORD(place)) for place in range(len(kind))]
-            return [word for member, own in zip(members, kind, strict=True) for word in self.words(member, own)]
+            return [each for member, own in zip(members, kind, strict=True) for each in self.fields(member, own)]
         if kind not in ("int", "float"):
             return self._array(value, kind[0], int(kind[1:]))
         self._require(self.call("PyIndex_Check", _INT, value), int(kind == "int"))
@@ -56,23 +62,28 @@ class _Writer:
             *(("PyLong_AsLongLong", _WORD) if kind == "int" else ("PyFloat_AsDouble", ir.DoubleType())), value
         )
         self._require(self.code.ptrtoint(self.call("PyErr_Occurred", _POINTER), _WORD), 0)
-        return [self.code.bitcast(number, _WORD)]
+        return [number]
 
     def _array(self, value: Any, letter: str, dimensions: int) -> list[Any]:
         code, buffer = self.code, self._buffer
         self._require(self.call("PyObject_GetBuffer", _INT, value, buffer, _INT(_CONTIGUOUS_WITH_FORMAT)), 0)
         fields = (_ADDRESS, _DIMENSIONS, _FORMAT, _SHAPE)
         address, count, format, shape = (code.load(code.gep(buffer, [_INT(0), _INT(field)])) for field in fields)
-        # The tuple of arguments keeps the array alive, and numpy keeps these fields as long as the array.
-        self.call("PyBuffer_Release", ir.VoidType(), buffer)
-        self._require(count, dimensions)
-        self._require(code.load(format), ord(letter))
-        return [
-            code.ptrtoint(address, _WORD),
-            *(code.load(code.gep(shape, [_INT(axis)])) for axis in range(dimensions)),
-        ]
+        self._require(count, dimensions, buffer)
+        self._require(code.load(format), ord(letter), buffer)
+        lengths = [code.load(code.gep(shape, [_INT(axis)])) for axis in range(dimensions)]
+        self.call("PyBuffer_Release", ir.VoidType(), buffer)  # the tuple of arguments keeps the array alive
+        size, strides = _WORD(1), list[Any]()
+        item_size = _WORD(np.dtype(letter).itemsize)
+        for length in reversed(lengths):
+            strides.insert(0, code.mul(size, item_size))
+            size = code.mul(size, length)
+        # numba's array starts with two owners, which a kernel never looks at.
+        return [_POINTER(None), _POINTER(None), size, item_size, address, *lengths, *strides]
 
-    def _require(self, value: Any, wanted: int) -> None:
-        """Otherwise return. If Python has set an exception, ctypes raises it."""
+    def _require(self, value: Any, wanted: int, buffer: Any = None) -> None:
+        """Otherwise release the buffer and return. If Python has set an exception, ctypes raises it."""
         with self.code.if_then(self.code.icmp_signed("!=", value, value.type(wanted)), likely=False):
+            if buffer is not None:
+                self.call("PyBuffer_Release", ir.VoidType(), buffer)
             self.code.ret(_WORD(OTHER_TYPES))

@@ -116,9 +116,10 @@ class BoundaryNetModel(AcousticModel):
         for start in range(0, count, _BLOCK_FRAMES):
             first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)
             outputs = self.run_network(features[first : stop + margin])[start - first : stop - first]
-            rows = heard[start:stop] if heard.dtype == np.float32 else np.empty(heard[start:stop].shape, np.float32)
+            is_half = heard.dtype == np.float16  # which compiled code cannot write
+            rows = np.empty(heard[start:stop].shape, np.float32) if is_half else heard[start:stop]
             net_scores.normalise(np.ascontiguousarray(outputs, np.float32), len(self.phones), rows)
-            if rows.base is None:
+            if is_half:
                 heard[start:stop] = rows
         return heard
 
@@ -134,7 +135,7 @@ class BoundaryNetModel(AcousticModel):
         identities = np.array([self._index[node.phone] for node in phones.nodes], np.int64)
         edges, (initial, final) = phones.edge_array(), phones.end_arrays()
         used, places = net_scores.distinct(identities, len(self.phones) + 1)
-        lefts, rights, edge_columns = self._pairs(identities, edges)
+        lefts, rights, edge_columns = net_scores.pairs(identities, edges, len(self.phones) + 1)
         # The pair score tells when a boundary falls, not whether there is one, so it has no say between paths.
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
         heard = self._rows(heard)
@@ -152,7 +153,7 @@ class BoundaryNetModel(AcousticModel):
         identities = np.array([self._index.get(name, -1) for name in names])[nodes[:, PHONE]]
         if identities.min() < 0:
             raise KeyError(names[nodes[identities.argmin(), PHONE]])
-        lefts, rights, edge_columns = self._pairs(identities, edges)
+        lefts, rights, edge_columns = net_scores.pairs(identities, edges, len(self.phones) + 1)
         reward, without_pause = float(self.search.phone_reward), self.search.detours.without_pause
         scores = net_scores.step_scores(self._rows(heard), self._weights(), lefts, rights, reward, without_pause)
         ends = edges[:, :2].astype(int)
@@ -179,21 +180,15 @@ class BoundaryNetModel(AcousticModel):
             sizes[self._index[PAUSE]] = STATES
         return sizes, np.column_stack([STATES * phones[:, None] + np.arange(STATES), STATES * len(phones) + phones])
 
-    def _pairs(self, identities: Ints, edges: Floats) -> tuple[Ints, Ints, Ints]:
-        """The left and right phones of the pairs that edges join, and the number of each edge's pair."""
-        choices = len(self.phones) + 1
-        sources, targets = edges[:, :2].T.astype(int)
-        pairs, numbers = net_scores.distinct(identities[sources] * choices + identities[targets], choices**2)
-        return pairs // choices, pairs % choices, numbers
-
     def _pair_weights(self, lefts: Ints, rights: Ints) -> Floats:
         """A column for each pair of phones, which turns a frame's pair vector into a score. Any sound gets zeros."""
         left, right = (
-            self.arrays[name].take(side, 0, mode="clip")
-            for name, side in (("pair_left", lefts), ("pair_right", rights))
+            self.arrays["pair_left"].take(lefts, 0, mode="clip"),
+            self.arrays["pair_right"].take(rights, 0, mode="clip"),
         )
-        factors = self.search.pair_weight * (np.maximum(lefts, rights) < len(self.phones))
-        return np.ascontiguousarray(factors * (np.maximum(left + right, 0) @ self.arrays["pair_out"]).T, np.float32)
+        weights = np.maximum(left + right, 0) @ self.arrays["pair_out"]
+        weights *= self.search.pair_weight * (np.maximum(lefts, rights) < len(self.phones))[:, None]
+        return weights.T.astype(np.float32, copy=False)
 
     def _weights(self) -> net_scores.Weights:
         search = self.search
@@ -238,4 +233,19 @@ class BoundaryNetModel(AcousticModel):
         arrays: dict[str, NDArray[Any]],
     ) -> Self:
         context_dilations = tuple(structure.get("context_dilations", ()))
-        return cls(front_end, phones, search, tuple(structure["dilations"]), arrays, context_dilations)
+        model = cls(front_end, phones, search, tuple(structure["dilations"]), arrays, context_dilations)
+        model._check_parts()
+        return model
+
+    def _check_parts(self) -> None:
+        """So that a model whose parts do not fit is refused when it is read, and not by each recording."""
+        by_phone = (len(self.phones), len(self.arrays["pair_out"]))
+        if self.arrays["pair_out"].ndim != 2 or self.durations.shape != by_phone[:1]:
+            raise ValueError("its durations or its pair scores do not fit its phones")
+        if not self.arrays["pair_left"].shape == self.arrays["pair_right"].shape == by_phone:
+            raise ValueError("its pair scores do not fit its phones")
+        layers = convolutions.make_layers(self.arrays, in_floats=True)
+        features = np.zeros((convolutions.FRAMES_PER_CONTEXT_STEP, self.front_end.dimensions), np.float32)
+        outputs = convolutions.run_layers(layers, self.dilations, self.context_dilations, features)
+        if outputs.shape[1] != self._outputs.pair.stop:
+            raise ValueError("the network's outputs do not fit its phones")

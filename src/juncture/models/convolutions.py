@@ -23,14 +23,25 @@ def reach(dilations: Sequence[int], context_dilations: Sequence[int]) -> int:
 
 
 def make_layers(arrays: Mapping[str, Floats], in_floats: bool = False) -> list[Layer]:
-    """Those that are numbered, then the output layer. They work in whole numbers where that is quicker."""
+    """Those that are numbered, then the output layer. They work in whole numbers where they can."""
     count = sum(name.startswith("weight_") for name in arrays)
     parts = [(arrays[f"weight_{number}"], arrays[f"bias_{number}"]) for number in range(count)]
     parts.append((arrays["output_weight"][None], arrays["output_bias"]))
-    # Rounding would hide what is not a number, which the search must see in order to refuse it.
-    if in_floats or not whole_numbers.is_supported() or not all(np.isfinite(x).all() for part in parts for x in part):
+    # Rounding would hide a weight that is not a number, which the search must see in order to refuse it.
+    if in_floats or not all(np.isfinite(array).all() for part in parts for array in part) or not _whole_numbers_work():
         return [partial(_float_layer, *part) for part in parts]
     return [whole_numbers.WholeLayer(*part) for part in parts]
+
+
+def _whole_numbers_work() -> bool:
+    """Whether a small layer compiles here, and gives what floats give."""
+    taps = np.sin(np.arange(105, dtype=np.float32)).reshape(3, 5, 7)
+    hidden = np.cos(np.arange(45, dtype=np.float32)).reshape(9, 5)
+    try:
+        found = whole_numbers.WholeLayer(taps, taps[0, 0])(hidden, 2, 0.0)
+    except Exception:  # another kind of processor, or a later numba or LLVM that does not take the instructions
+        return False
+    return bool(np.abs(found - _float_layer(taps, taps[0, 0], hidden, 2, 0.0)).max() < 0.01)
 
 
 def run_layers(

@@ -94,6 +94,29 @@ def distinct(values: Ints, limit: int) -> tuple[Ints, Ints]:
     return found, places[values]
 
 
+def pairs(phones: Ints, edges: Floats, choices: int) -> tuple[Ints, Ints, Ints]:
+    """The left and right phones of the pairs that edges join, and the number of each edge's pair."""
+    found = np.empty((3, len(edges)), np.int64)
+    if (count := _pairs(phones, edges, np.zeros((choices, choices), np.int32), found)) < 0:
+        raise ValueError("an edge names a node that is not there")
+    return found[0, :count], found[1, :count], found[2]
+
+
+@kernel
+def _pairs(phones: Ints, edges: Floats, numbers: Ints, found: Ints) -> int:
+    count = 0
+    for edge in range(len(edges)):
+        source, target = int(edges[edge, 0]), int(edges[edge, 1])
+        if not (0 <= source < len(phones) and 0 <= target < len(phones)):
+            return -1
+        left, right = phones[source], phones[target]
+        if not numbers[left, right]:
+            found[0, count], found[1, count] = left, right
+            numbers[left, right] = count = count + 1
+        found[2, edge] = numbers[left, right] - 1
+    return count
+
+
 @kernel
 def frame_scores(heard: Floats, weights: Weights, phones: Ints, lefts: Ints, rights: Ints, scores: Floats) -> None:
     """By frame: the states of `phones`, then the boundary between each of `lefts` and of `rights`."""
@@ -193,12 +216,12 @@ def _change_before(heard: Floats, step: int, weights: Weights) -> int:
 
 
 @kernel
-def _best_of_three(row: Floats, first: int) -> float:
+def _best_of_three(row: Floats, first: int) -> np.float32:
     return max(row[np.uint64(first)], row[np.uint64(first + 1)], row[np.uint64(first + 2)])
 
 
 @kernel
-def _any_sound(row: Floats, weights: Weights) -> float:
+def _any_sound(row: Floats, weights: Weights) -> np.float32:
     _, pause, _, _, _, margin = weights
     expected = row[-1] - _SINGLE(margin)
     # Silence inside it costs only a little more than a pause does.
@@ -206,13 +229,13 @@ def _any_sound(row: Floats, weights: Weights) -> float:
 
 
 @kernel
-def _boundary(row: Floats, weights: Weights) -> float:
+def _boundary(row: Floats, weights: Weights) -> np.float32:
     phone_count, _, _, boundary_weight, _, _ = weights
     return _SINGLE(boundary_weight) * row[(STATES + 2) * phone_count]
 
 
 @kernel
-def _side(row: Floats, weights: Weights, side: int, phone: int) -> float:
+def _side(row: Floats, weights: Weights, side: int, phone: int) -> np.float32:
     """The network's opinion that the phone lies left (0) or right (1) of a boundary. Of any sound it has none."""
     phone_count, _, _, _, side_weight, _ = weights
     opinion = _SINGLE(side_weight) * row[np.uint64((STATES + side) * phone_count + phone)]

@@ -32,7 +32,10 @@ def _best_path(scores: Floats, totals: Floats, leaders: Ints, path: Ints) -> Non
         for frame in range((step - 1) * _STEP_FRAMES, min(step * _STEP_FRAMES, len(scores))):
             for phone in range(len(now)):
                 now[phone] += scores[frame, phone]
-        leaders[step] = np.argmax(now)
+        leader = 0
+        for phone in range(len(now)):
+            leader = phone if now[phone] > now[leader] else leader
+        leaders[step] = leader
     phone = leaders[-1]
     for step in range(len(totals) - 1, 0, -1):
         path[(step - 1) * _STEP_FRAMES : step * _STEP_FRAMES] = phone
