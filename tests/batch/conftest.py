@@ -13,9 +13,8 @@ def aligned_texts(monkeypatch):
     """
     texts = []
 
-    def align_graph(model, samples, graph, labels):
+    def align_features(model, features, duration, graph, labels):
         texts.append(" ".join(labels))
-        duration = len(samples) / 16000
         step = duration / (len(labels) - labels.count("unsaid") or 1)
         words, troubles, steps = [], [], 0
         for label in labels:
@@ -32,5 +31,5 @@ def aligned_texts(monkeypatch):
         phones = [word for word in words if word.label != "unsaid"]
         return Alignment(phones, words, duration, 0.9, "mismatch" in labels, {}, (*map(str, troubles),), (*troubles,))
 
-    monkeypatch.setattr("juncture.aligner.texts.align_graph", align_graph)
+    monkeypatch.setattr("juncture.aligner.texts.align_features", align_features)
     return texts

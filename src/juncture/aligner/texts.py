@@ -12,7 +12,7 @@ from juncture.aligner.passages import markup_of, passage
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
-from juncture.engine import align_graph
+from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
@@ -125,9 +125,12 @@ class TextAligner:
         """The alignment has a passage for each text. With it comes the number of the text that each word is from."""
         require_sound(samples)
         script = self._read(texts, len(samples) / SAMPLE_RATE, phones, markup)
-        alignment = align_graph(self._model, samples, script.graph, script.labels)
-        if self._finds_onsets:
-            alignment = with_voice_onsets(alignment, samples)
+        features, duration = self._model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
+        for_onsets = samples if self._finds_onsets else None
+        del samples  # an hour of them takes 230 MB
+        alignment = align_features(self._model, features, duration, script.graph, script.labels)
+        if for_onsets is not None:
+            alignment = with_voice_onsets(alignment, for_onsets)
         found = [word for word in alignment.words if word.label]
         if phones:
             return alignment, [0] * len(found)
