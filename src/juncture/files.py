@@ -52,11 +52,11 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
         with partial.open("wb") as stream:
             yield stream
         replace_file(partial, path, path)
-    except OSError as error:
-        error.filename = error.filename or str(path)  # a full disk names no file by itself
-        raise
-    finally:
+    except BaseException as error:
         partial.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            error.filename = error.filename or str(path)  # a full disk names no file by itself
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

@@ -74,7 +74,7 @@ def examine(
     if gathers and isinstance(acoustic, BoundaryNetModel):
         evidence = gather_evidence(acoustic, heard, route.nodes, lengths, timed, passed_over, len(unspoken))
     if evidence and model.confidence:
-        verdict = with_chances(verdict, model.confidence, evidence)
+        verdict = with_chances(verdict, model.confidence_arrays, evidence)
     verdict = with_unspoken(verdict, unspoken, is_calibrated=bool(evidence and model.confidence))
 
     timed = [

@@ -177,7 +177,7 @@ def _to_mono(
 
 
 def _checked(block: Floats) -> Floats:
-    if not np.abs(block).max() < 1e12:  # also false for NaN
+    if not -1e12 < block.min() <= block.max() < 1e12:  # also false for NaN
         raise _UnusableError("is damaged: some samples are infinite or not numbers", _COPY_AGAIN)
     return block
 

@@ -7,6 +7,7 @@ import json
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -49,6 +50,17 @@ class StoredModel:
     # Phones that were too rare to be trained alone, and the phone that each was trained with.
     aliases: dict[str, str] = field(default_factory=dict)
     confidence: dict[str, Any] | None = None  # from format 2 on
+
+    @cached_property
+    def confidence_arrays(self) -> dict[str, Any]:
+        """`confidence`, with its lists made arrays once and for all."""
+        return _with_arrays(self.confidence or {})
+
+
+def _with_arrays(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_arrays(member) for key, member in value.items()}
+    return np.array(value) if isinstance(value, list) else value
 
 
 def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes] | None = None) -> None:

@@ -30,5 +30,5 @@ def recording_inputs(evidence: Evidence, in_place: Floats, lost: Floats) -> tupl
 
 
 def run_layers(layers: dict[str, Any], inputs: Floats, offset: float = 0.0) -> Floats:
-    hidden = np.tanh(inputs @ np.array(layers["hidden"]) + layers["hidden_bias"])
-    return 0.5 + 0.5 * np.tanh((hidden @ np.array(layers["output"]) + layers["output_bias"] + offset) / 2)
+    hidden = np.tanh(inputs @ layers["hidden"] + layers["hidden_bias"])
+    return 0.5 + 0.5 * np.tanh((hidden @ layers["output"] + layers["output_bias"] + offset) / 2)
