@@ -131,6 +131,8 @@ def read_grid(path: Path, corpus_kind: str) -> Grid:
 def check(config: Path) -> None:
     for kind in reversed(CORPUS_KINDS):
         grid = read_grid(config, kind)
+        for front_end in grid.front_ends.values():
+            front_end.check_installed()
     click.echo(f"{config.name}: {len(grid.front_ends) * len(grid.states) * len(grid.gaussians)} systems")
 
 
