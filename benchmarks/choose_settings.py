@@ -88,6 +88,7 @@ def compare(folders: list[Path], system: str, variants: Mapping[str, Mapping[str
 @click.option("--system", "systems", multiple=True, required=True, help="A config in conf/. Repeat for several.")
 @click.option("--settings-for", "kinds", multiple=True, type=click.Choice(list(kit.CORPUS_KINDS)), help="To compare.")
 @click.option("--frames-per-gaussian", "rules", multiple=True, type=int, help="To compare, under the top level.")
+@click.option("--boundary-states", type=click.IntRange(1), help="With those: fewer, so that each has more frames.")
 @click.argument("corpus", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("work_dir", type=Path)
 def main(
@@ -95,11 +96,14 @@ def main(
     systems: tuple[str, ...],
     kinds: tuple[str, ...],
     rules: tuple[int, ...],
+    boundary_states: int | None,
     corpus: Path,
     work_dir: Path,
 ) -> None:
     variants: dict[str, dict[str, Any]] = {kind: {"settings_for": kind} for kind in kinds}
-    variants |= {str(rule): {"settings_for": "full", "train": {"frames_per_gaussian": rule}} for rule in rules}
+    tying = {"boundaries": {"tied_states": boundary_states}} if boundary_states else {}
+    for rule in rules:
+        variants[str(rule)] = {"settings_for": "full", "train": {"frames_per_gaussian": rule, **tying}}
     if not variants:
         raise click.UsageError("give --settings-for or --frames-per-gaussian, once for each value to compare.")
     kit.show_progress()

@@ -8,7 +8,7 @@ train:
     {b: 1, d: 1, g: 1, p: 1, t: 1, k: 1, bcl: 1, dcl: 1, gcl: 1, pcl: 1, tcl: 1, kcl: 1,
      axh: 1, m: 1, n: 1, ng: 1, nx: 1, l: 1, r: 1, ay: 5, aw: 5, oy: 5}
   gaussians: 8
-  frames_per_gaussian: 20
+  frames_per_gaussian: 100  # chosen on development speakers; recipes/yuan2013/README.md has the figures
 correction: {method: yuan}
 train_on: [train, dev]
 
