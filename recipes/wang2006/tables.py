@@ -38,7 +38,7 @@ PUBLISHED = pd.DataFrame(
     INPUT_NAMES,
 )
 # Section 3.2: the mean of "not left" in states 1 to 3 of system 2.
-PUBLISHED_MEANS = pd.DataFrame({"five_states, not left": {1: -3.88, 2: -2.70, 3: -2.33}})
+PUBLISHED_MEANS = pd.DataFrame({"state 1": -3.88, "state 2": -2.70, "state 3": -2.33}, ["five_states, not left"])
 BASELINE = "three_states_0"
 
 Curves = dict[tuple[str, str, str], Roc]
@@ -130,10 +130,11 @@ def pooled(folds: Sequence[Fold], file_name: str) -> dict[tuple[str, int], pd.Da
 
 def means_table(folds: Sequence[Fold], corpus: CorpusDescription) -> str:
     means = [
-        rows.groupby("state").mean().add_prefix(f"{model}, ") for (model, _), rows in pooled(folds, MEANS_FILE).items()
+        rows.groupby("state").mean().add_prefix(f"{model}, ").T.add_prefix("state ")
+        for (model, _), rows in pooled(folds, MEANS_FILE).items()
     ]
     title = "Section 3.2: the detectors' outputs in each state of system 2, averaged over tied states"
-    return paper_table(title, PUBLISHED_MEANS, pd.concat(means, axis=1), corpus) if means else ""
+    return paper_table(title, PUBLISHED_MEANS, pd.concat(means).rename_axis("output"), corpus) if means else ""
 
 
 def edges_table(folds: Sequence[Fold], corpus: CorpusDescription) -> str:

@@ -187,7 +187,7 @@ def test_the_shipped_settings_run_and_give_every_table(shipped):
         assert float(accuracy) > 30
         assert re.search(rf"\| {model}_{inputs} +\| +{accuracy} \| +\d+\.\d\d \|", tables)
     assert re.search(rf"2\) MFCC.* 62.79 \| +{rows[1][-1]} ", tables)
-    assert re.search(r"\| +1 \|.* -3.88 \| +-?\d", tables)
+    assert re.search(r"five_states, not left +\| +-3.88 \| +-?\d", tables)
     assert len(re.findall(r"\| five_\w+ ", tables.partition("## Where the one-frame states fall")[2])) == 2
     assert len(re.findall(r"\| (network|distance) ", tables)) == 6
     assert "SYNTHETIC" in tables
