@@ -149,7 +149,7 @@ class AlignAction(ValidateAction):
         return self.aligner, self._settings
 
     def warm_up(self) -> None:
-        noise = np.random.default_rng(0).normal(0, 0.1, SAMPLE_RATE // 4)
+        noise = 0.1 * np.sin(np.arange(SAMPLE_RATE // 4) ** 2)  # numpy.random is slow to import
         with suppress(JunctureError):
             self.aligner.align(noise, "pau" if self.phones else "a", sample_rate=SAMPLE_RATE, phones=self.phones)
 
