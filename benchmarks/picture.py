@@ -46,7 +46,9 @@ def main(recording: Path, picture: Path, start: float, end: float) -> None:
         for interval in tier:
             axes.axvline(interval.start, color="tab:blue", linewidth=0.7)
             if start < (middle := (interval.start + interval.end) / 2) < end:
-                axes.text(middle, 0.45, interval.label, ha="center", va="center", size=10 if axes is words else 7.5)
+                fits = interval.duration > (end - start) / 160 * len(interval.label)
+                size = (10 if axes is words else 7.5) if fits else 6
+                axes.text(middle, 0.45, interval.label, ha="center", va="center", size=size, rotation=0 if fits else 90)
     phones.set_xlabel("seconds")
     with atomic_file(picture) as stream:
         figure.savefig(stream, format="png", dpi=110)
