@@ -1,4 +1,7 @@
 import re
+import shlex
+
+from support.recordings import record, run
 
 
 def test_every_link_in_the_docs_leads_somewhere(repository):
@@ -24,3 +27,21 @@ def test_every_file_that_leads_from_a_paper_to_the_code_is_there(repository):
     assert len(named) > 40
     roots = (repository, repository / "src/juncture")
     assert [name for folder, name in named if not any((root / name).is_file() for root in (folder, *roots))] == []
+
+
+def test_the_commands_that_the_docs_give_for_a_folder_of_recordings_work(repository, tmp_path, monkeypatch):
+    pages = [repository / "README.md", *repository.glob("docs/*.md")]
+    lines = {
+        line
+        for page in pages
+        for line in re.findall(r"^juncture (\w+ recordings\b.*)", page.read_text("utf-8"), re.M)
+        if "my_model" not in line
+    }
+    assert len(lines) >= 4
+    for number, line in enumerate(sorted(lines)):
+        folder = tmp_path / str(number)
+        for name in ("first", "second"):
+            record(folder / f"recordings/{name}.wav", "two")
+        (folder / "names.dict").write_text("ann AE1 N\n", "utf-8")
+        monkeypatch.chdir(folder)
+        assert run(*shlex.split(line, comments=True), "--nj", 1).exit_code == 0, line
