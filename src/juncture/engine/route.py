@@ -44,9 +44,17 @@ def beam(model: AcousticModel) -> float:
 
 
 def search_piece(
-    model: AcousticModel, piece: PhoneGraph, heard: Floats, ends_anywhere: bool = False, detours: bool = True
+    model: AcousticModel,
+    piece: PhoneGraph,
+    heard: Floats,
+    ends_anywhere: bool = False,
+    detours: bool = True,
+    is_rough: bool = False,
 ) -> Route:
-    """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph."""
+    """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph.
+
+    If it `is_rough`, the first try in a narrow beam is enough.
+    """
     if not (detours and (costs := model.detour_costs)):
         return _widening(model, model.prepare_route(piece, heard), ends_anywhere)
     # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach the
@@ -54,7 +62,8 @@ def search_piece(
     narrow = _NARROW_SHARE * beam(model)
     with suppress(NoPathError):
         route, lag = _search(model.prepare_route(with_detours(piece, costs, 1), heard), narrow, ends_anywhere, False)
-        if lag < narrow / 2 and not (route.takes_detour() if ends_anywhere else route.passes_over_words()):
+        is_safe = lag < narrow / 2 and not (route.takes_detour() if ends_anywhere else route.passes_over_words())
+        if is_safe or is_rough:
             return route
     # Far more text than time can only be passed over in long hops.
     parts = piece.node_table().rows[:, PART]

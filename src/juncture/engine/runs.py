@@ -1,0 +1,213 @@
+"""Following a transcript through a long recording, by runs of words that are heard in a row.
+
+A window moves along the audio, and goes on from the last run. Where that gives no clear run, other text is tried too.
+Any text can be made to fit any speech for a while, but the right text fits better. So no run is final: in the end
+those are kept which agree in their order, and have the most evidence together.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, search_piece
+from juncture.models.base import AcousticModel
+from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.timit import PAUSE
+from juncture.search.graph_edits import CutGraph
+from juncture.search.phone_graph import NO_WORD, PhoneNode, is_gap
+
+WINDOW_NODES = 1800  # more than the fastest speech needs
+_WINDOW_SECONDS = 30.0
+# The end of a window has not heard what follows, so no run reaches into it.
+_UNSETTLED_SECONDS = 4.0
+_STEP_SECONDS = 15.0
+_SEEK_SECONDS = _STEP_SECONDS + _UNSETTLED_SECONDS
+_RANGES, _RANGES_AT_ONCE, _RANGE_NODES = 7, 3, 1500  # stretches of other text, which are tried in turn
+_SPEECH_FIT = -2.0  # a frame that fits a pause worse than this is speech
+_DISTANCE_COST = 0.002  # for each node that is jumped, so that of two equal passages the nearer is taken
+
+# Evidence is a sum over phones, of their fit above a level. The right text gives 0.6 to 1 for each.
+_FAIR_FIT, _WORST_FIT = -0.3, -3.0
+# Speech that a model hears badly has no such runs. It is followed at this level, which counts for little.
+_POOR_FIT, _POOR_SHARE = -2.0, 0.02
+_LEAST_EVIDENCE, _CLEAR_EVIDENCE, _CLEAR_FOR_EACH_PHONE = 4.0, 15.0, 0.3
+# In noise every text fits better, so a clear run must also come near the recent ones.
+_CLEAR_SHARE_OF_USUAL, _RECENT_RUNS = 0.6, 6
+_SETTLING_EVIDENCE = 300.0  # after so much in clear runs, a jump is no longer in doubt
+# Words that happen to fit are no reason to pass over others, or over speech.
+_DETOUR_COST, _DETOUR_SECOND_COST = 4.0, 10.0
+_NEAR_PARTS, _JUMP_COST, _JUMPED_PART_COST = 30, 10.0, 0.01
+
+
+class Anchor(NamedTuple):
+    cut: int
+    frame: int
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    start: Anchor
+    stop: Anchor
+    route: Route
+    evidence: float
+    phones: int
+    is_clear: bool = False
+    before: "Run | None" = None  # in the best chain that leads to it
+    total: float = 0.0  # of that chain
+
+    def chain(self) -> Iterator["Run"]:
+        """Backwards."""
+        run: Run | None = self
+        while run:
+            yield run
+            run = run.before
+
+
+def find_runs(model: AcousticModel, text: CutGraph, heard: Floats) -> list[Run]:
+    """In the order of both the text and the audio. A short recording has none."""
+    return _Follower(model, text, heard).runs()
+
+
+class _Follower:
+    def __init__(self, model: AcousticModel, text: CutGraph, heard: Floats) -> None:
+        self._model, self._text, self._heard = model, text, heard
+        self._rate = 1000 / model.front_end.hop_ms
+        self._ranges_tried = 0  # since the text was last followed
+
+    def runs(self) -> list[Run]:
+        origin = Run(Anchor(0, 0), Anchor(0, 0), Route([], np.zeros(0)), 0.0, 0, True)
+        found, latest, leader, frame = [origin], origin, origin, 0
+        while len(self._heard) - frame > round(LONGEST_PIECE_SECONDS * self._rate):
+            known = len(found)
+            for run in sorted(self._candidates(latest, frame), key=lambda run: run.start.frame):
+                found.append(_linked(run, found))
+            leader = max([leader, *found[known:]], key=lambda run: run.total)
+            latest = max((run for run in found[known:] if run.is_clear), key=lambda run: run.evidence, default=leader)
+            frame = latest.stop.frame if latest.stop.frame > frame else frame + round(_STEP_SECONDS * self._rate)
+        end = Anchor(self._text.last_cut, len(self._heard))
+        return self._without_needless([*list(leader.chain())[::-1], replace(origin, start=end)])[1:-1]
+
+    def _candidates(self, latest: Run, frame: int) -> list[Run]:
+        clear = list(islice((run for run in latest.chain() if run.is_clear), _RECENT_RUNS))
+        usual = sum(run.evidence for run in clear) / max(sum(run.phones for run in clear), 1)
+        needed = max(_CLEAR_FOR_EACH_PHONE, _CLEAR_SHARE_OF_USUAL * usual)
+
+        def follow(cut: int, jump: bool) -> list[Run]:
+            runs = self._follow(cut, frame, jump)
+            return [replace(run, is_clear=run.evidence > max(_CLEAR_EVIDENCE, needed * run.phones)) for run in runs]
+
+        runs = follow(latest.stop.cut, jump=False)
+        if latest.is_clear and any(run.is_clear for run in runs):
+            self._ranges_tried = 0
+        elif self._has_speech(frame):
+            for cut in self._ranges(_earliest_in_doubt(latest), clear[0].stop.cut):
+                runs += follow(cut, jump=True)
+        return runs
+
+    def _ranges(self, earliest: int, likeliest: int) -> Iterator[int]:
+        """Where the stretches of text begin that this window is to try: the likeliest, and some others in turn."""
+        yield likeliest
+        nodes = self._text.cuts
+        steps_back = min(-((nodes[earliest] - nodes[likeliest]) // _RANGE_NODES), _RANGES)
+        starts = (nodes[likeliest] + step * _RANGE_NODES for step in range(-steps_back, _RANGES) if step)
+        cuts = [max(earliest, self._text.cut_after(0, start)) for start in starts if start < nodes[-1]]
+        for _ in cuts[:_RANGES_AT_ONCE]:
+            yield cuts[self._ranges_tried % len(cuts)]
+            self._ranges_tried += 1
+
+    def _without_needless(self, chain: list[Run]) -> list[Run]:
+        """One search from a clear run to the next does better than the unclear ones between them, if it can reach."""
+        kept: list[Run] = []
+        last_clear = 0
+        for run in chain:
+            if run.is_clear:
+                if kept and run.start.frame - kept[last_clear].stop.frame <= 2 * LONGEST_PIECE_SECONDS * self._rate:
+                    del kept[last_clear + 1 :]
+                last_clear = len(kept)
+            kept.append(run)
+        return kept
+
+    def _follow(self, cut: int, frame: int, jump: bool) -> list[Run]:
+        """The best run, if any, in the window at `frame`. Its text starts at `cut`, or with `jump` anywhere later."""
+        if cut == self._text.last_cut:
+            return []
+        heard = self._heard[frame : frame + round((_SEEK_SECONDS if jump else _WINDOW_SECONDS) * self._rate)]
+        graph = self._text.between(cut, self._text.cut_after(cut, WINDOW_NODES), _DISTANCE_COST if jump else None)
+        route = search_piece(self._model, graph, heard, ends_anywhere=True, is_rough=jump)
+        lengths = route.lengths(len(heard))
+        ends = np.cumsum(lengths)
+        by_frame = self._model.frame_fits(heard, [node.phone for node in route.nodes], lengths)
+        fits = np.zeros(len(ends)) if by_frame is None else np.add.reduceat(by_frame, ends - lengths) / lengths
+        is_phone = np.array([node.word != NO_WORD and node.phone not in (PAUSE, ANY_SOUND) for node in route.nodes])
+        # Silence fits any transcript, so it counts for none.
+        is_detour = np.array([node.word == NO_WORD and node.phone != PAUSE for node in route.nodes])
+        speech = np.add.reduceat(self._speech(heard), ends - lengths) if is_detour.any() else 0.0
+        costs = is_detour * (_DETOUR_COST + _DETOUR_SECOND_COST * speech)
+        settled = route.nodes[: np.searchsorted(ends, len(heard) - _UNSETTLED_SECONDS * self._rate, "right") + 1]
+        for level, share in ((_FAIR_FIT, 1.0), (_POOR_FIT, _POOR_SHARE))[: 1 if jump else 2]:
+            gains = is_phone * (np.maximum(fits, _WORST_FIT) - level) - costs
+            # After a jump, the piece before the run needs a word, to have frames of its own.
+            if stretch := _best_stretch(settled, gains.tolist(), may_start=not jump):
+                first, last = stretch
+                evidence, phones = share * gains[first : last + 1].sum(), is_phone[first : last + 1].sum()
+                edges = frame + route.starts
+                start = Anchor(route.nodes[first - 1].part + 1 if first else cut, int(edges[first]))
+                stop = Anchor(route.nodes[last].part + 1, int(edges[last + 1]))
+                own = Route(route.nodes[first : last + 1], edges[first : last + 1])
+                return [Run(start, stop, own, float(evidence), int(phones))]
+        return []
+
+    def _has_speech(self, frame: int) -> bool:
+        return bool(self._speech(self._heard[frame : frame + round(_SEEK_SECONDS * self._rate)]).sum() > 2)
+
+    def _speech(self, heard: Floats) -> Floats:
+        """The seconds of it in each frame. A model that cannot tell hears none."""
+        as_pause = self._model.frame_fits(heard, [PAUSE], np.array([len(heard)]))
+        return np.zeros(len(heard)) if as_pause is None else (as_pause < _SPEECH_FIT) / self._rate
+
+
+def _linked(run: Run, earlier: list[Run]) -> Run:
+    def total(before: Run) -> float:
+        jumped = run.start.cut - before.stop.cut
+        return before.total + run.evidence - _JUMPED_PART_COST * jumped - _JUMP_COST * (jumped > _NEAR_PARTS)
+
+    def fits(before: Run) -> bool:
+        """Words between the two need frames."""
+        return before.stop == run.start or (before.stop.cut <= run.start.cut and before.stop.frame < run.start.frame)
+
+    before = max(filter(fits, earlier), key=total)
+    return replace(run, before=before, total=total(before))
+
+
+def _earliest_in_doubt(latest: Run) -> int:
+    """The cut before the unclear runs that end the chain, or before a recent jump: an aside may quote later text."""
+    cut, evidence = latest.stop.cut, 0.0
+    for run in latest.chain():
+        evidence += run.evidence * run.is_clear
+        if evidence > _SETTLING_EVIDENCE or not run.before:
+            break
+        if not evidence or run.start.cut - run.before.stop.cut > _NEAR_PARTS:
+            cut = run.before.stop.cut
+    return cut
+
+
+def _best_stretch(nodes: list[PhoneNode], gains: list[float], may_start: bool) -> tuple[int, int] | None:
+    """Its first and last node. It starts after a part, or with the window if it `may_start`, and ends with a part."""
+    best, needed, running, first = None, _LEAST_EVIDENCE, 0.0, 0 if may_start else None
+    for index, (node, following) in enumerate(pairwise(nodes)):
+        running += gains[index]
+        if _ends_part(node, following):
+            if first is None or running < 0:
+                running, first = 0.0, index + 1
+            elif running > needed:
+                best, needed = (first, index), running
+    return best
+
+
+def _ends_part(node: PhoneNode, following: PhoneNode) -> bool:
+    """A pause that the aligner added after the last word counts as lying beyond it."""
+    return node.word != NO_WORD and (following.part > node.part or is_gap(following))
