@@ -56,6 +56,23 @@ def test_a_sentence_that_was_not_spoken_takes_no_speech(aligner, sentence):
     assert found[-len(after)].start == pytest.approx(len(first) / RATE + after[0].start, abs=0.05)
 
 
+@pytest.mark.parametrize(("model", "seed"), [("english", 1), ("english-open", 3)])
+def test_a_long_recording_is_not_derailed_by_words_that_match_an_aside(sentence, shared_data, model, seed):
+    """In these orders of the sentences, the words after the aside can be made to fit here and there inside it."""
+    corpus = shared_data / "timit-sample"
+    names = sorted(path.relative_to(corpus) for path in corpus.glob("*/si*.wrd"))
+    sentences = [sentence(name) for name in np.random.default_rng(seed).permutation(names)]
+    before, aside, after, unsaid = sentences[:3], sentences[3:18], sentences[18:32], sentences[32:]
+    audio = [samples for samples, _ in before + aside + after]
+    _, found = align(Aligner(model), audio, *(words for _, words in before + after[:6] + unsaid + after[6:]))
+
+    offsets = np.cumsum([0, *map(len, audio[:-1])])[-len(after) :] / RATE
+    expected = [offset + word.start for offset, (_, words) in zip(offsets, after, strict=True) for word in words]
+    first, middle = (sum(len(words) for _, words in some) for some in (before, after[:6]))
+    del found[first + middle : first + middle + sum(len(words) for _, words in unsaid)]
+    assert [word.start for word in found[first:]] == pytest.approx(expected, abs=0.5)
+
+
 def test_a_soft_speaker_is_heard_between_a_loud_one_and_a_bang(aligner, sentence):
     (loud, before), (soft, words) = map(sentence, ("dr3-falk0/sx276", "dr3-madc0/sx107"))
     bang = (np.random.default_rng(0).normal(size=2400) * np.logspace(0, -2, 2400)).astype(np.float32)
