@@ -13,7 +13,9 @@ import click
 import numpy as np
 from conditions import under
 
+from juncture.arrays import Floats
 from juncture.console import run_command
+from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
 from juncture.evaluate.agreement import agreement, boundary_errors, mean_error
 from juncture.evaluate.tables import markdown_table
@@ -31,6 +33,11 @@ CONF = Path(__file__).parents[1] / "conf"
 
 def train_one(task: tuple[Settings, TrainingSetup]) -> BoundaryNetModel:
     return train(*task)
+
+
+def errors_of(model: BoundaryNetModel, utterance: Utterance, condition: str) -> Floats:
+    aligned = align_phones(StoredModel(model), under(condition, utterance)[0], utterance.phone_tokens())
+    return boundary_errors(utterance.phones, [phone for phone in aligned.phones if phone.label])
 
 
 @click.command(help=__doc__)
@@ -76,15 +83,7 @@ def main(fold: Path, make_jobs: MakeJobs) -> None:
     rows = []
     for name, model in models.items():
         clean, noisy = (
-            np.concatenate(
-                [
-                    boundary_errors(
-                        each.phones,
-                        align_phones(StoredModel(model), under(condition, each)[0], each.phone_tokens()).phones,
-                    )
-                    for each in scored
-                ]
-            )
+            np.concatenate([errors_of(model, each, condition) for each in scored])
             for condition in ("clean", "white noise at 10 dB")
         )
         figures = (agreement(clean, 10), agreement(clean, 20), mean_error(clean), agreement(noisy, 20))
