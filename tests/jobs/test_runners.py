@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -156,6 +157,15 @@ def test_a_protected_word_reaches_the_job_unchanged(word):
 
 def process_id(_):
     return os.getpid()
+
+
+def test_a_task_that_a_dying_worker_never_read_goes_to_another():
+    with LocalRunner(2) as runner:
+        dying = runner.map("ids", process_id, range(2))[0]
+        os.kill(dying, signal.SIGSTOP)
+        os.waitpid(dying, os.WUNTRACED)
+        threading.Timer(0.3, os.kill, (dying, signal.SIGKILL)).start()
+        assert runner.map("negate", operator.neg, [1, 2]) == [-1, -2]
 
 
 def test_workers_are_kept_between_maps_and_replaced_if_they_die_meanwhile():

@@ -27,6 +27,7 @@ _MOST_WORKERS_ON_WINDOWS = 61  # it cannot wait for more pipes at once
 class _Worker:
     process: Any
     function: object  # the one that it has, and need not be sent again
+    has_answered: bool = False
 
 
 class Pool:
@@ -57,12 +58,18 @@ class Pool:
                     pipe = self._hand_over(function, tasks[waiting[-1]], busy)
                     busy[pipe] = waiting.pop()
                 for pipe in cast(list[Connection], wait(list(busy))):
-                    position = busy.pop(pipe)
+                    position, worker = busy.pop(pipe), self._workers[pipe]
                     try:
                         succeeded, result = pipe.recv()
-                    except (EOFError, OSError):
-                        self._workers[pipe].process.join()
-                        succeeded, result = True, on_death(tasks[position], self._end(pipe))
+                        worker.has_answered = True
+                    except (EOFError, OSError) as error:
+                        worker.process.join()
+                        status = self._end(pipe)
+                        # A reset means that the task was never read: the worker was dying when it was sent.
+                        if isinstance(error, ConnectionResetError) and worker.has_answered:
+                            waiting.append(position)
+                            continue
+                        succeeded, result = True, on_death(tasks[position], status)
                     if not succeeded:
                         raise result
                     yield position, result
