@@ -90,13 +90,24 @@ def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_chang
     assert not list(tmp_path.glob("bare/lib/*/site-packages/lacking*"))
 
 
+def repository_of_head(folder):
+    """Not the checkout itself: pip's partial clone of a shallow one makes git fetch without end."""
+    (repository := folder / "repository").mkdir()
+    run("git", "-C", ROOT, "archive", "--output", folder / "head.tar", "HEAD")
+    run("tar", "-xf", folder / "head.tar", "-C", repository)
+    git = ("git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@example.org")
+    for command in (["init"], ["add", "--force", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "head"]):
+        run(*git, *command)
+    return repository
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_package_lays_out_a_recipe_that_runs(prepared, pair, tmp_path, source):
     if source == "wheel":
         run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
         (package,) = tmp_path.glob("*.whl")
     elif (ROOT / ".git").exists():
-        package = f"git+{ROOT.as_uri()}"
+        package = f"git+{repository_of_head(tmp_path).as_uri()}"
     else:
         pytest.skip("needs a git checkout")
     # It borrows the dependencies of this environment, but not its link to the checkout.
