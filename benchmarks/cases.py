@@ -10,7 +10,7 @@ import numpy as np
 from conditions import CONDITIONS, under
 from scipy import signal
 
-from juncture import Alignment, Interval, JunctureError, degrade
+from juncture import Alignment, Interval, JunctureError, augment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -72,7 +72,7 @@ def _plain(utterance: Utterance) -> Case:
 
 def _at_ratio(case: Case, noise: Floats, ratio_db: float) -> Case:
     power = float(np.mean(case.samples**2))
-    return replace(case, samples=degrade.add_noise(case.samples, noise.astype(np.float32), power, ratio_db))
+    return replace(case, samples=augment.add_noise(case.samples, noise.astype(np.float32), power, ratio_db))
 
 
 class CaseMaker:
@@ -145,7 +145,7 @@ def _real_noise(kind: str, ratio_db: float) -> Fault:
 
 
 def _real_room(maker: CaseMaker, case: Case, company: Sequence[Case], random: np.random.Generator) -> Case:
-    return replace(case, samples=degrade.reverberate(case.samples, maker.room(random)))
+    return replace(case, samples=augment.reverberate(case.samples, maker.room(random)))
 
 
 def _not_written(_: CaseMaker, case: Case, company: Sequence[Case], random: np.random.Generator) -> Case:

@@ -20,7 +20,7 @@ import pandas as pd
 import yaml
 
 from juncture import kit
-from juncture.training.marking import mark_with_model
+from juncture.training.pseudo_labels import mark_with_model
 
 ROOT = Path(__file__).resolve().parent.parent
 DEV_SPEAKER_EVERY, DEV_UTTERANCES_EACH = 4, 4

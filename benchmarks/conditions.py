@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from juncture import degrade
+from juncture import augment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -24,8 +24,8 @@ Condition = Callable[[Floats, np.random.Generator], tuple[Floats, float]]
 
 def _noise(slope: float, ratio_db: float) -> Condition:
     def add(samples: Floats, random: np.random.Generator) -> tuple[Floats, float]:
-        noise = degrade.coloured_noise(len(samples), slope, random)
-        return degrade.add_noise(samples, noise, float(np.mean(samples**2)), ratio_db), 0.0
+        noise = augment.coloured_noise(len(samples), slope, random)
+        return augment.add_noise(samples, noise, float(np.mean(samples**2)), ratio_db), 0.0
 
     return add
 
@@ -35,7 +35,7 @@ def _narrow(samples: Floats, random: np.random.Generator) -> tuple[Floats, float
 
 
 def _room(samples: Floats, random: np.random.Generator) -> tuple[Floats, float]:
-    return degrade.reverberate(samples, degrade.room_response(0.5, 3.0, random)), 0.0
+    return augment.reverberate(samples, augment.room_response(0.5, 3.0, random)), 0.0
 
 
 def _fading(samples: Floats, random: np.random.Generator) -> tuple[Floats, float]:
@@ -44,15 +44,15 @@ def _fading(samples: Floats, random: np.random.Generator) -> tuple[Floats, float
 
 def _room_tone(samples: Floats, random: np.random.Generator) -> tuple[Floats, float]:
     padded = np.pad(samples, 10 * SAMPLE_RATE)
-    return degrade.add_noise(
-        padded, degrade.coloured_noise(len(padded), 1, random), float(np.mean(samples**2)), 40
+    return augment.add_noise(
+        padded, augment.coloured_noise(len(padded), 1, random), float(np.mean(samples**2)), 40
     ), 10.0
 
 
 CONDITIONS: dict[str, Condition] = {
     "clean": lambda samples, _: (samples, 0.0),
     "8 kHz": _narrow,
-    "telephone band, 300 to 3400 Hz": lambda samples, _: (degrade.band_limit(samples, 300, 3400), 0.0),
+    "telephone band, 300 to 3400 Hz": lambda samples, _: (augment.band_limit(samples, 300, 3400), 0.0),
     "white noise at 20 dB": _noise(0, 20),
     "white noise at 10 dB": _noise(0, 10),
     "pink noise at 10 dB": _noise(1, 10),

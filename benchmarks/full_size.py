@@ -25,10 +25,10 @@ import soxr
 import yaml
 from processes import measure
 
+from juncture.audio.reading import read_audio
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.evaluate.tables import markdown_table
-from juncture.formats.audio import read_audio
 from juncture.jobs.runner import JobRunner, Result, Task
 from juncture.recipe.config import System, read_experiment
 from juncture.recipe.training_stage import train_systems

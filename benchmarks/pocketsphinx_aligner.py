@@ -15,13 +15,13 @@ from pocketsphinx import Decoder
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.audio.reading import AUDIO_SUFFIXES, read_audio
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError
-from juncture.formats.audio import AUDIO_SUFFIXES, read_audio
-from juncture.formats.textfile import read_text
 from juncture.formats.textgrid import Tier, write_textgrid
 from juncture.intervals import Interval
+from juncture.textfile import read_text
 
 FRAMES_A_SECOND = 100
 
@@ -69,9 +69,9 @@ def _interval(entry: Any) -> Interval:
 
 def _pronunciation(spelling: str) -> str:
     # Imported here so that PocketSphinx's start-up is not charged for it.
-    from juncture.text.arpabet import base
+    from juncture.languages import read_words
+    from juncture.phonetics.arpabet import base
     from juncture.text.lexicon import Lexicon
-    from juncture.text.words import read_words
 
     phones = [base(phone) for word in read_words(spelling, Lexicon()) for phone in word.pronunciations[0]]
     return " ".join(phone for phone in phones if phone.isupper()) or "SIL"

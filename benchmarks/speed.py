@@ -37,8 +37,7 @@ from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.tables import markdown_table
 from juncture.features.local_mel import LocalMel
-from juncture.models import convolutions
-from juncture.models.boundary_net import BoundaryNetModel
+from juncture.models.boundary_net import BoundaryNetModel, convolutions
 from juncture.models.store import BUNDLED_MODEL, load_model
 
 ALIGN = [sys.executable, "-m", "juncture", "align"]
@@ -54,7 +53,7 @@ PARTS: dict[str, list[tuple[object, str]]] = {
     "choosing the route": [(engine, "find_route")],
     "timing its boundaries": [(engine, "time_route")],
     "confidence and correction": [
-        (engine, name) for name in ("judge", "gather_evidence", "with_chances", "refine_phones")
+        (engine, name) for name in ("judge", "confidence_features", "with_estimates", "refine_phones")
     ],
     "writing files": [(AlignAction, "_write")],
 }

@@ -39,7 +39,7 @@ AlignAction.__call__ = timed
 main()
 """
 CHANGES = {
-    "float32 through numpy": "from juncture.models import whole_numbers; whole_numbers.is_supported = lambda: False",
+    "float32 through numpy": "import juncture.models.boundary_net.quantized as q; q.is_supported = lambda: False",
     "nothing": "",
     "numba's own cache": "from juncture import compiling; compiling._LOADS_MACHINE_CODE = False",
     "numpy's Fourier transform": """

@@ -15,11 +15,11 @@ import numpy as np
 from pocketsphinx_aligner import PocketSphinxAligner
 
 from juncture import Aligner
+from juncture.audio.reading import read_audio
 from juncture.console import run_command
 from juncture.evaluate.agreement import agreement, to_milliseconds
 from juncture.evaluate.tables import markdown_table
-from juncture.formats.audio import read_audio
-from juncture.formats.textfile import read_text
+from juncture.textfile import read_text
 
 RELEASES = frozenset("p t k b d g".split())
 

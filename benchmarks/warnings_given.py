@@ -17,10 +17,10 @@ from conditions import held_out
 from words import trials
 
 from juncture import Aligner
+from juncture.confidence.estimator import IN_PLACE_SECONDS
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.evaluate.tables import markdown_table
-from juncture.refine.chances import IN_PLACE_SECONDS
 
 GROUPS = {"clean": ["clean"], "noises and rooms": SOUND_FAULTS, "wrong sentences": TEXT_FAULTS, "ruined": RUINS}
 BINS = (0, 0.1, 0.5, 0.8, 0.95, 1.01)

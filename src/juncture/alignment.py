@@ -10,7 +10,7 @@ from juncture.intervals import Interval, Passage, Trouble, unspoken_words
 if TYPE_CHECKING:
     import pandas
 
-    from juncture.formats.turns import Transcript
+    from juncture.transcripts.turns import Transcript
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class AlignedRecording:
 
     def write(self, path: str | PathLike[str], *, pause_label: str = "", keep_tiers: bool = False) -> None:
         """Save as `Alignment.write` does. With `keep_tiers`, the transcript's own tiers are written too."""
-        from juncture.formats import outputs  # loads numpy, which `import juncture` must not
+        from juncture.export import outputs  # loads numpy, which `import juncture` must not
 
         path, format = Path(path), outputs.format_of(Path(path))
         extras = outputs.Extras(pause_label, self.transcript if keep_tiers else None, self.audio, path.parent)
@@ -79,7 +79,7 @@ class AlignedRecording:
         """A row for each phone, with its file, speaker and word."""
         import pandas
 
-        from juncture.formats.phone_table import COLUMN_TYPES, phone_rows
+        from juncture.export.phone_table import COLUMN_TYPES, phone_rows
 
         rows = phone_rows(self.audio.name if self.audio else "", self.speakers, pause_label)
         return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES)

@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from juncture.aligner import Aligner
     from juncture.arrays import Bools, Floats, Ints
+    from juncture.audio.reading import AUDIO_SUFFIXES, audio_info, read_audio
+    from juncture.augment import add_noise, band_limit, coloured_noise
     from juncture.batch.actions import AlignAction
     from juncture.batch.run import align_corpus
     from juncture.console import TimeLeft, run_command
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
     from juncture.corpus.discovery import Corpus, find_recordings
     from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
     from juncture.corpus.utterance import Utterance
-    from juncture.degrade import add_noise, band_limit, coloured_noise
     from juncture.engine import align_features
     from juncture.errors import AlignmentError, InputError, JunctureError, UsageError
     from juncture.evaluate.agreement import (
@@ -61,18 +62,16 @@ if TYPE_CHECKING:
     )
     from juncture.evaluate.sections import boundary_types
     from juncture.evaluate.tables import Cell, beside_published, markdown_frame, markdown_table, paper_table
+    from juncture.export.outputs import SUFFIXES
     from juncture.features import FrontEnd, make_front_end
     from juncture.features.auditory import DIMENSIONS as AUDITORY_DIMENSIONS
     from juncture.features.auditory import AuditoryVectors, discriminants
     from juncture.features.mfcc import Mfcc
     from juncture.features.plp import Plp
     from juncture.files import atomic_file, atomic_folder, split_offset, write_text
-    from juncture.formats.audio import AUDIO_SUFFIXES, audio_info, read_audio
-    from juncture.formats.kaldi_archive import ScpReader, write_archive
-    from juncture.formats.kaldi_table import read_table, write_table
+    from juncture.formats.kaldi.archive import ScpReader, write_archive
+    from juncture.formats.kaldi.table import read_table, write_table
     from juncture.formats.label_lines import read_phn
-    from juncture.formats.outputs import SUFFIXES
-    from juncture.formats.textfile import excerpt, numbered_lines, read_text
     from juncture.intervals import Interval
     from juncture.jobs.command import job_failure, protect, split_command, submit
     from juncture.jobs.kaldi_call import Call, job_limit, run_runner
@@ -87,11 +86,15 @@ if TYPE_CHECKING:
         with_jobs,
     )
     from juncture.jobs.runner import JobRunner
+    from juncture.languages import read_words
     from juncture.locks import locked
     from juncture.models.gmm import GmmModel, GmmSearch
-    from juncture.models.mlp import Mlp
+    from juncture.models.gmm.topology import OUTSIDE, allowed_moves, state_counts
+    from juncture.models.hybrid.mlp import Mlp
     from juncture.models.store import StoredModel, find_model, load_model, save_model
-    from juncture.models.topology import OUTSIDE, allowed_moves, state_counts
+    from juncture.phonetics.arpabet import CONSONANTS as ARPABET_CONSONANTS
+    from juncture.phonetics.arpabet import VOWELS as ARPABET_VOWELS
+    from juncture.phonetics.arpabet import base as without_stress
     from juncture.phonetics.symbols import WORD_MARK
     from juncture.phonetics.timit import PAUSE, PHONES, RESPELLED, VOWELS
     from juncture.phonetics.timit_reduction import GLOTTAL_STOP, TIMIT_LABELS, reduce_to_54, separate_words
@@ -111,12 +114,10 @@ if TYPE_CHECKING:
     from juncture.search.state_graph import StateGraphBuilder
     from juncture.settings import parse_settings, require_positive, suggestion
     from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp
-    from juncture.text.arpabet import CONSONANTS as ARPABET_CONSONANTS
-    from juncture.text.arpabet import VOWELS as ARPABET_VOWELS
-    from juncture.text.arpabet import base as without_stress
     from juncture.text.graph import word_graph
     from juncture.text.lexicon import Lexicon
-    from juncture.text.words import Word, read_words
+    from juncture.text.words import Word
+    from juncture.textfile import excerpt, numbered_lines, read_text
     from juncture.training import TrainingSetup
     from juncture.training.checkpoint import checkpoint_path
     from juncture.training.confidence import with_confidence
@@ -125,8 +126,8 @@ if TYPE_CHECKING:
     from juncture.training.gmm import Settings as GmmSettings
     from juncture.training.gmm import train as train_gmm
     from juncture.training.gmm import train_flat_start
-    from juncture.training.marking import mark_corpus
     from juncture.training.mlp import MlpSettings, train_mlp
+    from juncture.training.pseudo_labels import mark_corpus
 else:
 
     @functools.cache

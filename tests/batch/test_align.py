@@ -10,7 +10,7 @@ from support.praat import tiers_in_praat
 from support.recordings import contents, record, write_grid
 from support.recordings import run as run_command
 
-from juncture.formats.outputs import SUFFIXES
+from juncture.export.outputs import SUFFIXES
 
 pytestmark = pytest.mark.usefixtures("aligned_texts")
 

@@ -23,7 +23,7 @@ from support.transcripts import TEXTS, subtitles, write_elan, write_word
 import juncture
 from juncture.aligner import texts
 from juncture.corpus.training_set import read_training_set
-from juncture.formats.outputs import SUFFIXES
+from juncture.export.outputs import SUFFIXES
 
 pytestmark = pytest.mark.usefixtures("aligned_texts")
 

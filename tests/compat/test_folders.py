@@ -16,7 +16,7 @@ from support.recordings import contents, record
 from juncture import Aligner, __version__, stamps
 from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
 from juncture.corpus.utterance import Utterance
-from juncture.formats.kaldi_archive import ScpReader
+from juncture.formats.kaldi.archive import ScpReader
 from juncture.intervals import Interval
 from juncture.recipe.config import CORPUS_KINDS, read_experiment
 from juncture.recipe.scoring_stage import score_systems

@@ -4,10 +4,10 @@ import unicodedata
 import pytest
 from support.recordings import record, write_grid
 
+from juncture.audio.reading import audio_info
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.transcripts import Turn, read_transcript
 from juncture.errors import InputError
-from juncture.formats.audio import audio_info
 
 
 def speakers(path, phones=False):

@@ -3,10 +3,10 @@
 import pytest
 from support.recordings import record
 
+from juncture.audio.reading import AudioInfo
 from juncture.corpus.discovery import find_recording, find_recordings
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
-from juncture.formats.audio import AudioInfo
 
 FIRST, SECOND = '"Café, she said', 'Two of them"'
 TABLES = {

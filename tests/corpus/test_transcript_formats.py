@@ -10,12 +10,12 @@ from docx.oxml import parse_xml
 from support.recordings import record, write_grid
 from support.transcripts import DIALOGUE, TEXTS, write_elan, write_word
 
+from juncture.audio.reading import AudioInfo
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.options import ReadOptions
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
 from juncture.formats import docx as docx_reader
-from juncture.formats.audio import AudioInfo
 
 SAVED = [
     ("utf-8", "\n"),

@@ -14,6 +14,7 @@ import soundfile
 from support import recordings
 from support.recipes import ROOT, run
 
+from juncture.audio.reading import audio_info, read_audio
 from juncture.corpus.data_dir import read_data_dir, read_entries
 from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.discovery import find_recordings
@@ -23,8 +24,7 @@ from juncture.corpus.training_set import read_training_set
 from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.formats.audio import audio_info, read_audio
-from juncture.formats.wav_scp import Source, read_command
+from juncture.formats.kaldi.wav_scp import Source, read_command
 
 TIME = np.arange(16000) / 16000
 LEFT, RIGHT = (np.round(8000 * np.sin(2 * np.pi * hertz * TIME)).astype(np.int16) for hertz in (200, 330))

@@ -8,11 +8,11 @@ from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.errors import AlignmentError
 from juncture.intervals import unspoken_words
+from juncture.languages import read_words
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
-from juncture.text.words import read_words
 
 SEE_ME = [("pau", 0.2), ("s", 0.1), ("iy", 0.15), ("m", 0.05), ("aa", 0.2), ("pau", 0.3)]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from juncture import Aligner
-from juncture.formats.audio import read_audio
+from juncture.audio.reading import read_audio
 from juncture.formats.label_lines import read_phn
 
 RATE = 16000

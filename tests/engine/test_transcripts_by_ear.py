@@ -7,8 +7,8 @@ from support.recordings import write_grid
 from support.transcripts import subtitles
 
 import juncture
+from juncture.audio.reading import read_audio
 from juncture.corpus.training_set import read_training_set
-from juncture.formats.audio import read_audio
 from juncture.formats.label_lines import read_phn
 
 NEAR = 0.1  # seconds

@@ -7,8 +7,8 @@ from support.recordings import run
 
 from juncture.alignment import Alignment
 from juncture.evaluate.label_sets import match_keys, read_label_set
+from juncture.export.outputs import SUFFIXES, write_alignment
 from juncture.formats.ctm import write_ctm
-from juncture.formats.outputs import SUFFIXES, write_alignment
 from juncture.intervals import Interval
 
 PHN = "0 1600 h#\n1600 3200 s\n3200 4000 q\n4000 4800 iy\n4800 6400 tcl\n6400 8000 t\n8000 9600 uw\n9600 11200 h#\n"

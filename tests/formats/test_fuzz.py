@@ -27,6 +27,7 @@ from support.transcripts import TEXTS, write_elan
 
 from juncture.aligner import Aligner
 from juncture.alignment import Alignment
+from juncture.audio.reading import AudioInfo, read_audio
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.discovery import find_recordings
@@ -35,15 +36,15 @@ from juncture.corpus.stretches import find_stretches
 from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
-from juncture.formats.audio import AudioInfo, read_audio
-from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
+from juncture.export.outputs import SUFFIXES, write_alignment
+from juncture.formats.kaldi.archive import ScpReader, read_archive, write_archive
 from juncture.formats.labels import read_labels
-from juncture.formats.outputs import SUFFIXES, write_alignment
-from juncture.formats.textfile import read_text
 from juncture.intervals import Interval
+from juncture.languages.english import English
 from juncture.models.store import BUNDLED_MODEL
 from juncture.text.lexicon import Lexicon, read_lexicon
 from juncture.text.markup import scan
+from juncture.textfile import read_text
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "150"))
 CPU_SECONDS, MORE_MEMORY = 5, 1 << 30
@@ -179,7 +180,7 @@ def test_transcripts_with_turns(tmp_path, name):
 
 def test_markup(tmp_path):
     (tmp_path / "a").write_text("A: 0:00 <i>so</i> [a b] ((a)) (0.3) +a=a a:(a) a-\nbout &=a [/] {a} 3:05")
-    fuzz(tmp_path / "a", lambda path: scan(read_text(path), Lexicon()))
+    fuzz(tmp_path / "a", lambda path: scan(read_text(path), English(Lexicon())))
 
 
 @pytest.mark.parametrize(("format", "codec"), [("ipod", "aac"), ("webm", "libopus"), ("asf", "wmav2")])

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from juncture.errors import InputError
-from juncture.formats.kaldi_archive import ScpReader, read_archive, write_archive
-from juncture.formats.kaldi_table import read_table, write_table
-from juncture.formats.matrix_text import parse_rows, print_rows
+from juncture.formats.kaldi.archive import ScpReader, read_archive, write_archive
+from juncture.formats.kaldi.matrix_text import parse_rows, print_rows
+from juncture.formats.kaldi.table import read_table, write_table
 
 GENERATOR = np.random.default_rng(0)
 SHAPES = {"a": (30, 5), "b": (1, 4), "c": (7, 1), "é": (3, 3)}

@@ -10,11 +10,11 @@ from juncture.alignment import Alignment
 from juncture.cli.align import command
 from juncture.errors import AlignmentError, InputError
 from juncture.evaluate.label_sets import match_keys
+from juncture.export.outputs import SUFFIXES, render, write_alignment
 from juncture.formats.ctm import read_ctm, write_ctm
 from juncture.formats.htk_strings import spell, split_fields
 from juncture.formats.label_lines import read_lab, read_mlf
 from juncture.formats.labels import read_labels, tier_kind
-from juncture.formats.outputs import SUFFIXES, render, write_alignment
 from juncture.intervals import Interval
 
 ALIGNMENT = Alignment(

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from support.recipes import ROOT, is_alive, run, start, wait_until
 
 from juncture.errors import InputError, JunctureError, UsageError
-from juncture.formats.textfile import read_text
 from juncture.jobs.command import CommandRunner, protect
 from juncture.jobs.kaldi_call import job_limit, parse_call
 from juncture.jobs.local import LocalRunner
+from juncture.textfile import read_text
 
 RUN = (sys.executable, ROOT / "utils" / "run.py")
 RUN_CMD = f"'{RUN[0]}' '{RUN[1]}'"

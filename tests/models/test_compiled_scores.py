@@ -7,18 +7,17 @@ import sys
 import numpy as np
 import pytest
 
+from juncture.confidence.phone_loop import free_phones
 from juncture.errors import AlignmentError, InputError
 from juncture.features.log_mel import LogMel
-from juncture.models import convolutions, whole_numbers
-from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
-from juncture.models.phone_loop import free_phones
+from juncture.models.boundary_net import BoundaryNetModel, SearchSettings, convolutions, quantized
 from juncture.models.store import BUNDLED_MODEL, StoredModel, load_model, save_model
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.search.decode import viterbi
 from juncture.search.phone_graph import PhoneNode, chain
 from juncture.search.state_graph import NO_COLUMN, StateGraph
 
-needs_avx2 = pytest.mark.skipif(not whole_numbers.is_supported(), reason="this processor has no AVX2")
+needs_avx2 = pytest.mark.skipif(not quantized.is_supported(), reason="this processor has no AVX2")
 TOLERANCE = 5e-4  # as a share of the largest output
 PHONES = ("a", "pau", "b")
 SEARCH = SearchSettings()
@@ -51,13 +50,13 @@ def test_a_layer_of_any_shape_is_near_the_exact_one(seed):
     hidden = singles(random, rows, inputs) * (random.random((rows, 1)) > 0.2)
     padded = np.pad(hidden, [(dilation, dilation), (0, 0)])
     exact = bias + sum(padded[tap * dilation :][:rows] @ weights for tap, weights in enumerate(taps))
-    found = whole_numbers.WholeLayer(taps, bias)(hidden, dilation, -1.0)
+    found = quantized.QuantizedLayer(taps, bias)(hidden, dilation, -1.0)
     np.testing.assert_allclose(found, np.maximum(exact, -1), atol=TOLERANCE * np.abs(exact).max())
 
 
 @needs_avx2
 def test_the_largest_sums_do_not_overflow():
-    layer = whole_numbers.WholeLayer(np.ones((1, 2000, 2), np.float32) * [1, -1], np.zeros(2))
+    layer = quantized.QuantizedLayer(np.ones((1, 2000, 2), np.float32) * [1, -1], np.zeros(2))
     np.testing.assert_allclose(layer(np.ones((1, 2000)), 0, -np.inf), [[2000, -2000]], rtol=5e-3)
 
 
@@ -68,7 +67,7 @@ def test_the_bundled_network_is_near_floats_wherever_its_input_is_cut():
     model.layers = convolutions.make_layers(model.arrays, in_floats=True)
     exact = model.run_network(features)
     model.layers = convolutions.make_layers(model.arrays)
-    assert isinstance(model.layers[-1], whole_numbers.WholeLayer)
+    assert isinstance(model.layers[-1], quantized.QuantizedLayer)
     found = model.run_network(features)
     assert np.abs(found - exact).mean() < TOLERANCE * np.abs(exact).mean()
     np.testing.assert_array_equal(model.run_network(features[200:])[200:], found[400:])
@@ -76,7 +75,7 @@ def test_the_bundled_network_is_near_floats_wherever_its_input_is_cut():
 
 @pytest.mark.parametrize("fault", [lambda *arguments: 1 / 0, lambda *arguments: arguments[-1].fill(0)])
 def test_floats_take_over_if_whole_numbers_fail_or_are_wrong(monkeypatch, fault):
-    monkeypatch.setattr(whole_numbers, "_convolve", fault)
+    monkeypatch.setattr(quantized, "_convolve", fault)
     model, features = small_model()
     found = model.run_network(features)
     model.layers = convolutions.make_layers(model.arrays, in_floats=True)
@@ -84,10 +83,10 @@ def test_floats_take_over_if_whole_numbers_fail_or_are_wrong(monkeypatch, fault)
 
 
 def test_floats_are_used_on_a_processor_without_avx2(monkeypatch):
-    monkeypatch.setattr(whole_numbers, "has_feature", lambda name: False)
-    monkeypatch.setattr(whole_numbers, "_convolve", lambda *arguments: pytest.fail("it has not these instructions"))
+    monkeypatch.setattr(quantized, "has_feature", lambda name: False)
+    monkeypatch.setattr(quantized, "_convolve", lambda *arguments: pytest.fail("it has not these instructions"))
     model, features = small_model()
-    assert np.isfinite(model.listen(features)).all()
+    assert np.isfinite(model.emissions(features)).all()
 
 
 @needs_avx2
@@ -100,7 +99,7 @@ def test_floats_are_used_on_a_processor_without_avx2(monkeypatch):
     ],
 )
 def test_whole_numbers_follow_the_processor_that_numba_compiles_for(tmp_path, setting, works):
-    script = "from juncture.models.convolutions import _whole_numbers_work; print(_whole_numbers_work())"
+    script = "from juncture.models.boundary_net.convolutions import _quantization_works; print(_quantization_works())"
     environment = os.environ | setting | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == f"{works}\n"
 
@@ -119,7 +118,7 @@ def test_a_model_with_an_array_cut_short_is_refused_when_it_is_read(tmp_path, na
 def test_a_weight_that_is_no_number_is_not_rounded_away(name):
     model, features = small_model()
     model.arrays[name].flat[-1 if name == "bias_1" else 15] = np.nan
-    problem = model.prepare_route(chain([PhoneNode("a", "a"), PhoneNode("b", "b")]), model.listen(features))
+    problem = model.prepare_route(chain([PhoneNode("a", "a"), PhoneNode("b", "b")]), model.emissions(features))
     with pytest.raises(AlignmentError, match="not numbers"):
         viterbi(problem.states, problem.scores)
 
@@ -127,25 +126,25 @@ def test_a_weight_that_is_no_number_is_not_rounded_away(name):
 def test_arrays_that_do_not_fit_never_reach_compiled_code():
     model, features = small_model()
     with pytest.raises(ValueError):
-        model.listen(features[:, :50])
+        model.emissions(features[:, :50])
     with pytest.raises(ValueError, match="do not fit its phones"):
-        small_model(outputs=12)[0].listen(features)
+        small_model(outputs=12)[0].emissions(features)
     with pytest.raises(ValueError, match="not what this model"):
-        model.prepare(chain([PhoneNode("a", "a")]), model.listen(features)[:, :9])
+        model.prepare(chain([PhoneNode("a", "a")]), model.emissions(features)[:, :9])
     with pytest.raises(ValueError, match="do not add up"):
-        model.frame_fits(model.listen(features), ["a"], np.array([60]))
+        model.frame_fits(model.emissions(features), ["a"], np.array([60]))
 
 
 def test_listening_gives_log_posteriors_and_the_expected_one():
     model, features = small_model()
-    raw, heard = model.run_network(features).astype(np.float64), model.listen(features)
+    raw, emissions = model.run_network(features).astype(np.float64), model.emissions(features)
     parts = [part - np.logaddexp.reduce(part, axis=1, keepdims=True) for part in np.split(raw[:, :15], [9, 12], axis=1)]
     expected = np.column_stack([*parts, raw[:, 15:], (np.exp(parts[0]) * parts[0]).sum(axis=1)])
-    np.testing.assert_allclose(heard, expected, atol=1e-4)
+    np.testing.assert_allclose(emissions, expected, atol=1e-4)
 
 
-def any_sound(heard):
-    return np.maximum(heard[:, -1] - SEARCH.any_sound_margin, heard[:, 3:6].max(axis=1) - 0.05)
+def any_sound(emissions):
+    return np.maximum(emissions[:, -1] - SEARCH.any_sound_margin, emissions[:, 3:6].max(axis=1) - 0.05)
 
 
 def between_nodes(problem):
@@ -158,13 +157,13 @@ NODES = [PhoneNode("b", "b", 0), PhoneNode("a", "a", 0), PhoneNode(ANY_SOUND, "s
 
 def test_the_scores_for_timing():
     model, features = small_model()
-    heard, arrays = model.listen(features), model.arrays
-    problem = model.prepare(chain(NODES), heard)
-    states = np.column_stack([heard[:, 6:9], heard[:, :3], *[any_sound(heard)] * 3, heard[:, 6:9]])
+    emissions, arrays = model.emissions(features), model.arrays
+    problem = model.prepare(chain(NODES), emissions)
+    states = np.column_stack([emissions[:, 6:9], emissions[:, :3], *[any_sound(emissions)] * 3, emissions[:, 6:9]])
     np.testing.assert_allclose(problem.scores[:, problem.states.column], SEARCH.state_weight * states, atol=1e-5)
-    pair = heard[:, 16:20] @ (np.maximum(arrays["pair_left"][2] + arrays["pair_right"][0], 0) @ arrays["pair_out"])
-    arcs = SEARCH.boundary_weight * heard[:, 15] + SEARCH.side_weight * np.array(
-        [heard[:, 11] + heard[:, 12], heard[:, 9], heard[:, 14]]
+    pair = emissions[:, 16:20] @ (np.maximum(arrays["pair_left"][2] + arrays["pair_right"][0], 0) @ arrays["pair_out"])
+    arcs = SEARCH.boundary_weight * emissions[:, 15] + SEARCH.side_weight * np.array(
+        [emissions[:, 11] + emissions[:, 12], emissions[:, 9], emissions[:, 14]]
     )
     arcs[0] += SEARCH.pair_weight * pair
     np.testing.assert_allclose(between_nodes(problem), arcs - arcs.max(axis=1, keepdims=True), atol=1e-4)
@@ -172,14 +171,14 @@ def test_the_scores_for_timing():
 
 def test_the_scores_for_the_route():
     model, features = small_model()
-    heard = model.listen(features)
-    problem = model.prepare_route(chain(NODES), heard)
-    by_frame = SEARCH.state_weight * np.column_stack([heard[:, :9], *[any_sound(heard)] * 3])
+    emissions = model.emissions(features)
+    problem = model.prepare_route(chain(NODES), emissions)
+    by_frame = SEARCH.state_weight * np.column_stack([emissions[:, :9], *[any_sound(emissions)] * 3])
     states = by_frame[0:60:2] + by_frame[1:60:2]
     np.testing.assert_allclose(
         problem.scores[:, :16], np.hstack([states, states.reshape(30, 4, 3).max(axis=2)]), atol=1e-5
     )
-    rows = heard[[max(frame, max(frame - 1, 0), key=lambda each: heard[each, 15]) for frame in range(0, 60, 2)]]
+    rows = emissions[[max(frame, max(frame - 1, 0), key=lambda each: emissions[each, 15]) for frame in range(0, 60, 2)]]
     quiet = np.convolve(np.pad(np.exp(rows[:, 3:6]).sum(axis=1), 12, constant_values=1), np.ones(12) / 12, "valid")
     arcs = SEARCH.side_weight * np.array([rows[:, 11] + rows[:, 12], rows[:, 9], rows[:, 14]])
     arcs += SEARCH.boundary_weight * rows[:, 15] + SEARCH.phone_reward

@@ -10,7 +10,7 @@ from support.recipes import ROOT, results, run, run_stages
 
 from juncture.corpus.data_dir import read_data_dir
 from juncture.errors import InputError
-from juncture.formats.kaldi_table import write_table
+from juncture.formats.kaldi.table import write_table
 from juncture.recipe.scoring_stage import score_systems
 from juncture.recipe.work_folder import WorkFolder
 

@@ -11,7 +11,7 @@ from juncture.corpus.data_dir import read_data_dir, write_data_dir
 from juncture.engine import align_phones
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
-from juncture.formats.kaldi_table import read_table
+from juncture.formats.kaldi.table import read_table
 from juncture.jobs.local import LocalRunner
 from juncture.models.store import load_model
 from juncture.recipe.scoring_stage import score_systems

@@ -7,10 +7,10 @@ import pytest
 import soundfile
 
 from juncture.alignment import Alignment
+from juncture.batch.report import Report
+from juncture.batch.review_page import format_page
 from juncture.intervals import Interval, Trouble
 from juncture.review import recording_data
-from juncture.review.page import format_page
-from juncture.review.report import Report
 
 NASTY = '</script><img src=x onerror="document.title=1">/* listing */ é'
 # Notes each sound that starts to play: its length, and its frequency from the rate of zero crossings.

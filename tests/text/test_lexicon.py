@@ -1,9 +1,9 @@
 import pytest
 
 from juncture.errors import InputError
+from juncture.languages import read_words
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.text.lexicon import Lexicon, read_lexicon, write_lexicon
-from juncture.text.words import read_words
 
 TOMATO = ("T", "AH0", "M", "EY1", "T", "OW0")
 

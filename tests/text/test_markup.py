@@ -4,12 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from juncture.languages import read_words
+from juncture.languages.english import English
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PHONES
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
 from juncture.text.markup import scan
-from juncture.text.words import read_words
 
 ENGLISH = Lexicon()
 
@@ -117,7 +118,7 @@ def test_what_the_lexicon_spells_is_never_markup():
 @settings(derandomize=True, deadline=None, max_examples=400)
 def test_any_markup_gives_words_in_order_and_a_graph_that_runs_forward(pieces):
     text = "".join(pieces)
-    assert len(scan(text, ENGLISH).text) == len(text)
+    assert len(scan(text, English(ENGLISH)).text) == len(text)
     words = read_words(text, ENGLISH)
     starts = [word.span[0] for word in words]
     assert starts == sorted(starts)

@@ -6,13 +6,14 @@ import pytest
 from juncture.engine.elided import with_dropped_phones
 from juncture.engine.tiers import word_spans
 from juncture.intervals import Interval
+from juncture.languages import read_words
+from juncture.languages.english import cmudict
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PHONES
 from juncture.search.phone_graph import NO_WORD
-from juncture.text import cmudict
 from juncture.text.graph import LABEL_STYLES, word_graph
 from juncture.text.lexicon import Lexicon
-from juncture.text.words import Word, read_words
+from juncture.text.words import Word
 
 
 def graph_of(text, labels="timit", **options):

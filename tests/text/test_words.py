@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from num2words import num2words
 
+from juncture.languages import read_words
+from juncture.languages.english import cmudict, numbers
+from juncture.languages.english.g2p import bundled
+from juncture.phonetics.arpabet import CONSONANTS, VOWELS, base
 from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
-from juncture.text import cmudict, numbers
-from juncture.text.arpabet import CONSONANTS, VOWELS, base
-from juncture.text.letter_to_sound import bundled
 from juncture.text.lexicon import Lexicon
-from juncture.text.words import read_words
-from juncture.training.letter_to_sound import align_letters, error_rates, split_dictionary
+from juncture.training.g2p import align_letters, error_rates, split_dictionary
 
 ENGLISH = Lexicon()
 
@@ -162,8 +162,8 @@ def test_absurd_tokens_give_at_most_one_word(text):
 
 def test_known_words_do_not_load_the_guesser():
     code = (
-        "import sys; from juncture.text.words import *; read_words('two known words', Lexicon());"
-        "sys.exit('juncture.text.letter_to_sound' in sys.modules or 'cmudict' in sys.modules)"
+        "import sys; from juncture.languages import *; read_words('two known words', Lexicon());"
+        "sys.exit('juncture.languages.english.g2p' in sys.modules or 'cmudict' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

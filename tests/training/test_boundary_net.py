@@ -6,13 +6,12 @@ import pytest
 import torch
 from support.tones import HERTZ, write_corpus
 
+from juncture.augment import Surroundings
 from juncture.corpus.training_set import read_training_set
-from juncture.degrade import Surroundings
 from juncture.errors import UsageError
 from juncture.features.local_mel import LocalMel
 from juncture.features.log_mel import LogMel
-from juncture.models import convolutions
-from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
+from juncture.models.boundary_net import BoundaryNetModel, SearchSettings, convolutions
 from juncture.models.store import StoredModel, save_model
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net import Settings, loop, train
@@ -21,7 +20,7 @@ from juncture.training.boundary_net.network import Network
 from juncture.training.boundary_net.presets import REAL_LIFE
 from juncture.training.boundary_net.settings import Augmentation
 
-MISHAPS = (
+AUGMENTATIONS = (
     "noise reverberation band_limit rumble hum bang breath level_step clipping codec background event real_room".split()
 )
 PHONES = ("pau", *HERTZ)
@@ -59,7 +58,7 @@ def test_numpy_runs_the_network_as_torch_does(network, frames):
 
 def test_listening_in_blocks_leaves_no_seam(network):
     model, features = exported(network), np.random.default_rng(0).normal(size=(5301, 56)).astype(np.float32)
-    np.testing.assert_allclose(model.listen(features)[3900:], model.listen(features[3800:])[100:], atol=1e-4)
+    np.testing.assert_allclose(model.emissions(features)[3900:], model.emissions(features[3800:])[100:], atol=1e-4)
 
 
 def test_a_stored_model_is_taken_up_again_unchanged(network):
@@ -88,8 +87,8 @@ def test_every_mishap_leaves_the_marks_and_gives_numbers(utterances):
     random = np.random.default_rng(0)
     noise = random.normal(size=20000).astype(np.float32)
     source = CropSource(utterances, PHONES, LocalMel(), Surroundings([[noise]], [noise[:900]]))
-    none = replace(REAL_LIFE, **dict.fromkeys(MISHAPS, 0.0), level_db=0, band_masks=0, warp=0, drawl=0, haste=0)
-    for name in MISHAPS:
+    none = replace(REAL_LIFE, **dict.fromkeys(AUGMENTATIONS, 0.0), level_db=0, band_masks=0, warp=0, drawl=0, haste=0)
+    for name in AUGMENTATIONS:
         pairs = [
             [source.draw(256, each, np.random.default_rng(seed)) for each in (none, replace(none, **{name: 1.0}))]
             for seed in range(6)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from support.oracle import ORACLE, Oracle
 
-from juncture.degrade import Surroundings
+from juncture.augment import Surroundings
+from juncture.confidence.estimator import run_layers
 from juncture.engine import align_phones
 from juncture.features.log_mel import LogMel
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
-from juncture.refine.chances import run_layers
 from juncture.training.confidence import _fit_layers, fit_confidence
 from juncture.training.faults import Said, Sentence
 
@@ -23,8 +23,8 @@ TIMES = np.arange(1280) / 16000
 class Pitch(LogMel):
     def compute(self, samples):
         power = np.abs(np.fft.rfft(samples[: len(samples) // 80 * 80].reshape(-1, 80)))[:, 2:22:2]
-        heard = np.array([PHONES.index(phone) for phone in SOUNDS])[power.argmax(axis=1)]
-        return np.where(power.max(axis=1) > 4, heard, 0)[:, None].astype(np.float32)
+        emissions = np.array([PHONES.index(phone) for phone in SOUNDS])[power.argmax(axis=1)]
+        return np.where(power.max(axis=1) > 4, emissions, 0)[:, None].astype(np.float32)
 
 
 def sentence(random, count=6):

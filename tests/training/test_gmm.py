@@ -15,9 +15,9 @@ from juncture.errors import AlignmentError, JunctureError, UsageError
 from juncture.intervals import Interval
 from juncture.jobs.runner import JobRunner
 from juncture.models.gmm import GmmSearch
+from juncture.models.gmm.topology import OUTSIDE
+from juncture.models.gmm.tying import CROSSES_WORDS
 from juncture.models.store import StoredModel, load_model, save_model
-from juncture.models.topology import OUTSIDE
-from juncture.models.tying import CROSSES_WORDS
 from juncture.search.decode import forward_backward
 from juncture.search.phone_graph import START, PhoneGraph, PhoneNode, chain, phone_nodes
 from juncture.settings import parse_settings

@@ -11,7 +11,7 @@ from juncture.errors import InputError
 from juncture.features.bark_cepstra import BarkCepstra
 from juncture.intervals import Interval
 from juncture.models.hybrid import HybridSearch
-from juncture.models.hybrid_classes import (
+from juncture.models.hybrid.classes import (
     FEATURES,
     STANDARD,
     TRANSITIONS,
@@ -61,7 +61,7 @@ def models(setup):
 
 
 def search(model, graph, features):
-    problem = model.prepare(graph, model.listen(features))
+    problem = model.prepare(graph, model.emissions(features))
     best = viterbi(problem.states, problem.scores)
     nodes, starts = visited_nodes(problem.states, best.states)
     return [problem.phones.nodes[node].phone for node in nodes], starts, best.score
@@ -119,29 +119,29 @@ def test_the_search_maximises_equation_6_with_the_duration_penalties(setup):
     labels, features = ["s", "iy", "n"], np.random.default_rng(1).normal(0, 1, (16, 44)).astype(np.float32)
     window = InputWindow.of(model.front_end, ENERGY)
     inputs = window.read(window.pad(features), window.reach + np.arange(16))
-    heard = {name: network.log_probabilities(inputs) for name, network in model.networks.items()}
+    emissions = {name: network.log_probabilities(inputs) for name, network in model.networks.items()}
     states = [*phone_states(None, "s", "iy"), *phone_states("s", "iy", "n"), *phone_states("iy", "n", None)]
 
     def score(cuts):
         total, boundaries = 0.0, {cuts[0]: ("s", "iy"), cuts[3]: ("iy", "n")}
         for state, (start, end) in zip(states, itertools.pairwise((0, *cuts, 16)), strict=True):
-            total += heard[STANDARD][start:end, model.outputs[STANDARD][state_class(STANDARD, state)]].sum()
+            total += emissions[STANDARD][start:end, model.outputs[STANDARD][state_class(STANDARD, state)]].sum()
             total += np.log(0.0015 ** max(0, 3 - (end - start)) * 0.368 ** max(0, end - start - 4))
         for name, frame in itertools.product(TRANSITIONS, range(16)):
             wanted = transition_class(name, *boundaries[frame]) if frame in boundaries else "same"
-            total += heard[name][frame, model.outputs[name][wanted]]
+            total += emissions[name][frame, model.outputs[name][wanted]]
         return total
 
     best = max(itertools.combinations(range(1, 16), 4), key=score)
     _, starts, found = search(model, chain(phone_nodes(labels)), features)
     assert starts.tolist() == [0, best[0], best[3]]
-    all_same = sum(heard[name][:, model.outputs[name]["same"]].sum() for name in TRANSITIONS)
+    all_same = sum(emissions[name][:, model.outputs[name]["same"]].sum() for name in TRANSITIONS)
     assert found + all_same == pytest.approx(score(best), abs=1e-2)
 
 
 def test_closure_is_the_average_of_its_three_outputs(models):
     model, features = models["proposed"], speak(["pau", "s"], 0)[0]
-    problem = model.prepare(chain(phone_nodes(["pau"])), model.listen(features))
+    problem = model.prepare(chain(phone_nodes(["pau"])), model.emissions(features))
     window, silence = InputWindow.of(model.front_end, ENERGY), phone_states(None, "pau", None)[0]
     inputs = window.read(window.pad(features), window.reach + np.arange(len(features)))
     chances = [

@@ -6,11 +6,11 @@ from pathlib import Path
 from juncture.aligner.texts import PathName, TextAligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
+from juncture.audio.reading import audio_info
 from juncture.corpus.discovery import find_recording
 from juncture.corpus.options import Channel, ReadOptions, Times
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import AlignmentError
-from juncture.formats.audio import audio_info
 
 
 class Aligner(TextAligner):

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
-from juncture.formats.turns import Turn
 from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble, unspoken_words
+from juncture.transcripts.turns import Turn
 
 _SHORTEST = 1e-6  # seconds that any labelled interval keeps
 _SHORTEST_PHONE = 0.005

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from juncture.aligner.passages import markup_of, passage
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.audio.reading import prepare_samples, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
-from juncture.formats.audio import prepare_samples, read_audio, require_sound
 from juncture.intervals import Interval, unspoken_words
+from juncture.languages import language_of
 from juncture.models.store import LEXICON_FILE, find_model, load_model
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import WORD_MARK
@@ -73,7 +74,7 @@ class TextAligner:
         english = model_phones.takes_english
         given = [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []
         stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
-        self._lexicon = read_lexicon([*stored, *map(Path, given)], english)
+        self._language = language_of(read_lexicon([*stored, *map(Path, given)], english))
 
     def align(
         self,
@@ -158,9 +159,9 @@ class TextAligner:
         if phones:
             _require_time(len(tokens) - tokens.count(WORD_MARK), duration)
             return _Script(given_phone_graph(tokens, self._model.acoustic.phones), given_words(tokens))
-        if not self._lexicon.english and not self._lexicon.entries:
+        if not self._language.lexicon.english and not self._language.lexicon.entries:
             raise UsageError("this model is not for English words. Give it a lexicon, or a transcript in phones.")
-        scans = [scan(text, self._lexicon, markup) for text in texts]
+        scans = [scan(text, self._language, markup) for text in texts]
         # Before any word is guessed, which is slow.
         _require_time(
             sum(any(map(str.isalnum, token)) for each in scans for token in each.sure_text().split()), duration
@@ -168,7 +169,7 @@ class TextAligner:
         words: list[tuple[int, Word]] = []
         groups = 0
         for number, scanned in enumerate(scans):
-            words += [(number, word) for word in scanned_words(scanned, self._lexicon, groups)]
+            words += [(number, word) for word in scanned_words(scanned, self._language, groups)]
             groups += len(scanned.doubts)
         if not words:
             raise NoWordsError("the transcript has no words. Write what was said.")

@@ -10,14 +10,14 @@ from juncture.aligner.parts import Part, in_layers, joined, parts_of
 from juncture.aligner.texts import Guesses, NoWordsError, TextAligner
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.arrays import Floats
+from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.stretches import Stretch, find_stretches
 from juncture.errors import AlignmentError, InputError
-from juncture.formats.audio import MAX_OVERRUN_SECONDS, audio_info, read_audio, require_sound
 from juncture.formats.labels import distinct_names
-from juncture.formats.textfile import excerpt
-from juncture.formats.turns import Transcript, Turn
 from juncture.intervals import Interval, Passage, Trouble
+from juncture.textfile import excerpt
+from juncture.transcripts.turns import Transcript, Turn
 
 T = TypeVar("T")
 _Failure = AlignmentError | InputError

@@ -13,7 +13,9 @@ import numpy as np
 from juncture.aligner import Aligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
+from juncture.audio.reading import audio_info
 from juncture.batch.ledger import Ledger, ProtectedError
+from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
 from juncture.batch.table import has_rows, write_rows
 from juncture.console import encodable, unspellable
@@ -22,16 +24,14 @@ from juncture.corpus.options import Channel, ReadOptions, Times
 from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
-from juncture.formats.audio import audio_info
-from juncture.formats.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
-from juncture.formats.phone_table import phone_rows
-from juncture.formats.textfile import excerpt
-from juncture.formats.turns import Transcript
+from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
+from juncture.export.phone_table import phone_rows
 from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
-from juncture.review.report import LOW_CONFIDENCE, Report, Status
 from juncture.settings import parse_settings
 from juncture.stamps import digest, file_digest, is_current
+from juncture.textfile import excerpt
+from juncture.transcripts.turns import Transcript
 
 
 @dataclass(frozen=True)

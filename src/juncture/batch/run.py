@@ -12,19 +12,19 @@ import click
 
 from juncture.batch.actions import AlignAction, ValidateAction
 from juncture.batch.ledger import Ledger, ProtectedError
+from juncture.batch.report import Report
 from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
 from juncture.batch.table import gather
 from juncture.console import encodable
 from juncture.corpus.discovery import find_recordings, is_one_recording
 from juncture.corpus.recording import Corpus, Recording
 from juncture.errors import FileInUseError, InputError, UsageError, shortened
-from juncture.formats.outputs import SUFFIXES
-from juncture.formats.textfile import numbered_lines, read_text
+from juncture.export.outputs import SUFFIXES
 from juncture.jobs.pool import run_tasks
 from juncture.review import recording_data
-from juncture.review.report import Report
 from juncture.stamps import file_digest
 from juncture.text.lexicon import format_lexicon
+from juncture.textfile import numbered_lines, read_text
 
 # Each may come to hold a long recording in memory, so more than this have to be asked for.
 MOST_WORKERS_BY_DEFAULT = 8
@@ -84,7 +84,7 @@ def align_corpus(
             rows = gather(action.out, (report.rows for report in reports if report.rows), f"all{part}")
             _say(f"Every phone is listed in {_write_beside_edits(ledger, f'all_phones{part}', '.csv', rows)}.")
         if action.review:
-            from juncture.review.page import format_page
+            from juncture.batch.review_page import format_page
 
             _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(reports))} in a browser.")
         summary = _write_beside_edits(ledger, f"summary{part}", ".tsv", format_summary(reports))

@@ -6,10 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from juncture.batch.report import Report, Status
 from juncture.console import encodable
 from juncture.corpus.recording import Corpus
-from juncture.formats.outputs import spreadsheet_text
-from juncture.review.report import Report, Status
+from juncture.export.outputs import spreadsheet_text
 
 SUMMARY_COLUMNS = (
     "input status output transcript seconds confidence doubtful_words unknown_words message lost unspoken_words markup"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from juncture.batch.ledger import FOLDER
 from juncture.console import encodable
+from juncture.export.phone_table import HEADER, PhoneRow, format_phone_rows
 from juncture.files import atomic_file
-from juncture.formats.phone_table import HEADER, PhoneRow, format_phone_rows
 from juncture.stamps import is_current, read_stamp
 
 

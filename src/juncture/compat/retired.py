@@ -5,10 +5,9 @@ from pathlib import Path
 
 from juncture.corpus import data_dir_writer
 from juncture.corpus.utterance import Utterance
-from juncture.formats.wav_scp import wav_scp_value
+from juncture.formats.kaldi.wav_scp import wav_scp_value
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE
 from juncture.search.phone_graph import PhoneGraph, PhoneNode
 
 UNTRANSCRIBED = PhoneNode(ANY_SOUND, "")

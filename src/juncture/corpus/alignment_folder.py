@@ -9,10 +9,10 @@ from pathlib import Path
 
 from juncture.alignment import Alignment
 from juncture.errors import InputError
+from juncture.export.outputs import write_alignment
 from juncture.files import atomic_folder
 from juncture.formats.ctm import write_ctm
-from juncture.formats.kaldi_table import write_table
-from juncture.formats.outputs import write_alignment
+from juncture.formats.kaldi.table import write_table
 from juncture.intervals import Interval, Trouble
 
 EXACT_FILE = "alignments.jsonl"

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import PARTIAL_SUFFIX
-from juncture.formats.textfile import excerpt
 from juncture.stamps import digest
+from juncture.textfile import excerpt
 
 
 def run_into(path: Path, command: str, name: str) -> None:

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info
 from juncture.corpus.commands import saved_output
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.formats.audio import MAX_OVERRUN_SECONDS, audio_info
 from juncture.formats.ctm import DECIMALS, read_ctm_channels
-from juncture.formats.kaldi_table import read_table, resolve_path
-from juncture.formats.textfile import excerpt, parse_number
-from juncture.formats.wav_scp import read_command
+from juncture.formats.kaldi.table import read_table, resolve_path
+from juncture.formats.kaldi.wav_scp import read_command
 from juncture.intervals import Interval
 from juncture.stamps import added
+from juncture.textfile import excerpt, parse_number
 
 SIDES_FILE = "reco2file_and_channel"
 _SAME_KEYS = "Give every utterance one line in each file."

@@ -7,9 +7,9 @@ from juncture.corpus.data_dir import SIDES_FILE, ids_by_speaker, read_entries
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.ctm import write_ctm
-from juncture.formats.kaldi_table import write_table
-from juncture.formats.textfile import excerpt
-from juncture.formats.wav_scp import wav_scp_value
+from juncture.formats.kaldi.table import write_table
+from juncture.formats.kaldi.wav_scp import wav_scp_value
+from juncture.textfile import excerpt
 
 
 def write_data_dir(

@@ -7,16 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from juncture.audio.media import looks_like_media
+from juncture.audio.reading import AUDIO_SUFFIXES, audio_info
 from juncture.corpus.data_dir import Entry, is_data_dir, read_entries
 from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
 from juncture.corpus.tables import add_tables, lines_without_recording, without_recording
 from juncture.errors import InputError
-from juncture.formats.audio import AUDIO_SUFFIXES, audio_info
-from juncture.formats.corpus_table import TABLE_SUFFIXES
-from juncture.formats.kaldi_table import read_table
-from juncture.formats.media import looks_like_media
-from juncture.formats.textfile import excerpt, unreadable
-from juncture.formats.turns import NotATranscriptError
+from juncture.formats.kaldi.table import read_table
+from juncture.textfile import excerpt, unreadable
+from juncture.transcripts.corpus_table import TABLE_SUFFIXES
+from juncture.transcripts.turns import NotATranscriptError
 
 __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recordings", "is_one_recording"]
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 
+from juncture.audio.reading import audio_info
 from juncture.corpus.data_dir import SIDES_FILE, ids_by_speaker, read_data_dir, read_entries
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.formats.audio import audio_info
-from juncture.formats.kaldi_table import read_table
-from juncture.formats.textfile import excerpt, parse_number, read_bytes
-from juncture.formats.wav_scp import is_riff_for_kaldi
+from juncture.formats.kaldi.table import read_table
+from juncture.formats.kaldi.wav_scp import is_riff_for_kaldi
+from juncture.textfile import excerpt, parse_number, read_bytes
 
 _REQUIRED = ("wav.scp", "text", "utt2spk", "spk2utt")
 # Every table that Kaldi's validator knows, by what its keys are.

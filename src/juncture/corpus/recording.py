@@ -9,18 +9,18 @@ from pathlib import Path
 
 import soundfile
 
+from juncture.audio.media import MEDIA_SUFFIXES
+from juncture.audio.reading import AUDIO_SUFFIXES, read_audio
+from juncture.audio.wave_archive import audio_stream
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.commands import run_into
 from juncture.corpus.data_dir import Entry, Side
 from juncture.errors import InputError
 from juncture.files import split_offset
-from juncture.formats.audio import AUDIO_SUFFIXES, read_audio
-from juncture.formats.kaldi_table import resolve_path
-from juncture.formats.media import MEDIA_SUFFIXES
-from juncture.formats.textfile import excerpt
-from juncture.formats.turns import Turn
-from juncture.formats.wav_scp import Source, read_command
-from juncture.formats.wave_archive import audio_stream
+from juncture.formats.kaldi.table import resolve_path
+from juncture.formats.kaldi.wav_scp import Source, read_command
+from juncture.textfile import excerpt
+from juncture.transcripts.turns import Turn
 
 # Dictation machines, Audacity's projects and bare samples. They count, so that each is refused by name.
 _UNREADABLE_SUFFIXES = (".dss", ".ds2", ".dvf", ".msv", ".m4p", ".aup3", ".shn", ".pcm", ".raw")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from juncture.audio.reading import AUDIO_SUFFIXES, audio_info, require_sound
 from juncture.corpus.data_dir import is_data_dir, read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError, InputError
-from juncture.formats.audio import AUDIO_SUFFIXES, audio_info, require_sound
 
 
 def read_sounds(source: Path) -> list[Utterance]:

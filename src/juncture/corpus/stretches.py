@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from juncture.corpus.tiers import MARGIN_SECONDS
-from juncture.formats.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript, Turn
 
 # How far from its rough times a turn is looked for at first.
 ROUGH_SECONDS = 2.0

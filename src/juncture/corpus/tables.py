@@ -7,10 +7,10 @@ from pathlib import Path, PurePosixPath
 
 from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
 from juncture.errors import InputError
-from juncture.formats.corpus_table import CorpusTable, read_corpus_table
-from juncture.formats.delimited import Row
-from juncture.formats.textfile import excerpt
-from juncture.formats.turns import Turn
+from juncture.textfile import excerpt
+from juncture.transcripts.corpus_table import CorpusTable, read_corpus_table
+from juncture.transcripts.delimited import Row
+from juncture.transcripts.turns import Turn
 
 
 def without_recording(path: Path) -> InputError:

@@ -10,12 +10,11 @@ from juncture.corpus.options import ReadOptions
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.labels import distinct_names, labels_by_speaker, tier_kind
-from juncture.formats.textfile import excerpt
 from juncture.formats.textgrid import Tier
-from juncture.formats.turns import Transcript, Turn
 from juncture.intervals import Interval
-from juncture.phonetics.symbols import WORD_MARK, is_pause
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import PAUSE, WORD_MARK, is_pause
+from juncture.textfile import excerpt
+from juncture.transcripts.turns import Transcript, Turn
 
 # The times in another aligner's tiers only tell roughly where to listen.
 MARGIN_SECONDS = 0.5

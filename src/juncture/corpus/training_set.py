@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from juncture.audio.reading import audio_info, require_sound
 from juncture.corpus.data_dir import is_data_dir, read_data_dir
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.options import ReadOptions
@@ -17,14 +18,12 @@ from juncture.corpus.tiers import MARGIN_SECONDS, chosen_tiers, split_at_long_pa
 from juncture.corpus.transcripts import read_transcript, speaker_channels
 from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError, InputError
-from juncture.formats.audio import audio_info, require_sound
 from juncture.formats.label_lines import Labels, has_times
 from juncture.formats.labels import labels_by_speaker, read_labels, read_tiers, tier_kind
-from juncture.formats.textfile import read_text
 from juncture.intervals import Interval
-from juncture.phonetics.symbols import is_pause
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import PAUSE, is_pause
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
+from juncture.textfile import read_text
 
 _OVERRUN_SECONDS = 0.05
 

@@ -5,21 +5,21 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from juncture.audio.reading import AudioInfo
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.options import Channel, ReadOptions
 from juncture.corpus.recording import Recording
 from juncture.corpus.tiers import from_tiers, none_chosen, phone_turn, word_turn
 from juncture.errors import InputError
-from juncture.formats.audio import AudioInfo
 from juncture.formats.elan import is_elan, read_elan
 from juncture.formats.label_lines import has_times, read_lab, read_phn
 from juncture.formats.labels import distinct_names, read_labels
-from juncture.formats.speaker_labels import with_named_speakers
-from juncture.formats.textfile import MEBIBYTE, excerpt, read_start
 from juncture.formats.textgrid import is_textgrid, read_textgrid
-from juncture.formats.transcript_file import read_turns, transcript_text
-from juncture.formats.turns import NotATranscriptError, Transcript, Turn
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
+from juncture.textfile import MEBIBYTE, excerpt, read_start
+from juncture.transcripts.speaker_labels import with_named_speakers
+from juncture.transcripts.transcript_file import read_turns, transcript_text
+from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
 
 MAX_BYTES = 4 * MEBIBYTE  # of plain text
 

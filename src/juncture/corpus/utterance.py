@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from juncture.arrays import Floats
-from juncture.formats.audio import read_audio
+from juncture.audio.reading import read_audio
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import WORD_MARK
 

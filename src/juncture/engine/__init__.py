@@ -8,6 +8,9 @@ from collections.abc import Sequence
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.confidence.features import ConfidenceFeatures, confidence_features
+from juncture.confidence.troubles import find_troubles
+from juncture.confidence.verdict import judge, with_estimates, with_unspoken
 from juncture.constants import SAMPLE_RATE
 from juncture.engine.elided import with_dropped_phones
 from juncture.engine.given_phones import given_phone_graph, given_words
@@ -20,10 +23,7 @@ from juncture.intervals import Interval, relabelled
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
-from juncture.refine.confidence import judge, with_chances, with_unspoken
 from juncture.refine.correction import apply_correction
-from juncture.refine.evidence import Evidence, gather_evidence
-from juncture.refine.troubles import find_troubles
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
 
 
@@ -60,21 +60,21 @@ def examine(
     words: Sequence[str] = (),
     corrected: bool = True,
     gathers: bool = True,
-) -> tuple[Alignment, Evidence | None]:
+) -> tuple[Alignment, ConfidenceFeatures | None]:
     """The alignment and, if it `gathers`, the evidence on which a boundary network's confidence is calibrated."""
     acoustic = model.acoustic
     graph, warnings = in_model_phones(graph, model)
-    heard = acoustic.listen(features)
-    route, passed_over = close_gaps(find_route(acoustic, graph, heard), graph)
+    emissions = acoustic.emissions(features)
+    route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
-    timed, lengths = time_route(acoustic, route, heard, duration), route.lengths(len(heard))
+    timed, lengths = time_route(acoustic, route, emissions, duration), route.lengths(len(emissions))
 
-    verdict, evidence = judge(acoustic, route.nodes, lengths, heard), None
+    verdict, evidence = judge(acoustic, route.nodes, lengths, emissions), None
     if gathers and isinstance(acoustic, BoundaryNetModel):
-        evidence = gather_evidence(acoustic, heard, route.nodes, lengths, timed, passed_over, len(unspoken))
+        evidence = confidence_features(acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken))
     if evidence and model.confidence:
-        verdict = with_chances(verdict, model.confidence_arrays, evidence)
+        verdict = with_estimates(verdict, model.confidence_arrays, evidence)
     verdict = with_unspoken(verdict, unspoken, is_calibrated=bool(evidence and model.confidence))
 
     timed = [

@@ -11,8 +11,7 @@ from juncture.arrays import Floats
 from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, joined, search_piece
 from juncture.engine.runs import WINDOW_NODES, Anchor, find_runs
 from juncture.models.base import AcousticModel
-from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN
 from juncture.search.decode import NoPathError
 from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
@@ -20,10 +19,10 @@ from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 _UNSPOKEN_FRAMES = 4
 
 
-def find_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
+def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Route:
     """Its nodes tell their parts of `CutGraph(graph)`."""
     text = CutGraph(graph)
-    search = _Search(model, text, heard)
+    search = _Search(model, text, emissions)
     anchors = search.anchors()
     pieces: list[Route] = []
     while len(pieces) < len(anchors) - 1:
@@ -37,24 +36,24 @@ def find_route(model: AcousticModel, graph: PhoneGraph, heard: Floats) -> Route:
                 pieces.pop()
             del anchors[len(pieces) + 1]
     route = joined(pieces)
-    is_short = len(heard) * model.front_end.hop_ms <= 1000 * LONGEST_PIECE_SECONDS
+    is_short = len(emissions) * model.front_end.hop_ms <= 1000 * LONGEST_PIECE_SECONDS
     if is_short and route.passes_over_words() and all(node.word == NO_WORD for node in route.nodes):
         # With nothing to protect, a guess that is flagged is of more use than no times at all.
-        return search_piece(model, text.between(0, text.last_cut), heard, detours=False)
+        return search_piece(model, text.between(0, text.last_cut), emissions, detours=False)
     return route
 
 
 class _Search:
-    def __init__(self, model: AcousticModel, text: CutGraph, heard: Floats) -> None:
-        self._model, self._text, self._heard = model, text, heard
+    def __init__(self, model: AcousticModel, text: CutGraph, emissions: Floats) -> None:
+        self._model, self._text, self._emissions = model, text, emissions
         self._runs: dict[tuple[Anchor, Anchor], Route] = {}
 
     def anchors(self) -> list[Anchor]:
         anchors = [Anchor(0, 0)]
-        for run in find_runs(self._model, self._text, self._heard):
+        for run in find_runs(self._model, self._text, self._emissions):
             anchors += [run.stop] if run.start == anchors[-1] else [run.start, run.stop]
             self._runs[run.start, run.stop] = run.route
-        return [*anchors, Anchor(self._text.last_cut, len(self._heard))]
+        return [*anchors, Anchor(self._text.last_cut, len(self._emissions))]
 
     def piece(self, start: Anchor, stop: Anchor) -> Route:
         if (start, stop) in self._runs:
@@ -73,12 +72,12 @@ class _Search:
             middle = Anchor(start.cut, stop.frame - longest)
             return joined([self.piece(start, middle), self.piece(middle, stop)])
         is_rest = stop.cut == self._text.last_cut and frame_count > 2 * _UNSPOKEN_FRAMES
-        if is_much_text and is_rest and self._model.detour_costs:
+        if is_much_text and is_rest and self._model.skip_costs:
             # The text goes on far past the end of the recording. Searching all of it would take gigabytes.
             middle = Anchor(self._text.cut_after(start.cut, 2 * WINDOW_NODES), stop.frame - _UNSPOKEN_FRAMES)
             if middle.cut < stop.cut:
                 rest = Route([PhoneNode(UNSPOKEN, "", part=stop.cut)], np.array([float(middle.frame)]))
                 return joined([self.piece(start, middle), rest])
-        heard = self._heard[start.frame : stop.frame]
-        route = search_piece(self._model, self._text.between(start.cut, stop.cut), heard)
+        emissions = self._emissions[start.frame : stop.frame]
+        route = search_piece(self._model, self._text.between(start.cut, stop.cut), emissions)
         return Route(route.nodes, route.starts + start.frame)

@@ -11,8 +11,8 @@ from juncture.models.base import AcousticModel, SearchProblem
 from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
-from juncture.search.lenient import SHORT_HOP, with_detours
 from juncture.search.phone_graph import PART, PhoneGraph, PhoneNode
+from juncture.search.skip_arcs import SHORT_HOP, with_skip_arcs
 
 LONGEST_PIECE_SECONDS = 45.0
 _BEAM = 60.0  # on scores at the scale of the posteriors
@@ -31,7 +31,7 @@ class Route:
     def passes_over_words(self) -> bool:
         return any(node.phone == UNSPOKEN for node in self.nodes)
 
-    def takes_detour(self) -> bool:
+    def leaves_transcript(self) -> bool:
         return any(not node.label and node.phone in (UNSPOKEN, ANY_SOUND) for node in self.nodes)
 
 
@@ -46,7 +46,7 @@ def beam(model: AcousticModel) -> float:
 def search_piece(
     model: AcousticModel,
     piece: PhoneGraph,
-    heard: Floats,
+    emissions: Floats,
     ends_anywhere: bool = False,
     detours: bool = True,
     is_rough: bool = False,
@@ -55,20 +55,22 @@ def search_piece(
 
     If it `is_rough`, the first try in a narrow beam is enough.
     """
-    if not (detours and (costs := model.detour_costs)):
-        return _widening(model, model.prepare_route(piece, heard), ends_anywhere)
+    if not (detours and (costs := model.skip_costs)):
+        return _widening(model, model.prepare_route(piece, emissions), ends_anywhere)
     # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach the
     # end of the text can wait in a detour, and lead all the same.
     narrow = _NARROW_SHARE * beam(model)
     with suppress(NoPathError):
-        route, lag = _search(model.prepare_route(with_detours(piece, costs, 1), heard), narrow, ends_anywhere, False)
-        is_safe = lag < narrow / 2 and not (route.takes_detour() if ends_anywhere else route.passes_over_words())
+        route, lag = _search(
+            model.prepare_route(with_skip_arcs(piece, costs, 1), emissions), narrow, ends_anywhere, False
+        )
+        is_safe = lag < narrow / 2 and not (route.leaves_transcript() if ends_anywhere else route.passes_over_words())
         if is_safe or is_rough:
             return route
     # Far more text than time can only be passed over in long hops.
     parts = piece.node_table().rows[:, PART]
-    needed = 0 if ends_anywhere else SHORT_HOP * int(parts[-1] - parts[0]) // max(len(heard), 1)
-    problem = model.prepare_route(with_detours(piece, costs, max(SHORT_HOP, needed)), heard)
+    needed = 0 if ends_anywhere else SHORT_HOP * int(parts[-1] - parts[0]) // max(len(emissions), 1)
+    problem = model.prepare_route(with_skip_arcs(piece, costs, max(SHORT_HOP, needed)), emissions)
     return _widening(model, problem, ends_anywhere)
 
 

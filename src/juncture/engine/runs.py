@@ -15,8 +15,7 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, search_piece
 from juncture.models.base import AcousticModel
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE
 from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneNode, is_gap
 
@@ -39,7 +38,7 @@ _LEAST_EVIDENCE, _CLEAR_EVIDENCE, _CLEAR_FOR_EACH_PHONE = 4.0, 15.0, 0.3
 _CLEAR_SHARE_OF_USUAL, _RECENT_RUNS = 0.6, 6
 _SETTLING_EVIDENCE = 300.0  # after so much in clear runs, a jump is no longer in doubt
 # Words that happen to fit are no reason to pass over others, or over speech.
-_DETOUR_COST, _DETOUR_SECOND_COST = 4.0, 10.0
+_SKIP_COST, _GARBAGE_SECOND_COST = 4.0, 10.0
 _NEAR_PARTS, _JUMP_COST, _JUMPED_PART_COST = 30, 10.0, 0.01
 
 
@@ -67,28 +66,28 @@ class Run:
             run = run.before
 
 
-def find_runs(model: AcousticModel, text: CutGraph, heard: Floats) -> list[Run]:
+def find_runs(model: AcousticModel, text: CutGraph, emissions: Floats) -> list[Run]:
     """In the order of both the text and the audio. A short recording has none."""
-    return _Follower(model, text, heard).runs()
+    return _Follower(model, text, emissions).runs()
 
 
 class _Follower:
-    def __init__(self, model: AcousticModel, text: CutGraph, heard: Floats) -> None:
-        self._model, self._text, self._heard = model, text, heard
+    def __init__(self, model: AcousticModel, text: CutGraph, emissions: Floats) -> None:
+        self._model, self._text, self._emissions = model, text, emissions
         self._rate = 1000 / model.front_end.hop_ms
         self._ranges_tried = 0  # since the text was last followed
 
     def runs(self) -> list[Run]:
         origin = Run(Anchor(0, 0), Anchor(0, 0), Route([], np.zeros(0)), 0.0, 0, True)
         found, latest, leader, frame = [origin], origin, origin, 0
-        while len(self._heard) - frame > round(LONGEST_PIECE_SECONDS * self._rate):
+        while len(self._emissions) - frame > round(LONGEST_PIECE_SECONDS * self._rate):
             known = len(found)
             for run in sorted(self._candidates(latest, frame), key=lambda run: run.start.frame):
                 found.append(_linked(run, found))
             leader = max([leader, *found[known:]], key=lambda run: run.total)
             latest = max((run for run in found[known:] if run.is_clear), key=lambda run: run.evidence, default=leader)
             frame = latest.stop.frame if latest.stop.frame > frame else frame + round(_STEP_SECONDS * self._rate)
-        end = Anchor(self._text.last_cut, len(self._heard))
+        end = Anchor(self._text.last_cut, len(self._emissions))
         return self._without_needless([*list(leader.chain())[::-1], replace(origin, start=end)])[1:-1]
 
     def _candidates(self, latest: Run, frame: int) -> list[Run]:
@@ -135,19 +134,19 @@ class _Follower:
         """The best run, if any, in the window at `frame`. Its text starts at `cut`, or with `jump` anywhere later."""
         if cut == self._text.last_cut:
             return []
-        heard = self._heard[frame : frame + round((_SEEK_SECONDS if jump else _WINDOW_SECONDS) * self._rate)]
+        emissions = self._emissions[frame : frame + round((_SEEK_SECONDS if jump else _WINDOW_SECONDS) * self._rate)]
         graph = self._text.between(cut, self._text.cut_after(cut, WINDOW_NODES), _DISTANCE_COST if jump else None)
-        route = search_piece(self._model, graph, heard, ends_anywhere=True, is_rough=jump)
-        lengths = route.lengths(len(heard))
+        route = search_piece(self._model, graph, emissions, ends_anywhere=True, is_rough=jump)
+        lengths = route.lengths(len(emissions))
         ends = np.cumsum(lengths)
-        by_frame = self._model.frame_fits(heard, [node.phone for node in route.nodes], lengths)
+        by_frame = self._model.frame_fits(emissions, [node.phone for node in route.nodes], lengths)
         fits = np.zeros(len(ends)) if by_frame is None else np.add.reduceat(by_frame, ends - lengths) / lengths
         is_phone = np.array([node.word != NO_WORD and node.phone not in (PAUSE, ANY_SOUND) for node in route.nodes])
         # Silence fits any transcript, so it counts for none.
         is_detour = np.array([node.word == NO_WORD and node.phone != PAUSE for node in route.nodes])
-        speech = np.add.reduceat(self._speech(heard), ends - lengths) if is_detour.any() else 0.0
-        costs = is_detour * (_DETOUR_COST + _DETOUR_SECOND_COST * speech)
-        settled = route.nodes[: np.searchsorted(ends, len(heard) - _UNSETTLED_SECONDS * self._rate, "right") + 1]
+        speech = np.add.reduceat(self._speech(emissions), ends - lengths) if is_detour.any() else 0.0
+        costs = is_detour * (_SKIP_COST + _GARBAGE_SECOND_COST * speech)
+        settled = route.nodes[: np.searchsorted(ends, len(emissions) - _UNSETTLED_SECONDS * self._rate, "right") + 1]
         for level, share in ((_FAIR_FIT, 1.0), (_POOR_FIT, _POOR_SHARE))[: 1 if jump else 2]:
             gains = is_phone * (np.maximum(fits, _WORST_FIT) - level) - costs
             # After a jump, the piece before the run needs a word, to have frames of its own.
@@ -162,12 +161,12 @@ class _Follower:
         return []
 
     def _has_speech(self, frame: int) -> bool:
-        return bool(self._speech(self._heard[frame : frame + round(_SEEK_SECONDS * self._rate)]).sum() > 2)
+        return bool(self._speech(self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]).sum() > 2)
 
-    def _speech(self, heard: Floats) -> Floats:
+    def _speech(self, emissions: Floats) -> Floats:
         """The seconds of it in each frame. A model that cannot tell hears none."""
-        as_pause = self._model.frame_fits(heard, [PAUSE], np.array([len(heard)]))
-        return np.zeros(len(heard)) if as_pause is None else (as_pause < _SPEECH_FIT) / self._rate
+        as_pause = self._model.frame_fits(emissions, [PAUSE], np.array([len(emissions)]))
+        return np.zeros(len(emissions)) if as_pause is None else (as_pause < _SPEECH_FIT) / self._rate
 
 
 def _linked(run: Run, earlier: list[Run]) -> Run:

@@ -20,16 +20,16 @@ _SUSPECT_SECONDS = 0.25  # one that moves this far may have been lost by the bea
 _NEAR_SECONDS = 0.020
 
 
-def time_route(model: AcousticModel, route: Route, heard: Floats, duration: float) -> list[Interval]:
+def time_route(model: AcousticModel, route: Route, emissions: Floats, duration: float) -> list[Interval]:
     """Intervals labelled with the model's phones. A confidence is the chance that the start is within 20 ms."""
     hop = model.front_end.hop_ms / 1000
-    edges = np.concatenate([route.starts, [len(heard)]])
+    edges = np.concatenate([route.starts, [len(emissions)]])
     times, low, high, near = edges.copy(), route.starts.copy(), route.starts.copy(), np.ones(len(route.nodes))
     margin = _MARGIN_SECONDS / hop
     for first, last in _runs((edges * hop).tolist()):
         start = int(max(edges[first], edges[first + 1] - margin))
         stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
-        problem = model.prepare(chain(route.nodes[first : last + 1]), heard[start:stop])
+        problem = model.prepare(chain(route.nodes[first : last + 1]), emissions[start:stop])
         scores = problem.scores * model.posterior_scale
         inner = slice(first + 1, last + 1)
         for beam in (_BEAM, np.inf):

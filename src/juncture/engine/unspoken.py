@@ -8,8 +8,7 @@ import numpy as np
 
 from juncture.engine.route import Route
 from juncture.intervals import LONGEST_SLIVER, Interval
-from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN
 from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode, is_gap
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from juncture.errors import InputError, UsageError
-from juncture.formats.textfile import read_text
+from juncture.textfile import read_text
 
 SYNTHETIC_NOTICE = (
     "SYNTHETIC speech: this shows that the stages run, not how accurate they are. "

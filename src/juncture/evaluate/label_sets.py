@@ -9,10 +9,9 @@ from pathlib import Path, PurePosixPath
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
 from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn
-from juncture.formats.labels import LABEL_SUFFIXES, labels_by_speaker, read_labels
-from juncture.formats.outputs import WORD_SUFFIXES
-from juncture.formats.textfile import read_text, unreadable
+from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels
 from juncture.formats.textgrid import read_textgrid
+from juncture.textfile import read_text, unreadable
 
 _TIMIT_SENTENCE = re.compile(r"(?:.*[/_-])?([fm][a-z]{3}\d)[/_](s[aix]\d+)", re.IGNORECASE)
 

@@ -7,8 +7,8 @@ from juncture.evaluate.agreement import mean_error
 from juncture.evaluate.results import Results, read_results
 from juncture.evaluate.sections import Section, all_sections, caption
 from juncture.evaluate.tables import markdown_table
+from juncture.export.outputs import spreadsheet_text
 from juncture.files import write_text
-from juncture.formats.outputs import spreadsheet_text
 
 # results.csv has fixed columns, so its mark is a file beside it.
 SYNTHETIC_MARK = "results.SYNTHETIC"

@@ -1,1 +1,1 @@
-"""Readers and writers for audio, label and Kaldi files."""
+"""Annotation files (TextGrid, ELAN, HTK, CTM, TIMIT) and, in `kaldi`, Kaldi's files."""

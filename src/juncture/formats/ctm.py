@@ -6,8 +6,8 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
-from juncture.formats.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 from juncture.intervals import Interval
+from juncture.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 
 # A sample at 16 kHz lasts 0.0000625 s, so times in samples survive exactly.
 DECIMALS = 7

@@ -11,10 +11,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from juncture.console import encodable
 from juncture.errors import InputError
-from juncture.formats.textfile import excerpt
 from juncture.formats.textgrid import Tier
 from juncture.formats.xml_file import parse_xml
 from juncture.intervals import Interval
+from juncture.textfile import excerpt
 
 _SAVE_AGAIN = "Open it in ELAN and save it again."
 _EMPTY = (

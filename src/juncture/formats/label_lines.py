@@ -7,9 +7,9 @@ from pathlib import Path, PurePosixPath
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
 from juncture.formats.htk_strings import pattern_path, split_fields
-from juncture.formats.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import is_pause
+from juncture.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 
 HTK_UNITS_PER_SECOND = 10_000_000
 MLF_MARK = "#!MLF!#"

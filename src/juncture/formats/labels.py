@@ -12,11 +12,15 @@ from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
 from juncture.formats.elan import read_elan
 from juncture.formats.label_lines import Labels, read_lab, read_mlf, read_phn
-from juncture.formats.outputs import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES
-from juncture.formats.textfile import excerpt, parse_number, read_bytes, read_text
 from juncture.formats.textgrid import Tier, read_textgrid
 from juncture.formats.xml_file import MAX_XML_BYTES, decode_xml
 from juncture.intervals import Interval
+from juncture.textfile import excerpt, parse_number, read_bytes, read_text
+
+# A CTM or TIMIT file holds one tier, so the words go in a second file.
+WORD_SUFFIXES = {"ctm": ".words.ctm", "phn": ".wrd"}
+COLUMNS = ("label", "start", "end", "confidence", "start_low", "start_high")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
-from juncture.formats.textfile import MEBIBYTE, decode, excerpt, parse_number, read_bytes
 from juncture.intervals import Interval
+from juncture.textfile import MEBIBYTE, decode, excerpt, parse_number, read_bytes
 
 MAX_BYTES = 256 * MEBIBYTE
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from juncture.errors import InputError
-from juncture.formats.textfile import MEBIBYTE, decode
+from juncture.textfile import MEBIBYTE, decode
 
 MAX_XML_BYTES = 32 * MEBIBYTE
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
-from juncture.search.lenient import DetourCosts
 from juncture.search.phone_graph import PhoneGraph
+from juncture.search.skip_arcs import SkipCosts
 from juncture.search.state_graph import StateGraph
 
 
@@ -44,28 +44,28 @@ class AcousticModel(ABC):
         return False
 
     @property
-    def detour_costs(self) -> DetourCosts | None:
+    def skip_costs(self) -> SkipCosts | None:
         """What it costs to leave the transcript. None if the model cannot judge that, and must keep to it."""
         return None
 
-    def frame_fits(self, heard: Floats, phones: list[str], lengths: Ints) -> Floats | None:
+    def frame_fits(self, emissions: Floats, phones: list[str], lengths: Ints) -> Floats | None:
         """How well each frame fits its phone, as a log ratio: near 0 if it does, far below if not.
 
         `phones` take `lengths` frames each. None if the model cannot tell.
         """
         return None
 
-    def listen(self, features: Floats) -> Floats:
+    def emissions(self, features: Floats) -> Floats:
         """The part of scoring that does not depend on the transcript, one row for each frame."""
         return features
 
     @abstractmethod
-    def prepare(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
-        """States and scores for this transcript, from any stretch of the rows that `listen` gave."""
+    def prepare(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
+        """States and scores for this transcript, from any stretch of the rows that `emissions` gave."""
 
-    def prepare_route(self, phones: PhoneGraph, heard: Floats) -> SearchProblem:
+    def prepare_route(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
         """The same, for choosing among the ways through the graph, where rougher times will do."""
-        return self.prepare(phones, heard)
+        return self.prepare(phones, emissions)
 
     @abstractmethod
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:

@@ -1,7 +1,8 @@
 """Labels that are no speech sounds, whatever the phone set."""
 
-from juncture.phonetics.timit import PAUSE
+Phones = tuple[str, ...]
 
+PAUSE = "pau"
 # Between the words of a transcript in phones.
 WORD_MARK = "|"
 # Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.

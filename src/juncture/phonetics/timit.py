@@ -1,6 +1,7 @@
 """The 54 phones of Hosom (2009, section 3.2), in the groups of Yuan et al. (2013, Table 1)."""
 
-PAUSE = "pau"
+from juncture.phonetics.symbols import PAUSE as PAUSE
+
 CLOSURES = ("pcl", "bcl", "tcl", "dcl", "kcl", "gcl")
 VOWELS = tuple("aa ae ah ao aw ax axh axr ay eh er ey ih ix iy ow oy uh uw ux".split())
 GLIDES = ("l", "r", "w", "y", "hh", "hv")

@@ -13,11 +13,11 @@ import yaml
 
 from juncture.errors import InputError, UsageError
 from juncture.features import FrontEnd, make_front_end
-from juncture.formats.textfile import read_text
 from juncture.models.store import MODEL_KINDS
 from juncture.refine.correction import CorrectionSettings
 from juncture.registry import look_up
 from juncture.settings import parse_settings, suggestion
+from juncture.textfile import read_text
 from juncture.training import TRAINERS
 
 DEV, TEST, FUSION = "dev", "test", "fusion"

@@ -13,7 +13,7 @@ from juncture.errors import InputError
 from juncture.intervals import Interval
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model, save_model
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import PAUSE
 from juncture.recipe.config import DEV, Experiment, System
 from juncture.recipe.work_folder import Output, WorkFolder
 from juncture.refine.calibration import fit_calibration

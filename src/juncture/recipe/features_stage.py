@@ -9,8 +9,8 @@ from pathlib import Path
 from juncture.corpus.utterance import Utterance
 from juncture.features import FrontEnd
 from juncture.files import write_text
-from juncture.formats.kaldi_archive import write_archive
-from juncture.formats.kaldi_table import read_table, write_table
+from juncture.formats.kaldi.archive import write_archive
+from juncture.formats.kaldi.table import read_table, write_table
 from juncture.jobs.runner import JobRunner
 from juncture.recipe.config import Experiment
 from juncture.recipe.shards import shards

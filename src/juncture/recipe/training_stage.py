@@ -9,7 +9,7 @@ from typing import Any
 
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
-from juncture.formats.kaldi_archive import ScpReader
+from juncture.formats.kaldi.archive import ScpReader
 from juncture.jobs.options import labelled_progress
 from juncture.jobs.runner import JobRunner
 from juncture.models.store import StoredModel, load_model, save_model

@@ -11,12 +11,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
 
+from juncture.audio.wave_archive import audio_digest
 from juncture.corpus.alignment_folder import ALIGNMENT_FILES
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.files import split_offset
-from juncture.formats.wave_archive import audio_digest
 from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
 from juncture.recipe.config import (
     CORPUS_KINDS,

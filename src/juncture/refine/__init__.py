@@ -1,1 +1,1 @@
-"""What happens to boundaries after the search: correction, fusion, confidence."""
+"""Moving boundaries after the search: correction, fusion, landmarks and voice onsets."""

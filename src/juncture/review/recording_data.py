@@ -13,11 +13,11 @@ import numpy as np
 import soundfile
 
 from juncture.alignment import Alignment
+from juncture.audio.reading import read_audio
 from juncture.console import encodable
 from juncture.constants import SAMPLE_RATE
 from juncture.files import write_text
-from juncture.formats.audio import read_audio
-from juncture.formats.outputs import COLUMNS, named_tiers, rounded_numbers, trouble_records
+from juncture.formats.labels import COLUMNS, named_tiers, rounded_numbers, trouble_records
 from juncture.stamps import digest, read_stamp
 from juncture.stamps import is_current as is_stamp_current
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from juncture.arrays import Floats, Ints
-from juncture.phonetics.symbols import ANY_SOUND, UNSPOKEN, WORD_MARK
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN, WORD_MARK
 
 NO_WORD = -1
 

@@ -63,10 +63,16 @@ class StateGraphBuilder:
         return StateGraph(states[:, 0], states[:, 1], initial, final, source, target, arcs[:, 2], arc_column)
 
 
-def unhurried_graph(
-    sizes: Ints, columns: Ints, haste_cost: float, edges: Floats, edge_columns: Ints, initial: Floats, final: Floats
+def minimum_duration_graph(
+    sizes: Ints,
+    columns: Ints,
+    duration_penalty: float,
+    edges: Floats,
+    edge_columns: Ints,
+    initial: Floats,
+    final: Floats,
 ) -> StateGraph:
-    """States for nodes that pay `haste_cost` for each frame by which they fall short of their `sizes`.
+    """States for nodes that pay `duration_penalty` for each frame by which they fall short of their `sizes`.
 
     A node is a row of that many states, and its first may jump over those between it and the last. `columns` has
     four for each node: for its first state, its middle ones, its last, and for a state that stands alone. `edges`
@@ -86,7 +92,7 @@ def unhurried_graph(
     most = 3 * first[-1] + len(edges)
     arcs, weights = np.empty((3, most), np.int64), np.empty(most)
     count = _lay_out(
-        first, columns, float(haste_cost), edges, edge_columns, initial, final, states, ends, arcs, weights
+        first, columns, float(duration_penalty), edges, edge_columns, initial, final, states, ends, arcs, weights
     )
     if count < 0:
         raise ValueError("an edge names a node that is not there")
@@ -98,7 +104,7 @@ def unhurried_graph(
 def _lay_out(
     first: Ints,
     columns: Ints,
-    haste_cost: float,
+    duration_penalty: float,
     edges: Floats,
     edge_columns: Ints,
     initial: Floats,
@@ -122,7 +128,7 @@ def _lay_out(
             if state > start:
                 count = _add_arc(arcs, weights, count, state - 1, state, 0.0, NO_COLUMN)
             if state > start + 1:
-                count = _add_arc(arcs, weights, count, start, state, haste_cost * (start + 1 - state), NO_COLUMN)
+                count = _add_arc(arcs, weights, count, start, state, duration_penalty * (start + 1 - state), NO_COLUMN)
     for edge in range(len(edges)):
         source, target = int(edges[edge, 0]), int(edges[edge, 1])
         if not (0 <= source < len(columns) and 0 <= target < len(columns)):

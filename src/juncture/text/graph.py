@@ -6,14 +6,13 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
+from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
+from juncture.phonetics.arpabet import base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
+from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
 from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain
-from juncture.text.allophones import WEAK_WORDS, Realisations, realisations
-from juncture.text.arpabet import base
-from juncture.text.cmudict import Phones
 from juncture.text.lexicon import fold
 from juncture.text.words import Word
 

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
-from juncture.formats.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.text.arpabet import to_arpabet
-from juncture.text.cmudict import Phones
+from juncture.phonetics.arpabet import to_arpabet
+from juncture.phonetics.symbols import ANY_SOUND, Phones
+from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
 
 # Ways to say something, each with its probability relative to the likeliest.
 Variants = dict[Phones, float]
@@ -35,8 +34,6 @@ class Lexicon:
     def __init__(self, entries: Mapping[str, Variants] | None = None, english: bool = True) -> None:
         self.english = english
         self.entries = dict(entries or {})
-        # How words have been read with it, by spelling, whether that was a noise, and whether a full stop followed.
-        self.readings: dict[tuple[str, bool, bool], tuple[Variants, bool]] = {}
         self._folded: dict[str, Variants] = {}
         for word, variants in self.entries.items():
             self._folded.setdefault(fold(word), {}).update(variants)

@@ -12,10 +12,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK, parse_time
-from juncture.formats.speaker_labels import find_labels
-from juncture.formats.subtitles import ENTITY
-from juncture.text.lexicon import MARK, Lexicon
+from juncture.text.language import Language
+from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
+from juncture.transcripts.speaker_labels import find_labels
+from juncture.transcripts.subtitles import ENTITY
 
 Span = tuple[int, int]
 
@@ -91,12 +92,12 @@ class Scan:
         return " ".join(self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
 
 
-def scan(text: str, lexicon: Lexicon, markup: bool = True) -> Scan:
+def scan(text: str, language: Language, markup: bool = True) -> Scan:
     """Whatever the user's lexicon spells is left as it is. Without `markup`, all in brackets is a noise."""
     text = _SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
     if not markup:
         return Scan(text, [match.span() for match in _ANY_MARK.finditer(text)])
-    scanner = _Scanner(text, lexicon)
+    scanner = _Scanner(text, language)
     scanner.cover_sure_markup()
     scanner.find_noises()
     scanner.cover_marks_in_words()
@@ -108,11 +109,11 @@ def scan(text: str, lexicon: Lexicon, markup: bool = True) -> Scan:
 
 
 class _Scanner:
-    def __init__(self, text: str, lexicon: Lexicon) -> None:
-        self._characters, self._lexicon, self.result = list(text), lexicon, Scan(text)
+    def __init__(self, text: str, language: Language) -> None:
+        self._characters, self._language, self.result = list(text), language, Scan(text)
         self._is_settled = bytearray(len(text))
-        for chunk in re.finditer(r"\S+", text) if lexicon.entries else ():
-            if not chunk[0].isalnum() and lexicon.look_up(chunk[0]):
+        for chunk in re.finditer(r"\S+", text) if language.lexicon.entries else ():
+            if not chunk[0].isalnum() and language.look_up(chunk[0]):
                 self._settle(chunk.span())
 
     def text(self) -> str:
@@ -152,7 +153,7 @@ class _Scanner:
             elif label.has_colon:
                 self._doubt(Doubt(label.start, label.end, UNLIKELY if are_sure else 0.0, is_note=not are_sure))
         for code in self._matches(_CODES):
-            if not self._lexicon.look_up(code[0]):
+            if not self._language.look_up(code[0]):
                 self._cover(code.span())
         for pause in self._matches(_TIMED_PAUSE):
             self._cover(pause.span(), ",")
@@ -189,8 +190,8 @@ class _Scanner:
             inside = match[0][1:-1].replace(HIDDEN, "").strip()
             touches_letters = (text[match.start() - 1 : match.start()] + text[match.end() : match.end() + 1]).strip()
             # One word that no lexicon has is some corpus's name for a noise: [NS], <SPOKEN_NOISE>.
-            is_name = re.fullmatch(r"[^\W\d][\w-]*", inside) and not is_word(inside, self._lexicon)
-            if self._lexicon.look_up(match[0]) or (is_name and not any(map(str.isalpha, touches_letters))):
+            is_name = re.fullmatch(r"[^\W\d][\w-]*", inside) and not is_word(inside, self._language)
+            if self._language.look_up(match[0]) or (is_name and not any(map(str.isalpha, touches_letters))):
                 found += [match.span()] * self._is_unclaimed(match)
         reached = 0
         for span in sorted(found):
@@ -200,10 +201,10 @@ class _Scanner:
                 reached = span[1]
 
     def _is_unclaimed(self, match: re.Match[str]) -> bool:
-        return self._is_free(match.span()) or bool(self._lexicon.look_up(match[0]))
+        return self._is_free(match.span()) or bool(self._language.look_up(match[0]))
 
     def cover_marks_in_words(self) -> None:
-        for word in without_marks(self.text(), self._lexicon):
+        for word in without_marks(self.text(), self._language):
             if self._is_free(span := (word.start, word.start + len(word.covered))):
                 self._characters[span[0] : span[1]] = word.covered
                 self.result.marked_words.append(span)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from juncture.text import cmudict
-from juncture.text.lexicon import Lexicon, fold
+from juncture.text.language import Language
+from juncture.text.lexicon import fold
 
 # Takes the place of a mark. It has no width, and spellings are compared without it.
 HIDDEN = "\u2060"
@@ -34,25 +34,23 @@ class MarkedWord(NamedTuple):
     shortened: str = ""  # what may have been said instead, such as the word without its letters in round brackets
 
 
-def is_word(spelling: str, lexicon: Lexicon) -> bool:
+def is_word(spelling: str, language: Language) -> bool:
     """Whether a lexicon has it, or each of its parts between hyphens."""
-
-    def is_listed(word: str) -> bool:
-        return bool(lexicon.look_up(word) or (lexicon.english and cmudict.look_up(fold(word))))
-
-    return is_listed(spelling) or all(is_listed(part.removesuffix("'s")) for part in fold(spelling).split("-"))
+    return language.knows(spelling) or all(
+        language.knows(part.removesuffix("'s")) for part in fold(spelling).split("-")
+    )
 
 
-def without_marks(text: str, lexicon: Lexicon) -> Iterator[MarkedWord]:
+def without_marks(text: str, language: Language) -> Iterator[MarkedWord]:
     for match in _WORD.finditer(text):
         has_marks = match["before"] or match["after"] or re.search(_INSIDE, match["body"])
-        if has_marks and len(match[0]) <= _LONGEST and not lexicon.look_up(match[0]):
-            word = _covered(match, lexicon)
+        if has_marks and len(match[0]) <= _LONGEST and not language.look_up(match[0]):
+            word = _covered(match, language)
             if word.covered != match[0]:
                 yield word
     for match in _BROKEN_AT_LINE_END.finditer(text):
         head, hyphen, tail = match.groups()
-        if tail[0].islower() and (is_word(head + tail, lexicon) or not is_word(tail, lexicon)):
+        if tail[0].islower() and (is_word(head + tail, language) or not is_word(tail, language)):
             yield MarkedWord(match.start(), head + HIDDEN * len(hyphen) + tail)
     for match in _LATCH_AT_NUMBER.finditer(text):
         yield MarkedWord(match.start(), match[0].replace("=", " "))
@@ -62,14 +60,14 @@ def _hidden(marks: re.Match[str]) -> str:
     return HIDDEN * len(marks[0])
 
 
-def _covered(match: re.Match[str], lexicon: Lexicon) -> MarkedWord:
+def _covered(match: re.Match[str], language: Language) -> MarkedWord:
     before, body, after = match["before"], match["body"], match["after"]
     # A round bracket at an edge belongs to the word if its partner is inside it.
     if before.endswith("(") and re.match(r"[^(]*\)", body):
         before, body = before[:-1], "(" + body
     if after.startswith(")") and re.search(r"\([^)]*$", body):
         body, after = body + ")", after[1:]
-    inner, shortened = _inner(body, lexicon)
+    inner, shortened = _inner(body, language)
     if _is_a_symbol_to_read(before, body, after):
         return MarkedWord(match.start(), before + inner + after, shortened)
     if before == "&+":  # CHAT's word that was broken off
@@ -97,7 +95,7 @@ def _is_short_word(letters: str) -> bool:
     return letters.lower() in "a i am an as at be by do go he if is it me my no of oh on or so to up us we".split()
 
 
-def _inner(body: str, lexicon: Lexicon) -> tuple[str, str]:
+def _inner(body: str, language: Language) -> tuple[str, str]:
     """The word with the marks inside it covered, and its shortened form if it has one."""
     whole = re.sub(f"{_INSIDE}+", _hidden, body)
     if whole == body:
@@ -106,11 +104,11 @@ def _inner(body: str, lexicon: Lexicon) -> tuple[str, str]:
     parts = [part for part in re.split(f"{_INSIDE}+", body) if part]
     if re.search("[+=]", body) and all(len(part) == 1 for part in parts):
         return body, ""  # a formula
-    if is_word(whole, lexicon):
+    if is_word(whole, language):
         return whole, short
     if short and re.search(r"\(h+\)", body):  # laughter inside a word
         return re.sub(f"{_INSIDE}+", _hidden, re.sub(r"\(h+\)", _hidden, body)), ""
-    if all(is_word(part, lexicon) and (len(part) > 1 or _is_short_word(part)) for part in parts):
+    if all(is_word(part, language) and (len(part) > 1 or _is_short_word(part)) for part in parts):
         # Words that lack a space between them, or the parts of a compound.
         pieces = re.split(f"({_PARTS_WORDS.pattern})", re.sub(r"(?<=\w)\+(?=\w)", "-", body))
         covered = (

@@ -8,24 +8,19 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from juncture.phonetics.symbols import ANY_SOUND
-from juncture.phonetics.timit import PAUSE
-from juncture.text import cmudict, english, numbers
-from juncture.text.cmudict import Phones
-from juncture.text.english import UNPRONOUNCEABLE, Reading
-from juncture.text.lexicon import Lexicon, fold
-from juncture.text.markup import Scan, Span, scan
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE, Phones
+from juncture.text.language import UNPRONOUNCEABLE, Language, Reading
+from juncture.text.lexicon import fold
+from juncture.text.markup import Scan, Span
 from juncture.text.word_marks import HIDDEN
 
 LONGEST_WORD = 200  # characters
 
-_MOST_READINGS = 50_000  # that are remembered
 _NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
 _MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
 _CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
 _SEPARATOR = re.compile(r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』]|(?<!\d)[,:–]|[,:–](?!\d))")
-_MONEY = re.compile(r"[$€£][\d.,]+")
 _BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？]")
 
 
@@ -57,32 +52,21 @@ class _Token(NamedTuple):
     punctuation: str  # that follows it
 
 
-def read_words(text: str, lexicon: Lexicon, markup: bool = True) -> list[Word]:
-    """Every word has at least one phone. Punctuation is dropped, and so is markup unless `markup` is off."""
-    return scanned_words(scan(text, lexicon, markup), lexicon)
-
-
-def scanned_words(scanned: Scan, lexicon: Lexicon, first_group: int = 0) -> list[Word]:
+def scanned_words(scanned: Scan, language: Language, first_group: int = 0) -> list[Word]:
     """Each doubt is a group of optional words, and they are counted from `first_group`."""
-    tokens = list(_tokens(scanned, lexicon))
+    tokens = list(_tokens(scanned, language))
     spellings = [_spelling(scanned, token.span) for token in tokens]
-    readings = lexicon.readings
-    if len(readings) > _MOST_READINGS:
-        readings.clear()
-    words, unit = [], ""
+    readings = []
     for (span, is_noise, punctuation), (spelling, following) in zip(tokens, pairwise([*spellings, ""]), strict=True):
         # "No." is "number" only if the sentence goes on.
         full_stop = punctuation == "." and bool(following) and (fold(spelling) != "no" or following[0].isdigit())
-        key = spelling, is_noise, full_stop
-        variants, guessed = readings.get(key) or readings.setdefault(key, _pronounce(*key, lexicon))
+        variants, guessed = _pronounce(spelling, is_noise, full_stop, language)
         if shortened := scanned.shortened.get(span[0]):
-            short = _pronounce(shortened, False, False, lexicon)
+            short = _pronounce(shortened, False, False, language)
             variants = variants if short == UNPRONOUNCEABLE else {**variants, **short.variants, **variants}
-        if unit:
-            variants, unit = english.join([variants, english.pronounce(unit, lexicon).variants | {(): 0.3}]), ""
-        elif lexicon.english and _MONEY.fullmatch(spelling) and fold(following) in numbers.SCALES:
-            # "$5 million" is said "five million dollars".
-            variants, unit = english.pronounce(spelling[1:], lexicon).variants, spelling[0]
+        readings.append(Reading(variants, guessed))
+    words, readings = [], language.in_context(spellings, readings)
+    for (span, _, punctuation), spelling, (variants, guessed) in zip(tokens, spellings, readings, strict=True):
         ranked = sorted(variants, key=variants.__getitem__, reverse=True)
         chances = tuple([variants[phones] / variants[ranked[0]] for phones in ranked])
         words.append(Word(spelling, tuple(ranked), guessed, chances, bool(_BREAK.search(punctuation)), span))
@@ -113,42 +97,35 @@ def _with_options(words: list[Word], scanned: Scan, first_group: int) -> list[Wo
     return result + words[done:]
 
 
-def _pronounce(spelling: str, is_noise: bool, full_stop: bool, lexicon: Lexicon) -> Reading:
-    if own := lexicon.look_up(spelling):
-        return Reading(own)
+def _pronounce(spelling: str, is_noise: bool, full_stop: bool, language: Language) -> Reading:
+    if not (is_noise or len(spelling) > LONGEST_WORD) or language.look_up(spelling):
+        return language.reading(spelling, full_stop)
     if is_noise:
         return Reading({(PAUSE if fold(spelling).strip("[]<>{}()* ") in _SILENT_MARKS else ANY_SOUND,): 1.0})
-    if len(spelling) > LONGEST_WORD:
-        return UNPRONOUNCEABLE
-    if lexicon.english:
-        return english.pronounce(spelling, lexicon, full_stop)
-    # Compounds and clitics: "vingt-six", "m'appelle".
-    pieces = re.findall(r"[^-']+'?", fold(spelling))
-    parts = [lexicon.look_up(piece) or lexicon.look_up(piece.rstrip("'")) for piece in pieces]
-    return Reading(english.join(parts)) if parts and all(parts) else UNPRONOUNCEABLE
+    return UNPRONOUNCEABLE
 
 
-def _tokens(scanned: Scan, lexicon: Lexicon) -> Iterator[_Token]:
+def _tokens(scanned: Scan, language: Language) -> Iterator[_Token]:
     found: list[tuple[Span, bool]] = []
     reached = 0
     for start, end in scanned.noises:
-        found += [(span, False) for span in _word_spans(scanned.text, reached, start, lexicon)]
+        found += [(span, False) for span in _word_spans(scanned.text, reached, start, language)]
         found.append(((start, reached := end), True))
-    found += [(span, False) for span in _word_spans(scanned.text, reached, len(scanned.text), lexicon)]
+    found += [(span, False) for span in _word_spans(scanned.text, reached, len(scanned.text), language)]
     for (span, is_noise), (following, _) in pairwise([*found, ((len(scanned.text), 0), False)]):
         between = scanned.text[span[1] : following[0]].replace(HIDDEN, "")
         yield _Token(span, is_noise, "".join(between.split())[:8])
 
 
-def _word_spans(text: str, first: int, stop: int, lexicon: Lexicon) -> Iterator[Span]:
+def _word_spans(text: str, first: int, stop: int, language: Language) -> Iterator[Span]:
     for chunk in _CHUNK.finditer(text, first, stop):
-        is_listed = HIDDEN not in chunk[0] and lexicon.look_up(chunk[0]) and any(map(_is_spoken, chunk[0]))
+        is_listed = HIDDEN not in chunk[0] and language.look_up(chunk[0]) and any(map(_is_spoken, chunk[0]))
         if chunk[0].isalnum() or is_listed:
             yield chunk.span()
             continue
         offset = chunk.start()
         for piece in _SEPARATOR.split(chunk[0]):
-            start, end = _word_span(piece, lexicon)
+            start, end = _word_span(piece, language)
             if start < end:
                 yield offset + start, offset + end
             offset += len(piece)
@@ -158,11 +135,9 @@ def _is_spoken(char: str) -> bool:
     return unicodedata.category(char)[0] in "LN"
 
 
-def _word_span(piece: str, lexicon: Lexicon) -> tuple[int, int]:
+def _word_span(piece: str, language: Language) -> tuple[int, int]:
     """Where the word lies between the punctuation at its ends."""
-    inside = [
-        index for index, char in enumerate(piece) if _is_spoken(char) or (lexicon.english and char in english.SYMBOLS)
-    ]
+    inside = [index for index, char in enumerate(piece) if _is_spoken(char) or char in language.symbols]
     if not inside:
         return 0, 0
     start, end = inside[0], inside[-1] + 1
@@ -171,20 +146,9 @@ def _word_span(piece: str, lexicon: Lexicon) -> tuple[int, int]:
     before, word, after = fold(piece[start - 1 : start]), fold(piece[start:end]), fold(piece[end : end + 1])
     if before == after == "'" and word != "n":  # quotation marks
         return start, end
-    if before and lexicon.look_up(before + word):
+    if before and language.look_up(before + word):
         return start - 1, end
-    if after and lexicon.look_up(word + after):
+    if after and language.look_up(word + after):
         return start, end + 1
-    if not lexicon.english or lexicon.look_up(word):
-        return start, end
-    if before == "'":
-        start -= bool(cmudict.look_up("'" + word) or re.fullmatch(r"\d\ds?", word))
-    elif before and before in "-−.#" and word[0].isdigit():
-        start -= 1
-    if after == "'":
-        end += word == "n" or word.endswith("s") or (word.endswith("in") and bool(cmudict.look_up(word + "g")))
-    elif after == "-":
-        end += 1
-    elif after == ".":
-        end += word in english.ABBREVIATIONS or bool(re.fullmatch(r"([a-z]\.)+[a-z]", word))
-    return start, end
+    first, last = (False, False) if language.look_up(word) else language.keeps_marks(before, word, after)
+    return start - first, end + last

@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.augment import Surroundings
+from juncture.confidence.estimator import IN_PLACE_SECONDS, LOST_SECONDS, recording_inputs, run_layers
+from juncture.confidence.features import ConfidenceFeatures
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
-from juncture.degrade import Surroundings
 from juncture.engine import examine
 from juncture.errors import AlignmentError
 from juncture.jobs.runner import with_progress
 from juncture.models.store import StoredModel
-from juncture.refine.chances import IN_PLACE_SECONDS, LOST_SECONDS, recording_inputs, run_layers
-from juncture.refine.evidence import Evidence
 from juncture.text.lexicon import Lexicon
-from juncture.training.boundary_net.mishaps import read_surroundings
+from juncture.training.boundary_net.augmentation import read_surroundings
 from juncture.training.faults import FaultMaker, Sentence, transcribed_sentences
 
 logger = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ _WRONG_TEXT_WEIGHT = 0.2
 class Outcome(NamedTuple):
     """Targets are 0, 1, or NaN where the truth is not known."""
 
-    evidence: Evidence
+    evidence: ConfidenceFeatures
     words: Floats  # for each: whether it is in place, and whether it is lost
     matches: float
 
@@ -60,7 +60,7 @@ def fit_confidence(
     logger.info("calibrating the confidence on %d trials", trials)
     sentences = [sentence for sentence in sentences if sentence.words]
     outcomes = list(run_trials(model, FaultMaker(sentences, surroundings, seed), trials)) if sentences else []
-    return fit_chances(outcomes, model.confidence)
+    return fit_estimator(outcomes, model.confidence)
 
 
 def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Outcome]:
@@ -84,7 +84,7 @@ def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Ou
         yield Outcome(evidence, targets, np.nan if trial.matches is None else float(trial.matches))
 
 
-def fit_chances(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None) -> dict[str, Any] | None:
+def fit_estimator(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None) -> dict[str, Any] | None:
     matches = np.array([outcome.matches for outcome in outcomes])
     if min(np.sum(matches == 0), np.sum(matches == 1)) < _FEWEST_OF_EACH:
         logger.warning("there is too little speech to calibrate the confidence on")

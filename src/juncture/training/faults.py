@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from juncture import degrade
+from juncture import augment
 from juncture.arrays import Floats
+from juncture.augment.hesitations import hesitate
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.engine.given_phones import given_phone_graph
 from juncture.errors import AlignmentError
+from juncture.languages import read_words
 from juncture.models.store import StoredModel
-from juncture.phonetics.symbols import WORD_MARK
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import PAUSE, WORD_MARK
 from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
-from juncture.text.words import Word, read_words
-from juncture.training.boundary_net.hesitations import hesitate
-from juncture.training.boundary_net.mishaps import Mishaps
+from juncture.text.words import Word
+from juncture.training.boundary_net.augmentation import Augmenter
 from juncture.training.boundary_net.presets import REAL_LIFE
 
 _PHONES_IN_A_MADE_UP_WORD = 4
@@ -40,7 +40,7 @@ _FAULTS = {
     "part replaced": 0.04,
     "order changed": 0.03,
 }
-_ISOLATED_SHARE, _MISHAP_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.2, 0.3, 0.18, 0.15
+_ISOLATED_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.2, 0.3, 0.18, 0.15
 
 
 class Said(NamedTuple):
@@ -112,9 +112,9 @@ def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], l
 
 
 class FaultMaker:
-    def __init__(self, sentences: Sequence[Sentence], surroundings: degrade.Surroundings, seed: int) -> None:
+    def __init__(self, sentences: Sequence[Sentence], surroundings: augment.Surroundings, seed: int) -> None:
         self._sentences, self._random = sentences, np.random.default_rng(seed)
-        self._surroundings, self._mishaps = surroundings, Mishaps(surroundings, self._babble)
+        self._surroundings, self._augmenter = surroundings, Augmenter(surroundings, self._babble)
 
     def draw(self) -> Trial:
         random = self._random
@@ -154,8 +154,8 @@ class FaultMaker:
         power = max(float(np.mean(samples**2)), 1e-20)
         if chance < _RUINED_SHARE:
             samples, matches = self._ruined(samples, power), None
-        elif chance < _RUINED_SHARE + _MISHAP_SHARE:
-            samples = self._mishaps.apply(samples, power, np.zeros((0, 2)), REAL_LIFE, random)
+        elif chance < _RUINED_SHARE + _AUGMENTED_SHARE:
+            samples = self._augmenter.apply(samples, power, np.zeros((0, 2)), REAL_LIFE, random)
         return Trial(Sentence(samples, words), matches, fault in ("word replaced", "word added"))
 
     def _pick(self) -> Sentence:
@@ -175,14 +175,14 @@ class FaultMaker:
         random, length = self._random, len(samples)
         kind = random.integers(4)
         if kind == 0:
-            samples = degrade.reverberate(samples, degrade.room_response(random.uniform(1, 3), -15.0, random))
+            samples = augment.reverberate(samples, augment.room_response(random.uniform(1, 3), -15.0, random))
         if kind == 1:
             noise = np.resize(self._pick().samples, length)
         elif kind == 2 and self._surroundings.noises:
             noise = self._surroundings.background(length, random)
         else:
-            noise = degrade.coloured_noise(length, random.uniform(0, 1.5), random)
-        return degrade.add_noise(samples, noise, power, random.uniform(-10, 6) if kind else 20.0)
+            noise = augment.coloured_noise(length, random.uniform(0, 1.5), random)
+        return augment.add_noise(samples, noise, power, random.uniform(-10, 6) if kind else 20.0)
 
     def _babble(self, length: int, random: np.random.Generator) -> Floats:
         voices = (np.resize(np.roll(self._pick().samples, random.integers(SAMPLE_RATE * 3)), length) for _ in range(6))

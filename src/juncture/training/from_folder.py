@@ -14,7 +14,6 @@ from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.files import split_offset
-from juncture.formats.textfile import read_text
 from juncture.locks import locked
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import (
@@ -27,9 +26,10 @@ from juncture.models.store import (
     save_model,
 )
 from juncture.stamps import file_state, make_stamp
+from juncture.textfile import read_text
 from juncture.training.from_marks import Plan, train_from_marks
 from juncture.training.from_transcripts import train_from_transcripts
-from juncture.training.marking import mark_corpus
+from juncture.training.pseudo_labels import mark_corpus
 
 _LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
 

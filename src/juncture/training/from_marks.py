@@ -12,10 +12,10 @@ from juncture.features.local_mel import LocalMel
 from juncture.intervals import Interval
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
-from juncture.phonetics.timit import PAUSE
+from juncture.phonetics.symbols import PAUSE
 from juncture.refine.calibration import fit_calibration
 from juncture.training import TrainingSetup, boundary_net
-from juncture.training.boundary_net.mishaps import read_surroundings
+from juncture.training.boundary_net.augmentation import read_surroundings
 from juncture.training.boundary_net.presets import default_steps, settings_for
 from juncture.training.confidence import fit_confidence
 from juncture.training.faults import Sentence, marked_sentence

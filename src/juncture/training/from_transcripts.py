@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from juncture.corpus.utterance import Utterance
+from juncture.languages import read_words
 from juncture.models.boundary_net import SearchSettings
 from juncture.models.store import StoredModel
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.text.lexicon import Lexicon
-from juncture.text.words import read_words
 from juncture.training.faults import transcribed_sentences
 from juncture.training.from_marks import Plan, calibrated, held_out_ids, train_network
-from juncture.training.marking import (
+from juncture.training.pseudo_labels import (
     mark_by_flat_start,
     mark_with_model,
     reads_lexicon,

@@ -17,7 +17,7 @@ from juncture.features import FrontEnd
 from juncture.features.with_energy import WithEnergy
 from juncture.files import atomic_file
 from juncture.models.hybrid import HybridModel, HybridSearch
-from juncture.models.hybrid_classes import (
+from juncture.models.hybrid.classes import (
     FEATURES,
     NO_BOUNDARY,
     STANDARD,
@@ -29,7 +29,7 @@ from juncture.models.hybrid_classes import (
     tie,
     transition_class,
 )
-from juncture.models.mlp import Mlp
+from juncture.models.hybrid.mlp import Mlp
 from juncture.phonetics.articulation import UNITS_OF, State, every_state, phone_states, state_ends
 from juncture.settings import require_positive
 from juncture.training import TrainingSetup

@@ -12,7 +12,7 @@ import numpy as np
 from juncture.arrays import Floats, Ints
 from juncture.console import TimeLeft
 from juncture.errors import UsageError
-from juncture.models.mlp import Mlp
+from juncture.models.hybrid.mlp import Mlp
 from juncture.settings import require_positive
 from juncture.training.checkpoint import resume, save_checkpoint
 

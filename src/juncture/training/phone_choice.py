@@ -69,7 +69,7 @@ def _respelled(utterance: Utterance, aliases: dict[str, str]) -> Utterance:
 def _in_timit_phones(utterance: Utterance, model: AcousticModel) -> Utterance:
     """ARPAbet marks as TIMIT's phones. The model finds the burst inside each stop; marked times never move."""
     is_split = any(phone.label in timit.CLOSURES for phone in utterance.phones)
-    heard, hop = model.listen(model.front_end.compute(utterance.samples())), model.front_end.hop_ms / 1000
+    emissions, hop = model.emissions(model.front_end.compute(utterance.samples())), model.front_end.hop_ms / 1000
     phones: list[Interval] = []
     for marked in utterance.phones:
         phone = replace(marked, label=timit.as_timit(marked.label) or timit.PAUSE)
@@ -83,7 +83,7 @@ def _in_timit_phones(utterance: Utterance, model: AcousticModel) -> Utterance:
         if phone.label in ("t", "d"):
             exits += graph.add(PhoneNode("dx", ""), START)
         first = round(phone.start / hop)
-        problem = model.prepare(graph.finish(exits), heard[first : round(phone.end / hop)])
+        problem = model.prepare(graph.finish(exits), emissions[first : round(phone.end / hop)])
         try:
             nodes, starts = visited_nodes(problem.states, viterbi(problem.states, problem.scores).states)
         except NoPathError:

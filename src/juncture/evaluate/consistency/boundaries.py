@@ -14,9 +14,9 @@ import numpy as np
 from juncture.arrays import Bools, Floats, Ints
 from juncture.intervals import Interval
 from juncture.phonetics import timit
+from juncture.phonetics.arpabet import VOWELS, base, to_arpabet
 from juncture.phonetics.ipa import nearest_phone
 from juncture.phonetics.symbols import is_pause
-from juncture.text.arpabet import VOWELS, base, to_arpabet
 
 SILENCE, OTHER = "silence", "other"
 _MEMBERS = {

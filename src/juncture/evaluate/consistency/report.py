@@ -24,8 +24,8 @@ from juncture.evaluate.consistency.variances import (
     pairwise_variances,
 )
 from juncture.evaluate.tables import markdown_table
+from juncture.export.outputs import spreadsheet_text
 from juncture.files import write_text
-from juncture.formats.outputs import spreadsheet_text
 
 FEWEST_TO_RANK = 3
 

@@ -10,7 +10,7 @@ from juncture.models.store import StoredModel, find_model, load_model
 from juncture.text.lexicon import Lexicon
 from juncture.training import TrainingSetup
 from juncture.training.boundary_net.settings import Settings
-from juncture.training.marking import mark_with_model
+from juncture.training.pseudo_labels import mark_with_model
 
 __all__ = ["Settings", "train"]
 

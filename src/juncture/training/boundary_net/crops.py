@@ -7,19 +7,19 @@ import numpy as np
 import soxr
 
 from juncture.arrays import Floats, Ints
+from juncture.augment import Surroundings
+from juncture.augment.hesitations import hesitate
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
-from juncture.degrade import Surroundings
 from juncture.features.framing import to_samples
 from juncture.features.local_mel import LocalMel
 from juncture.features.log_mel import LogMel, compress, speech_levels
-from juncture.phonetics.timit import PAUSE
-from juncture.training.boundary_net.hesitations import hesitate
-from juncture.training.boundary_net.mishaps import Mishaps
+from juncture.phonetics.symbols import PAUSE
+from juncture.training.boundary_net.augmentation import Augmenter
 from juncture.training.boundary_net.settings import Augmentation
 
 _TEMPO_FRAMES = 16
-_HASTE = (0.2, 0.55)  # logarithms of how much faster people talk than they read
+_FAST_SPEECH = (0.2, 0.55)  # logarithms of how much faster people talk than they read
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ class CropSource:
         self._recordings = [_load(utterance, index) for utterance in utterances]
         counts = np.array([len(recording.phones) for recording in self._recordings])
         self._cumulative_share = np.cumsum(counts) / counts.sum()
-        self._mishaps = Mishaps(surroundings or Surroundings(), self._babble)
+        self._augmenter = Augmenter(surroundings or Surroundings(), self._babble)
 
     def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
         """The tempo wanders within the crop, so that the network cannot learn a sentence's timing by heart."""
         knots = random.uniform(-changes.tempo, changes.tempo, frame_count // _TEMPO_FRAMES + 1)
         if changes.haste and random.random() < changes.haste:
-            knots += random.uniform(*_HASTE)
+            knots += random.uniform(*_FAST_SPEECH)
         strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
         places = np.cumsum(strides) - strides[0]
         even = self._draw_evenly(int(places[-1]) + 2, changes, random)
@@ -90,7 +90,7 @@ class CropSource:
         edges = (recording.edges * SAMPLE_RATE - start) / speed
         pauses = np.clip(np.column_stack([edges[:-1], edges[1:]])[recording.phones == self._pause], 0, length)
         pauses = pauses[pauses[:, 0] < pauses[:, 1]]
-        samples = self._mishaps.apply(samples[:length], recording.power, pauses, changes, random)
+        samples = self._augmenter.apply(samples[:length], recording.power, pauses, changes, random)
 
         warp = round(float(np.exp(random.uniform(-changes.warp, changes.warp))), 2)
         energies = self._front_end.band_energies(samples, warp)

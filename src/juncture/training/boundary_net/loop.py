@@ -15,9 +15,9 @@ from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
 from juncture.refine.durations import typical_durations
 from juncture.training import TrainingSetup
+from juncture.training.boundary_net.augmentation import read_surroundings
 from juncture.training.boundary_net.crops import Crop, CropSource
 from juncture.training.boundary_net.losses import batch_loss
-from juncture.training.boundary_net.mishaps import read_surroundings
 from juncture.training.boundary_net.muon import Muon
 from juncture.training.boundary_net.network import Network
 from juncture.training.boundary_net.settings import Settings

@@ -9,7 +9,7 @@ from torch.nn import functional
 
 from juncture.arrays import Floats
 from juncture.models.boundary_net import STATES, BoundaryNetModel, Outputs
-from juncture.models.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
+from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.phonetics.ipa import feature_table, nearest_phone
 from juncture.training.boundary_net.settings import Settings
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 from juncture.models.boundary_net import BoundaryNetModel
-from juncture.models.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
+from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.settings import require_positive
 from juncture.stamps import added
 

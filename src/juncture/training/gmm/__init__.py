@@ -17,9 +17,9 @@ from juncture.console import TimeLeft
 from juncture.errors import JunctureError, UsageError
 from juncture.files import atomic_file
 from juncture.models.gmm import GmmModel, GmmSearch, Neighbours
-from juncture.models.mixtures import Mixtures
-from juncture.models.topology import even_transitions, state_counts
-from juncture.models.tying import Trees
+from juncture.models.gmm.mixtures import Mixtures
+from juncture.models.gmm.topology import even_transitions, state_counts
+from juncture.models.gmm.tying import Trees
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi

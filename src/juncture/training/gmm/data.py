@@ -13,7 +13,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.files import atomic_file
 from juncture.models.gmm import GmmModel
-from juncture.models.topology import OUTSIDE, UnitGraph
+from juncture.models.gmm.topology import OUTSIDE, UnitGraph
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.state_graph import BETWEEN_PHONES
 from juncture.training import TrainingSetup

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from juncture.models.topology import ONE_FRAME, Topology, allowed_moves
+from juncture.models.gmm.topology import ONE_FRAME, Topology, allowed_moves
 from juncture.settings import require_positive
 
 

@@ -10,8 +10,8 @@ import scipy.sparse
 
 from juncture.arrays import Floats, Ints
 from juncture.models.gmm import GmmModel
-from juncture.models.mixtures import Mixtures, log_sum
-from juncture.models.topology import OUTSIDE, Expansion, UnitGraph, expand, state_counts
+from juncture.models.gmm.mixtures import Mixtures, log_sum
+from juncture.models.gmm.topology import OUTSIDE, Expansion, UnitGraph, expand, state_counts
 from juncture.search.decode import NoPathError, Posteriors, forward_backward
 from juncture.training.gmm.data import Segments, ShardFeatures
 

@@ -9,8 +9,8 @@ import scipy.cluster.hierarchy
 
 from juncture.arrays import Bools, Floats, Ints
 from juncture.models.gmm import GmmModel
-from juncture.models.mixtures import Mixtures
-from juncture.models.tying import CROSSES_WORDS, LEAF, LEFT, RIGHT, Trees
+from juncture.models.gmm.mixtures import Mixtures
+from juncture.models.gmm.tying import CROSSES_WORDS, LEAF, LEFT, RIGHT, Trees
 from juncture.phonetics import timit
 from juncture.training.gmm.settings import Settings, TreeSettings
 from juncture.training.gmm.statistics import ContextStatistics, sum_by

@@ -11,7 +11,7 @@ import numpy as np
 
 from juncture.arrays import Bools, Floats
 from juncture.models.gmm import GmmModel
-from juncture.models.mixtures import Mixtures
+from juncture.models.gmm.mixtures import Mixtures
 from juncture.training.gmm.statistics import Statistics
 
 FRAMES_FOR_MEAN = 1.0

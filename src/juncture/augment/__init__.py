@@ -1,0 +1,21 @@
+"""Other rooms, noises and channels, made from clean speech: for training, and for measuring what they cost."""
+
+from juncture.augment.channels import CODECS, band_limit, clip, reverberate, room_response, through_codec
+from juncture.augment.noises import add_noise, bang, breath, coloured_noise, hum, rumble
+from juncture.augment.surroundings import Surroundings
+
+__all__ = [
+    "CODECS",
+    "Surroundings",
+    "add_noise",
+    "band_limit",
+    "bang",
+    "breath",
+    "clip",
+    "coloured_noise",
+    "hum",
+    "reverberate",
+    "room_response",
+    "rumble",
+    "through_codec",
+]

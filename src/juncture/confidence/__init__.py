@@ -1,0 +1,1 @@
+"""How sure an alignment is, and where the aligner is lost."""

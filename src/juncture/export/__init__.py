@@ -1,0 +1,1 @@
+"""Writers of alignments: label files, subtitles and tables."""

@@ -1,0 +1,233 @@
+"""Writing alignments in each output format."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from juncture.constants import SAMPLE_RATE
+from juncture.errors import AlignmentError, UsageError
+from juncture.export.aligned import Aligned, with_pauses
+from juncture.export.cues import format_subtitles
+from juncture.files import write_text
+from juncture.formats import htk_strings
+from juncture.formats.ctm import DECIMALS, format_ctm
+from juncture.formats.elan import format_elan
+from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
+from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES
+from juncture.formats.textgrid import Tier, format_textgrid
+from juncture.intervals import Interval, unspoken_words
+from juncture.transcripts.turns import Transcript
+
+SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt".split()}
+FORMATS_WITH_TIERS = ("textgrid", "eaf", "csv", "json")
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What is written besides the words and phones."""
+
+    pause_label: str = ""
+    kept: Transcript | None = None  # whose own tiers stay
+    audio: Path | None = None  # for ELAN to open
+    folder: Path | None = None  # in which the output will lie
+    side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
+
+
+_NO_EXTRAS = Extras()
+
+
+def format_of(path: Path) -> str:
+    if (format := path.suffix.lower().removeprefix(".")) not in SUFFIXES:
+        raise UsageError(f"{path}: the suffix names no format. Use one of {', '.join(SUFFIXES.values())}.")
+    return format
+
+
+def write_alignment(path: Path, alignment: Aligned, format: str = "textgrid") -> None:
+    write_speakers(path, {"": alignment}, format)
+
+
+def write_speakers(path: Path, speakers: Mapping[str, Aligned], format: str, extras: Extras = _NO_EXTRAS) -> None:
+    """Write `path`, and beside it the file of words if the format has one."""
+    for suffix, text in render(speakers, format, path.stem, extras).items():
+        write_text(path if suffix == SUFFIXES[format] else path.with_name(path.stem + suffix), text)
+
+
+def suffixes(format: str) -> list[str]:
+    return [table[format] for table in (SUFFIXES, WORD_SUFFIXES) if format in table]
+
+
+def named_tiers(speakers: Mapping[str, Aligned], pause_label: str = "") -> list[Tier]:
+    """Words and phones for each speaker, named as the Montreal Forced Aligner names them."""
+    return [
+        Tier(
+            f"{speaker} - {kind}" if len(speakers) > 1 else kind,
+            with_pauses(intervals, alignment.troubles, pause_label),
+        )
+        for speaker, alignment in speakers.items()
+        for kind, intervals in (("words", alignment.words), ("phones", alignment.phones))
+    ]
+
+
+def check_speaker_count(count: int, format: str) -> None:
+    if count > 1 and format in ("phn", "lab"):
+        raise AlignmentError(f"it has {count} speakers, and a .{format} file holds one. Choose another --format.")
+
+
+def check_holds_tiers(format: str) -> None:
+    if format not in FORMATS_WITH_TIERS:
+        raise UsageError(
+            f"a .{format} file cannot keep the input's tiers. Choose from {', '.join(FORMATS_WITH_TIERS)}."
+        )
+
+
+def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extras = _NO_EXTRAS) -> dict[str, str]:
+    """The text of each file, by suffix, for the speakers of the recording called `name`."""
+    check_speaker_count(len(speakers), format)
+    duration, tiers = next(iter(speakers.values())).duration, named_tiers(speakers, extras.pause_label)
+    words, phones = tiers[::2], tiers[1::2]
+    kept: list[Tier] = []
+    if extras.kept:
+        check_holds_tiers(format)
+        kept = list(_kept_tiers(extras.kept, [tier.name for tier in tiers], duration))
+    if format == "textgrid":
+        ends = (each.end for tier in kept for each in tier.intervals if each.label)
+        texts = [format_textgrid(tiers + kept, max(duration, *ends, 0.0))]
+    elif format == "eaf":
+        texts = [
+            _elan(
+                [(speaker, tier) for speaker, *own in zip(speakers, words, phones, strict=True) for tier in own],
+                kept,
+                extras,
+            )
+        ]
+    elif format in ("srt", "vtt"):
+        texts = [format_subtitles(speakers, format)]
+    elif format == "csv":
+        texts = [_csv(speakers, tiers + kept)]
+    elif format == "json":
+        texts = [_json(speakers, tiers + kept, duration)]
+    elif format == "ctm" and extras.side:
+        file, channel = extras.side
+        merged = ([each for tier in kind for each in tier.intervals] for kind in (phones, words))
+        texts = [format_ctm({file: sorted(own, key=lambda each: each.start)}, channel) for own in merged]
+    elif format == "ctm":
+        ids = [f"{name}-{speaker}" if len(speakers) > 1 else name for speaker in speakers]
+        texts = [
+            format_ctm({key: tier.intervals for key, tier in zip(ids, kind, strict=True)}) for kind in (phones, words)
+        ]
+    elif format == "phn":
+        texts = [
+            format_label_lines(phones[0].intervals, SAMPLE_RATE, "pau"),
+            format_label_lines(words[0].intervals, SAMPLE_RATE, None),
+        ]
+    else:
+        texts = [format_label_lines(phones[0].intervals, HTK_UNITS_PER_SECOND, "sil", htk_strings.spell)]
+    return dict(zip(suffixes(format), texts, strict=True))
+
+
+def _kept_tiers(transcript: Transcript, taken: Sequence[str], duration: float) -> Iterator[Tier]:
+    """A transcript without tiers has one for each speaker whose turns have times.
+
+    What overlaps goes on a further one.
+    """
+    tiers = transcript.tiers or [
+        Tier(speaker or "transcript", [Interval(turn.text.strip(), turn.start, turn.end or duration) for turn in timed])
+        for speaker, turns in transcript.speakers.items()
+        if (timed := [turn for turn in turns if turn.has_times])
+    ]
+    names = set(taken)
+    for tier in tiers:
+        layers: list[list[Interval]] = [[]]
+        for interval in (each for each in tier.intervals if each.label or tier.has_points):
+            free = next((layer for layer in layers if not layer or layer[-1].end <= interval.start + 1e-6), None)
+            if free is None:
+                layers.append(free := [])
+            free.append(interval)
+        for layer in layers:
+            yield replace(tier, name=_free_name(tier.name, names, "input"), intervals=layer)
+
+
+def _free_name(name: str, taken: set[str], word: str) -> str:
+    """Adds it to `taken`."""
+    choices = (f"{name} ({word}{f' {number}' if number > 1 else ''})" if number else name for number in count())
+    taken.add(free := next(choice for choice in choices if choice not in taken))
+    return free
+
+
+def _elan(tiers: list[tuple[str, Tier]], kept: list[Tier], extras: Extras) -> str:
+    """An ELAN input stays whole, with its hierarchy, and so it is the new tiers that give way on a name."""
+    if not (extras.kept and extras.kept.elan):
+        return format_elan(tiers + [("", tier) for tier in kept], extras.audio, extras.folder)
+    taken = {tier.name for tier in extras.kept.tiers}
+    renamed = [(speaker, replace(tier, name=_free_name(tier.name, taken, "new"))) for speaker, tier in tiers]
+    return format_elan(renamed, extras.audio, extras.folder, extras.kept.elan)
+
+
+def spreadsheet_text(text: str) -> str:
+    """A cell that a spreadsheet shows as text, and does not run as a formula."""
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+
+
+def rounded_numbers(interval: Interval) -> list[float | None]:
+    return [_rounded(getattr(interval, name), 4 if name == "confidence" else DECIMALS) for name in COLUMNS[1:]]
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(float(value), decimals)
+
+
+def _unspoken(speakers: Mapping[str, Aligned]) -> set[Interval]:
+    return {word for each in speakers.values() for word in unspoken_words(each.words, each.troubles)}
+
+
+def _csv(speakers: Mapping[str, Aligned], tiers: Sequence[Tier]) -> str:
+    text, unspoken = io.StringIO(), _unspoken(speakers)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("tier", *COLUMNS, "unspoken"))
+    for tier in tiers:
+        for each in tier.intervals:
+            names = map(spreadsheet_text, (tier.name, each.label))
+            writer.writerow((*names, *rounded_numbers(each), str(each in unspoken).upper()))
+    return text.getvalue()
+
+
+def trouble_records(speakers: Mapping[str, Aligned]) -> list[dict[str, object]]:
+    """In order of time."""
+    troubles = sorted(
+        ((each, name) for name, own in speakers.items() for each in own.troubles), key=lambda pair: pair[0].start
+    )
+    return [
+        {
+            "kind": each.kind,
+            "speaker": name,
+            "start": _rounded(each.start, DECIMALS),
+            "end": _rounded(each.end, DECIMALS),
+            "words": list(each.words),
+        }
+        for each, name in troubles
+    ]
+
+
+def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: float) -> str:
+    confidences, unspoken = (
+        [each.confidence for each in speakers.values() if each.confidence is not None],
+        _unspoken(speakers),
+    )
+    content = {
+        "duration": _rounded(duration, DECIMALS),
+        "confidence": _rounded(min(confidences, default=None), 4),
+        "mismatch": any(each.mismatch for each in speakers.values()),
+        "troubles": trouble_records(speakers),
+        "tiers": {
+            tier.name: [
+                dict(zip(COLUMNS, (each.label, *rounded_numbers(each)), strict=True), unspoken=each in unspoken)
+                for each in tier.intervals
+            ]
+            for tier in tiers
+        },
+    }
+    return json.dumps(content, ensure_ascii=False, indent=1) + "\n"

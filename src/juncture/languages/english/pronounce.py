@@ -1,0 +1,183 @@
+"""How a written English word may be said: from the user's lexicon, from CMUdict, by rule, or else by a guess."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from juncture.languages.english import cmudict, numbers
+from juncture.phonetics.symbols import WORD_MARK, Phones
+from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of, join
+from juncture.text.lexicon import Lexicon, Variants, fold
+
+LONGEST_GUESS = 50  # letters
+
+
+def _table(text: str) -> dict[str, list[str]]:
+    rows = (row.split(":") for row in text.split(", "))
+    return {short: spoken.split("/") for short, spoken in rows}
+
+
+# Their full stop belongs to them. What CMUdict says of the same letters remains as an alternative.
+ABBREVIATIONS = _table(
+    "mr:mister, mrs:missus, ms:ms, dr:doctor/drive, st:saint/street, prof:professor, jr:junior, sr:senior, "
+    "mt:mount, ft:feet/foot/fort, ave:avenue, blvd:boulevard, rd:road, capt:captain, sgt:sergeant, lt:lieutenant, "
+    "gov:governor, dept:department, inc:incorporated, ltd:limited, corp:corporation, vs:versus, etc:et cetera, "
+    "approx:approximately, vol:volume, pp:pages, feb:february, apr:april, aug:august, sept:september, oct:october, "
+    "nov:november, dec:december, e.g:for example, i.e:that is"
+)
+# These are words too, so they are expanded only when they have a full stop.
+_WITH_FULL_STOP = _table(
+    "no:number, gen:general, col:colonel, sen:senator, rep:representative, rev:reverend, co:company, fig:figure, "
+    "jan:january, mar:march, jun:june, jul:july, sep:september"
+)
+_MEASURES = _table(
+    "km:kilometers/kilometer, cm:centimeters/centimeter, kg:kilograms/kilos, mg:milligrams, ml:milliliters, "
+    "lb:pounds/pound, lbs:pounds, oz:ounces/ounce, mph:miles per hour/miles an hour, hz:hertz, hr:hour, hrs:hours"
+)
+SYMBOLS = _table(
+    "&:and, %:percent, +:plus, =:equals, @:at, °:degrees, ×:times/by, ¢:cents, §:section, $:dollars, €:euros, "
+    "£:pounds, ¥:yen, ½:a half/and a half/half, ¼:a quarter/and a quarter, ¾:three quarters/and three quarters"
+)
+# What may be said, or left out, for a mark between the parts of a word.
+_JOINTS = _table(".:dot, /:slash, #:number")
+_ROMAN = dict(zip("ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii".split(), range(2, 19), strict=True))
+_ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
+_CLITICS = {"'ll": ("AH0", "L"), "'d": ("D",), "'ve": ("AH0", "V"), "'re": ("ER0",)}
+_LIGATURES = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i"})
+_LOOK_ALIKES = str.maketrans("аеорсухіјѕАВЕКМНОРСТХІοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ’", "aeopcyxijsABEKMHOPCTXIoABEZHIKMNOPTYX'")
+_PIECE = re.compile(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
+
+
+def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Reading:
+    """`full_stop` says that one follows the word."""
+    if own := lexicon.look_up(spelling):
+        return Reading(own)
+    word = _without_accents(fold(_in_one_script(spelling)))
+    stem = word.removesuffix(".")
+    dotted = re.fullmatch(r"([a-z]\.)+[a-z]", stem)
+    expansions = ABBREVIATIONS.get(stem) or _MEASURES.get(stem) or (full_stop and _WITH_FULL_STOP.get(stem)) or []
+    if spelling.isupper() and stem in _ROMAN:
+        number = numbers.cardinal(_ROMAN[stem])
+        expansions = [number, f"the {numbers.ordinal(number)}"]
+    variants = any_of(_known(stem, lexicon), _spelled(stem) if dotted else {}, _said(expansions, lexicon))
+    reading = Reading(variants) if variants else _by_pieces(stem, lexicon, spelling.isupper())
+    if re.fullmatch("[a-z]{1,8}-", stem) and (sounds := _guess(stem[:-1])):  # a word that was broken off
+        return Reading(any_of({sounds: 1.0}, reading.variants), reading.guessed)
+    if re.fullmatch(r"\+?([0-9]+[-.])*[0-9]{3}[-.][0-9]{4}", stem) and stem.count(".") != 1:  # a telephone number
+        return Reading(any_of(_said(numbers.digit_by_digit(re.sub(r"\D", "", stem)), lexicon), reading.variants))
+    if spelling.isupper() and stem.isascii() and stem.isalpha() and 2 <= len(stem) <= 4 + reading.guessed:
+        letters = _spelled(stem)
+        if reading.guessed and len(stem) <= 3:
+            return Reading(any_of(letters, reading.variants), guessed=True)
+        if reading.guessed or stem in _ALSO_INITIALS:
+            return Reading(any_of(reading.variants, letters), reading.guessed)
+    return reading
+
+
+def _in_one_script(word: str) -> str:
+    """A Cyrillic or Greek letter among Latin ones that looks like one of them was typed for it."""
+    if word.isascii():
+        return word
+    latin = word.translate(_LOOK_ALIKES)
+    return latin if latin.isascii() and re.search("[A-Za-z]", word) else word
+
+
+def _without_accents(word: str) -> str:
+    if word.isascii():
+        return word
+    letters = "".join(char if char in SYMBOLS else unicodedata.normalize("NFKD", char) for char in word)
+    return "".join(char for char in letters.translate(_LIGATURES) if not unicodedata.combining(char))
+
+
+def _known(word: str, lexicon: Lexicon) -> Variants:
+    """From a lexicon, directly or with a regular ending."""
+    if own := lexicon.look_up(word):
+        return own
+    follows_own_entry = word.endswith("'s") and lexicon.look_up(word[:-2])
+    if not follows_own_entry and (found := cmudict.look_up(word)):
+        return dict.fromkeys(found, 1.0)
+    if word.endswith("'s"):
+        return {phones + _plural(phones): chance for phones, chance in _known(word[:-2], lexicon).items()}
+    if word.endswith("in'"):
+        return {(*phones[:-1], "N"): chance for phones, chance in _known(word[:-1] + "g", lexicon).items()}
+    for clitic, phones in _CLITICS.items():
+        if word.endswith(clitic):
+            return join([_known(word.removesuffix(clitic), lexicon), {phones: 1.0}])
+    return {}
+
+
+def _plural(phones: Phones) -> Phones:
+    if phones[-1] in ("S", "Z", "SH", "ZH", "CH", "JH"):
+        return ("IH0", "Z")
+    return ("S",) if phones[-1] in ("P", "T", "K", "F", "TH") else ("Z",)
+
+
+def _spelled(word: str) -> Variants:
+    return {tuple(phone for letter in word if letter.isalpha() for phone in cmudict.look_up(letter + ".")[0]): 1.0}
+
+
+def _said(phrases: Sequence[str], lexicon: Lexicon) -> Variants:
+    """Each phrase in its words' first pronunciations, so that the variants go to real differences in wording."""
+
+    def first(word: str) -> Phones:
+        return (word,) if word == WORD_MARK else next(iter(_word(word, lexicon).variants))
+
+    return any_of(*({sum(map(first, phrase.split()), ()): 1.0} for phrase in phrases))
+
+
+def _word(word: str, lexicon: Lexicon) -> Reading:
+    if known := _known(word, lexicon):
+        return Reading(known)
+    if word.endswith("s") and not word.endswith("ss") and len(word) > 4 and _known(word[:-1], lexicon):
+        return Reading(_known(word[:-1] + "'s", lexicon), guessed=True)
+    if len(word) > LONGEST_GUESS:
+        return UNPRONOUNCEABLE
+    guess = _guess(word)
+    if re.search("[aeiouy]", word) and guess:
+        return Reading({guess: 1.0}, guessed=True)
+    # With no vowel it is initials, or else a noise or a broken-off word such as "pff" or "str-".
+    return Reading(any_of(_spelled(word), {guess: 1.0} if guess else {}), guessed=True)
+
+
+@lru_cache(maxsize=10_000)
+def _guess(word: str) -> Phones:
+    from juncture.languages.english.g2p import bundled
+
+    if re.search("[aeiouy]", word):
+        return bundled().guess(word)
+    return bundled().guess(word + "at")[:-2]  # or the network would name the letters
+
+
+def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:
+    """Numbers, runs of letters and symbols, one after another."""
+    parts, guessed = [], False
+    for piece in _PIECE.finditer(word):
+        text, before, after = piece[0], word[: piece.start()], word[piece.end() :]
+        if piece["letters"]:
+            reading = _word(text, lexicon)
+            expansions = _MEASURES.get(text) or ABBREVIATIONS.get(text) or []
+            guessed |= reading.guessed and not expansions
+            initials = _spelled(text) if capitals and len(text) == 2 else {}  # "AT&T"
+            parts.append(any_of(_said(expansions, lexicon), reading.variants, initials))
+        elif numbers.NUMBER.fullmatch(text):
+            parts.append(_said(numbers.readings(piece), lexicon))
+        elif text in SYMBOLS:
+            parts.append(_said(SYMBOLS[text], lexicon))
+        elif text.isalnum():
+            if "LATIN" in unicodedata.name(text, "") or not re.search("[a-z]{2}", word):
+                return UNPRONOUNCEABLE
+            if parts[-1:] != [UNPRONOUNCEABLE.variants]:  # the part in another script
+                parts.append(UNPRONOUNCEABLE.variants)
+            guessed = True
+        elif text in "-−" and not before and after[:1].isdigit():
+            parts.append(_said(["minus", "negative", ""], lexicon))
+        elif text in "-–" and before[-1:].isdigit() and after[:1].isdigit():
+            parts.append(_said([WORD_MARK, "to"], lexicon))
+        elif text in _JOINTS:
+            parts.append(_said(["", *_JOINTS[text]], lexicon))
+    variants = join(parts)
+    if guessed:  # guesses are listed for the user, and word marks are not phones
+        variants = {tuple(phone for phone in phones if phone != WORD_MARK): p for phones, p in variants.items()}
+    variants.pop((), None)
+    return Reading(variants, guessed) if variants else UNPRONOUNCEABLE

@@ -1,0 +1,82 @@
+"""What the aligner asks of a language: where its words lie in a text, and how each may be said."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from juncture.phonetics.symbols import ANY_SOUND
+from juncture.text.lexicon import Lexicon, Variants, fold
+
+MOST_VARIANTS = 12
+LESS_LIKELY = 0.3  # a second choice of pronunciation, against the first
+_MOST_READINGS = 50_000  # that are remembered
+
+
+class Reading(NamedTuple):
+    """The pronunciations of one word. `guessed` marks a word that is out of vocabulary (OOV)."""
+
+    variants: Variants
+    guessed: bool = False
+
+
+UNPRONOUNCEABLE = Reading({(ANY_SOUND,): 1.0}, guessed=True)
+
+
+def join(parts: Iterable[Variants]) -> Variants:
+    """The likeliest ways to say the parts one after another."""
+    joined: Variants = {(): 1.0}
+    for part in parts:
+        every = [(head + tail, chance * other) for head, chance in joined.items() for tail, other in part.items()]
+        joined = dict(sorted(every, key=lambda item: -item[1])[:MOST_VARIANTS])
+    return joined
+
+
+def any_of(*choices: Variants) -> Variants:
+    """All the choices as one set of variants, in which the first that is not empty is the likeliest."""
+    merged: Variants = {}
+    for variants in choices:
+        scale = LESS_LIKELY if merged else 1.0
+        for phones, chance in variants.items():
+            merged.setdefault(phones, scale * chance)
+    return merged
+
+
+class Language:
+    """A language that is known only by the user's lexicon. Those in `juncture.languages` know more."""
+
+    symbols: Collection[str] = ()  # signs that are read out, such as %
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.lexicon = lexicon
+        self._readings: dict[tuple[str, bool], Reading] = {}
+
+    def look_up(self, spelling: str) -> Variants:
+        """The user's own entry for a word, or nothing."""
+        return self.lexicon.look_up(spelling)
+
+    def knows(self, spelling: str) -> bool:
+        """Whether a dictionary lists the word."""
+        return bool(self.look_up(spelling))
+
+    def reading(self, spelling: str, full_stop: bool = False) -> Reading:
+        """The user's entry, or else what `pronounce` gives. `full_stop` says that one follows the word."""
+        if (found := self._readings.get((spelling, full_stop))) is None:
+            if len(self._readings) > _MOST_READINGS:
+                self._readings.clear()
+            own = self.look_up(spelling)
+            found = self._readings[spelling, full_stop] = Reading(own) if own else self.pronounce(spelling, full_stop)
+        return found
+
+    def pronounce(self, spelling: str, full_stop: bool) -> Reading:
+        """The reading of a word that the lexicon lacks. Here it is built from parts: "vingt-six", "m'appelle"."""
+        pieces = re.findall(r"[^-']+'?", fold(spelling))
+        parts = [self.look_up(piece) or self.look_up(piece.rstrip("'")) for piece in pieces]
+        return Reading(join(parts)) if parts and all(parts) else UNPRONOUNCEABLE
+
+    def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
+        """The readings of a text's words, with what their neighbours change."""
+        return readings
+
+    def keeps_marks(self, before: str, word: str, after: str) -> tuple[bool, bool]:
+        """Whether the punctuation mark before a word, and the one after it, belong to the word."""
+        return False, False

@@ -1,0 +1,84 @@
+"""Reading subtitles: SubRip, WebVTT with its voices, and YouTube's SBV."""
+
+import html
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from juncture.errors import InputError
+from juncture.formats.clock import parse_time
+from juncture.textfile import excerpt
+from juncture.transcripts.turns import Transcript, Turn
+
+_TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
+_SBV_TIME = r"\d:\d\d:\d\d\.\d{3}"
+_TIMING = re.compile(rf"({_TIME})\s*[-–—]{{1,2}}>\s*({_TIME})(?:\s+(.*))?|({_SBV_TIME}),({_SBV_TIME})")
+_LIKE_TIMING = re.compile(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*")
+_SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
+_VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
+_VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>|<rt>[^<>]{0,200}</rt>")
+ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
+_LINES_BEFORE_A_CUE = 6
+
+
+def is_subtitles(text: str) -> bool:
+    lines = [line for line in map(str.strip, text[:4096].split("\n")) if line][:_LINES_BEFORE_A_CUE]
+    return any(line.startswith("WEBVTT") or _TIMING.fullmatch(line) for line in lines)
+
+
+def read_subtitles(text: str, path: Path) -> Transcript:
+    """Styling, such as <i>, stays in the text."""
+    is_vtt = bool(re.search(r"^\s*WEBVTT", text[:200], re.M))
+    # Automatic captions time each word, and show the line before once more as they roll.
+    rolls = is_vtt and bool(re.search(r"<\d[\d:.]{4,15}><c>", text))
+    turns, shown = [], ""
+    for number, (start, end, lines) in enumerate(sorted(_cues(text, path, is_vtt), key=lambda cue: cue[0])):
+        if rolls and lines:
+            lines, shown = lines[lines[0] == shown :], _VTT_TAG.sub("", lines[-1]).strip()
+        pieces = ["", *_VOICE.split("\n".join(lines))]
+        for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
+            if (said := _unescaped(_VTT_TAG.sub("", said))).strip():
+                speaker = _unescaped(voice).strip()
+                turns.append(Turn(said, start, end, timing="rough", speaker=speaker, place=(number, part)))
+    return Transcript.of(path, turns, has_cues=True)
+
+
+def _unescaped(text: str) -> str:
+    return ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
+
+
+def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[float, float, list[str]]]:
+    """A cue runs up to the next one, since files that were edited have too many empty lines or too few."""
+    lines = [line.strip() for line in text.split("\n")]
+    timings = {}
+    for index, line in enumerate(lines):
+        if timing := _TIMING.fullmatch(line):
+            timings[index] = timing
+        elif _LIKE_TIMING.fullmatch(line):
+            remedy = "Write them as in 00:01:02,500 --> 00:01:04,000."
+            raise InputError(path, f"the times in {excerpt(line)} cannot be read", remedy, index + 1)
+    if not timings and not is_vtt:
+        raise InputError(path, "has no subtitles with times", "If it is plain text, give it the suffix .txt.")
+    for index, following in pairwise([*timings, len(lines)]):
+        timing, body = timings[index], lines[index + 1 : following]
+        start, end = (parse_time(timing[group] or timing[group + 3]) or 0.0 for group in (1, 2))
+        if end < start:
+            raise InputError(path, "has a subtitle that ends before it starts", "Correct its times.", index + 1)
+        if following < len(lines) and not timing[4]:
+            body = _without_next_name(body, is_vtt)
+        if timing[3] and not _SETTINGS.fullmatch(timing[3]):
+            body.insert(0, timing[3])
+        if is_vtt:
+            blocks = "\n".join(body).split("\n\n")
+            body = "\n".join([blocks[0], *(b for b in blocks[1:] if not re.match(r"\s*NOTE\b", b))]).split("\n")
+        yield start, end, [line for line in body if line]
+
+
+def _without_next_name(body: list[str], is_vtt: bool) -> list[str]:
+    """The number or name of a cue stands on the line before its times."""
+    last = max((index for index, line in enumerate(body) if line), default=-1)
+    touches_times, stands_apart = last == len(body) - 1, last > 0 and not body[last - 1]
+    if last >= 0 and body[last].isdigit() and (touches_times or (stands_apart and any(body[:last]))):
+        return body[:last]
+    return body[:last] if is_vtt and touches_times and stands_apart else body
