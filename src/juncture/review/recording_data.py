@@ -16,8 +16,9 @@ from juncture.alignment import Alignment
 from juncture.audio.reading import read_audio
 from juncture.console import encodable
 from juncture.constants import SAMPLE_RATE
+from juncture.export.outputs import named_tiers, rounded_numbers, trouble_records
 from juncture.files import write_text
-from juncture.formats.labels import COLUMNS, named_tiers, rounded_numbers, trouble_records
+from juncture.formats.labels import COLUMNS
 from juncture.stamps import digest, read_stamp
 from juncture.stamps import is_current as is_stamp_current
 
