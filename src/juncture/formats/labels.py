@@ -63,7 +63,7 @@ def read_labels(path: Path) -> Labels:
         return _only(read_mlf(path), path, ([], []))
     if suffix not in LABEL_SUFFIXES:
         raise InputError(path, "is not a label file", f"Give one that ends in {', '.join(LABEL_SUFFIXES)}.")
-    tiers = read_tiers(path) if suffix in (".textgrid", ".eaf") else _read_table_tiers(path)
+    tiers = read_tiers(path)
     speakers = labels_by_speaker(tiers)
     if len(speakers) != 1:
         names = excerpt(", ".join(tier.name for tier in tiers))
@@ -73,7 +73,9 @@ def read_labels(path: Path) -> Labels:
 
 
 def read_tiers(path: Path, recording: str = "") -> list[Tier]:
-    """The interval tiers of a TextGrid, or those of an ELAN file on the time axis of the file called `recording`."""
+    """The interval tiers of a TextGrid, CSV, JSON or ELAN file. ELAN's are on the time axis of the file `recording`."""
+    if path.suffix.lower() in (".csv", ".json"):
+        return _read_table_tiers(path)
     if path.suffix.lower() == ".eaf":
         return read_elan(decode_xml(read_bytes(path, MAX_XML_BYTES), path), path, recording).tiers
     return read_textgrid(path).tiers
