@@ -60,6 +60,13 @@ def test_rows_may_have_speakers_times_and_channels(tmp_path):
     assert found == [("Al", 1, 0, 1, "tea"), ("Bo", 2, 1, 2, "no, thanks")]
 
 
+def test_common_voice_gives_each_row_its_speaker_and_language(tmp_path):
+    make(tmp_path, "clips/a.wav")
+    (tmp_path / "test.tsv").write_text("client_id\tpath\tsentence\tup_votes\tlocale\nx7\ta.mp3\tni hao\t2\tzh-CN\n")
+    (turn,) = read_transcript(*find_recordings(tmp_path).recordings, AudioInfo(16000, 1, 48000)).turns
+    assert (turn.speaker, turn.language, turn.text) == ("x7", "zh-CN", "ni hao")
+
+
 def test_recordings_of_one_name_never_get_each_others_text(tmp_path):
     make(tmp_path, "al/1.wav", "bo/1.wav", "bo/2.wav", "al/3.wav", "bo/3.wav")
     (tmp_path / "all.csv").write_text("file,text\nal/1.wav,his\nbo/1.wav,hers\nal/2.wav,his too\n3.wav,whose\n")

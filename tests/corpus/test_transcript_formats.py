@@ -15,7 +15,7 @@ from juncture.corpus.discovery import find_recordings
 from juncture.corpus.options import ReadOptions
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
-from juncture.formats import docx as docx_reader
+from juncture.transcripts import docx as docx_reader
 
 SAVED = [
     ("utf-8", "\n"),

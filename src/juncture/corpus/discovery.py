@@ -16,25 +16,27 @@ from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
 from juncture.textfile import excerpt, unreadable
 from juncture.transcripts.corpus_table import TABLE_SUFFIXES
+from juncture.transcripts.source import NO_OPTIONS, FileOptions
+from juncture.transcripts.transcript_file import DATA_SUFFIXES, TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
 
 __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recordings", "is_one_recording"]
 
-TEXT_SUFFIXES = (".txt", ".lab", ".textgrid", ".phn", ".wrd", ".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx")
 # These hold a transcript or anything else, so one without a recording is not remarked on.
-_DATA_SUFFIXES = (".json", *TABLE_SUFFIXES)
+_DATA_SUFFIXES = (*DATA_SUFFIXES, *TABLE_SUFFIXES)
 _CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
 _SAME_DURATION_SECONDS = 0.2
 
 
-def find_recordings(source: Path, skip: Path | None = None) -> Corpus:
+def find_recordings(source: Path, skip: Path | None = None, options: FileOptions = NO_OPTIONS) -> Corpus:
     """The recordings in `source` in order of name, without hidden files and without the folder `skip`.
 
     `source` may also be one recording, or a table of transcripts for recordings in its own folder or below.
+    `options` say how tables are read.
     """
     if is_one_recording(source):
-        return _one_recording(source)
+        return _one_recording(source, options)
     corpus, tables = Corpus(), []
     root = source if source.is_dir() else source.parent
     if is_data_dir(source):
@@ -42,10 +44,10 @@ def find_recordings(source: Path, skip: Path | None = None) -> Corpus:
     else:
         tables = _walk(root, "", {skip.resolve()} - {root.resolve()} if skip else set(), corpus)
     if source.is_dir():
-        add_tables(corpus, tables)
+        add_tables(corpus, tables, options)
     else:
         corpus = Corpus([Recording(each.name, each.audio) for each in corpus.recordings])
-        add_tables(corpus, [source])
+        add_tables(corpus, [source], options)
         listed = [each for each in corpus.recordings if each.table]
         if not listed and corpus.recordings and corpus.recordings[0].unusable:
             raise corpus.recordings[0].unusable[0]
@@ -61,7 +63,7 @@ def is_one_recording(source: Path) -> bool:
     return not source.is_dir() and source.suffix.lower() not in TABLE_SUFFIXES
 
 
-def _one_recording(source: Path) -> Corpus:
+def _one_recording(source: Path, options: FileOptions) -> Corpus:
     if source.suffix.lower() in (*TEXT_SUFFIXES, ".json"):
         raise InputError(source, "is a transcript", "Name the recording, or the folder that holds both.")
     corpus = Corpus()
@@ -72,14 +74,14 @@ def _one_recording(source: Path) -> Corpus:
             beside += _listing(source.absolute().parent.parent)
         stems = {_stem(path) for path in _listing(source.parent) if path.suffix.lower() in RECORDING_SUFFIXES}
         tables = [path for path in beside if path.suffix.lower() in TABLE_SUFFIXES and _stem(path) not in stems]
-        add_tables(corpus, [path for path in tables if path.is_file()], is_whole=False)
+        add_tables(corpus, [path for path in tables if path.is_file()], options, is_whole=False)
     return Corpus(corpus.recordings, failed=[error for error in corpus.failed if error.path == source])
 
 
-def find_recording(audio: Path, transcript: Path | None = None) -> Recording:
+def find_recording(audio: Path, transcript: Path | None = None, options: FileOptions = NO_OPTIONS) -> Recording:
     """One recording with `transcript`, which may be a table of many, or else with what is found beside it."""
     if transcript is None:
-        corpus = _one_recording(audio)
+        corpus = _one_recording(audio, options)
         if corpus.failed:
             raise corpus.failed[0]
         return corpus.recordings[0]
@@ -90,7 +92,7 @@ def find_recording(audio: Path, transcript: Path | None = None) -> Recording:
     if transcript.name.lower().endswith(_CHAPTER_SUFFIX):
         return replace(corpus.recordings[0], line=read_table(transcript).get(stem, ""), table=transcript)
     if suffix in (".txt", *TABLE_SUFFIXES) and _stem(transcript) != stem:
-        add_tables(corpus, [transcript], is_whole=False)
+        add_tables(corpus, [transcript], options, is_whole=False)
     (recording,) = corpus.recordings
     is_table = recording.table or any(not isinstance(error, NotATranscriptError) for error in recording.unusable)
     return recording if is_table else Recording(stem, audio, {suffix: transcript})

@@ -7,6 +7,7 @@ from numbers import Integral
 from typing import Literal
 
 from juncture.errors import UsageError
+from juncture.transcripts.source import FileOptions
 
 PER_SPEAKER = "per-speaker"
 TIMES = ("marked", "rough")
@@ -17,13 +18,16 @@ Times = Literal["marked", "rough"] | None
 
 
 @dataclass(frozen=True)
-class ReadOptions:
+class ReadOptions(FileOptions):
+    """Which speakers, channels and times of a transcript are used, beside how its file is read."""
+
     channel: Channel = None
     tiers: tuple[str, ...] = ()  # names or patterns; none: the tiers that seem to hold speech
     times: Times = None  # None: as the format suggests
     markup: bool = True
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         numbers = self.channel.values() if isinstance(self.channel, Mapping) else [self.channel]
         if self.channel not in (None, PER_SPEAKER) and not all(isinstance(n, Integral) and n >= 1 for n in numbers):
             raise UsageError(

@@ -10,6 +10,7 @@ from juncture.errors import InputError
 from juncture.textfile import excerpt
 from juncture.transcripts.corpus_table import CorpusTable, read_corpus_table
 from juncture.transcripts.delimited import Row
+from juncture.transcripts.source import FileOptions
 from juncture.transcripts.turns import Turn
 
 
@@ -23,7 +24,7 @@ def lines_without_recording(path: Path, count: int, example: str) -> InputError:
     return InputError(path, cause, "Add them if you need them.")
 
 
-def add_tables(corpus: Corpus, paths: Sequence[Path], is_whole: bool = True) -> None:
+def add_tables(corpus: Corpus, paths: Sequence[Path], options: FileOptions, is_whole: bool = True) -> None:
     """The nearest table that lists a recording has its transcript. A recording in none is told why not.
 
     Without `is_whole`, the corpus is only a part of what the tables are for.
@@ -35,7 +36,7 @@ def add_tables(corpus: Corpus, paths: Sequence[Path], is_whole: bool = True) -> 
     for path in sorted(paths, key=lambda path: -len(path.absolute().parts)):
         reason = InputError(path, "has no row for this recording", "Add one, or give it a transcript of its own.")
         try:
-            if (table := read_corpus_table(path, index.has)) is None:
+            if (table := read_corpus_table(path, index.has, options)) is None:
                 continue
             is_used = _add_table(table, index, corpus)
         except InputError as error:

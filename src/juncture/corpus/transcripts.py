@@ -1,32 +1,23 @@
 """What a recording's transcript says: who speaks, when, on which channel, and which words or phones."""
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from juncture.audio.reading import AudioInfo
-from juncture.constants import SAMPLE_RATE
 from juncture.corpus.options import Channel, ReadOptions
 from juncture.corpus.recording import Recording
 from juncture.corpus.tiers import from_tiers, none_chosen, phone_turn, word_turn
 from juncture.errors import InputError
-from juncture.formats.elan import is_elan, read_elan
-from juncture.formats.label_lines import has_times, read_lab, read_phn
-from juncture.formats.labels import distinct_names, read_labels
-from juncture.formats.textgrid import is_textgrid, read_textgrid
+from juncture.formats.label_lines import read_phn
+from juncture.formats.labels import distinct_names
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
-from juncture.textfile import MEBIBYTE, excerpt, read_start
+from juncture.textfile import excerpt
+from juncture.transcripts.plain_text import MAX_BYTES  # noqa: F401
 from juncture.transcripts.speaker_labels import with_named_speakers
-from juncture.transcripts.transcript_file import read_turns, transcript_text
-from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
+from juncture.transcripts.transcript_file import DATA_SUFFIXES, TEXT_SUFFIXES, is_for_other_use, read_file
+from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript, Turn
 
-MAX_BYTES = 4 * MEBIBYTE  # of plain text
-
-_OTHER_FORMATS = (".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx", ".json", ".tsv", ".csv")
-_ORDER_FOR_WORDS = (".txt", ".lab", ".textgrid", ".wrd", *_OTHER_FORMATS)
-_ORDER_FOR_PHONES = (".txt", ".lab", ".phn", ".textgrid", *_OTHER_FORMATS)
-_SAMPLE_NUMBERS = re.compile(r"\s*(\d{1,12})[ \t]+(\d{1,12})[ \t]+(?=\S)")
 _USUAL = ReadOptions()
 
 
@@ -86,18 +77,12 @@ def speaker_channels(path: Path, names: list[str], channel: Channel, audio: Audi
 def _from_best_source(
     recording: Recording, audio: AudioInfo, phones: bool, outputs: Collection[Path], options: ReadOptions
 ) -> Transcript:
-    def is_for_other_use(path: Path) -> bool:
-        """TIMIT's .txt holds words, and a timed .lab usually holds phones alone."""
-        if path.suffix.lower() == ".lab":
-            return has_times(transcript_text(path)[0])
-        return phones and path.suffix.lower() == ".txt" and bool(_sample_numbers(transcript_text(path)[0], audio))
-
-    order = _ORDER_FOR_PHONES if phones else _ORDER_FOR_WORDS
-    paths = [recording.files[suffix] for suffix in order if suffix in recording.files]
-    paths += [path for suffix, path in recording.files.items() if suffix not in (*_ORDER_FOR_WORDS, ".phn")]
+    order = [*TEXT_SUFFIXES, *DATA_SUFFIXES, *recording.files]
+    suffixes = sorted(recording.files.keys() - {".wrd" if phones else ".phn"}, key=order.index)
+    paths = [recording.files[suffix] for suffix in suffixes]
     own = [path for path in paths if path not in outputs]
-    if own and is_for_other_use(own[0]):
-        own.sort(key=is_for_other_use)
+    if own and is_for_other_use(own[0], audio, phones, options):
+        own.sort(key=lambda path: is_for_other_use(path, audio, phones, options))
     passed_over: list[InputError] = []
     for path in [*own, None, *(path for path in paths if path in outputs)]:
         if path is None:
@@ -119,48 +104,28 @@ def _from_best_source(
     raise InputError(recording.title, "has no transcript", remedy)
 
 
-def _sample_numbers(text: str, audio: AudioInfo) -> str:
-    """TIMIT's "0 46797 " before a sentence. Other numbers were spoken, and stay."""
-    match = _SAMPLE_NUMBERS.match(text)
-    lengths = (audio.frames, audio.duration * SAMPLE_RATE)
-    if not match:
-        return ""
-    first, last = int(match[1]), int(match[2])
-    is_span = any(first < length / 2 < last < 1.1 * length for length in lengths)
-    return match[0] if is_span or (first == 0 and last >= SAMPLE_RATE // 2) else ""
-
-
 def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool, options: ReadOptions) -> Transcript:
-    suffix = path.suffix.lower()
-    if suffix == ".textgrid" or is_textgrid(read_start(path)):
-        return from_tiers(path, read_textgrid(path).all_tiers, audio.duration, phones, options)
-    if suffix == ".wrd":
-        return Transcript.of(path, [word_turn(read_phn(path))])
-    if suffix == ".phn":
-        marked, words = read_labels(path)[0], read_phn(recording.files[".wrd"]) if ".wrd" in recording.files else []
-        labels = {phone.label for phone in marked}
-        marked = reduce_to_54(marked) if "h#" in labels and labels <= TIMIT_LABELS else marked
-        return Transcript.of(path, [phone_turn(marked, words)])
-    text, notes = transcript_text(path)
-    if suffix == ".eaf" or is_elan(text):
-        elan = read_elan(text, path, Path(recording.audio).name)
-        transcript = from_tiers(path, elan.tiers, audio.duration, phones, options, elan.parents)
-        # With an offset, its time is not the recording's, and new tiers cannot simply be added to it.
-        return replace(transcript, notes=(*transcript.notes, *notes), elan="" if elan.origin else text)
-    if suffix == ".lab" and has_times(text):
-        marked, words = read_lab(path)
-        if not phones and not words:
+    contents = read_file(path, audio, Path(recording.audio).name, options)
+    if isinstance(contents, Annotation):
+        transcript = from_tiers(path, contents.tiers, audio.duration, phones, options, contents.parents)
+        return replace(transcript, notes=(*transcript.notes, *contents.notes), elan=contents.elan)
+    if isinstance(contents, TimedLabels):
+        return Transcript.of(path, [_labelled_turn(contents, path, recording, phones)])
+    return contents
+
+
+def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones: bool) -> Turn:
+    marked, words = labels.phones, labels.words
+    if not phones:
+        if marked and not words:
             remedy = "If they are phones, add --phones. If they are words, remove the times."
             raise InputError(path, "holds timed labels, not a plain transcript", remedy)
-        return Transcript.of(path, [phone_turn(marked, words) if phones else word_turn(words)])
-    numbers = _sample_numbers(text, audio)
-    if not numbers and (turns := read_turns(text, path, notes)):
-        return turns
-    if len(text.encode()) > MAX_BYTES:
-        raise InputError(
-            path, f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB", "Check the file, or split it."
-        )
-    return Transcript.of(path, [Turn(text.removeprefix(numbers))], notes=notes)
+        return word_turn(words)
+    if path.suffix.lower() == ".phn":
+        words = read_phn(recording.files[".wrd"]) if ".wrd" in recording.files else []
+        names = {phone.label for phone in marked}
+        marked = reduce_to_54(marked) if "h#" in names and names <= TIMIT_LABELS else marked
+    return phone_turn(marked, words)
 
 
 def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:

@@ -8,8 +8,8 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
-from juncture.formats.clock import format_clock
 from juncture.intervals import Interval, Passage, unspoken_words
+from juncture.transcripts.retiming import SubtitleFile, format_timing
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
 LINE_CHARACTERS = 42
@@ -37,26 +37,24 @@ class _Cue(NamedTuple):
     is_given: bool = False
 
 
-def format_subtitles(speakers: Mapping[str, Aligned], format: str) -> str:
-    """`format` is "srt" or "vtt"."""
+def format_subtitles(speakers: Mapping[str, Aligned], format: str, original: SubtitleFile | None = None) -> str:
+    """The text of an "srt" or a "vtt" file. If the `original` is in that format, only its times change."""
     passages = {name: each.passages or [_as_passage(each)] for name, each in speakers.items()}
     given = sorted(
         ((each, name) for name, own in passages.items() for each in own if each.cue and each.pieces),
         key=lambda pair: pair[0].cue,
     )
-    cues = [_given_cue(list(parts)) for _, parts in groupby(given, key=lambda pair: pair[0].cue[0])]
+    numbered = {number: _given_cue(list(parts)) for number, parts in groupby(given, key=lambda pair: pair[0].cue[0])}
+    if original and original.format == format:
+        return original.retimed({number: (cue.start, cue.end) for number, cue in numbered.items()})
+    cues = list(numbered.values())
     for name, own in passages.items():
         cues += _new_cues([each for each in own if not each.cue], name if len(speakers) > 1 else "")
     blocks = ["WEBVTT\n"] if format == "vtt" else []
     for number, cue in enumerate(sorted(cues, key=lambda cue: cue.start), 1):
-        start = round(1000 * cue.start)
-        clocks = [
-            format_clock(time, "." if format == "vtt" else ",")
-            for time in (start, max(start + 1, round(1000 * cue.end)))
-        ]
         texts = [(_vtt_text if format == "vtt" else _srt_text)(part, cue.is_given) for part in cue.parts]
         lines = [line.strip() for text in texts for line in text.splitlines() if line.strip()]
-        blocks.append("\n".join([str(number), " --> ".join(clocks), *lines, ""]))
+        blocks.append("\n".join([str(number), format_timing(cue.start, cue.end, format), *lines, ""]))
     return "\n".join(blocks)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from juncture.errors import InputError
 from juncture.files import write_text
 from juncture.intervals import Interval
-from juncture.textfile import MEBIBYTE, decode, excerpt, parse_number, read_bytes
+from juncture.textfile import GUESS, MEBIBYTE, Decoding, decode, excerpt, parse_number, read_bytes
 
 MAX_BYTES = 256 * MEBIBYTE
 
@@ -135,13 +135,13 @@ def is_textgrid(content: bytes) -> bool:
     return head.startswith(_BINARY_MARK) or b'"ooTextFile' in head or _CHRONOLOGICAL.encode() in head
 
 
-def read_textgrid(path: Path) -> TextGrid:
+def read_textgrid(path: Path, how: Decoding = GUESS) -> TextGrid:
     content = read_bytes(path, MAX_BYTES)
     values: _Values
     if content.startswith(_BINARY_MARK):
         values, form = _BinaryValues(content, path), "binary"
     else:
-        text = decode(content, path)[0]
+        text = decode(content, path, how)[0]
         if "ooTextFile" not in text[:200] and _CHRONOLOGICAL not in text[:200]:
             raise InputError(path, "is not a TextGrid", _SAVE_AGAIN)
         values = _TextValues(text, path)

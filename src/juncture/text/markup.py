@@ -4,6 +4,7 @@ Markup is covered over and never cut out, so that every word keeps its place in 
 """
 
 import html
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from juncture.formats.clock import CLOCK, parse_time
 from juncture.text.language import Language
 from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
+from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.speaker_labels import find_labels
 from juncture.transcripts.subtitles import ENTITY
 
@@ -22,6 +24,7 @@ Span = tuple[int, int]
 
 # Log odds that text which could be either was spoken, before the sound is heard.
 LIKELY, UNLIKELY = 4.0, -10.0
+_MOST_OPTIONAL_PARTS = 8  # of one text, since the graph grows with the square of the options in a row
 
 _NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
 # The marks that are noises whatever else is markup.
@@ -92,8 +95,11 @@ class Scan:
         return " ".join(self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
 
 
-def scan(text: str, language: Language, markup: bool = True) -> Scan:
-    """Whatever the user's lexicon spells is left as it is. Without `markup`, all in brackets is a noise."""
+def scan(text: str, language: Language, markup: bool = True, optional: bool = False) -> Scan:
+    """The markup in a text. Whatever the user's lexicon spells is left as it is.
+
+    Without `markup`, all in brackets is a noise. With `optional`, each line may be a title that was not spoken.
+    """
     text = _SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
     if not markup:
         return Scan(text, [match.span() for match in _ANY_MARK.finditer(text)])
@@ -101,7 +107,10 @@ def scan(text: str, language: Language, markup: bool = True) -> Scan:
     scanner.cover_sure_markup()
     scanner.find_noises()
     scanner.cover_marks_in_words()
-    scanner.find_doubts()
+    if optional:
+        scanner.doubt_lines()
+    else:
+        scanner.find_doubts()
     for spans in (scanner.result.noises, scanner.result.doubts, scanner.result.unspoken):
         spans.sort()
     scanner.result.text = scanner.text()
@@ -212,6 +221,14 @@ class _Scanner:
                     self.result.shortened[word.start + len(word.covered) - len(word.covered.lstrip(HIDDEN))] = (
                         word.shortened
                     )
+
+    def doubt_lines(self) -> None:
+        """Makes a doubt of each line, or of each few lines if there are many."""
+        lines = list(re.finditer(r"\S[^\n]*", self.result.text))
+        size = max(1, math.ceil(len(lines) / _MOST_OPTIONAL_PARTS))
+        for part in (lines[first : first + size] for first in range(0, len(lines), size)):
+            odds = LIKELY if all(is_sentence(line[0]) for line in part) else UNLIKELY
+            self.result.doubts.append(Doubt(part[0].start(), part[-1].end(), odds))
 
     def find_doubts(self) -> None:
         code_starts = [start for start, _ in sorted(self.result.unspoken) if self.result.text[start] == "["]

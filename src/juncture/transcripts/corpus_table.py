@@ -7,6 +7,7 @@ from pathlib import Path
 
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.delimited import DELIMITERS, ROWS_ABOVE_A_HEADER, Row, named_columns, plain_name, read_rows
+from juncture.transcripts.source import FileOptions
 from juncture.transcripts.timed_table import Layout
 from juncture.transcripts.turns import NotATranscriptError
 
@@ -32,7 +33,7 @@ class CorpusTable:
                 yield name, row
 
 
-def read_corpus_table(path: Path, is_recording: Callable[[str], bool]) -> CorpusTable | None:
+def read_corpus_table(path: Path, is_recording: Callable[[str], bool], options: FileOptions) -> CorpusTable | None:
     """None if the file is a table that Juncture wrote. `is_recording` tells whether a cell names one."""
     # Large tables of measurements often lie beside recordings, so the start is looked at first.
     start = read_start(path, _SAMPLE_CHARACTERS).replace(b"\0", b"").decode(errors="replace").replace("\r", "\n")
@@ -41,7 +42,7 @@ def read_corpus_table(path: Path, is_recording: Callable[[str], bool]) -> Corpus
     if any(names <= header for header in headers for names in _OWN_TABLES):
         return None
     if any(_headers(rows, each) or _by_position(rows, each) for each, rows in samples.items()):
-        text, code_page = decode(read_bytes(path), path)
+        text, code_page = decode(read_bytes(path), path, options)
         samples, notes = _samples(text), code_page_notes(path, code_page)
         for delimiter, rows in samples.items():
             for index, layout in _headers(rows, delimiter):

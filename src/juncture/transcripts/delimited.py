@@ -19,6 +19,7 @@ _COLUMN_NAMES = {
     "start": "(?:start|begin|beg|onset|from|tmin|xmin)(?:_?time)?(?:_\\w+)?",
     "end": "(?:end|stop|offset|to|tmax|xmax)(?:_?time)?(?:_\\w+)?",
     "channel": "channel",
+    "language": "locale|language|lang",
 }
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 

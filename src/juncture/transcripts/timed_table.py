@@ -50,6 +50,7 @@ class Layout:
         if channel and not re.fullmatch("[1-9][0-9]?", channel):
             raise InputError(path, f"has the channel {excerpt(channel)}", "Count channels from 1.", row.line)
         turn = Turn(text, channel=int(channel) if channel else None, speaker=speaker)
+        turn = replace(turn, language=row.cell(self.columns.get("language")))
         written = [row.cell(self.columns.get(role)) for role in ("start", "end")]
         if not any(written) and ("file" in self.columns or "start" not in self.columns):
             return replace(turn, timing="rough")
@@ -85,7 +86,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 def _named(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout, int] | None:
     for index, row in enumerate(rows[:ROWS_ABOVE_A_HEADER]):
         layout, names = Layout.of_header(row.cells, delimiter), [plain_name(cell) for cell in row.cells if cell]
-        if is_table and layout.columns.keys() == {"speaker", "text"}:
+        if is_table and layout.columns.keys() - {"language"} == {"speaker", "text"}:
             return layout, index + 1
         if not {"start", "end", "text"} <= layout.columns.keys() or {"tier", "label"} <= set(names):
             continue  # the second is an alignment, as Juncture writes it

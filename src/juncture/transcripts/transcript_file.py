@@ -1,20 +1,36 @@
-"""Telling the format of a transcript from its contents."""
+"""Choosing the reader of a transcript file. Its contents decide, and its suffix is the last resort."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+from juncture.audio.reading import AudioInfo
 from juncture.errors import InputError
+from juncture.formats.elan import is_elan, read_elan
+from juncture.formats.label_lines import has_times, read_lab, read_phn
+from juncture.formats.labels import read_labels
+from juncture.formats.textgrid import is_textgrid, read_textgrid
 from juncture.formats.xml_file import decode_xml
-from juncture.textfile import MEBIBYTE, code_page_notes, decode, read_bytes
+from juncture.textfile import MEBIBYTE, code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.chat import is_chat, read_chat
 from juncture.transcripts.docx import ZIP_MARK, docx_text
+from juncture.transcripts.plain_text import read_plain_text, sample_numbers
+from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
 from juncture.transcripts.subtitles import is_subtitles, read_subtitles
 from juncture.transcripts.timed_table import read_timed_table
-from juncture.transcripts.turns import NotATranscriptError, Transcript
+from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
 from juncture.transcripts.whisper import is_json, read_whisper
 
 MAX_BYTES = 32 * MEBIBYTE
+
+# Of several files beside a recording, the first in this order is used.
+TEXT_SUFFIXES = (".txt", ".lab", ".phn", ".textgrid", ".wrd", ".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx")
+# These come last, because they may hold a transcript or anything else.
+DATA_SUFFIXES = (".json", ".tsv", ".csv")
+
+Contents = Transcript | Annotation | TimedLabels
 
 _CONVERT = "Save it as plain text, as a Word document (.docx), or in another format that Juncture reads."
 _NOT_READ = {
@@ -22,47 +38,80 @@ _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or a password-protected Office file",
     b"{\\rtf": "an RTF file",
 }
-_READERS = {
-    ".srt": read_subtitles,
-    ".vtt": read_subtitles,
-    ".sbv": read_subtitles,
-    ".cha": read_chat,
-    ".json": read_whisper,
-}
 
 
-def transcript_text(path: Path) -> tuple[str, tuple[str, ...]]:
+class _Format(NamedTuple):
+    recognises: Callable[[str], bool]
+    read: Callable[[Source], Transcript | Annotation]
+    suffixes: tuple[str, ...]
+
+
+def _read_elan(source: Source) -> Annotation:
+    elan = read_elan(source.text, source.path, source.recording)
+    # With an offset, its time is not the recording's, and new tiers cannot simply be added to it.
+    return Annotation(elan.tiers, elan.parents, "" if elan.origin else source.text)
+
+
+_FORMATS = (
+    _Format(is_elan, _read_elan, (".eaf",)),
+    _Format(is_json, lambda source: read_whisper(source.text, source.path), (".json",)),
+    _Format(is_subtitles, lambda source: read_subtitles(source.text, source.path), (".srt", ".vtt", ".sbv")),
+    _Format(is_chat, lambda source: read_chat(source.text, source.path), (".cha",)),
+)
+
+
+def read_file(path: Path, audio: AudioInfo, recording: str = "", options: FileOptions = NO_OPTIONS) -> Contents:
+    """The turns, the tiers or the timed labels in a file. `recording` is the name of its audio file."""
+    suffix = path.suffix.lower()
+    if suffix == ".textgrid" or is_textgrid(read_start(path)):
+        return Annotation(read_textgrid(path, options).all_tiers)
+    if suffix == ".wrd":
+        return TimedLabels([], read_phn(path))
+    if suffix == ".phn":
+        return TimedLabels(read_labels(path)[0], [])
+    source, notes = _decoded(path, audio, recording, options)
+    if suffix == ".lab" and has_times(source.text):
+        return TimedLabels(*read_lab(path))
+    contents = _read_text(source)
+    return replace(contents, notes=(*contents.notes, *notes))
+
+
+def is_for_other_use(path: Path, audio: AudioInfo, phones: bool, options: FileOptions = NO_OPTIONS) -> bool:
+    """Whether other files should be tried first: TIMIT's .txt holds words, and a timed .lab usually phones alone."""
+    if path.suffix.lower() == ".lab":
+        return has_times(_decoded(path, audio, "", options)[0].text)
+    return phones and path.suffix.lower() == ".txt" and bool(sample_numbers(_decoded(path, audio, "", options)[0]))
+
+
+def _decoded(path: Path, audio: AudioInfo, recording: str, options: FileOptions) -> tuple[Source, tuple[str, ...]]:
     """The text of a file or of a Word document, and a note if its code page had to be guessed."""
-    content = read_bytes(path, MAX_BYTES)
+    content, code_page = read_bytes(path, MAX_BYTES), None
     for mark, name in _NOT_READ.items():
         if content.startswith(mark):
             raise InputError(path, f"is {name}, which cannot be read", _CONVERT)
     if content.startswith(ZIP_MARK):
-        return docx_text(content, path), ()
-    if content.lstrip().startswith(b"<?xml"):
-        return decode_xml(content, path), ()
-    text, code_page = decode(content, path)
-    return text, code_page_notes(path, code_page)
+        text = docx_text(content, path)
+    elif content.lstrip().startswith(b"<?xml") and not options.encoding:
+        text = decode_xml(content, path)
+    else:
+        text, code_page = decode(content, path, options)
+    return Source(path, text, options, recording, audio.duration, audio.sample_rate), code_page_notes(path, code_page)
 
 
-def read_turns(text: str, path: Path, notes: tuple[str, ...] = ()) -> Transcript | None:
-    """For the formats that have turns and no tiers. None for plain text. The suffix is the last resort."""
-    suffix = path.suffix.lower()
-    is_table = suffix in (".csv", ".tsv")
-    if re.match(r"\s*(?:<\?xml|<!doctype|<html|<tt\b|\[Script Info\])", text, re.I):
+def _read_text(source: Source) -> Transcript | Annotation:
+    text, path, suffix = source.text, source.path, source.path.suffix.lower()
+    if sample_numbers(source):
+        return read_plain_text(source)
+    if known := next((each for each in _FORMATS if each.recognises(text)), None):
+        return known.read(source)
+    if suffix != ".eaf" and re.match(r"\s*(?:<\?xml|<!doctype|<html|<tt\b|\[Script Info\])", text, re.I):
         kind = "a SubStation Alpha file" if text.lstrip().startswith("[") else "XML or HTML, but not ELAN's"
         raise InputError(path, f"is {kind}, so it cannot be read", _CONVERT)
-    if is_json(text):
-        transcript: Transcript | None = read_whisper(text, path)
-    elif is_subtitles(text):
-        transcript = read_subtitles(text, path)
-    elif is_chat(text):
-        transcript = read_chat(text, path)
-    else:
-        transcript = read_timed_table(text, path, is_table)
-    if transcript is None and is_table:
+    is_table = suffix in (".csv", ".tsv")
+    if table := read_timed_table(text, path, is_table):
+        return table
+    if is_table:
         remedy = "If it is a transcript, call its columns 'start', 'end' and 'text'."
         raise NotATranscriptError(path, "is not a table of turns with their times", remedy)
-    if transcript is None and suffix in _READERS and text.strip():
-        transcript = _READERS[suffix](text, path)
-    return transcript and replace(transcript, notes=(*transcript.notes, *notes))
+    named = next((each for each in _FORMATS if suffix in each.suffixes), None)
+    return named.read(source) if named and text.strip() else read_plain_text(source)

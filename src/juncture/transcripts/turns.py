@@ -1,12 +1,15 @@
 """The one model of a transcript, which the reader of every format gives."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier
+from juncture.intervals import Interval
+from juncture.transcripts.notices import is_sentence
+from juncture.transcripts.retiming import SubtitleFile
 
 # The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
 # tell where to listen.
@@ -29,10 +32,18 @@ class Turn:
     label: str = field(default="", compare=False)  # how the text itself named the speaker, as in "ANN: "
     # The number of its line, cue or interval, and its own number among the turns that share that one's times.
     place: tuple[int, ...] = field(default=(), compare=False)
+    language: str = field(default="", compare=False)  # as a table gives it, such as "zh-CN"
+    # It may be a title or a notice. The sound decides for each of its lines whether it was spoken.
+    optional: bool = field(default=False, compare=False)
 
     @property
     def has_times(self) -> bool:
         return self.start > 0 or self.end is not None
+
+    @property
+    def likely_text(self) -> str:
+        """The text for a use in which the sound cannot decide: of an optional turn, only the sentences."""
+        return "\n".join(filter(is_sentence, self.text.split("\n"))) if self.optional else self.text
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,7 @@ class Transcript:
     tiers: tuple[Tier, ...] = ()  # all of the file's own, whether they are aligned or not
     unwanted: tuple[str, ...] = ()  # speakers who are left out of the result
     elan: str = ""  # the document, if it is ELAN's
+    subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
 
     @classmethod
     def of(cls, path: Path, turns: Iterable[Turn], names: Sequence[str] = (), **fields: Any) -> "Transcript":
@@ -57,10 +69,35 @@ class Transcript:
         return cls(path, speakers, **fields)
 
     @property
+    def sure_speakers(self) -> list[str]:
+        """The wanted speakers, without any who has only turns that may be titles."""
+        wanted = [name for name in self.speakers if name not in self.unwanted]
+        doubtful = {name for name, own in self.speakers.items() if own and all(turn.optional for turn in own)}
+        return [name for name in wanted if name not in doubtful] or wanted
+
+    @property
     def turns(self) -> list[Turn]:
         """In the order of the file."""
         named = (replace(turn, speaker=name) for name, own in self.speakers.items() for turn in own)
         return sorted(named, key=lambda turn: turn.place)
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """The tiers of an annotation tool's file, before those that hold speech are chosen."""
+
+    tiers: Sequence[Tier]
+    parents: Mapping[str, str] | None = None  # of the tiers that depend on another, in a format that has such
+    elan: str = ""  # the document, if it is ELAN's and new tiers can be added to it
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class TimedLabels:
+    """The phones and words of a TIMIT or HTK label file."""
+
+    phones: list[Interval]
+    words: list[Interval]
 
 
 class NotATranscriptError(InputError):
