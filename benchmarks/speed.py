@@ -49,11 +49,11 @@ PARTS: dict[str, list[tuple[object, str]]] = {
     "reading audio": [(turns, "read_audio")],
     "words to a graph": [(texts.TextAligner, "_read")],
     "features": [(LocalMel, "compute")],
-    "network": [(BoundaryNetModel, "listen")],
+    "network": [(BoundaryNetModel, "emissions")],
     "choosing the route": [(engine, "find_route")],
     "timing its boundaries": [(engine, "time_route")],
     "confidence and correction": [
-        (engine, name) for name in ("judge", "confidence_features", "with_estimates", "refine_phones")
+        (engine, name) for name in ("judge", "confidence_features", "estimate", "estimated_verdict", "refine_phones")
     ],
     "writing files": [(AlignAction, "_write")],
 }

@@ -38,7 +38,7 @@ TRIALS = 3000
 
 
 def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) -> StoredModel:
-    """Its correction and intervals are fitted on what the networks of `folds` got wrong in their test speakers."""
+    """The model with its correction and intervals fitted on the errors of `folds` in their test speakers."""
     pairs = []
     for fold in folds:
         output = fold.alignments(system, "test")
@@ -62,7 +62,7 @@ def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) ->
 
 
 def finish_fold(task: tuple[Path, Path, list[Path]]) -> None:
-    """Only the other folds are fitted on, and their test speakers are this one's training speakers."""
+    """Finish one fold's model. It is fitted on the other folds, whose test speakers are its training speakers."""
     config, own, others = task
     fold = WorkFolder(own)
     system, *_ = fold.experiment(config).systems

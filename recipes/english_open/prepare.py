@@ -39,7 +39,7 @@ def speech(folder: Path, corpus: str) -> list[Utterance]:
 
 
 def sounds(root: Path, folders: Iterable[str]) -> Iterator[tuple[str, Utterance]]:
-    """Each with its path below `root`. Its kind, a class of events or one long recording, stands as its speaker."""
+    """The noises, each with its path below `root`. Its kind (a class of events, or a recording) is its speaker."""
     for path in sorted(path for folder in folders for path in (root / folder).rglob("*")):
         if path.suffix in AUDIO_SUFFIXES:
             place = path.relative_to(root).with_suffix("")

@@ -9,6 +9,7 @@ from support.oracle import ORACLE, Oracle
 from juncture.augment import Surroundings
 from juncture.confidence.estimator import run_layers
 from juncture.engine import align_phones
+from juncture.errors import AlignmentError
 from juncture.features.log_mel import LogMel
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
@@ -67,12 +68,14 @@ def test_a_wrong_stretch_is_named_however_good_the_rest(model):
     assert all(6.4 < trouble.start <= trouble.end < 9.9 for trouble in alignment.troubles)
 
 
-def test_the_fitted_chances_are_the_true_ones():
+def test_the_fitted_probabilities_are_the_true_ones():
     random = np.random.default_rng(0)
     inputs = random.normal(5, 2, (4000, 3))
-    chances = 1 / (1 + np.exp(inputs[:, :1] - inputs[:, 1:2]))
-    targets = np.where(random.random(chances.shape) < 0.1, np.nan, random.random(chances.shape) < chances)
-    assert np.abs(run_layers(_fit_layers(inputs, targets, 4), inputs) - chances).mean() < 0.02
+    probabilities = 1 / (1 + np.exp(inputs[:, :1] - inputs[:, 1:2]))
+    targets = np.where(
+        random.random(probabilities.shape) < 0.1, np.nan, random.random(probabilities.shape) < probabilities
+    )
+    assert np.abs(run_layers(_fit_layers(inputs, targets, 4), inputs) - probabilities).mean() < 0.02
 
 
 def test_a_few_trials_hardly_move_an_inherited_confidence():
@@ -85,3 +88,31 @@ def test_a_few_trials_hardly_move_an_inherited_confidence():
 
 def test_with_nothing_to_make_faults_in_there_is_no_confidence():
     assert fit_confidence(ORACLE, [], Surroundings(), 10, 1) is None
+
+
+def test_features_are_found_by_name_and_not_by_position(model):
+    spoken = sentence(np.random.default_rng(3))
+    backwards = {
+        name: {**layers, "inputs": layers["inputs"][::-1], "hidden": layers["hidden"][::-1]}
+        for name, layers in model.confidence.items()
+    }
+    words = [*spoken.words[:3], *spoken.words[:2]]
+    assert align(replace(model, confidence=backwards), spoken.samples, words) == align(model, spoken.samples, words)
+    backwards["words"]["inputs"] = ["charm", *backwards["words"]["inputs"][1:]]
+    with pytest.raises(AlignmentError, match=r"'charm'.*Upgrade"):
+        align(replace(model, confidence=backwards), spoken.samples, words)
+
+
+def test_a_confidence_without_names_works_and_can_be_trained_on(model):
+    def network(weights, bias):
+        return {"hidden": weights[:, None].tolist(), "hidden_bias": [1.0], "output": [bias], "output_bias": bias}
+
+    # Format 2 had 34 features of a word, of which the first was its mean fit, and 12 of a recording.
+    old = {"words": network(np.eye(34)[0], [3.0, -3.0]), "recording": network(np.zeros(12), [0.0])}
+    old["words"]["output_bias"] = [0.0, -4.0]
+    random = np.random.default_rng(4)
+    spoken, bare = sentence(random), replace(model, confidence=old)
+    again = fit_confidence(bare, [sentence(random) for _ in range(5)], Surroundings(), 30, 1)
+    assert again["words"]["inputs"] == model.confidence["words"]["inputs"]
+    for each in (bare, replace(model, confidence=again)):
+        assert min(word.confidence for word in align(each, spoken.samples, spoken.words).words if word.label) > 0.8

@@ -19,7 +19,7 @@ CODECS = {
 
 
 def room_response(decay_seconds: float, direct_db: float, random: np.random.Generator) -> Floats:
-    """A direct path at time 0, so boundaries stay put, and a tail that falls 60 dB in `decay_seconds`."""
+    """A made-up room response: a direct path at time 0, and a tail that falls 60 dB in `decay_seconds`."""
     times = np.arange(int(0.8 * decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
     response = random.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds)
     response[times < random.uniform(0.002, 0.012)] = 0
@@ -45,7 +45,7 @@ def band_limit(samples: Floats, low: float, high: float) -> Floats:
 
 
 def clip(samples: Floats, over_db: float) -> Floats:
-    """As if the peaks were this far over what the recorder can take."""
+    """The samples clipped, as if their peaks were this far over what the recorder can take."""
     limit = np.abs(samples).max() * np.float32(10 ** (-over_db / 20))
     return np.clip(samples, -limit, limit)
 

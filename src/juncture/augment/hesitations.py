@@ -71,7 +71,7 @@ def hesitate(
 
 
 def _held(sound: Floats, random: np.random.Generator) -> Floats | None:
-    """New pulses go through the vocal tract of the sound's middle, between its two halves. None if it is not voiced."""
+    """The sound held longer, by new pulses through the vocal tract of its middle. None if it is not voiced."""
     half = len(sound) // 2
     middle = sound[half - _WINDOW // 2 : half + _WINDOW // 2].astype(np.float64)
     lags = _autocorrelation(middle - middle.mean())
@@ -92,7 +92,7 @@ def _held(sound: Floats, random: np.random.Generator) -> Floats | None:
 
 
 def _pulses(length: int, period: int, random: np.random.Generator) -> Floats:
-    """Steady voice whose pitch sags a little, and perhaps from some point on creak, which is slow and irregular."""
+    """Glottal pulses: steady voice whose pitch sags a little, and perhaps slow, irregular creak towards the end."""
     count = length // _PERIODS[0]
     periods = period * np.exp(np.cumsum(random.normal(0.0008, 0.006, count)) + random.normal(0, 0.004, count))
     heights = np.exp(random.normal(0, 0.05, count))

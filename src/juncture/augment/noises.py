@@ -32,7 +32,7 @@ def rumble(length: int, random: np.random.Generator) -> Floats:
 
 
 def hum(length: int, random: np.random.Generator) -> Floats:
-    """The mains and its harmonics."""
+    """The hum of the mains, with its harmonics."""
     period = round(SAMPLE_RATE / random.choice([50, 60]))
     harmonics = np.arange(1, 41)[:, None]
     sizes = harmonics ** -random.uniform(0.7, 2.5) * np.exp(random.normal(0, 0.7, harmonics.shape))
@@ -47,7 +47,7 @@ def bang(random: np.random.Generator) -> Floats:
 
 
 def breath(random: np.random.Generator) -> Floats:
-    """Noise through a few broad resonances, swelling and fading in 200 to 700 ms."""
+    """A breath: noise through a few broad resonances, swelling and fading in 200 to 700 ms."""
     length = 256 * int(random.integers(12, 44))
     hertz = np.fft.rfftfreq(length, 1 / SAMPLE_RATE)
     centres = random.uniform([400, 1200, 2200, 3500], [1000, 2000, 3200, 6000])[:, None]

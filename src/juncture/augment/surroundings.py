@@ -17,13 +17,13 @@ _BLOCK_SAMPLES = 800
 
 @dataclass(frozen=True)
 class Surroundings:
-    """Each kind of noise, a list of recordings, is drawn equally often. A response starts with the direct sound."""
+    """Real noises and rooms. Each kind of noise is drawn equally often. A response starts with the direct sound."""
 
     noises: Sequence[Sequence[Floats]] = ()
     rooms: Sequence[Floats] = ()
 
     def background(self, length: int, random: np.random.Generator) -> Floats:
-        """At another speed each time, so that a few minutes of music are not learned by heart."""
+        """A stretch of noise, at another speed each time so that a little music is not learned by heart."""
         noise, speed = self._noise(random), np.exp(random.uniform(-0.3, 0.3))
         places = random.integers(len(noise)) + np.arange(int(length * speed) + 8)
         return soxr.resample(noise.take(places, mode="wrap"), SAMPLE_RATE * speed, SAMPLE_RATE, "LQ")[:length]
@@ -37,7 +37,7 @@ class Surroundings:
         return event * np.minimum(from_ends / _FADE_SAMPLES, 1).astype(np.float32)
 
     def room(self, random: np.random.Generator) -> Floats:
-        """Often drier or with a nearer microphone than was measured: most measured rooms are chosen for their echo."""
+        """A room's response, often made drier than it was measured: most measured rooms are chosen for their echo."""
         response = self.rooms[int(random.integers(len(self.rooms)))][:_LONGEST_RESPONSE].copy()
         response[_DIRECT_SAMPLES:] *= 10 ** (min(0.0, random.uniform(-10, 8)) / 20)
         response *= np.logspace(0, -max(0.0, random.uniform(-2, 4)) * len(response) / SAMPLE_RATE, len(response))

@@ -1,4 +1,4 @@
-"""What a boundary network hears when it is told nothing: any phone after any other."""
+"""The free phone loop: what a model hears when any phone may follow any other."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def free_phones(by_phone: Floats) -> Ints:
 
 @kernel
 def _best_path(scores: Floats, totals: Floats, leaders: Ints, path: Ints) -> None:
-    """Every change costs the same, so a phone follows itself or the leader. The search would try every pair."""
+    """Fill in `path` by Viterbi. Every change costs the same, so a phone follows only itself or the leader."""
     for step in range(1, len(totals)):
         before, now = totals[step - 1], totals[step]
         changed = before[leaders[step - 1]] - _CHANGE_COST

@@ -13,7 +13,7 @@ def find_troubles(
     lost: Collection[int],
     untranscribed: Sequence[Trouble],
 ) -> tuple[Trouble, ...]:
-    """`spans` has the interval of each word, by its position in the transcript."""
+    """All troubles in order of time. `spans` has the interval of each word, by its position in the transcript."""
     troubles = list(untranscribed)
     for kind, words, bridged in (("unspoken", unspoken, 0), ("lost", lost, _BRIDGED_WORDS)):
         for first, last in _runs(sorted(words), bridged):

@@ -1,16 +1,17 @@
 """The one path from audio to boundaries, which the recipe and `juncture align` share.
 
-The search runs twice: `route` chooses among the pronunciations, pauses and detours, then `timing` finds the
-posterior of each boundary on that route.
+The search runs twice: `route` chooses among the pronunciations, pauses, garbage and skip arcs, then
+`timing` finds the posterior of each boundary on that route.
 """
 
 from collections.abc import Sequence
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.confidence.estimator import estimate
 from juncture.confidence.features import ConfidenceFeatures, confidence_features
 from juncture.confidence.troubles import find_troubles
-from juncture.confidence.verdict import judge, with_estimates, with_unspoken
+from juncture.confidence.verdict import estimated_verdict, judge
 from juncture.constants import SAMPLE_RATE
 from juncture.engine.elided import with_dropped_phones
 from juncture.engine.given_phones import given_phone_graph, given_words
@@ -20,7 +21,6 @@ from juncture.engine.tiers import phone_tier, word_spans, word_tier
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_slivers
 from juncture.intervals import Interval, relabelled
-from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
 from juncture.refine.correction import apply_correction
@@ -36,7 +36,7 @@ def align_phones(model: StoredModel, samples: Floats, tokens: Sequence[str], cor
 def align_graph(
     model: StoredModel, samples: Floats, graph: PhoneGraph, words: Sequence[str] = (), corrected: bool = True
 ) -> Alignment:
-    """`words` are the labels for the words tier, in the order in which the graph's nodes count them."""
+    """Align a graph of phones. `words` label the words tier, in the order in which the graph's nodes count them."""
     features = model.acoustic.front_end.compute(samples)
     return align_features(model, features, len(samples) / SAMPLE_RATE, graph, words, corrected)
 
@@ -61,7 +61,7 @@ def examine(
     corrected: bool = True,
     gathers: bool = True,
 ) -> tuple[Alignment, ConfidenceFeatures | None]:
-    """The alignment and, if it `gathers`, the evidence on which a boundary network's confidence is calibrated."""
+    """The alignment and, if it `gathers`, its confidence features, on which an estimator is trained."""
     acoustic = model.acoustic
     graph, warnings = in_model_phones(graph, model)
     emissions = acoustic.emissions(features)
@@ -70,12 +70,14 @@ def examine(
     unspoken.discard(NO_WORD)
     timed, lengths = time_route(acoustic, route, emissions, duration), route.lengths(len(emissions))
 
-    verdict, evidence = judge(acoustic, route.nodes, lengths, emissions), None
-    if gathers and isinstance(acoustic, BoundaryNetModel):
-        evidence = confidence_features(acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken))
-    if evidence and model.confidence:
-        verdict = with_estimates(verdict, model.confidence_arrays, evidence)
-    verdict = with_unspoken(verdict, unspoken, is_calibrated=bool(evidence and model.confidence))
+    found = None
+    if gathers:
+        found = confidence_features(acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken))
+    if found and model.confidence:
+        probabilities = estimate(model.confidence_arrays, found)
+        verdict = estimated_verdict(acoustic, route.nodes, lengths, emissions, unspoken, found.words, probabilities)
+    else:
+        verdict = judge(acoustic, route.nodes, lengths, emissions, unspoken)
 
     timed = [
         relabelled(phone, phone.label, phone.end, round(1e4 * (phone.confidence or 0.0) * fit) / 1e4)
@@ -95,7 +97,7 @@ def examine(
         warnings=(*warnings, *map(str, troubles)),
         troubles=troubles,
     )
-    return alignment, evidence
+    return alignment, found
 
 
 def refine_phones(model: StoredModel, phones: list[Interval]) -> list[Interval]:

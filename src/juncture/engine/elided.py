@@ -13,7 +13,10 @@ _DROPPED_SECONDS = 0.005
 def with_dropped_phones(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], droppable: Mapping[int, tuple[str, str]]
 ) -> tuple[list[PhoneNode], list[Interval]]:
-    """Each takes a moment from its neighbour inside the word, with confidence 0, so the word keeps its edges."""
+    """The route with the dropped phones put back, at confidence 0.
+
+    Each takes a moment from its neighbour inside the word, so the word keeps its edges.
+    """
     found: list[tuple[PhoneNode, Interval]] = []
     for word, group in groupby(zip(nodes, timed, strict=True), lambda pair: pair[0].word):
         phones = list(group)

@@ -20,7 +20,7 @@ _UNSPOKEN_FRAMES = 4
 
 
 def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Route:
-    """Its nodes tell their parts of `CutGraph(graph)`."""
+    """The best path through `graph`, found window by window if it is long. Nodes name parts of its CutGraph."""
     text = CutGraph(graph)
     search = _Search(model, text, emissions)
     anchors = search.anchors()
@@ -39,7 +39,7 @@ def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Ro
     is_short = len(emissions) * model.front_end.hop_ms <= 1000 * LONGEST_PIECE_SECONDS
     if is_short and route.passes_over_words() and all(node.word == NO_WORD for node in route.nodes):
         # With nothing to protect, a guess that is flagged is of more use than no times at all.
-        return search_piece(model, text.between(0, text.last_cut), emissions, detours=False)
+        return search_piece(model, text.between(0, text.last_cut), emissions, skip_arcs=False)
     return route
 
 

@@ -48,17 +48,17 @@ def search_piece(
     piece: PhoneGraph,
     emissions: Floats,
     ends_anywhere: bool = False,
-    detours: bool = True,
+    skip_arcs: bool = True,
     is_rough: bool = False,
 ) -> Route:
-    """The one search, for a whole recording or a window on one. `piece` comes from a CutGraph.
+    """The best route through a whole recording, or a window on one. `piece` comes from a CutGraph.
 
     If it `is_rough`, the first try in a narrow beam is enough.
     """
-    if not (detours and (costs := model.skip_costs)):
+    if not (skip_arcs and (costs := model.skip_costs)):
         return _widening(model, model.prepare_route(piece, emissions), ends_anywhere)
     # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach the
-    # end of the text can wait in a detour, and lead all the same.
+    # end of the text can wait in garbage, and lead all the same.
     narrow = _NARROW_SHARE * beam(model)
     with suppress(NoPathError):
         route, lag = _search(

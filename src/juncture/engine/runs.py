@@ -2,7 +2,7 @@
 
 A window moves along the audio, and goes on from the last run. Where that gives no clear run, other text is tried too.
 Any text can be made to fit any speech for a while, but the right text fits better. So no run is final: in the end
-those are kept which agree in their order, and have the most evidence together.
+those are kept which agree in their order, and have the highest score together.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ import numpy as np
 
 from juncture.arrays import Floats
 from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, search_piece
-from juncture.models.base import AcousticModel
+from juncture.models.base import SPEECH_FIT, AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE
 from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneNode, is_gap
@@ -26,17 +26,16 @@ _UNSETTLED_SECONDS = 4.0
 _STEP_SECONDS = 15.0
 _SEEK_SECONDS = _STEP_SECONDS + _UNSETTLED_SECONDS
 _RANGES, _RANGES_AT_ONCE, _RANGE_NODES = 7, 3, 1500  # stretches of other text, which are tried in turn
-_SPEECH_FIT = -2.0  # a frame that fits a pause worse than this is speech
 _DISTANCE_COST = 0.002  # for each node that is jumped, so that of two equal passages the nearer is taken
 
-# Evidence is a sum over phones, of their fit above a level. The right text gives 0.6 to 1 for each.
+# A run's score is a sum over phones, of their fit above a level. The right text gives 0.6 to 1 for each.
 _FAIR_FIT, _WORST_FIT = -0.3, -3.0
 # Speech that a model hears badly has no such runs. It is followed at this level, which counts for little.
 _POOR_FIT, _POOR_SHARE = -2.0, 0.02
-_LEAST_EVIDENCE, _CLEAR_EVIDENCE, _CLEAR_FOR_EACH_PHONE = 4.0, 15.0, 0.3
+_LEAST_SCORE, _CLEAR_SCORE, _CLEAR_FOR_EACH_PHONE = 4.0, 15.0, 0.3
 # In noise every text fits better, so a clear run must also come near the recent ones.
 _CLEAR_SHARE_OF_USUAL, _RECENT_RUNS = 0.6, 6
-_SETTLING_EVIDENCE = 300.0  # after so much in clear runs, a jump is no longer in doubt
+_SETTLING_SCORE = 300.0  # after so much in clear runs, a jump is no longer in doubt
 # Words that happen to fit are no reason to pass over others, or over speech.
 _SKIP_COST, _GARBAGE_SECOND_COST = 4.0, 10.0
 _NEAR_PARTS, _JUMP_COST, _JUMPED_PART_COST = 30, 10.0, 0.01
@@ -52,14 +51,14 @@ class Run:
     start: Anchor
     stop: Anchor
     route: Route
-    evidence: float
+    score: float
     phones: int
     is_clear: bool = False
     before: "Run | None" = None  # in the best chain that leads to it
     total: float = 0.0  # of that chain
 
     def chain(self) -> Iterator["Run"]:
-        """Backwards."""
+        """This run and those that lead to it, last first."""
         run: Run | None = self
         while run:
             yield run
@@ -67,7 +66,7 @@ class Run:
 
 
 def find_runs(model: AcousticModel, text: CutGraph, emissions: Floats) -> list[Run]:
-    """In the order of both the text and the audio. A short recording has none."""
+    """The runs of words that were heard, in the order of both text and audio. A short recording has none."""
     return _Follower(model, text, emissions).runs()
 
 
@@ -85,19 +84,19 @@ class _Follower:
             for run in sorted(self._candidates(latest, frame), key=lambda run: run.start.frame):
                 found.append(_linked(run, found))
             leader = max([leader, *found[known:]], key=lambda run: run.total)
-            latest = max((run for run in found[known:] if run.is_clear), key=lambda run: run.evidence, default=leader)
+            latest = max((run for run in found[known:] if run.is_clear), key=lambda run: run.score, default=leader)
             frame = latest.stop.frame if latest.stop.frame > frame else frame + round(_STEP_SECONDS * self._rate)
         end = Anchor(self._text.last_cut, len(self._emissions))
         return self._without_needless([*list(leader.chain())[::-1], replace(origin, start=end)])[1:-1]
 
     def _candidates(self, latest: Run, frame: int) -> list[Run]:
         clear = list(islice((run for run in latest.chain() if run.is_clear), _RECENT_RUNS))
-        usual = sum(run.evidence for run in clear) / max(sum(run.phones for run in clear), 1)
+        usual = sum(run.score for run in clear) / max(sum(run.phones for run in clear), 1)
         needed = max(_CLEAR_FOR_EACH_PHONE, _CLEAR_SHARE_OF_USUAL * usual)
 
         def follow(cut: int, jump: bool) -> list[Run]:
             runs = self._follow(cut, frame, jump)
-            return [replace(run, is_clear=run.evidence > max(_CLEAR_EVIDENCE, needed * run.phones)) for run in runs]
+            return [replace(run, is_clear=run.score > max(_CLEAR_SCORE, needed * run.phones)) for run in runs]
 
         runs = follow(latest.stop.cut, jump=False)
         if latest.is_clear and any(run.is_clear for run in runs):
@@ -119,7 +118,7 @@ class _Follower:
             self._ranges_tried += 1
 
     def _without_needless(self, chain: list[Run]) -> list[Run]:
-        """One search from a clear run to the next does better than the unclear ones between them, if it can reach."""
+        """The chain without unclear runs that one search between two clear ones can replace, since it does better."""
         kept: list[Run] = []
         last_clear = 0
         for run in chain:
@@ -143,39 +142,39 @@ class _Follower:
         fits = np.zeros(len(ends)) if by_frame is None else np.add.reduceat(by_frame, ends - lengths) / lengths
         is_phone = np.array([node.word != NO_WORD and node.phone not in (PAUSE, ANY_SOUND) for node in route.nodes])
         # Silence fits any transcript, so it counts for none.
-        is_detour = np.array([node.word == NO_WORD and node.phone != PAUSE for node in route.nodes])
-        speech = np.add.reduceat(self._speech(emissions), ends - lengths) if is_detour.any() else 0.0
-        costs = is_detour * (_SKIP_COST + _GARBAGE_SECOND_COST * speech)
+        is_off_text = np.array([node.word == NO_WORD and node.phone != PAUSE for node in route.nodes])
+        speech = np.add.reduceat(self._speech(emissions), ends - lengths) if is_off_text.any() else 0.0
+        costs = is_off_text * (_SKIP_COST + _GARBAGE_SECOND_COST * speech)
         settled = route.nodes[: np.searchsorted(ends, len(emissions) - _UNSETTLED_SECONDS * self._rate, "right") + 1]
         for level, share in ((_FAIR_FIT, 1.0), (_POOR_FIT, _POOR_SHARE))[: 1 if jump else 2]:
             gains = is_phone * (np.maximum(fits, _WORST_FIT) - level) - costs
             # After a jump, the piece before the run needs a word, to have frames of its own.
             if stretch := _best_stretch(settled, gains.tolist(), may_start=not jump):
                 first, last = stretch
-                evidence, phones = share * gains[first : last + 1].sum(), is_phone[first : last + 1].sum()
+                score, phones = share * gains[first : last + 1].sum(), is_phone[first : last + 1].sum()
                 edges = frame + route.starts
                 start = Anchor(route.nodes[first - 1].part + 1 if first else cut, int(edges[first]))
                 stop = Anchor(route.nodes[last].part + 1, int(edges[last + 1]))
                 own = Route(route.nodes[first : last + 1], edges[first : last + 1])
-                return [Run(start, stop, own, float(evidence), int(phones))]
+                return [Run(start, stop, own, float(score), int(phones))]
         return []
 
     def _has_speech(self, frame: int) -> bool:
         return bool(self._speech(self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]).sum() > 2)
 
     def _speech(self, emissions: Floats) -> Floats:
-        """The seconds of it in each frame. A model that cannot tell hears none."""
+        """The seconds of speech in each frame. A model that cannot tell hears none."""
         as_pause = self._model.frame_fits(emissions, [PAUSE], np.array([len(emissions)]))
-        return np.zeros(len(emissions)) if as_pause is None else (as_pause < _SPEECH_FIT) / self._rate
+        return np.zeros(len(emissions)) if as_pause is None else (as_pause < SPEECH_FIT) / self._rate
 
 
 def _linked(run: Run, earlier: list[Run]) -> Run:
     def total(before: Run) -> float:
         jumped = run.start.cut - before.stop.cut
-        return before.total + run.evidence - _JUMPED_PART_COST * jumped - _JUMP_COST * (jumped > _NEAR_PARTS)
+        return before.total + run.score - _JUMPED_PART_COST * jumped - _JUMP_COST * (jumped > _NEAR_PARTS)
 
     def fits(before: Run) -> bool:
-        """Words between the two need frames."""
+        """Whether `run` can follow it. Words between the two need frames."""
         return before.stop == run.start or (before.stop.cut <= run.start.cut and before.stop.frame < run.start.frame)
 
     before = max(filter(fits, earlier), key=total)
@@ -184,19 +183,22 @@ def _linked(run: Run, earlier: list[Run]) -> Run:
 
 def _earliest_in_doubt(latest: Run) -> int:
     """The cut before the unclear runs that end the chain, or before a recent jump: an aside may quote later text."""
-    cut, evidence = latest.stop.cut, 0.0
+    cut, score = latest.stop.cut, 0.0
     for run in latest.chain():
-        evidence += run.evidence * run.is_clear
-        if evidence > _SETTLING_EVIDENCE or not run.before:
+        score += run.score * run.is_clear
+        if score > _SETTLING_SCORE or not run.before:
             break
-        if not evidence or run.start.cut - run.before.stop.cut > _NEAR_PARTS:
+        if not score or run.start.cut - run.before.stop.cut > _NEAR_PARTS:
             cut = run.before.stop.cut
     return cut
 
 
 def _best_stretch(nodes: list[PhoneNode], gains: list[float], may_start: bool) -> tuple[int, int] | None:
-    """Its first and last node. It starts after a part, or with the window if it `may_start`, and ends with a part."""
-    best, needed, running, first = None, _LEAST_EVIDENCE, 0.0, 0 if may_start else None
+    """The first and last node of the stretch that gains most.
+
+    It starts after a part, or with the window if it `may_start`, and ends with a part.
+    """
+    best, needed, running, first = None, _LEAST_SCORE, 0.0, 0 if may_start else None
     for index, (node, following) in enumerate(pairwise(nodes)):
         running += gains[index]
         if _ends_part(node, following):
@@ -208,5 +210,5 @@ def _best_stretch(nodes: list[PhoneNode], gains: list[float], may_start: bool) -
 
 
 def _ends_part(node: PhoneNode, following: PhoneNode) -> bool:
-    """A pause that the aligner added after the last word counts as lying beyond it."""
+    """Whether `node` is the last of its part. A pause that the aligner added after a word lies beyond it."""
     return node.word != NO_WORD and (following.part > node.part or is_gap(following))

@@ -21,7 +21,7 @@ def phone_tier(nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> list[In
 
 
 def word_spans(nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Sequence[str]) -> dict[int, Interval]:
-    """By position in the transcript. Phones without word marks are one word with no label."""
+    """Each word's interval, by its place in the transcript. Phones without word marks are one unlabelled word."""
     starts: dict[int, float] = {}
     ends: dict[int, float] = {}
     for node, interval in zip(nodes, timed, strict=True):
@@ -35,7 +35,7 @@ def word_spans(nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Se
 def word_tier(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], labels: Sequence[str], fits: Mapping[int, float]
 ) -> list[Interval]:
-    """A word that the model cannot judge has the mean confidence of its phones."""
+    """The words and the gaps between them. A word that the model cannot judge has the mean confidence of its phones."""
     words = [node.word if labels else NO_WORD for node in nodes]
     # A pause inside a word, as between the parts of a number, stays in the word.
     last_of = {word: index for index, word in enumerate(words)}

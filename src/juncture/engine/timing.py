@@ -21,7 +21,7 @@ _NEAR_SECONDS = 0.020
 
 
 def time_route(model: AcousticModel, route: Route, emissions: Floats, duration: float) -> list[Interval]:
-    """Intervals labelled with the model's phones. A confidence is the chance that the start is within 20 ms."""
+    """Intervals labelled with the model's phones. A confidence is the probability of a start within 20 ms."""
     hop = model.front_end.hop_ms / 1000
     edges = np.concatenate([route.starts, [len(emissions)]])
     times, low, high, near = edges.copy(), route.starts.copy(), route.starts.copy(), np.ones(len(route.nodes))

@@ -39,7 +39,7 @@ def close_gaps(route: Route, graph: PhoneGraph) -> tuple[Route, Unspoken]:
 def with_slivers(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], unspoken: Unspoken
 ) -> tuple[list[PhoneNode], list[Interval]]:
-    """What was passed over lies in the middle of its gap, with confidence 0."""
+    """The route with a sliver for all that it passed over, in the middle of its gap and with confidence 0."""
     all_nodes: list[PhoneNode] = []
     all_timed: list[Interval] = []
     for position, (node, interval) in enumerate(zip(nodes, timed, strict=True)):
@@ -59,7 +59,7 @@ def with_slivers(
 
 
 def _shown(passed: Sequence[PhoneNode], phones_given: bool) -> list[PhoneNode]:
-    """A word has no phones unless the transcript gave them: nobody should measure a vowel that was not said."""
+    """The nodes to show for unspoken words: no phones unless they were given, lest an unsaid vowel be measured."""
     if phones_given:
         return [node for node in passed if node.label]
     return [PhoneNode(PAUSE, "", word) for word in dict.fromkeys(node.word for node in passed) if word != NO_WORD]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from numpy.typing import NDArray
 
@@ -11,6 +11,17 @@ from juncture.features import FrontEnd
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.skip_arcs import SkipCosts
 from juncture.search.state_graph import StateGraph
+
+# A frame that fits a pause worse than the first is probably speech, and worse than the second surely is.
+SPEECH_FIT, CLEAR_SPEECH_FIT = -2.0, -4.0
+
+
+class PhonePosteriors(NamedTuple):
+    """What the confidence features need of a model."""
+
+    by_phone: Floats  # by frame, the log posterior of each phone's best state
+    expected: Floats  # by frame, the log posterior that the model expects of the true state
+    typical_durations: Floats  # by phone, in seconds
 
 
 @dataclass(frozen=True)
@@ -24,7 +35,7 @@ class SearchProblem:
 
 
 class AcousticModel(ABC):
-    """Needs numpy alone: torch is for training."""
+    """A model that scores phones in frames of audio. It needs no torch, which is for training."""
 
     kind: ClassVar[str]
     # The dataclass for the `search` section of a config: what can change without training again.
@@ -55,6 +66,10 @@ class AcousticModel(ABC):
         """
         return None
 
+    def phone_posteriors(self, emissions: Floats) -> PhonePosteriors | None:
+        """The posteriors of all phones in each frame. None if the model has none, and so can learn no confidence."""
+        return None
+
     def emissions(self, features: Floats) -> Floats:
         """The part of scoring that does not depend on the transcript, one row for each frame."""
         return features
@@ -64,7 +79,7 @@ class AcousticModel(ABC):
         """States and scores for this transcript, from any stretch of the rows that `emissions` gave."""
 
     def prepare_route(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
-        """The same, for choosing among the ways through the graph, where rougher times will do."""
+        """States and scores for choosing among the ways through the graph, where rougher times will do."""
         return self.prepare(phones, emissions)
 
     @abstractmethod

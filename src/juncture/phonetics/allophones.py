@@ -45,7 +45,10 @@ WEAK_WORDS = frozenset(
 
 
 def realisations(before: str, phone: str, after: str, first: bool, last: bool, weak: bool) -> Realisations:
-    """`before` and `after` may lie in other words; `first` and `last` say so. `weak` is for WEAK_WORDS."""
+    """The ways to say `phone` between two others, with their probabilities.
+
+    `before` and `after` may lie in other words; `first` and `last` say so. `weak` is for WEAK_WORDS.
+    """
     name = base(phone)
     if name in VOWELS:
         return _vowel(base(before), phone, base(after), last, weak)
@@ -62,12 +65,12 @@ def realisations(before: str, phone: str, after: str, first: bool, last: bool, w
 
 def _vowel(before: str, phone: str, after: str, last: bool, weak: bool) -> Realisations:
     name, unstressed = base(phone), phone.endswith("0")
-    chances = dict((_UNSTRESSED_VOWELS if unstressed else _FULL_VOWELS).get(name, {name.lower(): 1.0}))
+    probabilities = dict((_UNSTRESSED_VOWELS if unstressed else _FULL_VOWELS).get(name, {name.lower(): 1.0}))
     if not unstressed and (weak or phone == name):  # a lexicon may not mark stress
-        for vowel, chance in _UNSTRESSED_VOWELS.get(name, {"ax": 0.15}).items():
-            chances[vowel] = chances.get(vowel, 0.0) + chance
-    found: Realisations = {(vowel,): chance for vowel, chance in chances.items()}
-    if "ax" in chances and before in _UNVOICED and after not in _SONORANTS:
+        for vowel, probability in _UNSTRESSED_VOWELS.get(name, {"ax": 0.15}).items():
+            probabilities[vowel] = probabilities.get(vowel, 0.0) + probability
+    found: Realisations = {(vowel,): probability for vowel, probability in probabilities.items()}
+    if "ax" in probabilities and before in _UNVOICED and after not in _SONORANTS:
         found["axh",] = 0.1
     if after in _SYLLABIC and name in ("AH", "IH") and (unstressed or weak) and not last and before not in VOWELS:
         found[()] = _SYLLABIC[after]

@@ -24,7 +24,7 @@ _OUTLIER_SECONDS = 0.04
 
 
 def fit(pairs: Sequence[Pair]) -> dict[str, Any]:
-    """A share for each column of `_pulls`."""
+    """The correction as it is stored: a fitted share for each column of `_pulls`."""
     labels = sorted({phone.label for _, marked in pairs for phone in marked} - SILENT - {""})
     typical = typical_durations([marked for _, marked in pairs], labels)
     pulls = np.concatenate([_pulls(typical, aligned) for aligned, _ in pairs])

@@ -23,7 +23,7 @@ _SPREAD_FRAMES = 16.0  # of the preference for a near candidate
 
 
 def move_to_landmarks(samples: Floats, phones: Sequence[Interval]) -> list[Interval]:
-    """Each boundary goes where the spectrum steps most sharply from that of its left phone to that of its right."""
+    """The phones with each boundary where the spectrum steps most sharply from its left phone's to its right's."""
     energies = _BANDS.band_energies(samples)[:, : _BANDS.bands]
     logs = np.log(energies + _FLOOR * np.quantile(energies, 0.95, axis=0) + 1e-20)
     totals, hop = np.cumsum(np.pad(logs, [(1, 0), (0, 0)]), axis=0, dtype=np.float64), _BANDS.hop_ms / 1000

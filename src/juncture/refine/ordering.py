@@ -1,4 +1,4 @@
-"""No refinement may reorder or erase a phone."""
+"""Keeping boundaries in order, since no refinement may reorder or erase a phone."""
 
 from collections.abc import Sequence
 from itertools import pairwise

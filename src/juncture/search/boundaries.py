@@ -21,7 +21,7 @@ def visited_nodes(graph: StateGraph, path: Ints) -> tuple[Ints, Floats]:
 class BoundaryPosteriors:
     """When each inner boundary of a chain of phones falls.
 
-    The chance that it falls at a whole frame is spread over the half frame on each side, so that times are
+    The probability that it falls at a whole frame is spread over the half frame on each side, so that times are
     finer than a frame.
     """
 
@@ -37,7 +37,7 @@ class BoundaryPosteriors:
             raise ValueError("the graph has more nodes than were counted")
         occupancy = np.zeros((node_count, posteriors.frame[-1] + 1))
         _pass_boundaries(position[posteriors.state], posteriors.frame, posteriors.probability, occupancy)
-        # _passed[k, t]: the chance that boundary k has fallen by the middle of frame t.
+        # _passed[k, t]: the probability that boundary k has fallen by the middle of frame t.
         self._passed = occupancy[:-1]
 
     def quantile(self, level: float) -> Floats:
@@ -53,7 +53,7 @@ class BoundaryPosteriors:
 
 @kernel
 def _pass_boundaries(positions: Floats, frames: Ints, probabilities: Floats, passed: Floats) -> None:
-    """`passed` arrives as zeros, and leaves with the chance that each frame lies beyond each node."""
+    """`passed` arrives as zeros, and leaves with the probability that each frame lies beyond each node."""
     for cell in range(len(frames)):
         passed[int(np.floor(positions[cell])), frames[cell]] += probabilities[cell] / 2
         passed[int(np.ceil(positions[cell])), frames[cell]] += probabilities[cell] / 2
@@ -67,7 +67,7 @@ def _quantiles(passed: Floats, level: float, times: Floats) -> None:
     for boundary in range(len(passed)):
         row = passed[boundary]
         after, last = min(1, len(row) - 1), len(row) - 1
-        while after < last:  # the chance only rises
+        while after < last:  # the probability only rises
             middle = (after + last) // 2
             after, last = (after, middle) if row[middle] >= level else (middle + 1, last)
         share = (level - row[after - 1]) / max(row[after] - row[after - 1], 1e-12)

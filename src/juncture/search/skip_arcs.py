@@ -1,4 +1,4 @@
-"""Detours that let a path leave its transcript: for speech that was not written, and words that were not said."""
+"""Garbage and skip arcs, which let a path leave its transcript: for unwritten speech, and for unspoken words."""
 
 from dataclasses import dataclass, fields
 
@@ -32,7 +32,7 @@ _Draft = tuple[Ints, Floats, Floats, Ints]
 
 @dataclass(frozen=True)
 class SkipCosts:
-    """As negative log weights. They keep a badly said word from being taken for another one."""
+    """The costs of those arcs, as negative log weights. They keep a badly said word from passing for another."""
 
     untranscribed: float = 7.0
     # On top, at each end of such speech that no pause parts from the words.
@@ -48,16 +48,16 @@ class SkipCosts:
 
 
 def with_skip_arcs(graph: PhoneGraph, costs: SkipCosts, longest_hop: int = SHORT_HOP) -> PhoneGraph:
-    """`graph` is a piece of a CutGraph. Before each of its parts, and after the last, come two more nodes.
+    """A piece of a CutGraph with two more nodes before each of its parts, and after the last.
 
-    One is any sound. The other, UNSPOKEN, is silence that stands for all the parts since the last that the path
-    went through. Such nodes lead to later ones in hops of 1, 2, 4 and so on, so many words take few frames.
+    One is garbage: any sound. The other, UNSPOKEN, is silence that stands for all the parts since the last that the
+    path went through. Such nodes lead to later ones in hops of 1, 2, 4 and so on, so many words take few frames.
     A pause may also come between any two phones of a word.
     """
     (names, nodes), edges = graph.node_table(), graph.edge_array()
     parts = nodes[:, PART]
     if not len(nodes) or not ((edges[:, 0] < edges[:, 1]).all() and (parts[:-1] <= parts[1:]).all()):
-        raise ValueError("detours need a graph whose nodes stand in the order of the transcript")
+        raise ValueError("skip arcs need a graph whose nodes stand in the order of the transcript")
     if len(edges) and not (edges[:, 0].min() >= 0 and edges[:, 1].max() < len(nodes)):
         raise ValueError("an edge names a node that is not there")
     gaps = int(parts[-1] - parts[0]) + 2
@@ -136,20 +136,20 @@ def _add_skip_arcs(
         wider[2][0, added], wider[2][1, added] = ends[0, node], ends[1, node]
         for way in range(len(ways_in)):
             _add_edge(wider, moved[int(ways_in[way, 0])], ways_in[way, 2])
-        if entering > -np.inf and not _is_gap(nodes[node]):  # a detour takes in the silence around it
-            for detour in (skipping[gap], any_sound):
-                if detour != _NONE:
-                    _add_edge(wider, detour, entering)
+        if entering > -np.inf and not _is_gap(nodes[node]):  # garbage or a skip takes in the silence around it
+            for extra in (skipping[gap], any_sound):
+                if extra != _NONE:
+                    _add_edge(wider, extra, entering)
         if inside > -np.inf:
             _add_edge(wider, pause, inside)
-    for detour in (skipping[gap], any_sound):
-        if detour != _NONE:
-            wider[2][1, detour] = 0.0
+    for extra in (skipping[gap], any_sound):
+        if extra != _NONE:
+            wider[2][1, extra] = 0.0
 
 
 @kernel
 def _add_node(graph: _Draft, phone: int, word: int, part: int) -> int:
-    """One without a label, which neither starts nor ends the graph."""
+    """Add a node without a label, which neither starts nor ends the graph."""
     nodes, _, ends, counts = graph
     node = nodes[counts[0]]
     node[PHONE], node[LABEL], node[WORD], node[UNIT], node[PART] = phone, NO_LABEL, word, -1, part
@@ -160,7 +160,7 @@ def _add_node(graph: _Draft, phone: int, word: int, part: int) -> int:
 
 @kernel
 def _add_edge(graph: _Draft, source: int, weight: float) -> None:
-    """Into the newest node."""
+    """Add an edge into the newest node."""
     _, edges, _, counts = graph
     edges[counts[1], 0], edges[counts[1], 1], edges[counts[1], 2] = source, counts[0] - 1, weight
     counts[1] += 1
@@ -183,7 +183,7 @@ def _is_gap(node: Ints) -> bool:
 
 @kernel
 def _may_pause(before: Ints, after: Ints) -> bool:
-    """Not inside what is shown as one phone."""
+    """Whether a pause may part two phones of a word. None may lie inside what is shown as one phone."""
     is_one_phone = before[UNIT] >= 0 and before[UNIT] == after[UNIT]
     is_silent = before[PHONE] in (PAUSE_CODE, ANY_SOUND_CODE) or after[PHONE] in (PAUSE_CODE, ANY_SOUND_CODE)
     return before[WORD] == after[WORD] != NO_WORD and not is_one_phone and not is_silent

@@ -25,7 +25,7 @@ PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds
 
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
-_Chances = tuple[tuple[Phones, float], ...]
+_Probabilities = tuple[tuple[Phones, float], ...]
 
 
 class _Choice(NamedTuple):
@@ -49,7 +49,9 @@ class _Slot(NamedTuple):
 def word_graph(
     words: Sequence[Word], model_phones: Iterable[str], labels: LabelStyle = "arpabet", alternatives: bool = True
 ) -> PhoneGraph:
-    """Every edge leads to a later node, and every path gives each word but the optional ones at least one phone.
+    """The graph of all the ways to say these words, with optional pauses between them.
+
+    Every edge leads to a later node, and every path gives each word but the optional ones at least one phone.
 
     For a model of TIMIT's 54 phones, dictionary phones become their allophones. With ARPAbet labels, each path
     still spells the dictionary's pronunciations, but for what `droppable` lists; with the others, labels say what
@@ -72,10 +74,10 @@ def word_graph(
         if any(droppable):
             graph.droppable[index] = droppable
         variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
-        weights = [math.log(chance) for chance in word.probabilities] or [0.0] * len(variants)
+        weights = [math.log(probability) for probability in word.probabilities] or [0.0] * len(variants)
         exits = _add_word(graph, exits, variants, weights, index, merged=style in ("arpabet", "ipa"))
-        chance = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
-        return _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else chance, _SILENCE)
+        probability = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
+        return _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else probability, _SILENCE)
 
     for branches in _branches(words):
         best, entrances, exits = max(odds for odds, _ in branches), exits, []
@@ -120,9 +122,9 @@ def _plain_nodes(words: Sequence[Word], style: LabelStyle | None) -> list[PhoneN
     return nodes
 
 
-def _optional_pause(graph: PhoneGraph, exits: Sequence[Exit], chance: float, node: PhoneNode) -> list[Exit]:
-    passing = math.log1p(-chance)
-    return [(source, weight + passing) for source, weight in exits] + graph.add(node, exits, math.log(chance))
+def _optional_pause(graph: PhoneGraph, exits: Sequence[Exit], probability: float, node: PhoneNode) -> list[Exit]:
+    passing = math.log1p(-probability)
+    return [(source, weight + passing) for source, weight in exits] + graph.add(node, exits, math.log(probability))
 
 
 def _add_word(
@@ -133,7 +135,7 @@ def _add_word(
     word: int,
     merged: bool,
 ) -> list[Exit]:
-    """The slots with which all variants begin, and those with which they all end, are added once."""
+    """Add a word's variants, and return the ways out. Slots with which all begin, or all end, are added once."""
 
     def add(slots: Iterable[_Slot | None], exits: list[Exit]) -> list[Exit]:
         for slot in slots:
@@ -190,7 +192,7 @@ def _either(slots: tuple[tuple[_Slot, float], ...]) -> _Slot | None:
 
 
 def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit: int) -> list[Exit]:
-    """Most of the time of making a graph is spent here, so it does the work of `PhoneGraph.add` itself."""
+    """Add a slot's nodes, and return the ways out. It is the hot spot, so it does `PhoneGraph.add`'s work itself."""
     nodes, edges = graph.nodes, graph.edges
     running: list[Exit] = []
     paused: list[Any] = []
@@ -221,7 +223,7 @@ def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit
 def _slots(
     before: str, phones: Phones, after: str, weak: bool, style: LabelStyle | None, droppable: tuple[str, str]
 ) -> list[_Slot | None]:
-    """None stands for a place to pause."""
+    """The slots of one pronunciation. None stands for a place to pause."""
     padded = (before, *phones, after)
     slots: list[_Slot | None] = []
     for i, phone in enumerate(phones):
@@ -238,24 +240,26 @@ def _slots(
 def _slot(
     before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None, may_drop: bool
 ) -> _Slot:
-    def chances(before: str) -> _Chances:
+    def probabilities(before: str) -> _Probabilities:
         found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
         if not may_drop:
             found.pop((), None)
         return tuple(found.items())
 
     # Where no pause is taken, the file has cut into speech that we know nothing of.
-    return _slot_of(phone, chances(_NEUTRAL if before == PAUSE else before), chances(PAUSE) if first else (), style)
+    return _slot_of(
+        phone, probabilities(_NEUTRAL if before == PAUSE else before), probabilities(PAUSE) if first else (), style
+    )
 
 
 @lru_cache(maxsize=5_000)
-def _slot_of(phone: str, in_speech: _Chances, after_pause: _Chances, style: LabelStyle | None) -> _Slot:
-    """Many contexts have the same chances."""
+def _slot_of(phone: str, in_speech: _Probabilities, after_pause: _Probabilities, style: LabelStyle | None) -> _Slot:
+    """The slot for these probabilities, which many contexts share."""
 
-    def weights(chances: _Chances) -> Realisations:
+    def weights(probabilities: _Probabilities) -> Realisations:
         # The likeliest costs nothing, so that a phone is not the worse for having many forms.
-        highest = max((chance for _, chance in chances), default=1.0)
-        return {heard: math.log(chance / highest) for heard, chance in chances}
+        highest = max((probability for _, probability in probabilities), default=1.0)
+        return {heard: math.log(probability / highest) for heard, probability in probabilities}
 
     running = weights(in_speech)
     skip = running.pop((), None)

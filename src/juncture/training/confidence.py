@@ -9,7 +9,14 @@ import numpy as np
 
 from juncture.arrays import Floats
 from juncture.augment import Surroundings
-from juncture.confidence.estimator import IN_PLACE_SECONDS, LOST_SECONDS, recording_inputs, run_layers
+from juncture.confidence.estimator import (
+    IN_PLACE_SECONDS,
+    LOST_SECONDS,
+    as_inputs,
+    input_names,
+    recording_features,
+    run_layers,
+)
 from juncture.confidence.features import ConfidenceFeatures
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
@@ -31,9 +38,9 @@ _WRONG_TEXT_WEIGHT = 0.2
 
 
 class Outcome(NamedTuple):
-    """Targets are 0, 1, or NaN where the truth is not known."""
+    """The features of one trial, and its targets: 0, 1, or NaN where the truth is not known."""
 
-    evidence: ConfidenceFeatures
+    features: ConfidenceFeatures
     words: Floats  # for each: whether it is in place, and whether it is lost
     matches: float
 
@@ -45,7 +52,7 @@ def with_confidence(
     rooms: Sequence[Utterance],
     trials: int,
 ) -> StoredModel:
-    """Calibrated on English transcripts of speakers whom it has not heard."""
+    """The model with its confidence calibrated on English transcripts of speakers whom it has not heard."""
     sentences = transcribed_sentences(model, utterances, Lexicon())
     return replace(model, confidence=fit_confidence(model, sentences, read_surroundings(noises, rooms), trials, 1))
 
@@ -71,17 +78,17 @@ def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Ou
         features, labels = model.acoustic.front_end.compute(samples), [str(number) for number in range(len(said))]
         try:
             graph = trial.graph(model.acoustic.phones)
-            alignment, evidence = examine(model, features, len(samples) / SAMPLE_RATE, graph, labels)
+            alignment, found = examine(model, features, len(samples) / SAMPLE_RATE, graph, labels)
         except AlignmentError:
             continue
-        if evidence is None:
+        if found is None:
             continue
-        found = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
-        errors = np.array([np.abs(np.subtract(found[word], said[word][1:])).max() for word in evidence.words])
+        times = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
+        errors = np.array([np.abs(np.subtract(times[word], said[word][1:])).max() for word in found.words])
         targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
         if trial.is_one_word_off:
             targets[np.isinf(errors), 1] = 0.0
-        yield Outcome(evidence, targets, np.nan if trial.matches is None else float(trial.matches))
+        yield Outcome(found, targets, np.nan if trial.matches is None else float(trial.matches))
 
 
 def fit_estimator(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None) -> dict[str, Any] | None:
@@ -89,18 +96,31 @@ def fit_estimator(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = No
     if min(np.sum(matches == 0), np.sum(matches == 1)) < _FEWEST_OF_EACH:
         logger.warning("there is too little speech to calibrate the confidence on")
         return prior
-    rows, targets = (
-        np.concatenate(part) for part in zip(*((o.evidence.by_word, o.words) for o in outcomes), strict=True)
-    )
+    names = list(outcomes[0].features.by_word)
+    rows = [as_inputs(outcome.features.by_word, names) for outcome in outcomes]
+    targets = np.concatenate([outcome.words for outcome in outcomes])
     counts = np.repeat(np.where(matches == 0, _WRONG_TEXT_WEIGHT, 1.0), [len(outcome.words) for outcome in outcomes])
-    words = _fit_layers(rows, targets, _WORD_UNITS, prior and prior["words"], counts=counts)
-    summaries = (recording_inputs(o.evidence, *run_layers(words, o.evidence.by_word).T) for o in outcomes)
-    inputs, offsets = map(np.array, zip(*summaries, strict=True))
+    words = _fit_layers(np.concatenate(rows), targets, _WORD_UNITS, _inherited(prior, "words", names), counts=counts)
+    summaries = [
+        recording_features(o.features, *run_layers(words, own).T) for o, own in zip(outcomes, rows, strict=True)
+    ]
+    overall_names = list(summaries[0][0])
+    inputs = np.array([as_inputs(overall, overall_names) for overall, _ in summaries])
+    offsets = np.array([[offset] for _, offset in summaries])
     # Right and wrong transcripts count alike, since one that passes does more harm than a needless warning.
     counts = np.where(matches == 0, np.sum(matches == 1) / np.sum(matches == 0), 1.0)
-    inherited = prior and prior["recording"]
-    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, inherited, offsets[:, None], counts)
-    return {"words": words, "recording": recording}
+    inherited = _inherited(prior, "recording", overall_names)
+    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, inherited, offsets, counts)
+    return {"words": {"inputs": names, **words}, "recording": {"inputs": overall_names, **recording}}
+
+
+def _inherited(prior: dict[str, Any] | None, network: str, names: Sequence[str]) -> dict[str, Any] | None:
+    """One of the prior's networks, with a row of weights for each of `names`. A feature that it lacks gets zeros."""
+    if not prior:
+        return None
+    layers = prior[network]
+    rows = dict(zip(input_names(prior, network), layers["hidden"], strict=True))
+    return {**layers, "hidden": [rows.get(name, [0.0] * len(layers["hidden_bias"])) for name in names]}
 
 
 def _fit_layers(
@@ -122,7 +142,6 @@ def _fit_layers(
     rows, wanted = torch.from_numpy((inputs - mean) / spread), torch.from_numpy(targets)
     worth = ~wanted.isnan() * torch.as_tensor(np.reshape(counts, (-1, 1)))
     wanted, random = wanted.nan_to_num(), np.random.default_rng(0)
-    shapes = [(len(mean), units), (units,), (units, targets.shape[1]), (targets.shape[1],)]
     if prior:
         inherited = np.array(prior["hidden"])
         centres = [
@@ -132,6 +151,7 @@ def _fit_layers(
             prior["output_bias"],
         ]
     else:
+        shapes = [(len(mean), units), (units,), (units, targets.shape[1]), (targets.shape[1],)]
         centres = [np.zeros(shape) for shape in shapes]
     anchors = [torch.tensor(np.array(centre)) for centre in centres]
     weights = [(anchor + torch.from_numpy(random.normal(0, 0.1, anchor.shape))).requires_grad_() for anchor in anchors]

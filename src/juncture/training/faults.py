@@ -28,7 +28,7 @@ from juncture.training.boundary_net.presets import REAL_LIFE
 _PHONES_IN_A_MADE_UP_WORD = 4
 _MOST_WORDS = 14
 _PADDING = SAMPLE_RATE // 5
-# How often each fault of the transcript is made. A confidence is a chance in such a mixture.
+# How often each fault of the transcript is made. A confidence is a probability in such a mixture.
 _FAULTS = {
     "none": 0.45,
     "another text": 0.22,
@@ -44,7 +44,7 @@ _ISOLATED_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.2, 0.3, 0.
 
 
 class Said(NamedTuple):
-    """The times are infinite if it was not said, and NaN if they are not known."""
+    """A word of a transcript. Its times are infinite if it was not said, and NaN if they are not known."""
 
     written: Word | tuple[str, ...]  # a word, or its phones
     start: float
@@ -77,7 +77,7 @@ class Trial:
 
 
 def marked_sentence(utterance: Utterance) -> Sentence:
-    """Where no words are marked, every few phones count as one."""
+    """The sentence of an utterance with marked phones. Where no words are marked, every few phones count as one."""
     phones = [phone for phone in utterance.phones if phone.label != PAUSE]
     if utterance.words:
         middles = [(phone.start + phone.end) / 2 for phone in phones]
@@ -93,7 +93,10 @@ def marked_sentence(utterance: Utterance) -> Sentence:
 
 
 def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Sentence]:
-    """With the model's own times. One that gave it trouble stays, without times: its transcript is still right."""
+    """Sentences with the word times that the model finds.
+
+    One that gave it trouble stays, without times: its transcript is still right.
+    """
     sentences = []
     for utterance in utterances:
         samples, words = utterance.samples(), read_words(utterance.text, lexicon, utterance.markup)
@@ -150,11 +153,11 @@ class FaultMaker:
         if matches and 2 * sum(word.start != np.inf for word in words) <= len(words):
             matches = None
 
-        samples, chance = sentence.samples, random.random()
+        samples, draw = sentence.samples, random.random()
         power = max(float(np.mean(samples**2)), 1e-20)
-        if chance < _RUINED_SHARE:
+        if draw < _RUINED_SHARE:
             samples, matches = self._ruined(samples, power), None
-        elif chance < _RUINED_SHARE + _AUGMENTED_SHARE:
+        elif draw < _RUINED_SHARE + _AUGMENTED_SHARE:
             samples = self._augmenter.apply(samples, power, np.zeros((0, 2)), REAL_LIFE, random)
         return Trial(Sentence(samples, words), matches, fault in ("word replaced", "word added"))
 
@@ -171,7 +174,7 @@ class FaultMaker:
         return Sentence(np.pad(whole.samples[first:last], _PADDING), _later(words, (_PADDING - first) / SAMPLE_RATE))
 
     def _ruined(self, samples: Floats, power: float) -> Floats:
-        """Far worse than in training, so that the aligner does get lost."""
+        """The samples in noise or a room far worse than in training, so that the aligner does get lost."""
         random, length = self._random, len(samples)
         kind = random.integers(4)
         if kind == 0:
@@ -190,7 +193,7 @@ class FaultMaker:
 
 
 def _hesitant(sentence: Sentence, random: np.random.Generator) -> Sentence:
-    """With a word drawn out, or a filler that is not written."""
+    """The sentence with a word drawn out, or with a filler that is not written."""
     edges = np.array([0.0, *(time for word in sentence.words for time in word[1:]), np.inf])
     is_word = np.arange(len(edges) - 1) % 2
     held = hesitate(sentence.samples, float(sentence.samples.var()), is_word, edges, 0, random)

@@ -1,4 +1,4 @@
-"""Learns the letter-to-sound network from CMUdict, and measures it on words that were held out.
+"""Learns the G2P network from CMUdict, and measures it on words that were held out.
 
 python -m juncture.training.g2p [--measure-only] [WEIGHTS.npz]
 """
@@ -135,7 +135,7 @@ def train(words: Mapping[str, list[Phones]], epochs: int = EPOCHS) -> dict[str, 
 
 
 def error_rates(model: G2p, words: Mapping[str, list[Phones]]) -> dict[str, float]:
-    """Percentages, each against the nearest of a word's pronunciations."""
+    """Error rates in percent, each against the nearest of a word's pronunciations."""
     wrong_with_stress = wrong = edits = phone_count = 0
     for word, variants in words.items():
         guess = model.guess(word)
@@ -152,7 +152,7 @@ def error_rates(model: G2p, words: Mapping[str, list[Phones]]) -> dict[str, floa
 
 
 def _edit_distance(first: Phones, second: Phones) -> int:
-    """Without stress."""
+    """The edit distance between two pronunciations, without stress."""
     row = list(range(len(second) + 1))
     for count, phone in enumerate(first, start=1):
         above, row = row, [count]

@@ -12,7 +12,7 @@ _MONEY = re.compile(r"[$€£][\d.,]+")
 
 
 class English(Language):
-    """Its pronunciations are ARPAbet."""
+    """The English language, with pronunciations in ARPAbet."""
 
     symbols = SYMBOLS
 
@@ -23,7 +23,7 @@ class English(Language):
         return pronounce(spelling, self.lexicon, full_stop)
 
     def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
-        """The unit of money moves: "$5 million" is said "five million dollars"."""
+        """The tokens in the order in which they are said: "$5 million" is "five million dollars"."""
         for index, spelling in enumerate(spellings[:-1]):
             if _MONEY.fullmatch(spelling) and fold(spellings[index + 1]) in numbers.SCALES:
                 amount, scale = readings[index : index + 2]

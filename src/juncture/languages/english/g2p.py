@@ -1,4 +1,4 @@
-"""Guesses at English words that no lexicon has.
+"""G2P: pronunciations for English words that no lexicon has (OOV words).
 
 A small network reads a word from its last letter to its first, since endings decide stress. For each letter it
 gives a sound (no phone, one or two) from the letters around it and the sounds already chosen.
@@ -25,7 +25,7 @@ BEAM = 4
 
 
 class InputCoder:
-    """Numbers the facts that the network is told. Its first layer adds up one row for each."""
+    """The numbering of the network's input features. Its first layer adds up one row for each."""
 
     def __init__(self, sounds: Sequence[str]) -> None:
         self.sound_count = len(sounds)

@@ -49,7 +49,7 @@ def ordinal(words: str) -> str:
 
 
 def readings(match: re.Match[str]) -> list[str]:
-    """For a match of NUMBER. A word mark stands where the speaker may pause."""
+    """The readings of a match of NUMBER. A word mark stands where the speaker may pause."""
     if match["hour"]:
         hour, minute = cardinal(int(match["hour"])), int(match["minute"])
         found = [f"{hour} {_last_pair(minute)}"] if minute else [hour, f"{hour} o'clock", f"{hour} hundred"]

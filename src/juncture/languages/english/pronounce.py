@@ -1,4 +1,4 @@
-"""How a written English word may be said: from the user's lexicon, from CMUdict, by rule, or else by a guess."""
+"""How a written English word may be said: from the user's lexicon, from CMUdict, by rule, or else by G2P."""
 
 import re
 import unicodedata
@@ -50,7 +50,7 @@ _PIECE = re.compile(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|
 
 
 def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Reading:
-    """`full_stop` says that one follows the word."""
+    """The pronunciations of a written word. `full_stop` says that one follows it."""
     if own := lexicon.look_up(spelling):
         return Reading(own)
     word = _without_accents(fold(_in_one_script(spelling)))
@@ -76,7 +76,7 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
 
 
 def _in_one_script(word: str) -> str:
-    """A Cyrillic or Greek letter among Latin ones that looks like one of them was typed for it."""
+    """The word with Latin letters for any Cyrillic or Greek look-alikes that were typed among them."""
     if word.isascii():
         return word
     latin = word.translate(_LOOK_ALIKES)
@@ -91,16 +91,16 @@ def _without_accents(word: str) -> str:
 
 
 def _known(word: str, lexicon: Lexicon) -> Variants:
-    """From a lexicon, directly or with a regular ending."""
+    """A word's pronunciations from a lexicon, directly or with a regular ending."""
     if own := lexicon.look_up(word):
         return own
     follows_own_entry = word.endswith("'s") and lexicon.look_up(word[:-2])
     if not follows_own_entry and (found := cmudict.look_up(word)):
         return dict.fromkeys(found, 1.0)
     if word.endswith("'s"):
-        return {phones + _plural(phones): chance for phones, chance in _known(word[:-2], lexicon).items()}
+        return {phones + _plural(phones): probability for phones, probability in _known(word[:-2], lexicon).items()}
     if word.endswith("in'"):
-        return {(*phones[:-1], "N"): chance for phones, chance in _known(word[:-1] + "g", lexicon).items()}
+        return {(*phones[:-1], "N"): probability for phones, probability in _known(word[:-1] + "g", lexicon).items()}
     for clitic, phones in _CLITICS.items():
         if word.endswith(clitic):
             return join([_known(word.removesuffix(clitic), lexicon), {phones: 1.0}])
@@ -118,7 +118,7 @@ def _spelled(word: str) -> Variants:
 
 
 def _said(phrases: Sequence[str], lexicon: Lexicon) -> Variants:
-    """Each phrase in its words' first pronunciations, so that the variants go to real differences in wording."""
+    """The phrases in their words' first pronunciations, so that the variants go to real differences in wording."""
 
     def first(word: str) -> Phones:
         return (word,) if word == WORD_MARK else next(iter(_word(word, lexicon).variants))
@@ -150,7 +150,7 @@ def _guess(word: str) -> Phones:
 
 
 def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:
-    """Numbers, runs of letters and symbols, one after another."""
+    """The reading of a token made of numbers, runs of letters and symbols, one after another."""
     parts, guessed = [], False
     for piece in _PIECE.finditer(word):
         text, before, after = piece[0], word[: piece.start()], word[piece.end() :]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
-from juncture.models.base import AcousticModel, SearchProblem
+from juncture.models.base import AcousticModel, PhonePosteriors, SearchProblem
 from juncture.models.boundary_net import convolutions
 from juncture.models.boundary_net import scores as net_scores
 from juncture.models.boundary_net.scores import STATES as STATES
@@ -25,7 +25,7 @@ ROUTE_STRIDE = 2
 
 _SKIP_COST = 1.0  # for passing over a phone's middle state, which lets a short burst take two frames
 _BLOCK_FRAMES = 2400  # their outputs stay in the processor's cache
-# A phone costs more for each step by which it is shorter than this share of its typical duration.
+# The minimum-duration penalty is paid for each step by which a phone is under this share of its typical duration.
 _MINIMUM_DURATION_SHARE, _DURATION_PENALTY, _MOST_ROUTE_STATES = 0.55, 1.0, 7
 _UNKNOWN_DURATION = 0.06  # models of format 1 store none
 _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
@@ -200,7 +200,7 @@ class BoundaryNetModel(AcousticModel):
         return net_scores.Weights(len(self.phones), self._index.get(PAUSE, -1), *map(float, factors))
 
     def _rows(self, emissions: Floats) -> Floats:
-        """As compiled code needs them. It checks nothing itself."""
+        """The emissions as compiled code needs them, checked here because it checks nothing itself."""
         if emissions.shape[1:] != (self._outputs.pair.stop + 1,):
             raise ValueError("these rows are not what this model's `emissions` gives")
         return np.ascontiguousarray(emissions, np.float32)
@@ -215,14 +215,13 @@ class BoundaryNetModel(AcousticModel):
             net_scores.frame_fits(self._rows(emissions[block]), identities[block], len(self.phones), fits[block])
         return fits
 
-    def phone_posteriors(self, emissions: Floats) -> tuple[Floats, Floats]:
-        """By frame: the log posterior of each phone's best state, and the one that the network expects."""
+    def phone_posteriors(self, emissions: Floats) -> PhonePosteriors:
         best = np.empty((len(emissions), len(self.phones)), emissions.dtype)
         for start in range(0, len(emissions), _BLOCK_FRAMES):
             rows = self._rows(emissions[start : start + _BLOCK_FRAMES])
             net_scores.best_states(rows, block := np.empty((len(rows), len(self.phones)), np.float32))
             best[start : start + len(rows)] = block
-        return best, emissions[:, -1].astype(np.float32)
+        return PhonePosteriors(best, emissions[:, -1].astype(np.float32), self.durations)
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         return {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}, dict(self.arrays)
@@ -242,7 +241,7 @@ class BoundaryNetModel(AcousticModel):
         return model
 
     def _check_parts(self) -> None:
-        """So that a model whose parts do not fit is refused when it is read, and not by each recording."""
+        """Refuse a model whose parts do not fit when it is read, and not at each recording."""
         by_phone = (len(self.phones), len(self.arrays["pair_out"]))
         if self.arrays["pair_out"].ndim != 2 or self.durations.shape != by_phone[:1]:
             raise ValueError("its durations or its pair scores do not fit its phones")

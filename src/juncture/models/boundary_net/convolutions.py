@@ -23,7 +23,7 @@ def reach(dilations: Sequence[int], context_dilations: Sequence[int]) -> int:
 
 
 def make_layers(arrays: Mapping[str, Floats], in_floats: bool = False) -> list[Layer]:
-    """Those that are numbered, then the output layer. They work in whole numbers where they can."""
+    """The numbered layers, then the output layer. They are quantized to int16 where that runs."""
     count = sum(name.startswith("weight_") for name in arrays)
     parts = [(arrays[f"weight_{number}"], arrays[f"bias_{number}"]) for number in range(count)]
     parts.append((arrays["output_weight"][None], arrays["output_bias"]))
@@ -47,7 +47,7 @@ def _quantization_works() -> bool:
 def run_layers(
     layers: Sequence[Layer], dilations: Sequence[int], context_dilations: Sequence[int], features: Floats
 ) -> Floats:
-    """The context layers are numbered after the others, and branch off half way through them."""
+    """The network's outputs. The context layers are numbered after the others, and branch off half way."""
     group = FRAMES_PER_CONTEXT_STEP if context_dilations else FRAMES_PER_STEP
     padded = np.concatenate([features, *[features[-1:]] * (-len(features) % group)])
     hidden, count = padded.reshape(-1, FRAMES_PER_STEP * features.shape[1]), len(dilations)

@@ -1,4 +1,4 @@
-"""The network's layers in 16-bit whole numbers, which an x86 processor multiplies twice as fast as floats.
+"""The network's layers quantized to int16, which an x86 processor multiplies twice as fast as floats.
 
 Each output has its own scale for its weights, and each step of time for its inputs. So nothing has to be calibrated,
 and a result does not depend on where a recording was cut. The sums are exact.
@@ -52,7 +52,7 @@ class QuantizedLayer:
         self._sums = _BLOCK_ROWS * width
 
     def __call__(self, hidden: Floats, dilation: int, floor: float) -> Floats:
-        """Outputs are raised to `floor`."""
+        """The convolution of the inputs, with its outputs raised to `floor`."""
         if hidden.shape[1:] != (self._inputs,) or dilation < 0:
             raise ValueError(f"a layer for {self._inputs} inputs was given {hidden.shape}, at a dilation of {dilation}")
         rows = _BLOCK_ROWS + 2 * dilation  # that a block needs
@@ -99,7 +99,7 @@ def _convolve(
 
 @kernel
 def _round(row: Floats, whole: Ints) -> np.float32:
-    """Returns the scale."""
+    """Quantize the values to int16, and return the scale."""
     largest = np.int32(0)
     for column in range(len(row)):  # the bits of positive floats are in the order of their values
         largest = np.int32(max(largest, np.float32(abs(row[column])).view(np.int32)))

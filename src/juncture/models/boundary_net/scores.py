@@ -62,7 +62,7 @@ def _normalise(outputs: Floats, phone_count: int, odds: Floats, emissions: Float
 
 @summing_kernel
 def _exp(value: np.float32) -> np.float32:
-    """To a few parts in a million. Unlike the C library's, it can be done on a vector at once."""
+    """The exponential, to a few parts in a million. Unlike the C library's, it can be done on a vector at once."""
     twos = np.rint(value * _SINGLE(1 / math.log(2)))
     rest = value - twos * _SINGLE(math.log(2))
     series = _SINGLE(1 / 24) + rest * (_SINGLE(1 / 120) + rest * _SINGLE(1 / 720))
@@ -180,13 +180,13 @@ def _step_scores(
 ) -> None:
     phone_count, pause, state_weight, _, _, _ = weights
     factor, left, right = _SINGLE(state_weight), sides[0], sides[1]
-    # The running sum of the chance of a pause, which is certain beyond both ends.
+    # The running sum of the probability of a pause, which is certain beyond both ends.
     for place in range(1, len(quiet)):
-        chance, step = 1.0, place - 1 - _QUIET_STEPS
+        pausing, step = 1.0, place - 1 - _QUIET_STEPS
         if 0 <= step < len(scores):
             row = emissions[_change_before(emissions, step, weights), STATES * max(pause, 0) :]
-            chance = math.exp(row[0]) + math.exp(row[1]) + math.exp(row[2])
-        quiet[place] = quiet[place - 1] + chance
+            pausing = math.exp(row[0]) + math.exp(row[1]) + math.exp(row[2])
+        quiet[place] = quiet[place - 1] + pausing
     for step in range(len(scores)):
         first, second = emissions[2 * step], emissions[min(2 * step + 1, len(emissions) - 1)]
         change = emissions[_change_before(emissions, step, weights)]

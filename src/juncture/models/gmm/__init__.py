@@ -34,7 +34,7 @@ class GmmSearch:
 
 @dataclass(eq=False)
 class GmmModel(AcousticModel):
-    """Units are numbered as `phones`. A model with boundary states has one unit more, for every boundary."""
+    """A GMM-HMM. Its units are numbered as `phones`; with boundary states, one more stands for every boundary."""
 
     kind = "gmm"
     search_settings_class = GmmSearch
@@ -61,7 +61,7 @@ class GmmModel(AcousticModel):
         return SearchProblem(phones, states, scores)
 
     def frame_fits(self, emissions: Floats, phones: list[str], lengths: Ints) -> Floats:
-        """The phone's best state, in any context, against the best state of any phone."""
+        """Each frame's fit: its phone's best state, in any context, against the best state of any phone."""
         wanted = np.repeat([self._unit(phone) for phone in phones], lengths)
         tied_states = np.flatnonzero(self._owners < len(self.phones))
         fits = np.empty(len(emissions))

@@ -14,7 +14,7 @@ _LOG_OF_ZERO = -1e30
 
 @dataclass(frozen=True)
 class Mixtures:
-    """A mixture with fewer Gaussians than the largest has weights of zero for the rest."""
+    """All mixtures in arrays. One with fewer Gaussians than the largest has weights of zero for the rest."""
 
     weights: Floats  # (tied states, Gaussians)
     means: Floats  # (tied states, Gaussians, dimensions), counted from `centre`
@@ -35,7 +35,7 @@ class Mixtures:
         return np.concatenate(parts, axis=2, dtype=np.float32)
 
     def log_likelihoods(self, moments: Floats, tied_states: Ints) -> Floats:
-        """(frames, len(tied_states))"""
+        """The log likelihood of each frame in each of the tied states, as (frames, tied states)."""
         coefficients = self.coefficients[tied_states].transpose(1, 2, 0)
         scores = np.empty((len(moments), len(tied_states)), dtype=np.float32)
         step = max(64, _SCORES_AT_ONCE // max(1, len(coefficients) * len(tied_states)))

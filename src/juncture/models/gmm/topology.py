@@ -21,7 +21,7 @@ OUTSIDE = -1
 
 
 def allowed_moves(topology: Topology) -> Bools:
-    """(n + 1, n + 1), laid out as the transition probabilities are. Raises ValueError if it is no HMM."""
+    """The allowed moves, (n + 1, n + 1) like the transition probabilities. Raises ValueError if it is no HMM."""
     if isinstance(topology, int):
         topology = tuple((source, target) for target in range(1, topology + 2) for source in (target - 1, target))[:-1]
     size = max((target for _, target in topology), default=0)

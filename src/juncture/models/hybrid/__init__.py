@@ -36,7 +36,7 @@ _FRAMES_AT_ONCE = 4096
 
 @dataclass(frozen=True)
 class HybridSearch:
-    """The defaults are the paper's."""
+    """The search settings of a hybrid. The defaults are the paper's."""
 
     # The factors on log p(q|o) and log p(x|o). At 0 that part is left out.
     state_weight: float = 1.0
@@ -58,7 +58,7 @@ class HybridSearch:
 
 @dataclass
 class HybridModel(AcousticModel):
-    """The networks that it has decide which system it is. Their outputs are log posteriors under equal priors."""
+    """A hybrid, whose networks decide which system it is. Their outputs are log posteriors under equal priors."""
 
     kind = "hybrid"
     search_settings_class = HybridSearch

@@ -22,7 +22,7 @@ class Mlp(NamedTuple):
         return log_softmax(self.logits(inputs), axis=1)
 
     def to_arrays(self, name: str) -> dict[str, Floats]:
-        """For a model that stores several networks side by side."""
+        """The arrays under prefixed names, for a model that stores several networks side by side."""
         return {f"{name}.{part}": array for part, array in self._asdict().items()}
 
     @classmethod

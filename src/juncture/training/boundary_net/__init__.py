@@ -1,4 +1,4 @@
-"""Training the boundary network on marked speech, and on speech that it marks for itself."""
+"""Training the boundary network on marked speech, and on speech that it pseudo-labels."""
 
 import logging
 from dataclasses import replace

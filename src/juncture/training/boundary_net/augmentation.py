@@ -1,4 +1,4 @@
-"""What may happen to speech on its way into a recording, drawn at random."""
+"""Augmentation: what may happen to speech on its way into a recording, drawn at random."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ _STEP_SAMPLES = 320  # a change of level takes this long
 
 
 def read_surroundings(noises: Sequence[Utterance], rooms: Sequence[Utterance]) -> augment.Surroundings:
-    """The "speaker" of a noise is its kind."""
+    """The noises and rooms of two data directories. The "speaker" of a noise is its kind."""
     by_kind = defaultdict(list)
     for noise in noises:
         by_kind[noise.speaker].append(noise.samples())
@@ -24,12 +24,12 @@ def read_surroundings(noises: Sequence[Utterance], rooms: Sequence[Utterance]) -
 
 
 def _from_direct_sound(response: Floats) -> Floats:
-    """A delay would move the speech away from its marks."""
+    """A room's response from its direct sound on, since a delay would move the speech away from its marks."""
     return response[np.argmax(np.abs(response) >= 0.1 * np.abs(response).max()) :]
 
 
 class Augmenter:
-    """`babble` gives this many samples of other people's talk."""
+    """A source of random augmentations. `babble` gives this many samples of other people's talk."""
 
     def __init__(
         self, surroundings: augment.Surroundings, babble: Callable[[int, np.random.Generator], Floats]
@@ -41,7 +41,7 @@ class Augmenter:
     def apply(
         self, samples: Floats, power: float, pauses: Floats, shares: Augmentation, random: np.random.Generator
     ) -> Floats:
-        """`power` is the speech's, and `pauses` has rows of first and last sample."""
+        """The samples, augmented. `power` is the speech's, and `pauses` has rows of first and last sample."""
 
         def happens(share: float) -> bool:
             return share > 0 and random.random() < share
@@ -96,7 +96,7 @@ class Augmenter:
 
 
 def _place(sound: Floats, length: int, pauses: Floats, random: np.random.Generator) -> float:
-    """Mostly just after or just before speech, where a noise is taken for part of a word."""
+    """The sample at which a noise starts: mostly beside speech, where it could be taken for part of a word."""
     if not len(pauses) or random.random() < 0.35:
         return random.uniform(0, length)
     first, last = pauses[random.integers(len(pauses))]

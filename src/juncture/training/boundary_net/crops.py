@@ -58,7 +58,7 @@ class CropSource:
         self._augmenter = Augmenter(surroundings or Surroundings(), self._babble)
 
     def draw(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
-        """The tempo wanders within the crop, so that the network cannot learn a sentence's timing by heart."""
+        """One crop. Its tempo wanders, so that the network cannot learn a sentence's timing by heart."""
         knots = random.uniform(-changes.tempo, changes.tempo, frame_count // _TEMPO_FRAMES + 1)
         if changes.haste and random.random() < changes.haste:
             knots += random.uniform(*_FAST_SPEECH)
@@ -74,7 +74,7 @@ class CropSource:
         return Crop(features, even.phones[first:last], edges[first : last + 1])
 
     def _draw_evenly(self, frame_count: int, changes: Augmentation, random: np.random.Generator) -> Crop:
-        """With all the phones of the recording."""
+        """One crop at an even tempo, with all the phones of the recording."""
         recording = self._pick(random)
         hop = to_samples(self._front_end.hop_ms)
         length = frame_count * hop
@@ -106,7 +106,7 @@ class CropSource:
     def _with_hesitation(
         self, recording: _Recording, start: int, span: int, random: np.random.Generator
     ) -> tuple[_Recording, int]:
-        """The part of the recording around one, and the start of a crop that holds it."""
+        """The part of the recording around a made-up hesitation, and the start of a crop that holds it."""
         held = hesitate(recording.samples, recording.power, recording.phones, recording.edges, self._pause, random)
         if held is None:
             return recording, start
@@ -167,7 +167,7 @@ def _load(utterance: Utterance, index: dict[str, int]) -> _Recording:
 
 
 def _excerpt(samples: Floats, start: int, length: int) -> Floats:
-    """Zeros stand for what lies outside the recording."""
+    """A stretch of the samples. Zeros stand for what lies outside the recording."""
     excerpt = np.zeros(length, dtype=np.float32)
     inside = samples[max(start, 0) : max(start + length, 0)]
     excerpt[max(-start, 0) :][: len(inside)] = inside

@@ -57,7 +57,7 @@ def _digest(model: BoundaryNetModel) -> str:
 
 @contextmanager
 def _without_denormals() -> Iterator[None]:
-    """Momentum that decays towards 0 ends in denormal numbers, on which some processors are many times slower."""
+    """Flush denormal numbers to zero: decaying momentum ends in them, and some processors are slow on them."""
     torch.set_flush_denormal(True)
     try:
         yield

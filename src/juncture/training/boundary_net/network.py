@@ -1,4 +1,4 @@
-"""The network as it is trained, and its export to the arrays that models/boundary_net.py runs."""
+"""The network as it is trained, and its export to the arrays that models/boundary_net runs."""
 
 from collections.abc import Callable, Sequence
 
@@ -87,7 +87,7 @@ class Network(nn.Module):
         return functional.linear(hidden, weight, bias).reshape(crops, frames, -1)
 
     def _through_layers(self, features: Tensor, layer: Callable[[int, Tensor], Tensor]) -> Tensor:
-        """Wired as `models.convolutions.run_layers` is."""
+        """The hidden layers, wired as `models.boundary_net.convolutions.run_layers` is."""
         count = len(self.settings.dilations)
         hidden = _regrouped(features.transpose(1, 2)[:, :, None], FRAMES_PER_STEP * features.shape[2])
         for number in range(count):
@@ -101,13 +101,13 @@ class Network(nn.Module):
 
     @torch.no_grad()
     def keep_channels_alive(self) -> None:
-        """A channel that no frame activates has no gradient, and would stay dead."""
+        """Keep each channel's threshold where some frames pass it: one that none activates would stay dead."""
         for norm in self.norms:
             gain = norm.get_parameter("weight").clamp_(min=_SMALLEST_GAIN)
             norm.get_parameter("bias").clamp_(min=-_HIGHEST_THRESHOLD * gain)
 
     def pair_vectors(self, left: Tensor, right: Tensor) -> Tensor:
-        """What to listen for at the boundary between these phones."""
+        """The vector that scores a boundary between these two phones."""
         as_left, as_right = self.pair_inputs().chunk(2, dim=1)
         return torch.relu(as_left[left] + as_right[right]) @ self.pair_out
 
