@@ -99,3 +99,8 @@ class Passage:
     markup: tuple[str, ...] = ()  # what was not taken for speech
     label: str = ""  # how the text named the speaker
     cue: tuple[int, ...] = ()  # if the turn was a subtitle: the number of that, and its own place in it
+    text: str = ""  # the whole turn, with its markup
+    places: tuple[tuple[int, int], ...] = ()  # where in `text` each of the turn's words starts and ends
+    not_speech: tuple[tuple[int, int], ...] = ()  # where `text` has markup, or a note that was not said
+    speaker: str = ""  # the transcript's name for who speaks
+    channel: int | None = None  # on which the turn was heard; None: all, mixed
