@@ -79,11 +79,13 @@ def _decoded(path: Path, limits: Limits, *version: int) -> Media:
     def refuse(*_: object) -> IO[bytes]:
         raise InputError(path, "refers to another file for its sound", "Export it as one file.")
 
+    # Before 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise.
+    lenient: Any = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
     # FFmpeg is given an open file without a name, so that only the contents decide what it is.
     with path.open("rb") as stream:
         _check_windows_media(path, stream)
         try:
-            container = av.open(_Source(stream), "r", options=_OPTIONS, io_open=refuse, metadata_errors="replace")
+            container = av.open(_Source(stream), "r", options=_OPTIONS, io_open=refuse, **lenient)
         except (av.FFmpegError, ValueError) as error:
             known = looks_like_media(path)
             cause = "is cut short or damaged" if known else "is damaged, or is not audio"
