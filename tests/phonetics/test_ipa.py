@@ -30,8 +30,7 @@ def test_every_timit_phone_has_features():
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_symbols_are_read_as_panphon_itself_reads_them():
-    import panphon
-
+    panphon = pytest.importorskip("panphon")
     reference, chance = panphon.FeatureTable(), random.Random(0)
     symbols = sorted(reference.seg_dict)
     mixtures = ["".join(chance.choices([*chance.choices(symbols, k=3), *"ʰː̃͡?1é"], k=4)) for _ in range(500)]

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.errors import JunctureError
 from juncture.phonetics import timit
 from juncture.phonetics.phone_sets import phone_set
 
@@ -84,12 +83,6 @@ def _segments(spelling: str) -> list[dict[str, str]]:
 
 @cache
 def _panphon_table() -> dict[str, dict[str, str]]:
-    """Read here, because PanPhon's own reader takes seconds, and fails unless the locale's encoding is UTF-8."""
-    from importlib import metadata  # slow to import, and most runs never need it
-
-    try:
-        path = metadata.distribution("panphon").locate_file("panphon/data/ipa_all.csv")
-        with Path(str(path)).open(encoding="utf-8", newline="") as stream:
-            return {unicodedata.normalize("NFD", row["ipa"]): row for row in csv.DictReader(stream)}
-    except (metadata.PackageNotFoundError, FileNotFoundError):
-        raise JunctureError("the table of phonetic features is missing. Run: pip install panphon") from None
+    """PanPhon's features by symbol, from the copy of its table that the package holds."""
+    with (Path(__file__).parent / "panphon" / "ipa_all.csv").open(encoding="utf-8", newline="") as stream:
+        return {unicodedata.normalize("NFD", row["ipa"]): row for row in csv.DictReader(stream)}
