@@ -1,14 +1,16 @@
 """A user's corpus as utterances to train on: marked phones where a recording has them, or else its transcript."""
 
+import logging
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from juncture.audio.reading import audio_info, require_sound
+from juncture.corpus.alignment_files import AlignmentFile, RecordingIndex, alignment_candidates, read_alignment
 from juncture.corpus.data_dir import is_data_dir, read_data_dir
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.options import ReadOptions
@@ -20,6 +22,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError, InputError
 from juncture.formats.label_lines import Labels, has_times
 from juncture.formats.labels import labels_by_speaker, read_labels, read_tiers, tier_kind
+from juncture.formats.textgrid import Tier
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import PAUSE, is_pause
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
@@ -27,30 +30,30 @@ from juncture.textfile import read_text
 
 _OVERRUN_SECONDS = 0.05
 
+logger = logging.getLogger(__name__)
+
 
 def read_training_set(
-    source: Path, run_commands_into: Path | None = None, **reading: Any
+    source: Path,
+    run_commands_into: Path | None = None,
+    *,
+    audio: Path | None = None,
+    only: Collection[Path] | None = None,
+    **reading: Any,
 ) -> tuple[list[Utterance], list[InputError]]:
     """The usable utterances, and what is wrong with the rest. A speaker is a tier's name, or else a top folder.
 
+    With `audio`, `source` holds alignment files whose recordings lie there, and `only` chooses among those files.
     `run_commands_into` is as for `read_data_dir`, and `reading` are the fields of `ReadOptions`.
     """
     options = ReadOptions(**reading)
-    utterances: list[Utterance] = []
-    if is_data_dir(source):
-        utterances, failures = _from_data_dir(source, run_commands_into, options), []
+    failures: list[InputError] = []
+    if audio:
+        utterances = _numbered(_from_alignments(source, audio, only, options, failures))
+    elif is_data_dir(source):
+        utterances = _from_data_dir(source, run_commands_into, options)
     else:
-        corpus = find_recordings(source)
-        failures = corpus.failed
-        for recording in corpus.recordings:
-            try:
-                utterances += list(_utterances(recording, options))
-            except InputError as error:
-                failures.append(error)
-        counts: Counter[str] = Counter()
-        for index, utterance in enumerate(utterances):
-            counts[utterance.id] += 1
-            utterances[index] = replace(utterance, id=f"{utterance.id}-{counts[utterance.id]}")
+        utterances = _numbered(_from_folder(source, options, failures))
 
     usable = []
     for utterance in utterances:
@@ -63,6 +66,57 @@ def read_training_set(
             place = f" from {utterance.start:.2f} s" if utterance.start else ""
             failures.append(InputError(utterance.audio, f"is silent{place}", "Check the recording."))
     return usable, failures
+
+
+def _from_folder(source: Path, options: ReadOptions, failures: list[InputError]) -> Iterator[Utterance]:
+    corpus = find_recordings(source)
+    failures += corpus.failed
+    for recording in corpus.recordings:
+        try:
+            yield from list(_utterances(recording, *_marks(recording, options), options))
+        except InputError as error:
+            failures.append(error)
+
+
+def _from_alignments(
+    source: Path, audio: Path, only: Collection[Path] | None, options: ReadOptions, failures: list[InputError]
+) -> Iterator[Utterance]:
+    recordings = RecordingIndex(audio)
+    unused: list[InputError] = []
+    for name, paths in alignment_candidates(source, failures).items():
+        try:
+            alignments = read_alignment(name, [path for path in paths if only is None or path in only], unused)
+        except InputError as error:
+            failures.append(error)
+            continue
+        for alignment in alignments:
+            try:
+                marks = _chosen_speakers(alignment, options)
+                if any(phones for phones, _ in marks.values()):
+                    yield from list(_utterances(recordings.find(alignment), alignment.path, marks, options))
+            except InputError as error:
+                failures.append(error)
+    for remark in unused:
+        logger.warning("%s", remark)
+
+
+def _chosen_speakers(alignment: AlignmentFile, options: ReadOptions) -> dict[str, Labels]:
+    speakers = alignment.speakers
+    if options.tiers:
+        tiers = {f"{name} - phones" if name else "phones": name for name in speakers}
+        chosen = chosen_tiers(alignment.path, [Tier(name, ()) for name in tiers], options)
+        speakers = {tiers[tier.name]: speakers[tiers[tier.name]] for tier in chosen}
+    return _without_pauses({name: _in_54_phones(labels) for name, labels in speakers.items()})
+
+
+def _numbered(utterances: Iterable[Utterance]) -> list[Utterance]:
+    """The utterances, each with an id of its own."""
+    counts: Counter[str] = Counter()
+    numbered = []
+    for utterance in utterances:
+        counts[utterance.id] += 1
+        numbered.append(replace(utterance, id=f"{utterance.id}-{counts[utterance.id]}"))
+    return numbered
 
 
 def _from_data_dir(folder: Path, run_commands_into: Path | None, options: ReadOptions) -> list[Utterance]:
@@ -88,8 +142,13 @@ def _from_data_dir(folder: Path, run_commands_into: Path | None, options: ReadOp
     return sorted(utterances, key=lambda utterance: utterance.id)
 
 
-def _utterances(recording: Recording, options: ReadOptions) -> Iterator[Utterance]:
-    audio = Path(recording.audio)
+def _utterances(
+    recording: Recording, path: Path, marks: dict[str, Labels], options: ReadOptions
+) -> Iterator[Utterance]:
+    """The marked stretches of a recording, or else its transcript's. `path` is the file that `marks` come from."""
+    if not isinstance(audio := recording.audio, Path):
+        remedy = "Give --audio the folder that holds the sound files."
+        raise InputError(path, "has a recording that is a command in wav.scp", remedy)
     info = audio_info(audio)
 
     def utterance(tier: str, start: float, end: float, channel: int | None) -> Utterance:
@@ -107,7 +166,6 @@ def _utterances(recording: Recording, options: ReadOptions) -> Iterator[Utteranc
             markup=options.markup,
         )
 
-    path, marks = _marks(recording, options)
     channels = speaker_channels(path, list(marks), options.channel, info)
     for tier, (phones, words) in marks.items():
         if phones and phones[-1].end > info.duration + _OVERRUN_SECONDS:
@@ -153,15 +211,23 @@ def _marks(recording: Recording, options: ReadOptions) -> tuple[Path, dict[str, 
     if not marks:
         path = files.get(".phn") or files.get(".lab")
     if path and not marks and (path.suffix.lower() == ".phn" or has_times(read_text(path))):
-        phones, words = read_labels(path)
-        labels = {phone.label for phone in phones}
-        marks = {"": (reduce_to_54(phones) if "h#" in labels and labels <= TIMIT_LABELS else phones, words)}
-    spoken = {tier: ([p for p in _tidy(phones) if p.label != PAUSE], words) for tier, (phones, words) in marks.items()}
-    return path or Path(recording.audio), spoken
+        marks = {"": _in_54_phones(read_labels(path))}
+    return path or Path(recording.audio), _without_pauses(marks)
+
+
+def _in_54_phones(marked: Labels) -> Labels:
+    """TIMIT's own 61 labels reduced to the 54. Any others stay."""
+    phones, words = marked
+    labels = {phone.label for phone in phones}
+    return reduce_to_54(phones) if "h#" in labels and labels <= TIMIT_LABELS else phones, words
+
+
+def _without_pauses(marks: dict[str, Labels]) -> dict[str, Labels]:
+    return {tier: ([p for p in _tidy(phones) if p.label != PAUSE], words) for tier, (phones, words) in marks.items()}
 
 
 def _tidy(phones: Sequence[Interval]) -> tuple[Interval, ...]:
-    """One spelling for each phone and for pauses, however the file was typed."""
+    """The phones with one spelling for each, and for pauses, however the file was typed."""
     labels = (unicodedata.normalize("NFC", "".join(phone.label.split())) for phone in phones)
     return tuple(
         replace(phone, label=PAUSE if is_pause(label) else label)

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from juncture.corpus.alignment_files import no_alignments
 from juncture.corpus.sounds import read_sounds
 from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
@@ -29,6 +30,7 @@ from juncture.stamps import file_state, make_stamp
 from juncture.textfile import read_text
 from juncture.training.from_marks import Plan, train_from_marks
 from juncture.training.from_transcripts import train_from_transcripts
+from juncture.training.held_out import Trial, split_off
 from juncture.training.pseudo_labels import mark_corpus
 
 _LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
@@ -47,11 +49,13 @@ def train_from_folder(
     noises: Path | None = None,
     rooms: Path | None = None,
     run_commands: bool = False,
+    *,
+    trial: Trial | None = None,
     **reading: Any,
 ) -> list[InputError]:
     """Write the model to `out`, and return what is wrong with the inputs that were left out.
 
-    `reading` is passed to `read_training_set`.
+    `trial` measures the new model on marked speech that it holds out. `reading` is passed to `read_training_set`.
     """
     if importlib.util.find_spec("torch") is None:
         raise JunctureError("training needs PyTorch. Install Juncture with its `train` extra, as the README shows.")
@@ -75,8 +79,12 @@ def train_from_folder(
         # So that a run never goes on from the checkpoint of different data.
         cache = work / make_stamp(utterances, sounds, audio, extra_files, parent, seed)
         if any(utterance.phones for utterance in utterances):
-            model = train_from_marks(mark_corpus(utterances, lexicon, start, cache), start, cache, steps, seed, *sounds)
+            marked = mark_corpus(utterances, lexicon, start, cache)
+            training, tested = split_off(marked) if trial else (marked, [])
+            cache = cache.with_name(f"{cache.name}-{len(training)}") if len(training) < len(marked) else cache
+            model = train_from_marks(training, start, cache, steps, seed, *sounds)
         else:
+            tested, trial = [], None
             model = train_from_transcripts(utterances, lexicon, start, Plan(cache, steps, seed, *sounds))
         model.training_data["corpus"] = corpus.resolve().name
         _check_output(out, overwrite)
@@ -85,10 +93,13 @@ def train_from_folder(
             shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):
         work.rmdir()
+    if trial:
+        trial.run(tested, start, model)
     return failures
 
 
 def load_start(name: str | None) -> StoredModel | None:
+    """The boundary network to go on from, if one is named."""
     start = None if name is None else load_model(find_model(name))
     if start and not isinstance(start.acoustic, BoundaryNetModel):
         raise UsageError(f"{name}: is a model of kind '{start.acoustic.kind}'. Start from a boundary network.")
@@ -99,6 +110,8 @@ def read_usable(corpus: Path, **reading: Any) -> tuple[list[Utterance], list[Inp
     utterances, failures = read_training_set(corpus, **reading)
     for failure in failures:
         logger.error("left out: %s", failure)
+    if not utterances and reading.get("audio") and not failures:
+        raise no_alignments(corpus)
     if not utterances:
         raise InputError(corpus, "has nothing to train on", "Each recording needs a TextGrid or a transcript.")
     return utterances, failures

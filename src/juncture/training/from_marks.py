@@ -1,4 +1,4 @@
-"""A boundary network for a user's own corpus, in its own phone set."""
+"""Training a boundary network on a user's marked phones, in their own phone set."""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -33,7 +33,7 @@ _TRIALS_A_STEP, _FEWEST_TRIALS, _MOST_TRIALS = 0.25, 60, 3000
 
 @dataclass(frozen=True)
 class Plan:
-    """What a training takes besides speech. `noises` and `rooms` are recordings to degrade the speech with."""
+    """The settings of one training run. `noises` and `rooms` are recordings for augmentation."""
 
     cache: Path
     steps: int | None = None
@@ -54,7 +54,7 @@ def train_from_marks(
     noises: Sequence[Utterance] = (),
     rooms: Sequence[Utterance] = (),
 ) -> StoredModel:
-    """Every utterance has marked phones. `start` is a boundary network to go on from."""
+    """A calibrated model, from utterances that all have marked phones. `start` is a network to go on from."""
     plan = Plan(cache, steps, seed, noises, rooms)
     plan, held_out = replace(plan, steps=plan.steps_for(utterances, start)), held_out_ids(utterances)
     model, utterances = train_network(utterances, held_out, start, plan)
@@ -64,7 +64,7 @@ def train_from_marks(
 
 
 def held_out_ids(utterances: Sequence[Utterance]) -> set[str]:
-    """Intervals and confidence can only be set on what the network has not heard: speakers, if there are enough."""
+    """The utterances to calibrate on, unheard: whole speakers if there are enough. A small corpus has none."""
     speakers = sorted({utterance.speaker for utterance in utterances})
     chosen = set(speakers[_SPEAKERS_FOR_ONE_HELD_OUT // 2 :: _SPEAKERS_FOR_ONE_HELD_OUT])
     held_out = [utterance for utterance in utterances if utterance.speaker in chosen]
@@ -116,7 +116,7 @@ def calibrated(
     start: StoredModel | None,
     plan: Plan,
 ) -> StoredModel:
-    """Its intervals are set on the marks of `unseen`, and its confidence on faults that are made in `sentences`."""
+    """The model with its intervals fitted to the marks of `unseen`, and its confidence to faults in `sentences`."""
     pairs = [pair for utterance in unseen[:_MOST_HELD_OUT] if (pair := _aligned_and_marked(model, utterance))]
     inherited = start.calibration if start else None
     model = replace(model, calibration=fit_calibration(pairs) if pairs else inherited)
