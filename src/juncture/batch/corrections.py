@@ -1,5 +1,6 @@
 """Telling which files of an output folder were edited since `juncture align` wrote them, and by which model."""
 
+import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,18 +30,19 @@ class Corrections:
         return names[0] if names else "english" if paths and _has_english_phones(paths[0]) else None
 
 
-def place_in_output(path: Path) -> tuple[Path, Path] | None:
-    """The output folder of `juncture align` that `path` is or lies in, and `path` as seen from there."""
+def places_in_outputs(path: Path) -> list[tuple[Path, Path]]:
+    """Each folder with a ledger that `path` is or lies in, the nearest first, and `path` as seen from there."""
     resolved = path.resolve()
-    out = next((folder for folder in (resolved, *resolved.parents) if (folder / FOLDER / "records").is_dir()), None)
-    return (out, resolved.relative_to(out)) if out else None
+    return [(out, resolved.relative_to(out)) for out in (resolved, *resolved.parents) if os.path.isdir(out / FOLDER)]  # noqa: PTH112
 
 
 def find_corrections(source: Path) -> Corrections:
-    found, place = Corrections(), place_in_output(source)
+    """Sort the alignment files in `source` by comparing each with what the ledger says was written."""
+    found, places = Corrections(), places_in_outputs(source)
 
     def record_of(path: Path) -> Record:
-        return Ledger(place[0]).record(place[0] / place[1] / path.relative_to(source)) if place else Record()
+        records = (Ledger(out).record(out / inside / path.relative_to(source)) for out, inside in places)
+        return next((record for record in records if record.source), Record())
 
     for paths in alignment_candidates(source, []).values():
         if not (written := {path: record for path in paths if (record := record_of(path)).source}):

@@ -1,27 +1,66 @@
-"""One table of the phones of a whole corpus. Each recording's rows are kept, so that a second run need not align."""
+"""The table of `juncture align --table`. Each recording's rows are kept, so that a second run need not align."""
 
+import csv
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
+from juncture.alignment import AlignedRecording
 from juncture.batch.ledger import FOLDER
 from juncture.console import encodable
-from juncture.export.phone_table import HEADER, PhoneRow, format_phone_rows
+from juncture.corpus.recording import Recording
+from juncture.export.phone_table import COLUMN_TYPES, HEADER, PhoneRow, format_phone_rows, phone_rows
 from juncture.files import atomic_file
-from juncture.stamps import is_current, read_stamp
+from juncture.refine.plosives import plosive_durations, voice_onset_times
+from juncture.stamps import digest, is_current, read_stamp
+
+
+def recording_rows(
+    recording: Recording, aligned: AlignedRecording, pause_label: str, labels: str
+) -> Iterator[PhoneRow]:
+    """The rows of a recording that was just aligned, with voice onset times. `labels` is the style of its phones."""
+    assert aligned.audio is not None
+    speakers, onsets = {}, {}
+    for name, alignment in aligned.speakers.items():
+        speakers[shown := name or recording.speaker] = alignment
+        if labels == "vot":
+            onsets[shown] = plosive_durations(alignment.phones)
+        else:
+            onsets[shown] = voice_onset_times(alignment.phones, aligned.audio, _channel_of(name, aligned))
+    return phone_rows(recording.file_name, speakers, pause_label, onsets)
+
+
+def _channel_of(speaker: str, aligned: AlignedRecording) -> int | None:
+    """The channel that a speaker was aligned on. Turns that overlap their own speaker's come under 'NAME 2'."""
+    turns = aligned.transcript.speakers if aligned.transcript else {}
+    own = turns.get(speaker) or turns.get(speaker.rpartition(" ")[0]) or next(iter(turns.values()), [])
+    return own[0].channel if own else None
 
 
 def _place(out: Path, key: str) -> Path:
     return out / FOLDER / "rows" / key[:1] / key
 
 
+def _stamp(source: str) -> str:
+    return digest(source + HEADER)  # so that rows with an earlier release's columns are made again
+
+
 def has_rows(out: Path, key: str, source: str) -> bool:
-    return is_current(read_stamp(_place(out, key)), source)
+    return is_current(read_stamp(_place(out, key)), _stamp(source))
 
 
 def write_rows(out: Path, key: str, source: str, rows: Iterable[PhoneRow]) -> None:
     with atomic_file(_place(out, key)) as stream:
-        stream.write(encodable(f"{source}\n{format_phone_rows(rows)}").encode())
+        stream.write(encodable(f"{_stamp(source)}\n{format_phone_rows(rows)}").encode())
+
+
+def kept_rows(out: Path, key: str) -> list[dict[str, str]]:
+    """The cells that were last written for a recording, by column. Empty if there are none, or they are damaged."""
+    with suppress(OSError, ValueError, csv.Error), _place(out, key).open(encoding="utf-8", newline="") as stream:
+        stream.readline()
+        return list(csv.DictReader(stream, list(COLUMN_TYPES), restval=""))
+    return []
 
 
 def gather(out: Path, keys: Iterable[str], name: str) -> Path:

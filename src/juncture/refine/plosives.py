@@ -1,0 +1,124 @@
+"""The voice onset time of each plosive in a tier of phones, whatever its labels, without changing the tier.
+
+Most labels give a plosive one interval. A model that tells closures from releases finds the release inside it, and
+`voice_onset` then reads the burst and the start of voicing from the waveform.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from juncture.arrays import Floats
+from juncture.audio.reading import audio_info, read_audio
+from juncture.intervals import Interval
+from juncture.models.base import AcousticModel
+from juncture.models.store import OPEN_MODEL, load_model
+from juncture.phonetics.notation import as_plosive, is_english, is_vowel, starts_with_voice
+from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.timit import CLOSURES, as_timit
+from juncture.refine.voice_onset import burst_and_voicing
+from juncture.search.boundaries import visited_nodes
+from juncture.search.decode import NoPathError, viterbi
+from juncture.search.phone_graph import START, PhoneGraph, PhoneNode
+
+_TOUCHING = 0.001  # seconds between two phones that still count as neighbours
+_SHORTEST_CLOSED = 0.015  # a plosive that is shorter has no room for a closure
+_SLIVER, _LONGEST = 0.0011, 2.0  # outside these it was not said, or is misplaced
+_DROPPED = 0.0051  # ARPAbet labels give this to a word's last phone if it was not heard
+_WINDOW_SECONDS, _CONTEXT_SECONDS = 30.0, 1.0
+_UNRELEASED_WEIGHT = -2.0  # before a vowel, most are released
+
+
+class _Plosive(NamedTuple):
+    interval: Interval
+    following: Interval
+    name: str  # one of p t k b d g
+    is_release: bool  # its closure has an interval of its own, or it is too short to have one
+    may_flap: bool
+
+
+def voice_onset_times(phones: Sequence[Interval], audio: Path, channel: int | None = None) -> dict[Interval, float]:
+    """Seconds from burst to voicing, for each plosive before a vowel or approximant.
+
+    One that turns out to be a flap or unreleased has none. Prevoicing is not measured, so no time is negative.
+    """
+    times, duration = {}, audio_info(audio).duration
+    for group in _in_windows([each for each in _plosives(phones) if each.interval.end < duration]):
+        origin = max(0, round((group[0].interval.start - _CONTEXT_SECONDS) * 100)) / 100  # on the frames' grid
+        end = min(group[-1].interval.end + _CONTEXT_SECONDS, duration)
+        samples = read_audio(audio, channel=channel, start=origin, end=end)
+        emissions = None
+        for plosive in group:
+            start: float | None = plosive.interval.start - origin
+            stop = plosive.interval.end - origin
+            if not plosive.is_release:
+                model = _release_finder()
+                emissions = model.emissions(model.front_end.compute(samples)) if emissions is None else emissions
+                start = _release_start(model, emissions, plosive, origin)
+            if start is not None:
+                burst, voicing = burst_and_voicing(samples, start, stop)
+                times[plosive.interval] = max(0.0, min(voicing, stop + plosive.following.duration / 2) - burst)
+    return times
+
+
+def has_closures(phones: Sequence[Interval]) -> bool:
+    """Whether the tier marks closures and releases apart, as TIMIT does."""
+    return any(as_timit(phone.label) in CLOSURES for phone in phones)
+
+
+def plosive_durations(phones: Sequence[Interval]) -> dict[Interval, float]:
+    """The duration of each plosive that can have a voice onset time. In a tier of releases, it is that time."""
+    return {plosive.interval: plosive.interval.duration for plosive in _plosives(phones)}
+
+
+def _plosives(phones: Sequence[Interval]) -> Iterator[_Plosive]:
+    english = is_english(phone.label for phone in phones)
+    is_split = has_closures(phones)
+    for position, (phone, following) in enumerate(pairwise(phones)):
+        name = as_plosive(phone.label, english)
+        if not name or following.start - phone.end > _TOUCHING or not starts_with_voice(following.label, english):
+            continue
+        touches = position and phone.start - phones[position - 1].end <= _TOUCHING
+        before = phones[position - 1].label if touches else ""
+        if not (_SLIVER if is_split or is_pause(before) else _DROPPED) < phone.duration <= _LONGEST:
+            continue
+        # ARPAbet spells a flap as the dictionary does. Other labels have a symbol for it.
+        is_between_vowels = is_vowel(following.label, english) and (is_vowel(before, english) or before == "R")
+        may_flap = english and name in "td" and is_between_vowels
+        yield _Plosive(phone, following, name, is_split or phone.duration < _SHORTEST_CLOSED, may_flap)
+
+
+def _in_windows(plosives: Sequence[_Plosive]) -> list[list[_Plosive]]:
+    """The plosives in groups whose sound is read at once, so that a long recording takes little memory."""
+    groups: list[list[_Plosive]] = []
+    for plosive in plosives:
+        if not groups or plosive.interval.end - groups[-1][0].interval.start > _WINDOW_SECONDS:
+            groups.append([])
+        groups[-1].append(plosive)
+    return groups
+
+
+@cache
+def _release_finder() -> AcousticModel:
+    """The bundled model that anyone may use, so that the measure is the same whatever made the alignment."""
+    return load_model(OPEN_MODEL).acoustic
+
+
+def _release_start(model: AcousticModel, emissions: Floats, plosive: _Plosive, origin: float) -> float | None:
+    """Seconds after `origin` at which the model hears the closure end. None if it hears no release."""
+    graph = PhoneGraph()
+    closed = graph.add(PhoneNode(f"{plosive.name}cl", ""), START)
+    exits = graph.add(PhoneNode(plosive.name, ""), [*START, *closed])
+    exits += [(node, _UNRELEASED_WEIGHT) for node, _ in closed]
+    if plosive.may_flap:
+        exits += graph.add(PhoneNode("dx", ""), START)
+    hop = model.front_end.hop_ms / 1000
+    first, last = (round((time - origin) / hop) for time in (plosive.interval.start, plosive.interval.end))
+    try:
+        problem = model.prepare(graph.finish(exits), emissions[first:last])
+        nodes, starts = visited_nodes(problem.states, viterbi(problem.states, problem.scores).states)
+    except NoPathError:
+        return None
+    return float(first + starts[-1]) * hop if graph.nodes[nodes[-1]].phone == plosive.name else None
