@@ -25,6 +25,7 @@ from juncture.corpus.transcripts import speaker_channels
 from juncture.errors import InputError, UsageError
 from juncture.export.phone_table import HEADER, PhoneRow, format_phone_rows, phone_rows
 from juncture.files import atomic_file
+from juncture.formats.ctm import DECIMALS
 from juncture.formats.labels import FORMULA_STARTS
 from juncture.intervals import Interval
 from juncture.jobs.runner import with_progress
@@ -107,7 +108,11 @@ class TableRun:
         shown, speaker = self._names(file, recording, kept)
         rows = phone_rows(shown, speakers, self.pause_label, onsets)
         result = [row._replace(speaker=row.speaker or speaker) for row in with_kept_cells(rows, kept)]
-        self.has_unmeasured |= not self.audio and any(plosive_durations(speakers[name].phones) for name in unsplit)
+        if not self.audio:
+            plosives = {
+                round(each.start, DECIMALS) for name in unsplit for each in plosive_durations(speakers[name].phones)
+            }
+            self.has_unmeasured |= any(row.start in plosives and not (kept and row.confidence) for row in result)
         return result
 
     def _measured(
