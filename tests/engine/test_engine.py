@@ -11,6 +11,7 @@ from juncture.intervals import unspoken_words
 from juncture.languages import read_words
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
+from juncture.search import kernels
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
 
@@ -196,3 +197,37 @@ def test_a_long_recording_with_the_wrong_text_is_aligned_and_flagged():
     alignment = align(sounds_of(random_words(random, 330)), text)
     assert alignment.mismatch
     assert sum(bool(word.label) for word in alignment.words) == 200
+
+
+@pytest.mark.parametrize("place", [0, 3, 6])
+def test_a_few_words_keep_their_place_beside_minutes_of_other_speech(place):
+    random = np.random.default_rng(place)
+    words, other = random_words(random, 6), sounds_of(random_words(random, 400))
+    sounds = [*sounds_of(words[:place]), ("pau", 0.4), *other, ("pau", 0.4), *sounds_of(words[place:])]
+    alignment = align(sounds, " | ".join(" ".join(word) for word in words))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts == pytest.approx(0.32 * np.arange(6) + 128.8 * (np.arange(6) >= place), abs=0.01)
+    assert [trouble.kind for trouble in alignment.troubles] == ["untranscribed"]
+
+
+def test_a_short_recording_is_found_anywhere_in_a_long_text():
+    words = random_words(np.random.default_rng(7), 4000)
+    sounds = [("pau", 0.5), *sounds_of(words[3000:3120]), ("pau", 0.5)]
+    alignment = align(sounds, " | ".join(" ".join(word) for word in words))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts[3000:3120] == pytest.approx(0.5 + 0.32 * np.arange(120), abs=0.01)
+    assert [len(trouble.words) for trouble in alignment.troubles] == [3000, 880]
+
+
+def test_no_search_of_a_wrong_text_outgrows_the_memory_limit(monkeypatch):
+    sizes, forward = [], kernels.forward
+
+    def measured(graph, scores, *rest):
+        sizes.append(8 * len(graph.column) * len(scores))  # bytes, if its beam loses every path
+        return forward(graph, scores, *rest)
+
+    monkeypatch.setattr(kernels, "forward", measured)
+    random = np.random.default_rng(8)
+    text = " | ".join(" ".join(word) for word in random_words(random, 900))
+    assert align(sounds_of(random_words(random, 270)), text).mismatch
+    assert max(sizes) < 2**29

@@ -8,7 +8,7 @@ never spoken, harms only its own stretch.
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, joined, search_piece
+from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, is_searchable, joined, search_piece
 from juncture.engine.runs import WINDOW_NODES, Anchor, find_runs
 from juncture.models.base import AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN
@@ -17,6 +17,8 @@ from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode
 
 _UNSPOKEN_FRAMES = 4
+# Of a piece that is too large, so much audio is searched, and as much text as the fastest speech could say in it.
+_KEPT_SECONDS, _NODES_A_SECOND, _SPARE_NODES = 20.0, 60, 200
 
 
 def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Route:
@@ -36,7 +38,8 @@ def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Ro
                 pieces.pop()
             del anchors[len(pieces) + 1]
     route = joined(pieces)
-    is_short = len(emissions) * model.front_end.hop_ms <= 1000 * LONGEST_PIECE_SECONDS
+    seconds = len(emissions) * model.front_end.hop_ms / 1000
+    is_short = seconds <= LONGEST_PIECE_SECONDS and is_searchable(len(graph.nodes), seconds)
     if is_short and route.passes_over_words() and all(node.word == NO_WORD for node in route.nodes):
         # With nothing to protect, a guess that is flagged is of more use than no times at all.
         return search_piece(model, text.between(0, text.last_cut), emissions, skip_arcs=False)
@@ -46,6 +49,7 @@ def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Ro
 class _Search:
     def __init__(self, model: AcousticModel, text: CutGraph, emissions: Floats) -> None:
         self._model, self._text, self._emissions = model, text, emissions
+        self._rate = 1000 / model.front_end.hop_ms
         self._runs: dict[tuple[Anchor, Anchor], Route] = {}
 
     def anchors(self) -> list[Anchor]:
@@ -61,23 +65,43 @@ class _Search:
         if start.cut == stop.cut:
             silence = PhoneNode(ANY_SOUND if self._model.hears_any_sound else PAUSE, "", part=start.cut)
             return Route([silence], np.array([float(start.frame)]))
-        # A piece is only this long if nothing was found in most of it: its words lie at its end, or nowhere.
-        longest = round(2000 * LONGEST_PIECE_SECONDS / self._model.front_end.hop_ms)
-        frame_count, middle_cut = stop.frame - start.frame, (start.cut + stop.cut) // 2
-        is_much_text = self._text.cuts[stop.cut] - self._text.cuts[start.cut] > 2 * WINDOW_NODES
-        if is_much_text and frame_count > longest and middle_cut > start.cut:
-            middle = Anchor(middle_cut, start.frame + frame_count // 2)
-            return joined([self.piece(start, middle), self.piece(middle, stop)])
-        if frame_count > longest:
-            middle = Anchor(start.cut, stop.frame - longest)
-            return joined([self.piece(start, middle), self.piece(middle, stop)])
-        is_rest = stop.cut == self._text.last_cut and frame_count > 2 * _UNSPOKEN_FRAMES
-        if is_much_text and is_rest and self._model.skip_costs:
-            # The text goes on far past the end of the recording. Searching all of it would take gigabytes.
-            middle = Anchor(self._text.cut_after(start.cut, 2 * WINDOW_NODES), stop.frame - _UNSPOKEN_FRAMES)
-            if middle.cut < stop.cut:
-                rest = Route([PhoneNode(UNSPOKEN, "", part=stop.cut)], np.array([float(middle.frame)]))
-                return joined([self.piece(start, middle), rest])
-        emissions = self._emissions[start.frame : stop.frame]
-        route = search_piece(self._model, self._text.between(start.cut, stop.cut), emissions)
-        return Route(route.nodes, route.starts + start.frame)
+        node_count = self._text.cuts[stop.cut] - self._text.cuts[start.cut]
+        middle = (self._shortcut if self._model.skip_costs else self._halfway)(start, stop, node_count)
+        if middle is None:
+            emissions = self._emissions[start.frame : stop.frame]
+            route = search_piece(self._model, self._text.between(start.cut, stop.cut), emissions)
+            return Route(route.nodes, route.starts + start.frame)
+        return joined([self._part(start, middle), self._part(middle, stop)])
+
+    def _part(self, start: Anchor, stop: Anchor) -> Route:
+        """A piece, or else text that was given no time but a moment of silence."""
+        if start.cut < stop.cut and stop.frame - start.frame == _UNSPOKEN_FRAMES and self._model.skip_costs:
+            return Route([PhoneNode(UNSPOKEN, "", part=stop.cut)], np.array([float(start.frame)]))
+        return self.piece(start, stop)
+
+    def _shortcut(self, start: Anchor, stop: Anchor, node_count: int) -> Anchor | None:
+        """Where to part a piece that is too large to search, so that one side is only garbage or unspoken text.
+
+        No run was found in it, so whatever was said of its text lies beside a run: the next one, or else the last.
+        """
+        seconds, kept = (stop.frame - start.frame) / self._rate, round(_KEPT_SECONDS * self._rate)
+        if is_searchable(node_count, seconds) or stop.frame - start.frame <= 2 * _UNSPOKEN_FRAMES:
+            return None
+        is_rest = stop.frame >= len(self._emissions) - _UNSPOKEN_FRAMES
+        kept_nodes = round(_NODES_A_SECOND * min(seconds, _KEPT_SECONDS)) + _SPARE_NODES
+        if is_rest and (cut := self._text.cut_after(start.cut, kept_nodes)) < stop.cut:
+            return Anchor(cut, stop.frame - _UNSPOKEN_FRAMES)
+        if not is_rest and (cut := self._text.cut_before(stop.cut, kept_nodes)) > start.cut:
+            return Anchor(cut, start.frame + _UNSPOKEN_FRAMES)
+        if seconds <= LONGEST_PIECE_SECONDS:
+            return None
+        return Anchor(stop.cut, start.frame + kept) if is_rest else Anchor(start.cut, stop.frame - kept)
+
+    def _halfway(self, start: Anchor, stop: Anchor, node_count: int) -> Anchor | None:
+        """Where to part a long piece, for a model that must keep to the text. A little text is put at its end."""
+        longest, middle_cut = round(2 * LONGEST_PIECE_SECONDS * self._rate), (start.cut + stop.cut) // 2
+        if stop.frame - start.frame <= longest:
+            return None
+        if node_count > 2 * WINDOW_NODES and middle_cut > start.cut:
+            return Anchor(middle_cut, (start.frame + stop.frame) // 2)
+        return Anchor(start.cut, stop.frame - longest)

@@ -17,6 +17,9 @@ from juncture.search.skip_arcs import SHORT_HOP, with_skip_arcs
 LONGEST_PIECE_SECONDS = 45.0
 _BEAM = 60.0  # on scores at the scale of the posteriors
 _NARROW_SHARE = 0.45  # of that, for a first try
+# A search without a beam keeps a cell for each state at each step: about 300 MB for this many nodes times seconds.
+# The scores of a step take as much as the cells of so many nodes.
+_MOST_NODE_SECONDS, _NODES_FOR_SCORES = 120_000, 170
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ def beam(model: AcousticModel) -> float:
     return _BEAM / model.posterior_scale
 
 
+def is_searchable(node_count: int, seconds: float) -> bool:
+    """Whether so much text and audio can be searched as one piece, even if no beam helps."""
+    return max(node_count, _NODES_FOR_SCORES) * seconds <= _MOST_NODE_SECONDS
+
+
 def search_piece(
     model: AcousticModel,
     piece: PhoneGraph,
@@ -56,28 +64,31 @@ def search_piece(
     If it `is_rough`, the first try in a narrow beam is enough.
     """
     if not (skip_arcs and (costs := model.skip_costs)):
-        return _widening(model, model.prepare_route(piece, emissions), ends_anywhere)
-    # A route that is never far from the lead leaves a wider beam nothing to find. But one that need not reach the
-    # end of the text can wait in garbage, and lead all the same.
+        width = beam(model) * (1 if model.hears_any_sound else 2)
+        return _search(model.prepare_route(piece, emissions), width, ends_anywhere)[0]
+    is_long = len(emissions) * model.front_end.hop_ms > 1000 * LONGEST_PIECE_SECONDS
+
+    def is_in_doubt(route: Route) -> bool:
+        # A beam holds about a dozen words that were passed over, and the best path may pass over more. In minutes of
+        # garbage, words gain as much by fitting accidentally. A route that need not reach the end can wait in garbage.
+        return route.leaves_transcript() if ends_anywhere or is_long else route.passes_over_words()
+
+    # A route that is never far from the lead leaves a wider beam nothing to find.
     narrow = _NARROW_SHARE * beam(model)
     with suppress(NoPathError):
-        route, lag = _search(
-            model.prepare_route(with_skip_arcs(piece, costs, 1), emissions), narrow, ends_anywhere, False
-        )
-        is_safe = lag < narrow / 2 and not (route.leaves_transcript() if ends_anywhere else route.passes_over_words())
-        if is_safe or is_rough:
+        problem = model.prepare_route(with_skip_arcs(piece, costs, 1), emissions)
+        route, lag = _search(problem, narrow, ends_anywhere, widens=False)
+        if is_rough or (lag < narrow / 2 and not is_in_doubt(route)):
             return route
-    # Far more text than time can only be passed over in long hops.
+    with suppress(NoPathError):
+        problem = model.prepare_route(with_skip_arcs(piece, costs, SHORT_HOP), emissions)
+        route, _ = _search(problem, beam(model), ends_anywhere, widens=False)
+        if ends_anywhere or not is_in_doubt(route):
+            return route
+    # Without a beam, long hops cost little, and let any amount of text be passed over in a moment.
     parts = piece.node_table().rows[:, PART]
-    needed = 0 if ends_anywhere else SHORT_HOP * int(parts[-1] - parts[0]) // max(len(emissions), 1)
-    problem = model.prepare_route(with_skip_arcs(piece, costs, max(SHORT_HOP, needed)), emissions)
-    return _widening(model, problem, ends_anywhere)
-
-
-def _widening(model: AcousticModel, problem: SearchProblem, ends_anywhere: bool) -> Route:
-    route, _ = _search(problem, beam(model) * (1 if model.hears_any_sound else 2), ends_anywhere)
-    # The beam holds about a dozen words that were passed over. If any were, the best path may pass over more.
-    return _search(problem, 4 * beam(model), False)[0] if route.passes_over_words() and not ends_anywhere else route
+    problem = model.prepare_route(with_skip_arcs(piece, costs, max(SHORT_HOP, int(parts[-1] - parts[0]))), emissions)
+    return _search(problem, np.inf, ends_anywhere)[0]
 
 
 def _search(problem: SearchProblem, width: float, ends_anywhere: bool, widens: bool = True) -> tuple[Route, float]:

@@ -1,8 +1,8 @@
 """Following a transcript through a long recording, by runs of words that are heard in a row.
 
-A window moves along the audio, and goes on from the last run. Where that gives no clear run, other text is tried too.
-Any text can be made to fit any speech for a while, but the right text fits better. So no run is final: in the end
-those are kept which agree in their order, and have the highest score together.
+A window moves along the audio, and goes on from the last run. Where that gives no clear run, the passages that
+sound most like the window are tried too. Any text can be made to fit any speech for a while, but the right text fits
+better. So no run is final: in the end those are kept which agree in their order, and have the highest score together.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, search_piece
+from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, is_searchable, search_piece
+from juncture.engine.spotting import Spotter
 from juncture.models.base import SPEECH_FIT, AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE
 from juncture.search.graph_edits import CutGraph
@@ -23,9 +24,9 @@ WINDOW_NODES = 1800  # more than the fastest speech needs
 _WINDOW_SECONDS = 30.0
 # The end of a window has not heard what follows, so no run reaches into it.
 _UNSETTLED_SECONDS = 4.0
-_STEP_SECONDS = 15.0
+_STEP_SECONDS, _LEAST_SECONDS = 15.0, 1.0
 _SEEK_SECONDS = _STEP_SECONDS + _UNSETTLED_SECONDS
-_RANGES, _RANGES_AT_ONCE, _RANGE_NODES = 7, 3, 1500  # stretches of other text, which are tried in turn
+_NODES_BEFORE_PASSAGE, _NODES_AFTER_PASSAGE = 100, 200  # are searched with it
 _DISTANCE_COST = 0.002  # for each node that is jumped, so that of two equal passages the nearer is taken
 
 # A run's score is a sum over phones, of their fit above a level. The right text gives 0.6 to 1 for each.
@@ -74,48 +75,55 @@ class _Follower:
     def __init__(self, model: AcousticModel, text: CutGraph, emissions: Floats) -> None:
         self._model, self._text, self._emissions = model, text, emissions
         self._rate = 1000 / model.front_end.hop_ms
-        self._ranges_tried = 0  # since the text was last followed
+        self._spotter = Spotter(model, text)
 
     def runs(self) -> list[Run]:
         origin = Run(Anchor(0, 0), Anchor(0, 0), Route([], np.zeros(0)), 0.0, 0, True)
         found, latest, leader, frame = [origin], origin, origin, 0
-        while len(self._emissions) - frame > round(LONGEST_PIECE_SECONDS * self._rate):
+        end = Anchor(self._text.last_cut, len(self._emissions))
+        while self._goes_on(leader, frame, end):
             known = len(found)
             for run in sorted(self._candidates(latest, frame), key=lambda run: run.start.frame):
                 found.append(_linked(run, found))
             leader = max([leader, *found[known:]], key=lambda run: run.total)
             latest = max((run for run in found[known:] if run.is_clear), key=lambda run: run.score, default=leader)
             frame = latest.stop.frame if latest.stop.frame > frame else frame + round(_STEP_SECONDS * self._rate)
-        end = Anchor(self._text.last_cut, len(self._emissions))
         return self._without_needless([*list(leader.chain())[::-1], replace(origin, start=end)])[1:-1]
+
+    def _goes_on(self, leader: Run, frame: int, end: Anchor) -> bool:
+        """Whether a window is needed at `frame`. None is if one search can take all that follows the last clear run."""
+        seconds = (end.frame - frame) / self._rate
+        if seconds > LONGEST_PIECE_SECONDS:
+            return True
+        last_clear = next(run for run in leader.chain() if run.is_clear)
+        return seconds > _LEAST_SECONDS and bool(self._model.skip_costs) and not self._reaches(last_clear.stop, end)
+
+    def _reaches(self, start: Anchor, stop: Anchor) -> bool:
+        """Whether one search can go from one anchor to the other."""
+        seconds = (stop.frame - start.frame) / self._rate
+        if not self._model.skip_costs:
+            return seconds <= 2 * LONGEST_PIECE_SECONDS
+        return is_searchable(self._text.cuts[stop.cut] - self._text.cuts[start.cut], seconds)
 
     def _candidates(self, latest: Run, frame: int) -> list[Run]:
         clear = list(islice((run for run in latest.chain() if run.is_clear), _RECENT_RUNS))
         usual = sum(run.score for run in clear) / max(sum(run.phones for run in clear), 1)
         needed = max(_CLEAR_FOR_EACH_PHONE, _CLEAR_SHARE_OF_USUAL * usual)
 
-        def follow(cut: int, jump: bool) -> list[Run]:
-            runs = self._follow(cut, frame, jump)
+        def follow(first: int, last: int, jump: bool) -> list[Run]:
+            runs = self._follow(first, last, frame, jump)
             return [replace(run, is_clear=run.score > max(_CLEAR_SCORE, needed * run.phones)) for run in runs]
 
-        runs = follow(latest.stop.cut, jump=False)
-        if latest.is_clear and any(run.is_clear for run in runs):
-            self._ranges_tried = 0
-        elif self._has_speech(frame):
-            for cut in self._ranges(_earliest_in_doubt(latest), clear[0].stop.cut):
-                runs += follow(cut, jump=True)
+        text, window = self._text, self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]
+        runs = follow(latest.stop.cut, text.cut_after(latest.stop.cut, WINDOW_NODES), jump=False)
+        if not (latest.is_clear and any(run.is_clear for run in runs)) and self._speech(window).sum() > _LEAST_SECONDS:
+            earliest = _earliest_in_doubt(latest)
+            likeliest = text.cuts[max(earliest, clear[0].stop.cut)]
+            for first, last in self._spotter.passages(window, text.cuts[earliest], likeliest, WINDOW_NODES):
+                start = max(earliest, text.cut_after(0, first - _NODES_BEFORE_PASSAGE))
+                stop = min(text.cut_after(0, last + _NODES_AFTER_PASSAGE), text.cut_after(start, WINDOW_NODES))
+                runs += follow(start, stop, jump=True)
         return runs
-
-    def _ranges(self, earliest: int, likeliest: int) -> Iterator[int]:
-        """Where the stretches of text begin that this window is to try: the likeliest, and some others in turn."""
-        yield likeliest
-        nodes = self._text.cuts
-        steps_back = min(-((nodes[earliest] - nodes[likeliest]) // _RANGE_NODES), _RANGES)
-        starts = (nodes[likeliest] + step * _RANGE_NODES for step in range(-steps_back, _RANGES) if step)
-        cuts = [max(earliest, self._text.cut_after(0, start)) for start in starts if start < nodes[-1]]
-        for _ in cuts[:_RANGES_AT_ONCE]:
-            yield cuts[self._ranges_tried % len(cuts)]
-            self._ranges_tried += 1
 
     def _without_needless(self, chain: list[Run]) -> list[Run]:
         """The chain without unclear runs that one search between two clear ones can replace, since it does better."""
@@ -123,18 +131,18 @@ class _Follower:
         last_clear = 0
         for run in chain:
             if run.is_clear:
-                if kept and run.start.frame - kept[last_clear].stop.frame <= 2 * LONGEST_PIECE_SECONDS * self._rate:
+                if kept and self._reaches(kept[last_clear].stop, run.start):
                     del kept[last_clear + 1 :]
                 last_clear = len(kept)
             kept.append(run)
         return kept
 
-    def _follow(self, cut: int, frame: int, jump: bool) -> list[Run]:
+    def _follow(self, cut: int, last_cut: int, frame: int, jump: bool) -> list[Run]:
         """The best run, if any, in the window at `frame`. Its text starts at `cut`, or with `jump` anywhere later."""
-        if cut == self._text.last_cut:
+        if cut >= last_cut:
             return []
         emissions = self._emissions[frame : frame + round((_SEEK_SECONDS if jump else _WINDOW_SECONDS) * self._rate)]
-        graph = self._text.between(cut, self._text.cut_after(cut, WINDOW_NODES), _DISTANCE_COST if jump else None)
+        graph = self._text.between(cut, last_cut, _DISTANCE_COST if jump else None)
         route = search_piece(self._model, graph, emissions, ends_anywhere=True, is_rough=jump)
         lengths = route.lengths(len(emissions))
         ends = np.cumsum(lengths)
@@ -145,7 +153,8 @@ class _Follower:
         is_off_text = np.array([node.word == NO_WORD and node.phone != PAUSE for node in route.nodes])
         speech = np.add.reduceat(self._speech(emissions), ends - lengths) if is_off_text.any() else 0.0
         costs = is_off_text * (_SKIP_COST + _GARBAGE_SECOND_COST * speech)
-        settled = route.nodes[: np.searchsorted(ends, len(emissions) - _UNSETTLED_SECONDS * self._rate, "right") + 1]
+        unsettled = _UNSETTLED_SECONDS * self._rate * (frame + len(emissions) < len(self._emissions))
+        settled = route.nodes[: np.searchsorted(ends, len(emissions) - unsettled, "right") + 1]
         for level, share in ((_FAIR_FIT, 1.0), (_POOR_FIT, _POOR_SHARE))[: 1 if jump else 2]:
             gains = is_phone * (np.maximum(fits, _WORST_FIT) - level) - costs
             # After a jump, the piece before the run needs a word, to have frames of its own.
@@ -158,9 +167,6 @@ class _Follower:
                 own = Route(route.nodes[first : last + 1], edges[first : last + 1])
                 return [Run(start, stop, own, float(score), int(phones))]
         return []
-
-    def _has_speech(self, frame: int) -> bool:
-        return bool(self._speech(self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]).sum() > 2)
 
     def _speech(self, emissions: Floats) -> Floats:
         """The seconds of speech in each frame. A model that cannot tell hears none."""

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
@@ -65,6 +66,13 @@ class AcousticModel(ABC):
         `phones` take `lengths` frames each. None if the model cannot tell.
         """
         return None
+
+    def phone_fits(self, emissions: Floats) -> Floats | None:
+        """What `frame_fits` gives, with a column for each of the model's phones."""
+        if posteriors := self.phone_posteriors(emissions):
+            return posteriors.by_phone - posteriors.expected[:, None]
+        fits = [self.frame_fits(emissions, [phone], np.array([len(emissions)])) for phone in self.phones]
+        return None if fits[0] is None else np.array(fits).T
 
     def phone_posteriors(self, emissions: Floats) -> PhonePosteriors | None:
         """The posteriors of all phones in each frame. None if the model has none, and so can learn no confidence."""

@@ -1,6 +1,6 @@
 """Taking apart a graph whose nodes stand in the order of the transcript."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from functools import cached_property
 from itertools import count, pairwise
 
@@ -37,6 +37,22 @@ class CutGraph:
     def cut_after(self, cut: int, node_count: int) -> int:
         """The first cut that is at least this many nodes further on."""
         return min(bisect_left(self.cuts, self.cuts[cut] + node_count), self.last_cut)
+
+    def cut_before(self, cut: int, node_count: int) -> int:
+        """The last cut that is at least this many nodes further back, or else the first."""
+        return max(bisect_right(self.cuts, self.cuts[cut] - node_count) - 1, 0)
+
+    def likeliest_path(self) -> list[int]:
+        """The nodes of the path with the highest weight."""
+        totals, before = self._ends[0].tolist(), [-1] * len(self._table.rows)
+        sources, targets = self._by_target[:, :2].T.astype(int).tolist()
+        for source, target, weight in zip(sources, targets, self._by_target[:, 2].tolist(), strict=True):
+            if totals[source] + weight > totals[target]:
+                totals[target], before[target] = totals[source] + weight, source
+        path = [int((totals + self._ends[1]).argmax())]
+        while before[path[-1]] >= 0:
+            path.append(before[path[-1]])
+        return path[::-1]
 
     def between(self, first_cut: int, last_cut: int, later_start: float | None = None) -> PhoneGraph:
         """The piece between two cuts, with its nodes counted from 0. Each tells its part.

@@ -99,7 +99,7 @@ def has_no_number(bits: Ints) -> int:
 def forward(graph: PackedGraph, scores: Floats, beam: float, best_only: bool) -> tuple[Floats, Ints, Ints]:
     """The log score of the best path, or of all paths, into each cell. Returns cells, offset and low."""
     frame_count, state_count = len(scores), len(graph.column)
-    cells = np.empty(frame_count * min(state_count, 256) + state_count)
+    cells = np.empty(frame_count * (state_count if beam == np.inf else min(state_count, 256)) + state_count)
     offset, low = np.zeros(frame_count + 1, np.int64), np.zeros(frame_count, np.int64)
     frame, rows = 0, np.empty((2, state_count))
     while (frame := _forward(graph, scores, beam, best_only, _SERIES, rows, frame, cells, offset, low)) < frame_count:

@@ -72,6 +72,12 @@ class GmmModel(AcousticModel):
             fits[block] = own.max(axis=1) - scores.max(axis=1)
         return _BEST_FIT + fits * _FIT_SCALE / emissions.shape[1]
 
+    def phone_fits(self, emissions: Floats) -> Floats:
+        tied_states = np.flatnonzero(self._owners < len(self.phones))
+        scores = self.mixtures.log_likelihoods(self.mixtures.moments(emissions), tied_states)
+        best = [scores[:, self._owners[tied_states] == unit].max(axis=1) for unit in range(len(self.phones))]
+        return _BEST_FIT + (np.array(best) - scores.max(axis=1)).T * _FIT_SCALE / emissions.shape[1]
+
     @cached_property
     def _owners(self) -> Ints:
         return self.trees.units()
