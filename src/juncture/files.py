@@ -1,15 +1,17 @@
 """Atomic writing: a reader sees the old output or the whole new one, never a part."""
 
+import errno
 import os
 import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from juncture.errors import FileInUseError
+from juncture.errors import FileInUseError, InputError
 
 PARTIAL_SUFFIX = ".partial"
 # Virus scanners and indexers hold a new file open for a moment.
@@ -31,7 +33,30 @@ def split_offset(path: Path) -> tuple[Path, int | None]:
     return path, None
 
 
+def version_of(path: Path) -> tuple[int, ...]:
+    """Numbers that change when a file is written or replaced, for the key of a cache in memory."""
+    status = split_offset(path)[0].stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def temporary_space() -> Iterator[None]:
+    """Report a full disk in this block as the temporary folder's. The error itself names no place."""
+    remedy = "Free some space there, or set TMPDIR to another folder."
+    try:
+        folder = tempfile.gettempdir()
+    except FileNotFoundError:  # it tries to write in each
+        raise InputError(os.environ.get("TMPDIR", "TMPDIR"), "no temporary folder can be written", remedy) from None
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise InputError(folder, "the temporary folder has no room for the decoded sound", remedy) from None
+
+
 def replace_file(source: Path, target: Path, shown: Path) -> None:
+    """Move `source` over `target`, waiting a moment if Windows holds it open. An error names `shown`."""
     for seconds in _SECONDS_BEFORE_EACH_TRY:
         if seconds:  # even a sleep of 0 gives up the processor
             time.sleep(seconds)

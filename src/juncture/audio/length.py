@@ -5,6 +5,8 @@ import re
 import struct
 from pathlib import Path
 
+# A program that writes to a pipe cannot go back to fill in the length, and leaves one of these instead.
+UNKNOWN_LENGTHS = (range(0x7F000000, 0x80000100), range(0xFF000000, 1 << 32))
 # MPEG layer III. Bit rates are in kbit/s, for version 1 and for the later versions.
 _FRAME_START = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
 _BIT_RATES = (
@@ -32,7 +34,7 @@ def _repaired(path: Path, *version: object) -> bytes | None:
 
 
 def _frame_size(header: bytes) -> int:
-    """0 for what is not a frame."""
+    """The bytes in the frame with this header, or 0 if it is not a frame's header."""
     if len(header) < 4 or not _FRAME_START.match(header):
         return 0
     version = header[1] >> 3 & 3  # 3 is MPEG 1; 2 has half its sample rates, and 0 a quarter
@@ -52,7 +54,10 @@ def _after_tag(content: bytes, position: int) -> int:
 
 
 def _mp3_with_count(content: bytes) -> bytes | None:
-    """Streams have no Xing frame to count their frames, and in files that were joined it counts only the first."""
+    """The frames behind a Xing frame that counts them, or None if the file has a right one.
+
+    Streams have no Xing frame, and in files that were joined it counts only the first.
+    """
     position = _after_tag(content, 0)
     header = content[position : position + 4]
     if not _frame_size(header):

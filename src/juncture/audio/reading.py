@@ -1,11 +1,13 @@
 """Reading recordings as mono samples at 16 kHz, in blocks, so that only the result is held in memory."""
 
+import functools
 import io
 import os
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -15,12 +17,16 @@ import soundfile
 from numpy.typing import ArrayLike
 
 from juncture.arrays import Floats
-from juncture.audio.length import with_length
-from juncture.audio.media import Limits, Media, read_media
+from juncture.audio.channels import MIX, ChannelChoice, mixing_weights
+from juncture.audio.decoded import Decoded, Limits, decoded, stored
+from juncture.audio.length import UNKNOWN_LENGTHS, with_length
+from juncture.audio.media import decode_media, stated_centre
+from juncture.audio.ogg import ogg_structure
 from juncture.audio.sphere import is_shortened, unshortened
 from juncture.audio.wave_archive import audio_stream
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, InputError
+from juncture.files import version_of
 from juncture.textfile import unreadable
 
 # In order of preference, for a recording that is there in several formats.
@@ -32,16 +38,14 @@ MAX_CHANNELS = 64
 MAX_OVERRUN_SECONDS = 0.5
 
 _BLOCK_SAMPLES = 1 << 19
-_SILENT_CHANNEL_POWER = 1e-4  # 40 dB below the loudest channel
-_INVERTED_CORRELATION = -0.2
-# A program that writes to a pipe cannot go back to fill in the length, and leaves one of these instead.
-_UNKNOWN_LENGTHS = (range(0x7F000000, 0x80000100), range(0xFF000000, 1 << 32))
+_HEAD_BYTES = 4096
 _SHORT_DATA = re.compile(r"^\s*(?:data|SSND|Data Size|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
-# libsndfile's codes for a format or a coding that it does not know.
-_NOT_FOR_LIBSNDFILE = (1, 4, 18)
-# libsndfile would call AAC, and FLAC or Speex in Ogg, damaged. In MPEG layer II it would leave the encoder's delay.
+# libsndfile would take AAC for MP3, and misread FLAC or Speex in Ogg. In MPEG layer II it would leave the delay.
 _ONLY_FOR_FFMPEG = re.compile(rb"\xff[\xf0\xf1\xf8\xf9\xf4\xf5\xfc\xfd]|OggS.{24}(?:\x7fFLAC|Speex)", re.S)
 _NO_LENGTH = 1 << 62
+_LONGEST_SHORTFALL_SECONDS = 0.1  # decoders differ in how much of an encoder's delay and padding they keep
+# Sound files of three or four channels are given a layout by default, and are seldom from films.
+_FEWEST_SURROUND_CHANNELS = 5
 _COPY_AGAIN = "Copy or export the recording again."
 
 
@@ -51,6 +55,8 @@ class AudioInfo:
     channels: int
     frames: int
     tracks: int = 1  # a video may have several, of which the first is read
+    centre: int | None = None  # the centre channel, counted from 1, if the file states a layout that has one
+    lost_seconds: float = 0.0  # of packets that never arrived, and are filled with silence
 
     @property
     def duration(self) -> float:
@@ -59,20 +65,23 @@ class AudioInfo:
 
 class _Sound(soundfile.SoundFile):  # type: ignore[misc]
     tracks = 1
+    centre: int | None = None
+    lost_seconds = 0.0
 
     def seekable(self) -> bool:
-        """Otherwise soundfile seeks after each read, which restarts the MP3 decoder and leaves a click."""
+        """False, or soundfile would seek after each read, which restarts the MP3 decoder and leaves a click."""
         return False
 
 
 class _DecodedSound:
-    """What FFmpeg has decoded, to be read as a `_Sound` is."""
+    """A recording that was decoded beforehand, to be read as a `_Sound` is."""
 
     samplerate, format = SAMPLE_RATE, "RAW"
 
-    def __init__(self, media: Media) -> None:
-        self._samples, self._position, self.tracks = media.samples, 0, media.tracks
-        self.frames, self.channels = media.samples.shape
+    def __init__(self, whole: Decoded) -> None:
+        self._samples, self._position = whole.samples, 0
+        self.tracks, self.centre, self.lost_seconds = whole.tracks, whole.centre, whole.lost_seconds
+        self.frames, self.channels = whole.samples.shape
 
     def tell(self) -> int:
         return self._position
@@ -86,35 +95,50 @@ class _DecodedSound:
 
 
 def audio_info(path: Path) -> AudioInfo:
-    """What the header says, or what was decoded where no header can be relied on.
+    """A recording's rate, channels and length, from its header or, where that cannot be relied on, by decoding.
 
     A file that is visibly cut short or damaged is refused.
     """
     with _open(path) as sound:
-        return AudioInfo(sound.samplerate, sound.channels, sound.frames, sound.tracks)
+        return AudioInfo(sound.samplerate, sound.channels, sound.frames, sound.tracks, sound.centre, sound.lost_seconds)
 
 
-def read_audio(path: Path, *, channel: int | None = None, start: float = 0.0, end: float | None = None) -> Floats:
+def read_audio(path: Path, *, channel: ChannelChoice = None, start: float = 0.0, end: float | None = None) -> Floats:
     """Float32 mono samples at 16 kHz from `start` to `end` seconds, without DC offset, at the level recorded.
 
-    Channels count from 1. By default they are averaged, with silent ones left out and inverted ones turned over.
+    Channels count from 1. By default they are averaged, with silent ones left out and inverted ones turned over. Of
+    surround sound the centre is taken instead, unless it is silent or `channel` is "mix".
     """
+    path = Path(path)
     with _open(path) as sound:
-        rate = sound.samplerate
-        duration = sound.frames / rate
-        end = duration if end is None else end
-        if not 0 <= start < min(end, duration) or end > duration + MAX_OVERRUN_SECONDS:
-            cause = f"lasts {duration:.3f} s, so it has no stretch from {start:.3f} to {end:.3f} s"
-            raise InputError(path, cause, "Check that the times belong to this recording.")
-        first, last = round(start * rate), min(round(end * rate), sound.frames)
         try:
-            return _to_mono(lambda: _blocks(sound, path, first, last), last - first, sound.channels, rate, channel)
-        except _UnusableError as error:
-            raise InputError(path, *error.args) from None
+            return _read(_seekable(sound, path, start), path, channel, start, end)
+        except (soundfile.LibsndfileError, _ShortError) as error:
+            with suppress(InputError):
+                other = _DecodedSound(decoded(decode_media, path, _limits()))
+                if other.frames / SAMPLE_RATE > sound.frames / sound.samplerate - _LONGEST_SHORTFALL_SECONDS:
+                    return _read(other, path, channel, start, end)
+            reason = getattr(error, "error_string", str(error)).removeprefix("Error : ").rstrip(".")
+            raise InputError(path, f"is cut short or damaged ({reason})", _COPY_AGAIN) from None
+
+
+def _read(sound: _Sound | _DecodedSound, path: Path, channel: ChannelChoice, start: float, end: float | None) -> Floats:
+    rate = sound.samplerate
+    duration = sound.frames / rate
+    end = duration if end is None else end
+    if not 0 <= start < min(end, duration) or end > duration + MAX_OVERRUN_SECONDS:
+        cause = f"lasts {duration:.3f} s, so it has no stretch from {start:.3f} to {end:.3f} s"
+        raise InputError(path, cause, "Check that the times belong to this recording.")
+    first, last = round(start * rate), min(round(end * rate), sound.frames)
+    chosen, centre = (None, None) if channel == MIX else (channel, sound.centre)
+    try:
+        return _to_mono(lambda: _blocks(sound, first, last), last - first, sound.channels, rate, chosen, centre)
+    except _UnusableError as error:
+        raise InputError(path, *error.args) from None
 
 
 def prepare_samples(array: ArrayLike, sample_rate: float, channel: int | None = None) -> Floats:
-    """What `read_audio` gives, for samples in memory. Channels may lie along either axis."""
+    """Samples in memory, brought to the form that `read_audio` returns. Channels may lie along either axis."""
     samples = np.asarray(array)
     if samples.ndim not in (1, 2) or samples.dtype.kind not in "fiu" or not samples.size:
         raise AlignmentError(f"the audio is an array of {samples.dtype} with shape {samples.shape}. Give samples.")
@@ -143,6 +167,14 @@ class _UnusableError(Exception):
     """A cause and a remedy, to which the caller adds where the audio came from."""
 
 
+class _ShortError(Exception):
+    """libsndfile stopped decoding before the length that it had stated."""
+
+
+def _limits() -> Limits:
+    return Limits(MAX_HOURS, range(MIN_RATE, MAX_RATE + 1), MAX_CHANNELS)
+
+
 def _check_shape(rate: float, channels: int) -> None:
     if not MIN_RATE <= rate <= MAX_RATE:
         raise _UnusableError(f"has a sample rate of {rate} Hz", f"Give audio at {MIN_RATE} to {MAX_RATE} Hz.")
@@ -151,7 +183,12 @@ def _check_shape(rate: float, channels: int) -> None:
 
 
 def _to_mono(
-    blocks: Callable[[], Iterator[Floats]], frames: int, channels: int, rate: float, channel: int | None
+    blocks: Callable[[], Iterator[Floats]],
+    frames: int,
+    channels: int,
+    rate: float,
+    channel: int | None,
+    centre: int | None = None,
 ) -> Floats:
     if frames > MAX_HOURS * 3600 * rate:
         raise _UnusableError(f"lasts {frames / rate / 3600:.1f} hours, and the limit is {MAX_HOURS}", "Split it.")
@@ -159,7 +196,7 @@ def _to_mono(
         raise _UnusableError(f"has no channel {channel}", f"Choose a channel from 1 to {channels}.")
     mono: Iterator[Floats]
     if channel is None and channels > 1:
-        weights = _mixing_weights(map(_checked, blocks()), channels)
+        weights = mixing_weights(map(_checked, blocks()), channels, centre)
         mono = (block @ weights for block in blocks())
     else:
         mono = (_checked(block[:, (channel or 1) - 1]) for block in blocks())
@@ -182,21 +219,6 @@ def _checked(block: Floats) -> Floats:
     return block
 
 
-def _mixing_weights(blocks: Iterator[Floats], channels: int) -> Floats:
-    covariance = np.zeros((channels, channels))
-    for block in blocks:
-        centred = block.T.astype(np.float64, order="C")
-        centred -= centred.mean(axis=1, keepdims=True)
-        covariance += centred @ centred.T
-    power = covariance.diagonal()
-    loudest = power.argmax()
-    sounding = power >= _SILENT_CHANNEL_POWER * power[loudest]
-    inverted = covariance[loudest] < _INVERTED_CORRELATION * np.sqrt(power * power[loudest])
-    if inverted[sounding.argmax()]:  # the first channel keeps its polarity
-        inverted = ~inverted
-    return (np.where(inverted, -1.0, 1.0) * sounding / sounding.sum()).astype(np.float32)
-
-
 def _resampled(blocks: Iterator[Floats], rate: float) -> Iterator[Floats]:
     import soxr
 
@@ -208,7 +230,7 @@ def _resampled(blocks: Iterator[Floats], rate: float) -> Iterator[Floats]:
     yield stream.resample_chunk(np.zeros(0, np.float32), last=True)
 
 
-def _blocks(sound: _Sound | _DecodedSound, path: Path, first: int, last: int) -> Iterator[Floats]:
+def _blocks(sound: _Sound | _DecodedSound, first: int, last: int) -> Iterator[Floats]:
     # An MP3 frame draws on those before it, so decoding starts early.
     position = max(0, first - sound.samplerate) if sound.format == "MP3" else first
     if position or sound.tell():
@@ -221,38 +243,63 @@ def _blocks(sound: _Sound | _DecodedSound, path: Path, first: int, last: int) ->
             if sound.format == "MP3" and position >= sound.frames - 3 * 1152:
                 return
             seconds = f"{position / sound.samplerate:.2f} of {sound.frames / sound.samplerate:.2f} s"
-            raise InputError(path, f"is cut short or damaged: only {seconds} can be decoded", _COPY_AGAIN)
+            raise _ShortError(f"only {seconds} can be decoded")
         if position >= first:
             yield block
         position += len(block)
 
 
+def _seekable(sound: _Sound | _DecodedSound, path: Path, start: float) -> _Sound | _DecodedSound:
+    """The same sound, in a form that reaches `start` without decoding all that lies before it each time."""
+    if isinstance(sound, _DecodedSound):
+        return sound
+    if not soundfile.SoundFile.seekable(sound):  # GSM and other telephone codecs
+        return _DecodedSound(decoded(_decode_in_order, path, _limits()))
+    if sound.format == "MP3" and start:
+        return _indexed_mp3(path, version_of(path), threading.get_ident())
+    return sound
+
+
+def _decode_in_order(path: Path, limits: Limits) -> Decoded:
+    with _open(path) as sound:
+        step = _BLOCK_SAMPLES // sound.channels
+        blocks = (sound.read(step, dtype="float32", always_2d=True) for _ in range(0, sound.frames, step))
+        return Decoded(stored(((block, sound.samplerate) for block in blocks), path, limits))
+
+
+@functools.lru_cache(maxsize=1)
+def _indexed_mp3(path: Path, version: object, thread: int) -> _Sound:
+    """A decoder that stays open, and so keeps its index of frames. It reads from memory, so a fork is safe."""
+    with path.open("rb") as stream:
+        return _Sound(io.BytesIO(with_length(path, stream.read(_HEAD_BYTES)) or path.read_bytes()))
+
+
 @contextmanager
 def _open(path: Path) -> Iterator[_Sound | _DecodedSound]:
+    path = Path(path)
     try:
-        with audio_stream(Path(path)) as stream:
-            head = stream.read(4096)
+        with audio_stream(path) as stream:
+            head = stream.read(_HEAD_BYTES)
             if not head:
                 raise InputError(path, "is an empty file", _COPY_AGAIN)
             # By content, not by name: libsndfile takes any file with certain suffixes for raw samples.
-            if (sound := _with_libsndfile(Path(path), head, stream)) is not None:
+            if (sound := _with_libsndfile(path, head, stream)) is not None:
                 with sound:
-                    _check_whole(sound, head, path)
-                    if sound.frames < _NO_LENGTH and (sound.format == "MP3" or "MPEG" not in sound.subtype):
+                    if _knows_length(sound):
+                        _check_whole(sound, head, path)
+                        sound.centre = _centre(sound, path)
                         yield sound
                         return
-        # FFmpeg also takes a FLAC that was written to a pipe, and MP3 inside WAV, whose length libsndfile guesses.
-        yield _DecodedSound(read_media(Path(path), Limits(MAX_HOURS, range(MIN_RATE, MAX_RATE + 1), MAX_CHANNELS)))
-    except soundfile.LibsndfileError as error:
-        cause = f"is damaged, or is not audio ({error.error_string.removeprefix('Error : ').rstrip('.')})"
-        raise InputError(path, cause, "Export it again as WAV or FLAC.") from None
+        yield _DecodedSound(decoded(decode_media, path, _limits()))
     except OSError as error:
         raise unreadable(path, error) from None
 
 
 def _with_libsndfile(path: Path, head: bytes, stream: BinaryIO) -> _Sound | None:
-    """None for a format or a coding that it does not have."""
+    """The file opened by libsndfile, or None if that cannot open it or would read it wrongly."""
     if _ONLY_FOR_FFMPEG.match(head):
+        return None
+    if head.startswith(b"OggS") and ((ogg := ogg_structure(path)).is_cut or ogg.has_gaps or len(ogg.links) > 1):
         return None
     if isinstance(stream, io.BytesIO):  # part of an archive
         repaired: bytes | None = stream.getvalue()
@@ -266,14 +313,25 @@ def _with_libsndfile(path: Path, head: bytes, stream: BinaryIO) -> _Sound | None
             return _Sound(stream)
         os.lseek(stream.fileno(), 0, os.SEEK_SET)
         return _Sound(os.dup(stream.fileno()))
-    except soundfile.LibsndfileError as error:
-        if error.code in _NOT_FOR_LIBSNDFILE:
-            return None
-        raise
+    except soundfile.LibsndfileError:
+        return None
+
+
+def _knows_length(sound: _Sound) -> bool:
+    """False for a FLAC that was written to a pipe, an Ogg that was never closed, and MP3 inside WAV."""
+    if sound.format == "OGG" and re.search("lacks an end-of-stream|Junk after the last page", sound.extra_info):
+        return False
+    return bool(sound.frames < _NO_LENGTH and (sound.format == "MP3" or "MPEG" not in sound.subtype))
+
+
+def _centre(sound: _Sound, path: Path) -> int | None:
+    if sound.channels < _FEWEST_SURROUND_CHANNELS or not (centre := stated_centre(path)):
+        return None
+    return 2 if sound.format == "OGG" else centre  # libsndfile keeps Vorbis's order: left, centre, right
 
 
 def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
-    """libsndfile reads what is left of a truncated file, and mentions the loss only in its log."""
+    """Refuse a truncated file. libsndfile reads what is left of one, and mentions the loss only in its log."""
     try:
         _check_shape(sound.samplerate, sound.channels)
     except _UnusableError as error:
@@ -281,12 +339,10 @@ def _check_whole(sound: _Sound, head: bytes, path: Path) -> None:
     promised = present = 0
     if sound.format == "NIST" and (count := re.search(rb"sample_count -i (\d{1,18})", head)):
         promised, present = int(count[1]), sound.frames
-    elif (sizes := _SHORT_DATA.search(sound.extra_info)) and not any(int(sizes[1]) in r for r in _UNKNOWN_LENGTHS):
+    elif (sizes := _SHORT_DATA.search(sound.extra_info)) and not any(int(sizes[1]) in r for r in UNKNOWN_LENGTHS):
         promised, present = int(sizes[1]), int(sizes[2])
     if promised - present > 64:  # some writers count the header, or a byte of padding
         cause = f"is cut short: it has {100 * present // promised}% of the audio that its header promises"
         raise InputError(path, cause, _COPY_AGAIN)
-    if sound.format == "OGG" and re.search("lacks an end-of-stream|Junk after the last page", sound.extra_info):
-        raise InputError(path, "is cut short: its last page is missing", _COPY_AGAIN)
     if sound.frames <= 0:
         raise InputError(path, "has no samples", _COPY_AGAIN)

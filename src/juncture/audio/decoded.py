@@ -1,0 +1,66 @@
+"""A recording that is decoded once, into a temporary file, because its format cannot be sought to a sample."""
+
+import functools
+import tempfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from juncture.arrays import Floats
+from juncture.constants import SAMPLE_RATE
+from juncture.errors import InputError
+from juncture.files import temporary_space, version_of
+
+EXPORT_AGAIN = "Copy the recording again, or export it as WAV or FLAC."
+
+
+@dataclass(frozen=True)
+class Limits:
+    hours: float
+    rates: range
+    channels: int
+
+
+@dataclass(frozen=True)
+class Decoded:
+    samples: Floats  # frames by channels, at 16 kHz
+    tracks: int = 1
+    centre: int | None = None  # the centre channel of surround sound, counted from 1
+    lost_seconds: float = 0.0  # of packets that never arrived
+
+
+Decoder = Callable[[Path, Limits], Decoded]
+
+
+def decoded(decode: Decoder, path: Path, limits: Limits) -> Decoded:
+    """The result of `decode`, which is kept for the next call: a recording is read once for each of its turns."""
+    return _kept(decode, path, limits, version_of(path))
+
+
+@functools.lru_cache(maxsize=1)
+def _kept(decode: Decoder, path: Path, limits: Limits, version: object) -> Decoded:
+    return decode(path, limits)
+
+
+def stored(blocks: Iterable[tuple[Floats, int]], path: Path, limits: Limits) -> Floats:
+    """Blocks of frames by channels, each with their common rate, as one array at 16 kHz in a temporary file."""
+    import soxr
+
+    resampler, frames, channels = None, 0, 0
+    with temporary_space(), tempfile.TemporaryFile(prefix="juncture-") as store:
+        for block, rate in blocks:
+            frames, channels = frames + len(block), block.shape[1]
+            if frames > limits.hours * 3600 * rate:
+                raise InputError(path, f"lasts longer than the limit of {limits.hours} hours", "Split it.")
+            if rate != SAMPLE_RATE:
+                resampler = resampler or soxr.ResampleStream(rate, SAMPLE_RATE, channels)
+                block = resampler.resample_chunk(block)
+            store.write(block.tobytes())
+        if resampler:
+            store.write(resampler.resample_chunk(np.zeros((0, channels), np.float32), last=True).tobytes())
+        if not store.tell():
+            raise InputError(path, "has no samples", EXPORT_AGAIN)
+        store.flush()
+        return np.memmap(store, np.float32, "r").reshape(-1, channels)
