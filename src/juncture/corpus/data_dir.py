@@ -19,6 +19,7 @@ from juncture.stamps import added
 from juncture.textfile import excerpt, parse_number
 
 SIDES_FILE = "reco2file_and_channel"
+LANGUAGES_FILE = "utt2lang"
 _SAME_KEYS = "Give every utterance one line in each file."
 _CHANNEL_OF_SIDE = {"A": 1, "B": 2, "1": 1, "2": 2}
 # A CTM's times have two decimals, and a segment's may have more.
@@ -42,10 +43,11 @@ class Entry:
     words: tuple[Interval, ...]
     channel: int | None = added(None)  # of what wav.scp gives, counted from 1
     side: Side | None = added(None)
+    language: str = added("")  # from utt2lang
 
     def utterance(self, audio: Path, duration: float) -> Utterance:
-        text = self.text or ""
-        return Utterance(self.id, self.speaker, audio, duration, text, self.phones, self.words, self.start, self.end)
+        marked = self.text or "", self.phones, self.words, self.start, self.end
+        return Utterance(self.id, self.speaker, audio, duration, *marked, language=self.language)
 
     def channel_among(self, channels: int) -> int | None:
         """The one that its segment names, or else, if wav.scp gives several, that of its side."""
@@ -67,7 +69,8 @@ def read_entries(folder: Path) -> list[Entry]:
     """Sorted by id. Only wav.scp is needed, and an utterance may be missing from the other files."""
     recordings = read_table(folder / "wav.scp")
     spans, sides = _spans(folder / "segments", recordings), _sides(folder / SIDES_FILE)
-    texts, speakers = (read_table(path) if path.exists() else {} for path in (folder / "text", folder / "utt2spk"))
+    tables = (folder / name for name in ("text", "utt2spk", LANGUAGES_FILE))
+    texts, speakers, languages = (read_table(path) if path.exists() else {} for path in tables)
     phones, words = (_marks(folder / name, spans, sides) for name in ("phones.ctm", "words.ctm"))
     for name, table in (("text", texts), ("utt2spk", speakers)):
         _refuse_unknown(folder / name, table, spans)
@@ -90,6 +93,7 @@ def read_entries(folder: Path) -> list[Entry]:
             tuple(words.get(key, ())),
             channel,
             sides.get(recording),
+            languages.get(key, ""),
         )
         for key, (recording, start, end, channel) in sorted(spans.items())
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from juncture.corpus.data_dir import SIDES_FILE, ids_by_speaker, read_entries
+from juncture.corpus.data_dir import LANGUAGES_FILE, SIDES_FILE, ids_by_speaker, read_entries
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.ctm import write_ctm
@@ -38,6 +38,10 @@ def write_data_dir(
     write_table(folder / "utt2spk", {key: each.speaker for key, each in by_id.items()})
     write_table(folder / "spk2utt", {name: " ".join(ids) for name, ids in ids_by_speaker(by_id.values()).items()})
     write_table(folder / "utt2dur", {key: f"{each.duration:.7f}" for key, each in by_id.items()})
+    if languages := {key: each.language for key, each in by_id.items() if each.language}:
+        write_table(folder / LANGUAGES_FILE, languages)
+    else:
+        (folder / LANGUAGES_FILE).unlink(missing_ok=True)
     write_ctm(folder / "phones.ctm", {key: each.phones for key, each in by_id.items()})
     write_ctm(folder / "words.ctm", {key: each.words for key, each in by_id.items()})
 

@@ -1,12 +1,13 @@
 """The graph for a transcript that is written in phones."""
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 
 from juncture.errors import AlignmentError
-from juncture.phonetics import timit
+from juncture.phonetics import timit, units
 from juncture.phonetics.ipa import nearest_phone
-from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import PAUSE_LABELS, WORD_MARK
 from juncture.search.phone_graph import START, Exit, PhoneGraph, PhoneNode, phone_nodes
 
@@ -25,6 +26,8 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
     # Most ways of writing phones have one symbol for a stop, where TIMIT has a closure and a release.
     adds_closures = phone_set(model_phones).has_timit_spelling and phones.isdisjoint(timit.CLOSURES)
     adds_closures &= not gives_pauses or not phones <= set(model_phones)
+    has_units = phone_set(model_phones) is PhoneSet.UNITS
+    neighbours = ["", *(node.phone for node in nodes), timit.PAUSE]
 
     graph = PhoneGraph(phones_given=True)
     exits: list[Exit] = list(START)
@@ -33,7 +36,9 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
             exits = exits + graph.add(_ADDED_PAUSE, exits)
         elif position > 0 and not gives_pauses and node.word != nodes[position - 1].word:
             exits = exits + graph.add(_ADDED_PAUSE, exits, _PAUSE_BETWEEN_WORDS_WEIGHT)
-        if adds_closures and (closure := closure_of(node.phone, model_phones)):
+        if has_units and node.phone != timit.PAUSE:
+            exits = add_units(graph, exits, node._replace(unit=position), *neighbours[position : position + 3 : 2])
+        elif adds_closures and (closure := closure_of(node.phone, model_phones)):
             node = node._replace(unit=position)
             closed = graph.add(node._replace(phone=closure), exits)
             exits = closed + graph.add(node, exits + closed)
@@ -42,6 +47,22 @@ def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> Pho
     if nodes[-1].phone != timit.PAUSE:
         exits = exits + graph.add(_ADDED_PAUSE, exits)
     return graph.finish(exits)
+
+
+def add_units(graph: PhoneGraph, exits: list[Exit], node: PhoneNode, before: str, after: str) -> list[Exit]:
+    """Add every way to hear an IPA phone in the multilingual model's units, and return the ways out.
+
+    `before` is empty where a pause may or may not precede it.
+    """
+    found = units.realisations(before, node.phone, after)
+    found = {**found, **units.realisations(timit.PAUSE, node.phone, after, True)} if not before else found
+    leaving = []
+    for sequence, chance in found.items():
+        ways = [(source, weight + math.log(chance)) for source, weight in exits]
+        for unit in sequence:
+            ways = graph.add(node._replace(phone=unit), ways)
+        leaving += ways
+    return leaving
 
 
 def given_words(tokens: Sequence[str]) -> list[str]:

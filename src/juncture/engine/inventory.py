@@ -1,15 +1,15 @@
 """Standing in for phones that a model was not trained on."""
 
 import unicodedata
-from dataclasses import replace
 
 from juncture.errors import AlignmentError
 from juncture.models.store import StoredModel
 from juncture.phonetics import timit
 from juncture.phonetics.ipa import nearest_phone
-from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND
-from juncture.search.phone_graph import PhoneGraph
+from juncture.phonetics.units import TIMIT_AS_UNIT
+from juncture.search.phone_graph import PhoneGraph, respelled
 from juncture.settings import suggestion
 
 
@@ -26,18 +26,16 @@ def in_model_phones(graph: PhoneGraph, model: StoredModel) -> tuple[PhoneGraph, 
             warnings.append(
                 f"the model was not trained on the phone '{phone}', which borrows from '{stand_ins[phone]}'"
             )
-    if stand_ins:
-        graph = replace(
-            graph, nodes=[node._replace(phone=stand_ins.get(node.phone, node.phone)) for node in graph.nodes]
-        )
-    return graph, warnings
+    return respelled(graph, stand_ins) if stand_ins else graph, warnings
 
 
 def _other_spelling(phone: str, model: StoredModel) -> str:
     if phone == ANY_SOUND:
         return timit.PAUSE
-    if phone_set(model.acoustic.phones).has_timit_spelling and (respelled := timit.as_timit(phone)):
-        return respelled
+    if phone_set(model.acoustic.phones).has_timit_spelling and (same := timit.as_timit(phone)):
+        return same
+    if phone_set(model.acoustic.phones) is PhoneSet.UNITS and (same := timit.as_timit(phone)):
+        return TIMIT_AS_UNIT[same]
     composed = unicodedata.normalize("NFC", phone)
     return model.aliases.get(composed, composed)
 

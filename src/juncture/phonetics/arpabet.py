@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS, Phones
-from juncture.phonetics.timit import CLOSURES, PAUSE
+from juncture.phonetics.timit import CLOSURES, PAUSE, as_timit
 
 
 def _table(text: str) -> dict[str, Phones]:
@@ -40,6 +41,11 @@ _STRESS_MARKS = {"ˈ": "1", "ˌ": "2"}
 def base(phone: str) -> str:
     """The phone without its stress."""
     return _WITHOUT_STRESS.get(phone, phone)
+
+
+def arpabet_in_ipa(phones: Phones) -> Phones:
+    """An English pronunciation in the IPA, without stress."""
+    return tuple(TIMIT_AS_IPA.get(as_timit(phone) or "", phone) if phone.isupper() else phone for phone in phones)
 
 
 def to_arpabet(symbols: Sequence[str]) -> Phones:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.phonetics import timit
+from juncture.phonetics import timit, units
 from juncture.phonetics.phone_sets import phone_set
 
 # As sounds, not as spellings: a TIMIT stop is only the release, and its closure is described as the same stop.
@@ -67,7 +67,7 @@ def _features(phone: str, as_timit: bool) -> Floats:
     segments = _segments(spelling.translate(_LOOK_ALIKES))
     if segments:
         row[:-2] = [_SIGNS[segment[feature]] for segment in (segments[0], segments[-1]) for feature in _WEIGHTS]
-        row[-1] = is_arpabet and name in timit.CLOSURES
+        row[-1] = name in timit.CLOSURES if is_arpabet else phone in units.CLOSURES
     return row
 
 

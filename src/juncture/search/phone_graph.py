@@ -1,8 +1,8 @@
 """What may have been said, as a graph of phones. A model turns it into a graph of states."""
 
 import itertools
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -141,6 +141,11 @@ def chain(nodes: Iterable[PhoneNode]) -> PhoneGraph:
         graph.edges = [(index - 1, index, 0.0) for index in range(1, count)]
         graph.initial, graph.final = {0: 0.0}, {count - 1: 0.0}
     return graph
+
+
+def respelled(graph: PhoneGraph, phones: Mapping[str, str]) -> PhoneGraph:
+    """The graph with other names for these phones, and the same labels."""
+    return replace(graph, nodes=[node._replace(phone=phones.get(node.phone, node.phone)) for node in graph.nodes])
 
 
 def phone_nodes(tokens: Iterable[str]) -> list[PhoneNode]:

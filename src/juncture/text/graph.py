@@ -6,18 +6,21 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
+from juncture.phonetics import units
 from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
 from juncture.phonetics.arpabet import base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
-from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain
+from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, respelled
 from juncture.text.lexicon import fold
 from juncture.text.words import Word
 
 LabelStyle = Literal["arpabet", "timit", "ipa"]
 LABEL_STYLES: tuple[LabelStyle, ...] = ("arpabet", "timit", "ipa")
+# With "units", phones are IPA and are heard as units. With None, they are the model's own.
+_Style = LabelStyle | Literal["units"] | None
 
 PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
@@ -55,11 +58,20 @@ def word_graph(
 
     For a model of TIMIT's 54 phones, dictionary phones become their allophones. With ARPAbet labels, each path
     still spells the dictionary's pronunciations, but for what `droppable` lists; with the others, labels say what
-    was heard and a phone may be left out. Any other model gets the lexicon's phones as they are.
+    was heard and a phone may be left out. IPA phones become the multilingual model's units, or the
+    TIMIT phones that are nearest to those, and keep their labels. Any other model gets the phones as they are.
 
     Without `alternatives` there is one path, for a flat start: first pronunciations between two pauses.
     """
-    style = labels if phone_set(model_phones) is PhoneSet.TIMIT else None
+    kind = phone_set(model_phones)
+    if (kind is PhoneSet.UNITS or kind.has_timit_spelling) and any(word.in_ipa for word in words):
+        graph = _graph(words, "units", alternatives)
+        return graph if kind is PhoneSet.UNITS else respelled(graph, units.UNIT_AS_TIMIT)
+    graph = _graph(words, labels if kind in (PhoneSet.TIMIT, PhoneSet.UNITS) else None, alternatives)
+    return respelled(graph, units.TIMIT_AS_UNIT) if kind is PhoneSet.UNITS else graph
+
+
+def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGraph:
     if not alternatives:
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
     graph = PhoneGraph()
@@ -75,7 +87,7 @@ def word_graph(
             graph.droppable[index] = droppable
         variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
         weights = [math.log(probability) for probability in word.probabilities] or [0.0] * len(variants)
-        exits = _add_word(graph, exits, variants, weights, index, merged=style in ("arpabet", "ipa"))
+        exits = _add_word(graph, exits, variants, weights, index, merged=style not in ("timit", None))
         probability = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
         return _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else probability, _SILENCE)
 
@@ -110,14 +122,14 @@ def _branches(words: Sequence[Word]) -> Iterator[list[tuple[float, list[int]]]]:
         yield branches if group is None else [(0.0, []), *branches]
 
 
-def _plain_nodes(words: Sequence[Word], style: LabelStyle | None) -> list[PhoneNode]:
+def _plain_nodes(words: Sequence[Word], style: _Style) -> list[PhoneNode]:
     nodes: list[PhoneNode] = []
     for index, word in enumerate(words):
         for phone in word.pronunciations[0] if not word.option or word.option.odds >= 0 else ():
             if phone != WORD_MARK:
-                found = realisations(_NEUTRAL, phone, "R", True, False, False) if style else {(phone,): 1.0}
+                found = _realisations(style, _NEUTRAL, phone, "R", style != "units", False, False)
                 heard = max(found, key=lambda phones: found[phones])
-                unit = len(nodes) if style in ("arpabet", "ipa") else -1
+                unit = len(nodes) if style not in ("timit", None) else -1
                 nodes += [PhoneNode(part, _label(phone, part, style), index, unit) for part in heard]
     return nodes
 
@@ -221,7 +233,7 @@ def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit
 
 @lru_cache(maxsize=20_000)
 def _slots(
-    before: str, phones: Phones, after: str, weak: bool, style: LabelStyle | None, droppable: tuple[str, str]
+    before: str, phones: Phones, after: str, weak: bool, style: _Style, droppable: tuple[str, str]
 ) -> list[_Slot | None]:
     """The slots of one pronunciation. None stands for a place to pause."""
     padded = (before, *phones, after)
@@ -238,10 +250,10 @@ def _slots(
 
 @lru_cache(maxsize=50_000)
 def _slot(
-    before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: LabelStyle | None, may_drop: bool
+    before: str, phone: str, after: str, first: bool, last: bool, weak: bool, style: _Style, may_drop: bool
 ) -> _Slot:
     def probabilities(before: str) -> _Probabilities:
-        found: Realisations = realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
+        found = _realisations(style, before, phone, after, first, last, weak)
         if not may_drop:
             found.pop((), None)
         return tuple(found.items())
@@ -252,8 +264,16 @@ def _slot(
     )
 
 
+def _realisations(
+    style: _Style, before: str, phone: str, after: str, first: bool, last: bool, weak: bool
+) -> Realisations:
+    if style == "units":
+        return dict(units.realisations(before, phone, after, first))
+    return realisations(before, phone, after, first, last, weak) if style else {(phone,): 1.0}
+
+
 @lru_cache(maxsize=5_000)
-def _slot_of(phone: str, in_speech: _Probabilities, after_pause: _Probabilities, style: LabelStyle | None) -> _Slot:
+def _slot_of(phone: str, in_speech: _Probabilities, after_pause: _Probabilities, style: _Style) -> _Slot:
     """The slot for these probabilities, which many contexts share."""
 
     def weights(probabilities: _Probabilities) -> Realisations:
@@ -262,6 +282,8 @@ def _slot_of(phone: str, in_speech: _Probabilities, after_pause: _Probabilities,
         return {heard: math.log(probability / highest) for heard, probability in probabilities}
 
     running = weights(in_speech)
+    if style == "units":
+        return _Slot(_as_tree(_label(phone, phone, None), running, weights(after_pause)), None)
     skip = running.pop((), None)
     enter, enter_after_pause = _best_by_first_phone(running), _best_by_first_phone(weights(after_pause))
     order = sorted({part for heard in running for part in heard}, key=lambda p: (p not in CLOSURES, p == PAUSE, p))
@@ -275,15 +297,29 @@ def _slot_of(phone: str, in_speech: _Probabilities, after_pause: _Probabilities,
     return _Slot(tuple(choices), skip)
 
 
+def _as_tree(label: str, in_speech: Realisations, after_pause: Realisations) -> tuple[_Choice, ...]:
+    """Choices for sequences of any length, which share their beginnings."""
+    enter, enter_after_pause = _best_by_first_phone(in_speech), _best_by_first_phone(after_pause)
+    leave = {heard: weight - enter_after_pause[heard[0]] for heard, weight in after_pause.items()}
+    leave |= {heard: weight - enter[heard[0]] for heard, weight in in_speech.items()}
+    beginnings = sorted({heard[:length] for heard in leave for length in range(1, len(heard) + 1)})
+    return tuple(
+        _Choice(heard[-1], label, None, None, ((beginnings.index(heard[:-1]), 0.0),), leave.get(heard))
+        if len(heard) > 1
+        else _Choice(heard[0], label, enter.get(heard[0]), enter_after_pause.get(heard[0]), (), leave.get(heard))
+        for heard in beginnings
+    )
+
+
 def _best_by_first_phone(weights: Realisations) -> dict[str, float]:
     return {heard[0]: weight for heard, weight in sorted(weights.items(), key=lambda item: item[1]) if heard}
 
 
-def _label(phone: str, heard: str, style: LabelStyle | None) -> str:
+def _label(phone: str, heard: str, style: _Style) -> str:
     """How to show the dictionary's `phone`, of which the model hears `heard`."""
     if phone == ANY_SOUND:
         return "spn"
-    if style is None or style == "arpabet" or phone == PAUSE:
+    if style in (None, "arpabet", "units") or phone == PAUSE:
         return phone
     if style == "timit":
         return heard

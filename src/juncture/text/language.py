@@ -1,11 +1,14 @@
 """What the aligner asks of a language: where its words lie in a text, and how each may be said."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.text.lexicon import Lexicon, Variants, fold
+from juncture.text.unspaced import UNSPACED_RUN, Span, split_run
 
 MOST_VARIANTS = 12
 LESS_LIKELY = 0.3  # a second choice of pronunciation, against the first
@@ -45,6 +48,7 @@ class Language:
     """A language that is known only by the user's lexicon. Those in `juncture.languages` know more."""
 
     symbols: Collection[str] = ()  # signs that are read out, such as %
+    in_ipa = False  # whether its pronunciations are IPA
 
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
@@ -76,6 +80,28 @@ class Language:
     def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
         """The readings of a text's words, with what their neighbours change."""
         return readings
+
+    def split(self, word: str) -> list[Span]:
+        """Where the words lie in text that has no spaces. Only a script that writes none has more than one."""
+        if word.isascii() or self.look_up(word) or not UNSPACED_RUN.search(word):
+            return [(0, len(word))]
+        spans, reached = [], 0
+        for run in UNSPACED_RUN.finditer(word):
+            own = self.split_unlisted(run[0])
+            own = split_run(run[0], self.knows, own) if self.lexicon.entries else own
+            spans += [(reached, run.start()), *((run.start() + start, run.start() + end) for start, end in own)]
+            reached = run.end()
+        spans.append((reached, len(word)))
+        return [
+            (start, end)
+            for start, end in spans
+            if any(char.isalnum() or char in self.symbols for char in word[start:end])
+        ]
+
+    def split_unlisted(self, run: str) -> list[Span]:
+        """The words of a run of such a script, without the lexicon's help. Here each character is one."""
+        starts = [place for place, char in enumerate(run) if not place or unicodedata.category(char)[0] != "M"]
+        return list(pairwise([*starts, len(run)])) if self.lexicon.entries else [(0, len(run))]
 
     def keeps_marks(self, before: str, word: str, after: str) -> tuple[bool, bool]:
         """Whether the punctuation mark before a word, and the one after it, belong to the word."""

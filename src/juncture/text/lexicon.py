@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from juncture.errors import InputError
@@ -17,6 +18,11 @@ Variants = dict[Phones, float]
 MAX_BYTES = 256 * MEBIBYTE
 MARK = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>|\{[^\s{}][^{}\n]{0,100}\}")
 _TYPOGRAPHY = str.maketrans("’‘ʼ`´′‐‑", "''''''--", "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060")
+# Stress on Cyrillic vowels and the dots of ё, the dot that İ leaves, and the vowel signs of Arabic and Hebrew.
+_OPTIONAL_MARKS = re.compile(
+    r"(?<=[аеиоуыэюяіє])[\u0300\u0301]|(?<=е)\u0308\u0301?|(?<=i)\u0307|[\u0591-\u05bd\u05c1\u05c2\u0640\u064b-\u0655\u0670]"
+)
+_SAME_LETTERS = str.maketrans("\u0326یکى", "\u0327يكي")  # a comma below for a cedilla; Persian forms for Arabic ones
 _QUOTED_CELL = re.compile(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
 _FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
 
@@ -26,6 +32,14 @@ def fold(spelling: str) -> str:
     if spelling.isascii():
         return spelling.lower().replace("`", "'")
     return unicodedata.normalize("NFC", spelling.translate(_TYPOGRAPHY).casefold())
+
+
+def _loose(spelling: str) -> str:
+    """The folded spelling without the marks that writers may leave out, and with one form of look-alike letters."""
+    if spelling.isascii():
+        return fold(spelling)
+    letters = unicodedata.normalize("NFD", unicodedata.normalize("NFKC", fold(spelling)))
+    return _OPTIONAL_MARKS.sub("", letters).translate(_SAME_LETTERS)
 
 
 class Lexicon:
@@ -39,8 +53,20 @@ class Lexicon:
             self._folded.setdefault(fold(word), {}).update(variants)
 
     def look_up(self, spelling: str) -> Variants:
-        """The user's entries alone. Case matters only where the lexicon has this very spelling."""
-        return (self.entries.get(spelling) or self._folded.get(fold(spelling), {})) if self.entries else {}
+        """The user's entries alone. Case and optional marks matter only where the lexicon has this very spelling."""
+        if not self.entries:
+            return {}
+        if found := self.entries.get(spelling) or self._folded.get(fold(spelling)):
+            return found
+        forms = (spelling, spelling.replace("I", "ı")) if "I" in spelling else (spelling,)  # as Turkish has it
+        return next((found for form in forms if (found := self._loosely.get(_loose(form)))), {})
+
+    @cached_property
+    def _loosely(self) -> dict[str, Variants]:
+        merged: dict[str, Variants] = {}
+        for word, variants in self._folded.items():
+            merged.setdefault(_loose(word), {}).update(variants)
+        return merged
 
     def phones(self) -> set[str]:
         return {phone for variants in self.entries.values() for phones in variants for phone in phones}

@@ -20,8 +20,10 @@ _NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
 _MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
 _CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
-_SEPARATOR = re.compile(r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』]|(?<!\d)[,:–]|[,:–](?!\d))")
-_BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？]")
+_SEPARATOR = re.compile(
+    r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』（）【】《》〈〉〔〕・،؛؟۔।॥።፣։¿¡‹›]|(?<!\d)[,:–]|[,:–](?!\d))"
+)
+_BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？：；،؛؟۔।॥።፣։]")
 
 
 class Option(NamedTuple):
@@ -44,6 +46,7 @@ class Word:
     before_punctuation: bool = False
     span: Span = (0, 0)  # where it stands in the text
     option: Option | None = None
+    in_ipa: bool = False  # and not in ARPAbet, or in a model's own phones
 
 
 class _Token(NamedTuple):
@@ -69,7 +72,8 @@ def scanned_words(scanned: Scan, language: Language, first_group: int = 0) -> li
     for (span, _, punctuation), spelling, (variants, guessed) in zip(tokens, spellings, readings, strict=True):
         ranked = sorted(variants, key=variants.__getitem__, reverse=True)
         chances = tuple([variants[phones] / variants[ranked[0]] for phones in ranked])
-        words.append(Word(spelling, tuple(ranked), guessed, chances, bool(_BREAK.search(punctuation)), span))
+        is_before_break = bool(_BREAK.search(punctuation))
+        words.append(Word(spelling, tuple(ranked), guessed, chances, is_before_break, span, in_ipa=language.in_ipa))
     return _with_options(words, scanned, first_group)
 
 
@@ -120,14 +124,14 @@ def _tokens(scanned: Scan, language: Language) -> Iterator[_Token]:
 def _word_spans(text: str, first: int, stop: int, language: Language) -> Iterator[Span]:
     for chunk in _CHUNK.finditer(text, first, stop):
         is_listed = HIDDEN not in chunk[0] and language.look_up(chunk[0]) and any(map(_is_spoken, chunk[0]))
-        if chunk[0].isalnum() or is_listed:
+        if is_listed or (chunk[0].isalnum() and chunk[0].isascii()):
             yield chunk.span()
             continue
         offset = chunk.start()
         for piece in _SEPARATOR.split(chunk[0]):
             start, end = _word_span(piece, language)
             if start < end:
-                yield offset + start, offset + end
+                yield from ((offset + start + i, offset + start + j) for i, j in language.split(piece[start:end]))
             offset += len(piece)
 
 

@@ -7,6 +7,7 @@ from juncture.languages.english import cmudict, numbers
 from juncture.languages.english.pronounce import ABBREVIATIONS, SYMBOLS, pronounce
 from juncture.text.language import Language, Reading, join
 from juncture.text.lexicon import fold
+from juncture.text.unspaced import Span
 
 _MONEY = re.compile(r"[$€£][\d.,]+")
 
@@ -31,6 +32,13 @@ class English(Language):
                 readings[index] = amount._replace(variants=self.reading(spelling[1:]).variants)
                 readings[index + 1] = scale._replace(variants=join([scale.variants, unit]))
         return readings
+
+    def split(self, word: str) -> list[Span]:
+        """A word of another script among English ones is one sound, unless the lexicon has its parts."""
+        spans = super().split(word)
+        return (
+            spans if len(spans) > 1 and any(self.look_up(word[start:end]) for start, end in spans) else [(0, len(word))]
+        )
 
     def keeps_marks(self, before: str, word: str, after: str) -> tuple[bool, bool]:
         if before == "'":

@@ -54,6 +54,9 @@ class CropSource:
         self._pause = index[PAUSE]
         self._recordings = [_load(utterance, index) for utterance in utterances]
         counts = np.array([len(recording.phones) for recording in self._recordings])
+        _, languages = np.unique([utterance.language for utterance in utterances], return_inverse=True)
+        if languages.any():  # each gets a share by the root of its size, so that a large one does not drown the rest
+            counts = counts / np.sqrt(np.bincount(languages, counts))[languages]
         self._cumulative_share = np.cumsum(counts) / counts.sum()
         self._augmenter = Augmenter(surroundings or Surroundings(), self._babble)
 

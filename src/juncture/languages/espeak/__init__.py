@@ -1,0 +1,40 @@
+"""The languages that espeak-ng pronounces."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from juncture.languages.espeak.ipa import words_in_ipa
+from juncture.languages.espeak.process import phonemes
+from juncture.languages.espeak.variants import casual_variants
+from juncture.languages.ipa_language import IpaLanguage
+from juncture.phonetics.symbols import Phones
+from juncture.text.language import Reading
+from juncture.text.lexicon import Variants
+
+_LONGEST_INITIALS = 4
+
+
+class EspeakLanguage(IpaLanguage):
+    """Each word is pronounced alone and also before its neighbour, and the sound chooses."""
+
+    def g2p(self, word: str) -> Variants:
+        texts = [self.lower(word)]
+        if word.isupper() and 1 < len(word) <= _LONGEST_INITIALS and word.isalpha():
+            texts.append(" ".join(word))
+        said = [tuple(chain(*each)) for each in self._words(texts)]
+        return {form: chance for phones in said if phones for form, chance in self._variants(phones).items()}
+
+    def before_neighbours(self, pairs: Sequence[tuple[str, str]]) -> list[Variants]:
+        """A word alone loses its liaison, and one of a single letter is read as the letter's name."""
+        texts = [self.lower(f"{word} {following}") for word, following in pairs]
+        return [self._variants(said[0]) if len(said) == 2 else {} for said in self._words(texts)]
+
+    def pronounce_sign(self, sign: str) -> Reading:
+        said = tuple(chain(*self._words([f"1 {sign}"])[0][len(self._words(["1"])[0]) :]))
+        return Reading({said: 1.0}) if said else super().pronounce_sign(sign)
+
+    def _words(self, texts: Sequence[str]) -> list[list[Phones]]:
+        return [words_in_ipa(output, self.base_code) for output in phonemes(self.name.voice, texts)]
+
+    def _variants(self, phones: Phones) -> Variants:
+        return casual_variants(phones, self.base_code)

@@ -1,0 +1,112 @@
+"""Japanese, by Open JTalk's dictionary."""
+
+import contextlib
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import Any
+
+from juncture.languages.extras import library
+from juncture.languages.ipa_language import IpaLanguage
+from juncture.phonetics.segments import LONG, is_vowel
+from juncture.phonetics.symbols import Phones
+from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of
+from juncture.text.lexicon import Variants
+from juncture.text.unspaced import Span
+
+_VOWELS = "aieɯo"
+# The syllabary, in rows of a, i, e, u, o. Where the consonant is not the row's, it is given in _IRREGULAR.
+_ROWS = {
+    **{"": "アイエウオ", "k": "カキケクコ", "ɡ": "ガギゲグゴ", "s": "サシセスソ", "z": "ザジゼズゾ", "t": "タチテツト"},
+    **{
+        "d": "ダヂデヅド",
+        "n": "ナニネヌノ",
+        "h": "ハヒヘフホ",
+        "b": "バビベブボ",
+        "p": "パピペプポ",
+        "m": "マミメムモ",
+    },
+    **{"j": "ヤ  ユヨ", "ɾ": "ラリレルロ", "w": "ワヰヱヴヲ"},
+}
+_IRREGULAR = {"シ": "ɕ", "ジ": "dʑ", "チ": "tɕ", "ツ": "ts", "ヂ": "dʑ", "ヅ": "z", "ニ": "ɲ", "ヒ": "ç", "フ": "ɸ"}
+_IRREGULAR |= {"ヰ": "", "ヱ": "", "ヲ": "", "ヴ": "v"}
+_KANA = {
+    kana: (_IRREGULAR.get(kana, consonant), vowel)
+    for consonant, row in _ROWS.items()
+    for kana, vowel in zip(row, _VOWELS, strict=True)
+}
+_SMALL = dict(zip("ァィェゥォャュョ", "aieɯoaɯo", strict=True))
+_MORA = re.compile(r"(.)([ァィェゥォャュョ]?)(’?)")  # the apostrophe marks a vowel that is whispered
+_WHISPERED = "\u0325"
+_PARTICLES = {"は": "ワ", "へ": "エ"}
+_LONGEST_RUN, _WORDS_AT_ONCE = 500, 100  # Open JTalk refuses a text of some thousand characters
+
+
+class Japanese(IpaLanguage):
+    """Words are Open JTalk's morphemes, so particles and endings stand alone."""
+
+    def split_unlisted(self, run: str) -> list[Span]:
+        if not self.in_ipa:
+            return super().split_unlisted(run)
+        lengths = []
+        for start in range(0, len(run), _LONGEST_RUN):
+            piece = run[start : start + _LONGEST_RUN]
+            words = _morphemes(piece)
+            if sum(len(word) for word, _ in words) != len(piece):  # it has respelled something
+                lengths.append(len(piece))
+                continue
+            lengths += [len(word) for word, _ in words]
+        return list(pairwise(accumulate(lengths, initial=0)))
+
+    def g2p(self, word: str) -> Variants:
+        readings = [_PARTICLES.get(word, ""), "".join(kana for _, kana in _morphemes(word))]
+        return any_of(*({phones: 1.0} for kana in readings if (phones := kana_in_ipa(kana))))
+
+    def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
+        """A kanji's reading depends on its sentence, so the words are also read in a row."""
+        for first in range(0, len(spellings) if self.in_ipa else 0, _WORDS_AT_ONCE):
+            words = spellings[first : first + _WORDS_AT_ONCE]
+            found = _morphemes("".join(words))
+            matcher = SequenceMatcher(None, words, [word for word, _ in found], autojunk=False)
+            for ours, theirs, count in matcher.get_matching_blocks():
+                for index, (_, kana) in enumerate(found[theirs : theirs + count], first + ours):
+                    if readings[index].guessed and (phones := kana_in_ipa(kana)):
+                        alone = {} if readings[index] == UNPRONOUNCEABLE else readings[index].variants
+                        readings[index] = Reading(any_of({phones: 1.0}, alone), guessed=True)
+        return super().in_context(spellings, readings)
+
+
+@cache
+def _open_jtalk() -> Any:
+    with contextlib.redirect_stdout(io.StringIO()):  # it prints advice on optional parts
+        return library("pyopenjtalk")
+
+
+def _morphemes(text: str) -> list[tuple[str, str]]:
+    """Each with its pronunciation in katakana."""
+    return [(each["string"], each["pron"]) for each in _open_jtalk().run_frontend(text, use_vanilla=True)]
+
+
+def kana_in_ipa(katakana: str) -> Phones:
+    """The phones of a pronunciation in katakana."""
+    phones: list[str] = []
+    doubles = False
+    for kana, small, whispered in _MORA.findall(unicodedata.normalize("NFC", katakana)):
+        if kana == "ン":
+            phones.append("ɴ")
+        elif kana == "ー" and phones and is_vowel(phones[-1]):
+            phones[-1] = phones[-1][0] + LONG
+        elif kana in _KANA or kana in _SMALL:
+            consonant, vowel = _KANA.get(kana) or ("", _SMALL[kana])
+            if small and not consonant:
+                consonant = {"i": "j", "ɯ": "w"}.get(vowel, "")
+            elif small and small in "ャュョ" and consonant not in ("ɕ", "dʑ", "tɕ", "ɲ", "ç"):
+                consonant += "ʲ"
+            phones += [consonant + LONG * doubles] * bool(consonant)
+            phones.append(_SMALL.get(small, vowel) + _WHISPERED * bool(whispered))
+        doubles = kana == "ッ"
+    return (*phones, "ʔ") if doubles else tuple(phones)

@@ -1,0 +1,82 @@
+"""Languages that no library knows: by the user's table from letters to IPA, or else by the romanised letters."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from juncture.errors import InputError
+from juncture.languages.extras import library
+from juncture.languages.ipa_language import IpaLanguage
+from juncture.languages.names import LanguageName
+from juncture.phonetics.segments import LETTERS, LONG, letters_of, split_phones
+from juncture.phonetics.symbols import Phones
+from juncture.text.language import join
+from juncture.text.lexicon import Lexicon, Variants, fold
+from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, read_text
+
+# From one letter or several to their sounds, one of which may be none.
+LetterTable = Mapping[str, Variants]
+
+_FORM = "Write letters, then their IPA phones with spaces between them, as in: ch tʃ. For silent letters, write: h -"
+_SILENT = ("-", "∅", "0")
+_HEADER = re.compile(r"letters?|graphemes?|spelling|orth(ography)?")
+# The values that Latin letters mostly have, where those are not the IPA's.
+_VALUES = "ch:tʃ sh:ʃ zh:ʒ ng:ŋ ny:ɲ kh:x gh:ɣ th:tʰ ph:pʰ dh:d bh:b ts:ts c:k g:ɡ y:j č:tʃ š:ʃ ž:ʒ ñ:ɲ ß:s ':ʔ"
+_USUAL = dict(pair.split(":") for pair in _VALUES.split())
+_LETTER = re.compile("|".join([*_USUAL, "."]))
+
+
+class LetterLanguage(IpaLanguage):
+    """The longest letters that the table has are read first. Those that it lacks are romanised."""
+
+    def __init__(self, lexicon: Lexicon, name: LanguageName, in_ipa: bool, table: LetterTable) -> None:
+        super().__init__(lexicon, name, in_ipa)
+        self._table = table
+        listed = "|".join(map(re.escape, sorted(table, key=len, reverse=True)))
+        self._listed = re.compile(f"({listed})" if table else r"(\Z\A.)")
+
+    def g2p(self, word: str) -> Variants:
+        pieces = self._listed.split(fold(word))
+        parts = (self._table[each] if odd % 2 else {romanised_phones(each): 1.0} for odd, each in enumerate(pieces))
+        return {phones: chance for phones, chance in join(parts).items() if phones}
+
+
+def read_letter_table(path: Path) -> LetterTable:
+    """A line has letters, then their phones. A further line for the same letters gives another way to say them."""
+    table: dict[str, Variants] = {}
+    for number, line in numbered_lines(read_text(path, MEBIBYTE)):
+        fields = re.sub(r'[,;"]|->|[=→/]', " ", line).split()
+        if not fields or line.startswith("#") or (not table and _HEADER.fullmatch(fold(fields[0]))):
+            continue
+        letters, *symbols = fields
+        if not symbols:
+            raise InputError(path, f"{excerpt(letters)} has no phones", _FORM, number)
+        phones = tuple(unicodedata.normalize("NFC", symbol) for symbol in symbols if symbol not in _SILENT)
+        if strange := [phone for phone in phones if not letters_of(phone)]:
+            raise InputError(path, f"{excerpt(strange[0])} is not an IPA phone", _FORM, number)
+        table.setdefault(fold(letters), {})[phones] = 1.0
+    if not table:
+        raise InputError(path, "is empty", _FORM)
+    return table
+
+
+def romanised_phones(word: str) -> Phones:
+    """The letters of a word in any script, romanised and taken as phones. A doubled letter is a long phone."""
+    if any(char.isalpha() and char not in LETTERS and "LATIN" not in unicodedata.name(char, "") for char in word):
+        word = _romaniser().romanize_string(word)
+    phones: list[str] = []
+    for letters in _LETTER.findall(fold(word).strip("'")):
+        phone = _USUAL.get(letters) or letters_of(letters)
+        if phones and phones[-1] == phone:
+            phones[-1] += LONG
+        else:
+            phones += split_phones(phone)
+    return tuple(phones)
+
+
+@cache
+def _romaniser() -> Any:
+    return library("uroman").Uroman()
