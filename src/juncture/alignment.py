@@ -72,7 +72,11 @@ class AlignedRecording:
         from juncture.export import outputs  # loads numpy, which `import juncture` must not
 
         path, format = Path(path), outputs.format_of(Path(path))
-        extras = outputs.Extras(pause_label, self.transcript if keep_tiers else None, self.audio, path.parent)
+        kept, subtitles = (
+            self.transcript if keep_tiers else None,
+            self.transcript.subtitles if self.transcript else None,
+        )
+        extras = outputs.Extras(pause_label, kept, self.audio, path.parent, subtitles=subtitles)
         outputs.write_speakers(path, self.speakers, format, extras)
 
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":

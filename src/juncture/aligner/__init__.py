@@ -1,6 +1,6 @@
 """The public Python interface."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from juncture.aligner.texts import PathName, TextAligner
@@ -35,15 +35,19 @@ class Aligner(TextAligner):
         times: Times = None,
         phones: bool = False,
         markup: bool = True,
+        columns: str | Mapping[str, str | int] | None = None,
+        time_unit: str | None = None,
+        encoding: str | None = None,
     ) -> AlignedRecording:
         """Align a file with a transcript in any format, or with a table of many, as `juncture align` does.
 
         Without `transcript`, it is looked for beside the recording. `channel` may be "per-speaker", or map names to
         channels. Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
         """
-        options = ReadOptions(channel, (tiers,) if isinstance(tiers, str) else tuple(tiers), times, markup)
+        names = (tiers,) if isinstance(tiers, str) else tuple(tiers)
+        options = ReadOptions(channel, names, times, markup, columns=columns, time_unit=time_unit, encoding=encoding)
         info = audio_info(Path(audio))
-        recording = find_recording(Path(audio), None if transcript is None else Path(transcript))
+        recording = find_recording(Path(audio), None if transcript is None else Path(transcript), options)
         read = read_transcript(recording, info, phones, options=options)
         try:
             return TurnAligner(self, Path(audio), info.duration, read, None, phones, markup=markup).align_recording()

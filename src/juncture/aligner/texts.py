@@ -1,6 +1,6 @@
 """Aligning one stretch of sound with the text of one turn, or of several in a row."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -111,21 +111,30 @@ class TextAligner:
         return self.check_texts([text], duration, phones, markup)[0]
 
     def check_texts(
-        self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool
+        self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool, optional: Collection[int] = ()
     ) -> tuple[Guesses, list[str]]:
         """Also returns what is sure to be markup."""
-        script = self._read(texts, duration, phones, markup)
+        script = self._read(texts, duration, phones, markup, optional)
         in_model_phones(script.graph, self._model)
         sure = (markup_of(text, replace(each, doubts=[]), ()) for text, each in zip(texts, script.scans, strict=False))
         likely = [word for _, word in script.words if not word.option or word.option.odds >= 0]
         return _guesses(likely), [written for own in sure for written in own]
 
     def align_texts(
-        self, samples: Floats, texts: Sequence[str], phones: bool, markup: bool, are_cues: bool = False
+        self,
+        samples: Floats,
+        texts: Sequence[str],
+        phones: bool,
+        markup: bool,
+        are_cues: bool = False,
+        optional: Collection[int] = (),
     ) -> tuple[Alignment, list[int]]:
-        """The alignment has a passage for each text. With it comes the number of the text that each word is from."""
+        """The alignment has a passage for each text. With it comes the number of the text that each word is from.
+
+        `optional` numbers the texts that may be titles or notices, and need not have been spoken.
+        """
         require_sound(samples)
-        script = self._read(texts, len(samples) / SAMPLE_RATE, phones, markup)
+        script = self._read(texts, len(samples) / SAMPLE_RATE, phones, markup, optional)
         features, duration = self._model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
         for_onsets = samples if self._finds_onsets else None
         del samples  # an hour of them takes 230 MB
@@ -146,7 +155,9 @@ class TextAligner:
         guessed = _guesses([word for _, word in taken])
         return replace(alignment, guessed=guessed, passages=passages), [number for number, _ in taken]
 
-    def _read(self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool) -> _Script:
+    def _read(
+        self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool, optional: Collection[int]
+    ) -> _Script:
         for text in texts:
             if not isinstance(text, str):
                 remedy = "Give the text itself, as a string, or give a file to align_recording."
@@ -161,7 +172,7 @@ class TextAligner:
             return _Script(given_phone_graph(tokens, self._model.acoustic.phones), given_words(tokens))
         if not self._language.lexicon.english and not self._language.lexicon.entries:
             raise UsageError("this model is not for English words. Give it a lexicon, or a transcript in phones.")
-        scans = [scan(text, self._language, markup) for text in texts]
+        scans = [scan(text, self._language, markup, number in optional) for number, text in enumerate(texts)]
         # Before any word is guessed, which is slow.
         _require_time(
             sum(any(map(str.isalnum, token)) for each in scans for token in each.sure_text().split()), duration

@@ -67,7 +67,9 @@ class TurnAligner:
             samples = self._samples(stretch)
             require_sound(samples)
             texts = [turn.text for turn in stretch.turns]
-            return self.aligner.check_texts(texts, len(samples) / SAMPLE_RATE, self.phones, self.markup)
+            return self.aligner.check_texts(
+                texts, len(samples) / SAMPLE_RATE, self.phones, self.markup, _optional(stretch)
+            )
 
         results = self._without_failures([(each, _attempt(check_stretch, each)) for each in self._stretches])
         self.sure_markup = [*self.transcript.markup, *(written for _, found in results for written in found)]
@@ -82,7 +84,11 @@ class TurnAligner:
             if not isinstance(outcome, list)
             for turn in stretch.turns
         ]
-        wanted = [name for name in self.transcript.speakers if name not in self.transcript.unwanted]
+        sure = self.transcript.sure_speakers
+        known = {*sure, *self.transcript.unwanted, *(part.turn.speaker for part in parts if part.said)}
+        # A title that was not spoken is nobody's turn, and gets no tiers.
+        parts = [p if p.turn.speaker in known else replace(p, turn=replace(p.turn, speaker=sure[0])) for p in parts]
+        wanted = [name for name in self.transcript.speakers if name in known and name not in self.transcript.unwanted]
         layers = [(name, layer) for name in wanted for layer in in_layers([p for p in parts if p.turn.speaker == name])]
         names = distinct_names((name or "speaker") if len(layers) > len(wanted) else name for name, _ in layers)
         return {name: joined(layer, self.duration) for name, (_, layer) in zip(names, layers, strict=True)}
@@ -110,7 +116,9 @@ class TurnAligner:
 
     def _align_stretch(self, stretch: Stretch) -> list[Part]:
         texts, are_cues = [turn.text for turn in stretch.turns], self.transcript.has_cues
-        whole, owners = self.aligner.align_texts(self._samples(stretch), texts, self.phones, self.markup, are_cues)
+        whole, owners = self.aligner.align_texts(
+            self._samples(stretch), texts, self.phones, self.markup, are_cues, _optional(stretch)
+        )
         own = set(map(str, whole.troubles))
         remarks = (*[_MISMATCH] * whole.mismatch, *(warning for warning in whole.warnings if warning not in own))
         placed = tuple(self._place(stretch) + remark for remark in remarks)
@@ -191,6 +199,10 @@ class TurnAligner:
             self.duration if stretch.start < self.duration else stretch.turns[-1].end or stretch.start
         )
         return f"from {stretch.start:.2f} to {end:.2f} s{who}: "
+
+
+def _optional(stretch: Stretch) -> set[int]:
+    return {number for number, turn in enumerate(stretch.turns) if turn.optional}
 
 
 def _attempt(work: Callable[[Stretch], T], stretch: Stretch) -> T | _Failure:

@@ -48,6 +48,21 @@ class ValidateAction:
     tiers: tuple[str, ...] = ()
     times: Times = None
     markup: bool = True
+    columns: str | None = None
+    time_unit: str | None = None
+    encoding: str | None = None
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(
+            self.channel,
+            self.tiers,
+            self.times,
+            self.markup,
+            columns=self.columns,
+            time_unit=self.time_unit,
+            encoding=self.encoding,
+        )
 
     @cached_property
     def aligner(self) -> Aligner:
@@ -94,8 +109,7 @@ class ValidateAction:
     def _opened(self, recording: Recording) -> Iterator[TurnAligner]:
         with audio_file(recording, self.run_commands) as audio:
             info = audio_info(audio)
-            options = ReadOptions(self.channel, self.tiers, self.times, self.markup)
-            transcript = read_transcript(recording, info, self.phones, self._own_files(recording), options)
+            transcript = read_transcript(recording, info, self.phones, self._own_files(recording), self.reading)
             yield TurnAligner(
                 self.aligner,
                 audio,
@@ -178,7 +192,7 @@ class AlignAction(ValidateAction):
         outputs, key = self.outputs(recording), recording_data.key(recording.name)
         rows = f"{key}.{self.format}"
         with self._opened(recording) as turns:
-            check_speaker_count(len(turns.transcript.speakers) - len(turns.transcript.unwanted), self.format)
+            check_speaker_count(len(turns.transcript.sure_speakers), self.format)
             side = recording.side if recording.side and self.format == "ctm" else ""
             source = digest(f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}")
             report = self._earlier_report(outputs, source)
@@ -205,6 +219,10 @@ class AlignAction(ValidateAction):
         turns = [(turn.timing, turn.channel, turn.label) for turn in transcript.turns]
         if transcript.unwanted or any(turn != ("marked", usual, "") for turn in turns):
             said += repr((turns, [turn.place for turn in transcript.turns], transcript.has_cues, transcript.unwanted))
+        if optional := [turn.place for turn in transcript.turns if turn.optional]:
+            said += repr(optional)
+        if transcript.subtitles and transcript.subtitles.format == self.format:
+            said += transcript.subtitles.text
         return said + (repr((transcript.tiers, transcript.elan)) if self.keep_tiers else "")
 
     def _earlier_report(self, outputs: list[Path], source: str) -> Report | None:
@@ -229,7 +247,8 @@ class AlignAction(ValidateAction):
         report = replace(_report(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
-        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side)
+        subtitles = aligned.transcript.subtitles if aligned.transcript else None
+        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side, subtitles)
         texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)

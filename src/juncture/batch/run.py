@@ -34,7 +34,7 @@ _LEFTOVER_SECONDS = 3600.0
 
 def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
     action.load()
-    reports = _run(find_recordings(source), action, nj)
+    reports = _run(find_recordings(source, options=action.reading), action, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
         click.echo(format_lexicon(guessed).encode(), nl=False)  # UTF-8, whatever the locale
@@ -45,7 +45,7 @@ def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Repor
 
 def align(source: Path, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
-    corpus = find_recordings(source, skip=action.out)
+    corpus = find_recordings(source, skip=action.out, options=action.reading)
     if (
         is_one_recording(source)
         and action.out.suffix.lower() == SUFFIXES[action.format].lower()

@@ -10,6 +10,7 @@ from juncture.batch.report import Report, Status
 from juncture.console import encodable
 from juncture.corpus.recording import Corpus
 from juncture.export.outputs import spreadsheet_text
+from juncture.transcripts.notices import is_sentence
 
 SUMMARY_COLUMNS = (
     "input status output transcript seconds confidence doubtful_words unknown_words message lost unspoken_words markup"
@@ -45,15 +46,15 @@ def discovery_reports(corpus: Corpus) -> list[Report]:
 
 def markup_list(markup: Sequence[str]) -> list[str]:
     """Each piece once, with its count. A transcript may have thousands of timestamps, so the rest are only counted."""
-    found = Counter(written[:60] for written in markup if written)
+    found = Counter(written[: 300 if is_sentence(written) else 60] for written in markup if written)
     shown = [f"{written} ({count} times)" if count > 1 else written for written, count in found.items()]
     # The first few of each shape, so that the times do not crowd out all else.
     shapes: Counter[str] = Counter()
-    listed = []
+    listed: list[str] = []
     for written, line in zip(found, shown, strict=True):
         shapes[shape := re.sub(r"\d+", "0", written)] += 1
-        listed += [line] * (shapes[shape] <= _MOST_OF_A_SHAPE)
-    listed = listed[:_MOST_MARKUP]
+        is_speech_like = is_sentence(written) and written.count(" ") > 1 and written[0].isalpha()  # always listed
+        listed += [line] * (is_speech_like or (shapes[shape] <= _MOST_OF_A_SHAPE and len(listed) < _MOST_MARKUP))
     return listed + [f"and {len(shown) - len(listed)} more"] * (len(listed) < len(shown))
 
 

@@ -52,6 +52,17 @@ _READING_OPTIONS = (
         default=True,
         help="With --no-markup, speaker labels, timestamps and codes in the text are taken as spoken.",
     ),
+    click.option(
+        "--columns",
+        metavar="ROLE=COLUMN,...",
+        help="Name or number the columns of a table or JSON: text=Content,start=3,duration=4.  [default: inferred]",
+    ),
+    click.option(
+        "--time-unit",
+        type=click.Choice(["s", "cs", "ms", "us", "ticks", "samples"]),
+        help="The unit of the numbers that a table or JSON gives as times.  [default: inferred]",
+    ),
+    click.option("--encoding", metavar="NAME", help="Of transcripts that are not Unicode: gbk.  [default: guessed]"),
 )
 _OPTIONS = (
     click.option(

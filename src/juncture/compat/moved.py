@@ -57,7 +57,10 @@ NAMES = {
     ),
     "corpus.data_dir": {"validate_data_dir": "corpus.kaldi_rules:", "write_data_dir": "compat.retired:"},
     "corpus.discovery": {"audio_file": "corpus.recording:"},
-    "corpus.transcripts": dict.fromkeys(("MARGIN_SECONDS", "split_at_long_pauses"), "corpus.tiers:"),
+    "corpus.transcripts": {
+        **dict.fromkeys(("MARGIN_SECONDS", "split_at_long_pauses"), "corpus.tiers:"),
+        "MAX_BYTES": "transcripts.plain_text:",
+    },
     "corpus.training_set": {"read_own_corpus": "read_training_set"},
     "engine.long_route": {"find_long_route": "find_route"},
     "engine.route": {"find_route": "engine.long_route:"},

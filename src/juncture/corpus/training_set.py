@@ -69,7 +69,7 @@ def read_training_set(
 
 
 def _from_folder(source: Path, options: ReadOptions, failures: list[InputError]) -> Iterator[Utterance]:
-    corpus = find_recordings(source)
+    corpus = find_recordings(source, options=options)
     failures += corpus.failed
     for recording in corpus.recordings:
         try:
@@ -194,7 +194,7 @@ def _utterances(
     if not any(phones for phones, _ in marks.values()):
         for stretch in find_stretches(read_transcript(recording, info, options=options), info.duration):
             speaker = stretch.speakers[0] if len(stretch.speakers) == 1 else ""
-            text = "\n".join(turn.text for turn in stretch.turns)
+            text = "\n".join(turn.likely_text for turn in stretch.turns)
             yield replace(utterance(speaker, stretch.start, stretch.end or info.duration, stretch.channel), text=text)
 
 

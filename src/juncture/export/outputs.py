@@ -17,9 +17,11 @@ from juncture.formats import htk_strings
 from juncture.formats.ctm import DECIMALS, format_ctm
 from juncture.formats.elan import format_elan
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
-from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES
+from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval, unspoken_words
+from juncture.textfile import as_token
+from juncture.transcripts.retiming import SubtitleFile
 from juncture.transcripts.turns import Transcript
 
 SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt".split()}
@@ -35,6 +37,7 @@ class Extras:
     audio: Path | None = None  # for ELAN to open
     folder: Path | None = None  # in which the output will lie
     side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
+    subtitles: SubtitleFile | None = None  # the input, which is written again with new times
 
 
 _NO_EXTRAS = Extras()
@@ -105,7 +108,7 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
             )
         ]
     elif format in ("srt", "vtt"):
-        texts = [format_subtitles(speakers, format)]
+        texts = [format_subtitles(speakers, format, extras.subtitles)]
     elif format == "csv":
         texts = [_csv(speakers, tiers + kept)]
     elif format == "json":
@@ -115,7 +118,7 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
         merged = ([each for tier in kind for each in tier.intervals] for kind in (phones, words))
         texts = [format_ctm({file: sorted(own, key=lambda each: each.start)}, channel) for own in merged]
     elif format == "ctm":
-        ids = [f"{name}-{speaker}" if len(speakers) > 1 else name for speaker in speakers]
+        ids = distinct_names(as_token(f"{name}-{speaker}") if len(speakers) > 1 else name for speaker in speakers)
         texts = [
             format_ctm({key: tier.intervals for key, tier in zip(ids, kind, strict=True)}) for kind in (phones, words)
         ]
