@@ -87,6 +87,7 @@ if TYPE_CHECKING:
     )
     from juncture.jobs.runner import JobRunner
     from juncture.languages import read_words
+    from juncture.languages.names import find_language
     from juncture.locks import locked
     from juncture.models.gmm import GmmModel, GmmSearch
     from juncture.models.gmm.topology import OUTSIDE, allowed_moves, state_counts

@@ -244,7 +244,7 @@ class AlignAction(ValidateAction):
 
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
         outputs = self.outputs(recording)
-        report = replace(_report(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
+        report = replace(report_of(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
@@ -264,7 +264,7 @@ def _is_one_folder(first: Path, second: Path) -> bool:
         return False
 
 
-def _report(aligned: AlignedRecording) -> Report:
+def report_of(aligned: AlignedRecording) -> Report:
     alignments = list(aligned.speakers.values())
     troubles = sorted((trouble for each in alignments for trouble in each.troubles), key=lambda trouble: trouble.start)
     unspoken = {word for each in alignments for word in each.unspoken}

@@ -23,7 +23,7 @@ _MID, _LOW, _FALLING, _HIGH, _RISING = "˧", "˨˩", "˥˩", "˦˥", "˩˩˦"
 
 # A vowel's spelling round its consonants (-) and tone mark (^), its phones, whether a final consonant follows (+),
 # may follow (?) or does not (!), and a cost. Vowels that are not written cost more.
-_VOWELS = """เ-ี^ยะ ia ! 1; เ-ี^ย iːa ? 1; เ-ื^อ ɯːa ? 1; -ั^วะ ua ! 1; -ั^ว uːa ! 1; -^ว uːa + 1.2; เ-^าะ ɔ ! 1;
+_VOWELS = """เ-ี^ยะ ia ! 1; เ-ี^ย iːa ? 1; เ-ื^อ ɯːa ? 1; -ั^วะ ua ! 1; -ั^ว uːa ! 0.2; -^ว uːa + 1.2; เ-^าะ ɔ ! 1;
 เ-^า a+w ! 1; เ-^อะ ɤ ! 1; เ-^อ ɤː ? 1; เ-ิ^ ɤː + 1; เ-^ย ɤː+j ! 0.9; เ-^ะ e ! 1; เ-็^ e + 1; เ-^ eː ? 1; แ-^ะ ɛ ! 1;
 แ-็^ ɛ + 1; แ-^ ɛː ? 1; โ-^ะ o ! 1; โ-^ oː ? 1; ไ-^ย a+j ! 1; ไ-^ a+j ! 1; ใ-^ a+j ! 1; -^ำ a+m ! 1; -^ะ a ! 1;
 -ั^ a + 1; -^า aː ? 1; -ิ^ i ? 1; -ี^ iː ? 1; -ึ^ ɯ ? 1; -ื^อ ɯː ! 1; -ื^ ɯː + 1; -ุ^ u ? 1; -ู^ uː ? 1; -็^อ ɔ + 1;

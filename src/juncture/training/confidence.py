@@ -23,8 +23,8 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import examine
 from juncture.errors import AlignmentError
 from juncture.jobs.runner import with_progress
+from juncture.languages.spoken import SpokenLanguages
 from juncture.models.store import StoredModel
-from juncture.text.lexicon import Lexicon
 from juncture.training.boundary_net.augmentation import read_surroundings
 from juncture.training.faults import FaultMaker, Sentence, transcribed_sentences
 
@@ -52,8 +52,8 @@ def with_confidence(
     rooms: Sequence[Utterance],
     trials: int,
 ) -> StoredModel:
-    """The model with its confidence calibrated on English transcripts of speakers whom it has not heard."""
-    sentences = transcribed_sentences(model, utterances, Lexicon())
+    """The model with its confidence calibrated on transcripts of speakers whom it has not heard."""
+    sentences = transcribed_sentences(model, utterances, SpokenLanguages())
     return replace(model, confidence=fit_confidence(model, sentences, read_surroundings(noises, rooms), trials, 1))
 
 

@@ -15,15 +15,14 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.engine.given_phones import given_phone_graph
 from juncture.errors import AlignmentError
-from juncture.languages import read_words
 from juncture.models.store import StoredModel
 from juncture.phonetics.symbols import PAUSE, WORD_MARK
 from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
-from juncture.text.lexicon import Lexicon
 from juncture.text.words import Word
 from juncture.training.boundary_net.augmentation import Augmenter
 from juncture.training.boundary_net.presets import REAL_LIFE
+from juncture.training.pseudo_labels import Pronouncer, words_of
 
 _PHONES_IN_A_MADE_UP_WORD = 4
 _MOST_WORDS = 14
@@ -55,6 +54,7 @@ class Said(NamedTuple):
 class Sentence:
     samples: Floats
     words: Sequence[Said]
+    language: str = ""
 
     @property
     def is_timed(self) -> bool:
@@ -92,14 +92,14 @@ def marked_sentence(utterance: Utterance) -> Sentence:
     return Sentence(utterance.samples(), words)
 
 
-def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon) -> list[Sentence]:
+def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], lexicon: Pronouncer) -> list[Sentence]:
     """Sentences with the word times that the model finds.
 
     One that gave it trouble stays, without times: its transcript is still right.
     """
     sentences = []
     for utterance in utterances:
-        samples, words = utterance.samples(), read_words(utterance.text, lexicon, utterance.markup)
+        samples, words = utterance.samples(), words_of(utterance, lexicon)
         if not words or any(word.option for word in words):
             continue
         try:
@@ -110,17 +110,23 @@ def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], l
         times = [(word.start, word.end) for word in alignment.words if word.label]
         if len(times) != len(words) or any(trouble.kind != "lost" for trouble in alignment.troubles):
             times = [(np.nan, np.nan)] * len(words)
-        sentences.append(Sentence(samples, [Said(word, *span) for word, span in zip(words, times, strict=True)]))
+        said = [Said(word, *span) for word, span in zip(words, times, strict=True)]
+        sentences.append(Sentence(samples, said, utterance.language))
     return sentences
 
 
 class FaultMaker:
     def __init__(self, sentences: Sequence[Sentence], surroundings: augment.Surroundings, seed: int) -> None:
         self._sentences, self._random = sentences, np.random.default_rng(seed)
+        self._all, self._by_language = sentences, dict[str, list[Sentence]]()
+        for sentence in sentences:
+            self._by_language.setdefault(sentence.language, []).append(sentence)
         self._surroundings, self._augmenter = surroundings, Augmenter(surroundings, self._babble)
 
     def draw(self) -> Trial:
         random = self._random
+        if len(self._by_language) > 1:  # a wrong text in the same language is the harder case, and the usual one
+            self._sentences = self._by_language[self._all[int(random.integers(len(self._all)))].language]
         fault = random.choice(list(_FAULTS), p=list(_FAULTS.values()))
         is_isolated = fault in ("none", "another text") and random.random() < _ISOLATED_SHARE
         count = 1 if is_isolated else _MOST_WORDS

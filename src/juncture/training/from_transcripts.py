@@ -6,19 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from juncture.corpus.utterance import Utterance
-from juncture.languages import read_words
+from juncture.languages.names import ENGLISH
+from juncture.languages.spoken import SpokenLanguages, is_ipa
 from juncture.models.boundary_net import SearchSettings
 from juncture.models.store import StoredModel
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.refine.landmarks import move_to_landmarks
-from juncture.text.lexicon import Lexicon
 from juncture.training.faults import transcribed_sentences
 from juncture.training.from_marks import Plan, calibrated, held_out_ids, train_network
 from juncture.training.pseudo_labels import (
+    Pronouncer,
     mark_by_flat_start,
     mark_with_model,
     reads_lexicon,
     training_lexicon,
     unknown_words,
+    words_of,
 )
 
 logger = logging.getLogger(__name__)
@@ -33,10 +36,18 @@ _FOR_LANDMARKS = SearchSettings(boundary_weight=1.2, phone_reward=2.5)
 
 
 def train_from_transcripts(
-    utterances: Sequence[Utterance], lexicon_file: Path | None, start: StoredModel | None, plan: Plan
+    utterances: Sequence[Utterance],
+    lexicon_file: Path | None,
+    start: StoredModel | None,
+    plan: Plan,
+    letters: Path | None = None,
 ) -> StoredModel:
-    """`start` labels the speech if it knows the lexicon's phones. Otherwise it only lends its weights."""
-    lexicon, held_out = training_lexicon(lexicon_file), held_out_ids(utterances)
+    """A model trained on its own alignments of the transcripts.
+
+    `start` labels the speech if it knows the lexicon's phones, and an English one gives the first labels of other
+    languages. Otherwise it only lends its weights. `letters` is the user's table from letters to IPA.
+    """
+    lexicon, held_out = _pronouncer(utterances, lexicon_file, letters, start), held_out_ids(utterances)
     plan = replace(plan, steps=plan.steps_for(utterances, start))
     if start and reads_lexicon(start, lexicon):
         model, marked = train_network(mark_with_model(start, utterances, lexicon), held_out, start, plan)
@@ -60,13 +71,33 @@ def train_from_transcripts(
     return replace(model, calibration={**model.calibration, "scale": scale})
 
 
+def _pronouncer(
+    utterances: Sequence[Utterance], lexicon_file: Path | None, letters: Path | None, start: StoredModel | None
+) -> Pronouncer:
+    """Other languages, and whatever the multilingual model goes on to learn, are trained in its units."""
+    languages = SpokenLanguages([lexicon_file] if lexicon_file else [], letters)
+    has_others = bool(letters) or any(each.language not in ("", ENGLISH.code) for each in utterances)
+    has_units = start is not None and phone_set(start.acoustic.phones) is PhoneSet.UNITS
+    if (has_others or has_units) and (languages.is_arpabet or is_ipa(languages.as_written.phones())):
+        return languages
+    return training_lexicon(lexicon_file)
+
+
 def mark_in_rounds(
-    utterances: Sequence[Utterance], held_out: Collection[str], lexicon: Lexicon, start: StoredModel | None, plan: Plan
+    utterances: Sequence[Utterance],
+    held_out: Collection[str],
+    lexicon: Pronouncer,
+    start: StoredModel | None,
+    plan: Plan,
 ) -> tuple[StoredModel, Sequence[Utterance]]:
     """The last teacher, and the utterances with its labels. One that a round leaves out may return in the next."""
-    marked, teacher = mark_by_flat_start(utterances, lexicon, plan.cache), start
-    # The flat start has named those with a word that the lexicon lacks.
-    utterances = [each for each in utterances if not unknown_words(read_words(each.text, lexicon, each.markup))]
+    teacher = start
+    if start and isinstance(lexicon, SpokenLanguages) and phone_set(start.acoustic.phones) is PhoneSet.TIMIT:
+        marked = mark_with_model(start, utterances, lexicon, quiet=True)
+    else:
+        marked = mark_by_flat_start(utterances, lexicon, plan.cache)
+    # The first labelling has named those with a word that the lexicon lacks.
+    utterances = [each for each in utterances if not unknown_words(words_of(each, lexicon))]
     for number, share in enumerate(_ROUNDS, 1):
         logger.info("round %d of %d", number, len(_ROUNDS))
         shorter = _round(plan, share, str(number))

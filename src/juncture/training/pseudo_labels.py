@@ -12,13 +12,15 @@ from juncture.features.mfcc import Mfcc
 from juncture.intervals import Interval
 from juncture.jobs.runner import with_progress
 from juncture.languages import read_words
+from juncture.languages.spoken import SpokenLanguages
 from juncture.models.gmm.topology import Topology
 from juncture.models.store import StoredModel
-from juncture.phonetics.phone_sets import phone_set
+from juncture.phonetics import units
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
 from juncture.phonetics.timit import CLOSURES, PAUSE, PHONES
 from juncture.refine.landmarks import move_to_landmarks
-from juncture.search.phone_graph import PhoneGraph
+from juncture.search.phone_graph import PhoneGraph, respelled
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon, read_lexicon
 from juncture.text.words import Word
@@ -31,9 +33,12 @@ _LONGEST_FLAT_START_SECONDS = 60.0
 _LEAST_CONFIDENCE = 0.1
 _FLAT_START_SECONDS = 2400.0  # monophones gain nothing from more
 # The number of states, each of 10 ms at least, of phones that are often shorter than the usual three.
-_BRIEF_PHONES: dict[str, Topology] = dict.fromkeys(("b", "d", "g", "dx", "nx"), 1)
-_BRIEF_PHONES |= dict.fromkeys(("p", "t", "k", *CLOSURES), 2)
+_BRIEF_PHONES: dict[str, Topology] = dict.fromkeys(("b", "d", "g", "dx", "nx", "ɡ", "ɾ"), 1)
+_BRIEF_PHONES |= dict.fromkeys(("p", "t", "k", *CLOSURES, *units.CLOSURES), 2)
 _NOTHING_ALIGNED = "no transcript could be aligned. Check the transcripts, and that the lexicon has their words."
+
+# One lexicon, which is trained in its own phones, or any languages, which are trained in the multilingual units.
+Pronouncer = Lexicon | SpokenLanguages
 
 
 def mark_corpus(
@@ -51,7 +56,16 @@ def mark_corpus(
     return mark_by_flat_start(utterances, lexicon, cache)
 
 
-def reads_lexicon(model: StoredModel, lexicon: Lexicon) -> bool:
+def words_of(utterance: Utterance, lexicon: Pronouncer) -> list[Word]:
+    """The words of its transcript, in its own language."""
+    language = lexicon[utterance.language] if isinstance(lexicon, SpokenLanguages) else lexicon
+    return read_words(utterance.text, language, utterance.markup)
+
+
+def reads_lexicon(model: StoredModel, lexicon: Pronouncer) -> bool:
+    """Whether the model has the phones that the lexicon's words are trained in."""
+    if isinstance(lexicon, SpokenLanguages):
+        return phone_set(model.acoustic.phones) is PhoneSet.UNITS
     return lexicon.english == phone_set(model.acoustic.phones).takes_english
 
 
@@ -64,7 +78,7 @@ def training_lexicon(path: Path | None) -> Lexicon:
     return read_lexicon(path) if phone_set(lexicon.phones() - {ANY_SOUND} - PAUSE_LABELS).takes_english else lexicon
 
 
-def mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache: Path) -> list[Utterance]:
+def mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Pronouncer, cache: Path) -> list[Utterance]:
     for utterance in utterances:
         if utterance.duration > _LONGEST_FLAT_START_SECONDS:
             cause = (
@@ -72,41 +86,50 @@ def mark_by_flat_start(utterances: Sequence[Utterance], lexicon: Lexicon, cache:
             )
             raise InputError(utterance.audio, cause, "Give it a TextGrid with an interval for each sentence.")
     # English is heard in TIMIT's 54 phones, which give a stop's closure and its burst a model each.
-    graphs = transcript_graphs(utterances, lexicon, PHONES if lexicon.english else ())
+    fixed = units.UNITS if isinstance(lexicon, SpokenLanguages) else PHONES if lexicon.english else ()
+    graphs = transcript_graphs(utterances, lexicon, fixed)
     if not graphs:
         raise JunctureError(_NOTHING_ALIGNED)
     heard = {node.phone for graph in graphs.values() for node in graph.nodes}
-    phones = PHONES if lexicon.english else tuple(sorted(heard))
+    phones = fixed or tuple(sorted(heard))
     usable, front_end = [utterance for utterance in utterances if utterance.id in graphs], Mfcc()
     sample = usable[:: 1 + int(sum(utterance.duration for utterance in usable) // _FLAT_START_SECONDS)]
     features = {utterance.id: front_end.compute(utterance.samples()) for utterance in sample}
-    topologies = _BRIEF_PHONES if lexicon.english else {}
+    topologies = {phone: states for phone, states in _BRIEF_PHONES.items() if phone in fixed}
     settings = gmm.Settings(gaussians=4, frames_per_gaussian=200, variance_prior=300, topologies=topologies)
-    plain = {
-        each.id: word_graph(read_words(each.text, lexicon, each.markup), phones, "timit", False) for each in sample
-    }
+    plain = {each.id: word_graph(words_of(each, lexicon), phones, "timit", False) for each in sample}
     model = gmm.train_flat_start(settings, TrainingSetup(sample, phones, front_end, features, 1, cache), graphs, plain)
     return mark_graphs(StoredModel(model), usable, graphs, landmarks=True, quiet=True)
 
 
 def mark_with_model(
-    model: StoredModel, utterances: Sequence[Utterance], lexicon: Lexicon, landmarks: bool = False, quiet: bool = False
+    model: StoredModel,
+    utterances: Sequence[Utterance],
+    lexicon: Pronouncer,
+    landmarks: bool = False,
+    quiet: bool = False,
 ) -> list[Utterance]:
-    graphs = transcript_graphs(utterances, lexicon, model.acoustic.phones)
+    if isinstance(lexicon, SpokenLanguages) and not reads_lexicon(model, lexicon):
+        in_units = transcript_graphs(utterances, lexicon, units.UNITS)  # which an English model hears in its own way
+        graphs = {key: respelled(graph, units.UNIT_AS_TIMIT) for key, graph in in_units.items()}
+    else:
+        graphs = transcript_graphs(utterances, lexicon, model.acoustic.phones)
     return mark_graphs(model, utterances, graphs, landmarks, quiet)
 
 
 def transcript_graphs(
-    utterances: Sequence[Utterance], lexicon: Lexicon, phones: Sequence[str]
+    utterances: Sequence[Utterance], lexicon: Pronouncer, phones: Sequence[str]
 ) -> dict[str, PhoneGraph]:
     """By utterance id, labelled with the phones themselves. One with a word that nothing can pronounce is left out."""
     graphs = {}
     for utterance in utterances:
-        words = read_words(utterance.text, lexicon, utterance.markup)
+        words = words_of(utterance, lexicon)
         if unknown := unknown_words(words):
             logger.warning("%s: left out, because the lexicon lacks '%s'", utterance.audio, "', '".join(unknown[:5]))
         elif words:
-            graphs[utterance.id] = word_graph(words, phones, "timit")
+            graph = graphs[utterance.id] = word_graph(words, phones, "timit")
+            if tuple(phones) == units.UNITS:
+                graph.nodes = [node._replace(label=node.label and node.phone, unit=-1) for node in graph.nodes]
     return graphs
 
 

@@ -25,6 +25,7 @@ _BY_LANGUAGE = {
     "et": _table("ɵ>ɤ ɵː>ɤː ʎ>lʲ ɲ>nʲ"),
     "sv": _table("sx>ɧ"),
     "vi": _table("y>ɨ yə>ɨə e->a"),
+    "mt": _table("iu>j iuː>j"),
     "or": _table("l̩>ɭ"),
     "fa": _table("a>æ eː>e"),
     **dict.fromkeys("hi pa ur mr gu ne sd kok".split(), _table("c>tʃ cʰ>tʃʰ cː>tʃː ɟ>dʒ ɟʰ>dʒʱ ɟː>dʒː cʰcʰ>tʃʰː")),

@@ -11,6 +11,8 @@ from juncture.arrays import Floats
 from juncture.models.boundary_net import STATES, BoundaryNetModel, Outputs
 from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.phonetics.ipa import feature_table, nearest_phone
+from juncture.phonetics.phone_sets import PhoneSet, phone_set
+from juncture.phonetics.units import UNIT_AS_TIMIT
 from juncture.training.boundary_net.settings import Settings
 
 _PAIR_HIDDEN = 64
@@ -162,6 +164,8 @@ class Network(nn.Module):
         self._through_layers(features, take_layer)
         self.train()
 
+        if (phone_set(phones), phone_set(model.phones)) == (PhoneSet.UNITS, PhoneSet.TIMIT):
+            phones = [UNIT_AS_TIMIT[unit] for unit in phones]
         stand_ins = [phone if phone in model.phones else nearest_phone(phone, model.phones) for phone in phones]
         chosen = [model.phones.index(phone) if phone else 0 for phone in stand_ins]
         layout = Outputs.lay_out(len(model.phones), self.settings.pair_size)
