@@ -106,7 +106,8 @@ def _placed(passage: Passage, turn: Turn, offset: float, end: float, is_cue: boo
         pieces = [Interval(turn.text, turn.start, turn.end or end, 0.0)]
     elif pieces and not is_cue:
         pieces[-1] = replace(pieces[-1], label=pieces[-1].label + (" " if turn.timing == "exact" else "\n"))
-    return Passage(tuple(pieces), passage.markup, turn.label, turn.place if is_cue else ())
+    cue = turn.place if is_cue else ()
+    return replace(passage, pieces=tuple(pieces), label=turn.label, cue=cue, speaker=turn.speaker, channel=turn.channel)
 
 
 def _pinned(part: Part, troubles: Sequence[Trouble], latest: float) -> Part:

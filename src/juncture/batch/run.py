@@ -31,6 +31,9 @@ MOST_WORKERS_BY_DEFAULT = 8
 # A shard, or a run without a lock, may not be alone. It removes only what no other can still be writing.
 _LEFTOVER_SECONDS = 3600.0
 
+# Gives the corpus that is to be aligned, such as one with new transcripts. It runs while the output folder is locked.
+Prepare = Callable[[Corpus, AlignAction], Corpus]
+
 
 def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
     action.load()
@@ -43,7 +46,13 @@ def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Repor
     return reports
 
 
-def align(source: Path, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None) -> list[Report]:
+def align(
+    source: Path,
+    action: AlignAction,
+    nj: int | None,
+    shard: tuple[int, int] | None = None,
+    prepare: Prepare | None = None,
+) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
     corpus = find_recordings(source, skip=action.out, options=action.reading)
     if (
@@ -53,11 +62,15 @@ def align(source: Path, action: AlignAction, nj: int | None, shard: tuple[int, i
     ):
         corpus.recordings = [replace(each, name=action.out.stem) for each in corpus.recordings]
         action = replace(action, out=action.out.parent)
-    return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard)
+    return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare)
 
 
 def align_corpus(
-    corpus: Corpus, action: AlignAction, nj: int | None, shard: tuple[int, int] | None = None
+    corpus: Corpus,
+    action: AlignAction,
+    nj: int | None,
+    shard: tuple[int, int] | None = None,
+    prepare: Prepare | None = None,
 ) -> list[Report]:
     """Align all of `corpus` and sum up the run. If it is a shard, `shard` names its lock and its summary."""
     if action.out.exists() and not action.out.is_dir():
@@ -72,7 +85,7 @@ def align_corpus(
         ledger.remove_leftovers(
             {action.out, action.out / recording_data.FOLDER, *folders}, 0.0 if alone else _LEFTOVER_SECONDS
         )
-        reports = _run(corpus, action, nj)
+        reports = _run(prepare(corpus, action) if prepare else corpus, action, nj)
         _write_unknown_words(reports, action, f"unknown_words{part}")
         if doubtful := sum(len(report.doubtful) for report in reports):
             _say(f"{_count(doubtful, 'word')} of low confidence, and listed in the summary.")

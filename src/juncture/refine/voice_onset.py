@@ -37,7 +37,7 @@ _MARGIN = 80 * _MS
 
 
 def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
-    """Each release before a vowel or glide, in TIMIT's labels, then lasts its voice onset time."""
+    """The alignment in which each release before a vowel or glide, in TIMIT's labels, lasts its voice onset time."""
     phones = alignment.phones
     boundaries = inner_boundaries(phones)
     for index, (stop, following) in enumerate(pairwise(phones)):
