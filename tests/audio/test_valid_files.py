@@ -85,6 +85,13 @@ def test_ffmpeg_is_asked_when_libsndfile_stops_early(tmp_path, monkeypatch):
     np.testing.assert_allclose(read_audio(path), sweep(16000), atol=1e-3)
 
 
+@pytest.mark.parametrize(("format", "codec"), [("wav", "pcm_s16le"), ("ipod", "alac")])
+def test_sound_can_be_read_at_the_rate_recorded(tmp_path, format, codec):
+    (path := tmp_path / "a").write_bytes(encoded(sweep(44100), 44100, format, codec))
+    assert reading.recorded_rate(path) == 44100
+    np.testing.assert_allclose(read_audio(path, start=1, new_rate=44100), sweep(44100)[44100:], atol=1e-3)
+
+
 def test_tags_that_are_not_utf8(tmp_path):
     content = encoded(sweep(16000), 16000, "matroska", "flac", title="caf??")
     (tmp_path / "a.mka").write_bytes(content.replace(b"caf??", b"caf\xe9\xff"))

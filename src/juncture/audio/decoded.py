@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
 from juncture.files import temporary_space, version_of
 
@@ -25,27 +24,29 @@ class Limits:
 
 @dataclass(frozen=True)
 class Decoded:
-    samples: Floats  # frames by channels, at 16 kHz
+    samples: Floats  # frames by channels, at `rate`
+    rate: int
+    recorded_rate: int
     tracks: int = 1
     centre: int | None = None  # the centre channel of surround sound, counted from 1
     lost_seconds: float = 0.0  # of packets that never arrived
 
 
-Decoder = Callable[[Path, Limits], Decoded]
+Decoder = Callable[[Path, Limits, int], Decoded]
 
 
-def decoded(decode: Decoder, path: Path, limits: Limits) -> Decoded:
+def decoded(decode: Decoder, path: Path, limits: Limits, rate: int) -> Decoded:
     """The result of `decode`, which is kept for the next call: a recording is read once for each of its turns."""
-    return _kept(decode, path, limits, version_of(path))
+    return _kept(decode, path, limits, rate, version_of(path))
 
 
 @functools.lru_cache(maxsize=1)
-def _kept(decode: Decoder, path: Path, limits: Limits, version: object) -> Decoded:
-    return decode(path, limits)
+def _kept(decode: Decoder, path: Path, limits: Limits, rate: int, version: object) -> Decoded:
+    return decode(path, limits, rate)
 
 
-def stored(blocks: Iterable[tuple[Floats, int]], path: Path, limits: Limits) -> Floats:
-    """Blocks of frames by channels, each with their common rate, as one array at 16 kHz in a temporary file."""
+def stored(blocks: Iterable[tuple[Floats, int]], path: Path, limits: Limits, new_rate: int) -> Floats:
+    """Blocks of frames by channels, each with their common rate, as one array at `new_rate` in a temporary file."""
     import soxr
 
     resampler, frames, channels = None, 0, 0
@@ -54,8 +55,8 @@ def stored(blocks: Iterable[tuple[Floats, int]], path: Path, limits: Limits) -> 
             frames, channels = frames + len(block), block.shape[1]
             if frames > limits.hours * 3600 * rate:
                 raise InputError(path, f"lasts longer than the limit of {limits.hours} hours", "Split it.")
-            if rate != SAMPLE_RATE:
-                resampler = resampler or soxr.ResampleStream(rate, SAMPLE_RATE, channels)
+            if rate != new_rate:
+                resampler = resampler or soxr.ResampleStream(rate, new_rate, channels)
                 block = resampler.resample_chunk(block)
             store.write(block.tobytes())
         if resampler:

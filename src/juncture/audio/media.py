@@ -54,11 +54,11 @@ def looks_like_media(path: Path) -> bool:
         return False
 
 
-def decode_media(path: Path, limits: Limits) -> Decoded:
+def decode_media(path: Path, limits: Limits, rate: int) -> Decoded:
     """The first sound track. In a video, times count from the first picture unless the sound starts before it."""
     track = _Track(path, limits)
-    samples = stored(track.blocks(), path, limits)
-    return Decoded(samples, track.tracks, track.centre, track.lost_seconds)
+    samples = stored(track.blocks(), path, limits, rate)
+    return Decoded(samples, rate, track.rate, track.tracks, track.centre, track.lost_seconds)
 
 
 def stated_centre(path: Path) -> int | None:
@@ -164,7 +164,7 @@ class _Track:
         self.tracks, self.lost_seconds = 1, 0.0
         self.centre: int | None = None
         self._path, self._limits = path, limits
-        self._rate = self._channels = 0
+        self.rate = self._channels = 0
         self._layout: Any = None
         self._form: object = None
         self._converter: Any = None
@@ -175,8 +175,8 @@ class _Track:
             for source in _sources(self._path, stream):
                 with _opened(self._path, source) as container:
                     self.tracks = max(self.tracks, len(container.streams.audio))
-                    yield from ((block, self._rate) for block in self._blocks_of(_Stream(self._path, container)))
-        yield from ((block, self._rate) for block in self._converted(None))
+                    yield from ((block, self.rate) for block in self._blocks_of(_Stream(self._path, container)))
+        yield from ((block, self.rate) for block in self._converted(None))
 
     def _blocks_of(self, stream: "_Stream") -> Iterator[Floats]:
         surplus = None
@@ -186,8 +186,8 @@ class _Track:
             self.lost_seconds += gap
             if surplus is None:
                 gap = stream.lead_in(frame.time)
-                surplus = 0 if gap else round(stream.encoder_delay(frame.samples) * self._rate / frame.sample_rate)
-            silent = round(gap * self._rate)
+                surplus = 0 if gap else round(stream.encoder_delay(frame.samples) * self.rate / frame.sample_rate)
+            silent = round(gap * self.rate)
             for first in range(0, silent, 1 << 16):
                 yield np.zeros((min(1 << 16, silent - first), self._channels), np.float32)
             for block in self._converted(frame):
@@ -195,9 +195,9 @@ class _Track:
                 surplus = max(0, surplus - len(block))
 
     def _take_shape(self, frame: Any) -> None:
-        self._rate, self._layout, self._channels = frame.sample_rate, frame.layout, frame.layout.nb_channels
-        if self._rate not in self._limits.rates or not 0 < self._channels <= self._limits.channels:
-            cause = f"has {self._channels} channels at {self._rate} Hz, which is past the limits"
+        self.rate, self._layout, self._channels = frame.sample_rate, frame.layout, frame.layout.nb_channels
+        if self.rate not in self._limits.rates or not 0 < self._channels <= self._limits.channels:
+            cause = f"has {self._channels} channels at {self.rate} Hz, which is past the limits"
             raise InputError(self._path, cause, EXPORT_AGAIN)
         self.centre = _centre_of(frame.layout)
 
@@ -209,7 +209,7 @@ class _Track:
         form = None if frame is None else (frame.format.name, frame.layout.name, frame.sample_rate)
         if form != self._form:
             converted += self._converter.resample(None) if self._converter else []
-            self._form, self._converter = form, av.AudioResampler("flt", self._layout, self._rate)
+            self._form, self._converter = form, av.AudioResampler("flt", self._layout, self.rate)
         if frame is not None:
             frame.pts = None
             converted += self._converter.resample(frame)

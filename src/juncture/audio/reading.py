@@ -76,10 +76,11 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
 class _DecodedSound:
     """A recording that was decoded beforehand, to be read as a `_Sound` is."""
 
-    samplerate, format = SAMPLE_RATE, "RAW"
+    format = "RAW"
 
     def __init__(self, whole: Decoded) -> None:
         self._samples, self._position = whole.samples, 0
+        self.samplerate, self.recorded_rate = whole.rate, whole.recorded_rate
         self.tracks, self.centre, self.lost_seconds = whole.tracks, whole.centre, whole.lost_seconds
         self.frames, self.channels = whole.samples.shape
 
@@ -103,26 +104,41 @@ def audio_info(path: Path) -> AudioInfo:
         return AudioInfo(sound.samplerate, sound.channels, sound.frames, sound.tracks, sound.centre, sound.lost_seconds)
 
 
-def read_audio(path: Path, *, channel: ChannelChoice = None, start: float = 0.0, end: float | None = None) -> Floats:
-    """Float32 mono samples at 16 kHz from `start` to `end` seconds, without DC offset, at the level recorded.
+def recorded_rate(path: Path) -> int:
+    """The file's own sample rate. For what FFmpeg decodes, `audio_info` has that of the decoded sound."""
+    with _open(path) as sound:
+        return sound.recorded_rate if isinstance(sound, _DecodedSound) else sound.samplerate
+
+
+def read_audio(
+    path: Path,
+    *,
+    channel: ChannelChoice = None,
+    start: float = 0.0,
+    end: float | None = None,
+    new_rate: int = SAMPLE_RATE,
+) -> Floats:
+    """Float32 mono samples at `new_rate` from `start` to `end` seconds, without DC offset, at the level recorded.
 
     Channels count from 1. By default they are averaged, with silent ones left out and inverted ones turned over. Of
     surround sound the centre is taken instead, unless it is silent or `channel` is "mix".
     """
     path = Path(path)
-    with _open(path) as sound:
+    with _open(path, new_rate) as sound:
         try:
-            return _read(_seekable(sound, path, start), path, channel, start, end)
+            return _read(_seekable(sound, path, start, new_rate), path, channel, start, end, new_rate)
         except (soundfile.LibsndfileError, _ShortError) as error:
             with suppress(InputError):
-                other = _DecodedSound(decoded(decode_media, path, _limits()))
-                if other.frames / SAMPLE_RATE > sound.frames / sound.samplerate - _LONGEST_SHORTFALL_SECONDS:
-                    return _read(other, path, channel, start, end)
+                other = _DecodedSound(decoded(decode_media, path, _limits(), new_rate))
+                if other.frames / new_rate > sound.frames / sound.samplerate - _LONGEST_SHORTFALL_SECONDS:
+                    return _read(other, path, channel, start, end, new_rate)
             reason = getattr(error, "error_string", str(error)).removeprefix("Error : ").rstrip(".")
             raise InputError(path, f"is cut short or damaged ({reason})", _COPY_AGAIN) from None
 
 
-def _read(sound: _Sound | _DecodedSound, path: Path, channel: ChannelChoice, start: float, end: float | None) -> Floats:
+def _read(
+    sound: _Sound | _DecodedSound, path: Path, channel: ChannelChoice, start: float, end: float | None, new_rate: int
+) -> Floats:
     rate = sound.samplerate
     duration = sound.frames / rate
     end = duration if end is None else end
@@ -132,7 +148,8 @@ def _read(sound: _Sound | _DecodedSound, path: Path, channel: ChannelChoice, sta
     first, last = round(start * rate), min(round(end * rate), sound.frames)
     chosen, centre = (None, None) if channel == MIX else (channel, sound.centre)
     try:
-        return _to_mono(lambda: _blocks(sound, first, last), last - first, sound.channels, rate, chosen, centre)
+        blocks = functools.partial(_blocks, sound, first, last)
+        return _to_mono(blocks, last - first, sound.channels, rate, chosen, centre, new_rate)
     except _UnusableError as error:
         raise InputError(path, *error.args) from None
 
@@ -189,6 +206,7 @@ def _to_mono(
     rate: float,
     channel: int | None,
     centre: int | None = None,
+    new_rate: int = SAMPLE_RATE,
 ) -> Floats:
     if frames > MAX_HOURS * 3600 * rate:
         raise _UnusableError(f"lasts {frames / rate / 3600:.1f} hours, and the limit is {MAX_HOURS}", "Split it.")
@@ -200,8 +218,8 @@ def _to_mono(
         mono = (block @ weights for block in blocks())
     else:
         mono = (_checked(block[:, (channel or 1) - 1]) for block in blocks())
-    result, filled = np.empty(round(frames * SAMPLE_RATE / rate) + 1, np.float32), 0
-    for piece in mono if rate == SAMPLE_RATE else _resampled(mono, rate):
+    result, filled = np.empty(round(frames * new_rate / rate) + 1, np.float32), 0
+    for piece in mono if rate == new_rate else _resampled(mono, rate, new_rate):
         result[filled : filled + len(piece)] = piece
         filled += len(piece)
     if not filled:
@@ -219,10 +237,10 @@ def _checked(block: Floats) -> Floats:
     return block
 
 
-def _resampled(blocks: Iterator[Floats], rate: float) -> Iterator[Floats]:
+def _resampled(blocks: Iterator[Floats], rate: float, new_rate: int) -> Iterator[Floats]:
     import soxr
 
-    stream, offset = soxr.ResampleStream(rate, SAMPLE_RATE, 1), None
+    stream, offset = soxr.ResampleStream(rate, new_rate, 1), None
     for block in blocks:
         # To the filter, an offset is a step at each end of the signal, and would make it ring there.
         offset = np.float32(block.mean(dtype=np.float64)) if offset is None else offset
@@ -249,22 +267,23 @@ def _blocks(sound: _Sound | _DecodedSound, first: int, last: int) -> Iterator[Fl
         position += len(block)
 
 
-def _seekable(sound: _Sound | _DecodedSound, path: Path, start: float) -> _Sound | _DecodedSound:
+def _seekable(sound: _Sound | _DecodedSound, path: Path, start: float, new_rate: int) -> _Sound | _DecodedSound:
     """The same sound, in a form that reaches `start` without decoding all that lies before it each time."""
     if isinstance(sound, _DecodedSound):
         return sound
     if not soundfile.SoundFile.seekable(sound):  # GSM and other telephone codecs
-        return _DecodedSound(decoded(_decode_in_order, path, _limits()))
+        return _DecodedSound(decoded(_decode_in_order, path, _limits(), new_rate))
     if sound.format == "MP3" and start:
         return _indexed_mp3(path, version_of(path), threading.get_ident())
     return sound
 
 
-def _decode_in_order(path: Path, limits: Limits) -> Decoded:
+def _decode_in_order(path: Path, limits: Limits, rate: int) -> Decoded:
     with _open(path) as sound:
         step = _BLOCK_SAMPLES // sound.channels
         blocks = (sound.read(step, dtype="float32", always_2d=True) for _ in range(0, sound.frames, step))
-        return Decoded(stored(((block, sound.samplerate) for block in blocks), path, limits))
+        samples = stored(((block, sound.samplerate) for block in blocks), path, limits, rate)
+        return Decoded(samples, rate, sound.samplerate)
 
 
 @functools.lru_cache(maxsize=1)
@@ -275,7 +294,7 @@ def _indexed_mp3(path: Path, version: object, thread: int) -> _Sound:
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[_Sound | _DecodedSound]:
+def _open(path: Path, new_rate: int = SAMPLE_RATE) -> Iterator[_Sound | _DecodedSound]:
     path = Path(path)
     try:
         with audio_stream(path) as stream:
@@ -290,7 +309,7 @@ def _open(path: Path) -> Iterator[_Sound | _DecodedSound]:
                         sound.centre = _centre(sound, path)
                         yield sound
                         return
-        yield _DecodedSound(decoded(decode_media, path, _limits()))
+        yield _DecodedSound(decoded(decode_media, path, _limits(), new_rate))
     except OSError as error:
         raise unreadable(path, error) from None
 
