@@ -1,4 +1,4 @@
-"""A text as it was written, cut into pieces that have the times of their words."""
+"""Builds the `Passage` of a turn: its text as written, with the place and the times of each word."""
 
 import re
 from bisect import bisect_left
@@ -13,7 +13,7 @@ _LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
 
 
 def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]:
-    """All that was not taken for speech, given the words that were."""
+    """The pieces of `text` that were not taken for speech, given the words that were."""
     spans = [*scanned.unspoken, *scanned.marked_words, *_unsaid(scanned, said, notes=True)]
     return tuple(" ".join(text[start:end].split()) for start, end in sorted(spans))
 
@@ -21,7 +21,10 @@ def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]
 def passage(
     text: str, scanned: Scan, timed: Sequence[tuple[Word, Interval]], unspoken: Collection[Interval], is_cue: bool
 ) -> Passage:
-    """A subtitle keeps all of its text. Other text loses its markup, and any sentence that was not said."""
+    """The passage of one turn.
+
+    Its pieces are for subtitles. Those of a cue keep all of its text; others lose markup and unspoken sentences.
+    """
     said = [word for word, _ in timed]
     left_out = [] if is_cue else [*scanned.unspoken, *_unsaid(scanned, said, notes=False)]
     characters = list(text)
@@ -49,7 +52,13 @@ def passage(
         for written, interval in run:
             result.append(Interval(waiting + written, interval.start, interval.end))
             waiting = ""
-    return Passage(tuple(result), markup_of(text, scanned, said))
+    return Passage(
+        tuple(result),
+        markup_of(text, scanned, said),
+        text=text,
+        places=tuple(word.span for word in said),
+        not_speech=(*scanned.unspoken, *_unsaid(scanned, said, notes=True)),
+    )
 
 
 def _unsaid(scanned: Scan, said: Sequence[Word], notes: bool) -> list[Span]:

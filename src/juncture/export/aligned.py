@@ -1,4 +1,4 @@
-"""An alignment as the writers see it."""
+"""The interface through which the writers read an alignment, and the labelling of its pauses."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,7 +30,7 @@ class Aligned(Protocol):
 
 
 def with_pauses(intervals: Sequence[Interval], troubles: Sequence[Trouble], label: str) -> list[Interval]:
-    """With `label` for the silence that the aligner added. Speech that the transcript lacks is not called a pause."""
+    """The intervals, with `label` on the silence that the aligner added and `spn` on speech that has no words."""
     unwritten = [trouble for trouble in troubles if trouble.kind == "untranscribed"]
     result = []
     for interval in intervals:

@@ -1,0 +1,1 @@
+"""`juncture cut`: from aligned recordings to clips for training."""

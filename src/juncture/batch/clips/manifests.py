@@ -1,0 +1,77 @@
+"""The lists of a folder's clips: NeMo's manifest, LJSpeech's CSV, a Kaldi data directory, and those left out."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from juncture.batch.clips.clip import Clip
+from juncture.corpus.data_dir_writer import write_data_dir
+from juncture.corpus.utterance import Utterance
+from juncture.export.outputs import spreadsheet_text
+from juncture.formats.kaldi.table import write_table
+from juncture.intervals import Interval
+from juncture.textfile import as_token
+
+_LEFT_OUT_COLUMNS = ("source", "start", "end", "speaker", "confidence", "reason", "text")
+
+
+def format_manifest(clips: Sequence[Clip], pause_label: str) -> str:
+    lines = []
+    for clip in clips:
+        entry = {
+            "audio_filepath": clip.audio_path,
+            "duration": clip.duration,
+            "text": clip.text,
+            "id": clip.id,
+            "speaker": clip.speaker,
+            "source": clip.source,
+            "source_start": clip.start,
+            "source_end": clip.end,
+            "confidence": clip.confidence,
+            "sample_rate": clip.sample_rate,
+        }
+        if clip.frames:
+            entry["phones"] = [label or pause_label for label, _ in clip.frames]
+            entry["durations"] = [count for _, count in clip.frames]
+        lines.append(json.dumps(entry, ensure_ascii=False) + "\n")
+    return "".join(lines)
+
+
+def format_ljspeech(clips: Sequence[Clip]) -> str:
+    """The format has no header and no quoting, so a bar in the text becomes a slash."""
+    return "".join(f"{clip.id}|{text}|{text}\n" for clip in clips for text in [clip.text.replace("|", "/")])
+
+
+def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str) -> None:
+    """A clip without a speaker has its recording's name for one. Either is the start of its id."""
+    utterances = [
+        Utterance(
+            clip.id,
+            clip.id.partition("-")[0],
+            out / clip.audio_path,
+            clip.duration,
+            clip.text,
+            tuple(Interval(*each) for each in clip.phones),
+            tuple(Interval(*each) for each in clip.words),
+        )
+        for clip in clips
+    ]
+    write_data_dir(folder, utterances, spell=lambda path, _: str(path.absolute()))
+    write_table(folder / "reco2dur", {clip.id: f"{clip.duration:.7f}" for clip in clips})
+    if any(clip.frames for clip in clips):
+        labels = {clip.id: " ".join(as_token(label or pause_label) for label, _ in clip.frames) for clip in clips}
+        write_table(folder / "phones", labels)
+        write_table(folder / "durations", {clip.id: " ".join(str(n) for _, n in clip.frames) for clip in clips})
+
+
+def format_left_out(clips: Sequence[Clip]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, dialect="excel-tab", lineterminator="\n")
+    writer.writerow(_LEFT_OUT_COLUMNS)
+    for clip in clips:
+        times, confidence = (f"{clip.start:.2f}", f"{clip.end:.2f}"), f"{clip.confidence:.3f}"
+        cells = (clip.source, *times, clip.speaker, confidence, clip.reason, clip.text)
+        writer.writerow(spreadsheet_text(" ".join(cell.split())) for cell in cells)
+    return text.getvalue()

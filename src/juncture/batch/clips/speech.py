@@ -1,0 +1,174 @@
+"""One speaker's aligned words, with all that bears on where a clip may start and end."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from itertools import accumulate, groupby, pairwise
+from typing import NamedTuple
+
+from juncture.alignment import AlignedRecording, Alignment
+from juncture.export.sentences import ends_clause, ends_sentence, has_full_stop
+from juncture.export.written import placed_words, word_pieces
+from juncture.intervals import Interval
+from juncture.phonetics.symbols import is_pause
+from juncture.transcripts.turns import Transcript, Turn
+
+# A text with more words than this for each full stop is not punctuated, and its lines are taken for its sentences.
+_WORDS_TO_A_FULL_STOP = 60
+# An interval that was marked for a turn is longer than its speech, and a boundary is a few frames off.
+_OVERLAP_SECONDS = 0.05
+_SOME_OTHER_CHANNEL = 0  # heard only where the channels are mixed
+
+_Heard = tuple[int | None, float, float]  # a channel, a start and an end
+
+
+class Ending(IntEnum):
+    NONE = 0
+    CLAUSE = 1
+    SENTENCE = 2
+
+
+@dataclass(frozen=True)
+class Word:
+    """A word that was said. Its `text` also holds any unspoken words of its sentence that stand next to it."""
+
+    interval: Interval
+    text: str
+    ending: Ending
+    speaker: str
+    channel: int | None
+    unspoken: tuple[str, ...] = ()
+
+
+class Unsaid(NamedTuple):
+    """Whole sentences that were written but not said."""
+
+    time: float
+    text: str
+    speaker: str
+
+
+class Spans:
+    """Stretches of time, which may overlap, for quick look-ups."""
+
+    def __init__(self, spans: Sequence[tuple[float, float]]) -> None:
+        ordered = sorted(spans)
+        self._starts = [start for start, _ in ordered]
+        self._reaches = list(accumulate((end for _, end in ordered), max))
+
+    def reach_before(self, time: float) -> float:
+        """The latest end of those that start before `time`."""
+        count = bisect_left(self._starts, time)
+        return self._reaches[count - 1] if count else -float("inf")
+
+    def next_start(self, time: float) -> float:
+        count = bisect_left(self._starts, time)
+        return self._starts[count] if count < len(self._starts) else float("inf")
+
+    def overlap(self, start: float, end: float) -> bool:
+        """Whether one reaches well into this stretch from either side, or lies in it."""
+        slack = min(_OVERLAP_SECONDS, (end - start) / 2)
+        return self.reach_before(end - slack) > start + slack
+
+
+@dataclass(frozen=True)
+class Speech:
+    alignment: Alignment
+    words: list[Word]
+    unsaid: list[Unsaid]
+    others: dict[int | None, Spans]  # by channel: where someone else speaks, or a turn that could not be aligned
+
+
+def speech_of(aligned: AlignedRecording) -> list[Speech]:
+    """An entry for each pair of tiers."""
+    split = [(alignment, *_words(alignment)) for alignment in aligned.speakers.values()]
+    unaligned: list[_Heard] = []
+    if transcript := aligned.transcript:
+        duration = split[0][0].duration
+        unaligned += _empty_turns(transcript.turns, [words for _, words, _ in split], duration)
+        unaligned += _on_other_tiers(transcript, duration)
+    result = []
+    for alignment, words, unsaid in split:
+        heard = [(w.channel, w.interval.start, w.interval.end) for _, own, _ in split if own is not words for w in own]
+        others = {
+            channel: Spans([(start, end) for own, start, end in heard + unaligned if _is_heard(own, channel)])
+            for channel in {word.channel for word in words}
+        }
+        result.append(Speech(alignment, words, unsaid, others))
+    return result
+
+
+def _is_heard(spoken_on: int | None, listened_to: int | None) -> bool:
+    return spoken_on == listened_to or not (isinstance(spoken_on, int) and isinstance(listened_to, int))
+
+
+def _on_other_tiers(transcript: Transcript, duration: float) -> Iterator[_Heard]:
+    """The speech on tiers that were not chosen. One that mostly lies over the chosen turns is a note on them."""
+    chosen = Spans([(turn.start, turn.end or duration) for turn in transcript.turns])
+    for tier in (tier for tier in transcript.tiers if not tier.has_points):
+        marked = [each for each in tier.intervals if not is_pause(each.label)]
+        moments = [each.start + share * each.duration for each in marked for share in (0.1, 0.3, 0.5, 0.7, 0.9)]
+        if 2 * sum(chosen.reach_before(moment) > moment for moment in moments) <= len(moments):
+            yield from ((_SOME_OTHER_CHANNEL, each.start, each.end) for each in marked)
+
+
+def _empty_turns(turns: Sequence[Turn], tiers: Sequence[Sequence[Word]], duration: float) -> Iterator[_Heard]:
+    """Each marked turn in which no word was placed: it failed, or is all markup."""
+    middles: dict[str, list[float]] = {}
+    for word in sorted((word for words in tiers for word in words), key=lambda word: word.interval.start):
+        middles.setdefault(word.speaker, []).append((word.interval.start + word.interval.end) / 2)
+    for turn in turns:
+        own, end = middles.get(turn.speaker, []), turn.end or duration
+        if turn.has_times and turn.timing != "rough" and bisect_left(own, turn.start) == bisect_left(own, end):
+            yield turn.channel, turn.start, end
+
+
+def _words(alignment: Alignment) -> tuple[list[Word], list[Unsaid]]:
+    unspoken = set(alignment.unspoken)
+    words: list[Word] = []
+    unsaid: list[Unsaid] = []
+    for sentence in _sentences(_written(alignment)):
+        if all(word.interval in unspoken for word in sentence):
+            time, text = sentence[0].interval.start, "".join(word.text for word in sentence)
+            unsaid.append(Unsaid(time, text, sentence[0].speaker))
+            continue
+        waiting: list[Word] = []
+        for is_unspoken, run in groupby(sentence, lambda word: word.interval in unspoken):
+            own = list(run)
+            if is_unspoken and own[0] is sentence[0]:
+                waiting = own
+            elif is_unspoken:
+                words[-1] = _merged(words[-1], [words[-1], *own])
+            else:
+                words += [_merged(own[0], [*waiting, own[0]]), *own[1:]]
+                waiting = []
+    return words, unsaid
+
+
+def _merged(said: Word, run: Sequence[Word]) -> Word:
+    unspoken = (*said.unspoken, *(word.interval.label for word in run if word is not said))
+    return replace(said, text="".join(word.text for word in run), ending=run[-1].ending, unspoken=unspoken)
+
+
+def _written(alignment: Alignment) -> list[Word]:
+    """All the words of the text, said or not."""
+    texts: list[str] = []
+    for passage in alignment.passages:
+        if pieces := list(word_pieces(passage)):
+            is_one_word = len(pieces) == 1  # as on a tier of words
+            texts += [*pieces[:-1], pieces[-1].rstrip() + (" " if is_one_word else "\n")]
+    is_punctuated = _WORDS_TO_A_FULL_STOP * sum(map(has_full_stop, texts)) >= len(texts)
+    words = []
+    for placed, (text, following) in zip(placed_words(alignment), pairwise([*texts, ""]), strict=True):
+        is_last = not following or ends_sentence(text, following) or (not is_punctuated and "\n" in text)
+        is_break = ends_clause(text) or (has_full_stop(text) and following[:1].islower())
+        ending = Ending.SENTENCE if is_last else Ending.CLAUSE if is_break else Ending.NONE
+        passage = alignment.passages[placed.turn]
+        words.append(Word(placed.interval, text, ending, passage.speaker, passage.channel))
+    return words
+
+
+def _sentences(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
+    stops = [index for index, word in enumerate(words, 1) if word.ending is Ending.SENTENCE]
+    return (words[first:stop] for first, stop in pairwise([0, *stops]))
