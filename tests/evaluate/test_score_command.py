@@ -3,11 +3,12 @@ import subprocess
 import sys
 
 import pytest
-from support.recordings import run
+from support.recordings import run, write_grid
 
 from juncture.alignment import Alignment
 from juncture.evaluate.label_sets import match_keys, read_label_set
 from juncture.export.outputs import SUFFIXES, write_alignment
+from juncture.export.phone_table import HEADER
 from juncture.formats.ctm import write_ctm
 from juncture.intervals import Interval
 
@@ -110,3 +111,29 @@ def test_tables_in_a_tree_that_repeat_a_name_do_not_replace_each_other(tmp_path)
     found = read_label_set(tmp_path, problems := [])
     assert {key: phones[0].label for key, (phones, _) in found.items()} == {"ann/sa1": "a", "bob/sa1": "b"}
     assert [problem.path.name for problem in problems] == ["more.mlf"]
+
+
+@pytest.mark.parametrize("name", ["all_phones.csv", "all_phones.2-of-3.csv", "renamed.csv"])
+def test_a_table_of_the_corpus_is_not_taken_for_a_recording(tmp_path, name):
+    write_reference(tmp_path / "marked/a")
+    write_alignment(tmp_path / "found/a.csv", ALIGNED, "csv")
+    alone = score(tmp_path / "marked", tmp_path / "found")
+    (tmp_path / "found" / name).write_text(HEADER)
+    result = score(tmp_path / "marked", tmp_path / "found")
+    assert (result.exit_code, result.rows, result.stderr) == (0, alone.rows, alone.stderr)
+
+
+@pytest.mark.parametrize("name", ["a.TextGrid", "a.wrd", "a.words.ctm", "a.csv"])
+def test_a_reference_of_words_alone(tmp_path, name):
+    words = [("see", 0.1, 0.3), ("two", 0.3, 0.6)]
+    lines = {".wrd": "{3} {4} {0}\n", ".ctm": "x 1 {1} {5:.1f} {0}\n", ".csv": "words,{0},{1},{2}\n"}
+    (path := tmp_path / "marked" / name).parent.mkdir()
+    if line := lines.get(path.suffix):
+        rows = (line.format(word, a, b, round(16000 * a), round(16000 * b), b - a) for word, a, b in words)
+        path.write_text("tier,label,start,end\n" * (path.suffix == ".csv") + "".join(rows))
+    else:
+        write_grid(path, 0.7, [("words", words), ("notes", [("a cough", 0.0, 0.1)])])
+    write_alignment(tmp_path / "found/a.TextGrid", ALIGNED, "textgrid")
+    result = score(tmp_path / "marked", tmp_path / "found")
+    assert result.exit_code == 0
+    assert result.rows == {"word starts": [2, 0, 50, 15], "word ends": [2, 0, 0, 45]}

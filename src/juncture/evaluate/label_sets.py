@@ -3,17 +3,19 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
 from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn
-from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels
-from juncture.formats.textgrid import read_textgrid
+from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels, read_tiers, tier_kind
+from juncture.formats.textgrid import Tier
 from juncture.textfile import read_text, unreadable
 
 _TIMIT_SENTENCE = re.compile(r"(?:.*[/_-])?([fm][a-z]{3}\d)[/_](s[aix]\d+)", re.IGNORECASE)
+_WITH_TIERS = (".textgrid", ".csv", ".json", ".eaf")
 
 
 def read_label_set(path: Path, problems: list[InputError]) -> dict[str, Labels]:
@@ -41,7 +43,7 @@ def read_label_set(path: Path, problems: list[InputError]) -> dict[str, Labels]:
 
 
 def _joined(root: Path, by_file: dict[Path, dict[str, Labels]], problems: list[InputError]) -> dict[str, Labels]:
-    """If a name is in two files, as "sa1" is in an MLF for each speaker, every name starts with its file's folder."""
+    """The labels of all files. If a name is in two, as "sa1" is in each speaker's MLF, names get their folders."""
     names_repeat = len({key for own in by_file.values() for key in own}) < sum(map(len, by_file.values()))
     found: dict[str, Labels] = {}
     sources: dict[str, Path] = {}
@@ -81,7 +83,7 @@ def match_keys(reference: Collection[str], other: Collection[str]) -> dict[str, 
 
 
 def _are_in_other_folders(first: str, second: str) -> bool:
-    """True for ann/one and bob/one; false for corpus/ann/one and ann/one."""
+    """Whether two keys differ in a folder, as ann/one and bob/one do, but not corpus/ann/one and ann/one."""
     ours, theirs = (key.casefold().split("/")[::-1] for key in (first, second))
     return any(one != other for one, other in zip(ours, theirs, strict=False))
 
@@ -94,7 +96,7 @@ def _unique(keys: Iterable[str], spell: Callable[[str], str]) -> dict[str, str]:
 
 
 def _is_timed(text: str) -> bool:
-    """A .lab file may be a plain transcript. One that starts as timed labels is read as such, and checked."""
+    """Whether a .lab file starts as timed labels do. Otherwise it is a plain transcript."""
     return has_times(text) or re.match(r"\s*[\d.]+\s+[\d.]+\s+\S+[ \t]*\n", text) is not None
 
 
@@ -107,31 +109,53 @@ def _label_files(root: Path, problems: list[InputError]) -> Iterator[tuple[str, 
         folder = Path(place)
         seen.add(folder.resolve())
         subfolders[:] = sorted(name for name in subfolders if name[0] != "." and (folder / name).resolve() not in seen)
-        files = [folder / name for name in names if name[0] != "." and not name.lower().endswith(WORD_SUFFIXES["ctm"])]
+        files = [folder / name for name in names if name[0] != "." and not _is_corpus_table(folder / name)]
         best: dict[str, Path] = {}
+        of_words = {file for file in files if file.name.lower().endswith(tuple(WORD_SUFFIXES.values()))}
         for suffix in LABEL_SUFFIXES:
-            for file in sorted(file for file in files if file.suffix.lower() == suffix):
+            for file in sorted(file for file in files if file.suffix.lower() == suffix and file not in of_words):
                 best.setdefault(file.stem, file)
+        for suffix in WORD_SUFFIXES.values():  # words without phones
+            for file in sorted(file for file in of_words if file.name.lower().endswith(suffix)):
+                best.setdefault(file.name[: -len(suffix)], file)
         # Kaggle's TIMIT lists its files in two tables.
         for stem in sorted(best.keys() - {"train_data", "test_data"}):
             yield (folder.relative_to(root) / stem).as_posix(), best[stem]
 
 
+def _is_corpus_table(path: Path) -> bool:
+    """Whether a file is a table of all phones, as `--table` writes beside the alignments, whatever it is called."""
+    if path.suffix.lower() != ".csv":
+        return False
+    with suppress(OSError), path.open("rb") as stream:
+        columns = set(re.findall(rb"\w+", stream.readline(4096).replace(b"\0", b"")))
+        return {b"file", b"phone", b"start", b"end"} <= columns and b"tier" not in columns
+    return False
+
+
 def _read_file(path: Path, key: str | None) -> dict[str, Labels]:
-    """A file of one recording gets `key`, unless it is a table that names its recordings for itself."""
+    """The labels in one file, under `key` unless the file names its recordings for itself."""
     name = path.name.lower()
     if name.endswith(WORD_SUFFIXES["phn"]):
         return {key or path.stem: ([], read_phn(path))}
     if name.endswith(".mlf"):
         return read_mlf(path)
     if name == "words.ctm" or name.endswith(WORD_SUFFIXES["ctm"]):
-        return {recording: ([], words) for recording, words in read_ctm(path).items()}
+        found: dict[str, Labels] = {recording: ([], words) for recording, words in read_ctm(path).items()}
+        is_one_of_a_tree = key not in (None, path.stem) and len(found) == 1 and name != "words.ctm"
+        return {str(key): found.popitem()[1]} if is_one_of_a_tree else found
     if name.endswith(".ctm"):
         beside = path.with_name("words.ctm" if name == "phones.ctm" else path.stem + WORD_SUFFIXES["ctm"])
         words = read_ctm(beside) if beside.is_file() else {}
         found = {recording: (phones, words.get(recording, [])) for recording, phones in read_ctm(path).items()}
-        is_one_of_a_tree = key and len(found) == 1 and name != "phones.ctm"
+        is_one_of_a_tree = bool(key) and len(found) == 1 and name != "phones.ctm"
         return {str(key): found.popitem()[1]} if is_one_of_a_tree else found
-    if name.endswith(".textgrid") and len(speakers := labels_by_speaker(read_textgrid(path).tiers)) > 1:
-        return {f"{key}-{speaker}": labels for speaker, labels in speakers.items()}
+    if name.endswith(_WITH_TIERS) and (speakers := _speakers(read_tiers(path))):
+        return {f"{key}-{who}" if len(speakers) > 1 else key or path.stem: own for who, own in speakers.items()}
     return {key or path.stem: read_labels(path)}
+
+
+def _speakers(tiers: Sequence[Tier]) -> dict[str, Labels]:
+    """Each speaker's phones and words, or their words alone in a file that has no phones."""
+    kinds = ((*tier_kind(tier.name), tier) for tier in tiers)
+    return labels_by_speaker(tiers) or {who: ([], list(tier.intervals)) for who, kind, tier in kinds if kind == "words"}
