@@ -5,6 +5,7 @@ onset time ends at the first cycle of voicing, which is often a weak or breathy 
 followed back from the vowel, as a person follows them. The constants were set on stops of TIMIT and VoxAngeles.
 """
 
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
+from juncture.intervals import Interval
 from juncture.phonetics.timit import VOWELS
 from juncture.refine.ordering import inner_boundaries, with_boundaries
 
@@ -34,11 +36,38 @@ _VOWEL = 30 * _MS
 _LEAST_SHARE, _OVER_ASPIRATION = 0.2, 4.0
 _VOICE_HERTZ = (60.0, 500.0)
 _MARGIN = 80 * _MS
+_ROUNDING = 1e-6  # seconds
 
 
 def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
-    """The alignment in which each release before a vowel or glide, in TIMIT's labels, lasts its voice onset time."""
-    phones = alignment.phones
+    """The alignment in which each release before a vowel or glide, in TIMIT's labels, lasts its voice onset time.
+
+    Words that were not said keep their slivers, and the stretches between those are refined one by one.
+    """
+    phones, unspoken = list(alignment.phones), alignment.unspoken
+    starts, ends = [phone.start for phone in phones], [phone.end for phone in phones]
+    firsts, lasts = [starts[0], *(word.end for word in unspoken)], [*(word.start for word in unspoken), ends[-1]]
+    for first, last in zip(firsts, lasts, strict=True):
+        low, high = bisect_right(ends, first + _ROUNDING), bisect_left(starts, last - _ROUNDING)
+        if high - low > 1:
+            # A sliver lies inside a pause, of which this stretch has only a part.
+            head, *inner, tail = phones[low:high]
+            moved = _refined([replace(head, start=first), *inner, replace(tail, end=last)], samples)
+            phones[low:high] = [replace(head, end=moved[0].end), *moved[1:-1], replace(moved[-1], end=tail.end)]
+    starting, ending = dict(zip(starts, phones, strict=True)), dict(zip(ends, phones, strict=True))
+    words = [
+        replace(
+            starting.get(word.start, word),
+            label=word.label,
+            end=ending.get(word.end, word).end,
+            confidence=word.confidence,
+        )
+        for word in alignment.words
+    ]
+    return replace(alignment, phones=phones, words=words)
+
+
+def _refined(phones: list[Interval], samples: Floats) -> list[Interval]:
     boundaries = inner_boundaries(phones)
     for index, (stop, following) in enumerate(pairwise(phones)):
         if stop.label in _RELEASES and following.label in _VOICED_AFTER:
@@ -46,18 +75,11 @@ def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
             boundaries[index] = min(voicing, (following.start + following.end) / 2)
             if index:
                 boundaries[index - 1] = max(burst, (phones[index - 1].start + stop.start) / 2)
-    moved = with_boundaries(phones, boundaries)
-    starting = {before.start: after for before, after in zip(phones, moved, strict=True)}
-    ending = {before.end: after.end for before, after in zip(phones, moved, strict=True)}
-    words = [
-        replace(starting[word.start], label=word.label, end=ending[word.end], confidence=word.confidence)
-        for word in alignment.words
-    ]
-    return replace(alignment, phones=moved, words=words)
+    return with_boundaries(phones, boundaries)
 
 
 def burst_and_voicing(samples: Floats, start: float, end: float) -> tuple[float, float]:
-    """In seconds, from the model's times for a release. Where the waveform shows nothing, the model's time stays."""
+    """The times of a release's burst and voicing, near the model's. Where the waveform shows nothing, those stay."""
     origin, stop = round(start * SAMPLE_RATE) - _MARGIN, round(end * SAMPLE_RATE) + _MARGIN
     sound = np.zeros(stop - origin)
     inside = samples[max(origin, 0) : stop]
@@ -68,7 +90,7 @@ def burst_and_voicing(samples: Floats, start: float, end: float) -> tuple[float,
 
 
 def _burst(sound: Floats, start: int, end: int) -> int:
-    """Where the high frequencies jump most over what came before."""
+    """The sample at which the high frequencies jump most over what came before."""
     power = np.diff(sound, prepend=sound[0]) ** 2
     totals = np.concatenate([[0.0], np.cumsum(power + 1e-3 * power[start:end].sum() / max(end - start, 1) + 1e-30)])
     near = np.arange(start - _BURST_EARLIER, max(start + 1, min(start + _BURST_LATER, end - _SHORTEST)))
@@ -105,7 +127,7 @@ def _first_regular_cycle(voice: Floats, earliest: int, end: int) -> int | None:
 
 
 def _period(vowel: Floats) -> int | None:
-    """The shortest lag at which it repeats about as well as at any, since it also repeats after two periods."""
+    """The vowel's period: the shortest lag at which it repeats about as well as at any, or None if it does not."""
     head = vowel[: -_PERIODS[-1] - 1]
     likeness = _likeness(sliding_window_view(vowel, len(head))[_PERIODS], head)
     inner, least = likeness[1:-1], max(0.5, 0.9 * likeness.max())
@@ -134,7 +156,7 @@ def _crossing_before(voice: Floats, swing: int, earliest: int) -> int:
 
 
 def _voice_band(sound: Floats) -> Floats:
-    """With no delay, and with slopes gentle enough not to ring ahead of a pulse."""
+    """The band of voicing, filtered with no delay, and with slopes gentle enough not to ring ahead of a pulse."""
     hertz, (low, high) = np.fft.rfftfreq(len(sound), 1 / SAMPLE_RATE), _VOICE_HERTZ
     gains = (1 - np.exp(-((hertz / low) ** 2))) * np.exp(-0.5 * (hertz / high) ** 2)
     return np.fft.irfft(np.fft.rfft(sound) * gains, len(sound))
