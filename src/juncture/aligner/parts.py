@@ -1,9 +1,9 @@
 """Each turn's share of an aligned stretch, and how those are joined into one alignment for each speaker."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
@@ -12,6 +12,7 @@ from juncture.transcripts.turns import Turn
 
 _SHORTEST = 1e-6  # seconds that any labelled interval keeps
 _SHORTEST_PHONE = 0.005
+_NEAR = 0.05  # seconds; more than a trouble's slack for the words that it covers
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,16 @@ class Part:
 
     @property
     def said(self) -> list[Interval]:
-        """Its words, or else its phones."""
+        """The turn's words, or else its phones."""
         tiers = (self.alignment.words, self.alignment.phones)
         return next((found for tier in tiers if (found := [each for each in tier if each.label])), [])
 
 
 def parts_of(stretch: Stretch, whole: Alignment, owners: Sequence[int], end: float, are_cues: bool) -> list[Part]:
-    """`whole` counts from the start of the stretch, which ends at `end`. `owners` has the turn of each word."""
+    """Each turn's share of an aligned stretch.
+
+    `whole` counts from the start of the stretch, which ends at `end`. `owners` has the turn of each word.
+    """
     words, phones = (_moved(tier, stretch.start, end) for tier in (whole.words, whole.phones))
     firsts: dict[int, float] = {}
     for owner, word in zip(owners, (word for word in words if word.label), strict=True):
@@ -43,12 +47,13 @@ def parts_of(stretch: Stretch, whole: Alignment, owners: Sequence[int], end: flo
         replace(each, start=each.start + stretch.start, end=each.end + stretch.start) for each in whole.troubles
     ]
     shares = list(zip(stretch.turns, _cut(words, edges), _cut(phones, edges), pairwise(edges), strict=True))
+    near, has_one_speaker = _troubles_near(troubles), len(stretch.speakers) == 1
     parts = []
     for number, (turn, own_words, own_phones, (first, last)) in enumerate(shares):
         passages = [_placed(whole.passages[number], turn, stretch.start, end, are_cues)] if whole.passages else []
-        own_troubles = troubles if len(stretch.speakers) == 1 and not number else []
-        if len(stretch.speakers) > 1:
-            own_troubles = [own for each in troubles if (own := _share(each, own_words, first, last))]
+        own_troubles = troubles if has_one_speaker and not number else []
+        if not has_one_speaker:
+            own_troubles = [own for each in near(first, last) if (own := _share(each, own_words, first, last))]
         alignment = replace(
             whole,
             words=own_words,
@@ -59,12 +64,19 @@ def parts_of(stretch: Stretch, whole: Alignment, owners: Sequence[int], end: flo
         )
         parts.append(Part(turn, alignment))
     if stretch.turns[0].timing == "exact":
-        return [_pinned(part, troubles, end) for part in parts]
+        return [_pinned(part, near(*span), end) for part, span in zip(parts, pairwise(edges), strict=True)]
     return parts
 
 
+def _troubles_near(troubles: Sequence[Trouble]) -> Callable[[float, float], list[Trouble]]:
+    """A function that gives all the troubles which may touch a span of time, without looking at every one."""
+    ordered = sorted(troubles, key=lambda each: each.start)
+    starts, reached = [each.start for each in ordered], list(accumulate((each.end for each in ordered), max))
+    return lambda first, last: ordered[bisect_left(reached, first - _NEAR) : bisect_right(starts, last + _NEAR)]
+
+
 def _moved(intervals: Sequence[Interval], offset: float, end: float) -> list[Interval]:
-    """Resampling rounds a length to whole samples, so the last interval is given the stretch's exact end."""
+    """The intervals shifted by `offset`. The last gets the exact `end`, since resampling rounds a length."""
     moved = [_shifted(interval, offset) for interval in intervals] if offset else list(intervals)
     for index in reversed(range(len(moved))):
         if moved[index].end == end:
@@ -90,7 +102,7 @@ def _cut(intervals: list[Interval], edges: Sequence[float]) -> list[list[Interva
 
 
 def _share(trouble: Trouble, words: Sequence[Interval], first: float, last: float) -> Trouble | None:
-    """What of a trouble falls to the turn that has these words, between these times."""
+    """The part of a trouble that falls to the turn with these words, between these times, if any does."""
     if not trouble.words:
         return trouble if first <= (trouble.start + trouble.end) / 2 < last else None
     covered = unspoken_words(words, [trouble]) if trouble.kind == "unspoken" else filter(trouble.covers, words)
@@ -111,7 +123,7 @@ def _placed(passage: Passage, turn: Turn, offset: float, end: float, is_cue: boo
 
 
 def _pinned(part: Part, troubles: Sequence[Trouble], latest: float) -> Part:
-    """The words fill the interval that was marked for them. A boundary inside it moves only if it has to."""
+    """The part with its words filling the interval marked for them. An inner boundary moves only if it has to."""
     turn, alignment, said = part.turn, part.alignment, part.said
     others = tuple(each for each in alignment.troubles if each.kind != "unspoken")
     if not said:
@@ -148,7 +160,7 @@ def _pinned(part: Part, troubles: Sequence[Trouble], latest: float) -> Part:
 
 
 def in_layers(parts: Sequence[Part]) -> list[list[Part]]:
-    """A tier cannot hold two words at once, so a turn that was said over the one before goes on a further tier."""
+    """One speaker's parts, by tier. A turn that was said over the one before goes on a further tier."""
     layers: list[list[Part]] = [[]]
     ends = [0.0]
     for said, part in sorted(
@@ -174,21 +186,24 @@ def joined(parts: Sequence[Part], duration: float) -> Alignment:
     own = [part.alignment for part in parts]
     scored = [(each.confidence, each.duration) for each in own if each.confidence is not None and each.duration]
     troubles = tuple(sorted((trouble for each in own for trouble in each.troubles), key=lambda trouble: trouble.start))
+    # The turns of a stretch share its guesses and warnings, which are read once.
+    guesses = {id(each.guessed): each.guessed for each in own}.values()
+    warnings = {id(each.warnings): each.warnings for each in own}.values()
     return Alignment(
         _on_one_axis([interval for each in own for interval in each.phones], duration),
         _on_one_axis([interval for each in own for interval in each.words], duration),
         duration,
         sum(value * weight for value, weight in scored) / sum(weight for _, weight in scored) if scored else None,
         any(each.mismatch for each in own),
-        {word: phones for each in own for word, phones in each.guessed.items()},
-        tuple(dict.fromkeys([*(warning for each in own for warning in each.warnings), *map(str, troubles)])),
+        {word: phones for each in guesses for word, phones in each.items()},
+        tuple(dict.fromkeys([*(warning for each in warnings for warning in each), *map(str, troubles)])),
         troubles,
         tuple(passage for each in own for passage in each.passages),
     )
 
 
 def _on_one_axis(intervals: Sequence[Interval], duration: float) -> list[Interval]:
-    """Silence gives way to whatever has a label, and fills the gaps."""
+    """The intervals as one tier without gaps or overlaps. Silence gives way to whatever has a label."""
     result: list[Interval] = []
 
     def add_silence(silence: Interval) -> None:

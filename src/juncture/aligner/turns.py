@@ -1,16 +1,22 @@
 """Aligning, or only checking, every turn of every speaker in one recording."""
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from functools import cached_property
+from itertools import accumulate, groupby
 from pathlib import Path
 from typing import TypeVar
 
+from juncture.aligner.misfits import is_misfit, is_mismatch, with_misfit_lost
 from juncture.aligner.parts import Part, in_layers, joined, parts_of
+from juncture.aligner.surround import centre_or_mix
 from juncture.aligner.texts import Guesses, NoWordsError, TextAligner
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.arrays import Floats
-from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info, read_audio, require_sound
+from juncture.audio.channels import MIX, ChannelChoice
+from juncture.audio.reading import MAX_OVERRUN_SECONDS, AudioInfo, audio_info, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.stretches import Stretch, find_stretches
 from juncture.errors import AlignmentError, InputError
@@ -27,11 +33,15 @@ _MISMATCH = "the transcript does not seem to be what was said. Check that it bel
 # How far from its rough times a turn is looked for if it was not found near them.
 FURTHEST_SECONDS = 30.0
 _AT_THE_EDGE_SECONDS = 0.2
+_LEAST_LOSS_SECONDS = 0.1  # of lost packets, to be worth a note
 
 
 @dataclass
 class TurnAligner:
-    """A stretch that fails is left out and noted in `problems`. If all of them fail, so does the recording."""
+    """Aligns the turns of one recording, stretch by stretch.
+
+    A stretch that fails is left out and noted in `problems`. If all of them fail, so does the recording.
+    """
 
     aligner: TextAligner
     audio: Path
@@ -43,9 +53,21 @@ class TurnAligner:
     markup: bool = True
     sure_markup: list[str] = field(default_factory=list)  # what `check` has found
     tracks: int | None = None  # of sound in the file, if the caller knows
+    info: AudioInfo | None = None  # if the caller has it
 
     def __post_init__(self) -> None:
         self._stretches = find_stretches(self.transcript, self.duration, self.phones)
+        self._heard: set[ChannelChoice] = set()  # what was used of surround sound
+        self._misfits: list[str] = []  # speakers of whom much does not fit
+
+    @cached_property
+    def _info(self) -> AudioInfo:
+        return self.info or audio_info(self.audio)
+
+    @property
+    def default_channel(self) -> ChannelChoice:
+        """What to listen to for all that was aligned without a chosen channel."""
+        return MIX if MIX in self._heard else None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -56,8 +78,18 @@ class TurnAligner:
                 f"{self.transcript.path.name} has times up to {last:.2f} s, but the recording ends at "
                 f"{self.duration:.2f} s. Check that the two belong together."
             )
-        if (tracks := self.tracks or audio_info(self.audio).tracks) > 1:
+        if (tracks := self.tracks or self._info.tracks) > 1:
             notes.append(f"it has {tracks} sound tracks, and the first was used.")
+        if self._info.lost_seconds >= _LEAST_LOSS_SECONDS:
+            notes.append(f"{self._info.lost_seconds:.1f} s of its sound never arrived, and silence fills the gaps.")
+        if heard := self._heard:
+            centre = f"its centre channel ({self._info.centre})"
+            if MIX not in heard:
+                notes.append(f"it is surround sound, and {centre} was used.")
+            elif len(heard) == 1:
+                notes.append(f"it is surround sound, but the words are not in {centre}, so all were mixed.")
+            else:
+                notes.append(f"it is surround sound: {centre} was used, and all were mixed where that lacks the words.")
         return tuple(notes)
 
     def check(self) -> Guesses:
@@ -77,7 +109,8 @@ class TurnAligner:
 
     def align(self) -> dict[str, Alignment]:
         outcomes = self._widened([(each, _attempt(self._align_stretch, each)) for each in self._stretches])
-        parts = _without_others_speech(self._without_failures(outcomes))
+        stretches = self._without_failures(outcomes)
+        parts = _without_others_speech(list(map(with_misfit_lost, stretches)) if len(stretches) > 1 else stretches)
         parts += [
             self._without_words(turn, is_markup=isinstance(outcome, NoWordsError))
             for stretch, outcome in outcomes
@@ -89,36 +122,51 @@ class TurnAligner:
         # A title that was not spoken is nobody's turn, and gets no tiers.
         parts = [p if p.turn.speaker in known else replace(p, turn=replace(p.turn, speaker=sure[0])) for p in parts]
         wanted = [name for name in self.transcript.speakers if name in known and name not in self.transcript.unwanted]
-        layers = [(name, layer) for name in wanted for layer in in_layers([p for p in parts if p.turn.speaker == name])]
+        by_speaker = defaultdict(list)
+        for part in parts:
+            by_speaker[part.turn.speaker].append(part)
+        layers = [(name, layer) for name in wanted for layer in in_layers(by_speaker[name])]
         names = distinct_names((name or "speaker") if len(layers) > len(wanted) else name for name, _ in layers)
-        return {name: joined(layer, self.duration) for name, (_, layer) in zip(names, layers, strict=True)}
+        named = {name: layer for name, (_, layer) in zip(names, layers, strict=True)}
+        self._misfits = [name for name, layer in named.items() if is_misfit(layer)]
+        mismatched = set(self._misfits if self._misfits and is_mismatch(parts) else ())
+        return {name: replace(joined(own, self.duration), mismatch=name in mismatched) for name, own in named.items()}
 
     def align_recording(self) -> AlignedRecording:
         speakers, notes = self.align(), self.notes
         if len(speakers) > len(self.transcript.speakers) - len(self.transcript.unwanted):
             notes += ("some turns overlap others of the same speaker, and are on a further pair of tiers.",)
-        misfits = [name for name, alignment in speakers.items() if alignment.mismatch]
+        misfits = self._misfits
         is_mixed = not self.channel and not any(each.channel for each in self._stretches)
-        if misfits and is_mixed and 1 < len(speakers) <= audio_info(self.audio).channels:
+        if misfits and is_mixed and 1 < len(speakers) <= self._info.channels:
             notes += ("if each speaker has a channel of their own, add --channel per-speaker.",)
         elif self.transcript.tiers and 0 < len(misfits) < len(speakers):
             notes += (f"if the tier {excerpt(misfits[0])} is not speech, name those that are with --tiers.",)
         return AlignedRecording(speakers, tuple(self.problems), notes, self.audio, self.transcript)
 
-    def _samples(self, stretch: Stretch) -> Floats:
+    def _samples(self, stretch: Stretch, otherwise: ChannelChoice = None) -> Floats:
         if stretch.start >= self.duration:
             said = excerpt(" ".join(turn.text for turn in stretch.turns))
             raise AlignmentError(
                 f"{said} is marked at {stretch.start:.2f} s, but the recording ends at {self.duration:.2f} s. "
                 "Check that the times belong to it."
             )
-        return read_audio(self.audio, channel=stretch.channel or self.channel, start=stretch.start, end=stretch.end)
+        channel = stretch.channel or self.channel or otherwise
+        return read_audio(self.audio, channel=channel, start=stretch.start, end=stretch.end)
 
     def _align_stretch(self, stretch: Stretch) -> list[Part]:
         texts, are_cues = [turn.text for turn in stretch.turns], self.transcript.has_cues
-        whole, owners = self.aligner.align_texts(
-            self._samples(stretch), texts, self.phones, self.markup, are_cues, _optional(stretch)
-        )
+
+        def align(channel: ChannelChoice) -> tuple[Alignment, list[int]]:
+            return self.aligner.align_texts(
+                self._samples(stretch, channel), texts, self.phones, self.markup, are_cues, _optional(stretch)
+            )
+
+        if self._info.centre and not (stretch.channel or self.channel):
+            (whole, owners), heard = centre_or_mix(align, self._info.centre)
+            self._heard.add(heard)
+        else:
+            whole, owners = align(None)
         own = set(map(str, whole.troubles))
         remarks = (*[_MISMATCH] * whole.mismatch, *(warning for warning in whole.warnings if warning not in own))
         placed = tuple(self._place(stretch) + remark for remark in remarks)
@@ -126,14 +174,14 @@ class TurnAligner:
         return parts_of(stretch, whole, owners, stretch.end or self.duration, are_cues)
 
     def _without_words(self, turn: Turn, is_markup: bool) -> Part:
-        """For a turn that failed or has nothing to align. If it is a subtitle, it stays as it came."""
+        """The part of a turn that failed or has nothing to align. If it is a subtitle, it stays as it came."""
         is_cue = self.transcript.has_cues
         pieces = (Interval(turn.text, turn.start, turn.end or self.duration, 0.0),) * is_cue
         passage = Passage(pieces, (" ".join(turn.text.split()),) * is_markup, turn.label, turn.place if is_cue else ())
         return Part(turn, Alignment([], [], 0.0, passages=(passage,)))
 
     def _widened(self, outcomes: list[_Outcome]) -> list[_Outcome]:
-        """Stretches with rough times that seem to have missed their words are tried again, together, with more room."""
+        """The outcomes after another try, with more room, at roughly timed stretches that missed their words."""
         result = [each for each in outcomes if not each[0].can_widen or isinstance(each[1], NoWordsError)]
         rough = [each for each in outcomes if each[0].can_widen and not isinstance(each[1], NoWordsError)]
         for channel in dict.fromkeys(stretch.channel for stretch, _ in rough):
@@ -224,19 +272,21 @@ def _spelled(words: list[Interval], turn: Turn) -> list[Interval]:
 
 
 def _without_others_speech(stretches: Sequence[list[Part]]) -> list[Part]:
-    """Speech that one stretch has no words for is no trouble if another has them."""
-    spans = [
-        (number, said[0].start, said[-1].end)
+    """The parts of all stretches, without the trouble of untranscribed speech where another stretch has the words."""
+    spans = sorted(
+        (said[0].start, said[-1].end, number)
         for number, parts in enumerate(stretches)
         for part in parts
         if (said := part.said)
-    ]
+    )
+    starts, reached = [start for start, _, _ in spans], list(accumulate((end for _, end, _ in spans), max))
 
     def is_others(trouble: Trouble, own: int) -> bool:
-        shared = (min(end, trouble.end) - max(start, trouble.start) for number, start, end in spans if number != own)
-        return (
-            trouble.kind == "untranscribed" and 2 * sum(max(0.0, each) for each in shared) > trouble.end - trouble.start
-        )
+        if trouble.kind != "untranscribed":
+            return False
+        near = spans[bisect_right(reached, trouble.start) : bisect_left(starts, trouble.end)]
+        shared = (min(end, trouble.end) - max(start, trouble.start) for start, end, number in near if number != own)
+        return 2 * sum(max(0.0, each) for each in shared) > trouble.end - trouble.start
 
     return [
         Part(

@@ -34,7 +34,10 @@ class Stretch:
 
 
 def find_stretches(transcript: Transcript, duration: float, phones: bool = False) -> list[Stretch]:
-    """In order of time. A stretch ends with the recording at the latest, but a marked one may start after that."""
+    """The stretches of a transcript, in order of time.
+
+    Each ends with the recording at the latest, but a marked one may start after that.
+    """
     stretches: list[Stretch] = []
     turns = transcript.turns
     for channel in dict.fromkeys(turn.channel for turn in turns):
@@ -47,7 +50,7 @@ def find_stretches(transcript: Transcript, duration: float, phones: bool = False
 
 
 def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
-    """Each by itself, but for those that share an interval, and single words that touch: a word needs its context."""
+    """A stretch for each marked turn. Turns that share an interval go together, as do single words that touch."""
     runs: list[list[Turn]] = []
     for turn in turns:
         last = runs[-1][-1] if runs else None
@@ -60,7 +63,7 @@ def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
 
 
 def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Stretch]:
-    """Parted only where the times leave so long a gap that no word can lie across it."""
+    """The stretches of roughly timed turns, parted only at gaps so long that no word can lie across them."""
     if all(turn.has_times for turn in turns):
         turns = sorted(turns, key=lambda turn: turn.start)
     if phones:  # which have no words by which to part turns again
