@@ -1,19 +1,32 @@
 """The one way to tell that an output is current.
 
 A stamp is a digest of all that an output depends on, and is stored with it. The output is current if the present
-inputs give the stored stamp and its files are there. Users' folders hold stamps: a change to how one is made
-puts their finished work out of date.
+inputs give the stored stamp and its files are there.
+
+`make_stamp` covers the library's own code and data, so nobody has to remember that a change alters an output. Trained
+models and features cost too much to make again for every change, so `training_stamp` covers a revision instead. Users'
+folders hold those stamps: a change to how one is made has their models trained again.
 """
 
 import dataclasses
+import functools
 import hashlib
 import json
+import os
 from collections.abc import Iterable
 from pathlib import Path, PurePath
 from typing import TypeVar
 
 from juncture.constants import VERSION
 
+# Count up the entry for a trainer, or a kind of front end, when a change alters what it makes from the same settings.
+# tests/compat/test_training.py fails if a model or features differ from the last release's and their stamp does not.
+REVISIONS: dict[str, int] = {}
+_FIRST_REVISION = "0.1.0"
+
+_PACKAGE = os.path.dirname(__file__)  # noqa: PTH120
+# Caches, the recipe that `juncture init` lays out, and the weights of models, whose digest is in their description.
+_NOT_CODE = ("__pycache__", "recipe/files", "weights.npz", ".md", ".pyc", "~")
 _LONGEST_STAMP = 200
 _ADDED = "added"
 
@@ -21,7 +34,7 @@ T = TypeVar("T")
 
 
 def added(default: T) -> T:
-    """For a setting that an earlier release lacked: at its default it leaves the stamps of finished work alone."""
+    """A dataclass field for a setting that an earlier release lacked. At its default it changes no stamp."""
     return dataclasses.field(default=default, metadata={_ADDED: True})
 
 
@@ -31,7 +44,7 @@ def digest(content: bytes | str) -> str:
 
 
 def file_digest(path: Path) -> str | None:
-    """None if there is nothing to lose: no file, or an empty one."""
+    """A file's SHA-256, or None if there is nothing to lose: no file, or an empty one."""
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest() if stream.peek(1) else None
@@ -40,7 +53,7 @@ def file_digest(path: Path) -> str | None:
 
 
 def file_state(path: Path) -> tuple[int, int] | None:
-    """Its size and date, in place of a digest where reading every file would take too long."""
+    """A file's size and date, in place of a digest where reading every file would take too long."""
     try:
         state = path.stat()
     except OSError:
@@ -48,9 +61,42 @@ def file_state(path: Path) -> tuple[int, int] | None:
     return state.st_size, state.st_mtime_ns
 
 
+@functools.cache
+def code_digest() -> str:
+    """A digest of this installation's code and bundled data. It is the same for a checkout and for its wheel."""
+    total, folders = hashlib.sha256(VERSION.encode()), [""]
+    for folder in folders:
+        for entry in sorted(_entries(f"{_PACKAGE}/{folder}"), key=lambda entry: entry.name):
+            if entry.name.startswith(".") or (name := f"{folder}/{entry.name}").endswith(_NOT_CODE):
+                continue
+            if entry.is_dir():
+                folders.append(name)
+            else:
+                with open(entry, "rb", buffering=0) as stream:  # noqa: PTH123
+                    total.update(os.fsencode(name) + b"\0" + stream.readall())
+    return total.hexdigest()[:16]
+
+
+def _entries(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        return list(os.scandir(folder))
+    except (FileNotFoundError, NotADirectoryError):  # as in a zipped or frozen application
+        return []
+
+
 def make_stamp(*facts: object) -> str:
-    """Of this release and `facts`, which are made of JSON values, dataclasses, paths and bytes."""
-    return digest(json.dumps([VERSION, *facts], sort_keys=True, default=_as_json))[:16]
+    """A stamp of the library's code and of `facts`, which are made of JSON values, dataclasses, paths and bytes."""
+    return _stamp(code_digest(), *facts)
+
+
+def training_stamp(kinds: Iterable[str], *facts: object) -> str:
+    """A stamp of `facts` that outlives an upgrade, unless one of these trainers or kinds of front end has changed."""
+    revised = {kind: REVISIONS[kind] for kind in kinds if kind in REVISIONS}
+    return _stamp(revised or _FIRST_REVISION, *facts)
+
+
+def _stamp(*facts: object) -> str:
+    return digest(json.dumps(facts, sort_keys=True, default=_as_json))[:16]
 
 
 def read_stamp(path: Path) -> str | None:

@@ -18,20 +18,33 @@ from juncture.errors import InputError, JunctureError
 from juncture.files import PARTIAL_SUFFIX, atomic_file, replace_file, write_text
 from juncture.locks import locked
 from juncture.settings import parse_settings
-from juncture.stamps import digest, file_digest
+from juncture.stamps import code_digest, digest, file_digest
 
 FOLDER = ".juncture"
 
 
 @dataclass(frozen=True)
 class Record:
-    source: str = ""  # a digest of everything that the files depend on
+    """What Juncture wrote to the files that belong together, and from what."""
+
+    source: str = ""  # from `source_stamp`; empty for the files of a whole run, such as the summary
     written: list[str | None] = field(default_factory=list)  # the digest of each file
     replaced: list[str] = field(default_factory=list)
     report: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def is_by_other_code(self) -> bool:
+        """Whether a recording's output was written before an upgrade, or by another installation."""
+        return bool(self.source) and not self.source.endswith(code_digest())
+
     def vouches_for(self, found: str | None) -> bool:
+        """Whether a file with this digest is Juncture's own work, and so may be replaced."""
         return found is None or found in self.written or found in self.replaced
+
+
+def source_stamp(facts: str) -> str:
+    """A digest of all that a recording's output depends on, followed by that of the code."""
+    return f"{digest(facts)}.{code_digest()}"
 
 
 @lru_cache(maxsize=4)  # each is asked for several times in a row, and paths are slow to make
@@ -45,7 +58,7 @@ class Ledger:
     out: Path
 
     def record(self, output: Path) -> Record:
-        """A record that is lost or damaged vouches for nothing."""
+        """The record of an output. One that is lost or damaged is empty, and vouches for nothing."""
         try:
             return parse_settings(Record, json.loads(_record_path(self.out, output).read_bytes()), "")
         except (OSError, ValueError, RecursionError, JunctureError):
@@ -96,7 +109,7 @@ class Ledger:
                     stream.write(content)
 
     def locked(self, name: str, on_wait: Callable[[], None]) -> AbstractContextManager[int | None]:
-        """Wait for any other run with the same `name`."""
+        """A lock that waits for any other run with the same `name`."""
         return locked(self.out / FOLDER / f"{name}.lock", on_wait)
 
     def remove_leftovers(self, folders: Iterable[Path], older_than: float) -> None:

@@ -167,6 +167,8 @@ def _numbered(out: Path, stem: str, suffix: str) -> Iterator[Path]:
 def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str | Path) -> Path:
     """Write under the first numbered name that holds nobody's work, and that no other program has open."""
     for path in _numbered(ledger.out, stem, suffix):
+        if ledger.record(path).source:  # the output of a recording with that name
+            continue
         try:
             ledger.write({path: text})
             break
@@ -177,7 +179,7 @@ def _write_beside_edits(ledger: Ledger, stem: str, suffix: str, text: str | Path
 
 
 def _write_unknown_words(reports: Sequence[Report], action: AlignAction, stem: str) -> None:
-    """A list that was edited or passed back is never touched: words that it lacks go in the next one."""
+    """Write the guessed pronunciations. A list that was edited or passed back stays, and new words go in the next."""
     if not (guessed := guessed_words(reports)):
         return
     ledger, total, holders = Ledger(action.out), len(guessed), []

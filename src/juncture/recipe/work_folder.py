@@ -1,6 +1,7 @@
 """Where each stage leaves its files, and whether they are current.
 
-An output's stamp covers the settings, the seed, the contents of the data and the stamps of its inputs.
+An output's stamp covers the settings, the seed, the contents of the data and the stamps of its inputs. Those of
+features and trained models outlive an upgrade; the others also cover the library's code.
 """
 
 import dataclasses
@@ -30,7 +31,7 @@ from juncture.recipe.config import (
     read_values,
 )
 from juncture.recipe.corpus_size import SettingsChoice, choice_for
-from juncture.stamps import is_current, make_stamp, read_stamp
+from juncture.stamps import is_current, make_stamp, read_stamp, training_stamp
 
 MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
 FEATURE_INDEX = "feats.scp"
@@ -99,7 +100,10 @@ class WorkFolder:
         return choice_for(sum(utterance.duration for name in sets for utterance in self.utterances(name)) / 60)
 
     def _sized(self, parse: Callable[[str], System]) -> System:
-        """The sections may change `train_on`, so data/train alone settles which sets are measured."""
+        """The system with the settings for its amount of speech.
+
+        The sections may change `train_on`, so data/train alone settles which sets are measured.
+        """
         kind, why = self._choice(parse(self._choice(["train"]).kind).train_on)
         if kind != self.corpus["kind"] and self._was_trained_by_layout(earlier := parse(self.corpus["kind"])):
             why = f"as an earlier release trained it; '{SETTINGS_FOR}: {kind}' suits this amount of speech"
@@ -107,7 +111,7 @@ class WorkFolder:
         return dataclasses.replace(parse(kind), why_these_settings=why)
 
     def _was_trained_by_layout(self, system: System) -> bool:
-        """Release 0.1.0 chose by the corpus's folders, and noted no choice. What it finished stays current."""
+        """Whether the first release trained it, which chose settings by the corpus's folders and noted no choice."""
         try:
             description = json.loads((self.exp / system.name / "model" / DESCRIPTION_FILE).read_bytes())
             return SETTINGS_FOR not in description["training_data"] and self.model(system).is_current()
@@ -115,7 +119,7 @@ class WorkFolder:
             return False
 
     def utterances(self, name: str) -> list[Utterance]:
-        """`name` is a folder under data/, or an absolute path."""
+        """The utterances of a data directory, given by its name under data/ or by an absolute path."""
         if name not in self._utterances:
             folder = self.root / "data" / name
             if not folder.is_dir() and name in ("train", DEV, "test"):
@@ -126,7 +130,7 @@ class WorkFolder:
         return self._utterances[name]
 
     def fingerprint(self, name: str) -> str:
-        """Of the labels and the audio themselves, so that it survives a move of the corpus but not an edit."""
+        """A digest of a set's labels and audio themselves, so that it survives a move of the corpus but not an edit."""
         if name not in self._fingerprints:
             utterances = self.utterances(name)
             total = hashlib.sha256()
@@ -142,28 +146,26 @@ class WorkFolder:
         return self._fingerprints[name]
 
     def features(self, system: System, name: str) -> Path:
-        """A folder that is whole once it has its index. That holds absolute paths, so the root is in the stamp."""
-        stamp = make_stamp(system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root))
+        """The folder of a set's features. Its index holds absolute paths, so the root is in the stamp."""
+        facts = system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root)
+        stamp = training_stamp([system.front_end.kind], *facts)
         return self.root / "features" / f"{system.front_end.kind}_{name}_{stamp}"
 
     def training_cache(self, system: System) -> Path:
         data = [self.fingerprint(name) for name in system.train_on]
         extra = {name: self.fingerprint(folder) for name, folder in system.extra_data.items()}
         rounded = system.needs_features and not system.binary_features  # text archives keep seven digits
-        return (
-            self.root
-            / "cache"
-            / "training"
-            / make_stamp(system.front_end.describe(), rounded, system.seed, data, extra)
-        )
+        kinds = system.trainer, system.front_end.kind
+        stamp = training_stamp(kinds, system.front_end.describe(), rounded, system.seed, data, extra)
+        return self.root / "cache" / "training" / stamp
 
     def trained(self, system: System) -> Output:
         """The model that systems share if they differ only in search and correction."""
-        stamp = make_stamp(self.training_cache(system).name, system.trainer, system.train)
+        stamp = training_stamp((), self.training_cache(system).name, system.trainer, system.train)
         return Output(self.root / "cache" / "models" / stamp, 2, stamp, MODEL_FILES)
 
     def model(self, system: System) -> Output:
-        stamp = make_stamp(self.trained(system).stamp, system.search)
+        stamp = training_stamp((), self.trained(system).stamp, system.search)
         return Output(self.exp / system.name / "model", 2, stamp, MODEL_FILES)
 
     def alignments(self, system: System, name: str) -> Output:
@@ -196,7 +198,11 @@ class WorkFolder:
         for output in (model, *outputs):
             if not output.is_current():
                 changed = read_stamp(output.stamp_file) not in (None, output.stamp)
-                cause = "was made with another config or corpus" if changed else "is missing or incomplete"
+                cause = (
+                    "was made with another config or corpus, or by other code"
+                    if changed
+                    else "is missing or incomplete"
+                )
                 _refuse(output.folder, cause, output.stage)
 
 
