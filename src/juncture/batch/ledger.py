@@ -32,19 +32,22 @@ class Record:
     replaced: list[str] = field(default_factory=list)
     report: dict[str, Any] = field(default_factory=dict)
 
-    @property
-    def is_by_other_code(self) -> bool:
-        """Whether a recording's output was written before an upgrade, or by another installation."""
-        return bool(self.source) and not self.source.endswith(code_digest())
+    def is_for_same_input(self, source: str) -> bool:
+        """Whether the files were made from the input that `source` stands for, wherever that lay.
+
+        After an upgrade that cannot be told, and is assumed, so that an edited file is kept rather than failed.
+        """
+        is_by_other_code = bool(self.source) and not self.source.endswith(code_digest())
+        return is_by_other_code or self.source.partition(".")[0] == source.partition(".")[0]
 
     def vouches_for(self, found: str | None) -> bool:
         """Whether a file with this digest is Juncture's own work, and so may be replaced."""
         return found is None or found in self.written or found in self.replaced
 
 
-def source_stamp(facts: str) -> str:
-    """A digest of all that a recording's output depends on, followed by that of the code."""
-    return f"{digest(facts)}.{code_digest()}"
+def source_stamp(facts: str, links: Iterable[Path] = ()) -> str:
+    """Digests of all that a recording's output depends on, of the places that it links to, and of the code."""
+    return f"{digest(facts)}.{digest(repr([str(path.resolve()) for path in links]))[:8]}.{code_digest()}"
 
 
 @lru_cache(maxsize=4)  # each is asked for several times in a row, and paths are slow to make
