@@ -17,6 +17,7 @@ from juncture.arrays import Floats, Ints
 from juncture.files import atomic_file
 from juncture.languages.english import cmudict
 from juncture.languages.english.g2p import LETTERS, WEIGHTS, G2p, InputCoder
+from juncture.languages.english.pronounce import guess_variants
 from juncture.phonetics.symbols import Phones
 
 WIDTH = 256
@@ -151,6 +152,22 @@ def error_rates(model: G2p, words: Mapping[str, list[Phones]]) -> dict[str, floa
     }
 
 
+def candidate_rates(words: Mapping[str, list[Phones]]) -> dict[str, float]:
+    """Word error rates in percent of all that the aligner offers for an OOV word, with each word itself hidden."""
+    first_wrong = all_wrong = 0
+    for word, variants in words.items():
+
+        def look_up(part: str, hidden: str = word.rstrip("'s")) -> dict[Phones, float]:
+            return {} if part.rstrip("'s") == hidden else dict.fromkeys(cmudict.look_up(part), 1.0)
+
+        wrong = [all(_edit_distance(guess, phones) for phones in variants) for guess in guess_variants(word, look_up)]
+        first_wrong, all_wrong = first_wrong + wrong[0], all_wrong + all(wrong)
+    return {
+        "word error with the bundled network and known parts": 100 * first_wrong / len(words),
+        "the same, for the best of its guesses": 100 * all_wrong / len(words),
+    }
+
+
 def _edit_distance(first: Phones, second: Phones) -> int:
     """The edit distance between two pronunciations, without stress."""
     row = list(range(len(second) + 1))
@@ -172,7 +189,7 @@ def command(weights: Path, measure_only: bool) -> None:
         with atomic_file(weights) as stream:
             np.savez_compressed(stream, **arrays)
     with np.load(weights) as stored:
-        rates = error_rates(G2p(dict(stored)), held_out)
+        rates = error_rates(G2p(dict(stored)), held_out) | candidate_rates(held_out)
     click.echo(f"{len(learned)} words learned, {len(held_out)} held out")
     for name, rate in rates.items():
         click.echo(f"{name}: {rate:.1f}%")

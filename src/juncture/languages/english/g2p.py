@@ -5,6 +5,7 @@ gives a sound (no phone, one or two) from the letters around it and the sounds a
 `juncture.training.g2p` learns it from CMUdict.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -22,6 +23,7 @@ REACH = 6  # letters seen on each side
 MEMORY = 3  # sounds remembered
 MOST_VOWELS = 5
 BEAM = 4
+_LEAST_ODDS = 0.02
 
 
 class InputCoder:
@@ -55,6 +57,10 @@ class G2p:
 
     def guess(self, word: str) -> Phones:
         """ARPAbet with stress for a word spelled in LETTERS. It is empty only if every letter seems silent."""
+        return next(iter(self.guesses(word)))
+
+    def guesses(self, word: str) -> dict[Phones, float]:
+        """The best pronunciation, and others that differ in more than stress, with their odds against it."""
         letters = np.array([[LETTERS.index(letter) for letter in word]])
         weights = self.weights
         chosen, scores = np.zeros((1, 0), dtype=np.int64), np.zeros(1)
@@ -66,8 +72,13 @@ class G2p:
             best = np.argsort(-totals, kind="stable")[:BEAM]
             parent, sound = np.divmod(best, len(self.sounds))
             chosen, scores = np.column_stack([sound, chosen[parent]]), totals[best]
-        one_main_stress = self.coder.stresses[chosen].sum(axis=1) == 1
-        return tuple(" ".join(self.sounds[sound] for sound in chosen[np.argmax(one_main_stress)]).split())
+        first = int(np.argmax(self.coder.stresses[chosen].sum(axis=1) == 1))  # with one main stress, if any has
+        found: dict[str, tuple[Phones, float]] = {}
+        for row in (first, *range(len(chosen))):
+            phones, odds = " ".join(self.sounds[sound] for sound in chosen[row]), np.exp(scores[row] - scores[first])
+            if row == first or (phones.strip() and odds > _LEAST_ODDS):
+                found.setdefault(re.sub(r"[\d ]+", " ", phones).strip(), (tuple(phones.split()), min(float(odds), 1.0)))
+        return dict(found.values())
 
 
 @cache

@@ -6,11 +6,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from juncture.languages.english import cmudict, numbers
+from juncture.languages.english.morphology import LookUp, built_from_parts, plural_ending
 from juncture.phonetics.symbols import WORD_MARK, Phones
 from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants, fold
 
 LONGEST_GUESS = 50  # letters
+_MOST_GUESSES, _G2P_WEIGHT = 5, 0.7  # against 1 for a known stem with a regular ending
+# A filler has no vowel of its own: it is any on which the tongue can rest.
+_FILLER = re.compile("(u+h+|er|a+h+|e+h+)|(u+h*|e+r+)(m+)")
+_FILLER_VOWELS: Variants = {(vowel,): 1.0 for vowel in "AH1 AA1 AO1 EH1 AE1 UH1".split()}
 
 
 def _table(text: str) -> dict[str, list[str]]:
@@ -61,6 +66,8 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
         number = numbers.cardinal(_ROMAN[stem])
         expansions = [number, f"the {numbers.ordinal(number)}"]
     variants = any_of(_known(stem, lexicon), _spelled(stem) if dotted else {}, _said(expansions, lexicon))
+    if filler := _FILLER.fullmatch(stem):
+        variants = any_of(variants, join([_FILLER_VOWELS, {("M",) if filler[3] else (): 1.0}]))
     reading = Reading(variants) if variants else _by_pieces(stem, lexicon, spelling.isupper())
     if re.fullmatch("[a-z]{1,8}-", stem) and (sounds := _guess(stem[:-1])):  # a word that was broken off
         return Reading(any_of({sounds: 1.0}, reading.variants), reading.guessed)
@@ -98,19 +105,15 @@ def _known(word: str, lexicon: Lexicon) -> Variants:
     if not follows_own_entry and (found := cmudict.look_up(word)):
         return dict.fromkeys(found, 1.0)
     if word.endswith("'s"):
-        return {phones + _plural(phones): probability for phones, probability in _known(word[:-2], lexicon).items()}
+        return {
+            phones + plural_ending(phones): probability for phones, probability in _known(word[:-2], lexicon).items()
+        }
     if word.endswith("in'"):
         return {(*phones[:-1], "N"): probability for phones, probability in _known(word[:-1] + "g", lexicon).items()}
     for clitic, phones in _CLITICS.items():
         if word.endswith(clitic):
             return join([_known(word.removesuffix(clitic), lexicon), {phones: 1.0}])
     return {}
-
-
-def _plural(phones: Phones) -> Phones:
-    if phones[-1] in ("S", "Z", "SH", "ZH", "CH", "JH"):
-        return ("IH0", "Z")
-    return ("S",) if phones[-1] in ("P", "T", "K", "F", "TH") else ("Z",)
 
 
 def _spelled(word: str) -> Variants:
@@ -129,24 +132,39 @@ def _said(phrases: Sequence[str], lexicon: Lexicon) -> Variants:
 def _word(word: str, lexicon: Lexicon) -> Reading:
     if known := _known(word, lexicon):
         return Reading(known)
-    if word.endswith("s") and not word.endswith("ss") and len(word) > 4 and _known(word[:-1], lexicon):
-        return Reading(_known(word[:-1] + "'s", lexicon), guessed=True)
     if len(word) > LONGEST_GUESS:
         return UNPRONOUNCEABLE
     guess = _guess(word)
     if re.search("[aeiouy]", word) and guess:
-        return Reading({guess: 1.0}, guessed=True)
+        return Reading(guess_variants(word, lambda part: _known(part, lexicon)), guessed=True)
     # With no vowel it is initials, or else a noise or a broken-off word such as "pff" or "str-".
     return Reading(any_of(_spelled(word), {guess: 1.0} if guess else {}), guessed=True)
 
 
+def guess_variants(word: str, look_up: LookUp) -> Variants:
+    """Pronunciations of an OOV word, the likeliest first, from its known parts and from the G2P network."""
+    stem, is_possessive = word.removesuffix("'s"), word.endswith("'s")
+    built = built_from_parts(stem, look_up)
+    if is_possessive:
+        built = {phones + plural_ending(phones): weight for phones, weight in built.items()}
+    weights = dict(built)
+    for phones, odds in _guesses(word).items():
+        weights[phones] = weights.get(phones, 0.0) + _G2P_WEIGHT * odds
+    ranked = sorted(weights, key=lambda phones: -weights[phones])[:_MOST_GUESSES]
+    return {phones: weights[phones] / weights[ranked[0]] for phones in ranked}
+
+
 @lru_cache(maxsize=10_000)
-def _guess(word: str) -> Phones:
+def _guesses(word: str) -> Variants:
     from juncture.languages.english.g2p import bundled
 
+    return bundled().guesses(word)
+
+
+def _guess(word: str) -> Phones:
     if re.search("[aeiouy]", word):
-        return bundled().guess(word)
-    return bundled().guess(word + "at")[:-2]  # or the network would name the letters
+        return next(iter(_guesses(word)))
+    return next(iter(_guesses(word + "at")))[:-2]  # or the network would name the letters
 
 
 def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:
