@@ -30,9 +30,25 @@ def align(aligner, pieces, *words):
     return alignment, [word for word in alignment.words if word.label]
 
 
+def align_case(aligner, shared_data, name):
+    stem = shared_data.parent / "cases" / name
+    if not stem.with_suffix(".flac").is_file():
+        pytest.skip(f"needs the recording ../shared/cases/{name}.flac")
+    return aligner.align(stem.with_suffix(".flac"), stem.with_suffix(".txt").read_text("utf-8"))
+
+
+def test_a_held_filler_gets_all_of_its_sound(aligner, shared_data):
+    """The times are model-labelled, from spectrograms."""
+    for name, expected in {"uh": {"uh": (2.36, 3.63)}, "um": {"um": (3.78, 5.12), "aligner": (6.25, 6.72)}}.items():
+        found = {
+            word.label: (word.start, word.end) for word in align_case(aligner, shared_data, f"held-sounds/{name}").words
+        }
+        for word, times in expected.items():
+            assert found[word] == pytest.approx(times, abs=0.1)
+
+
 def test_spontaneous_speech_with_rumble_stays_on_track(aligner, shared_data):
-    case = shared_data.parent / "cases" / "rumble"
-    alignment = aligner.align(case / "talk.flac", (case / "talk.txt").read_text("utf-8"))
+    alignment = align_case(aligner, shared_data, "spontaneous/talk")
     ends = {word.label: word.end for word in alignment.words}
     assert (ends["sick"], ends["cold"]) == pytest.approx((3.0, 4.8), abs=0.15)
     assert not alignment.mismatch

@@ -68,7 +68,7 @@ def examine(
     route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
-    timed, lengths = time_route(acoustic, route, emissions, duration), route.lengths(len(emissions))
+    timed, lengths = time_route(acoustic, route, emissions, duration, graph.fillers), route.lengths(len(emissions))
 
     found = None
     if gathers:

@@ -31,6 +31,9 @@ class Route:
         edges = np.concatenate([self.starts, [frame_count]]).astype(np.int64)
         return edges[1:] - edges[:-1]
 
+    def between(self, first: int, stop: int) -> "Route":
+        return Route(self.nodes[first:stop], self.starts[first:stop])
+
     def passes_over_words(self) -> bool:
         return any(node.phone == UNSPOKEN for node in self.nodes)
 
@@ -65,7 +68,7 @@ def search_piece(
     """
     if not (skip_arcs and (costs := model.skip_costs)):
         width = beam(model) * (1 if model.hears_any_sound else 2)
-        return _search(model.prepare_route(piece, emissions), width, ends_anywhere)[0]
+        return search_problem(model.prepare_route(piece, emissions), width, ends_anywhere)[0]
     is_long = len(emissions) * model.front_end.hop_ms > 1000 * LONGEST_PIECE_SECONDS
 
     def is_in_doubt(route: Route) -> bool:
@@ -77,22 +80,24 @@ def search_piece(
     narrow = _NARROW_SHARE * beam(model)
     with suppress(NoPathError):
         problem = model.prepare_route(with_skip_arcs(piece, costs, 1), emissions)
-        route, lag = _search(problem, narrow, ends_anywhere, widens=False)
+        route, lag = search_problem(problem, narrow, ends_anywhere, widens=False)
         if is_rough or (lag < narrow / 2 and not is_in_doubt(route)):
             return route
     with suppress(NoPathError):
         problem = model.prepare_route(with_skip_arcs(piece, costs, SHORT_HOP), emissions)
-        route, _ = _search(problem, beam(model), ends_anywhere, widens=False)
+        route, _ = search_problem(problem, beam(model), ends_anywhere, widens=False)
         if ends_anywhere or not is_in_doubt(route):
             return route
     # Without a beam, long hops cost little, and let any amount of text be passed over in a moment.
     parts = piece.node_table().rows[:, PART]
     problem = model.prepare_route(with_skip_arcs(piece, costs, max(SHORT_HOP, int(parts[-1] - parts[0]))), emissions)
-    return _search(problem, np.inf, ends_anywhere)[0]
+    return search_problem(problem, np.inf, ends_anywhere)[0]
 
 
-def _search(problem: SearchProblem, width: float, ends_anywhere: bool, widens: bool = True) -> tuple[Route, float]:
-    """The route, and the most by which it trailed."""
+def search_problem(
+    problem: SearchProblem, width: float, ends_anywhere: bool, widens: bool = True
+) -> tuple[Route, float]:
+    """The best route in a beam of this width, and the most by which it trailed."""
     states = replace(problem.states, final=np.zeros(problem.states.state_count)) if ends_anywhere else problem.states
     path = viterbi(states, problem.scores, width, widens)
     nodes, starts = visited_nodes(states, path.states)

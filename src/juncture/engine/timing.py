@@ -1,10 +1,11 @@
 """The time of each boundary on a route, with its 90% interval."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.engine.held_sounds import favouring_held_fillers
 from juncture.engine.route import Route
 from juncture.intervals import Interval
 from juncture.models.base import AcousticModel
@@ -20,7 +21,9 @@ _SUSPECT_SECONDS = 0.25  # one that moves this far may have been lost by the bea
 _NEAR_SECONDS = 0.020
 
 
-def time_route(model: AcousticModel, route: Route, emissions: Floats, duration: float) -> list[Interval]:
+def time_route(
+    model: AcousticModel, route: Route, emissions: Floats, duration: float, fillers: Collection[int] = ()
+) -> list[Interval]:
     """Intervals labelled with the model's phones. A confidence is the probability of a start within 20 ms."""
     hop = model.front_end.hop_ms / 1000
     edges = np.concatenate([route.starts, [len(emissions)]])
@@ -31,10 +34,14 @@ def time_route(model: AcousticModel, route: Route, emissions: Floats, duration: 
         stop = int(np.ceil(min(edges[last + 1], edges[last] + margin)))
         problem = model.prepare(chain(route.nodes[first : last + 1]), emissions[start:stop])
         scores = problem.scores * model.posterior_scale
-        inner = slice(first + 1, last + 1)
+        inner, states = slice(first + 1, last + 1), problem.states
+        if fillers and model.skip_costs:
+            states = favouring_held_fillers(
+                model, states, route.nodes[first : last + 1], np.diff(edges[first : last + 2]), fillers
+            )
         for beam in (_BEAM, np.inf):
-            found = forward_backward(problem.states, scores, beam)
-            posteriors = BoundaryPosteriors(problem.states, found, last + 1 - first)
+            found = forward_backward(states, scores, beam)
+            posteriors = BoundaryPosteriors(states, found, last + 1 - first)
             medians = start + posteriors.quantile(0.5)
             if np.abs(medians - edges[inner]).max() * hop < _SUSPECT_SECONDS:
                 break

@@ -55,6 +55,8 @@ class PhoneGraph:
     phones_given: bool = False  # the transcript is these very phones, so each is shown even if it was not said
     # By word: the labels of its first and last phone, if a path may leave them out and they are shown all the same.
     droppable: dict[int, tuple[str, str]] = field(default_factory=dict)
+    fillers: frozenset[int] = frozenset()  # words such as "uh", which may be held for any time
+    guessed: frozenset[int] = frozenset()  # OOV words, whose phones may be wrong though the word is right
 
     def add(self, node: PhoneNode, after: Iterable[Exit], weight: float = 0.0) -> list[Exit]:
         """Add a node that may follow any of `after`, and return the way out of it."""

@@ -143,11 +143,11 @@ def _add_arc(arcs: Ints, weights: Floats, count: int, source: int, target: int, 
     return count + 1
 
 
-def with_durations(graph: StateGraph, log_scores: Sequence[Floats], tail: float) -> StateGraph:
+def with_durations(graph: StateGraph, log_scores: Sequence[Floats], tail: float | Floats) -> StateGraph:
     """The graph in which staying d frames in state s also gains `log_scores[s][d - 1]`.
 
-    Each frame past the end of a state's table adds `tail` to its last entry. The result is exact: a state
-    becomes a row of copies that count its frames.
+    Each frame past the end of a state's table adds `tail`, which may differ by state, to its last entry. The result
+    is exact: a state becomes a row of copies that count its frames.
     """
     lengths = np.array([len(table) for table in log_scores])
     first = np.concatenate([[0], np.cumsum(lengths)[:-1]])
@@ -161,7 +161,8 @@ def with_durations(graph: StateGraph, log_scores: Sequence[Floats], tail: float)
     stays = graph.source[arc] == graph.target[arc]
     at_end = elapsed == lengths[graph.source[arc]] - 1
     target = np.where(stays, source + ~at_end, first[graph.target[arc]])
-    weight = graph.weight[arc] + np.where(stays, np.where(at_end, tail, 0.0), on_leaving[source])
+    tails = np.broadcast_to(tail, graph.state_count)[graph.source[arc]]
+    weight = graph.weight[arc] + np.where(stays, np.where(at_end, tails, 0.0), on_leaving[source])
 
     initial = np.full(len(original), -np.inf)
     initial[first] = graph.initial

@@ -1,6 +1,7 @@
 """From words to the graph of phones that may have been said."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -26,6 +27,7 @@ PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
 PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds like a short pause
 
+_FILLER = re.compile("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|h*m{2,}|hm|e{2,}", re.IGNORECASE)  # in many languages
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
 _Probabilities = tuple[tuple[Phones, float], ...]
@@ -74,7 +76,10 @@ def word_graph(
 def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGraph:
     if not alternatives:
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
-    graph = PhoneGraph()
+    graph = PhoneGraph(
+        fillers=frozenset(index for index, word in enumerate(words) if _FILLER.fullmatch(word.spelling)),
+        guessed=frozenset(index for index, word in enumerate(words) if word.guessed),
+    )
     exits = _optional_pause(graph, START, PAUSE_AT_EDGE, _SILENCE)
 
     def add(index: int, exits: list[Exit]) -> list[Exit]:
