@@ -86,4 +86,5 @@ class AlignedRecording:
         from juncture.export.phone_table import COLUMN_TYPES, phone_rows
 
         rows = phone_rows(self.audio.name if self.audio else "", self.speakers, pause_label)
-        return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES)
+        # Voice onset times are measured in the sound, which an alignment does not hold.
+        return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES).drop(columns="vot")

@@ -17,7 +17,7 @@ from juncture.audio.reading import audio_info
 from juncture.batch.ledger import Ledger, ProtectedError
 from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
-from juncture.batch.table import has_rows, write_rows
+from juncture.batch.table import has_rows, recording_rows, write_rows
 from juncture.console import encodable, unspellable
 from juncture.constants import SAMPLE_RATE, VERSION
 from juncture.corpus.options import Channel, ReadOptions, Times
@@ -25,7 +25,6 @@ from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
 from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
-from juncture.export.phone_table import phone_rows
 from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
 from juncture.settings import parse_settings
@@ -204,8 +203,7 @@ class AlignAction(ValidateAction):
                     channel = self.channel if isinstance(self.channel, int) else None
                     recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
                 if self.table:
-                    named = {name or recording.speaker: each for name, each in aligned.speakers.items()}
-                    write_rows(self.out, rows, source, phone_rows(recording.file_name, named, self.pause_label))
+                    write_rows(self.out, rows, source, recording_rows(recording, aligned, self.pause_label, self.labels))
                 report = report or self._write(recording, aligned, turns.transcript.path, source)
         page, rows = key if self.review else "", rows if self.table else ""
         return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
@@ -240,6 +238,7 @@ class AlignAction(ValidateAction):
         if self.overwrite or all(map(record.vouches_for, found)):
             return None
         message = f"{outputs[0].name} has been edited, and was kept. To replace it, add --overwrite."
+        message += " all_phones.csv lacks the edits: for a table with them, run `juncture table`." * self.table
         return replace(report, status="kept", messages=[message])
 
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
@@ -286,4 +285,5 @@ def report_of(aligned: AlignedRecording) -> Report:
         lost=[f"{trouble.start:.2f} to {trouble.end:.2f} s" for trouble in troubles if trouble.kind == "lost"],
         unspoken=[f"{word.label} at {word.start:.2f} s" for word in words if word in unspoken],
         markup=markup_list(aligned.markup),
+        untranscribed=sum(trouble.kind == "untranscribed" for trouble in troubles),
     )

@@ -28,6 +28,7 @@ class Report:
     unspoken: list[str] = field(default_factory=list)  # words, with their times
     markup: list[str] = field(default_factory=list)  # what was not taken for speech, each with its count
     rows: str = ""  # the name of its rows for the table of the corpus
+    untranscribed: int = 0  # stretches of speech that the transcript lacks
 
     @property
     def is_failure(self) -> bool:

@@ -19,7 +19,7 @@ def _check_model(context: click.Context, parameter: click.Parameter, value: Path
     return value
 
 
-def _parse_channel(context: click.Context, parameter: click.Parameter, value: str | None) -> object:
+def parse_channel(context: click.Context, parameter: click.Parameter, value: str | None) -> object:
     if value is None or value == "per-speaker":
         return value
     if re.fullmatch(r"0*[1-9][0-9]{0,3}", value):
@@ -39,7 +39,7 @@ _READING_OPTIONS = (
     click.option(
         "--channel",
         metavar="N",
-        callback=_parse_channel,
+        callback=parse_channel,
         help="Use this channel (1 is left). Or 'per-speaker', or by name: Ann=1,Bob=2.  [default: mix them]",
     ),
     click.option(

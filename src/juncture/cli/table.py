@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import _parse_channel, prepare_process
+from juncture.cli.corpus_options import parse_channel, prepare_process
 
 
 @click.command(short_help="Make one table of phones from alignment files.")
@@ -22,7 +22,7 @@ from juncture.cli.corpus_options import _parse_channel, prepare_process
 @click.option(
     "--channel",
     metavar="N",
-    callback=_parse_channel,
+    callback=parse_channel,
     help="Measure in this channel (1 is left). Or 'per-speaker', or by name: Ann=1,Bob=2.  [default: mix them]",
 )
 @click.option("--pause-label", metavar="TEXT", default="", help="Give pauses rows too, with this label.")
