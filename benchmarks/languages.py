@@ -14,8 +14,9 @@ from pathlib import Path
 import click
 import numpy as np
 
-from juncture import Aligner, Alignment, Interval, JunctureError
+from juncture import AlignedRecording, Aligner, Interval, JunctureError
 from juncture.arrays import Floats
+from juncture.batch.actions import report_of
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -101,10 +102,10 @@ def marks(sources: Path, models: Sequence[str], set_name: str) -> None:
 def is_flagged(aligner: Aligner, utterance: Utterance, text: str) -> tuple[bool, bool]:
     """Whether its status would be other than `aligned`, and whether it would be a mismatch or fail."""
     try:
-        alignment: Alignment = aligner.align(utterance.samples(), text, sample_rate=SAMPLE_RATE)
+        alignment = aligner.align(utterance.samples(), text, sample_rate=SAMPLE_RATE)
     except JunctureError:
         return True, True
-    return alignment.mismatch or alignment.is_doubtful, alignment.mismatch
+    return report_of(AlignedRecording({"": alignment})).status != "aligned", alignment.mismatch
 
 
 @main.command(help="Percent of right transcripts that are not `aligned`, and of wrong ones that are not.")

@@ -31,6 +31,8 @@ class Alignment:
     troubles: tuple[Trouble, ...] = ()
     # The text as it was written, for subtitles.
     passages: tuple[Passage, ...] = field(default=(), compare=False, repr=False)
+    # The code of the language that the text was read in, such as "de". Empty for phones, or for a lexicon alone.
+    language: str = field(default="", compare=False)
 
     @property
     def markup(self) -> tuple[str, ...]:

@@ -20,9 +20,11 @@ class Aligner(TextAligner):
     >>> [(phone.label, phone.start, phone.end) for phone in alignment.phones]
     >>> Aligner().align_recording("interview.mp4", "interview.vtt").write("interview.TextGrid")
 
-    `model` is a model folder, or a bundled model: "english", the default, or "english-open", which may be used
-    commercially. Entries in `lexicon`, a file or several, come before CMUdict's. `labels` chooses how an English
-    model writes phones: "arpabet", "timit", "ipa", or "vot", in which a stop's release lasts its voice onset time.
+    `language` is a code or an English name, such as "de" or "German". Without it, the language is recognised from
+    the text. `model` is a model folder, or a bundled model: "english", "english-open", which may be used commercially,
+    or "multilingual", the default for other languages. Entries in `lexicon`, a file or several, come first. `letters`
+    is a table from letters to IPA. `labels` chooses how English phones are written: "arpabet", "timit", "ipa", or
+    "vot", in which a stop's release lasts its voice onset time.
     """
 
     def align_recording(
@@ -45,7 +47,16 @@ class Aligner(TextAligner):
         channels. Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
         """
         names = (tiers,) if isinstance(tiers, str) else tuple(tiers)
-        options = ReadOptions(channel, names, times, markup, columns=columns, time_unit=time_unit, encoding=encoding)
+        options = ReadOptions(
+            channel,
+            names,
+            times,
+            markup,
+            columns=columns,
+            time_unit=time_unit,
+            encoding=encoding,
+            plausibility=self.setups.plausibility,
+        )
         info = audio_info(Path(audio))
         recording = find_recording(Path(audio), None if transcript is None else Path(transcript), options)
         read = read_transcript(recording, info, phones, options=options)

@@ -199,6 +199,7 @@ def joined(parts: Sequence[Part], duration: float) -> Alignment:
         tuple(dict.fromkeys([*(warning for each in warnings for warning in each), *map(str, troubles)])),
         troubles,
         tuple(passage for each in own for passage in each.passages),
+        next((each.language for each in own if each.language), ""),
     )
 
 

@@ -1,5 +1,6 @@
 """Aligning one stretch of sound with the text of one turn, or of several in a row."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -9,6 +10,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from juncture.aligner.passages import markup_of, passage
+from juncture.aligner.setups import Setup, Setups, Spoken
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.audio.reading import prepare_samples, read_audio, require_sound
@@ -17,16 +19,16 @@ from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
-from juncture.intervals import Interval, unspoken_words
-from juncture.languages import language_of
-from juncture.models.store import LEXICON_FILE, find_model, load_model
+from juncture.intervals import Interval, Trouble, unspoken_words
+from juncture.languages.names import ENGLISH
+from juncture.models.store import find_model
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import WORD_MARK
+from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.refine.voice_onset import with_voice_onsets
 from juncture.search.phone_graph import PhoneGraph
 from juncture.settings import suggestion
 from juncture.text.graph import LABEL_STYLES, LabelStyle, word_graph
-from juncture.text.lexicon import read_lexicon
+from juncture.text.language import Language
 from juncture.text.markup import Scan, scan
 from juncture.text.words import Word, scanned_words
 
@@ -46,10 +48,12 @@ class NoWordsError(AlignmentError):
 class _Script:
     """What may have been said. Text in phones has no words."""
 
+    setup: Setup
     graph: PhoneGraph
     labels: list[str]  # for the words tier
     words: list[tuple[int, Word]] = field(default_factory=list)  # each with the number of its text
     scans: list[Scan] = field(default_factory=list)
+    language: str = ""
 
 
 class TextAligner:
@@ -60,21 +64,25 @@ class TextAligner:
         model: PathName | None = None,
         lexicon: PathName | Sequence[PathName] | None = None,
         labels: LabelStyle | Literal["vot"] = "arpabet",
+        *,
+        language: str | None = None,
+        letters: PathName | None = None,
     ) -> None:
         if labels not in _LABELS:
             raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, _LABELS)}")
-        folder = find_model(model)
-        self._model, self._finds_onsets = load_model(folder), labels == "vot"
+        self._finds_onsets = labels == "vot"
         self._labels: LabelStyle = "timit" if labels == "vot" else labels
-        model_phones = phone_set(self._model.acoustic.phones)
-        if self._finds_onsets and model_phones is not PhoneSet.TIMIT:
+        lexicons = list(map(Path, [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []))
+        folder = None if model is None else find_model(model)
+        # Only English has TIMIT's labels, so whoever asks for them has chosen the language.
+        self.setups = Setups(folder, lexicons, language, Path(letters) if letters else None, self._labels != "timit")
+        setup = self.setups.default
+        if self._finds_onsets and setup.language.in_ipa:
+            raise UsageError("'vot' labels are for English. For another language, use the vot column of --table.")
+        if self._finds_onsets and phone_set(setup.model.acoustic.phones) is not PhoneSet.TIMIT:
             raise UsageError(
-                f"{folder} has no phones for a stop's release, so it cannot give 'vot' labels. Use another."
+                f"{setup.folder} has no phones for a stop's release, so it cannot give 'vot' labels. Use another."
             )
-        english = model_phones.takes_english
-        given = [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []
-        stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
-        self._language = language_of(read_lexicon([*stored, *map(Path, given)], english))
 
     def align(
         self,
@@ -100,7 +108,9 @@ class TextAligner:
         else:
             samples = prepare_samples(audio, sample_rate, channel)
         try:
-            return self.align_texts(samples, [text], phones, markup)[0]
+            spoken = self._spoken([text], phones)
+            alignment = self.align_texts(samples, [text], phones, markup, spoken=spoken)[0]
+            return replace(alignment, warnings=(*alignment.warnings, *spoken.notes)) if spoken.notes else alignment
         except AlignmentError as error:
             if isinstance(audio, str | PathLike):
                 raise AlignmentError(f"{audio}: {error}") from None
@@ -111,11 +121,17 @@ class TextAligner:
         return self.check_texts([text], duration, phones, markup)[0]
 
     def check_texts(
-        self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool, optional: Collection[int] = ()
+        self,
+        texts: Sequence[str],
+        duration: float | None,
+        phones: bool,
+        markup: bool,
+        optional: Collection[int] = (),
+        spoken: Spoken | None = None,
     ) -> tuple[Guesses, list[str]]:
         """Also returns what is sure to be markup."""
-        script = self._read(texts, duration, phones, markup, optional)
-        in_model_phones(script.graph, self._model)
+        script = self._read(texts, duration, phones, markup, optional, spoken or self._spoken(texts, phones))
+        in_model_phones(script.graph, script.setup.model)
         sure = (markup_of(text, replace(each, doubts=[]), ()) for text, each in zip(texts, script.scans, strict=False))
         likely = [word for _, word in script.words if not word.option or word.option.odds >= 0]
         return _guesses(likely), [written for own in sure for written in own]
@@ -128,19 +144,23 @@ class TextAligner:
         markup: bool,
         are_cues: bool = False,
         optional: Collection[int] = (),
+        spoken: Spoken | None = None,
     ) -> tuple[Alignment, list[int]]:
         """The alignment has a passage for each text. With it comes the number of the text that each word is from.
 
         `optional` numbers the texts that may be titles or notices, and need not have been spoken.
         """
         require_sound(samples)
-        script = self._read(texts, len(samples) / SAMPLE_RATE, phones, markup, optional)
-        features, duration = self._model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
+        script = self._read(
+            texts, len(samples) / SAMPLE_RATE, phones, markup, optional, spoken or self._spoken(texts, phones)
+        )
+        features, duration = script.setup.model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
         for_onsets = samples if self._finds_onsets else None
         del samples  # an hour of them takes 230 MB
-        alignment = align_features(self._model, features, duration, script.graph, script.labels)
+        alignment = align_features(script.setup.model, features, duration, script.graph, script.labels)
         if for_onsets is not None:
             alignment = with_voice_onsets(alignment, for_onsets)
+        alignment = replace(alignment, language=script.language)
         found = [word for word in alignment.words if word.label]
         if phones:
             return alignment, [0] * len(found)
@@ -153,15 +173,28 @@ class TextAligner:
         unspoken = set(unspoken_words(found, alignment.troubles))
         passages = tuple(passage(*each, unspoken, are_cues) for each in zip(texts, script.scans, timed, strict=True))
         guessed = _guesses([word for _, word in taken])
+        alignment = _unless_unknown(alignment, [word for _, word in taken], found)
         return replace(alignment, guessed=guessed, passages=passages), [number for number, _ in taken]
 
-    def _read(
-        self, texts: Sequence[str], duration: float | None, phones: bool, markup: bool, optional: Collection[int]
-    ) -> _Script:
+    def _spoken(self, texts: Sequence[str], phones: bool) -> Spoken:
         for text in texts:
             if not isinstance(text, str):
                 remedy = "Give the text itself, as a string, or give a file to align_recording."
                 raise UsageError(f"the transcript is a {type(text).__name__}. {remedy}")
+        return self.setups.choose(" ".join(texts), is_phones=phones)
+
+    def _read(
+        self,
+        texts: Sequence[str],
+        duration: float | None,
+        phones: bool,
+        markup: bool,
+        optional: Collection[int],
+        spoken: Spoken,
+    ) -> _Script:
+        setup = self.setups[spoken.name]
+        language, model_phones = setup.language, setup.model.acoustic.phones
+        code = spoken.name.code if spoken.name else ENGLISH.code * (language.lexicon.english and not phones)
         tokens = " ".join(texts).replace(WORD_MARK, f" {WORD_MARK} ").split()
         if len(tokens) > MAX_TOKENS:
             raise AlignmentError(
@@ -169,10 +202,12 @@ class TextAligner:
             )
         if phones:
             _require_time(len(tokens) - tokens.count(WORD_MARK), duration)
-            return _Script(given_phone_graph(tokens, self._model.acoustic.phones), given_words(tokens))
-        if not self._language.lexicon.english and not self._language.lexicon.entries:
+            return _Script(setup, given_phone_graph(tokens, model_phones), given_words(tokens), language=code)
+        if not (language.lexicon.english or language.lexicon.entries or language.in_ipa):
             raise UsageError("this model is not for English words. Give it a lexicon, or a transcript in phones.")
-        scans = [scan(text, self._language, markup, number in optional) for number, text in enumerate(texts)]
+        scans = [
+            _scan(text, language, markup, number in optional, spoken.translations) for number, text in enumerate(texts)
+        ]
         # Before any word is guessed, which is slow.
         _require_time(
             sum(any(map(str.isalnum, token)) for each in scans for token in each.sure_text().split()), duration
@@ -180,13 +215,35 @@ class TextAligner:
         words: list[tuple[int, Word]] = []
         groups = 0
         for number, scanned in enumerate(scans):
-            words += [(number, word) for word in scanned_words(scanned, self._language, groups)]
+            words += [(number, word) for word in scanned_words(scanned, language, groups)]
             groups += len(scanned.doubts)
         if not words:
             raise NoWordsError("the transcript has no words. Write what was said.")
         _require_time(sum(min(map(len, word.pronunciations)) for _, word in words if not word.option), duration)
-        graph = word_graph([word for _, word in words], self._model.acoustic.phones, self._labels)
-        return _Script(graph, [word.spelling for _, word in words], words, scans)
+        graph = word_graph([word for _, word in words], model_phones, self._labels)
+        return _Script(setup, graph, [word.spelling for _, word in words], words, scans, code)
+
+
+def _scan(text: str, language: Language, markup: bool, optional: bool, translations: Collection[str]) -> Scan:
+    """The text's markup, to which the lines of a translation belong."""
+    spans = [line.span() for line in re.finditer(".+", text) if line[0].strip() in translations] if translations else []
+    for start, end in spans:
+        text = text[:start] + " " * (end - start) + text[end:]
+    scanned = scan(text, language, markup, optional)
+    scanned.unspoken = sorted(scanned.unspoken + spans)
+    return scanned
+
+
+def _unless_unknown(alignment: Alignment, words: Sequence[Word], found: Sequence[Interval]) -> Alignment:
+    """An alignment most of whose words could not be pronounced is lost, however well any sound fits."""
+    unknown = sum(word.guessed and word.pronunciations[0] == (ANY_SOUND,) for word in words)
+    if 2 * unknown <= len(words):
+        return alignment
+    lost = Trouble("lost", found[0].start, found[-1].end, tuple(word.label for word in found))
+    remedy = "Name the language with --language, or add the words to a lexicon."
+    warning = f"{unknown} of its {len(words)} words could not be pronounced, so their times mean little. {remedy}"
+    troubles = tuple(sorted((*alignment.troubles, lost), key=lambda trouble: trouble.start))
+    return replace(alignment, troubles=troubles, warnings=(*alignment.warnings, warning, str(lost)))
 
 
 def _guesses(words: Sequence[Word]) -> Guesses:

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, groupby
@@ -11,6 +12,7 @@ from typing import TypeVar
 
 from juncture.aligner.misfits import is_misfit, is_mismatch, with_misfit_lost
 from juncture.aligner.parts import Part, in_layers, joined, parts_of
+from juncture.aligner.setups import Spoken
 from juncture.aligner.surround import centre_or_mix
 from juncture.aligner.texts import Guesses, NoWordsError, TextAligner
 from juncture.alignment import AlignedRecording, Alignment
@@ -19,7 +21,7 @@ from juncture.audio.channels import MIX, ChannelChoice
 from juncture.audio.reading import MAX_OVERRUN_SECONDS, AudioInfo, audio_info, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.stretches import Stretch, find_stretches
-from juncture.errors import AlignmentError, InputError
+from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.formats.labels import distinct_names
 from juncture.intervals import Interval, Passage, Trouble
 from juncture.textfile import excerpt
@@ -34,6 +36,7 @@ _MISMATCH = "the transcript does not seem to be what was said. Check that it bel
 FURTHEST_SECONDS = 30.0
 _AT_THE_EDGE_SECONDS = 0.2
 _LEAST_LOSS_SECONDS = 0.1  # of lost packets, to be worth a note
+_TRIED_STRETCHES = 4
 
 
 @dataclass
@@ -57,6 +60,7 @@ class TurnAligner:
 
     def __post_init__(self) -> None:
         self._stretches = find_stretches(self.transcript, self.duration, self.phones)
+        self._languages: dict[str, Spoken] = {}  # by what a table gives as a turn's language
         self._heard: set[ChannelChoice] = set()  # what was used of surround sound
         self._misfits: list[str] = []  # speakers of whom much does not fit
 
@@ -78,6 +82,7 @@ class TurnAligner:
                 f"{self.transcript.path.name} has times up to {last:.2f} s, but the recording ends at "
                 f"{self.duration:.2f} s. Check that the two belong together."
             )
+        notes += dict.fromkeys(note for spoken in self._languages.values() for note in spoken.notes)
         if (tracks := self.tracks or self._info.tracks) > 1:
             notes.append(f"it has {tracks} sound tracks, and the first was used.")
         if self._info.lost_seconds >= _LEAST_LOSS_SECONDS:
@@ -100,7 +105,12 @@ class TurnAligner:
             require_sound(samples)
             texts = [turn.text for turn in stretch.turns]
             return self.aligner.check_texts(
-                texts, len(samples) / SAMPLE_RATE, self.phones, self.markup, _optional(stretch)
+                texts,
+                len(samples) / SAMPLE_RATE,
+                self.phones,
+                self.markup,
+                _optional(stretch),
+                self._spoken(stretch, listens=False),
             )
 
         results = self._without_failures([(each, _attempt(check_stretch, each)) for each in self._stretches])
@@ -144,6 +154,27 @@ class TurnAligner:
             notes += (f"if the tier {excerpt(misfits[0])} is not speech, name those that are with --tiers.",)
         return AlignedRecording(speakers, tuple(self.problems), notes, self.audio, self.transcript)
 
+    def _spoken(self, stretch: Stretch, listens: bool = True) -> Spoken:
+        """The language of a stretch. One that nothing names is recognised from the whole transcript."""
+        if (given := stretch.turns[0].language) not in self._languages:
+            texts = [turn.text for each in self._stretches for turn in each.turns if turn.language == given]
+            is_bilingual = self.transcript.has_cues and self.markup and not self.phones
+            choices = self.aligner.setups.choose_among_cues(texts) if is_bilingual else []
+            if len(choices) > 1 and listens:
+                choices.sort(key=self._fit, reverse=True)
+            self._languages[given] = (choices or [self.aligner.setups.choose("\n".join(texts), given, self.phones)])[0]
+        return self._languages[given]
+
+    def _fit(self, spoken: Spoken) -> float:
+        """How well the first cues fit the sound in one of their two languages."""
+        total = 0.0
+        for stretch in self._stretches[:_TRIED_STRETCHES]:
+            with suppress(JunctureError):
+                texts = [turn.text for turn in stretch.turns]
+                alignment, _ = self.aligner.align_texts(self._samples(stretch), texts, False, True, spoken=spoken)
+                total += alignment.confidence or 0.0
+        return total
+
     def _samples(self, stretch: Stretch, otherwise: ChannelChoice = None) -> Floats:
         if stretch.start >= self.duration:
             said = excerpt(" ".join(turn.text for turn in stretch.turns))
@@ -156,10 +187,11 @@ class TurnAligner:
 
     def _align_stretch(self, stretch: Stretch) -> list[Part]:
         texts, are_cues = [turn.text for turn in stretch.turns], self.transcript.has_cues
+        spoken = self._spoken(stretch)
 
         def align(channel: ChannelChoice) -> tuple[Alignment, list[int]]:
             return self.aligner.align_texts(
-                self._samples(stretch, channel), texts, self.phones, self.markup, are_cues, _optional(stretch)
+                self._samples(stretch, channel), texts, self.phones, self.markup, are_cues, _optional(stretch), spoken
             )
 
         if self._info.centre and not (stretch.channel or self.channel):

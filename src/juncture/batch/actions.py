@@ -1,7 +1,7 @@
 """The work on one recording, from its files to its report."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
@@ -25,12 +25,15 @@ from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
 from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
-from juncture.models.store import DESCRIPTION_FILE, LEXICON_FILE, find_model
+from juncture.languages.names import find_language
+from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LETTERS_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
 from juncture.settings import parse_settings
 from juncture.stamps import digest, file_digest, is_current
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
+
+_SURVEYED = 30  # transcripts
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class ValidateAction:
     columns: str | None = None
     time_unit: str | None = None
     encoding: str | None = None
+    language: str | None = None
+    letters: Path | None = None
 
     @property
     def reading(self) -> ReadOptions:
@@ -61,15 +66,32 @@ class ValidateAction:
             columns=self.columns,
             time_unit=self.time_unit,
             encoding=self.encoding,
+            plausibility=self.aligner.setups.plausibility,
         )
 
     @cached_property
     def aligner(self) -> Aligner:
-        return Aligner(self.model, self.lexicon, labels=self.labels)
+        return Aligner(self.model, self.lexicon, labels=self.labels, language=self.language, letters=self.letters)
 
     def load(self) -> object:
         """Call this first, so that a bad model or lexicon is one error and not one for each recording."""
         return self.aligner
+
+    def survey(self, recordings: Sequence[Recording]) -> None:
+        """Recognise the language of a corpus from some of its transcripts. One alone may be too short to tell it."""
+        if self.phones or len(recordings) < 2 or not self.aligner.setups.needs_survey():
+            return
+
+        def texts() -> Iterator[str]:
+            for recording in recordings[:: 1 + len(recordings) // _SURVEYED]:
+                with suppress(JunctureError, OSError, UnicodeError):
+                    if audio := recording.file:
+                        read = read_transcript(
+                            recording, audio_info(audio), False, self.own_files(recording), self.reading
+                        )
+                        yield "\n".join(turn.text for turn in read.turns if not turn.language)
+
+        self.aligner.setups.survey(filter(None, texts()))
 
     def warm_up(self) -> None:
         """Load what is loaded on first use, so that forked workers share it."""
@@ -100,7 +122,7 @@ class ValidateAction:
     def outputs(self, recording: Recording) -> list[Path]:
         return []
 
-    def _own_files(self, recording: Recording) -> list[Path]:
+    def own_files(self, recording: Recording) -> list[Path]:
         """What Juncture writes or wrote, and so is a transcript only for want of another."""
         return []
 
@@ -108,7 +130,7 @@ class ValidateAction:
     def _opened(self, recording: Recording) -> Iterator[TurnAligner]:
         with audio_file(recording, self.run_commands) as audio:
             info = audio_info(audio)
-            transcript = read_transcript(recording, info, self.phones, self._own_files(recording), self.reading)
+            transcript = read_transcript(recording, info, self.phones, self.own_files(recording), self.reading)
             yield TurnAligner(
                 self.aligner,
                 audio,
@@ -150,6 +172,7 @@ class AlignAction(ValidateAction):
     @cached_property
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
+        files += [self.letters or find_model(self.model) / LETTERS_FILE]
         # Options count only if they are given, so that work which was finished without them stays finished.
         given = (not self.markup, self.keep_tiers, self.pause_label)
         return repr((VERSION, *map(file_digest, files), self.labels, self.phones, self.channel, *given * any(given)))
@@ -176,7 +199,7 @@ class AlignAction(ValidateAction):
                 message += f" {output.name} is from an earlier run."
         return super().failure(recording, message)
 
-    def _own_files(self, recording: Recording) -> list[Path]:
+    def own_files(self, recording: Recording) -> list[Path]:
         ledger, outputs = Ledger(self.out), self.outputs(recording)
         folder = outputs[0].parent
         is_in_place = isinstance(recording.audio, Path) and _is_one_folder(folder, recording.audio.parent)
@@ -203,7 +226,9 @@ class AlignAction(ValidateAction):
                     channel = self.channel if isinstance(self.channel, int) else None
                     recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
                 if self.table:
-                    write_rows(self.out, rows, source, recording_rows(recording, aligned, self.pause_label, self.labels))
+                    write_rows(
+                        self.out, rows, source, recording_rows(recording, aligned, self.pause_label, self.labels)
+                    )
                 report = report or self._write(recording, aligned, turns.transcript.path, source)
         page, rows = key if self.review else "", rows if self.table else ""
         return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
@@ -217,6 +242,8 @@ class AlignAction(ValidateAction):
         turns = [(turn.timing, turn.channel, turn.label) for turn in transcript.turns]
         if transcript.unwanted or any(turn != ("marked", usual, "") for turn in turns):
             said += repr((turns, [turn.place for turn in transcript.turns], transcript.has_cues, transcript.unwanted))
+        setups = self.aligner.setups
+        said += repr((setups.asked, setups.usual, [turn.language for turn in transcript.turns if turn.language]))
         if optional := [turn.place for turn in transcript.turns if turn.optional]:
             said += repr(optional)
         if transcript.subtitles and transcript.subtitles.format == self.format:
@@ -244,6 +271,10 @@ class AlignAction(ValidateAction):
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
         outputs = self.outputs(recording)
         report = replace(report_of(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
+        folder = self.aligner.setups.folder(find_language(report.language.split()[0]) if report.language else None)
+        report = replace(
+            report, model=encodable(folder.name if folder.parent == BUNDLED_MODEL.parent else str(folder.absolute()))
+        )
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
@@ -285,5 +316,6 @@ def report_of(aligned: AlignedRecording) -> Report:
         lost=[f"{trouble.start:.2f} to {trouble.end:.2f} s" for trouble in troubles if trouble.kind == "lost"],
         unspoken=[f"{word.label} at {word.start:.2f} s" for word in words if word in unspoken],
         markup=markup_list(aligned.markup),
+        language=" ".join(dict.fromkeys(each.language for each in alignments if each.language)),
         untranscribed=sum(trouble.kind == "untranscribed" for trouble in troubles),
     )

@@ -29,6 +29,8 @@ class Report:
     markup: list[str] = field(default_factory=list)  # what was not taken for speech, each with its count
     rows: str = ""  # the name of its rows for the table of the corpus
     untranscribed: int = 0  # stretches of speech that the transcript lacks
+    language: str = ""  # its code
+    model: str = ""  # the name of a bundled one, or a folder
 
     @property
     def is_failure(self) -> bool:

@@ -37,7 +37,9 @@ Prepare = Callable[[Corpus, AlignAction], Corpus]
 
 def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
     action.load()
-    reports = _run(find_recordings(source, options=action.reading), action, nj)
+    corpus = find_recordings(source, options=action.reading)
+    action.survey(corpus.recordings)
+    reports = _run(corpus, action, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
         click.echo(format_lexicon(guessed).encode(), nl=False)  # UTF-8, whatever the locale
@@ -62,6 +64,7 @@ def align(
     ):
         corpus.recordings = [replace(each, name=action.out.stem) for each in corpus.recordings]
         action = replace(action, out=action.out.parent)
+    action.survey(corpus.recordings)
     return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare)
 
 

@@ -14,7 +14,7 @@ import click
 
 
 def _check_model(context: click.Context, parameter: click.Parameter, value: Path | None) -> Path | None:
-    if value and str(value) not in ("english", "english-open") and not value.is_dir():
+    if value and str(value) not in ("english", "english-open", "multilingual") and not value.is_dir():
         raise click.BadParameter(f"there is no folder '{value}', and no bundled model of that name.")
     return value
 
@@ -30,6 +30,17 @@ def parse_channel(context: click.Context, parameter: click.Parameter, value: str
 
 
 _READING_OPTIONS = (
+    click.option(
+        "--language",
+        metavar="NAME",
+        help="A code or an English name, such as de or German. `juncture languages` lists them.  "
+        "[default: a table's, or recognised from the text]",
+    ),
+    click.option(
+        "--letters",
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        help="Your own table from letters to IPA, for a language that no library knows.",
+    ),
     click.option(
         "--tiers",
         metavar="NAMES",
@@ -69,7 +80,8 @@ _OPTIONS = (
         "--model",
         type=click.Path(file_okay=False, path_type=Path),
         callback=_check_model,
-        help="A model folder, or a bundled model: 'english', or 'english-open' for commercial use.  [default: english]",
+        help="A model folder, or a bundled model: 'english', 'english-open' for commercial use, or 'multilingual'.  "
+        "[default: by the language]",
     ),
     click.option(
         "--lexicon",

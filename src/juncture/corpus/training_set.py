@@ -195,7 +195,11 @@ def _utterances(
         for stretch in find_stretches(read_transcript(recording, info, options=options), info.duration):
             speaker = stretch.speakers[0] if len(stretch.speakers) == 1 else ""
             text = "\n".join(turn.likely_text for turn in stretch.turns)
-            yield replace(utterance(speaker, stretch.start, stretch.end or info.duration, stretch.channel), text=text)
+            yield replace(
+                utterance(speaker, stretch.start, stretch.end or info.duration, stretch.channel),
+                text=text,
+                language=stretch.turns[0].language,
+            )
 
 
 def _marks(recording: Recording, options: ReadOptions) -> tuple[Path, dict[str, Labels]]:

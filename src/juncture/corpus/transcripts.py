@@ -137,7 +137,15 @@ def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Trans
         free = next((turns for turns in own if (turns[-1].end or audio.duration) <= entry.start), None)
         if free is None:
             own.append(free := [])
-        free.append(replace(turn, start=entry.start, end=entry.end, channel=entry.channel_among(audio.channels)))
+        free.append(
+            replace(
+                turn,
+                start=entry.start,
+                end=entry.end,
+                channel=entry.channel_among(audio.channels),
+                language=entry.language,
+            )
+        )
     speakers = [(speaker, turns) for speaker in sorted(layers) for turns in layers[speaker]]
     names = distinct_names(speaker for speaker, _ in speakers)
     tiers = {name: turns for name, (_, turns) in zip(names, speakers, strict=True)}

@@ -17,7 +17,7 @@ class LanguageName(NamedTuple):
     voice: str = ""  # of espeak-ng
 
     def __str__(self) -> str:
-        return self.name if self.name == self.code else f"{self.name} ({self.code})"
+        return self.name if self.g2p == "letters" else f"{self.name} ({self.code})"
 
 
 ENGLISH = LanguageName("en", "English", "cmudict")
@@ -57,7 +57,7 @@ def _key(written: str) -> str:
 @cache
 def _by_key() -> dict[str, LanguageName]:
     rows = [*(("espeak-ng", row) for row in _ESPEAK.split(";")), *_OTHERS.items()]
-    found = {}
+    found: dict[str, LanguageName] = {}
     for g2p, row in rows:
         code, name, *others = row.split()
         language = LanguageName(code, name.replace("_", " "), g2p, code * (g2p == "espeak-ng"))

@@ -16,7 +16,7 @@ _SHORT_SCALE = re.compile(r"\d{1,3}(?:[.,'’\u00a0\u202f ]\d{3})+")
 
 def number_in_words(written: str, language: str, is_ordinal: bool = False) -> list[str]:
     """The ways to read digits aloud, the likeliest first. None if the language has no rules."""
-    digits = "".join(str(unicodedata.digit(char, char)) for char in written)  # type: ignore[arg-type]
+    digits = "".join(str(unicodedata.digit(char, char)) for char in written)
     if (engine := _engine(language)) is None:
         return []
     forms: list[str] = []

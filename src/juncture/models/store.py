@@ -23,12 +23,14 @@ from juncture.models.base import AcousticModel
 from juncture.registry import look_up
 from juncture.settings import parse_settings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.npz"
 LEXICON_FILE = "lexicon.txt"  # optional: the pronunciations that it was trained with
+LETTERS_FILE = "letters.txt"  # optional: the table from letters to IPA that it was trained with
 BUNDLED_MODEL = Path(__file__).parent / "english"
 OPEN_MODEL = BUNDLED_MODEL.with_name("english-open")
+MULTILINGUAL_MODEL = BUNDLED_MODEL.with_name("multilingual")
 
 MODEL_KINDS = {
     "hybrid": "juncture.models.hybrid:HybridModel",
@@ -50,6 +52,11 @@ class StoredModel:
     # Phones that were too rare to be trained alone, and the phone that each was trained with.
     aliases: dict[str, str] = field(default_factory=dict)
     confidence: dict[str, Any] | None = None  # from format 2 on
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        """The codes of the languages that it was last trained on, if they were named."""
+        return tuple(self.training_data.get("languages", ()))
 
     @cached_property
     def confidence_arrays(self) -> dict[str, Any]:
@@ -93,7 +100,7 @@ def find_model(name: str | PathLike[str] | None) -> Path:
     """A bundled model is known by the name of its folder, unless a model folder here has that name."""
     if name is None:
         return BUNDLED_MODEL
-    bundled = {folder.name: folder for folder in (BUNDLED_MODEL, OPEN_MODEL)}
+    bundled = {folder.name: folder for folder in (BUNDLED_MODEL, OPEN_MODEL, MULTILINGUAL_MODEL)}
     return Path(name) if (Path(name) / DESCRIPTION_FILE).exists() else bundled.get(str(name), Path(name))
 
 

@@ -15,10 +15,12 @@ from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.files import split_offset
+from juncture.languages.names import find_language
 from juncture.locks import locked
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import (
     DESCRIPTION_FILE,
+    LETTERS_FILE,
     LEXICON_FILE,
     WEIGHTS_FILE,
     StoredModel,
@@ -31,6 +33,7 @@ from juncture.textfile import read_text
 from juncture.training.from_marks import Plan, train_from_marks
 from juncture.training.from_transcripts import train_from_transcripts
 from juncture.training.held_out import Trial, split_off
+from juncture.training.languages import in_languages
 from juncture.training.pseudo_labels import mark_corpus
 
 _LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
@@ -51,6 +54,8 @@ def train_from_folder(
     run_commands: bool = False,
     *,
     trial: Trial | None = None,
+    language: str | None = None,
+    letters: Path | None = None,
     **reading: Any,
 ) -> list[InputError]:
     """Write the model to `out`, and return what is wrong with the inputs that were left out.
@@ -62,12 +67,20 @@ def train_from_folder(
     out = out.resolve()
     _check_output(out, overwrite)
     start = load_start(start_from)
-    if lexicon is None and start and (inherited := find_model(start_from) / LEXICON_FILE).is_file():
-        lexicon = inherited
-    extra_files = {LEXICON_FILE: read_text(lexicon).encode()} if lexicon else {}
+    code = find_language(language).code if language else ""
+    if start and not (language or letters) and len(start.languages) == 1:
+        code = start.languages[0]
+    if start and (not start.languages or code in ("", *start.languages)):  # not those of another language
+        inherited = [find_model(start_from) / name for name in (LEXICON_FILE, LETTERS_FILE)]
+        lexicon, letters = (
+            own or (path if path.is_file() else None) for own, path in zip((lexicon, letters), inherited, strict=True)
+        )
+    given = {LEXICON_FILE: lexicon, LETTERS_FILE: letters}
+    extra_files = {name: read_text(path).encode() for name, path in given.items() if path}
     sounds = [read_sounds(folder) if folder else [] for folder in (noises, rooms)]
     work = out.with_name(f".{out.name}.training")
     utterances, failures = read_usable(corpus, run_commands_into=work / "audio" if run_commands else None, **reading)
+    utterances = in_languages(utterances, code, recognises=not (lexicon or letters))
 
     def refuse() -> None:
         raise InputError(out, "is being trained by another run", "Wait for that one, or choose another name.")
@@ -85,7 +98,9 @@ def train_from_folder(
             model = train_from_marks(training, start, cache, steps, seed, *sounds)
         else:
             tested, trial = [], None
-            model = train_from_transcripts(utterances, lexicon, start, Plan(cache, steps, seed, *sounds))
+            model = train_from_transcripts(utterances, lexicon, start, Plan(cache, steps, seed, *sounds), letters)
+        if languages := sorted({each.language for each in utterances} - {""}):
+            model.training_data["languages"] = languages
         model.training_data["corpus"] = corpus.resolve().name
         _check_output(out, overwrite)
         save_model(model, out, extra_files)
@@ -120,7 +135,7 @@ def read_usable(corpus: Path, **reading: Any) -> tuple[list[Utterance], list[Inp
 def _check_output(out: Path, overwrite: bool) -> None:
     found = out.iterdir() if out.is_dir() else ()
     names = {path.name for path in found if not _LEFT_BY_FILE_BROWSERS.fullmatch(path.name)}
-    is_model = DESCRIPTION_FILE in names and names <= {DESCRIPTION_FILE, WEIGHTS_FILE, LEXICON_FILE}
+    is_model = DESCRIPTION_FILE in names and names <= {DESCRIPTION_FILE, WEIGHTS_FILE, LEXICON_FILE, LETTERS_FILE}
     if out.is_file() or (names and not is_model):
         raise UsageError(f"{out}: holds something other than a model. Name a new folder.")
     if names and not overwrite:

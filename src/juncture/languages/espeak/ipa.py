@@ -56,7 +56,7 @@ def _phones(symbol: str, language: str) -> Phones:
     if tones := _TONES.get(language):
         number = symbol[-1:] if symbol[-1:] in tones and len(symbol) > 1 else ""
         symbol, tone = symbol.removesuffix(number), tones[number]
-    phones = []
+    phones: list[str] = []
     for phone in (_BY_LANGUAGE.get(language, {}).get(symbol) or _EVERYWHERE.get(symbol, symbol)).split():
         phone = re.sub(r"[-\"`.+#!*;~'\d]", "", decomposed(phone.translate(_ASCII)))
         phone = re.sub(r"([ːʲ])\1+", r"\1", re.sub(r"^([^aeiou].?.?)\1$", rf"\1{LONG}", phone))

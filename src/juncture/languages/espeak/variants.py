@@ -27,7 +27,7 @@ _RULES = {
     "es": ((r"θ", "s", 0.7), (r"ʎ", "ʝ", 1.0)),
 }
 _VOWEL_END, _VOWEL = "[iyɨuɪʏʊeøoəɛœɔɐaɑː\u0303]", "[iyɨuɪʏʊeøoəɛœɔɐaɑ]"
-_ARABIC_VOWELS = {("a",): 1.0, ("i",): 0.7, ("u",): 0.5}
+_ARABIC_VOWELS: Variants = {("a",): 1.0, ("i",): 0.7, ("u",): 0.5}
 
 
 def casual_variants(phones: Phones, language: str) -> Variants:

@@ -1,0 +1,141 @@
+"""Which language a text is read in, and which model listens to it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from juncture.errors import AlignmentError
+from juncture.languages.extras import install_command, is_installed
+from juncture.languages.names import ENGLISH, LanguageName, find_language
+from juncture.languages.recognition import RECOGNISER, UNDETERMINED, likeness, recognise, recognise_corpus, script_of
+from juncture.languages.spoken import SpokenLanguages
+from juncture.languages.translations import bilingual_halves
+from juncture.models.store import LETTERS_FILE, LEXICON_FILE, MULTILINGUAL_MODEL, StoredModel, find_model, load_model
+from juncture.phonetics.phone_sets import phone_set
+from juncture.text.language import Language
+
+_COVERED_SHARE = 0.5  # of a text's letters, for the user's lexicon to be that of its language
+_NAME_IT = "Name its language with --language, or in Python with Aligner(language=...)"
+
+
+@dataclass(frozen=True)
+class Spoken:
+    """The language in which a text is to be read. Without a name, it is English or else the lexicon's."""
+
+    name: LanguageName | None = None
+    notes: tuple[str, ...] = ()  # for the user, on how it was chosen
+    translations: frozenset[str] = frozenset()  # lines that are in another language, and were not spoken
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A model, and a language whose pronunciations it can hear."""
+
+    folder: Path
+    model: StoredModel
+    language: Language
+
+
+class Setups:
+    """Loads each model and language when it is first needed. A `model` that is given serves every language."""
+
+    def __init__(
+        self, model: Path | None, lexicons: Sequence[Path], language: str | None, letters: Path | None, recognises: bool
+    ) -> None:
+        self._given, self._lexicons, self._letters = model, lexicons, letters
+        self._loaded: dict[Path, tuple[StoredModel, SpokenLanguages]] = {}
+        self.asked = find_language(language) if language else UNDETERMINED if letters else None
+        self.usual: LanguageName | None = None  # of the corpus, where that was recognised
+        trained_on = self._load(model)[0].languages if model else ()
+        self._models_own = find_language(trained_on[0]) if len(trained_on) == 1 else None
+        self._models_own = None if self._models_own == ENGLISH else self._models_own
+        self._recognises = recognises and phone_set(self.default.model.acoustic.phones).takes_english
+
+    @property
+    def default(self) -> Setup:
+        """For a text that gives no reason for another."""
+        return self[self.asked or self._models_own]
+
+    def folder(self, name: LanguageName | None) -> Path:
+        return self._given or find_model(None if name in (None, ENGLISH) and not self._letters else MULTILINGUAL_MODEL)
+
+    def __getitem__(self, name: LanguageName | None) -> Setup:
+        model, languages = self._load(folder := self.folder(name))
+        return Setup(folder, model, languages[name])
+
+    def _load(self, folder: Path) -> tuple[StoredModel, SpokenLanguages]:
+        if folder not in self._loaded:
+            model = load_model(folder)
+            stored, letters = ([path] * path.is_file() for path in (folder / LEXICON_FILE, folder / LETTERS_FILE))
+            own_phones = () if phone_set(model.acoustic.phones).takes_english else model.acoustic.phones
+            table = self._letters or next(iter(letters), None)
+            self._loaded[folder] = model, SpokenLanguages([*stored, *self._lexicons], table, own_phones)
+        return self._loaded[folder]
+
+    def choose(self, text: str, given: str = "", is_phones: bool = False) -> Spoken:
+        """The language that was asked for, or else the one `given` with the text, the model's, or the text's own."""
+        if name := self.asked or (find_language(given) if given else self._models_own):
+            return Spoken(name, () if is_phones else self._notes(name))
+        if is_phones or (name := self.recognise(text)) == ENGLISH:
+            return Spoken()
+        if name != UNDETERMINED:
+            return Spoken(name, (f"the text was recognised as {name}. If it is not, add --language.",))
+        remedy = _NAME_IT + ("." if is_installed(RECOGNISER) else f", after {install_command(RECOGNISER)}.")
+        if self._covered_share(text) >= _COVERED_SHARE:
+            return Spoken(
+                name, (f"the text is not English, so words outside the lexicon were read by letter. {remedy}",)
+            )
+        if script_of(text) == "LATIN":
+            return Spoken(None, (f"the text does not look like English, but was read as English. {remedy}",))
+        raise AlignmentError(f"the text is not English. {remedy}")
+
+    def choose_among_cues(self, cues: Sequence[str]) -> list[Spoken]:
+        """For subtitles in two languages, each that may be the spoken one, the likelier first. Otherwise none."""
+        if not (halves := bilingual_halves(cues, lambda text: recognise(text, self._is_english_entry))):
+            return []
+        asked, choices = self.asked or self._models_own, []
+        for own, other in sorted((halves, halves[::-1]), key=lambda pair: pair[0].language != ENGLISH):
+            if (name := asked or own.language) != UNDETERMINED or asked:
+                note = f"the subtitles are in two languages, and only the lines in {name} were aligned."
+                choices.append((own.language, Spoken(name, (note,), other.lines)))
+        return [spoken for found, spoken in choices if found == asked] or [spoken for _, spoken in choices]
+
+    def recognise(self, text: str) -> LanguageName:
+        return recognise(text, self._is_english_entry, self.usual) if self._recognises else ENGLISH
+
+    def needs_survey(self) -> bool:
+        """Whether languages are left to be recognised."""
+        return self._recognises and not (self.asked or self._models_own)
+
+    def survey(self, texts: Iterable[str]) -> None:
+        """Take the language of most of these texts as that of any other which is too short to tell."""
+        self.usual = recognise_corpus(texts, self._is_english_entry)
+
+    def plausibility(self, text: str) -> float:
+        """From 0 to 1, how well the lexicon or the language knows a text. It chooses among a file's code pages."""
+        name = self.asked or self._models_own
+        return (self._covered_share(text) + (likeness(text, name) if name else 0.0)) / 2
+
+    def _languages(self) -> SpokenLanguages:
+        return self._loaded[self.default.folder][1]
+
+    def _is_english_entry(self, word: str) -> bool:
+        languages = self._languages()
+        return bool(languages.lexicons and languages.is_arpabet and languages.as_written.look_up(word))
+
+    def _covered_share(self, text: str) -> float:
+        """The share of the text's letters that are in words of the user's lexicon."""
+        if not self._languages().lexicons:
+            return 0.0
+        language = Language(self._languages().as_written)
+        chunks = re.findall(r"[^\s\d!-/:-@،。，、？！’]+'?", text[:3000])
+        words = [chunk[start:end] for chunk in chunks for start, end in language.split(chunk)]
+        return sum(len(word) for word in words if language.knows(word)) / max(sum(map(len, words)), 1)
+
+    def _notes(self, name: LanguageName) -> tuple[str, ...]:
+        setup = self[name]
+        if name.g2p != "letters" or self._loaded[setup.folder][1].letters or not setup.language.in_ipa:
+            return ()
+        remedy = "For better phones, give a table from letters to IPA with --letters, or a --lexicon."
+        return (f"no library pronounces {name}, so its romanised letters were taken as phones. {remedy}",)
