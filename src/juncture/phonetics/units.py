@@ -93,7 +93,7 @@ def realisations(before: str, phone: str, after: str, is_first: bool = False) ->
     found: Realisations = {}
     for units, chance in ({} if phone == PAUSE else units_of(phone)).items():
         if units[0] in _CLOSURE_OF:
-            forms = _stop(left, units[0], right if len(units) == 1 else "a", UNRELEASED in phone)
+            forms = _stop(left, units[0], right if len(units) == 1 else "a", UNRELEASED in phone, is_first)
         elif is_first and units[0][0] in VOWEL_LETTERS | set("ẽãõ"):
             forms = {units[:1]: 1.0, (GLOTTAL_STOP, units[0]): 0.3}
         else:
@@ -104,13 +104,13 @@ def realisations(before: str, phone: str, after: str, is_first: bool = False) ->
     return found or {(phone,): 1.0}
 
 
-def _stop(left: str, release: str, right: str, is_unreleased: bool) -> Realisations:
+def _stop(left: str, release: str, right: str, is_unreleased: bool, is_first: bool) -> Realisations:
     """A stop or an affricate with and without its closure and release. `left` and `right` are letters."""
     closure, is_voiced = _CLOSURE_OF[release], release in _VOICED_STOPS
     if left == PAUSE:  # the closure cannot be told from the silence, unless it is voiced
         return {(release,): 1.0, (closure, release): 1.0} if is_voiced else {(release,): 1.0}
     found: Realisations = {(closure, release): 0.1 if is_unreleased else 1.0}
-    found[release,] = 0.3 if left in _STOPS or (is_voiced and left in _NASALS) else 0.02
+    found[release,] = 0.3 if (left in _STOPS and not is_first) or (is_voiced and left in _NASALS) else 0.02
     if len(release) == 1:
         found[closure,] = 1.0 if is_unreleased or right in _STOPS | _NASALS else 0.03 if right in _SONORANTS else 0.5
     if is_voiced and left in _SONORANTS and right in _SONORANTS:

@@ -19,6 +19,7 @@ from juncture.phonetics import units
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
 from juncture.phonetics.timit import CLOSURES, PAUSE, PHONES
+from juncture.refine.conventions import by_convention
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.search.phone_graph import PhoneGraph, respelled
 from juncture.text.graph import word_graph
@@ -147,6 +148,8 @@ def mark_graphs(
     """The utterances that have a graph and fit it, with their phones. Unless `quiet`, each of the others is named."""
     logger.info("aligning %d utterances that have no times", len(graphs))
     marked, level = [], logging.DEBUG if quiet else logging.WARNING
+    labels = {node.label for graph in graphs.values() for node in graph.nodes}
+    in_units = not labels.isdisjoint(units.CLOSURES) and labels <= {"", *units.UNITS}
     for utterance in with_progress("aligning", (each for each in utterances if each.id in graphs), len(graphs)):
         samples = utterance.samples()
         try:
@@ -160,7 +163,7 @@ def mark_graphs(
             continue
         phones = move_to_landmarks(samples, alignment.phones) if landmarks else alignment.phones
         phones = [Interval(phone.label or PAUSE, phone.start, phone.end) for phone in phones]
-        marked.append(replace(utterance, phones=tuple(phones)))
+        marked.append(replace(utterance, phones=tuple(by_convention(samples, phones) if in_units else phones)))
     if not marked:
         raise JunctureError(_NOTHING_ALIGNED)
     logger.info("%d of them fit their transcripts", len(marked))
