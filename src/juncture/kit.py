@@ -114,7 +114,7 @@ if TYPE_CHECKING:
     from juncture.search.phone_graph import PhoneGraph, chain, phone_nodes
     from juncture.search.state_graph import StateGraphBuilder
     from juncture.settings import parse_settings, require_positive, suggestion
-    from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp
+    from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp, training_stamp
     from juncture.text.graph import word_graph
     from juncture.text.lexicon import Lexicon
     from juncture.text.words import Word

@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from juncture.aligner.passages import markup_of, passage
 from juncture.aligner.setups import Setup, Setups, Spoken
+from juncture.aligner.surround import centre_or_mix
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
-from juncture.audio.reading import prepare_samples, read_audio, require_sound
+from juncture.audio.channels import ChannelChoice
+from juncture.audio.reading import audio_info, prepare_samples, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
@@ -101,20 +103,26 @@ class TextAligner:
         cannot be aligned. A transcript that can be aligned but is probably not what was said gives `mismatch` in the
         result.
         """
-        if isinstance(audio, str | PathLike):
-            samples = read_audio(Path(audio), channel=channel)
-        elif sample_rate is None:
-            raise UsageError("an array needs its sample_rate, as in align(samples, text, sample_rate=16000).")
-        else:
-            samples = prepare_samples(audio, sample_rate, channel)
+        spoken = self._spoken([text], phones)
+
+        def align_samples(samples: Floats) -> tuple[Alignment, list[int]]:
+            alignment, unspoken = self.align_texts(samples, [text], phones, markup, spoken=spoken)
+            return replace(alignment, warnings=(*alignment.warnings, *spoken.notes)), unspoken
+
+        if not isinstance(audio, str | PathLike):
+            if sample_rate is None:
+                raise UsageError("an array needs its sample_rate, as in align(samples, text, sample_rate=16000).")
+            return align_samples(prepare_samples(audio, sample_rate, channel))[0]
+        path = Path(audio)
+
+        def align_channel(choice: ChannelChoice) -> tuple[Alignment, list[int]]:
+            return align_samples(read_audio(path, channel=choice))
+
         try:
-            spoken = self._spoken([text], phones)
-            alignment = self.align_texts(samples, [text], phones, markup, spoken=spoken)[0]
-            return replace(alignment, warnings=(*alignment.warnings, *spoken.notes)) if spoken.notes else alignment
+            centre = audio_info(path).centre if channel is None else None
+            return (centre_or_mix(align_channel, centre)[0] if centre else align_channel(channel))[0]
         except AlignmentError as error:
-            if isinstance(audio, str | PathLike):
-                raise AlignmentError(f"{audio}: {error}") from None
-            raise
+            raise AlignmentError(f"{audio}: {error}") from None
 
     def check(self, text: str, duration: float | None = None, phones: bool = False, markup: bool = True) -> Guesses:
         """Raise what `align` would for this transcript and this many seconds; return the words to be guessed."""

@@ -14,12 +14,12 @@ from juncture.aligner import Aligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
 from juncture.audio.reading import audio_info
-from juncture.batch.ledger import Ledger, ProtectedError
+from juncture.batch.ledger import Ledger, ProtectedError, source_stamp
 from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
 from juncture.batch.table import has_rows, recording_rows, write_rows
 from juncture.console import encodable, unspellable
-from juncture.constants import SAMPLE_RATE, VERSION
+from juncture.constants import SAMPLE_RATE
 from juncture.corpus.options import Channel, ReadOptions, Times
 from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
@@ -29,7 +29,7 @@ from juncture.languages.names import find_language
 from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LETTERS_FILE, LEXICON_FILE, find_model
 from juncture.review import recording_data
 from juncture.settings import parse_settings
-from juncture.stamps import digest, file_digest, is_current
+from juncture.stamps import file_digest, is_current
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
 
@@ -139,7 +139,7 @@ class ValidateAction:
                 None,
                 self.phones,
                 markup=self.markup,
-                tracks=info.tracks,
+                info=info,
             )
 
     def _work(self, recording: Recording) -> Report:
@@ -173,9 +173,8 @@ class AlignAction(ValidateAction):
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
         files += [self.letters or find_model(self.model) / LETTERS_FILE]
-        # Options count only if they are given, so that work which was finished without them stays finished.
         given = (not self.markup, self.keep_tiers, self.pause_label)
-        return repr((VERSION, *map(file_digest, files), self.labels, self.phones, self.channel, *given * any(given)))
+        return repr((*map(file_digest, files), self.labels, self.phones, self.channel, *given))
 
     def load(self) -> object:
         if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest
@@ -216,14 +215,16 @@ class AlignAction(ValidateAction):
         with self._opened(recording) as turns:
             check_speaker_count(len(turns.transcript.sure_speakers), self.format)
             side = recording.side if recording.side and self.format == "ctm" else ""
-            source = digest(f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}")
+            facts = f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}"
+            is_linked = self.format == "eaf" and isinstance(recording.audio, Path)
+            source = source_stamp(facts, [Path(recording.audio), self.out] * is_linked)
             report = self._earlier_report(outputs, source)
             needs_page = self.review and not recording_data.is_current(self.out, key, source)
             needs_rows = self.table and not has_rows(self.out, rows, source)
             if not report or needs_page or needs_rows:
                 aligned = turns.align_recording()
                 if self.review:
-                    channel = self.channel if isinstance(self.channel, int) else None
+                    channel = self.channel if isinstance(self.channel, int) else turns.default_channel
                     recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
                 if self.table:
                     write_rows(
@@ -234,7 +235,7 @@ class AlignAction(ValidateAction):
         return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
 
     def _said(self, transcript: Transcript) -> str:
-        """All in a transcript that the output depends on. Records in users' folders hold digests of this wording."""
+        """All in a transcript that the output depends on."""
         form = "Turn(text={0.text!r}, start={0.start}, end={0.end}, spellings={0.spellings})"
         speakers = (f"{name!r}: [{', '.join(map(form.format, own))}]" for name, own in transcript.speakers.items())
         said = f"({{{', '.join(speakers)}}}, {transcript.notes})"
@@ -253,7 +254,7 @@ class AlignAction(ValidateAction):
     def _earlier_report(self, outputs: list[Path], source: str) -> Report | None:
         """The report of a run that had the same input, if its output is still there or has been edited since."""
         record = Ledger(self.out).record(outputs[0])
-        if not is_current(record.source, source):
+        if not record.is_for_same_input(source):
             return None
         try:
             report = parse_settings(Report, record.report, "")
