@@ -2,7 +2,7 @@
 # Check the style, the layers, the types and the shell scripts. tests/run.sh installs the tools, and calls this.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
-export JUNCTURE_EXTRAS=train,test
+. tests/extras.sh
 . ./path.sh
 
 failed=()

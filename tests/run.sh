@@ -3,7 +3,7 @@
 # With arguments, run only pytest, with those: tests/run.sh tests/search -k viterbi
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
-export JUNCTURE_EXTRAS=train,test
+. tests/extras.sh
 # Many container images set this. The tests start Python hundreds of times, and it would compile its libraries each time.
 unset PYTHONDONTWRITEBYTECODE
 utils/set_up.sh
