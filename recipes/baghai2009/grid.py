@@ -22,11 +22,11 @@ from juncture.kit import (
     System,
     WorkFolder,
     make_front_end,
-    make_stamp,
     parse_settings,
     read_values,
     require_positive,
     run_command,
+    training_stamp,
 )
 
 ALL = "all"  # the group of every system, beside the groups of each front end
@@ -97,7 +97,7 @@ class Grid:
         }
 
     def transform_file(self, work: WorkFolder, first_pass: System) -> Path:
-        stamp = make_stamp(work.trained(first_pass).stamp, self.auditory_dimensions)
+        stamp = training_stamp((), work.trained(first_pass).stamp, self.auditory_dimensions)
         return work.root / "features" / f"transform_{stamp}.json"
 
     def series(self, work: WorkFolder) -> list[list[System]]:

@@ -34,6 +34,7 @@ from juncture.kit import (
     read_values,
     run_command,
     suggestion,
+    training_stamp,
     write_archive,
     write_table,
 )
@@ -101,12 +102,15 @@ class Fold:
         data = [work.fingerprint(name) for name in (*config.train_on, config.test_on)]
         # An index holds absolute paths, so the root is in the stamps.
         self.plp, self.mfcc = (
-            Output(work.root / "features" / name, 1, make_stamp(end, data, str(work.root)), [FEATURE_INDEX])
+            Output(
+                work.root / "features" / name, 1, training_stamp([end.kind], end, data, str(work.root)), [FEATURE_INDEX]
+            )
             for key, end in (("plp", config.plp), ("mfcc", config.mfcc))
             for name in [key if end.kind == key else f"{key}_{end.kind}"]
         )
         attributes = {name: classes.tolist() for name, classes in ATTRIBUTES.items()}
-        self.networks_stamp = make_stamp(
+        self.networks_stamp = training_stamp(
+            ["hybrid", config.plp.kind],
             data[:-1],
             config.plp.describe(),
             config.context,
@@ -115,7 +119,7 @@ class Fold:
             config.seed,
             attributes,
         )
-        stamp = make_stamp(self.networks_stamp, self.plp.stamp)
+        stamp = training_stamp((), self.networks_stamp, self.plp.stamp)
         self.detectors = Output(work.exp / "detectors", 2, stamp, [FEATURE_INDEX, SCORES_FILE])
         self.cache = work.root / "cache"
 

@@ -1,5 +1,6 @@
 """A recording with the files that go with it, and a corpus of them."""
 
+import io
 import tempfile
 import unicodedata
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from juncture.constants import SAMPLE_RATE
 from juncture.corpus.commands import run_into
 from juncture.corpus.data_dir import Entry, Side
 from juncture.errors import InputError
-from juncture.files import split_offset
+from juncture.files import split_offset, temporary_space
 from juncture.formats.kaldi.table import resolve_path
 from juncture.formats.kaldi.wav_scp import Source, read_command
 from juncture.textfile import excerpt
@@ -99,7 +100,8 @@ def audio_file(recording: Recording, run_commands: bool = False) -> Iterator[Pat
     with tempfile.TemporaryDirectory(prefix="juncture-") as folder:
         path = Path(folder, "audio")
         if file:
-            _copy(file, source, path)
+            with temporary_space():
+                _copy(file, source, path)
         elif run_commands:
             run_into(path, str(audio), recording.name)
         else:
@@ -118,7 +120,10 @@ def audio_file(recording: Recording, run_commands: bool = False) -> Iterator[Pat
 def _copy(file: Path, source: Source | None, target: Path) -> None:
     if source and source.is_mono:
         # Unlike a WAV of floats, this format holds no date, so that the same sound gives the same digest.
-        soundfile.write(target, read_audio(file, channel=source.channel), SAMPLE_RATE, "FLOAT", format="AU")
+        soundfile.write(
+            content := io.BytesIO(), read_audio(file, channel=source.channel), SAMPLE_RATE, "FLOAT", format="AU"
+        )
+        target.write_bytes(content.getbuffer())  # libsndfile would not say that the disk is full
     else:
         with audio_stream(file) as stream:
             target.write_bytes(stream.read())
