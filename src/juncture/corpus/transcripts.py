@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from juncture.audio.reading import AudioInfo
-from juncture.corpus.options import Channel, ReadOptions
+from juncture.corpus.options import PER_SPEAKER, Channel, ReadOptions
 from juncture.corpus.recording import Recording
 from juncture.corpus.tiers import from_tiers, none_chosen, phone_turn, word_turn
 from juncture.errors import InputError
@@ -50,7 +50,8 @@ def read_transcript(
     def as_asked(turn: Turn, channel: int | None) -> Turn:
         is_retimed = options.times and turn.end is not None and turn.timing != "exact"
         timing = options.times if options.times and is_retimed else turn.timing
-        is_settled = recording.entries and turn.channel  # by the data directory
+        # By the data directory, or by a transcript that knows better than the order of its speakers.
+        is_settled = turn.channel and (recording.entries or options.channel == PER_SPEAKER)
         return replace(turn, channel=turn.channel if is_settled else channel or turn.channel, timing=timing)
 
     speakers = {name: [as_asked(turn, channels[name]) for turn in own] for name, own in transcript.speakers.items()}
@@ -101,6 +102,7 @@ def _from_best_source(
         )
     stem = recording.name.rpartition("/")[2]
     remedy = f"Put {stem}.txt beside it, or a TextGrid, subtitles or another transcript of that name."
+    remedy += "" if phones else " `juncture align --transcribe` has Whisper write one."
     raise InputError(recording.title, "has no transcript", remedy)
 
 

@@ -35,6 +35,7 @@ class Turn:
     language: str = field(default="", compare=False)  # as a table gives it, such as "zh-CN"
     # It may be a title or a notice. The sound decides for each of its lines whether it was spoken.
     optional: bool = field(default=False, compare=False)
+    is_recognised: bool = field(default=False, compare=False)  # Whisper wrote it, and may have invented it
 
     @property
     def has_times(self) -> bool:
