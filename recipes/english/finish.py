@@ -23,10 +23,10 @@ from juncture.kit import (
     fit_calibration,
     fit_correction,
     load_model,
-    make_stamp,
     read_alignments,
     run_command,
     save_model,
+    training_stamp,
     with_confidence,
     with_jobs,
     work_folders,
@@ -76,7 +76,7 @@ def trained_on_all(system: System, folds: Sequence[WorkFolder], work_dir: Path) 
     by_id = {each.id: each for fold in folds for name in system.train_on for each in fold.utterances(name)}
     utterances = [by_id[key] for key in sorted(by_id)]
     extra = {name: folds[0].utterances(folder) for name, folder in system.extra_data.items()}
-    cache = work_dir / "cache" / make_stamp([fold.training_cache(system).name for fold in folds])
+    cache = work_dir / "cache" / training_stamp((), [fold.training_cache(system).name for fold in folds])
     setup = TrainingSetup(utterances, PHONES, system.front_end, {}, system.seed, cache, extra=extra)
     acoustic = system.trainer_module.train(system.train, setup)
     acoustic.search = system.search
