@@ -59,21 +59,40 @@ class Trouble:
 
     It is `lost` if its words are probably not where they were said, `unspoken` if they were not heard at all, and
     `untranscribed` if it holds speech for which the transcript has no words.
+
+    The other kinds are hints about one word, for someone to check: a `wrong_word` may not be what was said, a
+    `missing_word` may have been said and not written, and a `poor_guess` does not sound like its guessed phones.
     """
 
-    kind: Literal["lost", "unspoken", "untranscribed"]
+    kind: Literal["lost", "unspoken", "untranscribed", "wrong_word", "missing_word", "poor_guess"]
     start: float
     end: float
     words: tuple[str, ...] = ()
+
+    @property
+    def is_hint(self) -> bool:
+        """Whether it only names one word to check. Right transcripts get some of these too."""
+        return self.kind in ("wrong_word", "missing_word", "poor_guess")
+
+    @property
+    def makes_doubtful(self) -> bool:
+        """Whether it puts the times of the written words in doubt."""
+        return self.kind in ("lost", "unspoken")
 
     def __str__(self) -> str:
         between = f"between {self.start:.1f} s and {self.end:.1f} s"
         if self.kind == "untranscribed":
             return f"the transcript has no words for speech {between}"
+        if self.kind == "missing_word":
+            return f"the transcript may lack a word at {(self.start + self.end) / 2:.1f} s"
         shown = self.words if len(self.words) <= 8 else (*self.words[:4], "...", *self.words[-3:])
         quoted = f"'{' '.join(word[:40] for word in shown)}'" if shown else "the transcript"
         if self.kind == "unspoken":
             return f"{quoted} does not seem to have been said, and takes no time at {self.start:.1f} s"
+        if self.kind == "wrong_word":
+            return f"{quoted} at {self.start:.1f} s may not be what was said"
+        if self.kind == "poor_guess":
+            return f"{quoted} at {self.start:.1f} s does not sound like its guessed phones. Add it to a lexicon."
         return f"the aligner is lost {between}: {quoted} may be in the wrong place"
 
     def covers(self, word: Interval) -> bool:
