@@ -172,7 +172,8 @@ def test_every_writer_copes_with_slivers(tmp_path, format):
         found = " ".join(text for *_, text in cues(path)).split()
     else:
         path = path.with_suffix({"ctm": ".words.ctm", "phn": ".wrd"}.get(format, path.suffix))
-        assert path.read_text().count("unsaid") == {"lab": 0, "json": 8}.get(format, 4)
+        written = path.read_text().partition('"turns"')[0]  # JSON ends with the text as it was given
+        assert written.count("unsaid") == {"lab": 0, "json": 8}.get(format, 4)
         return
     assert found == expected
 

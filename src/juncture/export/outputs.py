@@ -12,6 +12,7 @@ from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, UsageError
 from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.cues import format_subtitles
+from juncture.export.written import placed_words
 from juncture.files import write_text
 from juncture.formats import htk_strings
 from juncture.formats.ctm import DECIMALS, format_ctm
@@ -30,7 +31,7 @@ FORMATS_WITH_TIERS = ("textgrid", "eaf", "csv", "json")
 
 @dataclass(frozen=True)
 class Extras:
-    """What is written besides the words and phones."""
+    """Options for what an output holds besides the words and phones."""
 
     pause_label: str = ""
     kept: Transcript | None = None  # whose own tiers stay
@@ -64,7 +65,7 @@ def suffixes(format: str) -> list[str]:
 
 
 def named_tiers(speakers: Mapping[str, Aligned], pause_label: str = "") -> list[Tier]:
-    """Words and phones for each speaker, named as the Montreal Forced Aligner names them."""
+    """A tier of words and one of phones for each speaker, named as the Montreal Forced Aligner names them."""
     return [
         Tier(
             f"{speaker} - {kind}" if len(speakers) > 1 else kind,
@@ -133,9 +134,9 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
 
 
 def _kept_tiers(transcript: Transcript, taken: Sequence[str], duration: float) -> Iterator[Tier]:
-    """A transcript without tiers has one for each speaker whose turns have times.
+    """The transcript's own tiers, under names that are not `taken`.
 
-    What overlaps goes on a further one.
+    A transcript without tiers gives one for each speaker whose turns have times. What overlaps goes on a further one.
     """
     tiers = transcript.tiers or [
         Tier(speaker or "transcript", [Interval(turn.text.strip(), turn.start, turn.end or duration) for turn in timed])
@@ -155,14 +156,14 @@ def _kept_tiers(transcript: Transcript, taken: Sequence[str], duration: float) -
 
 
 def _free_name(name: str, taken: set[str], word: str) -> str:
-    """Adds it to `taken`."""
+    """A name like `name` that is not in `taken`, to which it is added."""
     choices = (f"{name} ({word}{f' {number}' if number > 1 else ''})" if number else name for number in count())
     taken.add(free := next(choice for choice in choices if choice not in taken))
     return free
 
 
 def _elan(tiers: list[tuple[str, Tier]], kept: list[Tier], extras: Extras) -> str:
-    """An ELAN input stays whole, with its hierarchy, and so it is the new tiers that give way on a name."""
+    """The ELAN document. An ELAN input stays whole, with its hierarchy, so a new tier gives way if names clash."""
     if not (extras.kept and extras.kept.elan):
         return format_elan(tiers + [("", tier) for tier in kept], extras.audio, extras.folder)
     taken = {tier.name for tier in extras.kept.tiers}
@@ -199,7 +200,7 @@ def _csv(speakers: Mapping[str, Aligned], tiers: Sequence[Tier]) -> str:
 
 
 def trouble_records(speakers: Mapping[str, Aligned]) -> list[dict[str, object]]:
-    """In order of time."""
+    """The troubles of all speakers as JSON objects, in order of time."""
     troubles = sorted(
         ((each, name) for name, own in speakers.items() for each in own.troubles), key=lambda pair: pair[0].start
     )
@@ -216,21 +217,28 @@ def trouble_records(speakers: Mapping[str, Aligned]) -> list[dict[str, object]]:
 
 
 def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: float) -> str:
-    confidences, unspoken = (
-        [each.confidence for each in speakers.values() if each.confidence is not None],
-        _unspoken(speakers),
-    )
+    confidences = [each.confidence for each in speakers.values() if each.confidence is not None]
+    unspoken = _unspoken(speakers)
+    rows = {
+        tier.name: [
+            dict(zip(COLUMNS, (each.label, *rounded_numbers(each)), strict=True), unspoken=each in unspoken)
+            for each in tier.intervals
+        ]
+        for tier in tiers
+    }
+    turns: list[dict[str, str]] = []
+    for (name, alignment), tier in zip(speakers.items(), tiers[::2], strict=False):
+        placed = {word.interval: word for word in placed_words(alignment)}
+        for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
+            if word := placed.get(interval):
+                row.update(turn=len(turns) + word.turn, text_start=word.place[0], text_end=word.place[1])
+        turns += [{"speaker": name, "text": each.text} for each in alignment.passages]
     content = {
         "duration": _rounded(duration, DECIMALS),
         "confidence": _rounded(min(confidences, default=None), 4),
         "mismatch": any(each.mismatch for each in speakers.values()),
         "troubles": trouble_records(speakers),
-        "tiers": {
-            tier.name: [
-                dict(zip(COLUMNS, (each.label, *rounded_numbers(each)), strict=True), unspoken=each in unspoken)
-                for each in tier.intervals
-            ]
-            for tier in tiers
-        },
+        "tiers": rows,
+        "turns": turns,
     }
     return json.dumps(content, ensure_ascii=False, indent=1) + "\n"

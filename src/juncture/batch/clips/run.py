@@ -31,9 +31,10 @@ def cut(
         raise UsageError(f"{out} is a file. Name a folder for the output.")
     if not is_one_recording(source) and out.is_dir() and out.samefile(source if source.is_dir() else source.parent):
         raise UsageError(f"{out} holds the recordings, so the next run would cut the clips. Name another folder.")
-    corpus = find_recordings(source, skip=out)
+    corpus = find_recordings(source, skip=out, options=action.reading)
     action = replace(action, names=distinct_plain_names(each.name for each in corpus.recordings))
     action.load()
+    action.survey(corpus.recordings)
     with ledger.locked("cut", lambda: _say(f"Waiting for another run that is writing to {out}.")):
         for leftover in (out / LISTS).glob("*/"):  # of a run that was killed
             shutil.rmtree(leftover, ignore_errors=True)

@@ -1,0 +1,253 @@
+"""`juncture cut` on recordings whose alignment the test dictates."""
+
+import csv
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+from support.recordings import contents, record, run, write_grid
+
+from juncture.alignment import Alignment
+from juncture.intervals import Interval, Trouble
+
+WORD_SECONDS = 0.4
+
+
+@pytest.fixture(autouse=True)
+def calls(monkeypatch):
+    """In place of the search: each word takes 0.4 s from 0.3 s on, with two phones, of which the second is tiny.
+
+    After "stop" there is a pause of 0.5 s, after "breath" one of 0.1 s, and after "aside" speech without words.
+    "wrong" has low confidence, and "unsaid" was not said.
+    """
+    seen = []
+
+    def align_features(model, features, duration, graph, labels):
+        seen.append(labels)
+        words, phones, troubles, time = [], [], [], 0.0
+
+        def pause(end):
+            for tier in (words, phones):
+                tier.append(Interval("", time, end))
+            return end
+
+        time = pause(0.3)
+        for label in labels:
+            name = label.lower()
+            if name == "unsaid":
+                words.append(Interval(label, time, time + 1e-5, 0.0))
+                troubles.append(Trouble("unspoken", time, time + 1e-5, (label,)))
+                time += 1e-5
+                continue
+            end = time + WORD_SECONDS
+            words.append(Interval(label, time, end, 0.2 if name == "wrong" else 0.99))
+            phones += [Interval("AA1", time, end - 0.002), Interval("T", end - 0.002, end)]
+            time = end
+            if name in ("stop", "breath", "aside"):
+                troubles += [Trouble("untranscribed", time + 0.02, time + 0.2)] * (name == "aside")
+                time = pause(min(duration, time + (0.1 if name == "breath" else 0.5)))
+        if time < duration:
+            pause(duration)
+        return Alignment(phones, words, duration, 0.9, False, {}, (*map(str, troubles),), (*troubles,))
+
+    monkeypatch.setattr("juncture.aligner.texts.align_features", align_features)
+    return seen
+
+
+def cut(folder, *options, source="in", exit_code=0):
+    result = run("cut", folder / source, folder / "out", "--nj", 1, *options)
+    assert result.exit_code == exit_code, result.stderr
+    return [json.loads(line) for line in (folder / "out/manifest.jsonl").read_text("utf-8").splitlines()]
+
+
+def left_out(folder):
+    with (folder / "out/left_out.tsv").open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def texts(rows):
+    return [row["text"] for row in rows]
+
+
+def test_each_sentence_is_a_clip_with_its_text_as_written_and_the_sound_of_the_source(tmp_path):
+    text = '"One breath two, <i>stop</i>!" [00:02] Then Mr. Stop\nand 42 stop. It is Dr. Stop stop.'
+    audio = record(tmp_path / "in/ann/book.wav", text, seconds=12, rate=44100)
+    clips = cut(tmp_path)
+    assert texts(clips) == ['"One breath two, stop!"', "Then Mr. Stop and 42 stop.", "It is Dr. Stop stop."]
+    assert [clip["audio_filepath"] for clip in clips] == [f"wavs/ann-ann_book-000{n}.wav" for n in (1, 2, 3)]
+    assert (clips[0]["source"], clips[0]["speaker"], clips[0]["confidence"]) == ("ann/book.wav", "ann", 0.99)
+    assert (clips[0]["source_start"], clips[0]["source_end"]) == pytest.approx((0.15, 2.15), abs=1e-4)
+    source, _ = soundfile.read(audio)
+    for clip in clips:
+        samples, rate = soundfile.read(tmp_path / "out" / clip["audio_filepath"])
+        assert (rate, len(samples) / rate) == (44100, pytest.approx(clip["duration"], abs=1e-6))
+        own = source[round(clip["source_start"] * rate) : round(clip["source_end"] * rate)]
+        assert np.abs(samples - (own - own.mean())).max() < 1e-4
+
+
+def test_a_short_sentence_is_joined_and_a_long_one_is_cut_at_its_comma(tmp_path):
+    record(tmp_path / "in/a.wav", "Stop. One two stop. One breath two three breath, four stop five six stop.", 10)
+    assert texts(cut(tmp_path, "--max-seconds", 3.5)) == [
+        "Stop. One two stop.",
+        "One breath two three breath,",
+        "four stop five six stop.",
+    ]
+
+
+def test_without_punctuation_lines_are_sentences_and_in_a_book_they_are_not(tmp_path):
+    record(tmp_path / "in/a.wav", "ONE TWO STOP\nTHREE STOP FOUR STOP", 6)
+    record(tmp_path / "in/b.wav", "One two stop\nThree stop four stop.", 6)
+    assert texts(cut(tmp_path)) == ["ONE TWO STOP", "THREE STOP FOUR STOP", "One two stop Three stop four stop."]
+
+
+def test_speech_without_a_pause_is_left_out_and_not_cut_between_words(tmp_path):
+    record(tmp_path / "in/a.wav", "One two three four five six seven stop. One two stop.", 7)
+    assert texts(cut(tmp_path, "--max-seconds", 2)) == ["One two stop."]
+    assert "has no pause" in left_out(tmp_path)[0]["reason"]
+
+
+def test_a_clip_whose_text_may_be_wrong_is_listed_with_the_reason(tmp_path):
+    sentences = ["=One wrong stop.", "One two stop.", "Unsaid unsaid.", "One unsaid two stop.", "One two aside."]
+    record(tmp_path / "in/a.wav", " ".join([*sentences, "Three four stop."]), 12)
+    assert texts(cut(tmp_path)) == ["One two stop.", "Three four stop."]
+    assert [(row["text"], row["reason"]) for row in left_out(tmp_path)] == [
+        ("'=One wrong stop.", "'wrong' at 0.70 s may not be what was said"),
+        ("One unsaid two stop.", "'unsaid' does not seem to have been said"),
+        ("Unsaid unsaid.", "it does not seem to have been said"),
+        ("One two aside.", "the transcript has no words for speech between 6.6 s and 6.8 s"),
+    ]
+    assert len(list((tmp_path / "out/wavs").iterdir())) == 2
+    assert len(cut(tmp_path, "--min-confidence", 0)) == 5
+
+
+def test_no_clip_holds_two_speakers_even_if_one_is_not_wanted(tmp_path):
+    record(tmp_path / "in/a.wav", "Ann: One two three\nBob: four five six\nAnn: seven eight nine\nBob: a b c", 6)
+    clips = cut(tmp_path)
+    assert [clip["speaker"] for clip in clips] == ["Ann", "Bob", "Ann", "Bob"]
+    assert [clip["source_end"] for clip in clips[:3]] == pytest.approx([1.5, 2.7, 3.9], abs=1e-3)
+    assert [clip["source_start"] for clip in clips[1:]] == pytest.approx([1.5, 2.7, 3.9], abs=1e-3)
+    assert texts(cut(tmp_path, "--tiers", "Ann")) == ["One two three", "seven eight nine"]
+
+
+def test_speech_over_another_speaker_is_left_out_unless_each_has_a_channel(tmp_path):
+    mono, rate = soundfile.read(record(tmp_path / "in/a.wav", seconds=6))
+    soundfile.write(tmp_path / "in/a.wav", np.c_[mono, mono[::-1] / 4], rate)
+    ann, bob = [("One two stop. Three four stop.", 0, 4)], [("Five six stop.", 2, 4)]
+    write_grid(tmp_path / "in/a.TextGrid", 6, [("Ann", ann), ("Bob", bob)])
+    assert texts(cut(tmp_path)) == ["One two stop."]
+    assert {row["reason"] for row in left_out(tmp_path)} == {"someone else speaks at the same time"}
+    clips = cut(tmp_path, "--channel", "per-speaker")
+    peaks = {c["speaker"]: np.abs(soundfile.read(tmp_path / "out" / c["audio_filepath"])[0]).max() for c in clips}
+    assert len(clips) == 3
+    assert peaks["Bob"] == pytest.approx(peaks["Ann"] / 4, rel=0.2)
+
+
+def test_a_tier_that_was_not_chosen_parts_clips_if_it_is_speech_and_not_if_it_is_a_translation(tmp_path):
+    record(tmp_path / "in/a.wav", seconds=6)
+    ann = [("One two three,", 0, 1.6), ("four five six.", 2.2, 3.8)]
+    for other, count in (([("uh huh", 1.7, 2.1)], 2), ([("eins zwei drei vier", 0, 3.8)], 1)):
+        write_grid(tmp_path / "in/a.TextGrid", 6, [("Ann", ann), ("other", other)])
+        assert len(cut(tmp_path, "--tiers", "Ann", "--max-seconds", 4, "--min-seconds", 1.3)) == count
+
+
+@pytest.mark.parametrize(("rate", "hop"), [(22050, 256), (24000, 300), (8000, 1200)])
+def test_durations_add_up_to_the_clip_and_none_is_zero(tmp_path, rate, hop):
+    record(tmp_path / "in/a.wav", "One breath two stop. Three four five", seconds=3.7)
+    clips = cut(tmp_path, "--sample-rate", rate, "--hop", hop)
+    assert len(clips) == 2
+    for clip in clips:
+        info = soundfile.info(tmp_path / "out" / clip["audio_filepath"])
+        assert (info.samplerate, info.frames) == (rate, hop * sum(clip["durations"]))
+        assert min(clip["durations"]) == 1
+        assert len(clip["durations"]) == len(clip["phones"])
+        assert [phone for phone in clip["phones"] if phone != "sil"] == ["AA1", "T"] * len(clip["text"].split())
+    assert not cut(tmp_path, "--hop", 8000)
+    assert "more phones than frames" in left_out(tmp_path)[0]["reason"]
+
+
+def test_an_audiobook_in_aac_keeps_its_rate_and_its_high_frequencies(tmp_path):
+    av = pytest.importorskip("av")
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/a.txt").write_text("One two stop.", "utf-8")
+    tone = 0.3 * np.sin(2 * np.pi * 11000 * np.arange(3 * 44100) / 44100, dtype=np.float32)
+    with av.open(str(tmp_path / "in/a.m4b"), "w", "mp4") as container:
+        stream = container.add_stream("aac", 44100, layout="mono")
+        frame = av.AudioFrame.from_ndarray(tone[None], "fltp", "mono")
+        frame.sample_rate = 44100
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    samples, rate = soundfile.read(tmp_path / "out" / cut(tmp_path)[0]["audio_filepath"])
+    assert rate == 44100
+    assert np.abs(np.fft.rfft(samples)).argmax() * rate / len(samples) == pytest.approx(11000, abs=5)
+
+
+def test_lhotse_reads_every_layout_and_kaldis_rules_hold(tmp_path, repository):
+    lhotse = pytest.importorskip("lhotse")
+    from lhotse.kaldi import load_kaldi_data_dir
+    from lhotse.recipes import prepare_ljspeech
+
+    for name in ("a b", "a_b", "Zoë/x", "a/x", "a-1/x"):
+        record(tmp_path / f"in/{name}.wav", 'One | "two" stop. Three four stop.', seconds=4, rate=22050)
+    clips = {c["id"]: c for c in cut(tmp_path, "--layout", "kaldi", "--layout", "ljspeech", "--hop", 256)}
+    assert len(clips) == 10
+    kaldi, ljspeech = load_kaldi_data_dir(tmp_path / "out/data", 22050)[:2], prepare_ljspeech(tmp_path / "out")
+    for (recordings, supervisions), bar in ((kaldi, "|"), (ljspeech.values(), "/")):
+        lhotse.validate_recordings_and_supervisions(recordings, supervisions, read_data=True)
+        assert {each.id: each.text for each in supervisions} == {
+            k: c["text"].replace("|", bar) for k, c in clips.items()
+        }
+        assert {each.id: each.num_samples for each in recordings} == {
+            key: 256 * sum(clip["durations"]) for key, clip in clips.items()
+        }
+    command = [sys.executable, repository / "utils/validate_data_dir.py", tmp_path / "out/data"]
+    assert subprocess.run(command, check=False).returncode == 0
+
+
+def test_a_second_run_skips_what_is_finished_and_removes_clips_that_are_out_of_date(tmp_path, calls):
+    record(tmp_path / "in/a.wav", "One two stop. Three four stop.", 4)
+    first = cut(tmp_path, "--layout", "ljspeech")
+    before = contents(tmp_path / "out")
+    assert (cut(tmp_path), contents(tmp_path / "out"), len(calls)) == (first, before, 1)
+    (tmp_path / "out" / first[0]["audio_filepath"]).unlink()
+    assert (cut(tmp_path), contents(tmp_path / "out/wavs").keys()) == (first, {"a-0001.wav", "a-0002.wav"})
+    (tmp_path / "in/a.txt").write_text("One wrong stop. Three four stop.", "utf-8")
+    assert cut(tmp_path) == first[1:]
+    assert contents(tmp_path / "out/wavs").keys() == {"a-0002.wav"}
+    assert (tmp_path / "out/metadata.csv").read_text("utf-8") == "a-0002|Three four stop.|Three four stop.\n"
+
+
+def test_files_that_are_not_junctures_are_not_overwritten(tmp_path):
+    record(tmp_path / "in/a.wav", "One two stop.", 3)
+    theirs = record(tmp_path / "out/wavs/a-0001.wav").read_bytes()
+    assert cut(tmp_path, exit_code=1) == []
+    assert (tmp_path / "out/wavs/a-0001.wav").read_bytes() == theirs
+    assert len(cut(tmp_path, "--overwrite")) == 1
+    (tmp_path / "out/manifest.jsonl").write_text('{"text": "mine"}\n', "utf-8")
+    assert cut(tmp_path, exit_code=1) == [{"text": "mine"}]
+
+
+def test_one_failure_does_not_stop_the_others(tmp_path):
+    record(tmp_path / "in/a.wav", "One two stop.", 3)
+    record(tmp_path / "in/b.wav")
+    assert texts(cut(tmp_path, exit_code=1)) == ["One two stop."]
+    assert "has no transcript" in (tmp_path / "out/summary.tsv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("out", "options", "message"),
+    [
+        ("out", ["--min-seconds", 20], "less than --max-seconds"),
+        ("out", ["--max-seconds", "nan"], "give a number"),
+        ("out", ["--phones"], "Leave out --phones"),
+        ("in", [], "Name another folder"),
+        ("in/a.txt", [], "is a file"),
+    ],
+)
+def test_a_wrong_call_writes_nothing(tmp_path, out, options, message):
+    record(tmp_path / "in/a.wav", "One two stop.", 3)
+    before = contents(tmp_path)
+    result = run("cut", tmp_path / "in", tmp_path / out, *options)
+    assert (result.exit_code, contents(tmp_path)) == (2, before)
+    assert message in result.stderr
