@@ -7,7 +7,7 @@ from juncture.models.store import StoredModel
 from juncture.phonetics import timit
 from juncture.phonetics.ipa import nearest_phone
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT
 from juncture.phonetics.units import TIMIT_AS_UNIT
 from juncture.search.phone_graph import PhoneGraph, respelled
 from juncture.settings import suggestion
@@ -23,9 +23,8 @@ def in_model_phones(graph: PhoneGraph, model: StoredModel) -> tuple[PhoneGraph, 
             stand_ins[phone] = same
         else:
             stand_ins[phone] = _neighbour(phone, acoustic.phones)
-            warnings.append(
-                f"the model was not trained on the phone '{phone}', which borrows from '{stand_ins[phone]}'"
-            )
+            shown, stand_in = phone.removesuffix(NOT_TIMIT), stand_ins[phone]
+            warnings.append(f"the model was not trained on the phone '{shown}', which borrows from '{stand_in}'")
     return respelled(graph, stand_ins) if stand_ins else graph, warnings
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from juncture.phonetics.ipa import TIMIT_AS_IPA
-from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS, Phones
+from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, PAUSE_LABELS, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, as_timit
 
 
@@ -36,6 +36,8 @@ _IPA = {
 }
 _IPA_SYMBOL = re.compile("|".join(sorted(_IPA, key=len, reverse=True)) + "|.")
 _STRESS_MARKS = {"ˈ": "1", "ˌ": "2"}
+_TWO_LETTERS = ("ts", "dz", "pf", "kp", "gb")  # single sounds, whose tie bar is usually left out
+_OTHERWISE_IN_TIMIT = ("y", "q")
 
 
 def base(phone: str) -> str:
@@ -48,20 +50,23 @@ def arpabet_in_ipa(phones: Phones) -> Phones:
     return tuple(TIMIT_AS_IPA.get(as_timit(phone) or "", phone) if phone.isupper() else phone for phone in phones)
 
 
-def to_arpabet(symbols: Sequence[str]) -> Phones:
-    """IPA letters that English lacks stay as they are. Raises ValueError with a symbol that is no phone."""
+def to_arpabet(symbols: Sequence[str], is_ipa: bool = False) -> Phones:
+    """The phones in ARPAbet, but for IPA letters that English lacks. Raises ValueError with a symbol that is no phone.
+
+    `is_ipa` says that plain letters are meant as in the IPA too.
+    """
     phones: list[str] = []
     stress = ""
     has_stress_marks = any(mark in symbol for symbol in symbols for mark in _STRESS_MARKS)
     for symbol, following in zip(symbols, [*symbols[1:], ""], strict=True):
         name, digit = (symbol[:-1].lower(), symbol[-1]) if symbol[-1] in "012" else (symbol.lower(), "")
-        if name in _ASCII:
+        if name in _ASCII and not (is_ipa and symbol in _OTHERWISE_IN_TIMIT):
             before_release = name in CLOSURES and following.lower() in (name[0], {"t": "ch", "d": "jh"}.get(name[0]))
             if before_release or (name == "q" and following and not phones):  # a glottal onset is no /t/
                 continue
             found = [phone + digit if phone in VOWELS else phone for phone in _ASCII[name]]
         else:
-            found = _read_ipa(symbol)
+            found = _read_ipa(symbol, is_ipa)
         for phone in found:
             if phone in _STRESS_MARKS:
                 stress = _STRESS_MARKS[phone]
@@ -75,9 +80,10 @@ def to_arpabet(symbols: Sequence[str]) -> Phones:
     return tuple(phones)
 
 
-def _read_ipa(symbol: str) -> list[str]:
+def _read_ipa(symbol: str, is_sure: bool) -> list[str]:
     """One IPA phone, or a word written without spaces. Stress marks are kept and other diacritics dropped."""
-    if symbol.isascii() and symbol not in _IPA and not re.fullmatch(r"[a-z.]", symbol):
+    plain = r"[a-z.]{1,3}:?\d*" if is_sure else r"[a-z.]"  # digits are tones
+    if symbol.isascii() and symbol not in (*_IPA, *_TWO_LETTERS) and not re.fullmatch(plain, symbol):
         raise ValueError(symbol)
     phones: list[str] = []
     for piece in _IPA_SYMBOL.findall(unicodedata.normalize("NFC", symbol).replace("\u0361", "")):
@@ -86,7 +92,7 @@ def _read_ipa(symbol: str) -> list[str]:
         if letter in _IPA or letter in _STRESS_MARKS or category in ("Ll", "Lo"):
             if not re.match(r"[a-zæ-\u02ffβθχᵻ]", letter):
                 raise ValueError(symbol)
-            phones += _IPA.get(letter, (letter,))
-        elif category not in ("Lm", "Mn", "Sk") and letter not in ".:":
+            phones += _IPA.get(letter, (letter + NOT_TIMIT * (letter in _OTHERWISE_IN_TIMIT),))
+        elif category not in ("Lm", "Mn", "Sk", "No") and letter not in ".:‿" and not (is_sure and letter.isdigit()):
             raise ValueError(symbol)
     return phones

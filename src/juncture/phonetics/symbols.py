@@ -18,3 +18,5 @@ def is_pause(label: str) -> bool:
     """For the label of an interval, which may also be blank or a bare sign. In running text a sign is no pause."""
     name = label.strip().lower()
     return name in PAUSE_LABELS or name in ("", "_", "#")
+# Inside an English pronunciation, this follows an IPA letter that TIMIT uses for another sound. It is never shown.
+NOT_TIMIT = "\u034f"

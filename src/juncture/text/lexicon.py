@@ -1,15 +1,16 @@
 """Pronunciation lexicons in the forms of CMUdict, Kaldi and the Montreal Forced Aligner."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
 from juncture.phonetics.arpabet import to_arpabet
-from juncture.phonetics.symbols import ANY_SOUND, Phones
+from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, Phones
 from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
 
 # Ways to say something, each with its probability relative to the likeliest.
@@ -24,7 +25,11 @@ _OPTIONAL_MARKS = re.compile(
 )
 _SAME_LETTERS = str.maketrans("\u0326یکى", "\u0327يكي")  # a comma below for a cedilla; Persian forms for Arabic ones
 _QUOTED_CELL = re.compile(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
+_COMMA = re.compile(r"[^\d,;][,;]|\d[,;](?!\d)")
+_PHRASE = re.compile(r"[^\s\d]+(?: [^\s\d]+)+\t+\S")
 _FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
+
+logger = logging.getLogger(__name__)
 
 
 def fold(spelling: str) -> str:
@@ -86,11 +91,8 @@ def read_lexicon(paths: Path | Sequence[Path], english: bool = True) -> Lexicon:
 
 
 def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
-    rows = [
-        (number, re.split(r"\s#(?:\s|$)", _QUOTED_CELL.sub(r"\1", line))[0].split())
-        for number, line in numbered_lines(read_text(path, MAX_BYTES))
-        if not re.match(r";;|[#;](\s|$)|##", line)
-    ]
+    rows = _rows(path)
+    is_ipa = 2 * sum(not "".join(fields[1:]).isascii() for _, fields in rows) > len(rows)
     # In X-SAMPA, 1 is a vowel.
     one_is_a_number = english or all(len(fields) > 2 and parse_number(fields[1]) is not None for _, fields in rows)
     entries: dict[str, Variants] = {}
@@ -100,16 +102,46 @@ def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
             raise InputError(path, f"{excerpt(word)} has no phones", _FORM, number)
         if not 0 < probability <= 1:
             raise InputError(path, f"the probability is {probability:g}", "Give a value above 0 and up to 1.", number)
-        if re.search(r"[^\d,;][,;]|\d[,;](?!\d)", word):
-            raise InputError(path, f"{excerpt(word)} has a comma or semicolon where a space belongs", _FORM, number)
         try:
-            phones = _english_phones(word, symbols) if english else _own_phones(symbols)
+            phones = _english_phones(word, symbols, is_ipa) if english else _own_phones(symbols)
         except ValueError as error:
             cause = f"{excerpt(str(error))} in the entry for {excerpt(word)} is not an ARPAbet, TIMIT or IPA phone"
             raise InputError(path, cause, _FORM, number) from None
         variants = entries.setdefault(re.sub(r"(?<=.)\(\d+\)$", "", word), {})
         variants[phones] = max(probability, variants.get(phones, 0.0))
+    # A lexicon that was made from a text may have kept its punctuation, which is no part of a label.
+    for word in [word for word in entries if word[-1] in ",;" and word.strip('",;')]:
+        entries.setdefault(word.strip('",;'), entries.pop(word))
     return entries
+
+
+def _rows(path: Path) -> list[tuple[int, list[str]]]:
+    """The number and the fields of each line that is an entry."""
+    lines = {
+        number: re.split(r"\s#(?:\s|$)", _QUOTED_CELL.sub(r"\1", line))[0].strip()
+        for number, line in numbered_lines(read_text(path, MAX_BYTES))
+        if not re.match(r";;|[#;](\s|$)|##", line)
+    }
+    rows = {number: line.split() for number, line in lines.items()}
+    with_comma = [number for number, fields in rows.items() if _COMMA.search(fields[0])]
+    for number in with_comma:
+        word = rows[number][0]
+        if lines[number].startswith(word + "\t"):
+            parts_columns = len(with_comma) == len(rows) > 1
+        else:
+            parts_columns = word[-1] not in ",;" or 2 * len(with_comma) >= len(rows)
+        if parts_columns:
+            raise InputError(path, f"{excerpt(word)} has a comma or semicolon where a space belongs", _FORM, number)
+    phrases = {number for number, line in lines.items() if _PHRASE.match(line)}
+    if not phrases or 2 * len(phrases) > len(lines) or not all("\t" in line for line in lines.values()):
+        return list(rows.items())
+    _warn_of_phrases(path, min(phrases), len(phrases))
+    return [row for row in rows.items() if row[0] not in phrases]
+
+
+@cache
+def _warn_of_phrases(path: Path, first: int, count: int) -> None:
+    logger.warning("%s:%d: entries of several words are not used. The lexicon has %d.", path, first, count)
 
 
 def _split_numbers(fields: list[str], one_is_a_number: bool) -> tuple[float, list[str]]:
@@ -120,9 +152,10 @@ def _split_numbers(fields: list[str], one_is_a_number: bool) -> tuple[float, lis
     return numbers[0], fields[4 if len(numbers) == 4 and None not in numbers else 1 :]
 
 
-def _english_phones(word: str, symbols: list[str]) -> Phones:
+def _english_phones(word: str, symbols: list[str], is_ipa: bool) -> Phones:
+    written = " ".join(symbols)
     try:
-        return to_arpabet(" ".join(symbols).strip("/[]").split() or symbols)
+        return to_arpabet(written.strip("/[]").split() or symbols, is_ipa or not written.isascii())
     except ValueError:
         if MARK.fullmatch(word):  # other aligners have phones of their own for laughter and noise
             return (ANY_SOUND,)
@@ -136,7 +169,7 @@ def _own_phones(symbols: list[str]) -> Phones:
 def format_lexicon(entries: Mapping[str, Sequence[str]]) -> str:
     """One pronunciation a word, in a form that `read_lexicon` reads."""
     words = sorted(entries, key=lambda word: (fold(word), word))
-    return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words)
+    return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words).replace(NOT_TIMIT, "")
 
 
 def write_lexicon(path: Path, entries: Mapping[str, Sequence[str]]) -> None:
