@@ -304,8 +304,10 @@ def report_of(aligned: AlignedRecording) -> Report:
     warnings = []
     for name, each in aligned.speakers.items():
         own = set(map(str, each.troubles)) if len(alignments) > 1 else ()
-        warnings += [f"{excerpt(name)}: {warning}" if warning in own else warning for warning in each.warnings]
-    status: Status = "doubtful" if any(trouble.kind != "untranscribed" for trouble in troubles) else "aligned"
+        hinted = {str(trouble) for trouble in each.troubles if trouble.is_hint}
+        remaining = (warning for warning in each.warnings if warning not in hinted)
+        warnings += [f"{excerpt(name)}: {warning}" if warning in own else warning for warning in remaining]
+    status: Status = "doubtful" if any(trouble.makes_doubtful for trouble in troubles) else "aligned"
     return Report(
         "",
         "partial" if aligned.problems else "mismatch" if any(each.mismatch for each in alignments) else status,
@@ -318,5 +320,6 @@ def report_of(aligned: AlignedRecording) -> Report:
         unspoken=[f"{word.label} at {word.start:.2f} s" for word in words if word in unspoken],
         markup=markup_list(aligned.markup),
         language=" ".join(dict.fromkeys(each.language for each in alignments if each.language)),
+        hints=[str(trouble) for trouble in troubles if trouble.is_hint],
         untranscribed=sum(trouble.kind == "untranscribed" for trouble in troubles),
     )

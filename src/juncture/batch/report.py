@@ -10,6 +10,7 @@ from juncture.console import encodable
 Status = Literal["aligned", "valid", "doubtful", "mismatch", "kept", "unused", "partial", "failed"]
 
 LOW_CONFIDENCE = 0.5
+_MOST_HINTS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Report:
     untranscribed: int = 0  # stretches of speech that the transcript lacks
     language: str = ""  # its code
     model: str = ""  # the name of a bundled one, or a folder
+    hints: list[str] = field(default_factory=list)  # single words that may be wrong, missing or badly guessed
 
     @property
     def is_failure(self) -> bool:
@@ -38,6 +40,8 @@ class Report:
 
     def lines(self) -> Iterator[str]:
         """For the terminal. A file's name or contents must not be able to send it control codes."""
-        for message in self.messages:
+        hidden = len(self.hints) - _MOST_HINTS_SHOWN
+        rest = [f"{hidden} more to check are in the summary."] * (hidden > 0)
+        for message in (*self.messages, *self.hints[:_MOST_HINTS_SHOWN], *rest):
             line = f"{'error' if self.is_failure else 'warning'}: {self.input}: {message}"
             yield re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line))

@@ -14,7 +14,7 @@ from juncture.transcripts.notices import is_sentence
 
 SUMMARY_COLUMNS = (
     "input status output transcript seconds confidence doubtful_words unknown_words message lost unspoken_words markup"
-    " language"
+    " language words_to_check"
 ).split()
 
 _PHRASES: dict[Status, str] = {
@@ -76,6 +76,7 @@ def format_summary(reports: Sequence[Report]) -> str:
         numbers = ["" if value is None else f"{value:.3f}" for value in (report.seconds, report.confidence)]
         lists = ["; ".join(report.doubtful), " ".join(report.guessed), " ".join(report.messages)]
         lists += map("; ".join, (report.lost, report.unspoken, report.markup))
-        cells = [report.input, report.status, report.output, report.transcript, *numbers, *lists, report.language]
+        lists += [report.language, "; ".join(report.hints)]
+        cells = [report.input, report.status, report.output, report.transcript, *numbers, *lists]
         writer.writerow(spreadsheet_text(re.sub(r"[\t\r\n]", " ", cell))[:_LONGEST_CELL] for cell in cells)
     return encodable(text.getvalue())

@@ -158,7 +158,7 @@ def mark_graphs(
             logger.log(level, "%s: left out, because %s", utterance.audio, error)
             continue
         fits_nowhere = alignment.confidence is not None and alignment.confidence < _LEAST_CONFIDENCE
-        if fits_nowhere or any(trouble.kind != "lost" for trouble in alignment.troubles):
+        if fits_nowhere or any(trouble.kind in ("unspoken", "untranscribed") for trouble in alignment.troubles):
             logger.log(level, "%s: left out, because its transcript does not fit the audio", utterance.audio)
             continue
         phones = move_to_landmarks(samples, alignment.phones) if landmarks else alignment.phones
