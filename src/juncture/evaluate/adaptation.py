@@ -11,6 +11,7 @@ from juncture.evaluate.tables import Cell, markdown_table
 
 _TOLERANCES_MS = (10, HEADLINE_MS, 50)
 _SIGNIFICANCE = 0.05
+_ENOUGH_BOUNDARIES = 1000
 
 
 def format_comparison(
@@ -48,7 +49,9 @@ def _verdict(old_hits: Bools, new_hits: Bools, old_name: str) -> str:
     test = mcnemar(old_hits, new_hits)
     gain = 100 * (test.only_second - test.only_first) / len(new_hits)
     if gain <= 0:
-        return f"The new model is no better within {HEADLINE_MS} ms. Keep using {old_name}, or correct more files."
+        advice = f"Keep using {old_name}, or correct more files."
+        caveat = " So few boundaries can hide a gain of a point or two." * (len(new_hits) < _ENOUGH_BOUNDARIES)
+        return f"The new model is no better within {HEADLINE_MS} ms.{caveat} {advice}"
     ahead = f"by {gain:.1f} points within {HEADLINE_MS} ms"
     if test.p >= _SIGNIFICANCE:
         return f"The new model is ahead {ahead}, but that may be chance. It may be no better: correct more files."
