@@ -1,7 +1,5 @@
 """The review page, opened from disk in Chromium."""
 
-import shutil
-
 import numpy as np
 import pytest
 import soundfile
@@ -13,17 +11,6 @@ from juncture.intervals import Interval, Trouble
 from juncture.review import recording_data
 
 NASTY = '</script><img src=x onerror="document.title=1">/* listing */ é'
-# Notes each sound that starts to play: its length, and its frequency from the rate of zero crossings.
-LISTEN = """
-window.heard = [];
-const start = AudioBufferSourceNode.prototype.start;
-AudioBufferSourceNode.prototype.start = function () {
-  const samples = this.buffer.getChannelData(0);
-  const crossings = samples.filter((value, i) => i && value > 0 !== samples[i - 1] > 0).length;
-  heard.push([this.buffer.duration, crossings / 2 / this.buffer.duration]);
-  start.call(this);
-};
-"""
 DARKEST_HERTZ = """column => {
   const canvas = document.getElementById("spectrogram");
   const pixels = canvas.getContext("2d").getImageData(column * canvas.width, 0, 1, canvas.height).data;
@@ -35,16 +22,6 @@ IS_RED = """column => {
   const pixels = canvas.getContext("2d").getImageData(column * canvas.width - 1, canvas.height - 2, 3, 1).data;
   return [0, 4, 8].some((first) => pixels[first] > 2 * pixels[first + 2]);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if not (executable := next(found, None)):
-        pytest.skip("needs chromium or google-chrome on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=executable)
 
 
 @pytest.fixture(scope="module")
@@ -69,19 +46,8 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser, folder):
-    page, errors = browser.new_page(offline=True), []
-    page.set_default_timeout(120_000)
-    page.requested = []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("request", lambda request: page.requested.append(request.url))
-    page.add_init_script(LISTEN)
-    page.goto((folder / "review.html").as_uri())
-    page.wait_for_selector("#picture[aria-busy=false]")
-    yield page
-    page.close()
-    assert not errors
-    assert all(url.startswith(folder.as_uri()) for url in page.requested)
+def page(open_page, folder):
+    return open_page(folder)
 
 
 def test_files_run_from_trouble_and_the_least_confident_and_stay_text(page):
@@ -107,7 +73,8 @@ def test_only_what_is_in_view_is_loaded_and_a_click_plays_that_phone(page):
     page.keyboard.press("n")
     page.wait_for_function("heard.length === 2")
     assert page.evaluate("heard[1]") == pytest.approx([0.4, 3000], rel=0.01)
-    assert page.inner_text(".tier button.low") == NASTY
+    assert page.get_attribute(".tier button.low", "aria-label") == NASTY
+    assert page.inner_text("#detail").startswith(NASTY)
     page.wait_for_selector("#picture[aria-busy=false]")
     # The view runs from 28.6 to 31.6 s, so the higher tone lies between 43.3% and 56.7% of its width.
     darkest = [page.evaluate(DARKEST_HERTZ, column) for column in (0.428, 0.438, 0.562, 0.572)]

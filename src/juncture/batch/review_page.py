@@ -11,19 +11,14 @@ from juncture.console import encodable
 from juncture.review.recording_data import FOLDER
 
 _ASSETS = Path(review.__file__).parent
+_GROUPS = ("trouble", "rest", "none")
 
 
 def format_page(reports: Sequence[Report]) -> str:
-    """Recordings in trouble come first, and then the least confident. Inputs without an alignment follow them."""
+    """The page's HTML. Recordings in trouble come first, then the least confident, then inputs without an alignment."""
     shared = len(os.path.commonprefix([Path(report.input).parent.parts for report in reports]))  # noqa: RUF071
     ordered = sorted(
-        reports,
-        key=lambda each: (
-            not each.review,
-            each.status == "unused",
-            not (each.lost or each.unspoken),
-            each.confidence or 0.0,
-        ),
+        reports, key=lambda each: (_GROUPS.index(_group(each)), each.status == "unused", each.confidence or 0.0)
     )
     listing = {
         "folder": FOLDER,
@@ -33,15 +28,36 @@ def format_page(reports: Sequence[Report]) -> str:
                 "name": encodable("/".join(Path(report.input).parts[shared:])),
                 "key": report.review,
                 "status": report.status,
+                "group": _group(report),
                 "confidence": report.confidence,
-                "doubtful": len(report.doubtful),
+                "remarks": _remarks(report),
                 "messages": [encodable(message) for message in report.messages],
             }
             for report in ordered
         ],
     }
     page = (_ASSETS / "page.html").read_text(encoding="utf-8")
-    for name in ("page.css", "sound.js", "page.js"):
+    for name in ("page.css", "sound.js", "list.js", "picture.js", "page.js"):
         page = page.replace(f"/* {name} */", (_ASSETS / name).read_text(encoding="utf-8"))
     # Without "<", no name or message can end the script element.
     return page.replace("/* listing */", json.dumps(listing).replace("<", "\\u003c"))
+
+
+def _group(report: Report) -> str:
+    if not report.review:
+        return "none"
+    is_in_trouble = report.lost or report.unspoken or report.untranscribed or report.status in ("mismatch", "partial")
+    return "trouble" if is_in_trouble else "rest"
+
+
+def _remarks(report: Report) -> list[str]:
+    """Why a recording stands where it does in the list. The counts explain the status `doubtful`, and replace it."""
+    counts = (
+        (len(report.lost), "lost stretch", "lost stretches"),
+        (len(report.unspoken), "word not said", "words not said"),
+        (report.untranscribed, "stretch not written", "stretches not written"),
+        (len(report.doubtful), "doubtful word", "doubtful words"),
+    )
+    remarks = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
+    is_plain = report.status == "aligned" or (report.status == "doubtful" and bool(remarks))
+    return [report.status] * (not is_plain) + remarks

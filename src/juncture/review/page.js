@@ -1,84 +1,73 @@
-// The list and the viewer. Names and labels reach the page only as textContent.
+// What the page does: opening a recording, moving through it, playing it, and the keys.
 
-const $ = (id) => document.getElementById(id);
-const listing = JSON.parse($("listing").textContent);
-const MOST_ROWS = 2000;
 const [SHORTEST_VIEW, FIRST_VIEW, LONGEST_VIEW] = [0.1, 3, 30];
+const FIRST_PIXELS_A_SECOND = 300; // at which a phone of 30 ms has room for its label
 const LONGEST_PLAY = 60;
-const [BLUE, BAND, ORANGE] = ["#1a5fc8", "rgba(26, 95, 200, 0.25)", "#e07000"];
-const RED = "201, 24, 43";
-const TROUBLES = {
-  lost: { colour: RED, title: "Lost" },
-  unspoken: { colour: RED, title: "Not said" },
-  untranscribed: { colour: "112, 56, 200", title: "Speech that was not written" },
-};
+const SLIVER = 0.001001; // seconds: all that a word gets which was not said
+const PLACE = `juncture review ${location.pathname}`;
 
-let shown = []; // the files that pass the filter
-let file = null;
-let recording = null;
-let selected = null;
 let trouble = null;
-let view = { start: 0, length: FIRST_VIEW };
+let playRequest = null; // the sound that is being loaded or played
 
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
+const middleOf = ({ start, end }) => (start + end) / 2;
+const firstLength = () => Math.min(FIRST_VIEW, $("picture").clientWidth / FIRST_PIXELS_A_SECOND);
+
+function report(error) {
+  $("problem").textContent = error?.message ?? "";
+  if ($("failure").hidden === !error) return;
+  if ($("failure").contains(document.activeElement)) $("picture").focus();
+  $("failure").hidden = !error;
 }
 
-const isLow = (interval) => Boolean(interval.label) && (interval.confidence ?? 1) < listing.lowConfidence;
-const percent = (time) => (100 * (time - view.start)) / view.length;
-const report = (error) => ($("problem").textContent = error.message);
-
-function listFiles() {
-  const wanted = $("filter").value.normalize().toLowerCase();
-  const found = listing.files.filter((each) => `${each.name} ${each.status}`.normalize().toLowerCase().includes(wanted));
-  shown = found.slice(0, MOST_ROWS);
-  for (const each of shown) {
-    const doubts = each.doubtful ? `${each.doubtful} unsure` : "";
-    each.button ??= element(
-      "button",
-      { onclick: () => openFile(each) },
-      element("span", { className: "name" }, each.name),
-      element("span", { className: "status" }, each.status === "aligned" ? doubts : each.status),
-      element("span", { className: "score" }, each.confidence?.toFixed(2) ?? ""),
-    );
-  }
-  $("files").replaceChildren(...shown.map((each) => each.button));
-  const failed = found.filter((each) => each.status === "failed").length;
-  $("count").textContent = `${shown.length} of ${listing.files.length} files, those in trouble and the least confident first`;
-  if (failed) $("count").append(`; ${failed} failed`);
-}
-
-async function openFile(chosen) {
-  player.stop();
-  file?.button?.removeAttribute("aria-current");
-  [file, recording, selected, trouble] = [chosen, null, null, null];
-  chosen.button.setAttribute("aria-current", "true");
-  chosen.button.scrollIntoView({ block: "nearest" });
+// `place` is where the page was before a reload.
+async function openFile(chosen, place = null) {
+  stop();
+  [recording, selected, trouble, marked, view] = [null, null, null, null, { ...view }];
+  fileList.mark(chosen);
   $("title").textContent = chosen.name;
   listMessages(chosen.messages);
-  $("problem").textContent = $("detail").textContent = "";
+  report(null);
+  $("detail").textContent = "";
+  const hadFocus = $("viewer").contains(document.activeElement);
   $("viewer").hidden = true;
-  const data = chosen.key && (await load(listing.folder, chosen.key).catch(report));
-  if (file !== chosen || !data?.tiers) return;
+  if (!place) keepPlace();
+  const data = chosen.key && (await load(listing.folder, chosen.key).catch((error) => fileList.current === chosen && report(error)));
+  if (fileList.current !== chosen || !data?.tiers) return;
+  recording = readRecording(data, chosen.key);
+  listMessages(chosen.messages.filter((message) => !data.repeated?.some((text) => message.endsWith(text))));
+  listTroubles();
+  $("tiers").replaceChildren(...recording.tiers.map(({ name, lane }) => element("div", { className: "row" }, element("span", { title: name }, name), lane)));
+  $("viewer").hidden = false;
+  if (hadFocus) $("picture").focus({ preventScroll: true });
+  if (place?.view) {
+    selected = recording.tiers[place.tier]?.intervals[place.interval] ?? null;
+    if (selected) $("detail").textContent = describe(selected);
+    return centre(place.view.start + place.view.length / 2, place.view.length);
+  }
+  const length = data.duration < 1.25 * firstLength() ? data.duration : firstLength();
+  centre((recording.words[0]?.start ?? recording.phones[0]?.start ?? 0) + 0.4 * length, length);
+}
+
+function readRecording(data, key) {
+  const troubles = data.troubles ?? [];
   const tiers = data.tiers.map(({ name, rows }) => ({
     name,
     isWords: name.endsWith("words"),
     intervals: rows.map((row) => Object.fromEntries(data.columns.map((column, i) => [column, row[i]]))),
+    lane: element("div", { className: "tier", role: "group", ariaLabel: name }),
   }));
-  const doubtful = tiers.flatMap((tier) => (tier.isWords ? tier.intervals.filter(isLow) : []));
-  doubtful.sort((a, b) => a.start - b.start);
-  const troubles = data.troubles ?? [];
-  recording = { duration: data.duration, tiers, doubtful, troubles, sound: new Sound(listing.folder, chosen.key, data) };
-  listMessages(chosen.messages.filter((message) => !data.repeated?.some((text) => message.endsWith(text))));
-  listTroubles();
-  $("doubtful").textContent = doubtful.length ? `Next doubtful word (${doubtful.length})` : "No doubtful words";
-  $("doubtful").disabled = !doubtful.length;
-  $("viewer").hidden = false;
-  const firstWord = Math.min(...tiers.map((tier) => tier.intervals.find((each) => each.label)?.start ?? Infinity));
-  const length = data.duration < 1.25 * FIRST_VIEW ? data.duration : FIRST_VIEW;
-  centre(firstWord + 0.4 * length, length);
+  // As the summary tells them: an unspoken word is a trouble, and not also a doubtful word.
+  const isUnspoken = (word) =>
+    !word.confidence &&
+    word.end - word.start <= SLIVER &&
+    troubles.some(({ kind, start, end }) => kind === "unspoken" && Math.max(start - middleOf(word), middleOf(word) - end) <= 5 * SLIVER);
+  const said = (isWords) =>
+    tiers
+      .flatMap((tier) => (tier.isWords === isWords ? tier.intervals : []))
+      .filter((each) => each.label && !isUnspoken(each))
+      .sort((a, b) => a.start - b.start);
+  const [words, phones] = [said(true), said(false)];
+  return { duration: data.duration, tiers, words, phones, doubtful: words.filter(isLow), troubles, sound: new Sound(listing.folder, key, data) };
 }
 
 function listMessages(messages) {
@@ -95,208 +84,243 @@ function listTroubles() {
     each.button = element("button", properties, element("b", {}, `${times} s`), " ", text);
   }
   $("troubles").replaceChildren(...troubles.map((each) => element("li", {}, each.button)));
-  $("next-trouble").textContent = `Next trouble (${troubles.length})`;
-  $("next-trouble").hidden = !troubles.length;
+  $("trouble-buttons").hidden = !troubles.length;
 }
 
-function showTrouble(chosen) {
-  trouble = chosen;
-  for (const each of recording.troubles) each.button.ariaCurrent = each === chosen;
-  chosen.button.scrollIntoView({ block: "nearest" });
-  const length = Math.min(Math.max(chosen.end - chosen.start + 1.5, FIRST_VIEW), LONGEST_VIEW);
-  centre(Math.min((chosen.start + chosen.end) / 2, chosen.start + length / 2 - 0.75), length);
+// The buttons for doubtful words and troubles say which of them is in view.
+function countSteps() {
+  const { doubtful, troubles } = recording;
+  const which = (all, one) => (all.includes(one) && isInView(one) ? `${all.indexOf(one) + 1} of ${all.length}` : all.length);
+  $("doubtful").textContent = doubtful.length ? `Next doubtful word (${which(doubtful, selected)})` : "No doubtful words";
+  $("doubtful").disabled = $("previous-doubtful").disabled = !doubtful.length;
+  $("next-trouble").textContent = `Next trouble (${which(troubles, trouble)})`;
 }
 
-function nextTrouble() {
-  const troubles = recording?.troubles ?? [];
-  if (troubles.length) showTrouble(troubles[(troubles.indexOf(trouble) + 1) % troubles.length]);
-}
-
-// A word that was not said takes no time, so it gets a stripe that can be seen.
-function shadeTroubles(context, height, x, opacity) {
-  for (const { kind, start, end } of recording.troubles) {
-    const width = Math.max(3, x(end) - x(start));
-    context.fillStyle = `rgba(${TROUBLES[kind].colour}, ${width > 3 ? opacity : 0.9})`;
-    context.fillRect((x(start) + x(end) - width) / 2, 0, width, height);
-  }
-}
+// Moving
 
 function centre(time, length = view.length) {
-  if (!recording || Number.isNaN(time)) return;
+  if (!recording || !Number.isFinite(time + length)) return;
   length = Math.min(Math.max(length, SHORTEST_VIEW), LONGEST_VIEW, recording.duration);
   view = { start: Math.max(0, Math.min(time - length / 2, recording.duration - length)), length };
-  const inView = recording.tiers.map((tier) => ({
-    ...tier,
-    intervals: tier.intervals.filter((each) => each.end > view.start && each.start < view.start + length),
-  }));
+  if (playRequest) playRequest.followed = false;
+  report(null);
+  countSteps();
+  fitToWindow();
   drawOverview();
-  drawTiers(inView);
-  drawBoundaries(inView);
+  drawTiers(select);
+  drawBoundaries();
   drawAxis();
   drawSound().catch(report);
+  keepPlace();
 }
 
 const move = (views) => centre(view.start + (0.5 + views) * view.length);
 
 function zoom(factor) {
-  const middle = selected && (selected.start + selected.end) / 2;
-  const onSelected = selected && percent(middle) >= 0 && percent(middle) <= 100;
-  centre(onSelected ? middle : view.start + view.length / 2, view.length * factor);
+  const anchor = [document.activeElement.interval, selected].find((each) => each && isInView(each));
+  const shown = anchor && { start: Math.max(anchor.start, view.start), end: Math.min(anchor.end, view.start + view.length) };
+  centre(shown ? middleOf(shown) : view.start + view.length / 2, view.length * factor);
 }
 
-// A cleared canvas on which one unit is one pixel of the page.
-function pen(id) {
-  const { clientWidth: width, clientHeight: height } = $(id);
-  Object.assign($(id), { width: width * devicePixelRatio, height: height * devicePixelRatio });
-  const context = $(id).getContext("2d");
-  context.scale(devicePixelRatio, devicePixelRatio);
-  return { context, width, height, x: (time) => (width * percent(time)) / 100 };
+// Seconds from "170.5", "170,5 s", "2:50" or "1:02:50.5"; NaN from anything else.
+function parseTime(text) {
+  const match = /^(?:(\d+):(?=\d\d?:))?(?:(\d+):)?(\d+[.,]?\d*|[.,]\d+)\s*s?$/.exec(text.normalize("NFKC").trim());
+  if (!match) return NaN;
+  const [hours, minutes, seconds] = match.slice(1).map((part) => Number(part?.replace(",", ".") ?? 0));
+  return (match[2] && seconds >= 60) || (match[1] && minutes >= 60) ? NaN : 3600 * hours + 60 * minutes + seconds;
 }
 
-function drawOverview() {
-  const { context, width, height } = pen("overview");
-  const scale = width / recording.duration;
-  shadeTroubles(context, height, (time) => time * scale, 0.45);
-  context.fillStyle = ORANGE;
-  for (const word of recording.doubtful) {
-    context.fillRect(word.start * scale, height / 2, Math.max(1, (word.end - word.start) * scale), height / 2);
-  }
-  Object.assign(context, { strokeStyle: BLUE, lineWidth: 2 });
-  context.strokeRect(view.start * scale + 1, 1, Math.max(1, view.length * scale - 2), height - 2);
-}
-
-function drawTiers(tiers) {
-  const button = (interval) => {
-    const made = element("button", { title: describe(interval), onclick: () => select(interval) }, interval.label);
-    const [left, right] = [Math.max(0, percent(interval.start)), Math.min(100, percent(interval.end))];
-    Object.assign(made.style, { left: `${left}%`, width: `${right - left}%` });
-    made.classList.toggle("low", isLow(interval));
-    made.ariaLabel = interval.label || "silence";
-    made.ariaPressed = interval === selected;
-    return Object.assign(made, { interval });
-  };
-  $("tiers").replaceChildren(
-    ...tiers.flatMap((tier) => [
-      element("span", {}, tier.name),
-      element("div", { className: "tier" }, ...tier.intervals.map(button)),
-    ]),
-  );
-}
-
-function drawBoundaries(tiers) {
-  const { context, height, x } = pen("boundaries");
-  const bandHeight = $("waveform").clientHeight; // the spectrogram stays readable
-  shadeTroubles(context, height, x, 0.16);
-  for (const { start, start_low, start_high } of tiers.flatMap((tier) => (tier.isWords ? [] : tier.intervals))) {
-    if (!start) continue;
-    context.fillStyle = BAND;
-    if (start_low !== null) context.fillRect(x(start_low), 0, x(start_high) - x(start_low), bandHeight);
-    context.fillStyle = BLUE;
-    context.fillRect(Math.round(x(start)), 0, view.length > 10 ? 0.3 : 1, height);
+function goTo(text) {
+  const time = parseTime(text);
+  $("go-to").ariaInvalid = !(time <= recording.duration);
+  if (Number.isNaN(time)) $("detail").textContent = "Write a time in seconds, as 170.5, or with minutes, as 2:50.";
+  else if (time > recording.duration) $("detail").textContent = `The recording ends at ${recording.duration.toFixed(2)} s.`;
+  else {
+    [marked, selected] = [time, null];
+    $("detail").textContent = `${time.toFixed(3)} s`;
+    $("picture").focus({ preventScroll: true });
+    centre(time);
   }
 }
 
-function drawAxis() {
-  const { context, width, x } = pen("axis");
-  const step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5].find((each) => (each / view.length) * width > 70) ?? 10;
-  Object.assign(context, { fillStyle: "#566173", font: "12px system-ui, sans-serif" });
-  for (let tick = Math.ceil(view.start / step); tick * step <= view.start + view.length; tick++) {
-    context.fillRect(Math.round(x(tick * step)), 0, 1, 6);
-    context.textAlign = x(tick * step) < 25 ? "left" : x(tick * step) > width - 25 ? "right" : "center";
-    context.fillText((tick * step).toFixed(step < 0.1 ? 2 : step < 1 ? 1 : 0), x(tick * step), 19);
+// Of `all`, which are in order of time: the neighbour of `last` if that is in view, or else the first in or past the view.
+function stepAmong(all, last, step) {
+  if (!last || !isInView(last)) {
+    return step > 0 ? all.find((each) => each.end > view.start) : all.findLast((each) => each.start < view.start + view.length);
   }
+  if (all.includes(last)) return all[all.indexOf(last) + step];
+  return step > 0 ? all.find((each) => each.start >= last.start) : all.findLast((each) => each.start < last.start);
 }
 
-async function drawSound() {
-  const [drawn, { sound }] = [view, recording];
-  const { context, width, height } = pen("waveform");
-  Object.assign($("spectrogram"), { width, height: BINS });
-  $("picture").ariaBusy = true;
-  const margin = WINDOW_SAMPLES / sound.rate;
-  const samples = await sound.samples(drawn.start - margin, drawn.start + drawn.length + margin);
-  if (view !== drawn || !width) return;
-  $("spectrogram").getContext("2d").putImageData(spectrogram(samples, width), 0, 0);
-  const inner = samples.subarray(WINDOW_SAMPLES, -WINDOW_SAMPLES);
-  const scale = height / 2 / inner.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0.05);
-  for (let x = 0; x < width; x++) {
-    const column = inner.subarray((x * inner.length) / width, ((x + 1) * inner.length) / width + 1);
-    const [low, high] = [Math.min(...column), Math.max(...column)];
-    context.fillRect(x, height / 2 - high * scale, 1, Math.max(1, (high - low) * scale));
-  }
-  $("picture").ariaBusy = false;
+const stepAround = (all, last, step) => stepAmong(all, last, step) ?? all.at(step > 0 ? 0 : -1);
+
+function stepTo(interval, isCentred) {
+  if (!interval) return;
+  if (isCentred || interval.start < view.start || interval.end > view.start + view.length) centre(middleOf(interval));
+  select(interval);
+  // A button that was pressed keeps the focus, so that it can be pressed again.
+  if (!$("controls").contains(document.activeElement)) focusOn(interval);
 }
 
-function describe({ label, start, end, confidence, start_low, start_high }) {
-  const parts = [`${label || "silence"}: ${start.toFixed(3)} to ${end.toFixed(3)} s, ${Math.round(1000 * (end - start))} ms`];
-  if (confidence !== null) parts.push(`confidence ${confidence.toFixed(2)}`);
-  if (start_low !== null) parts.push(`start between ${start_low.toFixed(3)} and ${start_high.toFixed(3)} s`);
-  return parts.join("; ");
+const stepDoubtful = (step) => stepTo(stepAround(recording.doubtful, selected, step), true);
+const stepTrouble = (step) => showTrouble(stepAround(recording.troubles, trouble, step));
+
+function showTrouble(chosen) {
+  if (!chosen) return;
+  trouble = chosen;
+  for (const each of recording.troubles) each.button.ariaCurrent = each === chosen;
+  chosen.button.scrollIntoView({ block: "nearest" });
+  const length = Math.min(Math.max(chosen.end - chosen.start + 1.5, firstLength()), LONGEST_VIEW);
+  centre(Math.min(middleOf(chosen), chosen.start + length / 2 - 0.75), length);
 }
+
+function stepFile(step) {
+  const next = fileList.neighbour(step);
+  if (next) openFile(next);
+}
+
+// Playing
 
 function select(interval) {
   selected = interval;
   for (const button of $("tiers").querySelectorAll("button")) button.ariaPressed = button.interval === interval;
   $("detail").textContent = describe(interval);
+  countSteps();
+  keepPlace();
   const start = interval.end - interval.start > LONGEST_PLAY ? Math.max(interval.start, view.start) : interval.start;
-  play(start, Math.min(interval.end, start + LONGEST_PLAY)).catch(report);
+  play(start, Math.min(interval.end, start + LONGEST_PLAY));
 }
 
 async function play(start, end) {
+  stop();
+  // A word that only overhangs the edge is no reason to turn the page.
+  const request = (playRequest = { followed: end > view.start + 1.25 * view.length });
   const { sound } = recording;
-  const samples = await sound.samples(start, end);
-  if (sound !== recording?.sound) return;
-  const wasPlaying = !$("cursor").hidden;
-  player.play(samples, sound.rate, start);
-  if (!wasPlaying) followPlayer();
+  try {
+    const samples = await sound.samples(start, end);
+    if (request !== playRequest) return;
+    if (!$("failure").hidden) move(0);
+    player.play(samples, sound.rate, start);
+    followPlayer(request);
+  } catch (error) {
+    if (request !== playRequest) return;
+    stop();
+    report(error);
+  }
 }
 
-function followPlayer() {
+function stop() {
+  player.stop();
+  playRequest = null;
+  $("cursor").hidden = true;
+  $("play").textContent = "Play view";
+}
+
+// The view follows a sound that runs past its edge, until the user moves it. The line shows only where it is true.
+function followPlayer(request) {
+  if (request !== playRequest) return;
   const time = player.time();
-  $("cursor").hidden = time === null;
-  $("play").textContent = time === null ? "Play view" : "Stop";
-  if (time === null) return;
-  $("cursor").style.left = `${Math.min(100, Math.max(0, percent(time)))}%`;
-  requestAnimationFrame(followPlayer);
+  if (time === null) return stop();
+  if (request.followed && percent(time) > 100 && view.start + view.length < recording.duration) {
+    centre(time + view.length / 2);
+    request.followed = true;
+  }
+  $("play").textContent = "Stop";
+  $("cursor").hidden = percent(time) < 0 || percent(time) > 100;
+  $("cursor").style.left = `${percent(time)}%`;
+  requestAnimationFrame(() => followPlayer(request));
 }
 
 function playOrStop() {
-  if (player.source) player.stop();
-  else if (recording) play(view.start, view.start + view.length).catch(report);
+  if (playRequest) stop();
+  else play(view.start, view.start + view.length);
 }
 
-function nextDoubtful() {
-  const words = recording?.doubtful ?? [];
-  const position = words.indexOf(selected);
-  const word = (position >= 0 ? words[position + 1] : words.find((each) => each.end > view.start)) ?? words[0];
-  if (!word) return;
-  centre((word.start + word.end) / 2);
-  select(word);
+// The place is kept for a reload. A browser may refuse storage to a page from disk, which then starts afresh.
+
+function keepPlace() {
+  const tier = recording?.tiers.findIndex((each) => each.intervals.includes(selected));
+  const interval = recording?.tiers[tier]?.intervals.indexOf(selected);
+  const place = { filter: $("filter").value, name: fileList.current?.name, view: recording && view, tier, interval };
+  try {
+    sessionStorage.setItem(PLACE, JSON.stringify(place));
+  } catch {}
 }
 
-function stepFile(step) {
-  const next = shown[shown.indexOf(file) + step];
-  if (next) openFile(next);
+function keptPlace() {
+  try {
+    return JSON.parse(sessionStorage.getItem(PLACE));
+  } catch {
+    return null;
+  }
 }
 
-const KEYS = {
+// Keys and buttons. Each action takes 1, or -1 with Shift.
+
+const LIST_KEYS = { arrowup: () => stepFile(-1), arrowdown: () => stepFile(1) };
+const VIEWER_KEYS = {
   " ": ($("play").onclick = playOrStop),
-  ArrowLeft: ($("earlier").onclick = () => move(-0.75)),
-  ArrowRight: ($("later").onclick = () => move(0.75)),
+  escape: stop,
+  arrowleft: ($("earlier").onclick = () => move(-0.75)),
+  arrowright: ($("later").onclick = () => move(0.75)),
   "+": ($("zoom-in").onclick = () => zoom(0.5)),
   "=": () => zoom(0.5),
   "-": ($("zoom-out").onclick = () => zoom(2)),
-  n: ($("doubtful").onclick = nextDoubtful),
-  t: ($("next-trouble").onclick = nextTrouble),
-  ArrowUp: () => stepFile(-1),
-  ArrowDown: () => stepFile(1),
+  g: () => $("go-to").select(),
+  w: (step) => stepTo(stepAmong(recording.words, selected, step)),
+  p: (step) => stepTo(stepAmong(recording.phones, selected, step)),
+  n: stepDoubtful,
+  t: stepTrouble,
 };
-document.onkeydown = document.onkeyup = (event) => {
-  if (!KEYS[event.key] || event.target.tagName === "INPUT" || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault(); // on release too, or Space would also press the button in focus
-  if (event.type === "keydown") KEYS[event.key]();
+$("doubtful").onclick = () => stepDoubtful(1);
+$("previous-doubtful").onclick = () => stepDoubtful(-1);
+$("next-trouble").onclick = () => stepTrouble(1);
+$("previous-trouble").onclick = () => stepTrouble(-1);
+$("retry").onclick = () => (recording ? move(0) : openFile(fileList.current));
+
+// Space presses the button that has the focus, as anywhere. On the open recording's row, and on a label while
+// something plays, that would do nothing new, so there it plays or stops.
+function pressesButton({ key, target }) {
+  const isIdle = (recording && target === fileList.current.button) || (target.interval && playRequest);
+  return key === " " && target.tagName === "BUTTON" && !isIdle;
+}
+
+let spaceWasTaken = false;
+document.onkeydown = (event) => {
+  spaceWasTaken = false;
+  if (event.target.tagName === "INPUT" || event.ctrlKey || event.metaKey || event.altKey || pressesButton(event)) return;
+  const key = event.key.toLowerCase();
+  const action = LIST_KEYS[key] ?? (recording && VIEWER_KEYS[key]);
+  if (!action) return;
+  event.preventDefault();
+  spaceWasTaken = key === " ";
+  action(event.shiftKey ? -1 : 1);
 };
-$("filter").oninput = listFiles;
-$("go-to").onchange = (event) => centre(event.target.valueAsNumber);
+document.onkeyup = (event) => {
+  if (event.key === " " && spaceWasTaken) event.preventDefault(); // or Firefox would also press the button
+};
+// Someone who clicks a button with the mouse expects Space to play, and not to press that button again.
+document.onclick = (event) => {
+  if (event.detail && event.target.closest("#controls button, #troubles button, .tier button")) $("picture").focus({ preventScroll: true });
+};
+
+fileList.onChoice = (file) => (file === fileList.current && recording) || openFile(file);
+$("filter").oninput = () => {
+  fileList.filter();
+  keepPlace();
+};
+$("filter").onkeydown = (event) => {
+  const [first] = fileList.found;
+  if (!first || event.isComposing || !["Enter", "ArrowDown"].includes(event.key)) return;
+  event.preventDefault();
+  event.stopPropagation();
+  first.button.focus();
+  fileList.onChoice(first);
+};
+$("go-to").onkeydown = (event) => {
+  if (event.key === "Enter") goTo(event.target.value);
+  if (event.key === "Escape") $("picture").focus();
+};
 $("overview").onpointerdown = $("overview").onpointermove = (event) => {
   if (event.buttons === 1) centre((event.offsetX / $("overview").clientWidth) * recording.duration);
 };
@@ -307,5 +331,9 @@ $("picture").onwheel = (event) => {
 };
 window.onresize = () => move(0);
 
-listFiles();
-if (shown.length) openFile(shown[0]);
+const place = keptPlace();
+const keptFile = listing.files.find((file) => file.name === place?.name);
+$("filter").value = keptFile ? place.filter : "";
+fileList.filter();
+if (keptFile) openFile(keptFile, place);
+else if (listing.files.length) openFile(listing.files[0]);

@@ -27,7 +27,7 @@ PIECE_SECONDS = 30
 
 
 def key(name: str) -> str:
-    """A file name that needs no escaping in an address."""
+    """The name of a recording's files for the page, which needs no escaping in an address."""
     return digest(ascii(encodable(name)))[:16]
 
 
@@ -38,7 +38,7 @@ def is_current(out: Path, key: str, source: str) -> bool:
 def write(
     out: Path, key: str, source: str, speakers: Mapping[str, Alignment], audio: Path, channel: int | None
 ) -> None:
-    """`source` is a digest of the input. It is written last, and so vouches for the sound as well."""
+    """Write a recording's sound and tiers. `source`, the input's digest, is written last and so vouches for both."""
     index = out / FOLDER / f"{key}.js"
     index.unlink(missing_ok=True)
     samples = read_audio(audio, channel=channel)

@@ -30,6 +30,7 @@ class Sound {
 
   piece(number) {
     const piece = this.kept.get(number) ?? this.decode(number);
+    piece.catch(() => this.kept.get(number) === piece && this.kept.delete(number)); // so that it is tried again
     this.kept.delete(number);
     this.kept.set(number, piece);
     if (this.kept.size > Sound.PIECES_KEPT) this.kept.delete(this.kept.keys().next().value);
