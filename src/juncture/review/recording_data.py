@@ -13,6 +13,7 @@ import numpy as np
 import soundfile
 
 from juncture.alignment import Alignment
+from juncture.audio.channels import ChannelChoice
 from juncture.audio.reading import read_audio
 from juncture.console import encodable
 from juncture.constants import SAMPLE_RATE
@@ -32,11 +33,14 @@ def key(name: str) -> str:
 
 
 def is_current(out: Path, key: str, source: str) -> bool:
-    return is_stamp_current(read_stamp(out / FOLDER / f"{key}.js"), f"// {source}")
+    """Whether a recording's files were made from `source`, and are all there."""
+    stamp, _, count = (read_stamp(out / FOLDER / f"{key}.js") or "").rpartition(" ")
+    pieces = (out / FOLDER / f"{key}.{number}.js" for number in range(int(count) if count.isdecimal() else 0))
+    return is_stamp_current(stamp, f"// {source}", pieces)
 
 
 def write(
-    out: Path, key: str, source: str, speakers: Mapping[str, Alignment], audio: Path, channel: int | None
+    out: Path, key: str, source: str, speakers: Mapping[str, Alignment], audio: Path, channel: ChannelChoice
 ) -> None:
     """Write a recording's sound and tiers. `source`, the input's digest, is written last and so vouches for both."""
     index = out / FOLDER / f"{key}.js"
@@ -66,7 +70,7 @@ def write(
             for tier in named_tiers(speakers)
         ],
     }
-    write_text(index, f"// {source}\n{_script(key, data)}")
+    write_text(index, f"// {source} {len(firsts)}\n{_script(key, data)}")
 
 
 def _script(name: str, value: object) -> str:

@@ -28,7 +28,7 @@ from juncture.models.store import (
     load_model,
     save_model,
 )
-from juncture.stamps import file_state, make_stamp
+from juncture.stamps import file_state, training_stamp
 from juncture.textfile import read_text
 from juncture.training.from_marks import Plan, train_from_marks
 from juncture.training.from_transcripts import train_from_transcripts
@@ -90,7 +90,7 @@ def train_from_folder(
         files = {split_offset(each.audio)[0] for each in chain(utterances, *sounds)}
         audio = [file_state(path) for path in sorted(files)]
         # So that a run never goes on from the checkpoint of different data.
-        cache = work / make_stamp(utterances, sounds, audio, extra_files, parent, seed)
+        cache = work / training_stamp(["boundary_net", "gmm"], utterances, sounds, audio, extra_files, parent, seed)
         if any(utterance.phones for utterance in utterances):
             marked = mark_corpus(utterances, lexicon, start, cache)
             training, tested = split_off(marked) if trial else (marked, [])
