@@ -277,6 +277,7 @@ def test_every_recording_of_a_long_list_can_be_reached(open_page, folder, tmp_pa
     press(page, "ArrowDown")
     page.reload()
     assert page.inner_text("#files [aria-current] .name") == "2001.wav"
+    assert 0 < page.locator("#files [aria-current]").bounding_box()["y"] < page.viewport_size["height"] - 20
     page.fill("#filter", "2099")
     assert page.locator("#files .name").all_inner_texts() == ["2099.wav"]
 

@@ -13,6 +13,12 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+// Not scrollIntoView, after which Chromium's Tab goes on from that element and skips all before it.
+function scrollWithin(list, item) {
+  const [outer, inner] = [list, item].map((each) => each.getBoundingClientRect());
+  list.scrollTop += Math.min(inner.top - outer.top, Math.max(0, inner.bottom - outer.bottom));
+}
+
 const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -88,7 +94,7 @@ const fileList = {
     this.reveal(file);
     this.row(file).setAttribute("aria-current", "true");
     this.setTabStop();
-    file.button.scrollIntoView({ block: "nearest" });
+    scrollWithin($("files"), file.button);
     if (hadFocus) file.button.focus();
   },
 

@@ -169,7 +169,7 @@ function showTrouble(chosen) {
   if (!chosen) return;
   trouble = chosen;
   for (const each of recording.troubles) each.button.ariaCurrent = each === chosen;
-  chosen.button.scrollIntoView({ block: "nearest" });
+  scrollWithin($("troubles"), chosen.button);
   const length = Math.min(Math.max(chosen.end - chosen.start + 1.5, firstLength()), LONGEST_VIEW);
   centre(Math.min(middleOf(chosen), chosen.start + length / 2 - 0.75), length);
 }
