@@ -1,7 +1,7 @@
 """Labelled stretches of time: what references hold and what the aligner returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Literal
 
 LONGEST_SLIVER = 0.001  # seconds: all that a word gets which was not spoken
@@ -68,6 +68,8 @@ class Trouble:
     start: float
     end: float
     words: tuple[str, ...] = ()
+    # Of a hint: the probability of a fault there, in a corpus with one in a hundred words.
+    probability: float | None = field(default=None, compare=False)
 
     @property
     def is_hint(self) -> bool:
@@ -123,3 +125,4 @@ class Passage:
     not_speech: tuple[tuple[int, int], ...] = ()  # where `text` has markup, or a note that was not said
     speaker: str = ""  # the transcript's name for who speaks
     channel: int | None = None  # on which the turn was heard; None: all, mixed
+    as_written: tuple[float, ...] = ()  # for each of the turn's words, as in `Alignment`
