@@ -12,7 +12,7 @@ from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
 from juncture.phonetics.arpabet import base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK, Phones
+from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
 from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, respelled
 from juncture.text.lexicon import fold
@@ -78,7 +78,8 @@ def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGra
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
     graph = PhoneGraph(
         fillers=frozenset(index for index, word in enumerate(words) if _FILLER.fullmatch(word.spelling)),
-        guessed=frozenset(index for index, word in enumerate(words) if word.guessed),
+        # In other languages nearly every word is guessed, which must not excuse a wrong transcript.
+        guessed=frozenset(index for index, word in enumerate(words) if word.guessed and not word.in_ipa),
     )
     exits = _optional_pause(graph, START, PAUSE_AT_EDGE, _SILENCE)
 
@@ -324,6 +325,8 @@ def _label(phone: str, heard: str, style: _Style) -> str:
     """How to show the dictionary's `phone`, of which the model hears `heard`."""
     if phone == ANY_SOUND:
         return "spn"
+    if phone.endswith(NOT_TIMIT):
+        return phone.removesuffix(NOT_TIMIT)
     if style in (None, "arpabet", "units") or phone == PAUSE:
         return phone
     if style == "timit":
