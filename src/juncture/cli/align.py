@@ -9,12 +9,13 @@ from typing import Any
 import click
 
 from juncture.cli.corpus_options import corpus_options, prepare_process
+from juncture.cli.transcribe_options import transcribe_options, transcription
 
 FORMATS = ("textgrid", "csv", "json", "ctm", "phn", "lab", "eaf", "srt", "vtt")
 
 
 def _format(out: str, asked: str | None, is_one_recording: bool) -> str:
-    """An OUT that looks like the name of a file is never made a folder."""
+    """The format to write. An OUT that looks like the name of a file is never made a folder."""
     suffix = Path(out).suffix.lower().removeprefix(".")
     # Folders are called run.v2 or corpus.aligned.
     is_file_suffix = suffix in FORMATS or re.fullmatch(
@@ -64,6 +65,7 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
 @click.option("--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row for every phone.")
 @click.option("--review", is_flag=True, help="Also write OUT/review.html, to see and hear the result.")
 @click.option("--overwrite", is_flag=True, help="Replace files that were edited or that Juncture did not write.")
+@transcribe_options
 @corpus_options
 @click.option("--shard", metavar="K/N", callback=_parse_shard, help="Align only the Kth of N parts of IN.")
 def command(
@@ -73,7 +75,7 @@ def command(
 
     IN is a recording, a folder tree, a table of transcripts or a Kaldi data directory. Each recording needs a row in a
     table, or a transcript of the same stem: plain text, Word, a TextGrid, ELAN, CHAT, subtitles or Whisper's JSON. For
-    one recording, OUT may name the file. A second run skips what is finished.
+    one that has none, add --transcribe. For one recording, OUT may name the file. A second run skips what is finished.
 
     The exit status is 0 if all is done, 1 if some input failed, and 2 for a wrong call.
     """
@@ -84,5 +86,6 @@ def command(
     from juncture.batch.run import align
     from juncture.corpus.discovery import is_one_recording
 
+    prepare = transcription(options, nj)
     action = AlignAction(out=Path(out), format=_format(out, format, is_one_recording(source)), **options)
-    sys.exit(int(any(report.is_failure for report in align(source, action, nj, shard))))
+    sys.exit(int(any(report.is_failure for report in align(source, action, nj, shard, prepare))))

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from juncture.cli.corpus_options import corpus_options, prepare_process
+from juncture.cli.transcribe_options import transcribe_options, transcription
 
 MIN_CONFIDENCE = 0.5
 
@@ -57,6 +58,7 @@ def _number(name: str, default: float, help: str, most: float | None = None) -> 
 )
 @click.option("--pause-label", metavar="TEXT", default="sil", show_default=True, help="For pauses among the phones.")
 @click.option("--overwrite", is_flag=True, help="Replace files that were edited or that Juncture did not write.")
+@transcribe_options
 @corpus_options
 def command(source: Path, out: Path, layouts: tuple[str, ...], nj: int | None, **options: Any) -> None:
     """Align IN, cut it at pauses into clips, and write those to the folder OUT.
@@ -76,5 +78,6 @@ def command(source: Path, out: Path, layouts: tuple[str, ...], nj: int | None, *
 
     names = ("min_seconds", "max_seconds", "min_confidence", "sample_rate", "hop")
     settings = ClipSettings(*(options.pop(name) for name in names))
-    reports = cut(source, CutAction(out=out, settings=settings, **options), layouts, nj)
+    prepare = transcription(options, nj)
+    reports = cut(source, CutAction(out=out, settings=settings, **options), layouts, nj, prepare)
     sys.exit(int(any(report.is_failure for report in reports)))

@@ -1,0 +1,14 @@
+"""Speech recognition with Whisper, for recordings that have no transcript. Its libraries are imported late."""
+
+from importlib.util import find_spec
+
+from juncture.errors import UsageError
+
+DEFAULT_MODEL = "openai/whisper-small"
+
+
+def require_libraries() -> None:
+    """Raise an error that names the extra, unless it is installed."""
+    if missing := [name for name in ("transformers", "torch", "silero_vad") if not find_spec(name)]:
+        remedy = 'In Juncture\'s folder, run: pip install ".[transcribe]"'
+        raise UsageError(f"--transcribe needs {missing[0]}, which is not installed. {remedy}")

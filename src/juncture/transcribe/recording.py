@@ -1,0 +1,77 @@
+"""Transcribes one recording of any length, a window at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from juncture.arrays import Floats
+from juncture.audio.reading import read_audio
+from juncture.transcribe.language import Probabilities
+from juncture.transcribe.windows import Read, Span, Window, speech_spans, uncovered, windows_of
+from juncture.transcripts.turns import Turn
+
+_WINDOWS_FOR_LANGUAGE = 3
+
+
+class Recogniser(Protocol):
+    """What transcribing needs of Whisper. Its class in whisper.py describes the methods."""
+
+    def code_of(self, language: str) -> str: ...
+    def find_speech(self, samples: Floats) -> list[Span]: ...
+    def language_probabilities(self, windows: Sequence[Floats]) -> Probabilities: ...
+    def segments(self, samples: Floats, language: str) -> Iterator[tuple[float, float, str]]: ...
+
+
+class Heard(NamedTuple):
+    """The text of a recording."""
+
+    turns: list[Turn]  # in order of time
+    passed_over: list[Span]  # speech for which the recogniser wrote nothing
+
+
+class Listener:
+    """A recogniser at work on one recording.
+
+    `parts` are turns without text. They say where to listen, on which channel, to whom, and perhaps in which language.
+    """
+
+    def __init__(self, recogniser: Recogniser, audio: Path, parts: Sequence[Turn]) -> None:
+        self._recogniser, self._audio, self._parts = recogniser, audio, parts
+
+    def language_probabilities(self) -> Probabilities:
+        """How likely each language is, by the first windows of speech."""
+        first = islice(self._windows(), _WINDOWS_FOR_LANGUAGE)
+        return self._recogniser.language_probabilities(
+            [window.samples(self._reader(part)) for part, window, _ in first]
+        )
+
+    def transcribe(self, language: str, advance: Callable[[float], None]) -> Heard:
+        """The text, in `language` wherever a part names none. `advance` is told each share of the time that is done."""
+        total = sum((part.end or 0.0) - part.start for part in self._parts)
+        turns, passed_over, done = [], [], 0.0
+        for part, window, reached in self._windows():
+            spans = []
+            for start, end, text in self._recogniser.segments(
+                window.samples(self._reader(part)), part.language or language
+            ):
+                spans.append(window.in_recording(start, max(end, start + 0.01)))
+                turns.append(replace(part, text=text, start=spans[-1][0], end=spans[-1][1]))
+            passed_over += uncovered(window.spans, spans)
+            advance(reached / total - done)
+            done = reached / total
+        advance(1 - done)
+        return Heard(sorted(turns, key=lambda turn: turn.start), sorted(passed_over))
+
+    def _reader(self, part: Turn) -> Read:
+        return lambda start, end: read_audio(self._audio, channel=part.channel, start=start, end=end)
+
+    def _windows(self) -> Iterator[tuple[Turn, Window, float]]:
+        """Each window with its part, and the seconds that are done once it has been heard."""
+        before = 0.0
+        for part in self._parts:
+            spans = speech_spans(self._reader(part), part.start, part.end or 0.0, self._recogniser.find_speech)
+            for window in windows_of(spans):
+                yield part, window, before + window.spans[-1][1] - part.start
+            before += (part.end or 0.0) - part.start
