@@ -8,6 +8,8 @@ from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from juncture.compiling.versions import is_tested
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Elsewhere the loading of bare machine code is untried, so numba loads it.
@@ -28,14 +30,14 @@ def compiled(function: Function, **options: Any) -> Function:
 
 @cache
 def tell_of_compiling() -> None:
-    """Once, and only to someone who is waiting at a terminal."""
+    """Say that compiling has begun: once, and only at a terminal."""
     if sys.stderr and sys.stderr.isatty():
         print("Compiling for this processor. That takes up to half a minute, on the first run only.", file=sys.stderr)
 
 
 @cache
 def source_digest(path: str) -> bytes | None:
-    """Taken on import, since an upgrade may replace the file while its old code still runs."""
+    """A source file's digest. It is taken on import, since an upgrade may replace the file while its old code runs."""
     try:
         return hashlib.sha256(Path(path).read_bytes()).digest()
     except OSError:  # as in a zipped or frozen application
@@ -43,7 +45,7 @@ def source_digest(path: str) -> bytes | None:
 
 
 class Kernel:
-    """What `kernel` makes of a function. It is compiled once for each combination of types that it is called with."""
+    """A function under `kernel`. It is compiled once for each combination of types that it is called with."""
 
     def __init__(self, function: Callable[..., int | None], any_order: bool) -> None:
         self.function, self.any_order = function, any_order
@@ -56,27 +58,31 @@ class Kernel:
             if (result := variant(arguments)) != OTHER_TYPES:
                 break
         else:
-            variant = self._variant_for(arguments)
-            if (result := variant(arguments)) == OTHER_TYPES:
+            variant, result = self._first_call(arguments)
+            if result == OTHER_TYPES:
                 raise TypeError(f"{self.function.__name__} needs arrays that are aligned and in native byte order")
             self._variants.append(variant)
         if result == FAILED:
             raise RuntimeError(f"{self.function.__name__} failed")
         return result
 
-    def _variant_for(self, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], int]:
-        if _LOADS_MACHINE_CODE and self.source_digest:
-            with suppress(Exception):  # as with a later numba or llvmlite. A fault of the kernel's own shows below
+    def _first_call(self, arguments: tuple[Any, ...]) -> tuple[Callable[[tuple[Any, ...]], int], int]:
+        """The variant for arguments of these types, and its result for them."""
+        variant = None
+        if _LOADS_MACHINE_CODE and self.source_digest and is_tested():
+            with suppress(Exception):  # a fault of the kernel's own shows below
                 from juncture.compiling.machine_code import load
 
-                return load(self, arguments)
-        from juncture.compiling.translation import through_numba
+                variant = load(self, arguments)
+        if variant:
+            return variant, variant(arguments)
+        from juncture.compiling.through_numba import through_numba
 
         return through_numba(self, arguments)
 
 
 def kernel(function: Function) -> Function:
-    """For the loops of aligning, which must not wait for numba's import: that takes longer than many sentences do.
+    """Compile an inner loop of aligning so that later runs need not import numba, which outlasts many sentences.
 
     A kernel takes numbers, C-contiguous arrays and tuples of those, and returns an integer or nothing. It makes no
     arrays, checks no indices, and calls only kernels of its own module.
@@ -97,4 +103,5 @@ class Instructions:
 
 
 def instructions(write: Callable[..., Any]) -> Callable[..., Any]:
+    """Make `Instructions`. A kernel that calls them raises TypeError on an untested numba, so have a plain way too."""
     return cast(Any, Instructions(write))

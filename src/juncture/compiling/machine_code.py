@@ -19,7 +19,8 @@ from juncture.compiling import Kernel, source_digest, tell_of_compiling
 from juncture.compiling.processor import processor
 from juncture.files import atomic_file
 
-_COMPILER = [source_digest(str(Path(__file__).with_stem(stem))) for stem in ("machine_code", "translation", "wrapper")]
+_PARTS = ("machine_code", "private_numba", "through_numba", "wrapper")
+_COMPILER = [source_digest(str(Path(__file__).with_stem(stem))) for stem in _PARTS]
 _DIGEST_BYTES = 32
 _loading = threading.Lock()
 
@@ -39,12 +40,12 @@ def load(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...
 
 @cache
 def _engine() -> Any:
-    """The code lives as long as this does."""
+    """The execution engine. Loaded code lives as long as it does."""
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
 
 
 def _kind(value: object) -> Any:
-    """For an array, the letter of its type and the number of its dimensions."""
+    """A value's type as text. An array's is the letter of its dtype and the number of its dimensions."""
     if isinstance(value, tuple):
         return tuple(map(_kind, value))
     if isinstance(value, np.ndarray):
@@ -53,7 +54,7 @@ def _kind(value: object) -> Any:
 
 
 def _object_file(kernel: Kernel, kinds: tuple[Any, ...], name: str) -> bytes:
-    """From a cache folder, or else compiled and kept there. A file starts with a digest of its sources and its code."""
+    """The kernel's machine code, from a cache folder or compiled and kept there. Each file starts with a checksum."""
     source = Path(kernel.function.__code__.co_filename)
     # Numbers that it imports become part of its code too.
     numbers = [each for each in kernel.function.__globals__.items() if type(each[1]) in (int, float)]
@@ -65,9 +66,10 @@ def _object_file(kernel: Kernel, kinds: tuple[Any, ...], name: str) -> bytes:
                 return stored[_DIGEST_BYTES:]
 
     tell_of_compiling()
-    from juncture.compiling.translation import translate
+    from juncture.compiling.private_numba import BARE, translate
+    from juncture.compiling.through_numba import with_callees
 
-    code: bytes = _target_machine().emit_object(translate(kernel, kinds, name))
+    code: bytes = _target_machine().emit_object(translate(kernel, with_callees(kernel, **BARE), kinds, name))
     for folder in _cache_folders(source):
         with suppress(OSError):
             with atomic_file(folder / f"{name}.kernel") as stream:
@@ -84,7 +86,7 @@ def _tell_of_no_cache() -> None:
 
 
 def _cache_folders(source: Path) -> Iterator[Path]:
-    """The one that was chosen for numba, or else the package's and then the user's."""
+    """The folders for machine code: NUMBA_CACHE_DIR, or else the package's cache and then the user's."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, "juncture")
         return
@@ -94,7 +96,7 @@ def _cache_folders(source: Path) -> Iterator[Path]:
 
 
 def _target_machine() -> Any:
-    """With the settings that numba gives its own."""
+    """LLVM's target machine, with the settings that numba gives its own."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target, (name, features) = llvm.Target.from_triple(llvm.get_process_triple()), processor()

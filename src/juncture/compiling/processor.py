@@ -3,19 +3,25 @@
 import os
 from functools import cache
 
+# numba turns AVX off on these: it is slow on the first four, and virtual machines of the last name misreport it.
+_WITHOUT_AVX = ("corei7-avx", "core-avx-i", "sandybridge", "ivybridge", "nocona")
+
 
 @cache
 def processor() -> tuple[str, str]:
-    """Its name and features as LLVM writes them. numba's variables can stand in another, as they do for numba."""
+    """The processor's name and features, as numba gives them to LLVM. numba's environment variables apply."""
     import llvmlite.binding as llvm
 
     name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
     features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else None)
     if features is None:
         try:
-            features = llvm.get_host_cpu_features().flatten()
+            host = llvm.get_host_cpu_features()
         except RuntimeError:  # LLVM cannot tell on every system
-            features = ""
+            return name, ""
+        if os.environ.get("NUMBA_ENABLE_AVX", "0" if name in _WITHOUT_AVX else "1") == "0":
+            host.update({feature: False for feature in host if feature.startswith("avx")})
+        features = host.flatten()
     return name, features
 
 

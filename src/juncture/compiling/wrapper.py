@@ -82,7 +82,7 @@ class _Writer:
         return [_POINTER(None), _POINTER(None), size, item_size, address, *lengths, *strides]
 
     def _require(self, value: Any, wanted: int, buffer: Any = None) -> None:
-        """Otherwise release the buffer and return. If Python has set an exception, ctypes raises it."""
+        """Write a check that returns OTHER_TYPES unless `value` is `wanted`. ctypes raises any exception set."""
         with self.code.if_then(self.code.icmp_signed("!=", value, value.type(wanted)), likely=False):
             if buffer is not None:
                 self.call("PyBuffer_Release", ir.VoidType(), buffer)
