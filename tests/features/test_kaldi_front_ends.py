@@ -155,3 +155,20 @@ def test_beside_a_torch_that_it_cannot_load_with_only_its_configs_fail(tmp_path)
     output = run(*check, ROOT / "conf/front_ends/all.yaml", environment=broken, status=1)
     assert "_torchaudio.abi3.so" in output
     assert "pip install torch==2.14.1 torchaudio==2.11.0" in output
+
+
+@pytest.mark.parametrize("warp", [0.02, 0.7, 0.9, 1.0, 1.1, 1.25, 2.0, 100.0])
+def test_a_warp_is_refused_just_where_torchaudio_has_an_empty_band(torchaudio, warp):
+    accepted = []
+    for count in range(20, 200, 2):
+        try:
+            accepted.append(KaldiFbank(num_mel_bins=count, vtln_warp=warp).num_mel_bins)
+        except ValueError as error:
+            assert "vtln_warp" in str(error) or warp == 1
+    if warp == 100:  # its knees have crossed
+        assert not accepted
+        return
+    banks = torchaudio.compliance.kaldi.get_mel_banks
+    weights = {count: banks(count, 512, 16000, 20, 0, 100, -500, warp)[0] for count in range(20, 200, 2)}
+    assert accepted == [count for count, each in weights.items() if each.amax(dim=1).min() > 1e-4]
+    assert warp != 1.25 or (accepted and 126 not in accepted)

@@ -17,6 +17,7 @@ from juncture.settings import require_positive
 _SAMPLES_PER_MS = SAMPLE_RATE // 1000
 _NYQUIST = SAMPLE_RATE / 2
 _FRAMES_AT_ONCE = 4096
+_ROUNDING = 1e-3  # of mels in float32
 _OUR_OWN = ("snip_edges", "deltas", "delta_reach", "normalise")
 
 
@@ -68,16 +69,28 @@ class _KaldiFrontEnd(FrontEnd):
         high = self.high_freq + _NYQUIST * (self.high_freq <= 0)
         if not 0 <= self.low_freq < high <= _NYQUIST:
             raise ValueError("the bands do not fit. Keep 0 <= low_freq < high_freq <= 8000.")
-        knees = self.vtln_low, self.vtln_high + _NYQUIST * (self.vtln_high < 0)
-        if self.vtln_warp != 1 and not self.low_freq < knees[0] < knees[1] < high:
-            raise ValueError("the warp does not fit. Keep low_freq < vtln_low < vtln_high < high_freq.")
         # Kaldi refuses a band that holds no bin of the spectrum, where torchaudio gives a constant.
         window = framing.to_samples(self.frame_length)
         size = 1 << (window - 1).bit_length() if self.round_to_power_of_two else window
         bins = framing.hertz_to_mel(np.fft.rfftfreq(size, 1 / SAMPLE_RATE)[:-1])
         lowest, highest = framing.hertz_to_mel(np.array([self.low_freq, high]))
-        if not framing.triangular_filters(bins, lowest, highest, min(self.num_mel_bins, 2 * size)).any(axis=0).all():
-            raise ValueError(f"some of {self.num_mel_bins} bands would be empty. Lower 'num_mel_bins'.")
+        edges = np.linspace(lowest, highest, min(self.num_mel_bins, 2 * size) + 2)
+        if self.vtln_warp != 1:
+            edges = framing.hertz_to_mel(self._warped(700 * np.expm1(edges / 1127), high))
+        inside = np.searchsorted(bins, edges[2:] - _ROUNDING) - np.searchsorted(bins, edges[:-2] + _ROUNDING)
+        if inside.min() < 1:
+            remedy = "Lower 'num_mel_bins'" + ", or bring 'vtln_warp' nearer to 1" * (self.vtln_warp != 1)
+            raise ValueError(f"some of {self.num_mel_bins} bands would be empty. {remedy}.")
+
+    def _warped(self, hertz: Floats, high: float) -> Floats:
+        """Frequencies under Kaldi's VTLN: divided by the warp between two knees, and unchanged at both ends."""
+        low_knee, high_knee = self.vtln_low, self.vtln_high + _NYQUIST * (self.vtln_high < 0)
+        if not self.low_freq < low_knee < high_knee < high:
+            raise ValueError("the warp does not fit. Keep low_freq < vtln_low < vtln_high < high_freq.")
+        knees = np.array([low_knee * max(1, self.vtln_warp), high_knee * min(1, self.vtln_warp)])
+        if not knees[0] < knees[1]:
+            raise ValueError("the warp does not fit between vtln_low and vtln_high. Bring 'vtln_warp' nearer to 1.")
+        return np.interp(hertz, [self.low_freq, *knees, high], [self.low_freq, *knees / self.vtln_warp, high])
 
     def check_installed(self) -> None:
         self._torchaudio()
