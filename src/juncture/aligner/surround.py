@@ -18,7 +18,7 @@ def centre_or_mix(align: Callable[[ChannelChoice], _Aligned], centre: int) -> tu
         first = align(centre)
     except AlignmentError:  # as when the centre is silent. A fault of the text comes up again
         return align(MIX), MIX
-    if not first[0].mismatch and all(trouble.kind == "untranscribed" for trouble in first[0].troubles):
+    if not first[0].mismatch and not any(trouble.makes_doubtful for trouble in first[0].troubles):
         return first, centre
     try:
         second = align(MIX)

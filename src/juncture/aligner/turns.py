@@ -314,7 +314,7 @@ def _without_others_speech(stretches: Sequence[list[Part]]) -> list[Part]:
     starts, reached = [start for start, _, _ in spans], list(accumulate((end for _, end, _ in spans), max))
 
     def is_others(trouble: Trouble, own: int) -> bool:
-        if trouble.kind != "untranscribed":
+        if trouble.kind not in ("untranscribed", "missing_word"):
             return False
         near = spans[bisect_right(reached, trouble.start) : bisect_left(starts, trouble.end)]
         shared = (min(end, trouble.end) - max(start, trouble.start) for start, end, number in near if number != own)
