@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from juncture.intervals import Interval, Passage
@@ -19,7 +19,12 @@ def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]
 
 
 def passage(
-    text: str, scanned: Scan, timed: Sequence[tuple[Word, Interval]], unspoken: Collection[Interval], is_cue: bool
+    text: str,
+    scanned: Scan,
+    timed: Sequence[tuple[Word, Interval]],
+    unspoken: Collection[Interval],
+    is_cue: bool,
+    as_written: Mapping[Interval, float] | None = None,
 ) -> Passage:
     """The passage of one turn.
 
@@ -58,6 +63,7 @@ def passage(
         text=text,
         places=tuple(word.span for word in said),
         not_speech=(*scanned.unspoken, *_unsaid(scanned, said, notes=True)),
+        as_written=tuple(as_written[interval] for _, interval in timed) if as_written else (),
     )
 
 

@@ -39,6 +39,7 @@ class Word:
     speaker: str
     channel: int | None
     unspoken: tuple[str, ...] = ()
+    as_written: float | None = None  # the probability that it is the right word, and that none is missing beside it
 
 
 class Unsaid(NamedTuple):
@@ -160,12 +161,15 @@ def _written(alignment: Alignment) -> list[Word]:
             texts += [*pieces[:-1], pieces[-1].rstrip() + (" " if is_one_word else "\n")]
     is_punctuated = _WORDS_TO_A_FULL_STOP * sum(map(has_full_stop, texts)) >= len(texts)
     words = []
+    probabilities = (
+        each for passage in alignment.passages for each in passage.as_written or [None] * len(passage.places)
+    )
     for placed, (text, following) in zip(placed_words(alignment), pairwise([*texts, ""]), strict=True):
         is_last = not following or ends_sentence(text, following) or (not is_punctuated and "\n" in text)
         is_break = ends_clause(text) or (has_full_stop(text) and following[:1].islower())
         ending = Ending.SENTENCE if is_last else Ending.CLAUSE if is_break else Ending.NONE
         passage = alignment.passages[placed.turn]
-        words.append(Word(placed.interval, text, ending, passage.speaker, passage.channel))
+        words.append(Word(placed.interval, text, ending, passage.speaker, passage.channel, (), next(probabilities)))
     return words
 
 
