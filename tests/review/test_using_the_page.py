@@ -3,6 +3,7 @@
 import csv
 import re
 import shutil
+from typing import get_args, get_type_hints
 
 import numpy as np
 import pytest
@@ -152,6 +153,19 @@ def test_an_untranscribed_stretch_is_listed_shaded_and_heard(page):
     go_to(page, "170")
     press(page, "Shift+T")
     assert middle(page) == pytest.approx(140.2, abs=0.01)
+
+
+def test_every_kind_of_trouble_has_a_title_and_a_colour(open_page, tmp_path):
+    kinds = get_args(get_type_hints(Trouble)["kind"])
+    troubles = tuple(Trouble(kind, number, number + 0.5) for number, kind in enumerate(kinds))
+    soundfile.write(tmp_path / "a.wav", np.full(16000 * len(kinds), 0.1), 16000)
+    recording_data.write(tmp_path, "a", "", {"": Alignment([], [], 6.0, troubles=troubles)}, tmp_path / "a.wav", None)
+    report = Report("a.wav", "aligned", confidence=1.0, review="a", hints=["one", "two"])
+    (tmp_path / "review.html").write_text(format_page([report]), encoding="utf-8")
+    page = open_page(tmp_path)
+    assert len({text.partition(" s ")[2] for text in page.locator("#troubles button").all_inner_texts()}) == len(kinds)
+    assert page.inner_text("#files .status").split() == "2 words to check".split()
+    assert "In trouble" not in page.inner_text("#files")
 
 
 def test_a_small_window_shows_whole_labels_and_the_times(open_page, folder):

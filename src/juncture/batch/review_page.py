@@ -56,6 +56,7 @@ def _remarks(report: Report) -> list[str]:
         (len(report.lost), "lost stretch", "lost stretches"),
         (len(report.unspoken), "word not said", "words not said"),
         (report.untranscribed, "stretch not written", "stretches not written"),
+        (len(report.hints), "word to check", "words to check"),
         (len(report.doubtful), "doubtful word", "doubtful words"),
     )
     remarks = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]

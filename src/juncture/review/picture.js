@@ -1,11 +1,14 @@
 // Drawing the stretch of a recording that is in view: its sound, boundaries, tiers and times.
 
 const [BLUE, BAND, ORANGE] = ["#1a5fc8", "rgba(26, 95, 200, 0.25)", "#e07000"];
-const RED = "201, 24, 43";
+const [RED, YELLOW] = ["201, 24, 43", "200, 160, 0"];
 const TROUBLES = {
   lost: { colour: RED, title: "Lost" },
   unspoken: { colour: RED, title: "Not said" },
   untranscribed: { colour: "112, 56, 200", title: "Speech that was not written" },
+  wrong_word: { colour: YELLOW, title: "May be a wrong word" },
+  missing_word: { colour: YELLOW, title: "A word may be missing" },
+  poor_guess: { colour: YELLOW, title: "Does not sound like its guessed phones" },
 };
 const LABEL_PIXELS = [13, 11, 10];
 const [LOWEST_SPECTROGRAM, HIGHEST_SPECTROGRAM] = [80, 420];
