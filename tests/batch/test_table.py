@@ -64,14 +64,39 @@ def test_another_aligners_file_gives_stress_neighbours_and_places():
 
 
 @pytest.mark.parametrize(
-    ("label", "stress"),
-    [("aː˧˥", ""), ("a1", ""), ("ao3", ""), ("ˈɛː", "1"), ("ˌo", "2"), ("AE1_B", "1"), ("AH", ""), ("=1+1", "")],
+    ("phones", "stresses", "tones"),
+    [
+        ("AE1_B T_E", "1 -", "- -"),
+        ("ae1 t ax0", "- - -", "- - -"),
+        ("t͡sʰ aː˧˥ ŋ", "- - -", "- ˧˥ -"),
+        ("m a˧ˀ˥ ʔ a˨˩ˀ", "- - - -", "- ˧ˀ˥ - ˨˩ˀ"),
+        ("h ao3 m a⁵⁵ s i6", "- - - - - -", "- 3 - 55 - 6"),
+        ("b á b a\u0300 ǹ ǒ ã ç", "- - - - - - - -", "- ˦ - ˨ ˨ ˩˥ - -"),
+        ("f E6 2: 9 =1+1", "- - - - -", "- - - - -"),  # SAMPA
+        ("ˌʔ a ʊ̯ t o ˈb aː n n̩", "- 2 - - 0 - 1 - 0", "- - - - - - - - -"),
+        ("k ˈaɪ̯˥ z ɐ", "- 1 - 0", "- ˥ - -"),
+    ],
 )
-def test_only_a_mark_of_stress_counts_as_one(label, stress):
-    grid("one", [("t͡sʰ", 0.1, 0.2), (label, 0.2, 0.3)], [("字", 0.1, 0.3)])
-    found, _ = table()
-    shown = "'" * label.startswith("=") + label
-    assert found[["phone", "stress", "next_phone"]].values.tolist() == [["t͡sʰ", "", shown], [shown, stress, ""]]
+def test_stress_and_tone_are_read_from_any_labels(phones, stresses, tones):
+    timed = [(label, number / 10, (number + 1) / 10) for number, label in enumerate(phones.split(), 1)]
+    grid("one", timed, [("字", 0.1, timed[-1][2])])
+    found = table()[0].replace("", "-")
+    assert (" ".join(found.stress), " ".join(found.tone)) == (stresses, tones)
+    assert found.position.tolist() == ["initial", *["medial"] * (len(timed) - 2), "final"]
+    assert found.next_phone[:-1].tolist() == found.phone[1:].tolist()
+
+
+def test_a_word_without_a_mark_of_stress_has_none():
+    grid("one", [("ˈk", 0.1, 0.2), ("a", 0.2, 0.3), ("a", 0.3, 0.4)], [("ka", 0.1, 0.3), ("a", 0.3, 0.4)])
+    assert table()[0].stress.tolist() == ["", "1", ""]
+
+
+@pytest.mark.parametrize(
+    ("phones", "is_split"), [("a t̚ t a k̚ k a", True), ("a t̚ t a k a p a", False), ("a t a", False)]
+)
+def test_a_release_is_its_own_voice_onset_time_only_where_closures_stand_apart(phones, is_split):
+    grid("one", [(label, number / 10, (number + 1) / 10) for number, label in enumerate(phones.split())], [])
+    assert set(table()[0].query("phone == 't'").vot) == {"0.1" if is_split else ""}
 
 
 def test_a_boundary_that_praat_moved_reaches_the_table_and_the_rest_keeps_its_confidence():

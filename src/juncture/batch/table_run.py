@@ -29,7 +29,8 @@ from juncture.formats.ctm import DECIMALS
 from juncture.formats.labels import FORMULA_STARTS
 from juncture.intervals import Interval
 from juncture.jobs.runner import with_progress
-from juncture.refine.plosives import has_closures, plosive_durations, voice_onset_times
+from juncture.phonetics.notation import has_closures
+from juncture.refine.plosives import plosive_durations, voice_onset_times
 from juncture.review import recording_data
 from juncture.stamps import digest, file_digest
 
@@ -92,7 +93,11 @@ class TableRun:
         for place in filter(None, map(tiers_disagree, speakers.values())):
             remedy = "A phone counts for the word that holds its middle. In Praat, move a boundary on both tiers."
             remarks.append(InputError(file.path, f"words and phones have different edges: {place}", remedy))
-        onsets = {name: plosive_durations(each.phones) for name, each in speakers.items() if has_closures(each.phones)}
+        onsets = {
+            name: plosive_durations(each.phones)
+            for name, each in speakers.items()
+            if has_closures([phone.label for phone in each.phones])
+        }
         unsplit = [name for name in speakers if name not in onsets]
         recording = None
         try:

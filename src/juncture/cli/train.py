@@ -57,7 +57,8 @@ def command(corpus: Path, model: Path | None, all_files: bool, hold_out: bool | 
     """Train on the recordings in CORPUS, and write the folder MODEL.
 
     Recordings have TextGrids or ELAN files with a tier of phones, in any phone set. If none has, training starts
-    flat from their transcripts and the lexicon. An interrupted run goes on where it stopped.
+    from their transcripts, which are pronounced by --language, --letters or --lexicon. The model keeps those three.
+    An interrupted run goes on where it stopped.
 
     With --audio, CORPUS is a folder of alignments. Those that you corrected are trained on, and MODEL is CORPUS_model
     unless you name it.
@@ -82,7 +83,7 @@ def command(corpus: Path, model: Path | None, all_files: bool, hold_out: bool | 
     failures = train_from_folder(corpus, model, trial=trial, **options)
     click.echo(f"Wrote {model}." + (f" {len(failures)} inputs were left out, as named above." if failures else ""))
     if trial and trial.has_run:
-        old = options["start_from"] or "english"
+        old = options["start_from"] or trial.bundled
         click.echo(format_comparison(trial.old, trial.new, old, str(model), trial.recordings, is_corrected))
     sys.exit(int(bool(failures)))
 

@@ -3,7 +3,6 @@
 import csv
 import io
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,12 +10,12 @@ from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.outputs import rounded_numbers, spreadsheet_text
 from juncture.formats.ctm import DECIMALS
 from juncture.intervals import Interval, unspoken_words
-from juncture.phonetics.notation import stress_of
+from juncture.phonetics.notation import stresses_of, tones_of
 from juncture.phonetics.symbols import is_pause
 
 
 class PhoneRow(NamedTuple):
-    """The columns in their order. Users' scripts count on it, so a new one goes at the end."""
+    """One row of the table. Users' scripts count on the order of the columns, so a new one goes at the end."""
 
     file: str
     speaker: str
@@ -34,6 +33,7 @@ class PhoneRow(NamedTuple):
     unspoken: bool
     duration: float | None = None
     stress: int | None = None
+    tone: str = ""
     previous_phone: str = ""
     next_phone: str = ""
     phone_number: int | None = None
@@ -48,6 +48,14 @@ HEADER = ",".join(COLUMN_TYPES) + "\n"
 # By speaker, and then by plosive.
 VoiceOnsetTimes = Mapping[str, Mapping[Interval, float]]
 _NumberedWord = tuple[int, Interval]
+
+
+class _Place(NamedTuple):
+    """The columns that depend on the other phones of a phone's word."""
+
+    number: int | None = None
+    position: str = ""
+    stress: int | None = None
 
 
 def phone_rows(
@@ -65,19 +73,21 @@ def phone_rows(
         phones = with_pauses(alignment.phones, alignment.troubles, pause_label)
         owners = _words_of(phones, [each for each in words if each[1] not in unspoken])
         places = _places(phones, owners, pause_label)
+        tones = tones_of([phone.label for phone in phones])
         labels, times = ["", *(phone.label for phone in phones), ""], (onsets or {}).get(speaker, {})
         rows += [
             _row(file, speaker, phone, owner)._replace(
                 duration=round(round(phone.end, DECIMALS) - round(phone.start, DECIMALS), DECIMALS),
-                stress=stress_of(phone.label),
+                stress=place.stress,
+                tone=tone,
                 previous_phone=before,
                 next_phone=after,
-                phone_number=number,
-                position=position,
+                phone_number=place.number,
+                position=place.position,
                 vot=round(times[phone], DECIMALS) if phone in times else None,
             )
-            for phone, owner, (number, position), before, after in zip(
-                phones, owners, places, labels, labels[2:], strict=False
+            for phone, owner, place, tone, before, after in zip(
+                phones, owners, places, tones, labels, labels[2:], strict=False
             )
             if phone.label
         ]
@@ -91,7 +101,7 @@ def _row(file: str, speaker: str, phone: Interval, owner: _NumberedWord | None) 
 
 
 def _words_of(phones: Sequence[Interval], words: Sequence[_NumberedWord]) -> list[_NumberedWord | None]:
-    """For each phone, the word that holds its middle."""
+    """The word that holds each phone's middle, or None."""
     starts = [word.start for _, word in words]
     middles = ((phone.start + phone.end) / 2 for phone in phones)
     return [
@@ -100,25 +110,19 @@ def _words_of(phones: Sequence[Interval], words: Sequence[_NumberedWord]) -> lis
     ]
 
 
-def _places(
-    phones: Sequence[Interval], owners: Sequence[_NumberedWord | None], pause_label: str
-) -> Iterator[tuple[int | None, str]]:
-    """Each phone's number and position in its word. A pause has none, even inside a word."""
-    words = [
-        owner[0] if owner and phone.label != pause_label and not is_pause(phone.label) else None
-        for phone, owner in zip(phones, owners, strict=True)
-    ]
-    lengths, seen = Counter(words), Counter[int]()
-    for word in words:
-        if word is None:
-            yield None, ""
-            continue
-        seen[word] += 1
-        is_first, is_last = seen[word] == 1, seen[word] == lengths[word]
-        yield (
-            seen[word],
-            "only" if is_first and is_last else "initial" if is_first else "final" if is_last else "medial",
-        )
+def _places(phones: Sequence[Interval], owners: Sequence[_NumberedWord | None], pause_label: str) -> list[_Place]:
+    """Each phone's place in its word. A pause has none, even inside a word, and a phone outside words only a stress."""
+    members: dict[int | None, list[int]] = {}
+    for index, (phone, owner) in enumerate(zip(phones, owners, strict=True)):
+        if phone.label != pause_label and not is_pause(phone.label):
+            members.setdefault(owner[0] if owner else None, []).append(index)
+    places = [_Place()] * len(phones)
+    for word, indices in members.items():
+        stresses = stresses_of([phones[index].label for index in indices])
+        positions = ["only"] if len(indices) == 1 else ["initial", *["medial"] * (len(indices) - 2), "final"]
+        for number, (index, position, stress) in enumerate(zip(indices, positions, stresses, strict=True), 1):
+            places[index] = _Place(number, position, stress) if word else _Place(stress=stress)
+    return places
 
 
 def format_phone_rows(rows: Iterable[PhoneRow]) -> str:

@@ -15,9 +15,8 @@ from juncture.audio.reading import audio_info, read_audio
 from juncture.intervals import Interval
 from juncture.models.base import AcousticModel
 from juncture.models.store import OPEN_MODEL, load_model
-from juncture.phonetics.notation import as_plosive, is_english, is_vowel, starts_with_voice
+from juncture.phonetics.notation import as_plosive, has_closures, is_english, is_vowel, starts_with_voice
 from juncture.phonetics.symbols import is_pause
-from juncture.phonetics.timit import CLOSURES, as_timit
 from juncture.refine.voice_onset import burst_and_voicing
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
@@ -63,11 +62,6 @@ def voice_onset_times(phones: Sequence[Interval], audio: Path, channel: int | No
     return times
 
 
-def has_closures(phones: Sequence[Interval]) -> bool:
-    """Whether the tier marks closures and releases apart, as TIMIT does."""
-    return any(as_timit(phone.label) in CLOSURES for phone in phones)
-
-
 def plosive_durations(phones: Sequence[Interval]) -> dict[Interval, float]:
     """The duration of each plosive that can have a voice onset time. In a tier of releases, it is that time."""
     return {plosive.interval: plosive.interval.duration for plosive in _plosives(phones)}
@@ -75,7 +69,7 @@ def plosive_durations(phones: Sequence[Interval]) -> dict[Interval, float]:
 
 def _plosives(phones: Sequence[Interval]) -> Iterator[_Plosive]:
     english = is_english(phone.label for phone in phones)
-    is_split = has_closures(phones)
+    is_split = has_closures([phone.label for phone in phones])
     for position, (phone, following) in enumerate(pairwise(phones)):
         name = as_plosive(phone.label, english)
         if not name or following.start - phone.end > _TOUCHING or not starts_with_voice(following.label, english):

@@ -9,6 +9,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
 from juncture.errors import AlignmentError
 from juncture.intervals import Interval
+from juncture.languages.spoken import is_ipa
 from juncture.models.store import StoredModel, find_model, load_model
 from juncture.phonetics.notation import is_english
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE, is_pause
@@ -51,23 +52,30 @@ def _thinned(utterances: list[Utterance]) -> list[Utterance]:
 
 @dataclass
 class Trial:
-    """How late each held-out boundary is, in seconds, by the old and the new model. A failure is infinitely late.
+    """A comparison of two models: how late each puts every held-out boundary, in seconds, and infinity for a failure.
 
-    `old` is empty if there is no model to compare with.
+    `old` is empty if there is no model to compare with. `bundled` names it if training did not start from it.
     """
 
     has_run: bool = False
     recordings: int = 0
+    bundled: str = ""
     old: list[float] = field(default_factory=list)
     new: list[float] = field(default_factory=list)
 
     def run(self, tested: Sequence[Utterance], start: StoredModel | None, model: StoredModel) -> None:
-        """Align `tested` with both models. Without `start`, English is compared with the default model."""
-        if not start and is_english(phone.label for each in tested for phone in each.phones):
-            start = load_model(find_model(None))
+        """Align `tested` with both models. Without `start`, the old one is the bundled model for these phones."""
+        if not start and tested:
+            self.bundled = bundled_model_for([phone.label for each in tested for phone in each.phones])
+            start = load_model(find_model(self.bundled)) if self.bundled else None
         self.has_run, self.recordings = True, len({each.audio for each in tested})
         self.new = [error for each in tested for error in boundary_lateness(model, each)]
         self.old = [error for each in tested for error in boundary_lateness(start, each)] if start else []
+
+
+def bundled_model_for(labels: Sequence[str]) -> str:
+    """The name of the bundled model that aligns these phones. Empty if they are neither English nor IPA."""
+    return "english" if is_english(labels) else "multilingual" if is_ipa(set(labels) - {_UNWRITTEN_SPEECH}) else ""
 
 
 def boundary_lateness(model: StoredModel, utterance: Utterance) -> list[float]:
