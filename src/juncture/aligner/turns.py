@@ -10,6 +10,7 @@ from itertools import accumulate, groupby
 from pathlib import Path
 from typing import TypeVar
 
+from juncture.aligner.invented import without_invented
 from juncture.aligner.misfits import is_misfit, is_mismatch, with_misfit_lost
 from juncture.aligner.parts import Part, in_layers, joined, parts_of
 from juncture.aligner.setups import Spoken
@@ -186,6 +187,9 @@ class TurnAligner:
         return read_audio(self.audio, channel=channel, start=stretch.start, end=stretch.end)
 
     def _align_stretch(self, stretch: Stretch) -> list[Part]:
+        return without_invented(stretch, self._align_all_turns)
+
+    def _align_all_turns(self, stretch: Stretch) -> list[Part]:
         texts, are_cues = [turn.text for turn in stretch.turns], self.transcript.has_cues
         spoken = self._spoken(stretch)
 
