@@ -35,6 +35,7 @@ from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.tables import markdown_table
+from juncture.intervals import Interval
 
 FAULTS = ("replaced", "left out", "added")
 THRESHOLDS = sorted({0.3, 0.5, 0.7, 0.8, 0.9, 0.95, MIN_CONFIDENCE})
@@ -53,6 +54,13 @@ def by_speaker(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
     for utterance in utterances:
         groups[utterance.speaker].append(utterance)
     return list(groups.values())
+
+
+def joined_words(utterances: Sequence[Utterance]) -> list[Interval]:
+    """The marked words of utterances that follow one another in one recording."""
+    offsets = np.cumsum([0, *(len(each.samples()) for each in utterances[:-1])]) / SAMPLE_RATE
+    placed = ((word, at) for each, at in zip(utterances, offsets.tolist(), strict=True) for word in each.words)
+    return [Interval(word.label, at + word.start, at + word.end) for word, at in placed]
 
 
 def book_of(model: Path | None, utterances: Sequence[Utterance]) -> Book:

@@ -43,7 +43,7 @@ def _is_invented(part: Part) -> bool:
 
 
 def _unspoken(part: Part, before: Sequence[Part], after: Sequence[Part], stretch: Stretch) -> Part:
-    """Its words as slivers at the turn's start, or as near to that as its neighbours' words allow."""
+    """The part with its words as slivers at the turn's start, or as near to that as its neighbours' words allow."""
     labels = [word.label for word in part.said]
     earliest = next((each.said[-1].end for each in reversed(before) if each.said), stretch.start)
     latest = next((each.said[0].start for each in after if each.said), part.said[-1].end)

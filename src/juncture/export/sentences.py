@@ -11,12 +11,12 @@ _TAIL = 40  # characters, so that no pattern is tried all along a huge piece
 
 
 def has_full_stop(piece: str) -> bool:
-    """Whether it ends with a mark that can end a sentence, in any script."""
+    """Whether a piece ends with a mark that can end a sentence, in any script."""
     return bool(_FULL_STOP.search(piece.rstrip()[-_TAIL:]))
 
 
 def ends_sentence(piece: str, following: str) -> bool:
-    """True at an empty line, and at a full stop that is not a title's and has no small letter after it."""
+    """Whether the piece ends a sentence: at an empty line, or at a full stop with no title or small letter by it."""
     if re.search(r"\n\s*\n", piece[-_TAIL:]):
         return True
     tail, next_letter = piece.rstrip()[-_TAIL:], re.sub(r"^\W+", "", following)[:1]

@@ -29,8 +29,7 @@ def model_folder(name: str, say: Callable[[str], None]) -> Path:
         if _is_whole(folder := Path(hub.snapshot_download(name, allow_patterns=_FILES, local_files_only=True))):
             return folder
     try:
-        with hub.utils.disable_progress_bars():
-            files: Any = hub.snapshot_download(name, allow_patterns=_FILES, dry_run=True)
+        files: Any = hub.snapshot_download(name, allow_patterns=_FILES, dry_run=True)
         names = {each.filename for each in files}
         if not names >= set(_NEEDED) or not any(each.endswith(".safetensors") for each in names):
             raise not_whisper(name)

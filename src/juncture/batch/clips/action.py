@@ -35,6 +35,8 @@ _ROUNDING_SECONDS = 0.001
 
 @dataclass(frozen=True)
 class ClipSettings:
+    """The options that decide what the clips are."""
+
     min_seconds: float
     max_seconds: float
     min_confidence: float
@@ -50,7 +52,7 @@ class _Sound(NamedTuple):
 
 @dataclass(frozen=True)
 class CutAction(AlignAction):
-    """Calling it on a recording writes that recording's clips, and the list of them, unless they are finished."""
+    """The action that writes one recording's clips and the list of them, unless they are finished."""
 
     _: KW_ONLY
     settings: ClipSettings
@@ -68,7 +70,7 @@ class CutAction(AlignAction):
         return ValidateAction.failure(self, recording, message)
 
     def clips(self, recording: Recording) -> list[Clip]:
-        """As they were last written, with those that were left out. A list that is lost or damaged is empty."""
+        """The recording's clips as last written, with those left out. A list that is lost or damaged is empty."""
         try:
             return [Clip(**each) for each in json.loads(self.outputs(recording)[0].read_bytes())]
         except (OSError, ValueError, TypeError):
@@ -103,7 +105,7 @@ class CutAction(AlignAction):
         return None
 
     def _sound(self, recording: Recording, aligned_audio: Path) -> _Sound:
-        """What a wav.scp command takes from a file was copied at 16 kHz for aligning, so the file itself is read."""
+        """The sound to cut. For a wav.scp command it is the file itself, since its copy for aligning has 16 kHz."""
         command = read_command(recording.audio) if isinstance(recording.audio, str) and not self.run_commands else None
         file = recording.file if command and command.is_mono else None
         path, channel = (file, command.channel) if file and command else (aligned_audio, None)
@@ -139,7 +141,7 @@ class CutAction(AlignAction):
     def _candidates(
         self, recording: Recording, aligned: AlignedRecording, rate: int
     ) -> Iterator[tuple[Clip, Piece | None, Alignment]]:
-        """Every word of the wanted speakers is in one of them. They have no ids and no sound yet."""
+        """Clips, still without ids or sound, that hold every word of the wanted speakers."""
         unwanted = aligned.transcript.unwanted if aligned.transcript else ()
         settings, file = self.settings, encodable(recording.file_name)
         slack = _ROUNDING_SECONDS + (settings.hop or 0) / rate
@@ -161,7 +163,7 @@ class CutAction(AlignAction):
                     yield named(text, speaker, piece.start, piece.end, doubt.confidence, reason), piece, alignment
 
     def _saved(self, clip: Clip, piece: Piece, alignment: Alignment, sound: _Sound, path: Path) -> Clip:
-        """Write its sound to `path`, and return it with its length and its phones."""
+        """Write a clip's sound to `path`, and return the clip with its length and its phones."""
         channel, rate, hop = sound.channel or piece.words[0].channel, sound.rate, self.settings.hop
         start = round(piece.start * rate) / rate
         samples = read_audio(sound.path, channel=channel, start=start, end=piece.end, new_rate=rate)

@@ -14,7 +14,7 @@ _LONGEST_NAME = 100  # bytes; two of them and a number have to fit in a file's n
 
 @dataclass(frozen=True)
 class Clip:
-    """`start` and `end` are seconds in the source. The times of `words` and `phones` count from `start`."""
+    """A clip, kept or left out. `start` and `end` are seconds in the source; other times count from `start`."""
 
     id: str
     text: str
@@ -36,7 +36,7 @@ class Clip:
 
 
 def plain_name(name: str) -> str:
-    """Letters, digits and underscores alone, so that it is safe in a file's name, a Kaldi table and LJSpeech's CSV.
+    """The name in letters, digits and underscores, which are safe in a path, a Kaldi table and LJSpeech's CSV.
 
     All of those sort after the hyphen that follows a speaker in an id, as Kaldi needs.
     """
@@ -48,7 +48,7 @@ def plain_name(name: str) -> str:
 
 
 def distinct_plain_names(names: Iterable[str]) -> dict[str, str]:
-    """Names that would come out the same, or differ only in case, each get a short digest after them."""
+    """The plain form of each name. Those that would be the same, or differ only in case, get a short digest."""
     plain = {name: plain_name(name) for name in names}
     counts = Counter(each.casefold() for each in plain.values())
     return {name: own if counts[own.casefold()] == 1 else f"{own}_{digest(name)[:8]}" for name, own in plain.items()}

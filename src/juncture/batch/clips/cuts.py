@@ -84,7 +84,7 @@ def _cuts(speech: Speech) -> Iterator[_Cut]:
 
 
 def _start(speech: Speech, word: Word, previous_end: float) -> float:
-    """A clip takes at most half of the pause before it, so that no two share any sound."""
+    """Where a clip that opens with `word` starts. It takes at most half of the pause, so no two clips share sound."""
     time = word.interval.start
     previous_end = min(time, max(previous_end, speech.others[word.channel].reach_before(time)))
     return max(0.0, time - MARGIN, (previous_end + time) / 2)

@@ -22,7 +22,7 @@ def within(intervals: Sequence[Interval], start: float, end: float) -> Sequence[
 
 
 def worst_doubt(piece: Piece, phones: Sequence[Interval], troubles: Sequence[Trouble]) -> Doubt:
-    """A clip is as good as its weakest word. A trouble in it makes its confidence 0."""
+    """The confidence of a clip, which is that of its weakest word, and the reason. A trouble makes it 0."""
     return min(_doubts(piece, phones, troubles), key=lambda doubt: doubt.confidence)
 
 

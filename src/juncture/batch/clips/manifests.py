@@ -40,12 +40,12 @@ def format_manifest(clips: Sequence[Clip], pause_label: str) -> str:
 
 
 def format_ljspeech(clips: Sequence[Clip]) -> str:
-    """The format has no header and no quoting, so a bar in the text becomes a slash."""
+    """LJSpeech's metadata.csv. It has no header and no quoting, so a bar in the text becomes a slash."""
     return "".join(f"{clip.id}|{text}|{text}\n" for clip in clips for text in [clip.text.replace("|", "/")])
 
 
 def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str) -> None:
-    """A clip without a speaker has its recording's name for one. Either is the start of its id."""
+    """Write the clips as a data directory. A clip's speaker is the start of its id, which may name the recording."""
     utterances = [
         Utterance(
             clip.id,

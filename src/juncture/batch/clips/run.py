@@ -50,7 +50,7 @@ def cut(
 
 
 def _write_lists(action: CutAction, kept: Sequence[Clip], left_out: Sequence[Clip], layouts: Collection[str]) -> None:
-    """A layout that an earlier run wrote is written again, or it would name clips that are gone."""
+    """Write the lists of clips, in the layouts of earlier runs too, which would otherwise name clips that are gone."""
     out, ledger = action.out, Ledger(action.out)
 
     def is_ours(path: Path) -> bool:

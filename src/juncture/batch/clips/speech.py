@@ -24,6 +24,8 @@ _Heard = tuple[int | None, float, float]  # a channel, a start and an end
 
 
 class Ending(IntEnum):
+    """What the punctuation after a word ends."""
+
     NONE = 0
     CLAUSE = 1
     SENTENCE = 2
@@ -75,6 +77,8 @@ class Spans:
 
 @dataclass(frozen=True)
 class Speech:
+    """What one speaker said and left unsaid, and when others are heard."""
+
     alignment: Alignment
     words: list[Word]
     unsaid: list[Unsaid]
@@ -82,7 +86,7 @@ class Speech:
 
 
 def speech_of(aligned: AlignedRecording) -> list[Speech]:
-    """An entry for each pair of tiers."""
+    """The speech on each pair of tiers."""
     split = [(alignment, *_words(alignment)) for alignment in aligned.speakers.values()]
     unaligned: list[_Heard] = []
     if transcript := aligned.transcript:
