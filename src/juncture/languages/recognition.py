@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from juncture.languages.english import cmudict
@@ -24,6 +24,7 @@ _FUNCTION_WORDS = frozenset(
 )
 _FUNCTION_SHARE, _UNKNOWN_SHARE = 0.15, 0.25
 _FEWEST_WORDS = 3  # in Latin letters; fewer could be names or made-up words
+_LONGEST_FUNCTION_WORD, _LONGEST_QUOTE = 3, 12  # letters
 # Leads in the recogniser's log likelihood: over English, and over the language of the rest of a corpus.
 _LEAD_OVER_ENGLISH, _LEAD_OVER_CORPUS = 22.0, 40.0
 _ENOUGH_ENGLISH = 4  # texts more than others, after which no more of a corpus is read
@@ -74,10 +75,25 @@ def recognise(text: str, is_listed: Callable[[str], bool], usual: LanguageName |
         lead = scores[best] - scores.get(_label(usual), scores[best])
         is_english = best == "en" and not is_suspect and any(fold(word) in _FUNCTION_WORDS for word in words)
         return ENGLISH if is_english else _named(best) if lead > _LEAD_OVER_CORPUS else usual
-    is_all_names = all(word.istitle() for word in words)
-    if is_latin and (len(words) < _FEWEST_WORDS or is_all_names or scores[best] - scores["en"] < _LEAD_OVER_ENGLISH):
+    if (not _is_clearly_foreign(words)) if is_latin else _quotes_another_script(words):
         return ENGLISH
     return _named(best) if is_latin or best != "en" else UNDETERMINED
+
+
+def _is_clearly_foreign(words: Sequence[str]) -> bool:
+    """Whether words in Latin letters are a sentence of another language, and not names or an experiment's nonwords."""
+    distinct = list(dict.fromkeys(map(str.lower, words)))
+    if len(distinct) < _FEWEST_WORDS or all(word.istitle() for word in words):
+        return False
+    scores = _scores(" ".join(distinct))
+    is_list = all(word.isascii() and len(word) > _LONGEST_FUNCTION_WORD for word in distinct)
+    return max(scores.values()) - scores["en"] >= _LEAD_OVER_ENGLISH * (2 if is_list else 1)
+
+
+def _quotes_another_script(words: Sequence[str]) -> bool:
+    """Whether most words are English, and the others no longer than a name."""
+    others = [word for word in words if not cmudict.look_up(fold(word))]
+    return 2 * len(others) < len(words) and sum(map(len, others)) <= _LONGEST_QUOTE
 
 
 def recognise_corpus(texts: Iterable[str], is_listed: Callable[[str], bool]) -> LanguageName | None:
