@@ -13,6 +13,7 @@ from juncture.text.language import any_of, join
 from juncture.text.lexicon import Variants
 
 _MOST_READINGS = 3  # of a character that stands alone
+_GLIDING_ABOVE = "\u0311"
 _HAN = re.compile(r"([\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]+)")
 
 
@@ -61,7 +62,7 @@ def _syllable(ipa: str) -> Phones:
     """The phones of a syllable whose tone is written at its end. A diphthong is one phone."""
     phones: list[str] = []
     for phone in split_phones(body := ipa.rstrip(TONE_LETTERS)):
-        if phones and GLIDING in phone:
+        if phones and (GLIDING in phone or _GLIDING_ABOVE in phone):
             phones[-1] += phone
         else:
             phones.append(phone.replace(TIE_BAR, ""))

@@ -74,7 +74,12 @@ class Japanese(IpaLanguage):
             matcher = SequenceMatcher(None, words, [word for word, _ in found], autojunk=False)
             for ours, theirs, count in matcher.get_matching_blocks():
                 for index, (_, kana) in enumerate(found[theirs : theirs + count], first + ours):
-                    if readings[index].guessed and (phones := kana_in_ipa(kana)):
+                    phones = kana_in_ipa(kana)
+                    if kana == "ー" and index:  # the う of ましょう, which only lengthens the vowel before it
+                        phones = tuple(
+                            last[0] for last in next(iter(readings[index - 1].variants))[-1:] if is_vowel(last)
+                        )
+                    if readings[index].guessed and phones:
                         alone = {} if readings[index] == UNPRONOUNCEABLE else readings[index].variants
                         readings[index] = Reading(any_of({phones: 1.0}, alone), guessed=True)
         return super().in_context(spellings, readings)

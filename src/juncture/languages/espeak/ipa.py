@@ -25,6 +25,7 @@ _BY_LANGUAGE = {
     "et": _table("ɵ>ɤ ɵː>ɤː ʎ>lʲ ɲ>nʲ"),
     "sv": _table("sx>ɧ"),
     "vi": _table("y>ɨ yə>ɨə e->a"),
+    "ko": _table("q>ɡ q->k kh>kʰ ph>pʰ"),
     "mt": _table("iu>j iuː>j"),
     "or": _table("l̩>ɭ"),
     "fa": _table("a>æ eː>e"),

@@ -27,13 +27,16 @@ _RULES = {
     "es": ((r"θ", "s", 0.7), (r"ʎ", "ʝ", 1.0)),
 }
 _VOWEL_END, _VOWEL = "[iyɨuɪʏʊeøoəɛœɔɐaɑː\u0303]", "[iyɨuɪʏʊeøoəɛœɔɐaɑ]"
-_ARABIC_VOWELS: Variants = {("a",): 1.0, ("i",): 0.7, ("u",): 0.5}
+_UNWRITTEN_VOWELS: dict[str, Variants] = {
+    "ar": {("a",): 1.0, ("i",): 0.7, ("u",): 0.5},
+    "he": {("a",): 1.0, ("e",): 0.8, ("i",): 0.5, ("o",): 0.3},
+}
 
 
 def casual_variants(phones: Phones, language: str) -> Variants:
     """The pronunciation, and those that the language's common reductions make of it."""
-    if language == "ar":
-        return _with_arabic_vowels(phones)
+    if language in _UNWRITTEN_VOWELS:
+        return _with_vowels(phones, _UNWRITTEN_VOWELS[language])
     variants = {phones: 1.0}
     for pattern, replacement, odds in _RULES.get(language, ()):
         pattern = pattern.replace("<=V", f"<={_VOWEL_END}").replace("<=C", f"<=[^{_VOWEL_END[1:]}")
@@ -44,7 +47,7 @@ def casual_variants(phones: Phones, language: str) -> Variants:
     return variants
 
 
-def _with_arabic_vowels(phones: Phones) -> Variants:
+def _with_vowels(phones: Phones, vowels: Variants) -> Variants:
     """Short vowels and case endings are seldom written, and espeak-ng has them only for the words that it knows."""
     parts: list[Variants] = []
     for index, phone in enumerate(phones):
@@ -53,5 +56,5 @@ def _with_arabic_vowels(phones: Phones) -> Variants:
         if is_vowel(phone) or (not is_last and is_vowel(phones[index + 1])):
             continue
         needs_vowel = not is_last and (index == 0 or not is_vowel(phones[index - 1]))
-        parts.append(dict(_ARABIC_VOWELS) if needs_vowel else {(): 1.5, **_ARABIC_VOWELS})
+        parts.append(vowels if needs_vowel else {(): 1.5, **vowels})
     return join(parts)
