@@ -1,5 +1,7 @@
 import pytest
+from support.recordings import record
 
+from juncture import Aligner
 from juncture.errors import InputError
 from juncture.languages import read_words
 from juncture.phonetics.symbols import ANY_SOUND
@@ -102,3 +104,31 @@ def test_lexicons_of_the_montreal_forced_aligner(shared_data):
         read_lexicon(folder / "test_tabbed_dictionary.txt")
     assert mixed.look_up("I'M") == {("AY", "M", "IH"): 0.01, ("AY", "M"): 1.0}
     assert read_lexicon(folder / "test_extra_annotations.txt", english=False).look_up("{LG}") == {("laugh",): 1.0}
+
+
+@pytest.mark.parametrize("sound", ["ts", "dz", "pf", "kp"])
+def test_a_tie_bar_may_be_left_out(read, sound):
+    assert read(f"word {sound} a\n").entries == read(f"word {sound[0]}\u0361{sound[1]} a\n").entries
+
+
+@pytest.mark.parametrize("english", [True, False])
+def test_a_published_dictionary_loads_with_its_punctuation_tones_and_phrases(tmp_path, caplog, english):
+    lines = ["<eps>\tsil", "door\td ɔ ɹ", "door,\td o", '"sea";\ts iː', "ma\t0.9\t0.1\t1.0\t1.0\tm a˧˥", "ba\tɓ a35"]
+    lines += ["new york\tn u j ɔ k", "nda\tⁿd ai", "mba\tmb a"]
+    (tmp_path / "mfa.dict").write_text("\n".join(lines), "utf-8")
+    lexicon = read_lexicon(tmp_path / "mfa.dict", english)
+    assert set(lexicon.entries) == {"<eps>", "door", "sea", "ma", "ba", "nda", "mba"}
+    assert [len(phones) for phones in lexicon.entries["door"]] == [3]
+    assert "mfa.dict:7: entries of several words" in caplog.text
+
+
+def test_commas_between_columns_are_refused_before_a_tab_too(read):
+    with pytest.raises(InputError, match="comma"):
+        read("cat,\tK AE1 T\ndog,\tD AO1 G\n")
+
+
+def test_y_and_q_in_the_ipa_are_not_timits(tmp_path):
+    (tmp_path / "ipa.dict").write_text("garage\tɡ y ɹ ɑ ʒ\ncream\tq ɹ i m\n", "utf-8")
+    found = Aligner(lexicon=tmp_path / "ipa.dict").align(record(tmp_path / "a.wav"), "garage cream")
+    assert "the model was not trained on the phone 'y', which borrows from 'ux'" in found.warnings
+    assert "the model was not trained on the phone 'q', which borrows from 'k'" in found.warnings
