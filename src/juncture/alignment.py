@@ -33,6 +33,9 @@ class Alignment:
     passages: tuple[Passage, ...] = field(default=(), compare=False, repr=False)
     # The code of the language that the text was read in, such as "de". Empty for phones, or for a lexicon alone.
     language: str = field(default="", compare=False)
+    # For each labelled word: the probability that it and its neighbours are as written, with none missing.
+    # Empty if the model cannot tell.
+    as_written: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def markup(self) -> tuple[str, ...]:

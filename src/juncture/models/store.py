@@ -52,6 +52,7 @@ class StoredModel:
     # Phones that were too rare to be trained alone, and the phone that each was trained with.
     aliases: dict[str, str] = field(default_factory=dict)
     confidence: dict[str, Any] | None = None  # from format 2 on
+    word_edges: dict[str, Any] | None = None  # from format 3 on: learned route rewards and the glottal stop
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -86,6 +87,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
         "calibration": model.calibration,
         "aliases": model.aliases,
         "confidence": model.confidence,
+        "word_edges": model.word_edges,
         "structure": structure,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
     }
@@ -125,7 +127,7 @@ def load_model(folder: Path) -> StoredModel:
             arrays,
         )
         beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
-        return StoredModel(acoustic, **beside, confidence=description.get("confidence"))
+        return StoredModel(acoustic, **beside, **{key: description.get(key) for key in ("confidence", "word_edges")})
     except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
         raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
 

@@ -1,11 +1,13 @@
-"""Two habits of people who mark speech, for labels that a model makes for its own training.
+"""Three habits of people who mark speech, for a model of the multilingual units, which never saw any marks.
 
-A model that never saw marks ends a word where the sound falls most steeply, and divides a sound that two words share
-anywhere. People follow the sound until it has faded, and divide a shared one in the middle.
+People follow a sound before a pause until it has faded; `with_fades` teaches that through the training labels. They
+divide a sound that two phones share in the middle, and give a voiceless stop after a pause some silent closure. The
+sound shows neither, so these two are a correction that is applied when aligning.
 """
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -13,34 +15,47 @@ from scipy.ndimage import uniform_filter1d
 from juncture.arrays import Floats
 from juncture.features.local_mel import LocalMel
 from juncture.intervals import Interval
+from juncture.phonetics.segments import is_vowel
 from juncture.phonetics.symbols import PAUSE
 from juncture.phonetics.units import CLOSURES
 from juncture.refine.ordering import inner_boundaries, with_boundaries
 
+CORRECTION = {"method": "conventions", "values": {"closure_seconds": 0.03}}
+
 _BANDS = LocalMel(hop_ms=2.5, window_ms=12.0, bands=12, short_bands=1)
-_SMOOTHED_FRAMES, _PEAK_FRAMES, _MOST_FRAMES = 5, 80, 60
-# A sound has faded when it is this far below its peak, or this near the noise.
-_BELOW_PEAK_DB, _ABOVE_NOISE_DB, _NOISE_QUANTILE = 30.0, 10.0, 0.05
+_SMOOTHED_FRAMES, _PEAK_FRAMES, _MOST_LATER_FRAMES, _MOST_EARLIER_FRAMES = 5, 80, 60, 12
+# A sound has faded when it is this far below the last peak, or this near the noise.
+_VOWEL_DB, _CONSONANT_DB, _ABOVE_NOISE_DB, _NOISE_QUANTILE = 25.0, 30.0, 10.0, 0.05
 _LEAST_PAUSE_SECONDS = 0.05  # that remains; a shorter one may be a closure or a glottal stop
 _VOICELESS = {"z": "s", "ʒ": "ʃ", "v": "f", "ð": "θ", "ɣ": "x", **dict.fromkeys(CLOSURES, CLOSURES[0])}
+_VOICELESS_RELEASES = ("p", "t", "k", "ts", "tʃ")
 
 
-def by_convention(samples: Floats, units: Sequence[Interval]) -> list[Interval]:
-    """The units, with each one before a pause running until it has faded, and each shared sound divided evenly."""
+def with_fades(samples: Floats, units: Sequence[Interval]) -> list[Interval]:
+    """The units, with each one before a pause ending where it has faded."""
     energy = uniform_filter1d(_BANDS.band_energies(samples)[:, : _BANDS.bands].sum(axis=1), _SMOOTHED_FRAMES)
     hop, noise = _BANDS.hop_ms / 1000, np.quantile(energy, _NOISE_QUANTILE) * 10 ** (_ABOVE_NOISE_DB / 10)
     times = inner_boundaries(units)
     for place, (left, right) in enumerate(pairwise(units)):
-        if right.label == PAUSE and left.label != PAUSE:
-            end, last = (
-                round(left.end / hop),
-                round((right.end - _LEAST_PAUSE_SECONDS * (right is not units[-1])) / hop),
-            )
+        if right.label == PAUSE != left.label:
+            end, is_loud = round(left.end / hop), is_vowel(left.label)
             peak = energy[max(0, end - _PEAK_FRAMES) : end].max(initial=0.0)
-            sounds = energy[end : max(0, min(end + _MOST_FRAMES, last - 2))] > max(
-                peak / 10 ** (_BELOW_PEAK_DB / 10), noise
-            )
-            times[place] += hop * np.argmin(np.append(sounds, False))
-        elif _VOICELESS.get(left.label, left.label) == _VOICELESS.get(right.label, right.label) != PAUSE:
-            times[place] = (left.start + right.end) / 2
+            faded = max(peak / 10 ** ((_VOWEL_DB if is_loud else _CONSONANT_DB) / 10), noise)
+            # A weak consonant may lie wholly below that level, so only a vowel may end earlier.
+            first = max(end - _MOST_EARLIER_FRAMES * is_loud, round((left.start + left.end) / 2 / hop))
+            last = round((right.end - _LEAST_PAUSE_SECONDS * (right is not units[-1])) / hop) - 2
+            if first < (last := min(end + _MOST_LATER_FRAMES, last)):
+                times[place] = hop * (first + np.argmin(np.append(energy[first:last] > faded, False)))
     return with_boundaries(units, times)
+
+
+def shifts(stored: dict[str, Any], units: Sequence[Interval]) -> Floats:
+    """How far the correction moves each inner boundary, in seconds."""
+
+    def shift(left: Interval, right: Interval) -> float:
+        if left.label in ("", PAUSE):
+            return -min(stored["closure_seconds"], left.duration / 2) * (right.label in _VOICELESS_RELEASES)
+        is_shared = _VOICELESS.get(left.label, left.label) == _VOICELESS.get(right.label, right.label)
+        return (right.duration - left.duration) / 2 * is_shared
+
+    return np.array([shift(*pair) for pair in pairwise(units)])

@@ -16,6 +16,7 @@ _METHODS = {
     "yuan": "juncture.refine.yuan_correction",
     "learned": "juncture.refine.learned_correction",
     "durations": "juncture.refine.duration_correction",
+    "conventions": "juncture.refine.conventions",  # which is not fitted
 }
 
 

@@ -11,6 +11,7 @@ from juncture.languages.spoken import SpokenLanguages, is_ipa
 from juncture.models.boundary_net import SearchSettings
 from juncture.models.store import StoredModel
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
+from juncture.refine import conventions
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.training.faults import transcribed_sentences
 from juncture.training.from_marks import Plan, calibrated, held_out_ids, train_network
@@ -65,6 +66,8 @@ def train_from_transcripts(
         if each.id in held_out
     ]
     model = calibrated(model, references, sentences, start, plan)
+    if phone_set(model.acoustic.phones) is PhoneSet.UNITS:
+        model = replace(model, correction=conventions.CORRECTION)
     if not references or not model.calibration:
         return model
     scale = round(_MARKS_BEYOND_LANDMARKS * model.calibration["scale"], 4)
@@ -92,7 +95,9 @@ def mark_in_rounds(
 ) -> tuple[StoredModel, Sequence[Utterance]]:
     """The last teacher, and the utterances with its labels. One that a round leaves out may return in the next."""
     teacher = start
-    if start and isinstance(lexicon, SpokenLanguages) and phone_set(start.acoustic.phones) is PhoneSet.TIMIT:
+    is_english = start is not None and phone_set(start.acoustic.phones) is PhoneSet.TIMIT
+    is_taught = is_english and isinstance(lexicon, SpokenLanguages)
+    if start and is_taught:
         marked = mark_with_model(start, utterances, lexicon, quiet=True)
     else:
         marked = mark_by_flat_start(utterances, lexicon, plan.cache)
@@ -102,9 +107,9 @@ def mark_in_rounds(
         logger.info("round %d of %d", number, len(_ROUNDS))
         shorter = _round(plan, share, str(number))
         teacher, _ = train_network(marked, held_out, teacher, shorter, None if teacher is start else 1.0)
-        # The last teacher has learned the landmarks, and finds them more steadily than the plain measure does.
+        # A teacher that has learned the landmarks finds them more steadily than the plain measure does.
         is_early = number < len(_ROUNDS)
-        marked = mark_with_model(teacher, utterances, lexicon, landmarks=is_early, quiet=is_early)
+        marked = mark_with_model(teacher, utterances, lexicon, landmarks=is_early and not is_taught, quiet=is_early)
     assert teacher is not None
     return teacher, marked
 

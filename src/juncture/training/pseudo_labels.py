@@ -9,7 +9,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.features.mfcc import Mfcc
-from juncture.intervals import Interval
+from juncture.intervals import Interval, Trouble
 from juncture.jobs.runner import with_progress
 from juncture.languages import read_words
 from juncture.languages.spoken import SpokenLanguages
@@ -19,7 +19,7 @@ from juncture.phonetics import units
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE_LABELS
 from juncture.phonetics.timit import CLOSURES, PAUSE, PHONES
-from juncture.refine.conventions import by_convention
+from juncture.refine.conventions import with_fades
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.search.phone_graph import PhoneGraph, respelled
 from juncture.text.graph import word_graph
@@ -32,6 +32,7 @@ logger = logging.getLogger(__name__)
 _LONGEST_FLAT_START_SECONDS = 60.0
 # Far under the limit for a mismatch: the speech that a teacher hears worst is what its pupil most needs.
 _LEAST_CONFIDENCE = 0.1
+_HARMLESS_SECONDS = 0.7  # of speech without words, which is mostly a breath or a filler
 _FLAT_START_SECONDS = 2400.0  # monophones gain nothing from more
 # The number of states, each of 10 ms at least, of phones that are often shorter than the usual three.
 _BRIEF_PHONES: dict[str, Topology] = dict.fromkeys(("b", "d", "g", "dx", "nx", "ɡ", "ɾ"), 1)
@@ -153,18 +154,23 @@ def mark_graphs(
     for utterance in with_progress("aligning", (each for each in utterances if each.id in graphs), len(graphs)):
         samples = utterance.samples()
         try:
-            alignment = align_graph(model, samples, graphs[utterance.id])
+            alignment = align_graph(model, samples, graphs[utterance.id], corrected=not in_units)
         except AlignmentError as error:
             logger.log(level, "%s: left out, because %s", utterance.audio, error)
             continue
         fits_nowhere = alignment.confidence is not None and alignment.confidence < _LEAST_CONFIDENCE
-        if fits_nowhere or any(trouble.kind in ("unspoken", "untranscribed") for trouble in alignment.troubles):
+        if fits_nowhere or any(map(_spoils_labels, alignment.troubles)):
             logger.log(level, "%s: left out, because its transcript does not fit the audio", utterance.audio)
             continue
         phones = move_to_landmarks(samples, alignment.phones) if landmarks else alignment.phones
         phones = [Interval(phone.label or PAUSE, phone.start, phone.end) for phone in phones]
-        marked.append(replace(utterance, phones=tuple(by_convention(samples, phones) if in_units else phones)))
+        marked.append(replace(utterance, phones=tuple(with_fades(samples, phones) if in_units else phones)))
     if not marked:
         raise JunctureError(_NOTHING_ALIGNED)
     logger.info("%d of them fit their transcripts", len(marked))
     return marked
+
+
+def _spoils_labels(trouble: Trouble) -> bool:
+    is_long = trouble.end - trouble.start >= _HARMLESS_SECONDS
+    return trouble.kind == "unspoken" or (trouble.kind == "untranscribed" and is_long)
