@@ -79,7 +79,7 @@ def seconds_of(command: Command, out: Path, cores: int) -> float:
 
 
 def text_of(utterance: Utterance) -> str:
-    """TIMIT's `text` is its phones."""
+    """An utterance's words as one text. TIMIT's `text` is its phones, so marked words come first."""
     return " ".join(word.label for word in utterance.words) or utterance.text
 
 
@@ -104,7 +104,7 @@ def lay_out(utterances: Sequence[Utterance], folder: Path) -> Path:
 
 
 def time_parts(source: Path, out: Path) -> dict[str, float]:
-    """In this process, and so without start-up."""
+    """The seconds that each part of aligning takes, measured in this process and so without start-up."""
     spent: Counter[str] = Counter()
 
     def timed(part: str, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -128,7 +128,7 @@ def time_parts(source: Path, out: Path) -> dict[str, float]:
 
 
 def measure_corpus(utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int) -> list[Column]:
-    """Its column of the table of speeds, and of the table of parts."""
+    """One corpus's columns in the table of speeds and in the table of parts."""
     source, one, two, other = lay_out(utterances, folder), *(Path(f"{folder}-{each}") for each in "123")
     sphinx = one_core = two_cores = np.inf
     for run in range(max(runs, sphinx_runs)):  # in turn, so that a slow minute does not fall on one of them alone

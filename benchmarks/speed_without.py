@@ -68,7 +68,7 @@ BoundaryNetModel.run_network = run_network
 
 
 def write_onnx(model: BoundaryNetModel, path: Path) -> None:
-    """`convolutions.run_layers`, with 8-bit weights and with inputs that are scaled as they come."""
+    """Write `convolutions.run_layers` as an ONNX graph, with 8-bit weights and dynamically quantized inputs."""
     import onnx
     from onnx import helper, numpy_helper
 
@@ -113,7 +113,7 @@ def write_onnx(model: BoundaryNetModel, path: Path) -> None:
 
 
 def differences(outputs: list[Path], references: list[Path]) -> list[str]:
-    """The recordings that have other phones, and the furthest that a boundary of the rest lies from its reference."""
+    """The number of recordings whose phones differ, and the largest boundary difference among the rest."""
     other, furthest = 0, 0.0
     for out, reference in zip(outputs, references, strict=True):
         for path in reference.glob("*.TextGrid"):

@@ -91,7 +91,7 @@ def prepare_data(
 
 
 def read_corpus(split: Split) -> tuple[dict[str, Utterance], Problems]:
-    """Every sentence of a set is checked. One that is in no set, as SA may be, is never opened."""
+    """The good utterances by id, and the faults of the others. A sentence that is in no set is never opened."""
     utterances, problems = {}, {}
     used = [sentence for members in split.values() for sentence in members]
     for sentence in tqdm(used, desc="checking", unit=" sentences", delay=2, disable=None):
@@ -119,7 +119,7 @@ def count(utterances: Sequence[Utterance]) -> dict[str, Any]:
 
 
 def corpus_name(kind: str, split: Split) -> str:
-    """Only the whole corpus is called TIMIT."""
+    """The corpus's name for captions. Only the whole corpus is called TIMIT."""
     speakers = len({sentence.speaker for members in split.values() for sentence in members})
     if kind == "synthetic":
         return f"synthetic speech, {speakers} voices"
@@ -128,7 +128,7 @@ def corpus_name(kind: str, split: Split) -> str:
 
 
 def fingerprint(sets: Sets) -> str:
-    """Changes with the audio, the labels and the split, and not with where the corpus lies."""
+    """A digest of the audio, the labels and the split. It does not depend on where the corpus lies."""
     digest = hashlib.sha256()
     for name, members in sets.items():
         for utterance in members:
@@ -139,7 +139,10 @@ def fingerprint(sets: Sets) -> str:
 
 
 def write_if_changed(data_dir: Path, sets: Sets, description: dict[str, Any], left_out: Sequence[str]) -> bool:
-    """Touch only the files that differ. corpus.json is away meanwhile, so a half-written folder is never used."""
+    """Write the files that differ, and tell whether any did.
+
+    corpus.json is absent meanwhile, so that a half-written folder is never used.
+    """
     wanted: dict[Path, bytes] = {}
     for name, members in sets.items():
         with tempfile.TemporaryDirectory() as scratch:

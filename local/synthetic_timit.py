@@ -184,7 +184,7 @@ def _synthesise(phones: Sequence[Mark], voice: Voice) -> Floats:
 
 
 def _sphere(samples: Floats) -> bytes:
-    """Like TIMIT's own headers, this one has no sample_coding."""
+    """The samples as a SPHERE file. Like TIMIT's own headers, its header has no sample_coding."""
     fields = (
         f"database_id -s{len(DATABASE_ID)} {DATABASE_ID}",
         "channel_count -i 1",

@@ -29,11 +29,11 @@ class Sentence:
 
     @property
     def is_sa(self) -> bool:
-        """Every speaker reads the same two SA sentences, so they would flatter any score."""
+        """Whether this is an SA sentence. Every speaker reads the same two, so they would flatter any score."""
         return self.name.startswith("sa")
 
     def expected(self, suffix: str) -> Path:
-        """Where a missing file should be, in the case of its neighbours."""
+        """The path that a missing file should have, in upper or lower case as its neighbours are."""
         neighbour = next(iter(self.files.values()))
         name = self.name + suffix
         return neighbour.with_name(name.upper() if neighbour.name[0].isupper() else name)
@@ -68,7 +68,7 @@ def find_sentences(root: Path) -> list[Sentence]:
 
 
 def _walk(root: Path) -> Iterator[tuple[Path, list[str]]]:
-    """Each folder once, through links too, with the names of its files."""
+    """Each folder under `root` with the names of its files. Links are followed, and no folder comes twice."""
 
     def stop(error: OSError) -> None:
         # A speaker who cannot be listed must not go missing in silence; other folders are not our business.

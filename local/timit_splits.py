@@ -21,7 +21,10 @@ def split_by_partition(sentences: Sequence[Sentence]) -> dict[str, list[Sentence
 
 
 def split_by_fold(sentences: Sequence[Sentence], fold: int) -> dict[str, list[Sentence]]:
-    """Every speaker is tested in one of the folds 1 to 4. Speech is scarce, so SA stays in the training set."""
+    """The split for one of the folds 1 to 4.
+
+    Each speaker is tested in one fold, and SA stays in the training set because speech is scarce.
+    """
     speakers = _speakers(sentences)
     if len(speakers) < FOLDS:
         raise JunctureError(f"{FOLDS} folds need {FOLDS} speakers, and the corpus has {len(speakers)}. Add speakers.")
@@ -30,7 +33,7 @@ def split_by_fold(sentences: Sequence[Sentence], fold: int) -> dict[str, list[Se
 
 
 def _speakers(sentences: Sequence[Sentence]) -> list[str]:
-    """A speaker's first letter is their sex, so any evenly spaced choice from this list is balanced."""
+    """The speakers in order. Their first letter is their sex, so any evenly spaced choice is balanced."""
     return sorted({sentence.speaker for sentence in sentences})
 
 

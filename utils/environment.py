@@ -1,4 +1,4 @@
-"""The environment with Juncture and the extras named.
+"""Finding or building the environment that has Juncture and the extras named.
 
     environment.py EXTRAS              for path.sh: find it, and print its part of PATH
     environment.py --install EXTRAS    for set_up.sh: install what it lacks
@@ -51,7 +51,7 @@ def requirements(extras: list[str]) -> list[str]:
 
 
 def read_record() -> dict[str, Any]:
-    """What OWN was built from. Empty if it is absent or unfinished."""
+    """The record of what OWN was built from. It is empty if OWN is absent or unfinished."""
     try:
         return json.loads(RECORD.read_bytes()) if (OWN / "bin" / "python").exists() else {}
     except (FileNotFoundError, ValueError):
@@ -102,7 +102,7 @@ def inside_own() -> bool:
 
 
 def check_release() -> None:
-    """A recipe folder runs on its own release and on later ones, but an earlier one may lack what it imports."""
+    """Refuse a Juncture that is older than the recipe folder, since it may lack what the folder imports."""
     if RELEASE.is_file() and is_installed("juncture"):
         needed, found = RELEASE.read_text("utf-8", "replace").strip(), metadata.version("juncture")
         numbers = [[int(part) for part in re.findall("[0-9]+", text)[:3]] for text in (found, needed)]

@@ -36,7 +36,7 @@ def slurm(*command: str, script: str = "") -> subprocess.CompletedProcess[str]:
 
 @dataclass(frozen=True)
 class Array:
-    """Its indices count from 0 whatever its jobs are, because a site limits the highest index."""
+    """A submitted Slurm array. Its indices count from 0 whatever its jobs are, because a site limits the highest."""
 
     id: str
     cluster: str  # empty for the usual one
@@ -77,7 +77,7 @@ def sbatch_options(call: Call) -> list[str]:
 
 
 def largest_array(call: Call) -> int:
-    """How many jobs an array may hold, on every cluster that sbatch might choose."""
+    """The number of jobs that an array may hold, on every cluster that sbatch might choose."""
     inherited = os.environ.get("SBATCH_CLUSTERS") or os.environ.get("SLURM_CLUSTERS", "")
     limits = []
     for cluster in (call.options.get("--clusters") or call.options.get("-M") or inherited).split(","):
@@ -123,7 +123,7 @@ def wait(array: Array) -> None:
 
 
 def run_together(call: Call, parts: Sequence[range], folder: Path) -> list[Array]:
-    """An array for each part. However this ends, none of their jobs is left behind."""
+    """Run an array for each part, and wait. However this ends, none of their jobs is left behind."""
     arrays: list[Array] = []
     try:
         for jobs in parts:
@@ -143,7 +143,7 @@ def run_together(call: Call, parts: Sequence[range], folder: Path) -> list[Array
 
 
 def failed_jobs(call: Call, array: Array) -> list[int]:
-    """What Slurm said of each is added to its log."""
+    """The jobs of an array that failed. What Slurm said of each is added to its log."""
     failed = []
     for index, job in enumerate(array.jobs):
         status, said = array.folder / f"{index}.status", array.folder / f"{index}.out"

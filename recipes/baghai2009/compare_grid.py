@@ -84,7 +84,7 @@ def size_table(grid: Grid, comparison: Comparison, truths: dict[str, Floats], un
 
 
 def findings(grid: Grid, comparisons: dict[str, Comparison], truths: dict[str, Floats]) -> str:
-    """The paper's sections 4 and 5 beside ours."""
+    """The findings of the paper's sections 4 and 5 beside ours, as Markdown."""
     labels, names = list(grid.front_ends), comparisons[ALL].transitions.aligners
     shape = (len(labels), len(grid.states), len(grid.gaussians))
     ranks = np.reshape([comparisons[label].ranks.mean for label in labels], shape)
@@ -112,7 +112,10 @@ def findings(grid: Grid, comparisons: dict[str, Comparison], truths: dict[str, F
 
 
 def plot_sizes(grid: Grid, values: dict[str, Floats], quantity: str, path: Path) -> None:
-    """A panel for each front end. Values have a row for each system, with the ends of an interval if there is one."""
+    """Plot a panel for each front end.
+
+    `values` has a row for each system, with the ends of an interval if there is one.
+    """
     figure = Figure((4 * len(values), 3.6), layout="constrained")
     panels = figure.subplots(1, len(values), sharey=True, squeeze=False)[0]
     width = 0.8 / len(grid.gaussians)

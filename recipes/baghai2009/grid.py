@@ -89,7 +89,10 @@ class Grid:
         )
 
     def first_passes(self) -> dict[str, System]:
-        """For each auditory front end, the system on all 51 values whose alignments teach its transform."""
+        """The first-pass system of each auditory front end.
+
+        It uses all 51 values, and its alignments are what the transform is fitted on.
+        """
         return {
             label: self.system(label, front_end, FIRST_PASS_STATES, 1)
             for label, front_end in self.front_ends.items()
@@ -101,7 +104,7 @@ class Grid:
         return work.root / "features" / f"transform_{stamp}.json"
 
     def series(self, work: WorkFolder) -> list[list[System]]:
-        """Systems that differ only in their Gaussians share their first phases, so they go together."""
+        """The systems, grouped where they differ only in their Gaussians and so share their first phases."""
         front_ends = dict(self.front_ends)
         for label, first_pass in self.first_passes().items():
             path = self.transform_file(work, first_pass)

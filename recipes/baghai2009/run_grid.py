@@ -58,7 +58,11 @@ logger = logging.getLogger("juncture.baghai2009")
 
 
 def transcript(utterance: Utterance) -> tuple[PhoneGraph, list[str]]:
-    """CMUdict's pronunciations without stress, optional short pauses between words, and silence at both ends."""
+    """An utterance's phone graph and words.
+
+    The graph has CMUdict's pronunciations without stress, optional short pauses between words, and silence at both
+    ends.
+    """
     words = []
     for word in read_words(utterance.text, Lexicon()):
         plain = (

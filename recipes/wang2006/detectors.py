@@ -29,14 +29,17 @@ class Frames:
     is_boundary: dict[str, Bools]  # by side: a phone's first frame, and its last
 
     def around(self, rows: Ints, reach: int) -> Ints:
-        """(rows, 2 * reach + 1). An utterance's first and last frames are repeated."""
+        """The frames around each of `rows`, as (rows, 2 * reach + 1).
+
+        An utterance's first and last frames are repeated.
+        """
         return np.clip(rows[:, None] + np.arange(-reach, reach + 1), self.first[rows, None], self.last[rows, None])
 
     def windows(self, values: Floats, rows: Ints, reach: int) -> Floats:
         return values[self.around(rows, reach)].reshape(len(rows), -1)
 
     def outputs(self, network: Mlp, values: Floats, reach: int) -> Floats:
-        """The linear outputs for every frame."""
+        """The network's linear outputs for every frame."""
         blocks = np.array_split(np.arange(len(values)), 1 + len(values) // _ROWS_AT_ONCE)
         return np.concatenate([network.logits(self.windows(values, rows, reach)) for rows in blocks])
 
@@ -93,7 +96,7 @@ def near_and_far(frames: Frames, scores: Floats, side: str, reach: int) -> tuple
 
 
 def distances(frames: Frames, values: Floats, side: str) -> Floats:
-    """From each frame to the one before it, for a left boundary, or to the one after."""
+    """The distance of each frame from the one before it, for a left boundary, or from the one after."""
     neighbour = frames.around(np.arange(len(values)), 1)[:, 0 if side == "left" else 2]
     return np.linalg.norm(values - values[neighbour], axis=1)
 
@@ -113,7 +116,7 @@ def _train_classifier(task: tuple[Fold, str]) -> Mlp:
 
 
 def _train_pair(fold: Fold, source: str, frames: Frames, values: Floats) -> list[Mlp]:
-    """A detector for each side. Its first output is for a boundary."""
+    """Train a detector for each side. Each one's first output stands for a boundary."""
     targets = {side: (~frames.is_boundary[side]).astype(np.int64) for side in SIDES}
     return [
         _train(fold, f"{side} from {source}", fold.config.detector, frames, values, targets[side], 2) for side in SIDES
@@ -147,7 +150,7 @@ def _train_and_test(task: tuple[Fold, str, list[Mlp]]) -> tuple[list[Mlp], dict[
 
 
 def _boundary_features(fold: Fold, networks: Sequence[Mlp], plp: Floats) -> Floats:
-    """Left, not left, right, not right."""
+    """The detectors' four outputs for each frame: left, not left, right, not right."""
     reach = fold.config.context
     rows = np.clip(np.arange(len(plp))[:, None] + np.arange(-reach, reach + 1), 0, len(plp) - 1)
     return np.hstack([network.logits(plp[rows].reshape(len(plp), -1)) for network in networks])

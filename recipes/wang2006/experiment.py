@@ -130,7 +130,7 @@ class Fold:
         return Output(self.work.exp / f"{model}_{inputs}", 3, stamp, [HYPOTHESES_FILE])
 
     def partitions(self) -> tuple[list[Utterance], list[Utterance]]:
-        """The training speakers, dealt alternately. A speaker's name starts with the sex, so both halves have both."""
+        """The training utterances in two halves, with speakers dealt alternately so that each half has both sexes."""
         speakers = sorted({utterance.speaker for utterance in self.train})
         if len(speakers) < 2:
             raise InputError(

@@ -88,7 +88,7 @@ CLASSES = {"phone": np.arange(len(LABELS)), **ATTRIBUTES}
 
 
 def read_61(utterance: Utterance) -> list[Interval]:
-    """A data directory has only 54 phones, so this reads the .phn file beside the audio."""
+    """An utterance's 61 labels, from the .phn file beside its audio. A data directory has only the 54 phones."""
     name = f"{utterance.audio.name.partition('.')[0]}.phn".lower()
     for path in sorted(utterance.audio.parent.iterdir()):
         if path.name.lower() == name:
@@ -101,7 +101,7 @@ def read_61(utterance: Utterance) -> list[Interval]:
 
 
 def to_48(labels: Sequence[Interval]) -> tuple[Interval, ...]:
-    """A glottal stop's time goes to the phone after it."""
+    """The labels mapped to the 48 phones. A glottal stop's time goes to the phone after it."""
     phones, start = [], labels[0].start
     for label in labels:
         if label.label != GLOTTAL_STOP:

@@ -12,7 +12,7 @@ _SUBSTITUTION, _GAP = 10, 7
 
 
 class Roc(NamedTuple):
-    """Rates from 0 to 1, as the threshold falls."""
+    """An ROC curve: the rates of false alarms and hits, from 0 to 1, as the threshold falls."""
 
     false_alarms: Floats
     hits: Floats

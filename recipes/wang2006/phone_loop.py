@@ -26,7 +26,7 @@ from juncture.kit import (
 
 
 class _Door(NamedTuple):
-    """A way into or out of a phone, and the neighbours that it is for."""
+    """An entry to or exit from a phone's HMM, and the neighbouring phones that may use it."""
 
     phone: int
     weight: float

@@ -11,13 +11,16 @@ from juncture.errors import JunctureError, shortened
 
 
 class TimeLeft:
-    """For the progress lines of long work. It goes by the pace since it was made, so make it after any resumed part."""
+    """An estimate of the time left, for progress lines.
+
+    It goes by the pace since it was made, so make it after any resumed part.
+    """
 
     def __init__(self, total: float) -> None:
         self._total, self._started = total, time.monotonic()
 
     def after(self, done: float) -> str:
-        """Such as "about 3 min left", when `done` of the total is done."""
+        """The time left when `done` of the total is done, as a phrase such as "about 3 min left"."""
         seconds = (time.monotonic() - self._started) * (self._total - done) / done
         if seconds < 90:
             return f"about {seconds:.0f} s left"
@@ -43,19 +46,22 @@ def run_command(command: click.Command) -> None:
 
 
 def unspellable(error: UnicodeEncodeError) -> str:
-    """For a file name that a table or a config gives, where the locale has no way to spell it."""
+    """The message for a file name, from a table or a config, that the locale cannot encode."""
     return shortened(f"'{encodable(error.object)}' cannot be spelled in {error.encoding}. Set PYTHONUTF8=1.")
 
 
 def _accept_any_text() -> None:
-    """Files and pipes get UTF-8, whatever the locale. A terminal gets escapes for what it cannot show."""
+    """Make output safe for any text: files and pipes get UTF-8, and a terminal gets escapes for what it cannot show."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def encodable(text: str) -> str:
-    """File names need not be valid Unicode. Those in UTF-8 come out the same in an ASCII locale as in any other."""
+    """The text with escapes for what UTF-8 cannot encode, since file names need not be valid Unicode.
+
+    Names in UTF-8 come out the same in an ASCII locale as in any other.
+    """
     with suppress(UnicodeError):
         text = text.encode(errors="surrogateescape").decode(errors="surrogateescape")
     return text.encode(errors="backslashreplace").decode()

@@ -7,7 +7,10 @@ _MOST_LINES = 40
 
 
 def shortened(message: str) -> str:
-    """A message may quote its input, which can be of any size. The place comes first and the remedy last."""
+    """The message cut to a readable size.
+
+    Its start and end are kept, since the place comes first and the remedy last.
+    """
     lines, half = message.split("\n"), LONGEST_MESSAGE // 2 - 4
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES - 2 : -1] = [f"[{len(lines) - _MOST_LINES + 1} more lines]"]
@@ -15,7 +18,7 @@ def shortened(message: str) -> str:
 
 
 class JunctureError(Exception):
-    """Something that the user can put right. Commands print it and exit with `exit_status`."""
+    """An error that the user can put right. Commands print it and exit with `exit_status`."""
 
     exit_status = 1
 
@@ -24,13 +27,13 @@ class JunctureError(Exception):
 
 
 class UsageError(JunctureError):
-    """The call itself is wrong: an option, an argument or a setting."""
+    """An error in the call itself: an option, an argument or a setting."""
 
     exit_status = 2
 
 
 class InputError(JunctureError):
-    """A file cannot be used."""
+    """An error for a file that cannot be used, with the cause and a remedy."""
 
     def __init__(self, path: str | PathLike[str], cause: str, remedy: str, line: int | None = None) -> None:
         super().__init__(path, cause, remedy, line)  # all of them, so that it crosses a process boundary
@@ -42,8 +45,8 @@ class InputError(JunctureError):
 
 
 class FileInUseError(InputError):
-    """Windows replaces no file that another program has open."""
+    """An error for a file that another program has open, which Windows will not replace."""
 
 
 class AlignmentError(JunctureError):
-    """This audio cannot be aligned with this transcript. The caller adds the file's name."""
+    """An error for audio that cannot be aligned with its transcript. The caller adds the file's name."""

@@ -26,7 +26,7 @@ def _partial_beside(path: Path) -> Path:
 
 
 def split_offset(path: Path) -> tuple[Path, int | None]:
-    """Kaldi's FILE:OFFSET as the file and the offset. Any other path, or a file of that very name, has no offset."""
+    """The file and offset in Kaldi's FILE:OFFSET. Any other path, or a file of that very name, has no offset."""
     name, _, offset = path.name.rpartition(":")
     if name.strip(".") and offset.isascii() and offset.isdigit() and len(offset) < 19 and not os.path.lexists(path):
         return path.with_name(name), int(offset)

@@ -16,7 +16,10 @@ _INVERTED_CORRELATION = -0.2
 
 
 def mixing_weights(blocks: Iterator[Floats], channels: int, centre: int | None) -> Floats:
-    """A weight for each channel. The centre stands alone unless it is silent; otherwise those that sound share."""
+    """The weight of each channel in a mono mix.
+
+    A centre channel is used alone unless it is silent; otherwise the channels that have sound share the weight.
+    """
     covariance = np.zeros((channels, channels))
     for block in blocks:
         centred = block.T.astype(np.float64, order="C")

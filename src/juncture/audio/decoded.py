@@ -46,7 +46,10 @@ def _kept(decode: Decoder, path: Path, limits: Limits, rate: int, version: objec
 
 
 def stored(blocks: Iterable[tuple[Floats, int]], path: Path, limits: Limits, new_rate: int) -> Floats:
-    """Blocks of frames by channels, each with their common rate, as one array at `new_rate` in a temporary file."""
+    """The blocks as one array at `new_rate`, kept in a temporary file.
+
+    Each block is (frames, channels) and comes with their common rate.
+    """
     import soxr
 
     resampler, frames, channels = None, 0, 0

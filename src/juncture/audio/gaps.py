@@ -20,7 +20,7 @@ Frame = TypeVar("Frame")
 
 
 def with_gaps(frames: Iterable[tuple[Frame, float | None, float]]) -> Iterator[tuple[float, Frame]]:
-    """Each frame, after the seconds of silence that belong before it. Frames come with a timestamp and a duration."""
+    """Each frame with the seconds of silence that belong before it. Frames come with a timestamp and a duration."""
     waiting: deque[tuple[Frame, float, bool]] = deque()  # with its place in the sound, and whether it has a timestamp
     least: deque[tuple[float, float]] = deque()  # the lag and place of each waiting frame that no later one undercuts
     length = filled = 0.0

@@ -55,7 +55,10 @@ def looks_like_media(path: Path) -> bool:
 
 
 def decode_media(path: Path, limits: Limits, rate: int) -> Decoded:
-    """The first sound track. In a video, times count from the first picture unless the sound starts before it."""
+    """Decode the first sound track.
+
+    In a video, times count from the first picture unless the sound starts before it.
+    """
     track = _Track(path, limits)
     samples = stored(track.blocks(), path, limits, rate)
     return Decoded(samples, rate, track.rate, track.tracks, track.centre, track.lost_seconds)
@@ -81,7 +84,7 @@ def _centre_of(layout: Any) -> int | None:
 
 @contextmanager
 def _opened(path: Path, source: "_Source") -> Iterator[Any]:
-    """A container that has sound. FFmpeg is given an open file without a name, so only the contents say what it is."""
+    """Open a container that has sound. FFmpeg gets an open file without a name, so only the contents say what it is."""
     import av
 
     def refuse(*_: object) -> IO[bytes]:
@@ -202,7 +205,7 @@ class _Track:
         self.centre = _centre_of(frame.layout)
 
     def _converted(self, frame: Any) -> Iterator[Floats]:
-        """A frame in the track's form. Given None, or a frame of another form, the converter gives up what it holds."""
+        """A frame converted to the track's rate and channels. None, or a change of form, flushes the converter."""
         import av
 
         converted = []

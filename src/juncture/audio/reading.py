@@ -69,7 +69,10 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
     lost_seconds = 0.0
 
     def seekable(self) -> bool:
-        """False, or soundfile would seek after each read, which restarts the MP3 decoder and leaves a click."""
+        """Always False.
+
+        Otherwise soundfile seeks after each read, which restarts the MP3 decoder and leaves a click.
+        """
         return False
 
 
@@ -181,11 +184,11 @@ def require_sound(samples: Floats) -> None:
 
 
 class _UnusableError(Exception):
-    """A cause and a remedy, to which the caller adds where the audio came from."""
+    """An error with a cause and a remedy, to which the caller adds where the audio came from."""
 
 
 class _ShortError(Exception):
-    """libsndfile stopped decoding before the length that it had stated."""
+    """Raised when libsndfile stops decoding before the length that it had stated."""
 
 
 def _limits() -> Limits:
@@ -337,7 +340,10 @@ def _with_libsndfile(path: Path, head: bytes, stream: BinaryIO) -> _Sound | None
 
 
 def _knows_length(sound: _Sound) -> bool:
-    """False for a FLAC that was written to a pipe, an Ogg that was never closed, and MP3 inside WAV."""
+    """Whether libsndfile's length can be trusted.
+
+    It is wrong for a FLAC that was written to a pipe, an Ogg that was never closed, and MP3 inside WAV.
+    """
     if sound.format == "OGG" and re.search("lacks an end-of-stream|Junk after the last page", sound.extra_info):
         return False
     return bool(sound.frames < _NO_LENGTH and (sound.format == "MP3" or "MPEG" not in sound.subtype))

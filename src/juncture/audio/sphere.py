@@ -16,7 +16,7 @@ def is_shortened(head: bytes) -> bool:
 
 
 def find_sph2pipe() -> str | None:
-    """On PATH, or where Kaldi builds it. A program that only a wav.scp names is not trusted."""
+    """The path of sph2pipe, on PATH or where Kaldi builds it. A program that only a wav.scp names is not trusted."""
     return _find(os.environ.get("PATH", ""), os.environ.get("KALDI_ROOT", ""))
 
 

@@ -12,7 +12,7 @@ _REMEDY = "Make wav.scp again with its archive: wav-copy scp:IN ark,scp:wav.ark,
 
 
 def audio_stream(path: Path) -> io.BufferedReader | io.BytesIO:
-    """The bytes of a recording, whether it is a file or part of one."""
+    """A stream of a recording's bytes, whether it is a file or part of an archive."""
     archive, offset = split_offset(path)
     if offset is None:
         return path.open("rb")

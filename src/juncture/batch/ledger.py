@@ -126,4 +126,4 @@ class Ledger:
 
 
 class ProtectedError(InputError):
-    """An output would take the place of a file that must not be lost."""
+    """Raised when an output would take the place of a file that must not be lost."""

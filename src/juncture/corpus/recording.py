@@ -43,12 +43,12 @@ class Recording:
 
     @property
     def title(self) -> str:
-        """What messages call it."""
+        """The name by which messages call the recording."""
         return self.name if isinstance(self.audio, str) else str(self.audio)
 
     @property
     def file(self) -> Path | None:
-        """Where its sound lies, unless only running its command could tell."""
+        """The file that holds the sound, or None if only running its command could tell."""
         if isinstance(self.audio, Path):
             return self.audio
         source = read_command(self.audio)
@@ -60,18 +60,18 @@ class Recording:
 
     @property
     def file_name(self) -> str:
-        """Its place in the tree with its suffix, or its id in a data directory."""
+        """The recording's path in the tree, with its suffix, or its id in a data directory."""
         return self.name if self.entries else self.name[: self.name.rfind("/") + 1] + Path(self.audio).name
 
     @property
     def speaker(self) -> str:
-        """For a transcript that names nobody: the top folder, unless that only holds the recordings of a table."""
+        """The speaker if the transcript names nobody: the top folder, unless that only holds a table's recordings."""
         return self.name.partition("/")[0] if "/" in self.name and not self.turns else ""
 
 
 @dataclass
 class Corpus:
-    """Every input that was found is in one of these lists."""
+    """The recordings that were found, and the inputs that were not used or failed. Every input is in one list."""
 
     recordings: list[Recording] = field(default_factory=list)
     unused: list[InputError] = field(default_factory=list)  # harmless: copies, text without audio
@@ -84,7 +84,7 @@ class Corpus:
 
 
 def loosely(stem: str) -> str:
-    """The form in which names are compared if none is exactly the same."""
+    """A file's stem in the form that is compared when no name is exactly the same."""
     return unicodedata.normalize("NFC", stem.casefold()).strip()
 
 

@@ -20,12 +20,12 @@ def scored_boundaries(reference: Sequence[Interval]) -> list[int]:
 
 
 def to_milliseconds(seconds: Sequence[float] | Floats) -> Floats:
-    """Rounded to a microsecond, so that an error of exactly 320 samples is exactly 20 ms."""
+    """Seconds as milliseconds, rounded to a microsecond so that an error of 320 samples is exactly 20 ms."""
     return np.round(1000 * np.array(seconds, dtype=np.float64), 3)
 
 
 def boundary_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval] | None) -> Floats:
-    """How late each scored boundary is. A failed alignment, None, is infinitely wrong everywhere."""
+    """The signed error of each scored boundary, positive if late. A failed alignment, None, has infinite errors."""
     positions = scored_boundaries(reference)
     if hypothesis is None:
         return np.full(len(positions), np.inf)

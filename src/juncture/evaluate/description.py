@@ -16,7 +16,7 @@ SYNTHETIC_NOTICE = (
 
 @dataclass(frozen=True)
 class CorpusDescription:
-    """As text it is the figures' caption."""
+    """The corpus and folds that figures were measured on. As text it is their caption."""
 
     name: str
     synthetic: bool
@@ -27,7 +27,7 @@ class CorpusDescription:
 
     @property
     def notice(self) -> str:
-        """What must be said beside every figure, if anything."""
+        """The notice that must stand beside every figure, if there is one."""
         return SYNTHETIC_NOTICE if self.synthetic else ""
 
     def __str__(self) -> str:

@@ -22,7 +22,7 @@ _SHORTEST_GAP = 0.001  # seconds; a shorter one comes from rounding
 
 
 class Errors(NamedTuple):
-    """`unmatched` counts the reference's boundaries that the hypothesis has no counterpart for."""
+    """The errors in one tier. `unmatched` counts the reference's boundaries that have no counterpart."""
 
     milliseconds: Floats
     unmatched: int = 0
@@ -46,7 +46,7 @@ def spoken(intervals: Sequence[Interval]) -> list[Interval]:
 
 
 def _with_pauses(phones: Sequence[Interval]) -> list[Interval]:
-    """From time 0 and without gaps, with every silence spelled "pau". TIMIT's 61 labels become the 54."""
+    """The phones from time 0 and without gaps, with every silence spelled "pau". TIMIT's 61 labels become the 54."""
     filled: list[Interval] = []
     for phone in phones:
         end = filled[-1].end if filled else 0.0
@@ -78,7 +78,10 @@ def _phone_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval])
 
 
 def _word_errors(reference: Sequence[Interval], hypothesis: Sequence[Interval]) -> tuple[Errors, Errors]:
-    """Words pair by spelling. Between those, stretches with equally many pair in order, however they are spelled."""
+    """The errors of word starts and of word ends.
+
+    Words pair by spelling; between those, stretches with equally many pair in order, however they are spelled.
+    """
     ours, theirs = ([re.sub(r"\W", "", word.label.casefold()) for word in side] for side in (reference, hypothesis))
     if len(ours) == len(theirs) and (ours == theirs or any(" " in word.label for word in hypothesis)):
         pairs = list(zip(reference, hypothesis, strict=True))  # with --phones, a word is labelled with its phones

@@ -65,7 +65,7 @@ def timit_id(key: str) -> str | None:
 
 
 def match_keys(reference: Collection[str], other: Collection[str]) -> dict[str, str]:
-    """For each reference key, the other set's key for the same recording, where there is no doubt which that is."""
+    """The key of the same recording in `other` for each reference key, where there is no doubt which that is."""
     spellings: list[Callable[[str], str]] = [
         str,
         lambda key: timit_id(key) or key.casefold().replace("/", "_"),
@@ -101,7 +101,7 @@ def _is_timed(text: str) -> bool:
 
 
 def _label_files(root: Path, problems: list[InputError]) -> Iterator[tuple[str, Path]]:
-    """For each stem in the tree, the file in the best format."""
+    """Each stem in the tree, with its file in the best format."""
     seen = set()
     for place, subfolders, names in os.walk(
         root, onerror=lambda error: problems.append(unreadable(error.filename, error)), followlinks=True

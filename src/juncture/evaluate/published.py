@@ -12,7 +12,7 @@ class Curve(NamedTuple):
 
 
 def by_tolerance(figures: str) -> dict[int, float]:
-    """A column of a table that runs from 5 to 100 ms."""
+    """A published column by tolerance, from figures that run from 5 to 100 ms."""
     return dict(zip(TOLERANCES_MS, map(float, figures.split()), strict=True))
 
 

@@ -30,7 +30,7 @@ _PUBLISHED_STYLES = ((0, (5, 2)), (0, (2, 1.5)), (0, (6, 2, 1, 2)), "solid")
 
 
 class Mark(NamedTuple):
-    """A phone in a picture. Both places are percentages of its width."""
+    """A phone in a picture. `left` and `width` are percentages of the picture's width."""
 
     label: str
     left: float
@@ -60,7 +60,7 @@ def _data_url(content: bytes, kind: str) -> str:
 
 
 def _curves(results: Results) -> list[tuple[str, str]]:
-    """A picture without correction, as Hosom's figures are, and one with it, as Yuan's are."""
+    """The plots of agreement by tolerance: one without correction, as Hosom's, and one with it, as Yuan's."""
     systems = [variant.system for variant in results.final_variants]
     palette = colormaps["tab10" if len(systems) <= 10 else "tab20"]
     lowest = min(agreement(results.errors(*variant), TOLERANCES_MS[0]) for variant in results.aligned)

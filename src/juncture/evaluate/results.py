@@ -38,7 +38,10 @@ class Variant(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
-    """Arrays have one entry for each scored boundary, in the order of `boundaries`."""
+    """The alignments of a set by each system, and their errors.
+
+    Arrays have one entry for each scored boundary, in the order of `boundaries`.
+    """
 
     corpus: CorpusDescription
     set_name: str
@@ -48,12 +51,12 @@ class Results:
 
     @cached_property
     def boundaries(self) -> list[tuple[Utterance, int]]:
-        """Each as its utterance and the position of the phone that starts there."""
+        """The scored boundaries, each as its utterance and the position of the phone that starts there."""
         return [(each, position) for each in self.utterances for position in scored_boundaries(each.phones)]
 
     @cached_property
     def final_variants(self) -> list[Variant]:
-        """Each system once: corrected, if it has a correction."""
+        """One variant of each system: the corrected one, if it has a correction."""
         return list({variant.system: variant for variant in self.aligned}.values())
 
     @cached_property
@@ -71,7 +74,7 @@ class Results:
 
     @cached_property
     def error_table(self) -> pd.DataFrame:
-        """Milliseconds late: a row for each boundary, and a column for each (system, corrected)."""
+        """The errors in ms, positive if late: a row for each boundary, a column for each (system, corrected)."""
         columns = {
             variant: np.concatenate([boundary_errors(each.phones, aligned.get(each.id)) for each in self.utterances])
             for variant, aligned in self.aligned.items()
@@ -79,11 +82,11 @@ class Results:
         return pd.DataFrame(columns).rename_axis(columns=Variant._fields)
 
     def hits(self, tolerance_ms: float = HEADLINE_MS) -> pd.DataFrame:
-        """As `error_table`: whether each error is within the tolerance, the limit included."""
+        """Whether each error is within the tolerance, the limit included. The layout is that of `error_table`."""
         return self.error_table.abs() <= tolerance_ms
 
     def agreement_table(self, tolerances_ms: Iterable[int] = TOLERANCES_MS) -> pd.DataFrame:
-        """Percent of boundaries: a row for each (system, corrected), and a column for each tolerance."""
+        """The agreement in percent: a row for each (system, corrected), and a column for each tolerance."""
         return pd.DataFrame({tolerance: 100 * self.hits(tolerance).mean() for tolerance in tolerances_ms})
 
     def errors(self, system: str, corrected: bool) -> Floats:

@@ -31,7 +31,7 @@ class Section(NamedTuple):
 
 
 def all_sections(results: Results) -> list[Section]:
-    """The summary comes first. Sections with nothing to show are left out."""
+    """The sections of the results, with the summary first. Those with nothing to show are left out."""
     sections = (
         _summary(results),
         _published(),

@@ -45,7 +45,7 @@ def mcnemar(first: Bools, second: Bools) -> McNemar:
 
 
 def misses_in_least_confident_tenth(hits: Bools, confidences: Floats) -> float:
-    """The percentage of misses that checking a tenth of the boundaries would find: 10 by chance."""
+    """The percentage of misses that lie in the least confident tenth of the boundaries. By chance it is 10."""
     if hits.all():
         return float("nan")
     tenth = len(hits) / 10

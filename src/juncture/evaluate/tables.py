@@ -25,7 +25,7 @@ def is_figure(text: str) -> bool:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
-    """Columns of figures are set to the right. A float gets two decimals, and None or NaN a dash."""
+    """A Markdown table with figures set to the right. A float gets two decimals, and None or NaN a dash."""
     lines = [[cell_text(cell).replace("|", "\\|") for cell in row] for row in (header, *rows)]
     columns = []
     for heading, *cells in zip(*lines, strict=True):
@@ -38,18 +38,18 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str
 
 
 def frame_rows(frame: "pd.DataFrame") -> list[list[Cell]]:
-    """Without the index. Each cell keeps the type of its column, so that a count gets no decimals."""
+    """A frame's rows without its index. Each cell keeps its column's type, so that a count gets no decimals."""
     return frame.astype(object).to_numpy().tolist()
 
 
 def markdown_frame(frame: "pd.DataFrame") -> str:
-    """As `markdown_table`. The index is shown if it has a name."""
+    """A frame as `markdown_table` writes it. The index is shown if it has a name."""
     frame = frame.reset_index() if frame.index.names != [None] else frame
     return markdown_table([str(name) for name in frame.columns], frame_rows(frame))
 
 
 def paper_table(title: str, published: "pd.DataFrame", ours: "pd.DataFrame", corpus: CorpusDescription) -> str:
-    """Each column of `ours` after the paper's figures for the same rows and column, where it has any."""
+    """A table with each column of `ours` after the paper's figures for the same rows and column, where it has any."""
     import pandas as pd
 
     paper = published.reindex(index=ours.index, columns=ours.columns)
@@ -65,7 +65,7 @@ def beside_published(
     columns: Mapping[str, tuple[Iterable[Cell], Iterable[Cell]]],
     corpus: CorpusDescription,
 ) -> str:
-    """`paper_table` from lists: `columns` gives the published and the measured values under each heading."""
+    """A `paper_table` made from lists. `columns` gives the published and the measured values under each heading."""
     import pandas as pd
 
     rows = pd.Index(row_names, dtype=object, name=row_heading)

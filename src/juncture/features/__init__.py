@@ -28,7 +28,7 @@ FRONT_ENDS = {
 
 @dataclasses.dataclass(frozen=True)
 class FrontEnd(ABC):
-    """A front end is nothing but its settings, so equal settings give equal features."""
+    """A way to compute features. It holds nothing but its settings, so equal settings give equal features."""
 
     kind: ClassVar[str]
     hop_ms: float = 10.0
@@ -49,7 +49,7 @@ class FrontEnd(ABC):
 
 
 def make_front_end(description: Mapping[str, Any], where: str) -> FrontEnd:
-    """The inverse of `FrontEnd.describe`."""
+    """The front end that a description stands for: the inverse of `FrontEnd.describe`."""
     settings = dict(description)
     front_end: FrontEnd = parse_settings(look_up(FRONT_ENDS, settings.pop("kind", None), where), settings, where)
     return front_end

@@ -27,7 +27,10 @@ _LONGEST_HALF_SOUND_MS = 150
 
 @dataclass(frozen=True)
 class AuditoryVectors(FrontEnd):
-    """51 values a frame, or their products with the rows of `transform`, which `discriminants` learns."""
+    """The auditory front end: 51 values a frame, or their products with the rows of `transform`.
+
+    `discriminants` learns the transform.
+    """
 
     kind = "auditory"
 
@@ -66,7 +69,7 @@ class AuditoryVectors(FrontEnd):
 
 
 def band_centres() -> Floats:
-    """In hertz, from 50 to 7,500, evenly spaced in erbs (Moore and Glasberg 1983)."""
+    """The bands' centres in hertz, from 50 to 7,500, evenly spaced in erbs (Moore and Glasberg 1983)."""
     low, high = ((hertz + 312) / (hertz + 14675) for hertz in (50, 7500))
     ratio = np.geomspace(low, high, BANDS)
     return (14675 * ratio - 312) / (1 - ratio)
@@ -106,7 +109,7 @@ def _voicing(samples: Floats, hop: int) -> Floats:
 
 
 def _fluctuation(loudness: Floats) -> Floats:
-    """How much the bands change on scales from 3 to 30 ms."""
+    """A measure of how much the bands change on scales from 3 to 30 ms."""
     fast, slow = (uniform_filter1d(loudness, width_ms * _PER_MS + 1) for width_ms in (3, 30))
     return np.abs(fast - slow).mean(axis=0, keepdims=True)
 
@@ -126,7 +129,7 @@ def _pseudo_duration(spectrum: Floats, hop_ms: float) -> Floats:
 
 
 def discriminants(vectors: Floats, classes: Ints, count: int) -> Floats:
-    """Rows (count, dimensions): the directions that best keep classes apart, with unit variance inside a class."""
+    """The linear discriminants (count, dimensions) of the classes, scaled to unit variance inside a class."""
     _, member, sizes = np.unique(classes, return_inverse=True, return_counts=True)
     means = np.column_stack([np.bincount(member, column) for column in vectors.T]) / sizes[:, None]
     within = np.cov(vectors - means[member], rowvar=False, bias=True)

@@ -17,7 +17,7 @@ _FRAMES_AT_ONCE = 4096
 
 
 def hertz_to_bark(hertz: Floats) -> Floats:
-    """Schroeder's formula, as in perceptual linear prediction."""
+    """Frequencies on the Bark scale, by Schroeder's formula as in perceptual linear prediction."""
     return 6 * np.arcsinh(hertz / 600)
 
 
@@ -32,7 +32,7 @@ def energy_streams(energies: Energies, hop_ms: float) -> tuple[Floats, ...]:
 
 
 def stream_columns(cepstra: int) -> dict[str, range]:
-    """For so many columns of cepstra, followed by `energy_streams`."""
+    """The columns of each stream, where so many columns of cepstra are followed by `energy_streams`."""
     widths = {"cepstra": cepstra, "intensity": 2 * len(BAND_EDGES_HZ), "burst": 1, "short_energy": 1}
     ends = np.cumsum(list(widths.values()))
     return {name: range(end - width, end) for (name, width), end in zip(widths.items(), ends, strict=True)}
@@ -40,7 +40,10 @@ def stream_columns(cepstra: int) -> dict[str, range]:
 
 @dataclass(frozen=True)
 class BarkCepstra(FrontEnd):
-    """Every stream is always computed, so that systems which listen to different ones share their features."""
+    """Bark cepstra and energy streams.
+
+    All are always computed, so that systems which use different streams share their features.
+    """
 
     kind = "bark_cepstra"
     hop_ms: float = 5.0
@@ -66,7 +69,7 @@ class BarkCepstra(FrontEnd):
         return stream_columns(2 * self.coefficients)
 
     def channel_columns(self) -> range:
-        """Those that another channel would move: the static cepstra. Column 0 is the normalised energy."""
+        """The columns that another microphone would shift: the static cepstra. Column 0 is the normalised energy."""
         return range(1, self.coefficients)
 
     def compute(self, samples: Floats) -> Floats:

@@ -35,7 +35,10 @@ def with_deltas(static: Floats, normalise: Normalisation, orders: int, reach: in
 
 @dataclass(frozen=True)
 class Cepstra(FrontEnd):
-    """Columns are the static coefficients, with the energy term first, then each order of deltas."""
+    """A cepstral front end.
+
+    Its columns are the static coefficients, with the energy term first, then each order of deltas.
+    """
 
     window_ms: float = 25.0
     preemphasis: float = 0.97
@@ -54,7 +57,7 @@ class Cepstra(FrontEnd):
 
     @abstractmethod
     def cepstra(self, windowed: Floats) -> Floats:
-        """(frames, coefficients), from c0 on, of pre-emphasised frames under a Hamming window."""
+        """The cepstra (frames, coefficients), from c0 on, of pre-emphasised frames under a Hamming window."""
 
     def compute(self, samples: Floats) -> Floats:
         frames = framing.frames(samples, framing.to_samples(self.window_ms), framing.to_samples(self.hop_ms))

@@ -38,7 +38,10 @@ class Energies:
         return 2 * (level - level.min()) / max(float(np.ptp(level)), 1e-6) - 1
 
     def discrimination(self, change_window_ms: float, reference_window_ms: float, reach_ms: float) -> Floats:
-        """Equation 1, in decibels: the slope of the energy against its level. Columns are the signal and its bands."""
+        """Intensity discrimination in decibels (equation 1): the slope of the energy against its level.
+
+        The columns are the signal and its bands.
+        """
         changing, reference = (
             np.column_stack([self._windowed(power, window_ms) for power in self._powers])
             for window_ms in (change_window_ms, reference_window_ms)
@@ -47,7 +50,7 @@ class Energies:
         return 10 * np.log10(np.maximum(slope / reference + 1, RATIO_FLOOR))
 
     def burst(self) -> Floats:
-        """The chance of a sudden rise in all seven bands: their own chances, combined by Bayes' rule."""
+        """The probability of a sudden rise in all seven bands: their own probabilities, combined by Bayes' rule."""
         rises = self.discrimination(24, 22, 10)[:, 1:]
         return expit(logit(np.clip(rises / SURE_BURST_DB, LEAST_DOUBT, 1 - LEAST_DOUBT)).sum(axis=1))
 
@@ -59,7 +62,7 @@ class Energies:
 
 
 def zero_phase_filter(samples: Floats, low: float, high: float | None = None) -> Floats:
-    """A band-pass filter, or without `high` a high-pass filter, that moves nothing in time."""
+    """The samples through a band-pass filter, or without `high` a high-pass filter, that has no delay."""
     return sosfiltfilt(_butterworth(low, high), samples, padlen=min(160, len(samples) - 1))
 
 

@@ -20,7 +20,7 @@ def frame_count(sample_count: int, hop: int) -> int:
 
 
 def frames(samples: Floats, window: int, hop: int) -> Floats:
-    """A read-only view of shape (frames, window). The signal is mirrored at both ends."""
+    """The signal's frames, as a read-only view (frames, window). The signal is mirrored at both ends."""
     count = frame_count(len(samples), hop)
     first = hop // 2 - window // 2
     before, after = max(0, -first), max(0, first + (count - 1) * hop + window - len(samples))

@@ -22,7 +22,10 @@ _DEEPEST_LEVEL = 1e-7  # of the highest, so that rounding noise in digital silen
 
 @dataclass(frozen=True)
 class LocalMel(LogMel):
-    """A pause is turned up along with a soft speaker: the network tells the two apart by their sound."""
+    """Log-mel bands, normalised by the level nearby.
+
+    A pause is amplified along with a soft speaker, and the network tells the two apart by their sound.
+    """
 
     kind = "local_mel"
 
@@ -35,7 +38,7 @@ class LocalMel(LogMel):
         return super().band_energies(without_rumble(samples), warp)
 
     def levels(self, energies: Floats) -> Floats:
-        """What each frame's bands are divided by."""
+        """The local level of each frame, by which its bands are divided."""
         low, high = (round(share * self.bands) for share in _VOICE_BANDS)
         loudness = np.einsum("tb->t", energies[:, low : max(high, low + 1)]).astype(np.float64) ** _LOUDNESS_EXPONENT
         half_reach, totals = round(_REACH_MS / 2 / self.hop_ms), np.zeros(len(loudness) + 1)
@@ -47,7 +50,7 @@ class LocalMel(LogMel):
 
 @kernel
 def _moving_mean(values: Floats, reach: int, totals: Floats) -> None:
-    """In place, over fewer values near the ends."""
+    """Replace the values by their moving mean, which is over fewer values near the ends."""
     for place in range(len(values)):
         totals[place + 1] = totals[place] + values[place]
     for place in range(len(values)):
@@ -56,7 +59,7 @@ def _moving_mean(values: Floats, reach: int, totals: Floats) -> None:
 
 
 def without_rumble(samples: Floats) -> Floats:
-    """A causal high-pass, as a microphone's is: nothing rings ahead of a burst."""
+    """The samples through a causal high-pass filter, as a microphone's is, so that nothing rings ahead of a burst."""
     filtered = np.empty(len(samples), np.float32)
     _high_pass(np.ascontiguousarray(samples, np.float32), _sections(), filtered)
     return filtered
@@ -71,7 +74,7 @@ def _sections() -> Floats:
 
 @kernel
 def _high_pass(samples: Floats, sections: Floats, filtered: Floats) -> None:
-    """Two second-order sections. The signal counts as having always stood at its first value."""
+    """Filter with two second-order sections. The signal counts as having always stood at its first value."""
     gain_a, first_a, second_a = sections[0, 0], sections[1, 0], sections[2, 0]
     gain_b, first_b, second_b = sections[0, 1], sections[1, 1], sections[2, 1]
     in_1 = in_2 = np.float64(samples[0]) if len(samples) else 0.0

@@ -52,7 +52,7 @@ class LogMel(FrontEnd):
 
 
 def compress(relative_energies: Floats) -> Floats:
-    """Logarithms, in place, scaled so that speech spans about -2 to 2."""
+    """The energies as logarithms, computed in place and scaled so that speech spans about -2 to 2."""
     relative_energies += _FLOOR
     logs = np.log(relative_energies, out=relative_energies)
     logs += 10.0

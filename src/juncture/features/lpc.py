@@ -10,7 +10,10 @@ _LEAST_POWER = 1e-10
 
 
 def levinson_durbin(autocorrelation: Floats) -> tuple[Floats, Floats]:
-    """From lags 0 to p of each frame: a[1..p] such that x[n] is nearest to sum(a[k] x[n - k]), and the error power."""
+    """The predictor and error power of each frame, from its autocorrelation at lags 0 to p.
+
+    The predictor is a[1..p] such that x[n] is nearest to sum(a[k] x[n - k]).
+    """
     lags = autocorrelation.astype(np.float64)
     predictor = np.zeros_like(lags[:, 1:])
     error = np.maximum(lags[:, 0] * (1 + _RELATIVE_NOISE), _LEAST_POWER)

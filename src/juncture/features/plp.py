@@ -12,7 +12,7 @@ from juncture.features.lpc import all_pole_cepstra
 
 @dataclass(frozen=True)
 class Plp(MelCepstra):
-    """The order of the all-pole model is one less than `coefficients`."""
+    """The PLP front end. The order of the all-pole model is one less than `coefficients`."""
 
     kind = "plp"
 

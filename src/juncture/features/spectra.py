@@ -105,7 +105,7 @@ def _mirrored(samples: Floats, start: int, stretch: Floats) -> None:
 
 @kernel
 def _find_reach(filters: Floats, reach: Ints) -> None:
-    """For each line of the spectrum, the range of the filters that take some of it."""
+    """Put in `reach` the range of filters that take some of each line of the spectrum."""
     for line in range(len(filters)):
         start, stop = 0, filters.shape[1]
         while start < stop and filters[line, start] == 0:
@@ -117,7 +117,7 @@ def _find_reach(filters: Floats, reach: Ints) -> None:
 
 @kernel
 def _transform(real: Floats, imaginary: Floats, turns: Floats, reversed_bits: Ints) -> None:
-    """Cooley and Tukey's, down the columns and in place. The rows come out in the order of their reversed bits."""
+    """Run Cooley and Tukey's FFT down the columns, in place. The rows come out in bit-reversed order."""
     size = len(reversed_bits)
     frames = len(real) // size
     for first in range(0, size, 2):
@@ -147,7 +147,7 @@ def _power(
     sine: float,
     power: Floats,
 ) -> None:
-    """Four times that of one line of the whole transform, from that line of the half one and its mirror image."""
+    """Put in `power` four times the power of one spectral line, from the half-size FFT's line and its mirror image."""
     for frame in range(len(power)):
         odd_real, odd_imaginary = imaginary[frame] + other_imaginary[frame], other_real[frame] - real[frame]
         across = real[frame] + other_real[frame] + odd_real * cosine - odd_imaginary * sine

@@ -43,7 +43,7 @@ class WithEnergy(FrontEnd):
         return stream_columns(self._width)
 
     def channel_columns(self) -> range:
-        """All but the deltas."""
+        """The columns that another microphone would shift: all those of the base front end but its deltas."""
         return range(self._width // (1 + self.base.get("deltas", 0)))
 
     def compute(self, samples: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Tasks through any runner that takes Kaldi's call: `CMD JOB=1:N dir/log/name.JOB.log command ...`."""
+"""Running tasks through any runner that takes Kaldi's call: `CMD JOB=1:N dir/log/name.JOB.log command ...`."""
 
 import os
 import pickle
@@ -58,7 +58,10 @@ def submit(cmd: str, count: int, log_stem: Path, words: Sequence[str]) -> bool:
 
 
 class CommandRunner(JobRunner):
-    """Tasks and results travel as files beside the logs, so every node must see that folder."""
+    """A runner that submits jobs with --cmd.
+
+    Tasks and results travel as files beside the logs, so every node must see that folder.
+    """
 
     def __init__(self, cmd: str, width: int, log_folder: Path) -> None:
         split_command(cmd)
@@ -88,7 +91,7 @@ class CommandRunner(JobRunner):
 
 
 def _defining_script(function: Callable[[Task], Result]) -> str | None:
-    """A recipe's own script can define the function, and the job must then import that script."""
+    """The script that defines the function, if it is a recipe's own. The job must then import that script."""
     return sys.modules["__main__"].__file__ if getattr(function, "__module__", None) == "__main__" else None
 
 

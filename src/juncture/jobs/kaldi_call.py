@@ -45,7 +45,7 @@ class Call:
         return _count(name, self.options[name]) if name in self.options else None
 
     def script(self, job: int) -> str:
-        """Bash that runs the job and writes its log as Kaldi's runners do."""
+        """The bash script that runs the job and writes its log as Kaldi's runners do."""
         command, log = self._for(job, self.command), self.log(job).absolute()
         heading = "\n".join(f"# {line}" for line in command.splitlines())
         return f"""
@@ -94,7 +94,10 @@ def job_limit(words: Sequence[str], limit: int) -> int:
 
 
 def parse_call(words: Sequence[str]) -> Call:
-    """Options come before or after the range. Grid Engine's get Kaldi's names, or go if they change nothing."""
+    """The call in a runner's arguments.
+
+    Options come before or after the range; Grid Engine's get Kaldi's names, or are dropped if they change nothing.
+    """
     rest = list(words)
     options: dict[str, str] = {}
     flags: list[str] = []
@@ -130,14 +133,14 @@ def parse_call(words: Sequence[str]) -> Call:
 
 
 def _requoted(word: str) -> str:
-    """Bash reads the joined words, so that pipes work. Only a word with spaces is kept together."""
+    """A word for bash, quoted only if it is empty or has spaces, so that pipes between words still work."""
     if word and not re.search(r"\s", word):
         return word
     return f"'{word}'" if '"' in word else f'"{word}"'
 
 
 def run_runner(run: Callable[[Call], list[int]], description: str | None) -> None:
-    """The whole of a runner's script. `run` returns the jobs that failed."""
+    """Be the main function of a runner's script. `run` returns the jobs that failed."""
 
     def runner() -> None:
         if sys.argv[1:] in (["-h"], ["--help"]):

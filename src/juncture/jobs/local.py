@@ -1,4 +1,4 @@
-"""Tasks on this machine's cores."""
+"""Running tasks on this machine's cores."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ def usable_cores() -> int:
 
 
 class LocalRunner(JobRunner):
-    """Keeps one `Pool`, which takes `prepare`, from one `map` to the next."""
+    """A runner that keeps one `Pool` from one `map` to the next. `prepare` is passed to the pool."""
 
     def __init__(self, width: int, prepare: Callable[[], None] | None = None) -> None:
         self.width = width

@@ -128,7 +128,7 @@ class Pool:
 def run_tasks(
     function: Callable[[Task], Result], tasks: Sequence[Task], width: int, on_death: Callable[[Task, int], Result]
 ) -> Generator[Result, None, None]:
-    """Results as they come, from a pool of their own or, if one worker is enough, from this process."""
+    """Yield the tasks' results as they come, from a new pool or, if one worker is enough, from this process."""
     if min(width, len(tasks)) <= 1:
         yield from map(function, tasks)
         return

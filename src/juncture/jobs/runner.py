@@ -16,12 +16,12 @@ logger = logging.getLogger(__name__)
 
 
 class JobRunner:
-    """Runs every task in this process. Subclasses use other processes or a cluster."""
+    """The base runner, which runs every task in this process. Subclasses use other processes or a cluster."""
 
     width = 1  # how many tasks can run at once
 
     def map(self, name: str, function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
-        """Results in the order of `tasks`. `name` is for logs and progress.
+        """The function's result for each of `tasks`, in their order. `name` is for logs and progress.
 
         `function` stands at the top level of a module, and tasks and results can be pickled. Cut work into
         tasks by its size, never by the number of jobs, so that results do not depend on that number.
@@ -36,7 +36,7 @@ class JobRunner:
 
 
 def with_progress(name: str, items: Iterable[Task], total: int) -> Iterator[Task]:
-    """Report in whole lines, which read as well in a log as on a terminal. Short work reports nothing."""
+    """Yield the items, and report progress in whole lines, which suit a log too. Short work reports nothing."""
     reported, time_left = time.monotonic(), TimeLeft(total)
     for done, item in enumerate(items, 1):
         yield item

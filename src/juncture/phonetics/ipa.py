@@ -72,7 +72,10 @@ def _features(phone: str, as_timit: bool) -> Floats:
 
 
 def _segments(spelling: str) -> list[dict[str, str]]:
-    """The features of each sound, taking the longest symbol at each place and passing over what is none."""
+    """The features of each sound in a spelling.
+
+    The longest symbol is taken at each place, and other characters are skipped.
+    """
     table, rest, found = _panphon_table(), unicodedata.normalize("NFD", spelling), []
     while rest:
         symbol = next((rest[:size] for size in range(_LONGEST_SYMBOL, 0, -1) if rest[:size] in table), "")

@@ -56,7 +56,7 @@ def align_sets(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> Non
 
 @functools.lru_cache(maxsize=1)
 def _bare_model(model: Output) -> StoredModel:
-    """Without what an earlier stage 4 stored, so that a rerun gives what the first run gave."""
+    """The model without stage 4's correction and calibration, so that a rerun gives what the first run gave."""
     return dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
 
 

@@ -245,7 +245,7 @@ def _merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 
 class _Loader(yaml.SafeLoader):
-    """Plain YAML lets the second of two equal keys win in silence."""
+    """A YAML loader that refuses a repeated key. Plain YAML silently takes the second."""
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)

@@ -9,7 +9,7 @@ MEDIUM_FROM, FULL_FROM = 15, 90
 
 
 class SettingsChoice(NamedTuple):
-    """As text, it tells the user what was chosen."""
+    """The kind of corpus whose settings were chosen, and why. As text it is the message for the user."""
 
     kind: str
     why: str

@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 
 def correct_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> None:
-    """This is quick, so it does not use `jobs`."""
+    """Run stage 4 for every system, then fuse. This is quick, so it does not use `jobs`."""
     for system in experiment.systems:
         work.require(system, *(work.alignments(system, name) for name in system.aligned_sets))
     for system in experiment.systems:
@@ -74,7 +74,10 @@ def _pairs(work: WorkFolder, system: System, name: str) -> list[Pair]:
 
 
 def _refined(model: StoredModel, utterance: Utterance, alignment: Alignment) -> Alignment:
-    """What `align_phones` gives with this model. It need not search again if it saw just the labels that it wrote."""
+    """The alignment that `align_phones` gives with this model.
+
+    The search is not repeated if the model knows all the labels of `alignment`.
+    """
     labels = {phone.label for phone in alignment.phones}
     if PAUSE in labels and labels <= set(model.acoustic.phones):
         return _with_phones(alignment, refine_phones(model, alignment.phones))
@@ -82,7 +85,7 @@ def _refined(model: StoredModel, utterance: Utterance, alignment: Alignment) -> 
 
 
 def _with_phones(alignment: Alignment, phones: list[Interval]) -> Alignment:
-    """The edges of words move with those of their phones."""
+    """The alignment with these phones, and with the edges of words moved along."""
     starting = {old.start: new for old, new in zip(alignment.phones, phones, strict=True)}
     ending = {old.end: new.end for old, new in zip(alignment.phones, phones, strict=True)}
     words = [
@@ -124,7 +127,7 @@ def _fuse(work: WorkFolder, systems: Sequence[System], name: str) -> None:
 
 
 def _spoken(alignment: Alignment) -> Alignment:
-    """Without the silence that one system added and another may not have."""
+    """The alignment without added silence, which one system may have and another not."""
     phones = [phone for phone in alignment.phones if phone.label]
     starts, ends = {phone.start for phone in phones}, {phone.end for phone in phones}
     words = [word for word in alignment.words if word.start in starts and word.end in ends]

@@ -9,7 +9,7 @@ SHARD_SECONDS = 60.0
 
 
 def shards(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
-    """Runs of about equal duration. They do not depend on the number of jobs, so a rerun can use another."""
+    """The utterances in runs of about equal duration. These do not depend on --nj, so a rerun can use another."""
     result: list[list[Utterance]] = []
     filled = SHARD_SECONDS
     for utterance in utterances:

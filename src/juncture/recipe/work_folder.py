@@ -71,7 +71,7 @@ class WorkFolder:
 
     @cached_property
     def corpus(self) -> dict[str, Any]:
-        """What stage 0 says of the corpus."""
+        """Stage 0's description of the corpus, from data/corpus.json."""
         path = self.root / "data" / "corpus.json"
         try:
             corpus = json.loads(path.read_bytes())
@@ -111,7 +111,10 @@ class WorkFolder:
         return dataclasses.replace(parse(kind), why_these_settings=why)
 
     def _was_trained_by_layout(self, system: System) -> bool:
-        """Whether the first release trained it, which chose settings by the corpus's folders and noted no choice."""
+        """Whether the first release trained the system.
+
+        It chose settings by the corpus's folders and noted no choice.
+        """
         try:
             description = json.loads((self.exp / system.name / "model" / DESCRIPTION_FILE).read_bytes())
             return SETTINGS_FOR not in description["training_data"] and self.model(system).is_current()

@@ -24,7 +24,7 @@ _OUTLIER_SECONDS = 0.04
 
 
 def fit(pairs: Sequence[Pair]) -> dict[str, Any]:
-    """The correction as it is stored: a fitted share for each column of `_pulls`."""
+    """Fit a share for each column of `_pulls`, and return the correction as it is stored."""
     labels = sorted({phone.label for _, marked in pairs for phone in marked} - SILENT - {""})
     typical = typical_durations([marked for _, marked in pairs], labels)
     pulls = np.concatenate([_pulls(typical, aligned) for aligned, _ in pairs])

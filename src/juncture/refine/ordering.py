@@ -12,7 +12,7 @@ _SHORTEST_SECONDS = 0.002
 
 
 def keep_in_order(edges: Floats) -> Floats:
-    """Edges with the same two ends and room for every phone. Two that have crossed meet half way."""
+    """The edges in order, with the same two ends and room for every phone. Two that have crossed meet half way."""
     count = len(edges) - 1
     room = np.arange(count + 1) * min(_SHORTEST_SECONDS, (edges[-1] - edges[0]) / count)
     slack = edges - room

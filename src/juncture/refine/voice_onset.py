@@ -107,7 +107,7 @@ def _voicing(sound: Floats, burst: int, end: int) -> int:
 
 
 def _first_regular_cycle(voice: Floats, earliest: int, end: int) -> int | None:
-    """The start of the run of like cycles that leads into the vowel, if that reaches back to near `end`."""
+    """The sample at which the regular cycles that lead into the vowel start, if they reach back to near `end`."""
     vowel, inside = voice[end + 5 * _MS : end + 45 * _MS], end + _VOICING_LATER
     if (period := _period(vowel)) is None:
         return None

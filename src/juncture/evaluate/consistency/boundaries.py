@@ -42,7 +42,7 @@ Recordings = Mapping[str, Sequence[Interval]]
 
 @dataclass(frozen=True)
 class Boundaries:
-    """One row for each boundary that every aligner has."""
+    """The boundaries that every aligner has, with one row for each."""
 
     aligners: tuple[str, ...]
     times: Floats  # (boundaries, aligners), in milliseconds
@@ -64,7 +64,10 @@ class _Phone(NamedTuple):
 
 
 def common_boundaries(aligners: Mapping[str, Recordings], reference: Recordings | None = None) -> Boundaries:
-    """Of the recordings that all have. Each is matched to the phones and pauses that most aligners chose for it."""
+    """The boundaries in the recordings that all aligners have.
+
+    Each recording is matched to the phones and pauses that most aligners chose for it.
+    """
     rows, candidates = [np.zeros((0, len(aligners) + 3))], 0
     for key in sorted(set.intersection(*map(set, aligners.values()))):
         versions = [_speech(recordings[key]) for recordings in aligners.values()]
@@ -88,7 +91,7 @@ def common_boundaries(aligners: Mapping[str, Recordings], reference: Recordings 
 
 @cache
 def _name_and_class(label: str) -> tuple[str, int]:
-    """ARPAbet, TIMIT's symbols and IPA get one spelling. Kaldi's word positions and HTK's contexts are dropped."""
+    """A label's name and broad class, alike for ARPAbet, TIMIT and IPA, without Kaldi's or HTK's affixes."""
     if label[-2:] in ("_B", "_E", "_I", "_S"):
         label = label[:-2]
     if "-" in label and "+" in label:
@@ -106,7 +109,7 @@ def _name_and_class(label: str) -> tuple[str, int]:
 
 
 def _speech(intervals: Sequence[Interval]) -> list[_Phone]:
-    """Without silences, and with a closure and its release as one stop."""
+    """The phones without silences, and with a closure and its release as one stop."""
     phones: list[_Phone] = []
     closure = ""
     for interval in intervals:
@@ -121,7 +124,7 @@ def _speech(intervals: Sequence[Interval]) -> list[_Phone]:
 
 
 def _pauses(phones: Sequence[_Phone]) -> Bools:
-    """Whether there is one before each phone, and after the last."""
+    """Whether there is a pause before each phone, and after the last."""
     inner = [later.start - earlier.end > _SHORTEST_GAP for earlier, later in pairwise(phones)]
     return np.array([True, *inner, True][: len(phones) + 1])
 
@@ -152,7 +155,7 @@ def _edge_times(pivot: Sequence[_Phone], phones: Sequence[_Phone]) -> Floats:
 
 
 def _match(pivot: Sequence[_Phone], phones: Sequence[_Phone]) -> Ints:
-    """For each of `pivot`, its position in `phones`, or -1. Phones match by name, or else by broad class."""
+    """The position in `phones` of each phone of `pivot`, or -1. Phones match by name, or else by broad class."""
     match = np.full(len(pivot), -1)
     first = second = 0
     while first < len(pivot) and second < len(phones):

@@ -21,7 +21,7 @@ _NEARLY_AS_HIGH = 5.0  # in log density
 
 
 class Convergence(NamedTuple):
-    """The worst over all parameters."""
+    """The convergence diagnostics, each at its worst over all parameters."""
 
     r_hat: float
     effective_draws: float
@@ -32,7 +32,7 @@ class Convergence(NamedTuple):
 
 
 def sample(log_density: LogDensity, starts: Floats, draws: int, seed: int) -> Floats:
-    """(CHAINS, draws, parameters), around the highest peak that is reached from a row of `starts`.
+    """Posterior draws (CHAINS, draws, parameters) around the highest peak that is reached from a row of `starts`.
 
     Each chain starts well away from the peak, and first warms up for half as long. A chain seldom crosses to another
     peak, so one starts at any other that is nearly as high, and the checks of convergence then fail.

@@ -46,7 +46,9 @@ class Posterior:
 
 
 class BoundaryModel:
-    """With `offsets`, each aligner may also be early or late by a constant, which the paper's model lacks.
+    """The model's log density over a vector of parameters.
+
+    With `offsets`, each aligner may also be early or late by a constant, which the paper's model lacks.
 
     A parameter vector holds the log sigma of each aligner, the log K of each class pair, each aligner's
     detectivities times its sigma, and the offsets. Times are in units of `scale`.
@@ -108,7 +110,7 @@ def _centred(values: Floats, axis: int) -> Floats:
 
 
 def fit_model(data: Transitions, offsets: bool = False, draws: int = 1000, seed: int = 1) -> Posterior:
-    """Needs three aligners: of two, only the sum of the variances can be known."""
+    """Sample the model's posterior. It needs three aligners: of two, only the sum of the variances can be known."""
     model = BoundaryModel(data, offsets)
     # Each family of similar aligners can make a peak at which it holds the true times, so each aligner gets a turn.
     starts = -2 * np.eye(len(data.aligners), len(model.prior_precision))

@@ -18,7 +18,7 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def error_bars(intervals: Floats) -> Floats:
-    """From rows of median, low and high to what matplotlib wants."""
+    """The lengths of matplotlib's error bars, from rows of median, low and high."""
     return np.abs(intervals[:, 1:] - intervals[:, :1]).T
 
 

@@ -42,7 +42,7 @@ class Comparison:
         return mcmc.interval(self.posterior.sigma_aligner)
 
     def scores(self) -> dict[str, Floats]:
-        """Lower is better in each."""
+        """Each reference-free score of the aligners, by name. Lower is better in each."""
         return {"mean rank": self.ranks.mean, "best-pair rank": self.ranks.best, "sigma": self.sigma[:, 0]}
 
 
@@ -70,7 +70,7 @@ def with_interval(values: Floats) -> str:
 
 
 def aligner_table(comparison: Comparison) -> str:
-    """The most consistent first."""
+    """The table of aligners as Markdown, with the most consistent first."""
     ranks, sigma = comparison.ranks, comparison.sigma
     header = ["aligner", "mean rank", "best-pair rank", "sigma, ms (95%)"]
     rows = [
@@ -85,7 +85,7 @@ def aligner_table(comparison: Comparison) -> str:
 
 
 def difference_table(boundaries: Boundaries) -> str:
-    """All that can be said of two aligners: how far apart they are."""
+    """A table of how far apart two aligners are, which is all that can be said of two."""
     transitions = gather_transitions(boundaries)
     deviations = np.sqrt(pairwise_variances(transitions)[:, 0, 1])
     rows = zip(transitions.class_pairs, transitions.pair_counts, deviations, strict=True)
@@ -96,7 +96,10 @@ def difference_table(boundaries: Boundaries) -> str:
 
 
 def reference_scores(boundaries: Boundaries) -> dict[str, Floats]:
-    """For each aligner. The spread leaves out the mean error of each ordered class pair, as both methods do."""
+    """Each aligner's scores against the reference.
+
+    The spread leaves out the mean error of each ordered class pair, as both methods do.
+    """
     marked = ~np.isnan(boundaries.reference)
     errors = (boundaries.times[marked] - boundaries.reference[marked, None]).round(3)
     _, member, count = np.unique(
@@ -113,7 +116,7 @@ def reference_scores(boundaries: Boundaries) -> dict[str, Floats]:
 
 
 def ranking_agreement(scores: dict[str, Floats], truths: dict[str, Floats]) -> str:
-    """Rank correlations of each reference-free score with each score against the reference."""
+    """A table of the rank correlation of each reference-free score with each score against the reference."""
 
     def cell(score: Floats, truth: Floats) -> str:
         if not (np.ptp(score) and np.ptp(truth)):
@@ -127,7 +130,7 @@ def ranking_agreement(scores: dict[str, Floats], truths: dict[str, Floats]) -> s
 
 
 def write_tables(folder: Path, comparison: Comparison, truths: dict[str, Floats] | None = None) -> None:
-    """Each estimate is a median, with the ends of its 95% interval."""
+    """Write the comparison's CSV files. Each estimate is a median, with the ends of its 95% interval."""
     transitions, posterior = comparison.transitions, comparison.posterior
     names = [spreadsheet_text(name) for name in transitions.aligners]
     columns = {"mean_rank": comparison.ranks.mean, "best_pair_rank": comparison.ranks.best}

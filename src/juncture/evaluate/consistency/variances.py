@@ -14,7 +14,7 @@ FEWEST_BOUNDARIES = 10  # between two classes; fewer give no usable variance
 
 @dataclass(frozen=True)
 class Transitions:
-    """All that either method needs of the boundaries: moments for each ordered pair of classes.
+    """The moments of the boundaries' times for each ordered pair of classes, which is all that either method needs.
 
     Each boundary's times are taken relative to their own mean.
     """
@@ -53,7 +53,10 @@ def gather_transitions(boundaries: Boundaries) -> Transitions:
 
 
 def pairwise_variances(transitions: Transitions) -> Floats:
-    """(class pairs, aligners, aligners). The two directions of a class pair have their own means."""
+    """The variance of each pair of aligners' differences, as (class pairs, aligners, aligners).
+
+    The two directions of a class pair have their own means.
+    """
     scatter = np.zeros((len(transitions.class_pairs), *transitions.scatter.shape[1:]))
     np.add.at(scatter, transitions.pair, transitions.scatter)
     own = scatter.diagonal(axis1=1, axis2=2)
@@ -63,7 +66,10 @@ def pairwise_variances(transitions: Transitions) -> Floats:
 
 @dataclass(frozen=True)
 class Ranks:
-    """For each class pair, all pairs of aligners are ranked from 0 by variance. These are means over class pairs."""
+    """Each aligner's ranks, averaged over class pairs.
+
+    In each class pair, all pairs of aligners are ranked from 0 by variance.
+    """
 
     mean: Floats  # of each aligner's pairs with all the others (section 3.1)
     best: Floats  # of its best pair (section 4.1)

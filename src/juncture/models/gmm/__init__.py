@@ -112,7 +112,7 @@ class GmmModel(AcousticModel):
         return phones, units
 
     def _with_boundaries(self, graph: UnitGraph, word: Ints, guess_word_edges: bool) -> UnitGraph:
-        """Put a boundary unit on every edge."""
+        """The graph with a boundary unit on every edge."""
         source, target, weight = graph.source, graph.target, graph.weight
         crosses = word[source] != word[target]
         if guess_word_edges and len(set(word.tolist()) - {NO_WORD}) <= 1:

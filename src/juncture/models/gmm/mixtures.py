@@ -22,13 +22,16 @@ class Mixtures:
     centre: Floats  # the mean of the training data: without it, squares of features would swamp single precision
 
     def moments(self, features: Floats) -> Floats:
-        """[1, x, x²] of each frame. Log densities are linear in these, and their sums are all that training needs."""
+        """The moments [1, x, x²] of each frame.
+
+        Log densities are linear in these, and their sums are all that training needs.
+        """
         centred = (features - self.centre).astype(np.float32)
         return np.hstack([np.ones((len(centred), 1), dtype=np.float32), centred, centred**2])
 
     @cached_property
     def coefficients(self) -> Floats:
-        """(tied states, Gaussians, moments): times a frame's moments, the log of each weighted density."""
+        """The array (tied states, Gaussians, moments) that turns a frame's moments into each weighted log density."""
         log_weights = np.log(self.weights, out=np.full(self.weights.shape, _LOG_OF_ZERO), where=self.weights > 0)
         constant = log_weights - 0.5 * np.sum(np.log(2 * np.pi * self.variances) + self.means**2 / self.variances, 2)
         parts = [constant[:, :, None], self.means / self.variances, -0.5 / self.variances]
@@ -45,7 +48,7 @@ class Mixtures:
 
 
 def log_sum(terms: Floats) -> Floats:
-    """log(sum(exp(terms))) over the first axis; several times as fast as scipy's."""
+    """The logsumexp over the first axis. It is several times as fast as scipy's."""
     if len(terms) == 1:
         return terms[0]
     peak = terms.max(axis=0)

@@ -58,7 +58,7 @@ class HybridSearch:
 
 @dataclass
 class HybridModel(AcousticModel):
-    """A hybrid, whose networks decide which system it is. Their outputs are log posteriors under equal priors."""
+    """A hybrid model, whose networks decide which system it is. Their outputs are log posteriors under equal priors."""
 
     kind = "hybrid"
     search_settings_class = HybridSearch
@@ -123,8 +123,11 @@ class HybridModel(AcousticModel):
         return np.where(is_closure, closure, parts[:, :, 1:].sum(axis=0) + share)
 
     def _transition_scores(self, pairs: list[tuple[str, str]], emissions: dict[str, Floats]) -> Floats:
-        """Equation 6 scores "same" at every frame without a boundary. Dividing all frames by that changes no
-        path's rank, and leaves a score on the arcs between phones alone."""
+        """The score of each phone pair's transition at each frame.
+
+        Equation 6 scores "same" at every frame without a boundary. Dividing all frames by that changes no path's rank,
+        and leaves a score on the arcs between phones alone.
+        """
         scores = np.zeros((len(emissions[TRANSITIONS[0]]), len(pairs)), np.float32)
         for name in TRANSITIONS:
             outputs, same = self.outputs[name], self.outputs[name][NO_BOUNDARY]

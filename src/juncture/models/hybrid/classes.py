@@ -31,7 +31,7 @@ HybridFrontEnd = BarkCepstra | WithEnergy
 
 
 class InputWindow(NamedTuple):
-    """For each input of a network, a column of the features and a distance in frames."""
+    """A network's input window: a column of the features and a distance in frames for each input."""
 
     columns: Ints
     offsets: Ints
@@ -61,7 +61,7 @@ class InputWindow(NamedTuple):
 
 
 def state_class(network: str, state: State) -> Name:
-    """The class that a network should hear in a state, before any tying."""
+    """A network's target class for a state, before any tying."""
     manner, place, height = ARTICULATION[state.unit]
     if network == STANDARD:
         return "/".join((manner, place, state.unit, state.position, "" if state.position == CENTRE else state.context))
@@ -69,7 +69,7 @@ def state_class(network: str, state: State) -> Name:
 
 
 def transition_class(network: str, left: str, right: str) -> Name:
-    """The class that a transition network should hear where one phone gives way to another."""
+    """A transition network's target class where one phone gives way to another."""
     feature = TRANSITIONS.index(network)
     return f"{ARTICULATION[UNITS_OF[left][-1]][feature]} > {ARTICULATION[UNITS_OF[right][0]][feature]}"
 

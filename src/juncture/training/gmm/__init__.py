@@ -84,7 +84,10 @@ def train_flat_start(
 
 
 class _Training:
-    """Each stage leaves a checkpoint named for all that led to it, so systems share the stages that they have alike."""
+    """One run of training.
+
+    Each stage leaves a checkpoint named for all that led to it, so systems share the stages that they have alike.
+    """
 
     def __init__(
         self, settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneGraph], marked: bool
@@ -225,7 +228,7 @@ def _check(settings: Settings, setup: TrainingSetup, graphs: Mapping[str, PhoneG
 
 
 def _flat_model(settings: Settings, setup: TrainingSetup, mean: Floats, variance: Floats) -> GmmModel:
-    """Every state has the mean and variance of all the data."""
+    """The flat start: a model in which every state has the mean and variance of all the data."""
     topologies = [settings.topologies.get(phone, settings.topology) for phone in setup.phones]
     transitions = even_transitions([*topologies, settings.boundaries.topology] if settings.boundaries else topologies)
     trees = Trees.stumps(state_counts(transitions), len(setup.phones))

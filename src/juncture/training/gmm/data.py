@@ -95,7 +95,7 @@ def marked_segments(
 
 
 def frame_spans(times: Floats, hop_ms: float, with_boundaries: bool) -> Ints:
-    """[first, end) in frames for each [start, end] in seconds. A phone has the frames whose centres it holds.
+    """The frames [first, end) of each [start, end] in seconds. A phone has the frames whose centres it holds.
 
     With boundaries, rows alternate between phones and boundaries. A boundary takes the frame whose centre is
     nearest to it away from the phones.
@@ -110,7 +110,7 @@ def frame_spans(times: Floats, hop_ms: float, with_boundaries: bool) -> Ints:
 
 
 def _possible_lengths(transitions: Floats, longest: int) -> Bools:
-    """(longest + 1, units): whether the unit's HMM has a path of so many frames."""
+    """Whether each unit's HMM has a path of so many frames, as (longest + 1, units)."""
     allowed = transitions > 0
     possible = np.zeros((longest + 1, len(transitions)), dtype=bool)
     reached = allowed[:, OUTSIDE, :OUTSIDE]

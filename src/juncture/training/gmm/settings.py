@@ -9,7 +9,10 @@ from juncture.settings import require_positive
 
 @dataclass(frozen=True)
 class TreeSettings:
-    """Trees grow, best split first, to `tied_states` leaves in all, or until no leaf has the data for a split."""
+    """The settings of decision trees.
+
+    They grow, best split first, to `tied_states` leaves in all, or until no leaf has the data for a split.
+    """
 
     tied_states: int = 1000
     min_frames: float = 50.0  # in each leaf

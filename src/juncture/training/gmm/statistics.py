@@ -43,7 +43,7 @@ class Statistics:
 
     @property
     def frames(self) -> Floats:
-        """Of each tied state."""
+        """The expected number of frames in each tied state."""
         return self.sums[:, :, 0].sum(axis=1)
 
 
@@ -62,7 +62,7 @@ class _Pass(NamedTuple):
     rows: Ints
 
     def cells(self) -> tuple[Ints, Ints, Floats]:
-        """Row, state and probability, wherever that is not negligible."""
+        """The row, state and posterior probability of each cell whose probability is not negligible."""
         kept = self.posteriors.probability > _LEAST_POSTERIOR
         return self.rows[self.posteriors.frame[kept]], self.posteriors.state[kept], self.posteriors.probability[kept]
 
@@ -105,7 +105,7 @@ def merge_contexts(parts: Sequence[ContextStatistics]) -> ContextStatistics:
 
 
 def sum_by(index: Ints, rows: Floats, count: int) -> Floats:
-    """Row i of the result is the sum of the rows whose index is i."""
+    """The rows summed by index: row i of the result is the sum of those whose index is i."""
     return scipy.sparse.csr_array((np.ones(len(index)), (index, np.arange(len(index)))), (count, len(index))) @ rows
 
 
@@ -126,7 +126,7 @@ def _passes(task: Task, moments: Floats, skipped: list[str]) -> Iterator[_Pass]:
 
 
 def _pass_over_segments(model: GmmModel, segments: Segments, moments: Floats) -> _Pass:
-    """All segments in one search.
+    """The forward-backward pass over all segments, in one search.
 
     Odd and even segments read separate blocks of columns, and each block is impossible during the other's frames.
     So every path changes segment exactly where the marks do, and a frame needs only its own segment's scores.
@@ -148,12 +148,12 @@ def _pass_over_segments(model: GmmModel, segments: Segments, moments: Floats) ->
 
 
 def _weighted_densities(mixtures: Mixtures, tied_state: int, moments: Floats) -> Floats:
-    """(Gaussians in use, frames), as logs."""
+    """The weighted log density of each Gaussian in use at each frame, as (Gaussians, frames)."""
     return mixtures.coefficients[tied_state, : np.count_nonzero(mixtures.weights[tied_state])] @ moments.T
 
 
 def _groups(values: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each value that occurs, and where."""
+    """Each value that occurs, with its positions."""
     order = np.argsort(values, kind="stable")
     for group in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):
         yield int(values[group[0]]), group

@@ -126,7 +126,7 @@ class _Forest:
             fresh = [node.child, node.child + 1]
 
     def _best_split(self, index: int, column: int, min_frames: float) -> tuple[float, int, int]:
-        """The negated gain in log likelihood, the column, and the question."""
+        """A leaf's best split: the negated gain in log likelihood, the column, and the question."""
         rows = self.nodes[index].rows
         by_value = sum_by(self.context[rows, column], self.sums[rows], len(self.nobody))
         whole, yes = by_value.sum(axis=0), self.questions[column] @ by_value
@@ -140,6 +140,6 @@ class _Forest:
         return -float(gain.max()), column, int(usable[gain.argmax()])
 
     def _log_likelihood(self, sums: Floats) -> Floats:
-        """Under one Gaussian, less a constant for each frame."""
+        """The log likelihood of frames with these sums under one Gaussian, less a constant for each frame."""
         _, variances = means_and_variances(sums)
         return -sums[..., 0] * misfit(np.maximum(variances, self.variance_floor), variances)

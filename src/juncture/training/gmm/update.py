@@ -29,7 +29,10 @@ def maximise(model: GmmModel, statistics: Statistics, variance_floor: Floats, pr
 
 
 def update_mixtures(mixtures: Mixtures, sums: Floats, variance_floor: Floats, prior: float = 0.0) -> Mixtures:
-    """`prior` is a number of imagined frames, with the average variance of all Gaussians, that each is given."""
+    """The mixtures re-estimated from sums of moments.
+
+    `prior` is a number of imagined frames, with the average variance of all Gaussians, that each is given.
+    """
     frames = sums[..., :1]
     means, observed = means_and_variances(sums)
     average = np.sum(frames * observed, axis=(0, 1)) / max(frames.sum(), 1e-10)
@@ -50,7 +53,7 @@ def misfit(variances: Floats, observed: Floats) -> Floats:
 
 
 def means_and_variances(sums: Floats) -> tuple[Floats, Floats]:
-    """From sums of moments, which run along the last axis."""
+    """The means and variances from sums of moments, which run along the last axis."""
     means, squares = np.split(sums[..., 1:] / np.maximum(sums[..., :1], 1e-10), 2, axis=-1)
     return means, squares - means**2
 
