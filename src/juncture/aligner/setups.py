@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from juncture.errors import AlignmentError
+from juncture.languages.code_pages import has_own_letters
 from juncture.languages.extras import install_command, is_installed
 from juncture.languages.names import ENGLISH, LanguageName, find_language
 from juncture.languages.recognition import RECOGNISER, UNDETERMINED, likeness, recognise, recognise_corpus, script_of
@@ -16,6 +19,7 @@ from juncture.phonetics.phone_sets import phone_set
 from juncture.text.language import Language
 
 _COVERED_SHARE = 0.5  # of a text's letters, for the user's lexicon to be that of its language
+_SAMPLED_ENTRIES, _FOREIGN_SHARE = 300, 0.15  # of a lexicon, and how many of them have a sound that English lacks
 _NAME_IT = "Name its language with --language, or in Python with Aligner(language=...)"
 
 
@@ -102,7 +106,23 @@ class Setups:
         return [spoken for found, spoken in choices if found == asked] or [spoken for _, spoken in choices]
 
     def recognise(self, text: str) -> LanguageName:
-        return recognise(text, self._is_english_entry, self.usual) if self._recognises else ENGLISH
+        if not self._recognises:
+            return ENGLISH
+        found = recognise(text, self._is_english_entry, self.usual)
+        if found == ENGLISH and not self.usual and self._lexicons_own and self._covered_share(text) >= _COVERED_SHARE:
+            return recognise(text, self._is_english_entry, self._lexicons_own)
+        return found
+
+    @cached_property
+    def _lexicons_own(self) -> LanguageName | None:
+        """The language of the user's lexicon, if both its sounds and its words are clearly not English."""
+        if not self._lexicons or self._languages().is_arpabet:
+            return None
+        entries = list(self._languages()[None].lexicon.entries.items())
+        sample = dict(entries[:: 1 + len(entries) // _SAMPLED_ENTRIES])
+        foreign = sum(any(map(str.islower, chain(*variants))) for variants in sample.values())  # ARPAbet has capitals
+        found = recognise(" ".join(sample), lambda word: False) if foreign >= _FOREIGN_SHARE * len(sample) else ENGLISH
+        return None if found in (ENGLISH, UNDETERMINED) else found
 
     def needs_survey(self) -> bool:
         """Whether languages are left to be recognised."""
@@ -114,8 +134,13 @@ class Setups:
 
     def plausibility(self, text: str) -> float:
         """From 0 to 1, how well the lexicon or the language knows a text. It chooses among a file's code pages."""
-        name = self.asked or self._models_own
-        return (self._covered_share(text) + (likeness(text, name) if name else 0.0)) / 2
+        is_latin = 2 * len(re.findall("[A-Za-z]", text)) > sum(map(str.isalpha, text))
+        # In another script, a wrong code page gives nonsense that the recogniser takes for some language.
+        name = self.asked or self._models_own or (self.recognise(text) if is_latin else ENGLISH)
+        own = 0.0
+        if name not in (ENGLISH, UNDETERMINED):  # one accent says little to the recogniser
+            own = (has_own_letters(text, name) + (0.0 if is_latin else likeness(text, name))) / 2
+        return (2 * self._covered_share(text) + own) / 3
 
     def _languages(self) -> SpokenLanguages:
         return self._loaded[self.default.folder][1]

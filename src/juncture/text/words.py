@@ -18,6 +18,7 @@ LONGEST_WORD = 200  # characters
 
 _NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
 _MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
+_INVISIBLE = str.maketrans("", "", f"{HIDDEN}\u061c\u200e\u200f")  # and marks of the direction of writing
 _CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
 _SEPARATOR = re.compile(
@@ -78,7 +79,7 @@ def scanned_words(scanned: Scan, language: Language, first_group: int = 0) -> li
 
 
 def _spelling(scanned: Scan, span: Span) -> str:
-    return " ".join(scanned.text[span[0] : span[1]].replace(HIDDEN, "").split())
+    return " ".join(scanned.text[span[0] : span[1]].translate(_INVISIBLE).split())
 
 
 def _with_options(words: list[Word], scanned: Scan, first_group: int) -> list[Word]:
