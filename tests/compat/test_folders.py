@@ -1,4 +1,4 @@
-"""Folders that the release itself makes here, opened by the present library."""
+"""Folders that each earlier release itself makes here, opened by the present library."""
 
 import ast
 import csv
@@ -10,10 +10,11 @@ import sys
 import numpy as np
 import pytest
 from support import recordings
-from support.recipes import QUICK, ROOT, results, run, run_stages, write_config, write_times
+from support.recipes import QUICK, ROOT, run, run_stages, write_config, write_times
 from support.recordings import contents, record
+from support.release import RELEASES, run_released
 
-from juncture import Aligner, __version__, stamps
+from juncture import Aligner
 from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.formats.kaldi.archive import ScpReader
@@ -21,12 +22,6 @@ from juncture.intervals import Interval
 from juncture.recipe.config import CORPUS_KINDS, read_experiment
 from juncture.recipe.scoring_stage import score_systems
 from juncture.recipe.work_folder import WorkFolder
-
-RELEASE_VERSION = "0.1.0"
-
-
-def run_released(release, *words):
-    return run(sys.executable, *words, environment={"PYTHONPATH": release / "src"}, cwd=release)
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +40,7 @@ def run_recipe(recipe, library, *options):
 @pytest.fixture(scope="module")
 def work(release, recipe):
     run_recipe(recipe, release, "--config", "conf/quick.yaml", "--work-dir", "old")
+    shutil.copytree(recipe / "old/exp/quick/model", recipe / "model")  # tests have stage 4 write the other again
     return recipe / "old"
 
 
@@ -61,13 +57,13 @@ def test_its_recipe_folder_runs_every_stage(recipe):
 
 
 def test_every_script_of_its_recipe_folder_finds_what_it_imports(recipe):
-    modules = set()
+    names = set()
     for path in recipe.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("juncture"):
                 exec(ast.unparse(node), {})
-                modules.add(node.module)
-    assert len(modules) > 60
+                names |= {each.name for each in node.names}
+    assert len(names) > 100
 
 
 def test_its_configs_and_options_are_still_accepted(release, recipe):
@@ -80,21 +76,28 @@ def test_its_configs_and_options_are_still_accepted(release, recipe):
         assert set() < set(re.findall(r'option\(\s*"(--[\w-]+)"', text)) <= {each for o in options for each in o.opts}
 
 
-def test_its_work_folder_is_current_and_scores_the_same(recipe, work, tmp_path, monkeypatch):
-    monkeypatch.setattr(stamps, "VERSION", RELEASE_VERSION)  # a new version alone makes every stage run again
-    before = results(work), write_times(work, "**/*.ark"), write_times(work, "exp/quick/**/*")
+def trained(work):
+    """When each archive of features and each trained model was written."""
+    written = write_times(work, "features/**/*.ark"), write_times(work, "cache/models/**/*")
+    assert all(written)
+    return written
+
+
+def test_its_work_folder_keeps_its_models_and_is_aligned_again_to_the_same_scores(recipe, work, tmp_path):
+    before, aligned = trained(work), write_times(work, "exp/quick/ali_test*/*")
     run_stages(work, recipe / "conf/quick.yaml")
-    assert (results(work), write_times(work, "**/*.ark"), write_times(work, "exp/quick/**/*")) == before
+    assert trained(work) == before
+    assert aligned and not aligned.items() & write_times(work, "exp/quick/ali_test*/*").items()
     list(score_systems([WorkFolder(work)], recipe / "conf/quick.yaml", tmp_path))
     assert (tmp_path / "results.csv").read_bytes() == (work / "exp/results.csv").read_bytes()
     features = ScpReader(next(work.glob("features/*/feats.scp")))
     assert all(np.isfinite(features[each.id]).all() for each in WorkFolder(work).utterances("train"))
 
 
-def test_stage_0_mends_its_data_for_kaldi_and_leaves_the_later_stages_current(recipe, work, monkeypatch):
-    monkeypatch.setattr(stamps, "VERSION", RELEASE_VERSION)
+def test_stage_0_mends_its_data_for_kaldi_and_leaves_the_later_stages_current(release, recipe, work):
+    run_stages(work, recipe / "conf/quick.yaml")
     old = {name: validate_data_dir(work / "data" / name) for name in ("train", "dev", "test")}
-    assert "Kaldi cannot read" in next(kaldi_warnings(work / "data/test"))
+    assert release.name != RELEASES[0] or "Kaldi cannot read" in next(kaldi_warnings(work / "data/test"))
     before = (
         (work / "data/corpus.json").read_bytes(),
         write_times(work, "**/*.ark"),
@@ -126,7 +129,7 @@ write_data_dir(Path({str(tmp_path)!r}), parts)
 
 def test_its_models_align(release, work, tmp_path):
     audio = record(tmp_path / "a.wav")
-    for model in (release / "src/juncture/models/english", work / "exp/quick/model"):
+    for model in (*(release / "src/juncture/models").glob("english*/"), work.with_name("model")):
         phones = Aligner(model).align(audio, "pau s iy pau", phones=True).phones
         assert [phone.label for phone in phones if phone.label] == ["pau", "s", "iy", "pau"]
 
@@ -135,8 +138,7 @@ def test_its_output_folder_tells_its_own_files_from_edited_ones(release, work, t
     source, out = tmp_path / "in", tmp_path / "out"
     for name in ("same", "edited", "retyped"):
         record(source / f"{name}.wav", "see me")
-    model = shutil.copytree(work / "exp/quick/model", tmp_path / "model")
-    call = ("align", source, out, "--model", model, "--review", "--nj", 1)
+    call = ("align", source, out, "--model", work.with_name("model"), "--review", "--nj", 1)
     run_released(release, "-m", "juncture", *call)
     with (out / "edited.TextGrid").open("a") as stream:
         stream.write("\n")
@@ -147,6 +149,5 @@ def test_its_output_folder_tells_its_own_files_from_edited_ones(release, work, t
     assert (out / "edited.TextGrid").read_bytes() == before["edited.TextGrid"]
     assert '"you"' in (out / "retyped.TextGrid").read_text()
     assert not (out / "summary.2.tsv").exists()
-    if __version__ == RELEASE_VERSION:
-        assert result.exit_code == 0 and "1 kept as edited" in result.stderr
-        assert write_times(out, "same.TextGrid") == written
+    assert result.exit_code == 0 and "1 kept as edited" in result.stderr
+    assert write_times(out, "same.TextGrid") != written  # both releases called themselves 0.1.0

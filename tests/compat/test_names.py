@@ -1,11 +1,16 @@
-"""Every name that the release defined without a leading underscore is still there, and takes the same arguments."""
+"""The names that each release offered are still there, and take the same arguments.
+
+The first offered every name without a leading underscore, and later ones those of `juncture` and `juncture.kit`.
+"""
 
 import ast
 import importlib
 import inspect
 import pickle
+from types import SimpleNamespace
 
 import pytest
+from support.release import run_released
 
 from juncture.compat import moved
 from juncture.models.base import AcousticModel
@@ -48,13 +53,37 @@ def differences(owner, body, place):
                 yield f"{place}.{name} took {old}, and takes {list(signature.parameters)}"
 
 
-def test_no_name_of_the_release_is_lost(release):
-    found = []
+def test_no_name_of_the_first_release_is_lost(first_release):
+    found, release = [], first_release
     for path in sorted((release / "src").rglob("*.py")):
         name = ".".join(path.relative_to(release / "src").with_suffix("").parts).removesuffix(".__init__")
         if name != "juncture.__main__":
             found += differences(importlib.import_module(name), ast.parse(path.read_bytes()).body, name)
     assert not found, "\n".join(["Add these to src/juncture/compat/moved.py:", *found])
+
+
+def definition(release, module, name):
+    """The statement of a release that defines a name of one of its modules, wherever that is imported from."""
+    path = release / "src" / module.replace(".", "/")
+    tree = ast.parse((path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes())
+    if own := dict(public_definitions(tree.body)).get(name):
+        return own
+    imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
+    line, alias = next((line, each) for line in imports for each in line.names if name == (each.asname or each.name))
+    return definition(release, line.module, alias.name)
+
+
+@pytest.mark.parametrize("module", ["juncture", "juncture.kit"])
+def test_no_public_name_of_the_last_release_is_lost(last_release, module):
+    listed = "juncture.__all__" if module == "juncture" else "dir(juncture.kit)"
+    names, found = run_released(last_release, "-c", f"import juncture.kit; print(*{listed})").split(), []
+    assert len(names) > 5
+    for name in names:
+        node = definition(last_release, module, name)
+        own_names = [each for each, _ in public_definitions([node])]  # the kit gives some things another name
+        present = SimpleNamespace(**dict.fromkeys(own_names, getattr(importlib.import_module(module), name)))
+        found += differences(present, [node], module)
+    assert not found, "\n".join(found)
 
 
 def test_an_old_module_is_the_new_one():

@@ -1,12 +1,12 @@
 """Praat itself, as the reference reader of TextGrids."""
 
-import parselmouth
-from parselmouth.praat import call
+import pytest
 
 
 def tiers_in_praat(path):
     """The name and the (label, start, end) of each interval tier."""
-    grid = parselmouth.read(str(path))
+    parselmouth = pytest.importorskip("parselmouth")  # tests/installations.sh has only what users have
+    grid, call = parselmouth.read(str(path)), parselmouth.praat.call
     questions = ("Get label of interval", "Get start time of interval", "Get end time of interval")
     return [
         (
