@@ -164,7 +164,9 @@ def test_a_table_of_letters_reads_the_longest_first(words):
     assert list(map(forms, words("Griko", "Chaca hax", letters=table))) == [["tʃ a k a"], ["a ʃ", "a k s"]]
 
 
-@pytest.mark.parametrize(("table", "cause"), [("", "is empty"), ("a a\nch\n", ":2: .*no phones"), ("c CH\n", "not an IPA")])
+@pytest.mark.parametrize(
+    ("table", "cause"), [("", "is empty"), ("a a\nch\n", ":2: .*no phones"), ("c CH\n", "not an IPA")]
+)
 def test_a_bad_table_of_letters_is_refused_by_name(tmp_path, table, cause):
     (tmp_path / "letters.txt").write_text(table, "utf-8")
     with pytest.raises(InputError, match=f"letters.txt.*{cause}"):

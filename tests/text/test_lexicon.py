@@ -130,5 +130,5 @@ def test_commas_between_columns_are_refused_before_a_tab_too(read):
 def test_y_and_q_in_the_ipa_are_not_timits(tmp_path):
     (tmp_path / "ipa.dict").write_text("garage\tɡ y ɹ ɑ ʒ\ncream\tq ɹ i m\n", "utf-8")
     found = Aligner(lexicon=tmp_path / "ipa.dict").align(record(tmp_path / "a.wav"), "garage cream")
-    assert "the model was not trained on the phone 'y', which borrows from 'ux'" in found.warnings
+    assert "the model was not trained on the phone 'y', which borrows from 'uw'" in found.warnings
     assert "the model was not trained on the phone 'q', which borrows from 'k'" in found.warnings
