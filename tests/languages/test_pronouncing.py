@@ -165,6 +165,20 @@ def test_a_table_of_letters_reads_the_longest_first(words):
 
 
 @pytest.mark.parametrize(
+    "table",
+    [
+        "ce tʃ e\nh -\n",
+        "ce -> /tʃe/\r\nh -> ∅\r\n",
+        'My alphabet\n\nIPA;Letter;Remarks\n"tʃ e";CE;"as in Italian; soft"\n-;h;\n;;\n',
+        "Grapheme\tFrequency\tIPA\nce\t12\ttʃ e\nh\t3\tNULL\n",
+    ],
+)
+def test_a_table_of_letters_is_the_same_however_it_was_saved(tmp_path, table):
+    (tmp_path / "letters.txt").write_text(table, "utf-8-sig")
+    assert read_letter_table(tmp_path / "letters.txt") == {"ce": {("tʃ", "e"): 1.0}, "h": {(): 1.0}}
+
+
+@pytest.mark.parametrize(
     ("table", "cause"), [("", "is empty"), ("a a\nch\n", ":2: .*no phones"), ("c CH\n", "not an IPA")]
 )
 def test_a_bad_table_of_letters_is_refused_by_name(tmp_path, table, cause):

@@ -12,7 +12,7 @@ from juncture.text.lexicon import Lexicon, Variants
 
 _NUMBER = r"\d+(?:[.,'’\u00a0\u202f]\d+)*"
 _PIECE = re.compile(rf"(?P<number>{_NUMBER})|(?P<sign>[%‰&+=@°§€$£¥₽₹×])|[^\d%‰&+=@°§€$£¥₽₹×]+")
-_DOTLESS_I = ("tr", "az", "kaa")
+_DOTLESS_I = ("tr", "az")
 
 
 class IpaLanguage(Language):

@@ -1,8 +1,9 @@
 """Languages that no library knows: by the user's table from letters to IPA, or else by the romanised letters."""
 
+import csv
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from juncture.errors import InputError
 from juncture.languages.extras import library
 from juncture.languages.ipa_language import IpaLanguage
 from juncture.languages.names import LanguageName
-from juncture.phonetics.segments import LETTERS, LONG, letters_of, split_phones
+from juncture.phonetics.segments import LETTERS, LONG, decomposed, letters_of, split_phones
 from juncture.phonetics.symbols import Phones
 from juncture.text.language import join
 from juncture.text.lexicon import Lexicon, Variants, fold
@@ -21,8 +22,9 @@ from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, read_text
 LetterTable = Mapping[str, Variants]
 
 _FORM = "Write letters, then their IPA phones with spaces between them, as in: ch tʃ. For silent letters, write: h -"
-_SILENT = ("-", "∅", "0")
-_HEADER = re.compile(r"letters?|graphemes?|spelling|orth(ography)?")
+_SILENT = ("-", "∅", "0", "NULL")
+_COLUMNS = (r"letters?|graphemes?|spelling|orth(ography)?", r"ipa|phon(e|eme)?s?|sounds?|pronunciation")
+_LONGEST_PHONE = 2  # letters; a longer symbol is several phones without spaces
 # The values that Latin letters mostly have, where those are not the IPA's.
 _VALUES = "ch:tʃ sh:ʃ zh:ʒ ng:ŋ ny:ɲ kh:x gh:ɣ th:tʰ ph:pʰ dh:d bh:b ts:ts c:k g:ɡ y:j č:tʃ š:ʃ ž:ʒ ñ:ɲ ß:s ':ʔ"
 _USUAL = dict(pair.split(":") for pair in _VALUES.split())
@@ -47,20 +49,39 @@ class LetterLanguage(IpaLanguage):
 def read_letter_table(path: Path) -> LetterTable:
     """A line has letters, then their phones. A further line for the same letters gives another way to say them."""
     table: dict[str, Variants] = {}
-    for number, line in numbered_lines(read_text(path, MEBIBYTE)):
-        fields = re.sub(r'[,;"]|->|[=→/]', " ", line).split()
-        if not fields or line.startswith("#") or (not table and _HEADER.fullmatch(fold(fields[0]))):
-            continue
-        letters, *symbols = fields
+    for number, (letters, *symbols) in _rows(path):
         if not symbols:
             raise InputError(path, f"{excerpt(letters)} has no phones", _FORM, number)
-        phones = tuple(unicodedata.normalize("NFC", symbol) for symbol in symbols if symbol not in _SILENT)
-        if strange := [phone for phone in phones if not letters_of(phone)]:
-            raise InputError(path, f"{excerpt(strange[0])} is not an IPA phone", _FORM, number)
-        table.setdefault(fold(letters), {})[phones] = 1.0
+        phones: list[str] = []
+        for symbol in (symbol for symbol in symbols if symbol not in _SILENT):
+            if not letters_of(symbol) or decomposed("".join(split_phones(symbol))) != decomposed(symbol):
+                raise InputError(path, f"{excerpt(symbol)} is not an IPA phone", _FORM, number)
+            is_one = len(letters_of(symbol)) <= _LONGEST_PHONE
+            phones += [unicodedata.normalize("NFC", symbol)] if is_one else split_phones(symbol)
+        table.setdefault(fold(letters), {})[tuple(phones)] = 1.0
     if not table:
         raise InputError(path, "is empty", _FORM)
     return table
+
+
+def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The number and the fields of each entry. A header, as an orthography profile has, says which columns they are in."""
+    lines = [(number, line) for number, line in numbered_lines(read_text(path, MEBIBYTE)) if not line.startswith("#")]
+    for place, (_, line) in enumerate(lines):
+        delimiter = max("\t,;", key=line.count)
+        names = [name.strip('" ') for name in fold(line).split(delimiter if delimiter in line else None)]
+        columns = [next((at for at, name in enumerate(names) if re.fullmatch(own, name)), None) for own in _COLUMNS]
+        if None not in columns:
+            lines = lines[place + 1 :]
+            if delimiter in line:
+                cells = (
+                    (number, dict(enumerate(next(csv.reader([row], delimiter=delimiter))))) for number, row in lines
+                )
+                lines = [(number, " ".join(own.get(at or 0, "") for at in columns)) for number, own in cells]
+            break
+    for number, line in lines:
+        if fields := re.sub(r'[,;"]|->|[=→/\[\]]', " ", line).split():
+            yield number, fields
 
 
 def romanised_phones(word: str) -> Phones:

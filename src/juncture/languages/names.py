@@ -28,10 +28,10 @@ az Azerbaijani aze azj; ba Bashkir bak; be Belarusian bel; bg Bulgarian bul; bn 
 bpy Bishnupriya_Manipuri; bs Bosnian bos; ca Catalan cat; cs Czech ces cze; cv Chuvash chv; cy Welsh cym wel;
 da Danish dan; de German deu ger; el Greek ell gre; eo Esperanto epo; es Spanish spa;
 es-419 Latin_American_Spanish es-MX es-AR es-CO es-CL es-PE es-VE es-US; et Estonian est ekk; eu Basque eus baq;
-fa Persian fas per pes Farsi; fi Finnish fin; fo Faroese fao; fr French fra fre; ga Irish gle; gd Scottish_Gaelic gla;
+fa Persian fas per pes Farsi; fi Finnish fin; fr French fra fre; ga Irish gle; gd Scottish_Gaelic gla;
 gn Guarani grn; grc Ancient_Greek; gu Gujarati guj; haw Hawaiian; he Hebrew heb; hi Hindi hin; hr Croatian hrv;
 ht Haitian_Creole hat; hu Hungarian hun; hy Armenian hye arm; hyw Western_Armenian; ia Interlingua ina;
-id Indonesian ind; io Ido; is Icelandic isl ice; it Italian ita; ka Georgian kat geo; kaa Karakalpak; kk Kazakh kaz;
+id Indonesian ind; io Ido; is Icelandic isl ice; it Italian ita; ka Georgian kat geo; kk Kazakh kaz;
 kl Greenlandic kal; kn Kannada kan; ko Korean kor; kok Konkani; ku Kurdish kur kmr Kurmanji; ky Kyrgyz kir;
 la Latin lat; lb Luxembourgish ltz; lt Lithuanian lit; ltg Latgalian; lv Latvian lav lvs; mi Maori mri mao Māori;
 mk Macedonian mkd mac; ml Malayalam mal; mr Marathi mar; ms Malay msa may zsm; mt Maltese mlt;

@@ -27,8 +27,9 @@ class EspeakLanguage(IpaLanguage):
         if word.isupper() and 1 < len(word) <= _LONGEST_INITIALS and word.isalpha():
             texts.append(" ".join(word))
         said = [tuple(chain(*each)) for each in self._words(texts)]
-        if len(said[0]) > _MOST_PHONES_A_LETTER * len(word) > _MOST_PHONES_A_LETTER and word.isalpha():
-            said[0] = romanised_phones(word)  # it has a letter that the voice lacks, and was spelled out
+        is_spelled_out = len(said[0]) > _MOST_PHONES_A_LETTER * len(word) > _MOST_PHONES_A_LETTER
+        if (is_spelled_out or not said[0]) and word.isalpha():  # it has a letter that the voice lacks
+            said[0] = romanised_phones(word)
         return {form: chance for phones in said if phones for form, chance in self._variants(phones).items()}
 
     def before_neighbours(self, pairs: Sequence[tuple[str, str]]) -> list[Variants]:
