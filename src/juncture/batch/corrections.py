@@ -1,4 +1,4 @@
-"""Telling which files of an output folder were edited since `juncture align` wrote them, and by which model."""
+"""Telling which files of an output folder were edited since `juncture align` wrote them, and which model made them."""
 
 import os
 from contextlib import suppress
@@ -14,7 +14,7 @@ from juncture.stamps import file_digest
 
 @dataclass(frozen=True)
 class Corrections:
-    """The alignment files of a folder, by what became of them."""
+    """The alignment files of a folder, sorted by whether they were edited."""
 
     edited: list[Path] = field(default_factory=list)
     untouched: list[Path] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Corrections:
 
 
 def places_in_outputs(path: Path) -> list[tuple[Path, Path]]:
-    """Each folder with a ledger that `path` is or lies in, the nearest first, and `path` as seen from there."""
+    """The output folders that are or contain `path`, the nearest first, each with `path` relative to it."""
     resolved = path.resolve()
     return [(out, resolved.relative_to(out)) for out in (resolved, *resolved.parents) if os.path.isdir(out / FOLDER)]  # noqa: PTH112
 

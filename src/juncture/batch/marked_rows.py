@@ -1,4 +1,4 @@
-"""The table's rows for one alignment file, as that file now is."""
+"""Turning the tiers of an alignment file, which may have been edited, into rows of the table of phones."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -54,7 +54,7 @@ def _with_silences(said: Sequence[Interval], pauses: Mapping[float, Interval], d
 
 
 def tiers_disagree(alignment: Alignment) -> str | None:
-    """Where a word's edges are not its phones' edges, as when a boundary was moved on one tier only."""
+    """The first word whose edges are no phone's, as when a boundary was moved on one tier only. None if all agree."""
     said = [phone for phone in alignment.phones if phone.label]
     starts, ends = sorted(phone.start for phone in said), sorted(phone.end for phone in said)
     unspoken = set(alignment.unspoken)

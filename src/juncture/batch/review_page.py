@@ -51,7 +51,7 @@ def _group(report: Report) -> str:
 
 
 def _remarks(report: Report) -> list[str]:
-    """Why a recording stands where it does in the list. The counts explain the status `doubtful`, and replace it."""
+    """The remarks under a recording's name, which explain its place in the list. Counts replace `doubtful`."""
     counts = (
         (len(report.lost), "lost stretch", "lost stretches"),
         (len(report.unspoken), "word not said", "words not said"),

@@ -64,7 +64,7 @@ def kept_rows(out: Path, key: str) -> list[dict[str, str]]:
 
 
 def gather(out: Path, keys: Iterable[str], name: str) -> Path:
-    """A hidden file with the header and the rows of these recordings. It may be too large for memory."""
+    """Join the rows of these recordings in a hidden file, since they may not fit in memory, and return its path."""
     path = out / FOLDER / "rows" / "gathered" / name
     with atomic_file(path) as table:
         table.write(HEADER.encode())

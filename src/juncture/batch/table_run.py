@@ -1,4 +1,4 @@
-"""A whole run of `juncture table`: one table from the alignment files of a folder, as they now are."""
+"""The run of `juncture table`: it makes one table from the alignment files of a folder, as they now are."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""`juncture table`."""
+"""The command `juncture table`."""
 
 import sys
 from functools import partial
@@ -28,7 +28,7 @@ from juncture.cli.corpus_options import parse_channel, prepare_process
 @click.option("--pause-label", metavar="TEXT", default="", help="Give pauses rows too, with this label.")
 @click.option("--overwrite", is_flag=True, help="Replace OUT.csv even if it was edited, or Juncture did not write it.")
 def command(source: Path, out: Path, overwrite: bool, **options: Any) -> None:
-    """Write a row for every phone in ALIGNED, with its word, duration, stress and neighbours.
+    """Write a row for every phone in ALIGNED, with its word, duration, stress, tone and neighbours.
 
     ALIGNED is a folder tree of alignments, or one file: TextGrids or any other format with timed phones, from Juncture
     or another aligner. They are read as they now are, with your corrections.

@@ -1,4 +1,4 @@
-"""`juncture train`."""
+"""The command `juncture train`."""
 
 import sys
 from pathlib import Path
@@ -81,7 +81,8 @@ def command(corpus: Path, model: Path | None, all_files: bool, hold_out: bool | 
     is_adapting = bool(options["audio"] or options["start_from"])
     trial = Trial() if hold_out or (hold_out is None and is_adapting) else None
     failures = train_from_folder(corpus, model, trial=trial, **options)
-    click.echo(f"Wrote {model}." + (f" {len(failures)} inputs were left out, as named above." if failures else ""))
+    left_out = f" {len(failures)} {'input was' if len(failures) == 1 else 'inputs were'} left out, as named above."
+    click.echo(f"Wrote {model}.{left_out if failures else ''}")
     if trial and trial.has_run:
         old = options["start_from"] or trial.bundled
         click.echo(format_comparison(trial.old, trial.new, old, str(model), trial.recordings, is_corrected))

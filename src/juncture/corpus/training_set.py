@@ -203,7 +203,7 @@ def _utterances(
 
 
 def _marks(recording: Recording, options: ReadOptions) -> tuple[Path, dict[str, Labels]]:
-    """The file with marked phones, and each speaker's phones, without pauses, and words."""
+    """The file that holds a recording's marks, and each speaker's phones and words in it. Pauses are left out."""
     marks: dict[str, Labels] = {}
     files = recording.files
     if path := files.get(".textgrid") or files.get(".eaf"):

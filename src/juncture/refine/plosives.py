@@ -39,7 +39,7 @@ class _Plosive(NamedTuple):
 
 
 def voice_onset_times(phones: Sequence[Interval], audio: Path, channel: int | None = None) -> dict[Interval, float]:
-    """Seconds from burst to voicing, for each plosive before a vowel or approximant.
+    """The voice onset time, in seconds from burst to voicing, of each plosive before a vowel or approximant.
 
     One that turns out to be a flap or unreleased has none. Prevoicing is not measured, so no time is negative.
     """
@@ -101,7 +101,7 @@ def _release_finder() -> AcousticModel:
 
 
 def _release_start(model: AcousticModel, emissions: Floats, plosive: _Plosive, origin: float) -> float | None:
-    """Seconds after `origin` at which the model hears the closure end. None if it hears no release."""
+    """The time after `origin`, in seconds, at which the model hears the closure end. None if it hears no release."""
     graph = PhoneGraph()
     closed = graph.add(PhoneNode(f"{plosive.name}cl", ""), START)
     exits = graph.add(PhoneNode(plosive.name, ""), [*START, *closed])

@@ -1,4 +1,4 @@
-"""A whole run of `juncture train`: checks, the corpus, training that can be resumed, and the model folder."""
+"""The run of `juncture train`: it checks the call, reads the corpus, trains or resumes, and writes the model."""
 
 import importlib.util
 import logging
@@ -15,7 +15,8 @@ from juncture.corpus.training_set import read_training_set
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError, JunctureError, UsageError
 from juncture.files import split_offset
-from juncture.languages.names import find_language
+from juncture.languages.names import ENGLISH, find_language
+from juncture.languages.recognition import UNDETERMINED
 from juncture.locks import locked
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import (
@@ -28,8 +29,10 @@ from juncture.models.store import (
     load_model,
     save_model,
 )
+from juncture.phonetics.phone_sets import phone_set
 from juncture.stamps import file_state, training_stamp
 from juncture.textfile import read_text
+from juncture.training.corrected_labels import in_english_phones
 from juncture.training.from_marks import Plan, train_from_marks
 from juncture.training.from_transcripts import train_from_transcripts
 from juncture.training.held_out import Trial, split_off
@@ -67,19 +70,15 @@ def train_from_folder(
     out = out.resolve()
     _check_output(out, overwrite)
     start = load_start(start_from)
-    code = find_language(language).code if language else ""
-    if start and not (language or letters) and len(start.languages) == 1:
-        code = start.languages[0]
-    if start and (not start.languages or code in ("", *start.languages)):  # not those of another language
-        inherited = [find_model(start_from) / name for name in (LEXICON_FILE, LETTERS_FILE)]
-        lexicon, letters = (
-            own or (path if path.is_file() else None) for own, path in zip((lexicon, letters), inherited, strict=True)
-        )
+    code, lexicon, letters = _pronunciation(language, lexicon, letters, start, start_from)
     given = {LEXICON_FILE: lexicon, LETTERS_FILE: letters}
     extra_files = {name: read_text(path).encode() for name, path in given.items() if path}
     sounds = [read_sounds(folder) if folder else [] for folder in (noises, rooms)]
     work = out.with_name(f".{out.name}.training")
-    utterances, failures = read_usable(corpus, run_commands_into=work / "audio" if run_commands else None, **reading)
+    is_english = bool(start and reading.get("audio") and phone_set(start.acoustic.phones).has_timit_spelling)
+    is_english &= code in ("", ENGLISH.code)
+    commands = work / "audio" if run_commands else None
+    utterances, failures = read_usable(corpus, as_english=is_english, run_commands_into=commands, **reading)
     utterances = in_languages(utterances, code, recognises=not (lexicon or letters))
 
     def refuse() -> None:
@@ -113,6 +112,24 @@ def train_from_folder(
     return failures
 
 
+def _pronunciation(
+    language: str | None, lexicon: Path | None, letters: Path | None, start: StoredModel | None, start_from: str | None
+) -> tuple[str, Path | None, Path | None]:
+    """The language's code, the lexicon and the letter table: those that were given, or else the starting model's."""
+    # As in aligning, a table of letters says that the text is in a language of its own.
+    code = find_language(language).code if language else UNDETERMINED.code if letters else ""
+    if start is None:
+        return code, lexicon, letters
+    if not code and len(start.languages) == 1:
+        code = start.languages[0]
+    known = set(start.languages) - {UNDETERMINED.code}
+    if language and known and code not in known:
+        return code, lexicon, letters
+    stored = (find_model(start_from) / name for name in (LEXICON_FILE, LETTERS_FILE))
+    own_lexicon, own_letters = (path if path.is_file() else None for path in stored)
+    return code, lexicon or own_lexicon, letters or own_letters
+
+
 def load_start(name: str | None) -> StoredModel | None:
     """The boundary network to go on from, if one is named."""
     start = None if name is None else load_model(find_model(name))
@@ -121,8 +138,14 @@ def load_start(name: str | None) -> StoredModel | None:
     return start
 
 
-def read_usable(corpus: Path, **reading: Any) -> tuple[list[Utterance], list[InputError]]:
+def read_usable(corpus: Path, *, as_english: bool = False, **reading: Any) -> tuple[list[Utterance], list[InputError]]:
+    """The corpus's usable utterances, and the errors of the rest, which are also logged.
+
+    `as_english` respells marked phones for an English model. It is an error if no utterance is usable.
+    """
     utterances, failures = read_training_set(corpus, **reading)
+    if as_english:
+        utterances = in_english_phones(utterances, failures)
     for failure in failures:
         logger.error("left out: %s", failure)
     if not utterances and reading.get("audio") and not failures:

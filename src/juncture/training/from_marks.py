@@ -54,7 +54,7 @@ def train_from_marks(
     noises: Sequence[Utterance] = (),
     rooms: Sequence[Utterance] = (),
 ) -> StoredModel:
-    """A calibrated model, from utterances that all have marked phones. `start` is a network to go on from."""
+    """Train and calibrate a model on utterances that all have marked phones. `start` is a network to go on from."""
     plan = Plan(cache, steps, seed, noises, rooms)
     plan, held_out = replace(plan, steps=plan.steps_for(utterances, start)), held_out_ids(utterances)
     model, utterances = train_network(utterances, held_out, start, plan)
@@ -64,7 +64,7 @@ def train_from_marks(
 
 
 def held_out_ids(utterances: Sequence[Utterance]) -> set[str]:
-    """The utterances to calibrate on, unheard: whole speakers if there are enough. A small corpus has none."""
+    """The ids of the utterances kept from training for calibration: whole speakers if possible, none if too few."""
     speakers = sorted({utterance.speaker for utterance in utterances})
     chosen = set(speakers[_SPEAKERS_FOR_ONE_HELD_OUT // 2 :: _SPEAKERS_FOR_ONE_HELD_OUT])
     held_out = [utterance for utterance in utterances if utterance.speaker in chosen]
@@ -80,7 +80,7 @@ def train_network(
     plan: Plan,
     rate_share: float | None = None,
 ) -> tuple[StoredModel, Sequence[Utterance]]:
-    """The model without calibration, and the utterances in its phones."""
+    """Train the network, and return the uncalibrated model and the utterances respelled in its phones."""
     parent = start.acoustic if start else None
     assert parent is None or isinstance(parent, BoundaryNetModel)
     phones, aliases, utterances = in_trained_phones(utterances, start)
