@@ -1,6 +1,6 @@
-"""Word starts and ends against the marked ones, from words alone: Juncture and PocketSphinx on the same audio.
+"""Word starts and ends against the marked ones, from words alone: Juncture and other aligners on the same audio.
 
-python benchmarks/words.py work/english english_finished english-open
+python benchmarks/words.py work/english english_finished english-open --mfa work/mfa --ctc
 
 The noises and rooms are those that WORK_DIR/data keeps out of training. A recording that fails to align counts as all
 wrong. Only speakers who were not tuned on are scored, except in the first row.
@@ -14,9 +14,10 @@ import click
 import numpy as np
 from cases import SOUND_FAULTS, TEXT_FAULTS, Align, Case, CaseMaker
 from conditions import held_out, is_untuned
+from mfa_aligner import align_all
 from pocketsphinx_aligner import PocketSphinxAligner
 
-from juncture import Aligner
+from juncture import Aligner, Alignment
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
@@ -26,6 +27,8 @@ from juncture.evaluate.tables import markdown_table
 from juncture.text.graph import LABEL_STYLES, LabelStyle
 
 Folds = Sequence[tuple[Align, Sequence[Utterance]]]
+# By condition: each case with its alignment, or with None for a failure.
+Outcomes = dict[str, list[tuple[Case, Alignment | None]]]
 SYNTHETIC = ("clean", "8 kHz", "white noise at 10 dB")
 EVERYONE = "clean, all speakers"
 TURNS = 2  # each sentence is put among other sentences this many times
@@ -33,10 +36,53 @@ TURNS = 2  # each sentence is put among other sentences this many times
 
 def trials(maker: CaseMaker, name: str, folds: Folds, turns: int = 1) -> Iterator[tuple[Case, Align]]:
     for align, utterances in folds:
-        scored = [each for each in utterances if name == EVERYONE or is_untuned(each)]
-        for turn in range(turns):
-            for utterance in scored:
-                yield maker.make("clean" if name == EVERYONE else name, utterance, scored, turn), align
+        for _, case in _cases(maker, name, utterances, turns):
+            yield case, align
+
+
+def _cases(maker: CaseMaker, name: str, utterances: Sequence[Utterance], turns: int) -> Iterator[tuple[str, Case]]:
+    """The cases of one condition in one fold, each with its speaker."""
+    scored = [each for each in utterances if name == EVERYONE or is_untuned(each)]
+    for turn in range(turns):
+        for utterance in scored:
+            yield utterance.speaker, maker.make("clean" if name == EVERYONE else name, utterance, scored, turn)
+
+
+def one_by_one(maker: CaseMaker, turns: dict[str, int], folds: Folds) -> Outcomes:
+    return {
+        name: [(case, case.align(align)) for case, align in trials(maker, name, folds, count)]
+        for name, count in turns.items()
+    }
+
+
+def by_mfa(maker: CaseMaker, turns: dict[str, int], folds: Sequence[Sequence[Utterance]], model: Path) -> Outcomes:
+    """MFA takes a whole corpus at once. It is told the speakers, and adapts to each anew in every condition."""
+    cases = [
+        (name, speaker, case)
+        for name, count in turns.items()
+        for utterances in folds
+        for speaker, case in _cases(maker, name, utterances, count)
+    ]
+    spoken = [(f"{name} {who}", case.samples, " ".join(word.label for word in case.words)) for name, who, case in cases]
+    alignments = align_all(model, spoken)
+    outcomes: Outcomes = {name: [] for name in turns}
+    for (name, _, case), alignment in zip(cases, alignments, strict=True):
+        outcomes[name].append((case, alignment))
+    return outcomes
+
+
+def summarised(outcomes: Outcomes) -> dict[str, str]:
+    """The cell of each condition."""
+    cells = {}
+    for name, own in outcomes.items():
+        if name in TEXT_FAULTS:
+            cells[name] = f"{sum(case.is_derailed(alignment) for case, alignment in own)} of {len(own)}"
+        else:
+            errors = np.concatenate([case.errors(alignment) for case, alignment in own]).ravel()
+            cells[name] = f"{agreement(errors):.1f} / {100 - agreement(errors, 100):.1f}"
+        if failures := sum(alignment is None for _, alignment in own):
+            cells[name] += f" ({failures} failed)"
+    return cells
 
 
 @click.command(help=__doc__)
@@ -45,7 +91,17 @@ def trials(maker: CaseMaker, name: str, folds: Folds, turns: int = 1) -> Iterato
 @click.option("--set", "set_name", default="test", show_default=True, help="The data directory in each fold.")
 @click.option("--labels", type=click.Choice(LABEL_STYLES), default="arpabet", show_default=True)
 @click.option("--pocketsphinx/--no-pocketsphinx", default=True)
-def main(work_dir: Path, systems: Sequence[str], set_name: str, labels: LabelStyle, pocketsphinx: bool) -> None:
+@click.option("--mfa", type=click.Path(exists=True, path_type=Path), help="A folder that mfa_aligner.py wrote.")
+@click.option("--ctc", is_flag=True, help="Add CTC alignment. It needs the transcribe extra, and downloads 380 MB.")
+def main(
+    work_dir: Path,
+    systems: Sequence[str],
+    set_name: str,
+    labels: LabelStyle,
+    pocketsphinx: bool,
+    mfa: Path | None,
+    ctc: bool,
+) -> None:
     aligners: dict[str, Folds] = {
         system: [
             (partial(Aligner(model, labels=labels).align, sample_rate=SAMPLE_RATE), utterances)
@@ -53,31 +109,31 @@ def main(work_dir: Path, systems: Sequence[str], set_name: str, labels: LabelSty
         ]
         for system in systems
     }
-    if pocketsphinx:
-        sphinx = PocketSphinxAligner()
-        aligners["PocketSphinx"] = [(sphinx.align, utterances) for _, utterances in aligners[systems[0]]]
+    tested = [utterances for _, utterances in aligners[systems[0]]]
+    peers: dict[str, Align] = {"PocketSphinx": PocketSphinxAligner().align} if pocketsphinx else {}
+    if ctc:
+        from ctc_aligner import CtcAligner
+
+        peers["wav2vec2 CTC"] = CtcAligner().align
+    aligners |= {name: [(align, utterances) for utterances in tested] for name, align in peers.items()}
     maker, corpus = CaseMaker(work_dir / "data"), describe_corpus(work_folders(work_dir))
-    has_noises = (work_dir / "data" / "test_noises").is_dir()
+    sounds = (EVERYONE, *SYNTHETIC, *(SOUND_FAULTS if (work_dir / "data" / "test_noises").is_dir() else ()))
+    turns = dict.fromkeys(sounds, 1) | dict.fromkeys(TEXT_FAULTS, TURNS)
 
-    rows = []
-    for name in (EVERYONE, *SYNTHETIC, *(SOUND_FAULTS if has_noises else ())):
-        cells = []
-        for folds in aligners.values():
-            errors = np.concatenate([case.errors(case.align(align)) for case, align in trials(maker, name, folds)])
-            cells.append(f"{agreement(errors.ravel()):.1f} / {100 - agreement(errors.ravel(), 100):.1f}")
-        rows.append([name, str(errors.size), *cells])
+    columns = {name: summarised(one_by_one(maker, turns, folds)) for name, folds in aligners.items()}
+    if mfa:
+        columns["MFA"] = summarised(by_mfa(maker, turns, tested, mfa))
+
+    def cells(name: str) -> list[str]:
+        return [column[name] for column in columns.values()]
+
+    def edges(name: str) -> str:
+        return str(sum(case.errors(None).size for case, _ in trials(maker, name, aligners[systems[0]])))
+
     click.echo(f"{corpus}, {set_name}. {corpus.notice}\nPercent within 20 ms / over 100 ms off:")
-    click.echo(markdown_table(["condition", "edges", *aligners], rows))
-
-    rows = []
-    for name in TEXT_FAULTS:
-        derailed = [
-            [case.is_derailed(case.align(align)) for case, align in trials(maker, name, folds, TURNS)]
-            for folds in aligners.values()
-        ]
-        rows.append([name, *(f"{sum(own)} of {len(own)}" for own in derailed)])
+    click.echo(markdown_table(["condition", "edges", *columns], [[name, edges(name), *cells(name)] for name in sounds]))
     click.echo("Recordings with a spoken word over 0.5 s off, or that failed:")
-    click.echo(markdown_table(["transcript", *aligners], rows))
+    click.echo(markdown_table(["transcript", *columns], [[name, *cells(name)] for name in TEXT_FAULTS]))
 
 
 if __name__ == "__main__":
