@@ -65,7 +65,7 @@ def read_letter_table(path: Path) -> LetterTable:
 
 
 def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """The number and the fields of each entry. A header, as an orthography profile has, says which columns they are in."""
+    """The line number and fields of each entry. A header, as in an orthography profile, says where the fields are."""
     lines = [(number, line) for number, line in numbered_lines(read_text(path, MEBIBYTE)) if not line.startswith("#")]
     for place, (_, line) in enumerate(lines):
         delimiter = max("\t,;", key=line.count)
