@@ -86,6 +86,11 @@ def test_stress_and_tone_are_read_from_any_labels(phones, stresses, tones):
     assert found.next_phone[:-1].tolist() == found.phone[1:].tolist()
 
 
+def test_a_phone_is_one_phone_however_its_accent_was_typed():
+    grid("one", [("a\u0303", 0.1, 0.2), ("\u00e3", 0.2, 0.3)], [])
+    assert set(table()[0].phone) == {"\u00e3"}
+
+
 def test_a_word_without_a_mark_of_stress_has_none():
     grid("one", [("ˈk", 0.1, 0.2), ("a", 0.2, 0.3), ("a", 0.3, 0.4)], [("ka", 0.1, 0.3), ("a", 0.3, 0.4)])
     assert table()[0].stress.tolist() == ["", "1", ""]

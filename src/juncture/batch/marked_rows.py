@@ -1,5 +1,6 @@
 """Turning the tiers of an alignment file, which may have been edited, into rows of the table of phones."""
 
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +23,7 @@ def as_alignment(marked: Labels, pause_label: str) -> Alignment:
     def is_silence(interval: Interval) -> bool:
         return interval.label == pause_label or is_pause(interval.label)
 
-    phones, words = ([replace(each, label=each.label.strip()) for each in tier] for tier in marked)
+    phones, words = ([replace(each, label=_composed(each.label.strip())) for each in tier] for tier in marked)
     said = [phone for phone in phones if not is_silence(phone)]
     middles = [(phone.start + phone.end) / 2 for phone in said]
 
@@ -40,6 +41,11 @@ def as_alignment(marked: Labels, pause_label: str) -> Alignment:
     duration = max((each.end for each in (*phones, *words)), default=0.0)
     pauses = {phone.start: phone for phone in phones if is_silence(phone)}
     return Alignment(list(_with_silences(said, pauses, duration)), kept, duration, troubles=troubles)
+
+
+def _composed(label: str) -> str:
+    """The label in one Unicode form. Praat's chart types ã as two characters, which R would count as another phone."""
+    return unicodedata.normalize("NFC", label)
 
 
 def _with_silences(said: Sequence[Interval], pauses: Mapping[float, Interval], duration: float) -> Iterator[Interval]:
@@ -77,7 +83,8 @@ def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[Mapping[str, str]])
     """The rows with the confidences and voice onset times that `align --table` gave to what has not changed."""
 
     def span(label: str, start: object, end: object) -> tuple[object, ...]:
-        return label, *(None if (time := parse_number(str(each))) is None else round(time, 6) for each in (start, end))
+        times = (parse_number(str(each)) for each in (start, end))
+        return _composed(label), *(None if time is None else round(time, 6) for time in times)
 
     phones = {span(cells["phone"], cells["start"], cells["end"]): cells for cells in kept}
     words = {span(cells["word"], cells["word_start"], cells["word_end"]): cells for cells in kept}
