@@ -222,7 +222,7 @@ def test_the_list_says_why_it_is_in_its_order_and_the_filter_finds_what_it_shows
         "In trouble overall fit",
         "talk é.wav 1.00 2 words not said, 1 stretch not written, 4 doubtful words",
         "two.wav 1.00 mismatch",
-        "Others, worst first overall fit",
+        "Aligned, worst first overall fit",
         "plain.wav 0.94 1 doubtful word",
         "Not aligned",
         "bad.wav failed",
@@ -236,6 +236,12 @@ def test_the_list_says_why_it_is_in_its_order_and_the_filter_finds_what_it_shows
     page.wait_for_function("recording?.tiers.length === 4")
     assert page.inner_text("#messages") == "the transcript does not seem to fit"
     assert focused(page).startswith("two.wav")
+
+
+def test_of_recordings_that_show_the_same_fit_those_with_doubtful_words_come_first():
+    fits = {"c": (0.997, []), "b": (0.999, ["a word"]), "a": (0.98, [])}
+    reports = [Report(name, "aligned", confidence=fit, review="x", doubtful=low) for name, (fit, low) in fits.items()]
+    assert re.findall(r'"name": "(\w)"', format_page(reports)) == ["a", "b", "c"]
 
 
 def test_a_reload_keeps_the_place(page):

@@ -17,9 +17,6 @@ _GROUPS = ("trouble", "rest", "none")
 def format_page(reports: Sequence[Report]) -> str:
     """The page's HTML. Recordings in trouble come first, then the least confident, then inputs without an alignment."""
     shared = len(os.path.commonprefix([Path(report.input).parent.parts for report in reports]))  # noqa: RUF071
-    ordered = sorted(
-        reports, key=lambda each: (_GROUPS.index(_group(each)), each.status == "unused", each.confidence or 0.0)
-    )
     listing = {
         "folder": FOLDER,
         "lowConfidence": LOW_CONFIDENCE,
@@ -33,7 +30,7 @@ def format_page(reports: Sequence[Report]) -> str:
                 "remarks": _remarks(report),
                 "messages": [encodable(message) for message in report.messages],
             }
-            for report in ordered
+            for report in sorted(reports, key=_rank)
         ],
     }
     page = (_ASSETS / "page.html").read_text(encoding="utf-8")
@@ -41,6 +38,12 @@ def format_page(reports: Sequence[Report]) -> str:
         page = page.replace(f"/* {name} */", (_ASSETS / name).read_text(encoding="utf-8"))
     # Without "<", no name or message can end the script element.
     return page.replace("/* listing */", json.dumps(listing).replace("<", "\\u003c"))
+
+
+def _rank(report: Report) -> tuple[float, ...]:
+    """The sort key. Among recordings that show the same fit, those with the most words to look at come first."""
+    fit, words = report.confidence or 0.0, len(report.doubtful) + len(report.hints)
+    return _GROUPS.index(_group(report)), report.status == "unused", round(fit, 2), -words, fit
 
 
 def _group(report: Report) -> str:

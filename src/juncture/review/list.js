@@ -3,7 +3,7 @@
 const $ = (id) => document.getElementById(id);
 const listing = JSON.parse($("listing").textContent);
 const ROWS_AT_A_TIME = 2000;
-const GROUPS = { trouble: "In trouble", rest: "Others, worst first", none: "Not aligned" };
+const GROUPS = { trouble: "In trouble", rest: "Aligned, worst first", none: "Not aligned" };
 const SYNONYMS = { doubtful: "unsure", "not said": "unspoken", "not written": "untranscribed" }; // for the filter
 const CONFIDENCE = "How well the transcript fits the recording as a whole. A few words may be wrong even at 1.00.";
 
