@@ -34,7 +34,8 @@ from juncture.kit import (
 
 CORRECTION = CorrectionSettings("durations")
 HELD_OUT = "held_out"  # transcribed speakers whom no network has heard
-TRIALS = 3000
+TRIALS = 1000  # on those, and as many on speech that it was trained on
+HEARD_EVERY = 2
 
 
 def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) -> StoredModel:
@@ -58,7 +59,8 @@ def finished(model: StoredModel, system: System, folds: Sequence[WorkFolder]) ->
         folds[0].utterances(system.extra_data[name]) if name else []
         for name in (system.train.noises, system.train.rooms)
     ]
-    return with_confidence(model, folds[0].utterances(HELD_OUT), noises, rooms, TRIALS)
+    heard = [each for name in system.train.extra_share for each in folds[0].utterances(system.extra_data[name])]
+    return with_confidence(model, folds[0].utterances(HELD_OUT), noises, rooms, TRIALS, heard[::HEARD_EVERY])
 
 
 def finish_fold(task: tuple[Path, Path, list[Path]]) -> None:

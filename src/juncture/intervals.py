@@ -68,7 +68,7 @@ class Trouble:
     start: float
     end: float
     words: tuple[str, ...] = ()
-    # Of a hint: the probability of a fault there, in a corpus with one in a hundred words.
+    # Of a hint: the probability of a fault there, in a corpus that has one in a hundred words.
     probability: float | None = field(default=None, compare=False)
 
     @property

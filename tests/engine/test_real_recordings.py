@@ -68,7 +68,8 @@ def test_a_sentence_that_was_not_written_is_passed_over_and_named(aligner, sente
 def test_a_sentence_that_was_not_spoken_takes_no_speech(aligner, sentence):
     (first, before), (_, unsaid), (last, after) = map(sentence, ("dr3-falk0/sx276", "dr3-madc0/sx107", "dr3-falk0/sx6"))
     alignment, found = align(aligner, [first, last], before, unsaid, after)
-    assert [trouble.words for trouble in alignment.troubles] == [tuple(word.label for word in unsaid)]
+    named = [trouble.words for trouble in alignment.troubles if not trouble.is_hint]
+    assert named == [tuple(word.label for word in unsaid)]
     assert found[-len(after)].start == pytest.approx(len(first) / RATE + after[0].start, abs=0.05)
 
 

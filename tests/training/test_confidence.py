@@ -13,6 +13,8 @@ from juncture.errors import AlignmentError
 from juncture.features.log_mel import LogMel
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
+from juncture.text.graph import word_graph
+from juncture.text.words import Word
 from juncture.training.confidence import _fit_layers, fit_confidence
 from juncture.training.faults import Said, Sentence
 
@@ -66,6 +68,27 @@ def test_a_wrong_stretch_is_named_however_good_the_rest(model):
     assert not alignment.mismatch
     assert any(trouble.kind != "untranscribed" for trouble in alignment.troubles)
     assert all(6.4 < trouble.start <= trouble.end < 9.9 for trouble in alignment.troubles)
+
+
+def test_one_wrong_or_missing_word_is_named_at_its_place(model):
+    random = np.random.default_rng(5)
+    found = {"replaced": 0, "left out": 0}
+    for _ in range(8):
+        spoken, (other,) = sentence(random, 9), sentence(random, 1).words
+        before, after = spoken.words[:4], spoken.words[5:]
+        for fault, words in {"replaced": [*before, other, *after], "left out": [*before, *after]}.items():
+            alignment = align(model, spoken.samples, words)
+            assert not alignment.mismatch
+            assert len(alignment.as_written) == len(words)
+            assert min(alignment.as_written[0], alignment.as_written[-1]) > 0.8
+            assert all(0.8 < trouble.start <= trouble.end < 1.75 for trouble in alignment.troubles)
+            found[fault] += bool(alignment.troubles)
+    assert min(found.values()) >= 7
+
+
+def test_a_guess_is_excused_only_in_english():
+    words = [Word("zorb", (("z", "o", "b"),), guessed=True, in_ipa=True), Word("zorb", (("Z", "AO1", "B"),), True)]
+    assert [word_graph([word], PHONES).guessed for word in words] == [frozenset(), {0}]
 
 
 def test_the_fitted_probabilities_are_the_true_ones():

@@ -1,6 +1,11 @@
-"""Confidence features: what speaks for and against each word of an alignment, and the alignment as a whole.
+"""Confidence features: what speaks for and against each word of an alignment, each gap, and the whole.
 
 A stored model names the features that it has weights for. So a feature may be added, but none may change its meaning.
+
+A fit is a phone's log posterior above the one that the network expects, and a lead is its fit above that of the free
+phone loop. A stretch is the log of a phone's duration over its typical one, and a width that of its 90% interval.
+A lag is a compressed sum of negative leads. Extra boundaries are those that the network hears inside a phone, and the
+sides of a boundary are the log posteriors of the two phones that the route has there.
 """
 
 import math
@@ -9,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from juncture.arrays import Floats, Ints, sums_within
+from juncture.arrays import Floats, Ints
 from juncture.compiling import kernel
 from juncture.confidence.phone_loop import free_phones
 from juncture.intervals import Interval
@@ -19,15 +24,61 @@ from juncture.search.phone_graph import NO_WORD, PhoneNode
 
 _WORST_FIT = -12.0
 _BLOCK_FRAMES = 20_000
-_NEIGHBOURS = 4  # words on each side that count as near
-_MEANS = ("mean_fit", "lead", "agreement", "sureness", "shortness")
-_NEAR = ("near_fit", "near_lead", "near_agreement", "near_sureness", "near_shortness", "near_speech", "near_skips")
+_NEAR_WORDS, _WIDE_WORDS = 4, 12  # on each side
+_REACHES = (1, 2, 4)  # phones on each side of a gap
+_EDGE_FRAMES = 2  # so near to a phone's edge, a boundary is that edge
+
+# The columns of the table of nodes. The first seven are sums over frames.
+(
+    _FIT,
+    _LEAD,
+    _AGREEMENT,
+    _CHANGES,
+    _SURENESS,
+    _SPEECH,
+    _EXTRA,
+    _FRAMES,
+    _BOUNDARY,
+    _SIDES,
+    _STRETCH,
+    _WIDTH,
+    _TYPICAL_FRAMES,
+    _IS_PHONE,
+    _IS_SKIP,
+    _IS_GARBAGE,
+    _IS_GUESSED,
+) = range(17)
+_NODE_COLUMNS = _IS_GUESSED + 1
+
+_OF_OTHERS = ("others_fit", "others_lead", "others_stretch", "others_sureness", "others_sides")
+WORD_FEATURES = (
+    *("mean_fit", "lead", "agreement", "sureness", "shortness", "mean_stretch", "guessed"),  # also averaged overall
+    *("worst_fit", "first_fit", "last_fit", "frame_fit", "speech_share", "phone_count", "change_ratio"),
+    *("longest_stretch", "start_width", "end_width", "mean_width", "total_lag", "worst_lag", "fitting_share"),
+    *("extra_boundaries", "mean_boundary", "mean_sides", "start_sides", "end_sides"),
+    *("pause_inside", "gap_before", "speech_before", "skip_before", "gap_after", "speech_after", "skip_after"),
+    *("previous_fit", "next_fit", "near_fit", "near_lead", "near_agreement", "near_sureness", "near_shortness"),
+    *("near_speech", "near_skips", "near_phone_count", "near_guessed", *_OF_OTHERS),
+)
+_OF_A_REACH = ("lag", "extra_phones", "stretch", "disagreement", "extra_boundaries", "sides")
+GAP_FEATURES = (
+    *(f"{name}_{reach}" for reach in _REACHES for name in _OF_A_REACH),
+    *("length", "speech", "skip", "garbage", "own_lag", "is_edge", "width"),
+    *(f"{end}_{name}" for name in ("stretch", "fit", "word_fit", "word_length") for end in ("least", "most")),
+    *("guessed", "sureness", "least_sides", "least_boundary", *_OF_OTHERS),
+)
+_MEANS, _PHONE_COUNT, _MEAN_SIDES, _OWN = map(
+    WORD_FEATURES.index, ("worst_fit", "phone_count", "mean_sides", "pause_inside")
+)
 
 
 @dataclass(frozen=True)
 class ConfidenceFeatures:
+    """The features of one alignment."""
+
     words: Ints  # the positions in the transcript of the words that were heard
-    by_word: dict[str, Floats]  # a value for each of them
+    by_word: Floats  # a row of WORD_FEATURES for each of them
+    by_gap: Floats  # a row of GAP_FEATURES for the gap before each, and for that after the last
     overall: dict[str, float]
 
 
@@ -39,8 +90,9 @@ def confidence_features(
     timed: Sequence[Interval],
     skips: Collection[int],
     unspoken_count: int,
+    guessed: Collection[int] = (),
 ) -> ConfidenceFeatures | None:
-    """The features of a route. `skips` are the gaps in which words were passed over.
+    """The features of a route. `skips` are the gaps in which words were passed over, and `guessed` the OOV words.
 
     None if the model gives no phone posteriors, or no word has a phone that could be judged.
     """
@@ -48,93 +100,240 @@ def confidence_features(
     is_phone = np.array([node.word != NO_WORD and node.phone not in (PAUSE, ANY_SOUND) for node in nodes])
     if not is_phone.any() or (posteriors := model.phone_posteriors(emissions)) is None:
         return None
-    number = {phone: index for index, phone in enumerate(model.phones)}
+    number, hop = {phone: index for index, phone in enumerate(model.phones)}, model.front_end.hop_ms / 1000
     pause = number.get(PAUSE, 0)
     identities = np.array([number.get(node.phone, pause) for node in nodes])
 
-    # By frame, then summed by node.
-    by_phone, expected, typical_durations = posteriors
-    free, sums = free_phones(by_phone), np.zeros((len(nodes), 6))
+    by_phone, expected, typical_durations, boundary, left, right = posteriors
+    free, table = free_phones(by_phone), np.zeros((len(nodes), _NODE_COLUMNS))
     owners = np.arange(len(nodes)).repeat(lengths)
     if len(owners) != len(emissions):
         raise ValueError("the nodes' lengths do not add up to the number of frames")
     for start in range(0, len(emissions), _BLOCK_FRAMES):
         block = np.ascontiguousarray(by_phone[start : start + _BLOCK_FRAMES], np.float32)
-        _sum_by_node(block, start, expected, free, owners, identities, pause, sums)
-    node_fit, changes, speech = sums[:, 0] / lengths, sums[:, 3], sums[:, 5] * model.front_end.hop_ms / 1000
-    stretch = np.log(np.maximum([each.duration for each in timed], 0.005) / typical_durations[identities])
-    widths = np.log([(each.start_high or 0.0) - (each.start_low or 0.0) + 0.01 for each in timed]) - np.log(0.03)
+        _sum_by_node(block, start, expected, boundary, free, owners, identities, pause, SPEECH_FIT, table)
+    starts = np.minimum(lengths.cumsum()[:-1], len(emissions) - 1)
+    starts -= boundary[starts - 1] > boundary[starts]  # a route is found on pairs of frames
+    table[1:, _BOUNDARY] = np.maximum(boundary[starts], _WORST_FIT)
+    table[1:, _SIDES] = np.maximum(left[starts, identities[:-1]] + right[starts, identities[1:]], 2 * _WORST_FIT) / 2
+    typical = typical_durations[identities]
+    table[:, _FRAMES], table[:, _TYPICAL_FRAMES], table[:, _IS_PHONE] = lengths, typical / hop, is_phone
+    table[:, _STRETCH] = np.log(np.maximum([each.end - each.start for each in timed], 0.005) / typical)
+    table[:, _WIDTH] = np.log([((each.start_high or 0.0) - (each.start_low or 0.0) + 0.01) / 0.03 for each in timed])
+    table[:, _IS_GARBAGE] = [node.phone == ANY_SOUND for node in nodes]
+    if skips:
+        table[list(skips), _IS_SKIP] = 1
+    if guessed:
+        table[:, _IS_GUESSED] = [node.word in guessed for node in nodes]
 
-    # By word, over its phones.
     places = is_phone.nonzero()[0]
-    starts_word = np.concatenate([[True], words[places[1:]] != words[places[:-1]], [True]]).nonzero()[0]
-    firsts, counts = starts_word[:-1], starts_word[1:] - starts_word[:-1]
-    first, last = places[firsts], places[firsts + counts - 1]
-    by_node = np.array([node_fit, np.minimum(stretch, 0) ** 2, stretch, widths, changes, lengths, *sums.T])
-    totals = np.add.reduceat(by_node[:, places], firsts, axis=1)
-    mean_fit, shortness, mean_stretch, mean_width = totals[:4] / counts
-    fit, lead, agreement, _, sureness, speech_share = totals[6:] / totals[5]
-    worst_fit, longest = np.minimum.reduceat(node_fit[places], firsts), np.maximum.reduceat(stretch[places], firsts)
-    by_word = {
-        # A fit is a phone's log posterior, above the one that the network expects.
-        "mean_fit": mean_fit,
-        "worst_fit": worst_fit,
-        "first_fit": node_fit[first],
-        "last_fit": node_fit[last],
-        "frame_fit": fit,
-        "lead": lead,  # in fit, over the free phone loop
-        "agreement": agreement,  # the share of frames in which that loop has the same phone
-        "sureness": sureness,  # the expected log posterior
-        "speech_share": speech_share,
-        "phone_count": np.log(counts),
-        "change_ratio": np.log((totals[4] + 1) / (counts + 1)),  # the loop's phones for each of the word's
-        # A stretch is the log of a phone's duration over its typical one, and a width that of its 90% interval.
-        "mean_stretch": mean_stretch,
-        "shortness": shortness,
-        "longest_stretch": longest,
-        "start_width": widths[first],
-        "end_width": widths[np.minimum(last + 1, len(nodes) - 1)],
-        "mean_width": mean_width,
-    }
+    firsts = np.concatenate([[True], words[places[1:]] != words[places[:-1]], [True]]).nonzero()[0]
+    spans = np.column_stack([places[firsts[:-1]], places[firsts[1:] - 1]])
+    by_word, by_gap = np.zeros((len(spans), len(WORD_FEATURES))), np.zeros((len(spans) + 1, len(GAP_FEATURES)))
+    between = np.zeros((len(spans) + 1, 3))
+    _word_features(table, spans, float(hop), between, by_word)
+    _gap_features(table, spans, float(hop), between, by_word, by_gap)
 
-    # What lies inside the word, and between it and its neighbours, besides phones.
-    skipped = np.zeros(len(nodes))
-    skipped[list(skips)] = 1
-    between = np.array([lengths * model.front_end.hop_ms / 1000, speech, skipped]) * ~is_phone
-    so_far = np.zeros((3, len(nodes) + 1))
-    between.cumsum(axis=1, out=so_far[:, 1:])
-    gaps = so_far[:, np.concatenate([first, [len(nodes)]])] - so_far[:, np.concatenate([[0], last])]
-    gaps = np.log1p(10 * np.minimum(gaps, [[1], [2], [1]]))
-    by_word["pause_inside"] = np.log1p(10 * np.minimum(so_far[0, last] - so_far[0, first], 2))
-    by_word.update(zip(("gap_before", "speech_before", "skip_before"), gaps[:, :-1], strict=True))
-    by_word.update(zip(("gap_after", "speech_after", "skip_after"), gaps[:, 1:], strict=True))
-
-    padded = np.concatenate([mean_fit[:1], mean_fit, mean_fit[-1:]])
-    around = np.array(
-        [mean_fit, lead, agreement, sureness, shortness, *(gaps[1:, :-1] + gaps[1:, 1:]), np.ones(len(counts))]
-    )
-    *near, phones_near = sums_within((around * counts).T, _NEIGHBOURS).T
-    by_word.update(previous_fit=padded[:-2], next_fit=padded[2:], near_phone_count=np.log(phones_near))
-    by_word.update(zip(_NEAR, near / phones_near, strict=True))
-
-    overall = dict(zip(_MEANS, (around[:5] @ counts / len(places)).tolist(), strict=True))
-    overall["phone_count"], overall["word_count"] = math.log(min(len(places), 100)), math.log(min(len(counts), 30))
-    overall["unspoken_share"] = unspoken_count / (unspoken_count + len(counts))
-    overall["untranscribed_share"] = so_far[1, -1] / (speech.sum() + 0.1)
-    return ConfidenceFeatures(words[first], by_word, overall)
+    means = (firsts[1:] - firsts[:-1]) @ by_word[:, :_MEANS] / len(places)
+    overall = dict(zip(WORD_FEATURES, means.tolist(), strict=False))
+    overall["phone_count"], overall["word_count"] = math.log(min(len(places), 100)), math.log(min(len(spans), 30))
+    overall["unspoken_share"] = unspoken_count / (unspoken_count + len(spans))
+    overall["untranscribed_share"] = table[:, _SPEECH] @ ~is_phone / (table[:, _SPEECH].sum() + 0.1 / hop)
+    return ConfidenceFeatures(words[spans[:, 0]], by_word, by_gap, overall)
 
 
 @kernel
 def _sum_by_node(
-    by_phone: Floats, start: int, expected: Floats, free: Ints, owners: Ints, identities: Ints, pause: int, sums: Floats
+    by_phone: Floats,
+    start: int,
+    expected: Floats,
+    boundary: Floats,
+    free: Ints,
+    owners: Ints,
+    identities: Ints,
+    pause: int,
+    speech_fit: float,
+    table: Floats,
 ) -> None:
     """Add the frames from `start` on to their nodes' sums. `owners` has every frame's node, `free` its free phone."""
     for frame in range(start, start + len(by_phone)):
-        row, own, wanted = by_phone[frame - start], sums[owners[frame]], identities[owners[frame]]
+        row, own, wanted = by_phone[frame - start], table[owners[frame]], identities[owners[frame]]
         fit = max(row[wanted] - expected[frame], _WORST_FIT)
-        own[0] += fit
-        own[1] += fit - max(row[free[frame]] - expected[frame], _WORST_FIT)
-        own[2] += wanted == free[frame]
-        own[3] += free[frame] != free[max(frame - 1, 0)]
-        own[4] += expected[frame]
-        own[5] += row[pause] - expected[frame] < SPEECH_FIT
+        own[_FIT] += fit
+        own[_LEAD] += fit - max(row[free[frame]] - expected[frame], _WORST_FIT)
+        own[_AGREEMENT] += wanted == free[frame]
+        own[_CHANGES] += free[frame] != free[max(frame - 1, 0)]
+        own[_SURENESS] += expected[frame]
+        own[_SPEECH] += row[pause] - expected[frame] < speech_fit
+        if owners[max(frame - _EDGE_FRAMES - 1, 0)] == owners[min(frame + _EDGE_FRAMES, len(owners) - 1)]:
+            own[_EXTRA] += 1 / (1 + math.exp(-max(boundary[frame], _WORST_FIT)))
+
+
+@kernel
+def _word_features(table: Floats, spans: Ints, hop: float, between: Floats, by_word: Floats) -> None:
+    """Fill in `by_word` in the order of WORD_FEATURES, and `between` with the length, speech and skip of each gap."""
+    for gap in range(len(between)):
+        start, stop = _gap_nodes(table, spans, gap)
+        between[gap, 0] = _seconds(hop * _total(table, start, stop, _FRAMES, 0.0), 1.0)
+        between[gap, 1] = _seconds(hop * _total(table, start, stop, _SPEECH, 0.0), 2.0)
+        between[gap, 2] = _seconds(_total(table, start, stop, _IS_SKIP, 0.0), 1.0)
+    for word in range(len(spans)):
+        first, stop = spans[word, 0], spans[word, 1] + 1
+        count = mean_fit = shortness = fitting = worst_lead = 0.0
+        worst_fit, longest = np.inf, -np.inf
+        for node in range(first, stop):
+            if table[node, _IS_PHONE]:
+                fit, stretch = _fit(table, node), table[node, _STRETCH]
+                count, mean_fit, fitting = count + 1, mean_fit + fit, fitting + (fit > -2)
+                shortness, longest = shortness + min(stretch, 0.0) ** 2, max(longest, stretch)
+                worst_fit, worst_lead = min(worst_fit, fit), min(worst_lead, table[node, _LEAD])
+        frames, lead = _total(table, first, stop, _FRAMES, 1.0), _total(table, first, stop, _LEAD, 1.0)
+        values = (
+            mean_fit / count,
+            lead / frames,
+            _total(table, first, stop, _AGREEMENT, 1.0) / frames,  # the share of frames with the free loop's phone
+            _total(table, first, stop, _SURENESS, 1.0) / frames,  # the expected log posterior
+            shortness / count,
+            _total(table, first, stop, _STRETCH, 1.0) / count,
+            table[first, _IS_GUESSED],
+            worst_fit,
+            _fit(table, first),
+            _fit(table, stop - 1),
+            _total(table, first, stop, _FIT, 1.0) / frames,
+            _total(table, first, stop, _SPEECH, 1.0) / frames,
+            math.log(count),
+            math.log((_total(table, first, stop, _CHANGES, 1.0) + 1) / (count + 1)),  # the loop's phones, for each
+            longest,
+            table[first, _WIDTH],
+            table[min(stop, len(table) - 1), _WIDTH],
+            _total(table, first, stop, _WIDTH, 1.0) / count,
+            _lag(lead),
+            _lag(worst_lead),
+            fitting / count,
+            math.log1p(_total(table, first, stop, _EXTRA, 1.0)),
+            _total(table, first, stop, _BOUNDARY, 1.0) / count,
+            _total(table, first, stop, _SIDES, 1.0) / count,
+            table[first, _SIDES],
+            table[stop, _SIDES] if stop < len(table) else 0.0,
+            _seconds(hop * _total(table, first, stop, _FRAMES, 0.0), 2.0),
+        )
+        for column in range(len(values)):
+            by_word[word, column] = values[column]
+        for column in range(3):
+            by_word[word, _OWN + 1 + column] = between[word, column]
+            by_word[word, _OWN + 4 + column] = between[word + 1, column]
+    for word in range(len(spans)):
+        row = by_word[word, _OWN + 7 :]
+        row[0], row[1] = by_word[max(word - 1, 0), 0], by_word[min(word + 1, len(spans) - 1), 0]
+        phones = 0.0
+        for near in range(max(word - _NEAR_WORDS, 0), min(word + _NEAR_WORDS + 1, len(spans))):
+            count = _phone_count(by_word, near)
+            phones += count
+            for column in range(5):
+                row[2 + column] += count * by_word[near, column]
+            for column in range(1, 3):
+                row[6 + column] += count * (between[near, column] + between[near + 1, column])
+            row[10] += count * by_word[near, 6]
+        for column in range(2, 11):
+            row[column] /= phones
+        row[9] = math.log(phones)
+        _speaker_level(by_word, word, word + 1, row[11:])
+
+
+@kernel
+def _gap_features(table: Floats, spans: Ints, hop: float, between: Floats, by_word: Floats, by_gap: Floats) -> None:
+    """Fill in `by_gap` in the order of GAP_FEATURES. An unwritten word is mostly taken in by its neighbours."""
+    for gap in range(len(by_gap)):
+        start, stop = _gap_nodes(table, spans, gap)
+        row = by_gap[gap]
+        for reach in _REACHES:
+            first, last = max(start - reach, 0), min(stop + reach, len(table))
+            frames, speech = _total(table, first, last, _FRAMES, 1.0), _total(table, start, stop, _SPEECH, 0.0)
+            row[0] = _lag(_total(table, first, last, _LEAD, 1.0) + _total(table, start, stop, _LEAD, 0.0))
+            changes = _total(table, first, last, _CHANGES, 1.0) + _total(table, first, last, _CHANGES, 0.0)
+            row[1] = min(changes - (last - first), 6.0)
+            row[2] = min(math.log((frames + speech) / _total(table, first, last, _TYPICAL_FRAMES, 1.0)), 3.0)
+            row[3] = _seconds(hop * (frames + speech - _total(table, first, last, _AGREEMENT, 1.0)), 2.0)
+            row[4] = math.log1p(_total(table, first, last, _EXTRA, 1.0) + _total(table, start, stop, _EXTRA, 0.0))
+            sides = _total(table, first + 1, last, _SIDES, 1.0) + _total(table, first + 1, last, _SIDES, 0.0)
+            row[5] = sides / max(last - first - 1, 1)
+            row = row[6:]
+        left, right = max(gap - 1, 0), min(gap, len(spans) - 1)
+        before, after = start - 1 if gap else stop, stop if gap < len(spans) else start - 1
+        into = min(before + 1, len(table) - 1)
+        values = (
+            between[gap, 0],
+            between[gap, 1],
+            between[gap, 2],
+            min(_total(table, start, stop, _IS_GARBAGE, 0.0), 1.0),
+            _lag(_total(table, start, stop, _LEAD, 0.0)),
+            1.0 if left == right else 0.0,
+            max(table[into, _WIDTH], table[after, _WIDTH]),
+            min(table[before, _STRETCH], table[after, _STRETCH]),
+            max(table[before, _STRETCH], table[after, _STRETCH]),
+            min(_fit(table, before), _fit(table, after)),
+            max(_fit(table, before), _fit(table, after)),
+            min(by_word[left, 0], by_word[right, 0]),
+            max(by_word[left, 0], by_word[right, 0]),
+            math.log(min(_phone_count(by_word, left), _phone_count(by_word, right))),
+            math.log(max(_phone_count(by_word, left), _phone_count(by_word, right))),
+            max(table[before, _IS_GUESSED], table[after, _IS_GUESSED]),
+            (by_word[left, 3] + by_word[right, 3]) / 2,
+            min(table[into, _SIDES], table[after, _SIDES]),
+            min(table[into, _BOUNDARY], table[after, _BOUNDARY]),
+        )
+        for column in range(len(values)):
+            row[column] = values[column]
+        _speaker_level(by_word, left, right + 1, row[len(values) :])
+
+
+@kernel
+def _speaker_level(by_word: Floats, first: int, stop: int, levels: Floats) -> None:
+    """Fill in the means over the words around these, which tell how this speaker usually does."""
+    phones = 3.0  # at a level of 0, for a word that stands alone
+    for other in range(max(first - _WIDE_WORDS, 0), min(stop + _WIDE_WORDS, len(by_word))):
+        if not first <= other < stop:
+            count = _phone_count(by_word, other)
+            phones += count
+            levels[0] += count * by_word[other, 0]
+            levels[1] += count * by_word[other, 1]
+            levels[2] += count * by_word[other, 5]
+            levels[3] += count * by_word[other, 3]
+            levels[4] += count * by_word[other, _MEAN_SIDES]
+    for column in range(5):
+        levels[column] /= phones
+
+
+@kernel
+def _gap_nodes(table: Floats, spans: Ints, gap: int) -> tuple[int, int]:
+    return spans[gap - 1, 1] + 1 if gap else 0, spans[gap, 0] if gap < len(spans) else len(table)
+
+
+@kernel
+def _total(table: Floats, first: int, stop: int, column: int, is_phone: float) -> float:
+    """The sum of a column over those of the nodes that are phones (1), or that are not (0)."""
+    total = 0.0
+    for node in range(first, stop):
+        if table[node, _IS_PHONE] == is_phone:
+            total += table[node, column]
+    return total
+
+
+@kernel
+def _fit(table: Floats, node: int) -> float:
+    return table[node, _FIT] / table[node, _FRAMES]
+
+
+@kernel
+def _phone_count(by_word: Floats, word: int) -> float:
+    return math.exp(by_word[word, _PHONE_COUNT])
+
+
+@kernel
+def _seconds(seconds: float, most: float) -> float:
+    return math.log1p(10 * min(seconds, most))
+
+
+@kernel
+def _lag(total_lead: float) -> float:
+    return math.log1p(min(max(-total_lead, 0.0), 1000.0) / 10)

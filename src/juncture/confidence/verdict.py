@@ -13,6 +13,8 @@ import numpy as np
 
 from juncture.arrays import Floats, Ints
 from juncture.confidence.estimator import Probabilities
+from juncture.confidence.features import ConfidenceFeatures
+from juncture.confidence.hints import Hint, chances_of_faults, find_hints
 from juncture.intervals import Trouble
 from juncture.models.base import CLEAR_SPEECH_FIT, AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE
@@ -24,9 +26,11 @@ _PHONE_CURVE = (-5.0, 1.0)
 _WORD_CURVE = (-1.2, 0.45)
 _OVERALL_CURVE = (-0.65, 0.3)
 _DOUBTS_IN_A_ROW = 3  # with such a model, these make a lost stretch
-_UNCOVERED_SECONDS = 0.7
+# So much clear speech in a gap is reported: in garbage about a vowel, and in a pause more than a word's own tail.
+_SPEECH_IN_GARBAGE, _SPEECH_IN_PAUSE = 0.06, 0.15
+_RIGHT_TRANSCRIPTS = 50  # for each wrong one, in a corpus that is mostly right
 # A lost stretch has a word with the first probability of being lost, and reaches as far as words have the second.
-_LOST_PROBABILITY, _NEARLY_LOST_PROBABILITY = 0.35, 0.04
+_LOST_PROBABILITY, _NEARLY_LOST_PROBABILITY = 0.5, 0.04
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Verdict:
     overall: float | None = None
     warnings: tuple[Trouble, ...] = ()  # speech that has no words
     lost: Collection[int] = ()
+    hints: Sequence[Hint] = ()
+    as_written: dict[int, float] = field(default_factory=dict)  # that neither the word nor a neighbour has a fault
 
     @property
     def mismatch(self) -> bool:
@@ -75,20 +81,29 @@ def estimated_verdict(
     lengths: Ints,
     emissions: Floats,
     unspoken: Collection[int],
-    words: Ints,
+    features: ConfidenceFeatures,
     found: Probabilities,
 ) -> Verdict:
-    """The verdict from the estimator's probabilities, which it found for `words`."""
+    """The verdict from the estimator's probabilities, which it found for these features."""
     fits, untranscribed = _node_fits(model, nodes, lengths, emissions)
     is_suspect = (found.lost > _NEARLY_LOST_PROBABILITY) | (found.in_place < 0.5)
     runs = (~is_suspect).cumsum()
     is_lost = is_suspect & (np.bincount(runs, found.lost > _LOST_PROBABILITY)[runs] > 0)
+    belongs = _RIGHT_TRANSCRIPTS * found.matches / (1 + (_RIGHT_TRANSCRIPTS - 1) * found.matches)
+    words, in_place = features.words, np.minimum(found.in_place, belongs)
+    own, near = chances_of_faults(found)
+    # A word answers for the gaps beside it too, so that every hint shows in some word.
+    as_written = (1 - np.maximum(near[1::2], np.maximum(near[:-1:2], near[2::2]))).round(4).tolist()
     return Verdict(
         phones=[_squash(fit, *_PHONE_CURVE) for fit in fits],
-        words=dict(zip(words.tolist(), found.in_place.tolist(), strict=True)) | dict.fromkeys(unspoken, 0.0),
+        words=dict(zip(words.tolist(), in_place.tolist(), strict=True)) | dict.fromkeys(unspoken, 0.0),
         overall=round(found.matches, 4),
         warnings=untranscribed,
         lost=words[is_lost].tolist(),
+        hints=find_hints(features, own, near) if found.matches >= 0.5 else (),
+        as_written=dict(zip(words.tolist(), as_written, strict=True)) | dict.fromkeys(unspoken, 0.0)
+        if own.any()
+        else {},
     )
 
 
@@ -103,10 +118,11 @@ def _node_fits(
     starts = lengths.cumsum() - lengths
     hop, untranscribed = model.front_end.hop_ms / 1000, []
     for node, start, length in zip(nodes, starts.tolist(), lengths.tolist(), strict=True):
-        if node.label or length * hop <= _UNCOVERED_SECONDS:
+        least = _SPEECH_IN_GARBAGE if node.phone == ANY_SOUND else _SPEECH_IN_PAUSE
+        if node.label or length * hop <= least:
             continue
         speech = start + np.flatnonzero(frame_fits[start : start + length] < CLEAR_SPEECH_FIT)
-        if len(speech) * hop > _UNCOVERED_SECONDS:
+        if len(speech) * hop > least:
             untranscribed.append(Trouble("untranscribed", *np.round(hop * (speech[[0, -1]] + [0, 1]), 3).tolist()))
     return (np.add.reduceat(frame_fits, starts, dtype=np.float64) / lengths).tolist(), tuple(untranscribed)
 

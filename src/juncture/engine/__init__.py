@@ -49,12 +49,14 @@ def align_features(
     words: Sequence[str] = (),
     corrected: bool = True,
 ) -> Alignment:
-    return examine(model, features, duration, graph, words, corrected, gathers=model.confidence is not None)[0]
+    """Align a graph of phones with the features of a recording of `duration` seconds."""
+    emissions = model.acoustic.emissions(features)
+    return examine(model, emissions, duration, graph, words, corrected, gathers=model.confidence is not None)[0]
 
 
 def examine(
     model: StoredModel,
-    features: Floats,
+    emissions: Floats,
     duration: float,
     graph: PhoneGraph,
     words: Sequence[str] = (),
@@ -64,7 +66,6 @@ def examine(
     """The alignment and, if it `gathers`, its confidence features, on which an estimator is trained."""
     acoustic = model.acoustic
     graph, warnings = in_model_phones(graph, model)
-    emissions = acoustic.emissions(features)
     route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
@@ -72,10 +73,12 @@ def examine(
 
     found = None
     if gathers:
-        found = confidence_features(acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken))
+        found = confidence_features(
+            acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken), graph.guessed
+        )
     if found and model.confidence:
         probabilities = estimate(model.confidence_arrays, found)
-        verdict = estimated_verdict(acoustic, route.nodes, lengths, emissions, unspoken, found.words, probabilities)
+        verdict = estimated_verdict(acoustic, route.nodes, lengths, emissions, unspoken, found, probabilities)
     else:
         verdict = judge(acoustic, route.nodes, lengths, emissions, unspoken)
 
@@ -86,8 +89,9 @@ def examine(
     if corrected:
         timed = refine_phones(model, timed)
     nodes, timed = with_dropped_phones(*with_slivers(route.nodes, timed, passed_over), graph.droppable)
-    spans = word_spans(nodes, timed, words) if unspoken or verdict.lost else {}
-    troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings)
+    spans = word_spans(nodes, timed, words) if unspoken or verdict.lost or verdict.hints else {}
+    troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings, verdict.hints if words else ())
+    shown = sorted({node.word for node in nodes} - {NO_WORD}) if verdict.as_written and words else ()
     alignment = Alignment(
         phones=phone_tier(nodes, timed),
         words=word_tier(nodes, timed, words, verdict.words),
@@ -96,6 +100,7 @@ def examine(
         mismatch=verdict.mismatch,
         warnings=(*warnings, *map(str, troubles)),
         troubles=troubles,
+        as_written=tuple(verdict.as_written.get(word, 1.0) for word in shown),
     )
     return alignment, found
 

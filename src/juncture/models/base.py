@@ -23,6 +23,9 @@ class PhonePosteriors(NamedTuple):
     by_phone: Floats  # by frame, the log posterior of each phone's best state
     expected: Floats  # by frame, the log posterior that the model expects of the true state
     typical_durations: Floats  # by phone, in seconds
+    boundary: Floats  # by frame, the log odds of a boundary
+    left: Floats  # by frame, the log posterior of each phone to the left of that boundary
+    right: Floats
 
 
 @dataclass(frozen=True)

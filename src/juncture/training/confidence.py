@@ -7,17 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.augment import Surroundings
-from juncture.confidence.estimator import (
-    IN_PLACE_SECONDS,
-    LOST_SECONDS,
-    as_inputs,
-    input_names,
-    recording_features,
-    run_layers,
-)
-from juncture.confidence.features import ConfidenceFeatures
+from juncture.confidence.estimator import IN_PLACE_SECONDS, LOST_SECONDS, input_names, recording_features, run_layers
+from juncture.confidence.features import GAP_FEATURES, WORD_FEATURES, ConfidenceFeatures
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.engine import examine
@@ -26,22 +20,31 @@ from juncture.jobs.runner import with_progress
 from juncture.languages.spoken import SpokenLanguages
 from juncture.models.store import StoredModel
 from juncture.training.boundary_net.augmentation import read_surroundings
-from juncture.training.faults import FaultMaker, Sentence, transcribed_sentences
+from juncture.training.faults import FaultMaker, Sentence, Trial, transcribed_sentences
 
 logger = logging.getLogger(__name__)
 
-_WORD_UNITS, _RECORDING_UNITS = 32, 4
+_WORD_UNITS, _RECORDING_UNITS = 24, 4
 _RIDGE, _OUTPUT_RIDGE, _PRIOR_RIDGE = 12.0, 1.0, 30.0
 _FEWEST_OF_EACH = 3  # right and wrong transcripts
-# A wholly wrong transcript is much rarer in use than among the trials, so its words count for less.
-_WRONG_TEXT_WEIGHT = 0.2
+_FEWEST_FAULTS = 40  # of a kind, to learn its hints from nothing
+# A word's confidence is to be true in a corpus that is mostly right, so the words of faulty transcripts count for less.
+_FAULTY_WEIGHT, _WRONG_TEXT_WEIGHT = 0.08, 0.02
+_PARTLY_RIGHT_WEIGHT = 0.3  # of a transcript with a fault, among those that belong to their recordings
+# The probabilities of hints are those in a corpus with this share of wrong words, and of missing ones.
+_FAULT_RATE = 0.005
+_ONE_WORD_OFF = ("word replaced", "word added")
+_ON_TRACK = ("none", *_ONE_WORD_OFF, "word left out", "words left out")
 
 
 class Outcome(NamedTuple):
     """The features of one trial, and its targets: 0, 1, or NaN where the truth is not known."""
 
     features: ConfidenceFeatures
+    fault: str
     words: Floats  # for each: whether it is in place, and whether it is lost
+    wrong: Floats  # for each word
+    missing: Floats  # for each gap
     matches: float
 
 
@@ -51,10 +54,16 @@ def with_confidence(
     noises: Sequence[Utterance],
     rooms: Sequence[Utterance],
     trials: int,
+    heard: Sequence[Utterance] = (),
 ) -> StoredModel:
-    """The model with its confidence calibrated on transcripts of speakers whom it has not heard."""
-    sentences = transcribed_sentences(model, utterances, SpokenLanguages())
-    return replace(model, confidence=fit_confidence(model, sentences, read_surroundings(noises, rooms), trials, 1))
+    """The model with its confidence calibrated on transcripts of speakers whom it has not heard.
+
+    Those speakers are few. With `heard`, speech that it was trained on, as many trials again add more voices.
+    """
+    surroundings, outcomes = read_surroundings(noises, rooms), list[Outcome]()
+    for corpus in filter(None, (utterances, heard)):
+        outcomes += _outcomes(model, transcribed_sentences(model, corpus, SpokenLanguages()), surroundings, trials, 1)
+    return replace(model, confidence=fit_estimator(outcomes, model.confidence))
 
 
 def fit_confidence(
@@ -62,61 +71,105 @@ def fit_confidence(
 ) -> dict[str, Any] | None:
     """What the model stores as its confidence. None if there is too little to make faults in.
 
-    A confidence that it has already, from the model that it was trained from, is changed only as far as the trials ask.
+    `trials` counts sounds, each of which is aligned with about four transcripts. A confidence that the model has
+    already, from the one that it was trained from, is changed only as far as the trials ask.
     """
+    return fit_estimator(_outcomes(model, sentences, surroundings, trials, seed), model.confidence)
+
+
+def _outcomes(
+    model: StoredModel, sentences: Sequence[Sentence], surroundings: Surroundings, trials: int, seed: int
+) -> list[Outcome]:
     logger.info("calibrating the confidence on %d trials", trials)
     sentences = [sentence for sentence in sentences if sentence.words]
-    outcomes = list(run_trials(model, FaultMaker(sentences, surroundings, seed), trials)) if sentences else []
-    return fit_estimator(outcomes, model.confidence)
+    return list(run_trials(model, FaultMaker(sentences, surroundings, seed), trials)) if sentences else []
 
 
 def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Outcome]:
-    model = replace(model, confidence=None)
+    """The outcomes of all the transcripts of `count` sounds."""
+    model, acoustic = replace(model, confidence=None), model.acoustic
     for _ in with_progress("trials", range(count), count):
-        trial = maker.draw()
-        samples, said = trial.sentence.samples, trial.sentence.words
-        features, labels = model.acoustic.front_end.compute(samples), [str(number) for number in range(len(said))]
-        try:
-            graph = trial.graph(model.acoustic.phones)
-            alignment, found = examine(model, features, len(samples) / SAMPLE_RATE, graph, labels)
-        except AlignmentError:
-            continue
-        if found is None:
-            continue
-        times = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
-        errors = np.array([np.abs(np.subtract(times[word], said[word][1:])).max() for word in found.words])
-        targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
-        if trial.is_one_word_off:
-            targets[np.isinf(errors), 1] = 0.0
-        yield Outcome(found, targets, np.nan if trial.matches is None else float(trial.matches))
+        samples, trials = maker.draw()
+        emissions, duration = acoustic.emissions(acoustic.front_end.compute(samples)), len(samples) / SAMPLE_RATE
+        for trial in trials:
+            labels = [str(number) for number in range(len(trial.words))]
+            try:
+                alignment, found = examine(model, emissions, duration, trial.graph(acoustic.phones), labels)
+            except AlignmentError:
+                continue
+            if found:
+                yield _outcome(trial, alignment, found)
+
+
+def _outcome(trial: Trial, alignment: Alignment, found: ConfidenceFeatures) -> Outcome:
+    by_number = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
+    times, said = np.array([by_number[word] for word in found.words]), [trial.words[word] for word in found.words]
+    errors = np.abs(times - [(word.start, word.end) for word in said]).max(axis=1)
+    targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
+    if trial.fault in _ONE_WORD_OFF:  # that leaves the aligner on track
+        targets[np.isinf(errors), 1] = 0.0
+    wrong = 1.0 * (np.isinf(errors) | [word.is_misguessed for word in said])
+    missing = np.zeros(len(said) + 1)
+    if trial.missing_before is not None:
+        missing[np.searchsorted(found.words, trial.missing_before)] = 1.0
+    # Speech that was passed over is reported as such, and right transcripts lack some too: fillers, and false starts.
+    passed_over = [trouble.end for trouble in alignment.troubles if trouble.kind == "untranscribed"]
+    missing[np.searchsorted(times.mean(axis=1), passed_over)] = np.nan
+    if trial.fault not in _ON_TRACK:
+        wrong[:], missing[:] = np.nan, np.nan
+    return Outcome(found, trial.fault, targets, wrong, missing, np.nan if trial.matches is None else trial.matches)
 
 
 def fit_estimator(outcomes: Sequence[Outcome], prior: dict[str, Any] | None = None) -> dict[str, Any] | None:
-    matches = np.array([outcome.matches for outcome in outcomes])
+    """The estimator's networks, as a model stores them. With too few outcomes, `prior` is returned as it is."""
+    matches = np.array([outcome.matches for outcome in outcomes], float)
     if min(np.sum(matches == 0), np.sum(matches == 1)) < _FEWEST_OF_EACH:
         logger.warning("there is too little speech to calibrate the confidence on")
         return prior
-    names = list(outcomes[0].features.by_word)
-    rows = [as_inputs(outcome.features.by_word, names) for outcome in outcomes]
-    targets = np.concatenate([outcome.words for outcome in outcomes])
-    counts = np.repeat(np.where(matches == 0, _WRONG_TEXT_WEIGHT, 1.0), [len(outcome.words) for outcome in outcomes])
-    words = _fit_layers(np.concatenate(rows), targets, _WORD_UNITS, _inherited(prior, "words", names), counts=counts)
-    summaries = [
-        recording_features(o.features, *run_layers(words, own).T) for o, own in zip(outcomes, rows, strict=True)
-    ]
-    overall_names = list(summaries[0][0])
-    inputs = np.array([as_inputs(overall, overall_names) for overall, _ in summaries])
-    offsets = np.array([[offset] for _, offset in summaries])
+    stored: dict[str, Any] = {}
+
+    def fit(network: str, names: Sequence[str], rows: Floats, targets: Floats, units: int, **options: Any) -> None:
+        layers = _fit_layers(rows, targets.reshape(len(rows), -1), units, _inherited(prior, network, names), **options)
+        stored[network] = {"inputs": list(names), **layers}
+
+    by_word = np.concatenate([outcome.features.by_word for outcome in outcomes])
+    sizes, weights = [len(each.words) for each in outcomes], {"none": 1.0, "another text": _WRONG_TEXT_WEIGHT}
+    counts = np.repeat([weights.get(outcome.fault, _FAULTY_WEIGHT) for outcome in outcomes], sizes)
+    fit("words", WORD_FEATURES, by_word, np.concatenate([each.words for each in outcomes]), _WORD_UNITS, counts=counts)
+
+    is_whole = np.array([outcome.fault in ("none", "another text") for outcome in outcomes])
+    is_other = np.repeat(np.where(is_whole, 1 - matches, np.nan), sizes)
+    fit("other_text", WORD_FEATURES, by_word, is_other, _WORD_UNITS, offsets=_prior_odds(is_other, 0.5))
+
+    by_gap = np.concatenate([outcome.features.by_gap for outcome in outcomes])
+    for network, names, rows, targets in (
+        ("wrong_word", WORD_FEATURES, by_word, np.concatenate([outcome.wrong for outcome in outcomes])),
+        ("missing_word", GAP_FEATURES, by_gap, np.concatenate([outcome.missing for outcome in outcomes])),
+    ):
+        if np.sum(targets == 1) >= _FEWEST_FAULTS:
+            fit(network, names, rows, targets, _WORD_UNITS, offsets=_prior_odds(targets, _FAULT_RATE))
+        elif prior and network in prior:
+            stored[network] = prior[network]
+
+    by_trial = np.split(run_layers(stored["words"], by_word), np.cumsum(sizes)[:-1])
+    arrays = {"other_text": {name: np.array(values) for name, values in stored["other_text"].items()}}
+    summaries = [recording_features(arrays, o.features, *own.T) for o, own in zip(outcomes, by_trial, strict=True)]
+    rows, offsets = np.array([[*each.values()] for each, _ in summaries]), np.array([[each] for _, each in summaries])
     # Right and wrong transcripts count alike, since one that passes does more harm than a needless warning.
-    counts = np.where(matches == 0, np.sum(matches == 1) / np.sum(matches == 0), 1.0)
-    inherited = _inherited(prior, "recording", overall_names)
-    recording = _fit_layers(inputs, matches[:, None], _RECORDING_UNITS, inherited, offsets, counts)
-    return {"words": {"inputs": names, **words}, "recording": {"inputs": overall_names, **recording}}
+    counts = np.where(is_whole, 1.0, _PARTLY_RIGHT_WEIGHT)
+    counts[matches == 0] = counts[matches == 1].sum() / np.sum(matches == 0)
+    fit("recording", list(summaries[0][0]), rows, matches, _RECORDING_UNITS, offsets=offsets, counts=counts)
+    return stored
+
+
+def _prior_odds(targets: Floats, share: float) -> float:
+    """How far the log odds of a 1 among the targets lie above those of `share`, which the network is to assume."""
+    return float(np.log((np.sum(targets == 1) + 1) / (np.sum(targets == 0) + 1) * (1 - share) / share))
 
 
 def _inherited(prior: dict[str, Any] | None, network: str, names: Sequence[str]) -> dict[str, Any] | None:
     """One of the prior's networks, with a row of weights for each of `names`. A feature that it lacks gets zeros."""
-    if not prior:
+    if not prior or network not in prior:
         return None
     layers = prior[network]
     rows = dict(zip(input_names(prior, network), layers["hidden"], strict=True))
@@ -137,10 +190,17 @@ def _fit_layers(
     """
     import torch
 
+    is_known = ~np.isnan(targets).all(axis=1)
+    is_known |= not is_known.any()  # then only the ridge has a say
+    inputs, targets = inputs[is_known], targets[is_known]
+    shifts, worth = (
+        torch.tensor(np.broadcast_to(np.reshape(each, (-1, 1)), (len(is_known), 1))[is_known], dtype=torch.float32)
+        for each in (offsets, counts)
+    )
     # A column that hardly varied in the trials must not be blown up.
     mean, spread = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 0.1)
-    rows, wanted = torch.from_numpy((inputs - mean) / spread), torch.from_numpy(targets)
-    worth = ~wanted.isnan() * torch.as_tensor(np.reshape(counts, (-1, 1)))
+    rows, wanted = torch.from_numpy((inputs - mean) / spread).float(), torch.from_numpy(targets).float()
+    worth = ~wanted.isnan() * worth
     wanted, random = wanted.nan_to_num(), np.random.default_rng(0)
     if prior:
         inherited = np.array(prior["hidden"])
@@ -153,15 +213,15 @@ def _fit_layers(
     else:
         shapes = [(len(mean), units), (units,), (units, targets.shape[1]), (targets.shape[1],)]
         centres = [np.zeros(shape) for shape in shapes]
-    anchors = [torch.tensor(np.array(centre)) for centre in centres]
-    weights = [(anchor + torch.from_numpy(random.normal(0, 0.1, anchor.shape))).requires_grad_() for anchor in anchors]
+    anchors = [torch.tensor(np.array(centre)).float() for centre in centres]
+    weights = [(each + torch.tensor(random.normal(0, 0.1, each.shape)).float()).requires_grad_() for each in anchors]
     ridges = [_PRIOR_RIDGE] * 4 if prior else [_RIDGE, 0.0, _OUTPUT_RIDGE, 0.0]
     hidden, hidden_bias, output, output_bias = weights
-    optimiser = torch.optim.LBFGS(weights, max_iter=200, line_search_fn="strong_wolfe")
+    optimiser = torch.optim.LBFGS(weights, max_iter=200, history_size=20, line_search_fn="strong_wolfe")
 
     def loss() -> Any:
         optimiser.zero_grad()
-        logits = torch.tanh(rows @ hidden + hidden_bias) @ output + output_bias + torch.as_tensor(offsets)
+        logits = torch.tanh(rows @ hidden + hidden_bias) @ output + output_bias + shifts
         total = torch.nn.functional.binary_cross_entropy_with_logits(logits, wanted, worth, reduction="sum")
         for ridge, each, anchor in zip(ridges, weights, anchors, strict=True):
             total = total + ridge * (each - anchor).square().sum()
@@ -170,7 +230,7 @@ def _fit_layers(
         return total
 
     optimiser.step(loss)
-    first, first_bias, second, second_bias = (each.detach().numpy() for each in weights)
+    first, first_bias, second, second_bias = (each.detach().double().numpy() for each in weights)
     first = first / spread[:, None]
     layers = {"hidden": first, "hidden_bias": first_bias - mean @ first, "output": second, "output_bias": second_bias}
     return {name: np.round(values, 5).tolist() for name, values in layers.items()}

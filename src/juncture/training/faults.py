@@ -1,9 +1,9 @@
 """Faults made on purpose in speech whose word times are known, for a model's confidence to learn from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.engine.given_phones import given_phone_graph
 from juncture.errors import AlignmentError
+from juncture.intervals import Trouble
 from juncture.models.store import StoredModel
-from juncture.phonetics.symbols import PAUSE, WORD_MARK
+from juncture.phonetics.symbols import PAUSE, WORD_MARK, Phones
 from juncture.search.phone_graph import PhoneGraph
 from juncture.text.graph import word_graph
 from juncture.text.words import Word
@@ -25,33 +26,43 @@ from juncture.training.boundary_net.presets import REAL_LIFE
 from juncture.training.pseudo_labels import Pronouncer, words_of
 
 _PHONES_IN_A_MADE_UP_WORD = 4
-_MOST_WORDS = 14
+_MOST_WORDS, _WORDS_FOR_ANOTHER_DRAW = 14, 8
 _PADDING = SAMPLE_RATE // 5
-# How often each fault of the transcript is made. A confidence is a probability in such a mixture.
+# Each sound is tried with its right transcript, and with so many faulty ones. The network need hear it only once.
+_FAULTY_TRANSCRIPTS = 4
 _FAULTS = {
-    "none": 0.45,
     "another text": 0.22,
-    "word replaced": 0.07,
-    "word added": 0.05,
-    "words left out": 0.06,
+    "word replaced": 0.2,
+    "word added": 0.08,
+    "word left out": 0.32,
+    "words left out": 0.03,
     "sentence added": 0.04,
     "sentence left out": 0.04,
     "part replaced": 0.04,
     "order changed": 0.03,
 }
-_ISOLATED_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.2, 0.3, 0.18, 0.15
+_SENTENCES_IN_A_SOUND = {1: 0.75, 2: 0.2, 3: 0.05}
+_ISOLATED_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.15, 0.35, 0.15, 0.12
+# In this share of sounds, each word has this chance of counting as guessed, and then this chance of wrong phones.
+_WITH_GUESSES_SHARE, _GUESSED_SHARE, _MISGUESSED_SHARE = 0.2, 0.25, 0.6
+_LONG_UNTRANSCRIBED_SECONDS = 1.0
+
+_Choice = TypeVar("_Choice")
 
 
 class Said(NamedTuple):
     """A word of a transcript. Its times are infinite if it was not said, and NaN if they are not known."""
 
-    written: Word | tuple[str, ...]  # a word, or its phones
+    written: Word | Phones  # a word, or its phones
     start: float
     end: float
+    is_misguessed: bool = False
 
 
 @dataclass(frozen=True)
 class Sentence:
+    """A sound with the words that were said in it."""
+
     samples: Floats
     words: Sequence[Said]
     language: str = ""
@@ -63,13 +74,16 @@ class Sentence:
 
 @dataclass(frozen=True)
 class Trial:
-    sentence: Sentence
+    """One transcript for a sound, with what is wrong with it."""
+
+    words: Sequence[Said]
+    fault: str  # "none", or one of _FAULTS
     # Whether the transcript as a whole belongs to the sound; None where that is a matter of opinion.
     matches: bool | None
-    is_one_word_off: bool  # then a word that was not said leaves the aligner on track
+    missing_before: int | None = None  # the word before which spoken ones were left out
 
     def graph(self, phones: Sequence[str]) -> PhoneGraph:
-        written = [word.written for word in self.sentence.words]
+        written = [word.written for word in self.words]
         if words := [each for each in written if isinstance(each, Word)]:
             return word_graph(words, phones)
         tokens = [token for each in written if isinstance(each, tuple) for token in (WORD_MARK, *each)]
@@ -108,64 +122,97 @@ def transcribed_sentences(model: StoredModel, utterances: Sequence[Utterance], l
         except AlignmentError:
             continue
         times = [(word.start, word.end) for word in alignment.words if word.label]
-        if len(times) != len(words) or any(trouble.kind != "lost" for trouble in alignment.troubles):
+        if len(times) != len(words) or any(map(_spoils_times, alignment.troubles)):
             times = [(np.nan, np.nan)] * len(words)
         said = [Said(word, *span) for word, span in zip(words, times, strict=True)]
         sentences.append(Sentence(samples, said, utterance.language))
     return sentences
 
 
+def _spoils_times(trouble: Trouble) -> bool:
+    is_long = trouble.end - trouble.start > _LONG_UNTRANSCRIBED_SECONDS
+    return trouble.kind == "unspoken" or (trouble.kind == "untranscribed" and is_long)
+
+
 class FaultMaker:
+    """Draws sounds from the sentences, in all kinds of surroundings, with right and faulty transcripts."""
+
     def __init__(self, sentences: Sequence[Sentence], surroundings: augment.Surroundings, seed: int) -> None:
-        self._sentences, self._random = sentences, np.random.default_rng(seed)
-        self._all, self._by_language = sentences, dict[str, list[Sentence]]()
-        for sentence in sentences:
+        self._random = np.random.default_rng(seed)
+        # A long sentence has several excerpts, and is drawn as much more often.
+        self._all = [each for each in sentences for _ in range(1 + len(each.words) // _WORDS_FOR_ANOTHER_DRAW)]
+        self._sentences, self._by_language = self._all, dict[str, list[Sentence]]()
+        for sentence in self._all:
             self._by_language.setdefault(sentence.language, []).append(sentence)
         self._surroundings, self._augmenter = surroundings, Augmenter(surroundings, self._babble)
 
-    def draw(self) -> Trial:
+    def draw(self) -> tuple[Floats, list[Trial]]:
+        """The samples of one sound, and its trials. The first has the right transcript."""
         random = self._random
         if len(self._by_language) > 1:  # a wrong text in the same language is the harder case, and the usual one
             self._sentences = self._by_language[self._all[int(random.integers(len(self._all)))].language]
-        fault = random.choice(list(_FAULTS), p=list(_FAULTS.values()))
-        is_isolated = fault in ("none", "another text") and random.random() < _ISOLATED_SHARE
+        is_isolated, has_guesses = random.random(2) < (_ISOLATED_SHARE, _WITH_GUESSES_SHARE)
         count = 1 if is_isolated else _MOST_WORDS
-        parts = [self._excerpt(count) for _ in range(1 if fault in ("none", "another text") else random.integers(1, 3))]
+        parts = [self._excerpt(count) for _ in range(1 if is_isolated else self._choose(_SENTENCES_IN_A_SOUND))]
         if parts[0].is_timed and random.random() < _HESITANT_SHARE:
             parts[0] = _hesitant(parts[0], random)
-        other = self._excerpt(count)
-        sentence, unsaid = _joined(parts), [Said(word.written, np.inf, np.inf) for word in other.words]
-        words, place = list(sentence.words), int(random.integers(len(sentence.words)))
-        matches: bool | None = True
-        if fault == "another text" and [word.written for word in unsaid] != [word.written for word in words]:
-            words, matches = unsaid, False
-        elif fault == "word replaced" and unsaid[-1].written != words[place].written:
-            words[place] = unsaid[-1]
-        elif fault == "word added":
-            words.insert(place, unsaid[-1])
-        elif fault == "words left out" and len(words) > 3:
-            del words[place : place + random.integers(1, 4)]
-        elif fault == "sentence added":
-            place = random.choice([0, len(parts[0].words), len(words)])
-            words[place:place] = unsaid
-        elif fault == "sentence left out":
-            parts.insert(random.integers(len(parts) + 1), replace(other, words=[]))
-            sentence = _joined(parts)
-            words = list(sentence.words)
-        elif fault == "part replaced":
-            words[place : place + random.integers(2, 7)] = unsaid[: random.integers(2, 7)]
-        elif fault == "order changed":
-            words, matches = words[place:] + words[:place], None
-        if matches and 2 * sum(word.start != np.inf for word in words) <= len(words):
-            matches = None
+        sentence, edges = _joined(parts), np.cumsum([0, *(len(part.words) for part in parts)]).tolist()
+        faults = ["another text"] if is_isolated else [self._choose(_FAULTS) for _ in range(_FAULTY_TRANSCRIPTS)]
+        trials = [Trial(sentence.words, "none", True)]
+        trials += [trial for fault in faults if (trial := self._faulty(fault, list(sentence.words), edges, count))]
+        if has_guesses:
+            trials = [replace(trial, words=list(map(self._perhaps_guessed, trial.words))) for trial in trials]
 
         samples, draw = sentence.samples, random.random()
         power = max(float(np.mean(samples**2)), 1e-20)
         if draw < _RUINED_SHARE:
-            samples, matches = self._ruined(samples, power), None
+            samples, trials = self._ruined(samples, power), [replace(trial, matches=None) for trial in trials[:3]]
         elif draw < _RUINED_SHARE + _AUGMENTED_SHARE:
             samples = self._augmenter.apply(samples, power, np.zeros((0, 2)), REAL_LIFE, random)
-        return Trial(Sentence(samples, words), matches, fault in ("word replaced", "word added"))
+        return samples, trials
+
+    def _faulty(self, fault: str, words: list[Said], edges: Sequence[int], count: int) -> Trial | None:
+        """The words with that fault, or None if it cannot be made. `edges` are where their sentences meet."""
+        random, right = self._random, [word.written for word in words]
+        unsaid = [Said(word.written, np.inf, np.inf) for word in self._excerpt(count).words]
+        other, place, missing = unsaid[random.integers(len(unsaid))], int(random.integers(len(words))), None
+        if fault == "another text":
+            words = unsaid
+        elif fault == "word replaced":
+            words[place] = other
+        elif fault == "word added":
+            words.insert(random.integers(len(words) + 1), other)
+        elif fault in ("word left out", "words left out"):
+            del words[(missing := place) : place + (1 if fault == "word left out" else random.integers(2, 4))]
+        elif fault == "sentence added":
+            place = random.choice(edges)
+            words[place:place] = unsaid
+        elif fault == "sentence left out":
+            part = random.integers(len(edges) - 1)
+            del words[(missing := edges[part]) : edges[part + 1]]
+        elif fault == "part replaced":
+            words[place : place + random.integers(2, 7)] = unsaid[: random.integers(2, 7)]
+        else:
+            words = words[place:] + words[:place]
+        if not words or list(map(_phones, right)) == [_phones(word.written) for word in words]:
+            return None
+        is_mostly_right = 2 * sum(word.start != np.inf for word in words) > len(words) and fault != "order changed"
+        return Trial(words, fault, False if fault == "another text" else is_mostly_right or None, missing)
+
+    def _perhaps_guessed(self, said: Said) -> Said:
+        """The word, or the same as an OOV word, with up to three of its phones wrong."""
+        random, word, donor = self._random, said.written, self._pick()
+        if not isinstance(word, Word) or word.in_ipa or len(_phones(word)) < 3 or random.random() > _GUESSED_SHARE:
+            return said
+        phones, others = list(_phones(word)), [phone for each in donor.words for phone in _phones(each.written)]
+        for _ in range(random.integers(1, 1 + min(3, len(phones) // 2)) if random.random() < _MISGUESSED_SHARE else 0):
+            place = random.integers(len(phones))
+            phones[place : place + (random.random() < 0.7)] = [others[random.integers(len(others))]]
+        guess = replace(word, pronunciations=(tuple(phones),), probabilities=(), guessed=True)
+        return Said(guess, said.start, said.end, tuple(phones) != _phones(word))
+
+    def _choose(self, shares: Mapping[_Choice, float]) -> _Choice:
+        return list(shares)[self._random.choice(len(shares), p=list(shares.values()))]
 
     def _pick(self) -> Sentence:
         return self._sentences[int(self._random.integers(len(self._sentences)))]
@@ -198,9 +245,14 @@ class FaultMaker:
         return np.sum([voice / (voice.std() + np.float32(1e-10)) for voice in voices], axis=0)
 
 
+def _phones(written: Word | Phones) -> Phones:
+    phones = written.pronunciations[0] if isinstance(written, Word) else written
+    return tuple(phone for phone in phones if phone != WORD_MARK)
+
+
 def _hesitant(sentence: Sentence, random: np.random.Generator) -> Sentence:
     """The sentence with a word drawn out, or with a filler that is not written."""
-    edges = np.array([0.0, *(time for word in sentence.words for time in word[1:]), np.inf])
+    edges = np.array([0.0, *(time for word in sentence.words for time in word[1:3]), np.inf])
     is_word = np.arange(len(edges) - 1) % 2
     held = hesitate(sentence.samples, float(sentence.samples.var()), is_word, edges, 0, random)
     if held is None:
@@ -209,7 +261,7 @@ def _hesitant(sentence: Sentence, random: np.random.Generator) -> Sentence:
         (len(held.sound) - (held.last - held.first)) / SAMPLE_RATE,
         (held.first + held.last) / 2 / SAMPLE_RATE,
     )
-    words = [Said(word.written, *(time + delay * (time > place) for time in word[1:])) for word in sentence.words]
+    words = [Said(word.written, *(time + delay * (time > place) for time in word[1:3])) for word in sentence.words]
     return Sentence(held.within(sentence.samples, len(sentence.samples))[0], words)
 
 

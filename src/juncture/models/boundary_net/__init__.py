@@ -221,7 +221,10 @@ class BoundaryNetModel(AcousticModel):
             rows = self._rows(emissions[start : start + _BLOCK_FRAMES])
             net_scores.best_states(rows, block := np.empty((len(rows), len(self.phones)), np.float32))
             best[start : start + len(rows)] = block
-        return PhonePosteriors(best, emissions[:, -1].astype(np.float32), self.durations)
+        layout = self._outputs
+        expected, boundary = (emissions[:, column].astype(np.float32) for column in (-1, layout.boundary))
+        sides = emissions[:, layout.left], emissions[:, layout.right]
+        return PhonePosteriors(best, expected, self.durations, boundary, *sides)
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         return {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}, dict(self.arrays)
