@@ -23,7 +23,10 @@ DERAILED_MS = 500
 
 @dataclass(frozen=True)
 class Case:
-    """A word that was not spoken has infinite times. One with NaN times is spoken, but not scored."""
+    """A recording, its transcript and its words' right times.
+
+    A word that was not spoken has infinite times. One with NaN times is spoken, but not scored.
+    """
 
     samples: Floats
     words: Sequence[Interval]
@@ -40,7 +43,7 @@ class Case:
         return [(ours, true) for ours, true in pairs if np.isfinite(true.start)]
 
     def errors(self, alignment: Alignment | None) -> Floats:
-        """In milliseconds: a row of start and end for each scored word. A failure is infinitely wrong."""
+        """Errors in milliseconds: a row of start and end for each scored word. A failure is infinitely wrong."""
         if alignment is None:
             return np.full((sum(np.isfinite(word.start) for word in self.words), 2), np.inf)
         pairs = self.scored(alignment)
@@ -76,13 +79,16 @@ def _at_ratio(case: Case, noise: Floats, ratio_db: float) -> Case:
 
 
 class CaseMaker:
-    """The made-up noises here are not made as training makes its own. `prefix` names the real noises and rooms."""
+    """Makes each kind of case from marked sentences.
+
+    The made-up noises here are not made as training makes its own. `prefix` names the real noises and rooms.
+    """
 
     def __init__(self, data: Path, prefix: str = "test_") -> None:
         self._data, self._prefix = data, prefix
 
     def make(self, name: str, utterance: Utterance, others: Sequence[Utterance], turn: int = 0) -> Case:
-        """The same for the same utterance and turn in every benchmark. Further sentences come from `others`."""
+        """A case, which is the same for one utterance and turn in every benchmark. `others` gives further sentences."""
         if name in CONDITIONS:
             samples, delay = under(name, utterance)
             return Case(samples, _later(utterance.words, delay))
@@ -130,7 +136,7 @@ def _bang(_: CaseMaker, case: Case, company: Sequence[Case], random: np.random.G
 
 
 def _soft_speaker(_: CaseMaker, case: Case, company: Sequence[Case], random: np.random.Generator) -> Case:
-    """Only the soft one is scored."""
+    """A loud speaker and a soft one, of whom only the soft one is scored."""
     before, after = (Case(each.samples / each.samples.std(), _later(each.words, np.nan)) for each in company)
     return joined(
         before, replace(case, samples=case.samples / case.samples.std() * np.float32(10 ** (-26 / 20))), after

@@ -65,7 +65,7 @@ CONDITIONS: dict[str, Condition] = {
 
 
 def under(condition: str, utterance: Utterance) -> tuple[Floats, float]:
-    """The same for the same utterance in every benchmark."""
+    """The speech under a recording condition, which is the same for one utterance in every benchmark."""
     return CONDITIONS[condition](utterance.samples(), np.random.default_rng(zlib.crc32(utterance.id.encode())))
 
 

@@ -56,7 +56,7 @@ class Row:
 
 
 def build_corpus(sample: Path, corpus: Path, share: float) -> None:
-    """Each new speaker is one of the sample's, at another speed and level and with a little noise."""
+    """Write a corpus whose speakers are the sample's, at other speeds and levels and with a little noise."""
     originals = sorted({path.parent for path in sample.rglob("*.phn")})
     if not originals:
         raise click.BadParameter("it has no .phn files. Name NLTK's TIMIT sample.", param_hint="SAMPLE")
@@ -91,7 +91,7 @@ def write_short_config(system: System, folder: Path) -> float:
 
 
 def train_and_time_repeats(config: str, folder: str) -> None:
-    """Stage 2. Notes the CPU time of the part that repeats: all steps of an optimiser, or all of Baum-Welch."""
+    """Run stage 2, and note the CPU time of what repeats: all steps of an optimiser, or all of Baum-Welch."""
     steps: list[float] = []
     baum_welch: list[float] = []
 

@@ -67,7 +67,10 @@ def run_and_time(recipe: str, work: str, script: str, *arguments: str) -> None:
 
 
 def full_config(recipe: str, share: float) -> dict[str, Any]:
-    """Wang's limits on frames shrink with the corpus, so that the trees and mixtures grow to their full size."""
+    """The recipe's config for a share of the corpus.
+
+    Wang's limits on frames shrink with the corpus, so that the trees and mixtures grow to their full size.
+    """
     path = ROOT / "recipes" / recipe / "config.yaml"
     values = yaml.safe_load(path.read_bytes()) | {"settings_for": "full"}
     if recipe == "wang2006":

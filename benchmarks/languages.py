@@ -56,7 +56,7 @@ def word_errors(aligner: Aligner, recordings: Sequence[Path], marks: Path) -> Fl
 
 
 def phone_errors(aligner: Aligner, recordings: Sequence[Path]) -> Floats:
-    """Of every phone's start, and of the last one's end."""
+    """The errors of every phone's start, and of the last one's end, in milliseconds."""
 
     def errors(audio: Path) -> Floats:
         phones = spoken(read_labels(audio.with_suffix(".TextGrid"))[0])

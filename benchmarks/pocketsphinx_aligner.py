@@ -27,13 +27,13 @@ FRAMES_A_SECOND = 100
 
 
 class PocketSphinxAligner:
-    """Its own English model and dictionary. A word that it lacks gets Juncture's pronunciation, so both can try."""
+    """PocketSphinx with its own model and dictionary. A word that it lacks gets Juncture's pronunciation."""
 
     def __init__(self) -> None:
         self._decoder = Decoder(samprate=SAMPLE_RATE, lm=None, bestpath=False, loglevel="FATAL")
 
     def align(self, samples: Floats, text: str) -> Alignment:
-        """Silences are left out of both tiers."""
+        """The alignment, without silences in either tier."""
         decoder, words = self._decoder, re.findall(r"[\w'-]+", text.lower())
         for word in words:
             if decoder.lookup_word(word) is None:

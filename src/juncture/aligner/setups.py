@@ -58,7 +58,7 @@ class Setups:
 
     @property
     def default(self) -> Setup:
-        """For a text that gives no reason for another."""
+        """The setup for a text that gives no reason for another."""
         return self[self.asked or self._models_own]
 
     def folder(self, name: LanguageName | None) -> Path:
@@ -95,7 +95,7 @@ class Setups:
         raise AlignmentError(f"the text is not English. {remedy}")
 
     def choose_among_cues(self, cues: Sequence[str]) -> list[Spoken]:
-        """For subtitles in two languages, each that may be the spoken one, the likelier first. Otherwise none."""
+        """The languages that may be the spoken one in bilingual subtitles, the likelier first. Otherwise none."""
         if not (halves := bilingual_halves(cues, lambda text: recognise(text, self._is_english_entry))):
             return []
         asked, choices = self.asked or self._models_own, []

@@ -48,7 +48,7 @@ class NoWordsError(AlignmentError):
 
 @dataclass(frozen=True)
 class _Script:
-    """What may have been said. Text in phones has no words."""
+    """A text made ready to align: its setup, graph and words. Text in phones has no words."""
 
     setup: Setup
     graph: PhoneGraph
@@ -137,7 +137,7 @@ class TextAligner:
         optional: Collection[int] = (),
         spoken: Spoken | None = None,
     ) -> tuple[Guesses, list[str]]:
-        """Also returns what is sure to be markup."""
+        """Check several texts in a row. Returns the words to be guessed, and what is sure to be markup."""
         script = self._read(texts, duration, phones, markup, optional, spoken or self._spoken(texts, phones))
         in_model_phones(script.graph, script.setup.model)
         sure = (markup_of(text, replace(each, doubts=[]), ()) for text, each in zip(texts, script.scans, strict=False))
@@ -154,7 +154,7 @@ class TextAligner:
         optional: Collection[int] = (),
         spoken: Spoken | None = None,
     ) -> tuple[Alignment, list[int]]:
-        """The alignment has a passage for each text. With it comes the number of the text that each word is from.
+        """An alignment with a passage for each text, and the number of the text that each word is from.
 
         `optional` numbers the texts that may be titles or notices, and need not have been spoken.
         """
@@ -243,7 +243,7 @@ def _scan(text: str, language: Language, markup: bool, optional: bool, translati
 
 
 def _unless_unknown(alignment: Alignment, words: Sequence[Word], found: Sequence[Interval]) -> Alignment:
-    """An alignment most of whose words could not be pronounced is lost, however well any sound fits."""
+    """The alignment, marked as lost if most of its words could not be pronounced."""
     unknown = sum(word.guessed and word.pronunciations[0] == (ANY_SOUND,) for word in words)
     if 2 * unknown <= len(words):
         return alignment

@@ -38,7 +38,7 @@ _SURVEYED = 30  # transcripts
 
 @dataclass(frozen=True)
 class ValidateAction:
-    """How to read and align. Calling it on a recording checks that recording, and writes nothing."""
+    """The options of `juncture validate`. Calling it on a recording checks that one, and writes nothing."""
 
     model: Path | None = None
     lexicon: tuple[Path, ...] = ()
@@ -74,7 +74,7 @@ class ValidateAction:
         return Aligner(self.model, self.lexicon, labels=self.labels, language=self.language, letters=self.letters)
 
     def load(self) -> object:
-        """Call this first, so that a bad model or lexicon is one error and not one for each recording."""
+        """Load the model and lexicon, so that a bad one is one error and not one for each recording."""
         return self.aligner
 
     def survey(self, recordings: Sequence[Recording]) -> None:
@@ -123,7 +123,7 @@ class ValidateAction:
         return []
 
     def own_files(self, recording: Recording) -> list[Path]:
-        """What Juncture writes or wrote, and so is a transcript only for want of another."""
+        """The files beside a recording that Juncture wrote, which are transcripts only for want of another."""
         return []
 
     @contextmanager
@@ -158,7 +158,7 @@ class ValidateAction:
 
 @dataclass(frozen=True)
 class AlignAction(ValidateAction):
-    """Calling it on a recording aligns that recording, unless its output is finished, and writes the output."""
+    """The options of `juncture align`. Calling it on a recording writes that one's output, unless it is current."""
 
     out: Path = Path()
     format: str = "textgrid"
@@ -235,7 +235,7 @@ class AlignAction(ValidateAction):
         return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
 
     def _said(self, transcript: Transcript) -> str:
-        """All in a transcript that the output depends on."""
+        """A text that holds all in a transcript that the output depends on."""
         form = "Turn(text={0.text!r}, start={0.start}, end={0.end}, spellings={0.spellings})"
         speakers = (f"{name!r}: [{', '.join(map(form.format, own))}]" for name, own in transcript.speakers.items())
         said = f"({{{', '.join(speakers)}}}, {transcript.notes})"

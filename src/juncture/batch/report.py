@@ -39,7 +39,7 @@ class Report:
         return self.status in ("partial", "failed")
 
     def lines(self) -> Iterator[str]:
-        """For the terminal. A file's name or contents must not be able to send it control codes."""
+        """Its messages for the terminal, without any control code that a file's name or contents may hold."""
         hidden = len(self.hints) - _MOST_HINTS_SHOWN
         rest = [f"{hidden} more to check are in the summary."] * (hidden > 0)
         for message in (*self.messages, *self.hints[:_MOST_HINTS_SHOWN], *rest):

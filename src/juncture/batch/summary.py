@@ -32,7 +32,7 @@ _LONGEST_CELL = 30000  # Excel holds 32,767 characters
 
 
 def message_of(error: Exception, title: str) -> str:
-    """Without the name of the recording, which the report has already."""
+    """The error's message without the name of the recording, which the report has already."""
     return str(error).removeprefix(f"{title}: ")
 
 
@@ -46,7 +46,7 @@ def discovery_reports(corpus: Corpus) -> list[Report]:
 
 
 def markup_list(markup: Sequence[str]) -> list[str]:
-    """Each piece once, with its count. A transcript may have thousands of timestamps, so the rest are only counted."""
+    """Each piece of markup once, with its count. Of thousands of timestamps, most are only counted."""
     found = Counter(written[: 300 if is_sentence(written) else 60] for written in markup if written)
     shown = [f"{written} ({count} times)" if count > 1 else written for written, count in found.items()]
     # The first few of each shape, so that the times do not crowd out all else.

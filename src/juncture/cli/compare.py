@@ -58,7 +58,7 @@ def command(folders: tuple[Path, ...], output: Path | None, reference: Path | No
 
 
 def _names(folders: Sequence[Path]) -> list[str]:
-    """What differs between the paths: exp/a/ali_test and exp/b/ali_test are a and b."""
+    """Short names from what differs between the paths: exp/a/ali_test and exp/b/ali_test are a and b."""
     if len(folders) < 2:
         raise UsageError("there is nothing to compare with. Give the labels of at least two aligners.")
     for one, other in combinations(folders, 2):

@@ -103,12 +103,12 @@ def corpus_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Those that `juncture train` has too."""
+    """Add the options that `juncture train` has too."""
     return reduce(lambda decorated, option: option(decorated), reversed(_READING_OPTIONS), function)
 
 
 def prepare_process() -> None:
-    """Call this before numpy is imported."""
+    """Give the process one thread and a lazier garbage collector. Call this before numpy is imported."""
     # Importing numba makes many objects that last. Searching them for garbage slows both start and exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

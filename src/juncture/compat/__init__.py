@@ -15,7 +15,7 @@ _WITH_OLD_NAMES = {place.partition(":")[0] for place in (*NAMES, *METHODS, *ARGU
 
 
 class _Finder:
-    """Steps in only for the modules in the table, and only when they are imported."""
+    """An import hook for the old module names in the table."""
 
     @staticmethod
     def find_spec(fullname: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:

@@ -58,7 +58,7 @@ def read_outcomes(path: Path) -> Outcomes:
 
 
 def read_alignments(folder: Path) -> dict[str, Alignment]:
-    """With exact times and confidences. Utterances that failed are absent."""
+    """The alignments by utterance, with exact times and confidences. Those that failed are absent."""
     return {key: value for key, value in read_outcomes(folder / EXACT_FILE).items() if isinstance(value, Alignment)}
 
 

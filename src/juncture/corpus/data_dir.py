@@ -50,7 +50,7 @@ class Entry:
         return Utterance(self.id, self.speaker, audio, duration, *marked, language=self.language)
 
     def channel_among(self, channels: int) -> int | None:
-        """The one that its segment names, or else, if wav.scp gives several, that of its side."""
+        """The channel that its segment names, or else, if wav.scp gives several, that of its side."""
         return self.channel or (_CHANNEL_OF_SIDE.get(self.side[1]) if self.side and channels > 1 else None)
 
 
@@ -66,7 +66,7 @@ def is_data_dir(folder: Path) -> bool:
 
 
 def read_entries(folder: Path) -> list[Entry]:
-    """Sorted by id. Only wav.scp is needed, and an utterance may be missing from the other files."""
+    """The entries, sorted by id. Only wav.scp is needed, and an utterance may be missing from the other files."""
     recordings = read_table(folder / "wav.scp")
     spans, sides = _spans(folder / "segments", recordings), _sides(folder / SIDES_FILE)
     tables = (folder / name for name in ("text", "utt2spk", LANGUAGES_FILE))
@@ -100,7 +100,7 @@ def read_entries(folder: Path) -> list[Entry]:
 
 
 def read_data_dir(folder: Path, run_commands_into: Path | None = None) -> list[Utterance]:
-    """Sorted by id. The files must agree with each other.
+    """The utterances, sorted by id. The files must agree with each other.
 
     A command in wav.scp must be of a known form, unless a folder is given in which to save what the others print.
     """
@@ -192,7 +192,7 @@ def _sides(path: Path) -> dict[str, Side]:
 
 
 def _marks(path: Path, spans: Mapping[str, _Span], sides: Mapping[str, Side]) -> dict[str, list[Interval]]:
-    """By utterance, from a CTM of utterances, or from one of files and channels as Kaldi's convert_ctm.pl makes it."""
+    """Marks by utterance, from a CTM of utterances, or of files and channels as Kaldi's convert_ctm.pl makes it."""
     found = read_ctm_channels(path) if path.exists() else {}
     marks = {key: intervals for (key, _), intervals in found.items()}
     if len(marks) == len(found) and marks.keys() <= spans.keys():
@@ -210,7 +210,7 @@ def _marks(path: Path, spans: Mapping[str, _Span], sides: Mapping[str, Side]) ->
 
 
 def _by_segment(path: Path, marks: list[Interval], segments: list[tuple[str, _Span]]) -> dict[str, list[Interval]]:
-    """Each mark goes to the segment that holds its middle, and is timed from that segment's start."""
+    """Marks by segment. Each goes to the one that holds its middle, and is timed from that one's start."""
     for (first, one), (second, other) in itertools.pairwise(segments):
         if one.end is None or one.end > other.start + _ROUNDING_SECONDS:
             cause = f"is timed by recording, and cannot be shared between {excerpt(first)} and {excerpt(second)}"

@@ -50,7 +50,7 @@ _VALUES: dict[str, tuple[Callable[[str], object], str]] = {
 
 
 def validate_data_dir(folder: Path, run_commands_into: Path | None = None) -> list[Utterance]:
-    """`read_data_dir`, and Kaldi's rules besides: all four tables, their bytes, keys and order, and audio."""
+    """The utterances, once Kaldi's rules are checked too: all four tables, their bytes, keys and order, and audio."""
     utterances = read_data_dir(folder, run_commands_into)
     if not utterances:
         raise InputError(folder / "wav.scp", "is empty", "List the recordings in it.")
@@ -106,7 +106,7 @@ def _check_keys(path: Path, table: Mapping[str, str], kind: str, known: set[str]
 
 
 def kaldi_warnings(folder: Path) -> Iterator[str]:
-    """What some of Kaldi's tools take and others do not, in a directory that is valid."""
+    """Warnings about what only some of Kaldi's tools take, in a directory that is valid."""
     entries = read_entries(folder)
     if (folder / "segments").exists() and any(entry.end is None or entry.channel for entry in entries):
         yield (

@@ -10,7 +10,7 @@ from juncture.errors import AlignmentError, InputError
 
 
 def read_sounds(source: Path) -> list[Utterance]:
-    """From a data directory, a folder tree or one file. A sound's "speaker" is its kind: its folder, or else itself."""
+    """The sounds of a data directory, a folder tree or one file. A sound's "speaker" is its folder, or else itself."""
     sounds = read_data_dir(source) if is_data_dir(source) else list(_in_files(source))
     if not sounds:
         raise InputError(source, "holds no recordings", "Name a folder of audio files.")

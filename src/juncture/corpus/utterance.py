@@ -12,7 +12,10 @@ from juncture.stamps import added
 
 @dataclass(frozen=True)
 class Utterance:
-    """`phones` and `words` are marked times, counted from `start`; they are empty where nobody marked any."""
+    """One stretch of speech, with its audio, speaker and transcript.
+
+    `phones` and `words` are marked times, counted from `start`; they are empty where nobody marked any.
+    """
 
     id: str
     speaker: str
@@ -28,7 +31,7 @@ class Utterance:
     language: str = added("")  # its code, where the corpus gives one
 
     def samples(self) -> Floats:
-        """Mono, at 16 kHz."""
+        """Its samples, mono and at 16 kHz."""
         return read_audio(self.audio, channel=self.channel, start=self.start, end=self.end)
 
     def phone_tokens(self) -> list[str]:

@@ -17,7 +17,7 @@ _CLOSURE_OF = {"p": "pcl", "b": "bcl", "t": "tcl", "d": "dcl", "k": "kcl", "g": 
 
 
 def given_phone_graph(tokens: Sequence[str], model_phones: Sequence[str]) -> PhoneGraph:
-    """A transcript that gives any pause is taken to give all of them, but for silence at its ends."""
+    """The graph of these phones. If they include a pause, no other is added but at their ends."""
     nodes = [_as_pause(node) for node in phone_nodes(tokens)]
     if not nodes:
         raise AlignmentError("the transcript has no phones. Write what was said, with spaces between the phones.")

@@ -16,7 +16,7 @@ _DOTLESS_I = ("tr", "az")
 
 
 class IpaLanguage(Language):
-    """A subclass gives `g2p`. With `in_ipa` off, the model has other phones, and the lexicon alone is used."""
+    """A language that a subclass's `g2p` pronounces. With `in_ipa` off, the lexicon alone is used."""
 
     symbols = frozenset("%‰&+=@°§€$£¥₽₹×")
 
@@ -65,7 +65,7 @@ class IpaLanguage(Language):
         return Reading(own) if (own := self.look_up(sign)) else UNPRONOUNCEABLE
 
     def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
-        """Adds the forms of guessed words before their neighbours, and reads "67 650" as one number too."""
+        """The readings with the forms of guessed words before their neighbours, and "67 650" as one number too."""
         places = [
             index
             for index, reading in enumerate(readings[:-1])

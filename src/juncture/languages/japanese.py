@@ -47,7 +47,7 @@ _LONGEST_RUN, _WORDS_AT_ONCE = 500, 100  # Open JTalk refuses a text of some tho
 
 
 class Japanese(IpaLanguage):
-    """Words are Open JTalk's morphemes, so particles and endings stand alone."""
+    """Japanese, whose words are Open JTalk's morphemes, so that particles and endings stand alone."""
 
     def split_unlisted(self, run: str) -> list[Span]:
         if not self.in_ipa:
@@ -67,7 +67,7 @@ class Japanese(IpaLanguage):
         return any_of(*({phones: 1.0} for kana in readings if (phones := kana_in_ipa(kana))))
 
     def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
-        """A kanji's reading depends on its sentence, so the words are also read in a row."""
+        """The readings with those that the words have in a row, since a kanji's depends on its sentence."""
         for first in range(0, len(spellings) if self.in_ipa else 0, _WORDS_AT_ONCE):
             words = spellings[first : first + _WORDS_AT_ONCE]
             found = _morphemes("".join(words))
@@ -92,7 +92,7 @@ def _open_jtalk() -> Any:
 
 
 def _morphemes(text: str) -> list[tuple[str, str]]:
-    """Each with its pronunciation in katakana."""
+    """The text's morphemes, each with its pronunciation in katakana."""
     return [(each["string"], each["pron"]) for each in _open_jtalk().run_frontend(text, use_vanilla=True)]
 
 

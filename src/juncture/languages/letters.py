@@ -32,7 +32,7 @@ _LETTER = re.compile("|".join([*_USUAL, "."]))
 
 
 class LetterLanguage(IpaLanguage):
-    """The longest letters that the table has are read first. Those that it lacks are romanised."""
+    """A language that is read by its letters: the table's longest first, and those that it lacks romanised."""
 
     def __init__(self, lexicon: Lexicon, name: LanguageName, in_ipa: bool, table: LetterTable) -> None:
         super().__init__(lexicon, name, in_ipa)
@@ -47,7 +47,7 @@ class LetterLanguage(IpaLanguage):
 
 
 def read_letter_table(path: Path) -> LetterTable:
-    """A line has letters, then their phones. A further line for the same letters gives another way to say them."""
+    """The table in a file whose lines have letters, then their phones. Letters may have several lines."""
     table: dict[str, Variants] = {}
     for number, (letters, *symbols) in _rows(path):
         if not symbols:

@@ -46,7 +46,7 @@ def _engine(language: str) -> Any:
 
 
 def _forms(engine: Any, number: str, purpose: str) -> list[str]:
-    """The library's own choice, then the other genders and cases."""
+    """The wordings of a number: the library's own choice, then the other genders and cases."""
     try:
         result = engine.format_number(number, getattr(library("unicode_rbnf").FormatPurpose, purpose))
     except Exception:  # it has several kinds of error for a rule that a language lacks

@@ -43,7 +43,7 @@ def script_of(text: str) -> str:
 
 
 def may_be_foreign(text: str, is_listed: Callable[[str], bool]) -> bool:
-    """The quick test that English passes: much of the text is in no English dictionary, and not between English words.
+    """Whether much of the text is in no English dictionary, and not between English words. This is quick.
 
     `is_listed` tells the words of the user's own English lexicon.
     """
@@ -135,6 +135,6 @@ def _label(language: LanguageName) -> str:
 
 
 def _named(label: str) -> LanguageName:
-    """Its own variety stands for one that nothing pronounces. Any other such language has to be named by the user."""
+    """The language of a recogniser's label, or UNDETERMINED if nothing pronounces it or a near variety."""
     found = find_language({"wuu": "zh", "ary": "ar", "arz": "ar", "nn": "nb", "gug": "gn"}.get(label, label))
     return UNDETERMINED if found.g2p == "letters" else found

@@ -34,7 +34,7 @@ class SpokenLanguages:
     _opened: dict[LanguageName | None, Language] = field(default_factory=dict)
 
     def __getitem__(self, name: LanguageName | str | None) -> Language:
-        """With no name, it is English, or for a model with phones of its own the lexicon's words alone."""
+        """The language of a name. None is English or, for a model with phones of its own, the lexicon alone."""
         name = (find_language(name) if name else None) if isinstance(name, str) else name
         if name not in self._opened:
             self._opened[name] = self._open(name)
@@ -70,7 +70,7 @@ class SpokenLanguages:
 
 
 def _spaced(phones: Phones) -> Phones:
-    """A pronunciation as a dictionary prints it, such as /ˈhaʊs/, becomes its phones. Lone marks are dropped."""
+    """The phones of a pronunciation as a dictionary prints it, such as /ˈhaʊs/. Lone marks are dropped."""
     if len(phones) == 1 and len(letters_of(phones[0])) > _LONGEST_PHONE and phones[0] not in (*PAUSE_LABELS, ANY_SOUND):
         return split_phones(phones[0])
     bare = (PAUSE if phone in PAUSE_LABELS else phone.strip("/[].") for phone in phones)

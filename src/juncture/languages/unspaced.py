@@ -8,7 +8,7 @@ from juncture.text.unspaced import Span
 
 
 class UnspacedLanguage(IpaLanguage):
-    """The lexicon's words are found first, and ICU's dictionary parts the rest."""
+    """A language without spaces. The lexicon's words are found first, and ICU's dictionary parts the rest."""
 
     def split_unlisted(self, run: str) -> list[Span]:
         if not self.in_ipa:

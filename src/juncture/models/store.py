@@ -99,7 +99,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
 
 
 def find_model(name: str | PathLike[str] | None) -> Path:
-    """A bundled model is known by the name of its folder, unless a model folder here has that name."""
+    """The folder of a model. A bundled one is known by its name, unless a model folder here has that name."""
     if name is None:
         return BUNDLED_MODEL
     bundled = {folder.name: folder for folder in (BUNDLED_MODEL, OPEN_MODEL, MULTILINGUAL_MODEL)}
@@ -153,7 +153,7 @@ def _read_description(folder: Path) -> dict[str, Any]:
 
 
 def _checksum(description: Mapping[str, Any]) -> str:
-    """Of the values, so that line ends and indentation may change."""
+    """A digest of the values alone, so that line ends and indentation may change."""
     return hashlib.sha256(json.dumps(description).encode()).hexdigest()
 
 

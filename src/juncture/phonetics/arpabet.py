@@ -10,7 +10,7 @@ from juncture.phonetics.timit import CLOSURES, PAUSE, as_timit
 
 
 def _table(text: str) -> dict[str, Phones]:
-    """From "a,b:X+Y ...", in which the symbols a and b both stand for the phones X and Y."""
+    """A table from "a,b:X+Y ...", in which the symbols a and b both stand for the phones X and Y."""
     rows = (row.split(":") for row in text.split())
     return {symbol: tuple(phones.split("+")) for symbols, phones in rows for symbol in symbols.split(",")}
 
@@ -81,7 +81,7 @@ def to_arpabet(symbols: Sequence[str], is_ipa: bool = False) -> Phones:
 
 
 def _read_ipa(symbol: str, is_sure: bool) -> list[str]:
-    """One IPA phone, or a word written without spaces. Stress marks are kept and other diacritics dropped."""
+    """The ARPAbet of an IPA phone or unspaced word. Stress marks are kept and other diacritics dropped."""
     plain = r"[a-z.]{1,3}:?\d*" if is_sure else r"[a-z.]"  # digits are tones
     if symbol.isascii() and symbol not in (*_IPA, *_TWO_LETTERS) and not re.fullmatch(plain, symbol):
         raise ValueError(symbol)

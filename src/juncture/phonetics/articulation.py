@@ -64,7 +64,10 @@ _POSITIONS = dict.fromkeys(_THREE_STATES, (LEFT, CENTRE, RIGHT)) | dict.fromkeys
 
 
 class State(NamedTuple):
-    """`context` is the place of the neighbouring unit, one of ten classes, or empty where that does not matter."""
+    """One state of a unit.
+
+    `context` is the place of the neighbouring unit, one of ten classes, or empty where that does not matter.
+    """
 
     unit: str
     position: str

@@ -15,7 +15,7 @@ PAUSE_LABELS = frozenset((PAUSE, "h#", "epi", "sil", "sp", "<sil>", "<eps>", "<p
 
 
 def is_pause(label: str) -> bool:
-    """For the label of an interval, which may also be blank or a bare sign. In running text a sign is no pause."""
+    """Whether an interval's label is a pause. It may be blank, or a bare sign that in running text is none."""
     name = label.strip().lower()
     return name in PAUSE_LABELS or name in ("", "_", "#")
 # Inside an English pronunciation, this follows an IPA letter that TIMIT uses for another sound. It is never shown.

@@ -105,7 +105,7 @@ def realisations(before: str, phone: str, after: str, is_first: bool = False) ->
 
 
 def _stop(left: str, release: str, right: str, is_unreleased: bool, is_first: bool) -> Realisations:
-    """A stop or an affricate with and without its closure and release. `left` and `right` are letters."""
+    """The forms of a stop or affricate, with and without closure and release. `left` and `right` are letters."""
     closure, is_voiced = _CLOSURE_OF[release], release in _VOICED_STOPS
     if left == PAUSE:  # the closure cannot be told from the silence, unless it is voiced
         return {(release,): 1.0, (closure, release): 1.0} if is_voiced else {(release,): 1.0}

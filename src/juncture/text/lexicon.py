@@ -78,7 +78,7 @@ class Lexicon:
 
 
 def read_lexicon(paths: Path | Sequence[Path], english: bool = True) -> Lexicon:
-    """With `english`, phones may be ARPAbet, TIMIT's or IPA. Without it they are taken as they are written.
+    """The lexicon in some files. With `english`, ARPAbet, TIMIT's phones and IPA all become ARPAbet.
 
     A later file replaces an earlier one's entries for a word.
     """
@@ -145,7 +145,7 @@ def _warn_of_phrases(path: Path, first: int, count: int) -> None:
 
 
 def _split_numbers(fields: list[str], one_is_a_number: bool) -> tuple[float, list[str]]:
-    """A probability may follow the word. The three figures on silence that may follow that are skipped."""
+    """An entry's probability and its phones. Three further figures, on silence, are skipped."""
     numbers = [parse_number(field.replace(",", ".")) for field in fields[:4]]
     if not numbers or numbers[0] is None or (fields[0].isdigit() and not one_is_a_number):
         return 1.0, fields
@@ -167,7 +167,7 @@ def _own_phones(symbols: list[str]) -> Phones:
 
 
 def format_lexicon(entries: Mapping[str, Sequence[str]]) -> str:
-    """One pronunciation a word, in a form that `read_lexicon` reads."""
+    """The text of a lexicon with one pronunciation a word, which `read_lexicon` reads."""
     words = sorted(entries, key=lambda word: (fold(word), word))
     return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words).replace(NOT_TIMIT, "")
 

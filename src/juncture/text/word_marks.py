@@ -78,7 +78,7 @@ def _covered(match: re.Match[str], language: Language) -> MarkedWord:
 
 
 def _is_a_symbol_to_read(before: str, body: str, after: str) -> bool:
-    """As in °C, C++, m², US$, Disney+ and @home."""
+    """Whether the mark is read out, as in °C, C++, m², US$, Disney+ and @home."""
     before, after = before.rstrip("("), after.strip("):")
     if before and after:
         return False

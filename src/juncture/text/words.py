@@ -37,7 +37,7 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True)
 class Word:
-    """`spelling` is the user's. The likeliest pronunciation is first; a word mark in one is a place to pause."""
+    """A word as the user spelled it, with its pronunciations, the likeliest first. A word mark is a place to pause."""
 
     spelling: str
     pronunciations: tuple[Phones, ...]
@@ -57,7 +57,7 @@ class _Token(NamedTuple):
 
 
 def scanned_words(scanned: Scan, language: Language, first_group: int = 0) -> list[Word]:
-    """Each doubt is a group of optional words, and they are counted from `first_group`."""
+    """The words of a scanned text. Each doubt is a group of optional ones, counted from `first_group`."""
     tokens = list(_tokens(scanned, language))
     spellings = [_spelling(scanned, token.span) for token in tokens]
     readings = []

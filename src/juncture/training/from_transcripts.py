@@ -77,7 +77,7 @@ def train_from_transcripts(
 def _pronouncer(
     utterances: Sequence[Utterance], lexicon_file: Path | None, letters: Path | None, start: StoredModel | None
 ) -> Pronouncer:
-    """Other languages, and whatever the multilingual model goes on to learn, are trained in its units."""
+    """What pronounces the words: their languages, if they are trained in the multilingual units, or a lexicon."""
     languages = SpokenLanguages([lexicon_file] if lexicon_file else [], letters)
     has_others = bool(letters) or any(each.language not in ("", ENGLISH.code) for each in utterances)
     has_units = start is not None and phone_set(start.acoustic.phones) is PhoneSet.UNITS

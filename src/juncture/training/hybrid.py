@@ -45,7 +45,7 @@ SHORTEST_PERCENTILE = 2
 
 @dataclass(frozen=True)
 class Settings:
-    """The defaults are the paper's baseline."""
+    """Settings for training Hosom's networks. The defaults are the paper's baseline."""
 
     # One network over context-dependent states, or three over manner, place and height.
     states: Literal["standard", "distinctive"] = "standard"
@@ -93,7 +93,7 @@ class _Task(NamedTuple):
 
 
 def adapt_front_end(front_end: FrontEnd) -> HybridFrontEnd:
-    """Another front end takes the place of the cepstra, and the energy streams stay."""
+    """The front end with another in the place of its cepstra. The energy streams stay."""
     return front_end if isinstance(front_end, HybridFrontEnd) else WithEnergy.of(front_end)
 
 
@@ -204,7 +204,7 @@ def _transition_examples(network: str, marks: _Marks, reach: int) -> tuple[dict[
 
 
 def _durations(marks: _Marks, fewest: int) -> dict[Name, tuple[int, int]]:
-    """Section 3.4: the second percentile and the maximum of each tied state's marked durations."""
+    """The second percentile and the maximum of each tied state's marked durations (section 3.4)."""
     outputs, by_state = _tied_outputs(STANDARD, marks, fewest)
     limits = {}
     for output in set(outputs.values()):

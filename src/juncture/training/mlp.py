@@ -24,7 +24,7 @@ EXAMPLES_FOR_SCALING = 20000
 
 @dataclass(frozen=True)
 class MlpSettings:
-    """The defaults are those of Hosom (2009, Table 1), except that examples come in batches."""
+    """Training settings. The defaults are Hosom's (2009, Table 1), except that examples come in batches."""
 
     hidden_units: int = 300
     iterations: int = 45

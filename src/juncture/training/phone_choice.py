@@ -39,7 +39,7 @@ def in_trained_phones(
 
 
 def _is_arpabet(labels: Counter[str]) -> bool:
-    """In any case and with any stress."""
+    """Whether the labels are ARPAbet, in any case and with any stress."""
     return phone_set(timit.as_timit(label) or label for label in labels if label != "spn").has_timit_spelling
 
 

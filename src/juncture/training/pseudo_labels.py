@@ -72,7 +72,7 @@ def reads_lexicon(model: StoredModel, lexicon: Pronouncer) -> bool:
 
 
 def training_lexicon(path: Path | None) -> Lexicon:
-    """CMUdict stands behind a lexicon in ARPAbet, and takes the place of a missing one."""
+    """The lexicon to train with. CMUdict stands behind one in ARPAbet, and takes the place of a missing one."""
     if path is None:
         logger.info("no lexicon was given, so the transcripts are read as English")
         return Lexicon()
@@ -122,7 +122,7 @@ def mark_with_model(
 def transcript_graphs(
     utterances: Sequence[Utterance], lexicon: Pronouncer, phones: Sequence[str]
 ) -> dict[str, PhoneGraph]:
-    """By utterance id, labelled with the phones themselves. One with a word that nothing can pronounce is left out."""
+    """Graphs by utterance id, labelled with their phones. One with an unpronounceable word is left out."""
     graphs = {}
     for utterance in utterances:
         words = words_of(utterance, lexicon)

@@ -20,7 +20,7 @@ _RESPELLED = {"as": _BENGALI, "bn": _BENGALI, "cv": dict(zip("ăĕçÿ", "ӑӗҫ
 
 
 class EspeakLanguage(IpaLanguage):
-    """Each word is pronounced alone and also before its neighbour, and the sound chooses."""
+    """A language that espeak-ng pronounces. Each word is offered as it is alone and before its neighbour."""
 
     def g2p(self, word: str) -> Variants:
         texts = [self.lower(word)]
@@ -33,7 +33,7 @@ class EspeakLanguage(IpaLanguage):
         return {form: chance for phones in said if phones for form, chance in self._variants(phones).items()}
 
     def before_neighbours(self, pairs: Sequence[tuple[str, str]]) -> list[Variants]:
-        """A word alone loses its liaison, and one of a single letter is read as the letter's name."""
+        """Each first word's forms before the second. Alone, it loses its liaison or is read as a letter's name."""
         texts = [self.lower(f"{word} {following}") for word, following in pairs]
         return [self._variants(said[0]) if len(said) == 2 else {} for said in self._words(texts)]
 

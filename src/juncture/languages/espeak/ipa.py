@@ -9,7 +9,7 @@ from juncture.phonetics.symbols import Phones
 
 
 def _table(text: str) -> dict[str, str]:
-    """From "a>b ...", in which a plus parts the phones that take the place of one."""
+    """Replacements from "a>b ...", in which a plus parts the phones that take the place of one."""
     return {old: new.replace("+", " ") for old, new in (pair.split(">") for pair in text.split())}
 
 

@@ -31,7 +31,7 @@ def phonemes(voice: str, texts: Sequence[str]) -> list[str]:
 
 
 def _ask(voice: str, texts: Sequence[str]) -> list[str] | None:
-    """None if the child died. The next question then starts another."""
+    """The child's answers, or None if it died. The next question then starts another."""
     with _lock:
         child, line = _children.get(os.getpid()) or _start(), ""
         assert child.stdin and child.stdout

@@ -48,7 +48,7 @@ def casual_variants(phones: Phones, language: str) -> Variants:
 
 
 def _with_vowels(phones: Phones, vowels: Variants) -> Variants:
-    """Short vowels and case endings are seldom written, and espeak-ng has them only for the words that it knows."""
+    """The pronunciations with the short vowels and endings that the script leaves out."""
     parts: list[Variants] = []
     for index, phone in enumerate(phones):
         parts.append({(phone,): 1.0})

@@ -13,7 +13,7 @@ LEAF = -1
 
 @dataclass(frozen=True)
 class Trees:
-    """One tree for each state of each unit. Their nodes are rows of the same arrays."""
+    """Decision trees, one for each state of each unit. Their nodes are rows of the same arrays."""
 
     roots: Ints  # (units, positions)
     asks: Ints  # the column of the context that a node asks about, or LEAF
