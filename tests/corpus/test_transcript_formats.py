@@ -124,7 +124,7 @@ def test_word_gives_its_paragraphs_tables_and_accepted_changes(tmp_path):
         ("0:00:00.500,0:00:01.000\none\n\n0:00:01.000,0:00:02.000\ntwo\n", [("", 0.5, 1, "one"), ("", 1, 2, "two")]),
         (
             "@Begin\n*CHI:\t0is he www\n\there [* 0aux] ?\n*MOT:\t0 .\n@End",
-            [("CHI", 0, None, "he here [* 0aux] ?"), ("MOT", 0, None, ".")],
+            [("CHI", 0, None, "he here ?"), ("MOT", 0, None, ".")],
         ),
         (json.dumps({"transcription": [{"offsets": {"from": 500, "to": 900}, "text": "hi"}]}), [("", 0.5, 0.9, "hi")]),
         (json.dumps({"chunks": [{"timestamp": [0.5, None], "text": "hi"}]}), [("", 0.5, None, "hi")]),

@@ -15,15 +15,16 @@ from juncture.corpus.tables import add_tables, lines_without_recording, without_
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
 from juncture.textfile import excerpt, unreadable
-from juncture.transcripts.corpus_table import TABLE_SUFFIXES
+from juncture.transcripts.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
 from juncture.transcripts.source import NO_OPTIONS, FileOptions
-from juncture.transcripts.transcript_file import DATA_SUFFIXES, TEXT_SUFFIXES
+from juncture.transcripts.transcript_file import DATA_SUFFIXES, SUBTITLE_SUFFIXES, TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
 
 __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recordings", "is_one_recording"]
 
 # These hold a transcript or anything else, so one without a recording is not remarked on.
 _DATA_SUFFIXES = (*DATA_SUFFIXES, *TABLE_SUFFIXES)
+_MAY_LIST_MANY = (*TABLE_SUFFIXES, *MANIFEST_SUFFIXES)
 _CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
 _SAME_DURATION_SECONDS = 0.2
@@ -60,7 +61,11 @@ def find_recordings(source: Path, skip: Path | None = None, options: FileOptions
 
 
 def is_one_recording(source: Path) -> bool:
-    return not source.is_dir() and source.suffix.lower() not in TABLE_SUFFIXES
+    suffix = source.suffix.lower()
+    is_table = suffix in TABLE_SUFFIXES or (
+        suffix in MANIFEST_SUFFIXES and source.is_file() and (suffix != ".json" or is_manifest(source))
+    )
+    return not source.is_dir() and not is_table
 
 
 def _one_recording(source: Path, options: FileOptions) -> Corpus:
@@ -73,7 +78,7 @@ def _one_recording(source: Path, options: FileOptions) -> Corpus:
         with suppress(InputError):  # corpora keep their table above the folder of recordings
             beside += _listing(source.absolute().parent.parent)
         stems = {_stem(path) for path in _listing(source.parent) if path.suffix.lower() in RECORDING_SUFFIXES}
-        tables = [path for path in beside if path.suffix.lower() in TABLE_SUFFIXES and _stem(path) not in stems]
+        tables = [path for path in beside if path.suffix.lower() in _MAY_LIST_MANY and _stem(path) not in stems]
         add_tables(corpus, [path for path in tables if path.is_file()], options, is_whole=False)
     return Corpus(corpus.recordings, failed=[error for error in corpus.failed if error.path == source])
 
@@ -91,7 +96,7 @@ def find_recording(audio: Path, transcript: Path | None = None, options: FileOpt
     corpus = Corpus([Recording(stem, audio)])
     if transcript.name.lower().endswith(_CHAPTER_SUFFIX):
         return replace(corpus.recordings[0], line=read_table(transcript).get(stem, ""), table=transcript)
-    if suffix in (".txt", *TABLE_SUFFIXES) and _stem(transcript) != stem:
+    if suffix in (".txt", *_MAY_LIST_MANY) and _stem(transcript) != stem:
         add_tables(corpus, [transcript], options, is_whole=False)
     (recording,) = corpus.recordings
     is_table = recording.table or any(not isinstance(error, NotATranscriptError) for error in recording.unusable)
@@ -151,7 +156,7 @@ def _stems(path: Path) -> list[str]:
     """Those of the recordings that it may belong to, the likeliest first: a.mp4.srt, a.srt.txt, a.en.vtt."""
     inner = Path(stem := _stem(path))
     has_more = inner.suffix.lower() in RECORDING_SUFFIXES + TEXT_SUFFIXES
-    has_language = path.suffix.lower() in (".srt", ".vtt", ".sbv") and _LANGUAGE.search(stem)
+    has_language = path.suffix.lower() in SUBTITLE_SUFFIXES and _LANGUAGE.search(stem)
     return [stem, inner.stem] if has_more or has_language else [stem]
 
 
@@ -178,7 +183,7 @@ def _pair(audio: list[Path], others: list[Path], prefix: str, corpus: Corpus) ->
         if (stem := next((match for match in matches if match is not None), None)) is None:
             if path.name.lower().endswith(_CHAPTER_SUFFIX):
                 _add_chapter(path, recordings, corpus)
-            elif path.suffix.lower() in (".txt", *TABLE_SUFFIXES):
+            elif path.suffix.lower() in (".txt", *_MAY_LIST_MANY):
                 tables.append(path)
             elif path.suffix.lower() in TEXT_SUFFIXES:
                 corpus.unused.append(without_recording(path))

@@ -129,7 +129,7 @@ def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
 
 
 def _turns(table: CorpusTable, rows: Sequence[tuple[str, Row]]) -> tuple[Turn, ...]:
-    turns = [table.layout.turn(row, table.path) for _, row in rows]
+    turns = [turn for _, row in rows for turn in table.layout.turns(row, table.path)]
     if len({(turn, turn.speaker) for turn in turns}) == 1:  # a row that was pasted twice
         del turns[1:]
     return tuple(sorted(turns, key=lambda turn: turn.start))

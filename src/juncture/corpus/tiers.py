@@ -1,4 +1,4 @@
-"""From the tiers of a TextGrid or an ELAN file to the turns that are to be aligned."""
+"""From the tiers of a Praat, ELAN or EXMARaLDA file to the turns that are to be aligned."""
 
 import bisect
 import re
@@ -11,39 +11,33 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.labels import distinct_names, labels_by_speaker, tier_kind
 from juncture.formats.textgrid import Tier
+from juncture.formats.timeline import Span
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import PAUSE, WORD_MARK, is_pause
 from juncture.textfile import excerpt
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.names import is_side_tier
+from juncture.transcripts.turns import Annotation, Transcript, Turn
 
 # The times in another aligner's tiers only tell roughly where to listen.
 MARGIN_SECONDS = 0.5
 
 _NOTES = re.compile(r"notes?|comments?", re.IGNORECASE)
-_NOT_SPEECH = re.compile(r"(?:.*[\W_])?(?:translations?|gloss(?:es)?|notes|comments?)(?:[\W_].*)?", re.I | re.S)
-# In files from Toolbox and FLEx, the top tier only numbers the sentences.
-_REFERENCE, _UNDER_A_REFERENCE = (
-    re.compile(r"ref(?:@.*)?", re.I),
-    re.compile(r"(?:tx|text|trs|transcription)(?:@.*)?", re.I),
-)
+# In files from Toolbox and FLEx, the top tier only numbers the sentences, and one below it has their text.
+_REFERENCE = re.compile(r"ref(?:@.*)?|.*[\W_]segnum(?:[\W_].*)?", re.I | re.S)
+_TEXT_BELOW = re.compile(r"(?<![^\W_])(?:tx|txt|text|trs|transcription|orth\w*|utterance|words?)(?![^\W_])", re.I)
+_MOST_LEVELS = 5
 # These pauses stay in a transcript: among phones they are shown as given, and among words they may be words.
 _KEPT_PAUSES = (PAUSE, "h#", "epi", "silence")
 
 
-def from_tiers(
-    path: Path,
-    all_tiers: Sequence[Tier],
-    duration: float,
-    phones: bool,
-    options: ReadOptions,
-    parents: Mapping[str, str] | None = None,
-) -> Transcript:
-    """Each tier is a speaker, unless some are named for words or phones: then only those count.
-
-    `parents` is given for ELAN, where a tier may depend on another.
-    """
-    tiers = [tier for tier in all_tiers if not tier.has_points and (parents is None or spoken(tier.intervals))]
-    offered = chosen_tiers(path, tiers, options) if options.tiers else _speech_tiers(tiers, parents or {})
+def from_tiers(path: Path, annotation: Annotation, duration: float, phones: bool, options: ReadOptions) -> Transcript:
+    """The transcript in a file of tiers. Each is a speaker, unless some are named for words or phones."""
+    parents = annotation.parents
+    tiers = [tier for tier in annotation.tiers if not tier.has_points and (parents is None or spoken(tier.intervals))]
+    if options.tiers:
+        offered = chosen_tiers(path, tiers, options)
+    else:
+        offered = _speech_tiers([tier for tier in tiers if tier.name not in annotation.side_tiers], parents or {})
 
     def filled(among: Sequence[Tier], kind: str) -> list[Tier]:
         return [tier for tier in among if tier_kind(tier.name)[1] == kind and spoken(tier.intervals)]
@@ -74,12 +68,44 @@ def from_tiers(
         and spoken(tier.intervals)
         and not _NOTES.fullmatch(tier.name.strip())
     ]
-    notes = tuple(f"the tier {excerpt(name)} was not used. To choose tiers, add --tiers." for name in left)
-    return Transcript(path, speakers, notes, tiers=tuple(all_tiers))
+    notes = (*map(unused_tier_note, left), *annotation.notes)
+    speakers = _within_bounds(speakers, annotation.bounds)
+    return Transcript(path, speakers, notes, tiers=tuple(annotation.tiers), elan=annotation.elan)
+
+
+def _within_bounds(speakers: dict[str, list[Turn]], bounds: Mapping[Span, Span]) -> dict[str, list[Turn]]:
+    """The turns, with those whose times are only estimated aligned together, in their order, wherever they may lie."""
+    used = {(turn.start, turn.end) for own in speakers.values() for turn in own}
+    groups: list[tuple[Span, list[Span]]] = []
+    for span in sorted(span for span in bounds if span in used):
+        start, end = bounds[span]
+        if groups and start < groups[-1][0][1]:
+            (first, last), members = groups.pop()
+            members.append(span)
+            groups.append(((min(first, start), max(last, end)), members))
+        else:
+            groups.append(((start, end), [span]))
+    found: dict[tuple[float, float | None], tuple[Span, tuple[int, int]]] = {
+        span: (shared, (number, position))
+        for number, (shared, members) in enumerate(groups)
+        for position, span in enumerate(members)
+    }
+
+    def moved(turn: Turn) -> Turn:
+        if (turn.start, turn.end) not in found:
+            return turn
+        (start, end), place = found[turn.start, turn.end]
+        return replace(turn, start=start, end=end, place=place, timing="marked")
+
+    return {name: list(map(moved, own)) for name, own in speakers.items()}
+
+
+def unused_tier_note(name: str) -> str:
+    return f"the tier {excerpt(name)} was not used. To choose tiers, add --tiers."
 
 
 def chosen_tiers(path: Path, tiers: Sequence[Tier], options: ReadOptions) -> list[Tier]:
-    """By their own names, or else by their speakers'."""
+    """The tiers that the user named, by their own names or by their speakers'."""
     names = options.chosen([tier.name for tier in tiers])
     speakers = set(options.chosen([tier_kind(tier.name)[0] for tier in tiers])) - set(names)
     if chosen := [tier for tier in tiers if tier.name in names or tier_kind(tier.name)[0] in speakers]:
@@ -93,23 +119,33 @@ def none_chosen(path: Path, names: Sequence[str], options: ReadOptions) -> Input
 
 
 def _speech_tiers(tiers: Sequence[Tier], parents: Mapping[str, str]) -> list[Tier]:
+    """The tiers at the top that are not notes. One that only numbers or heads the text gives way to a tier below."""
     names = {tier.name for tier in tiers}
-    under_references = {
-        name for name, parent in parents.items() if _REFERENCE.fullmatch(parent) and _UNDER_A_REFERENCE.fullmatch(name)
-    }
-    references = {parents[name] for name in under_references}
-    return [
-        tier
-        for tier in tiers
-        if (parents.get(tier.name) not in names or tier.name in under_references)
-        and tier.name not in references
-        and not _NOTES.fullmatch(tier.name.strip())
-        and not _NOT_SPEECH.fullmatch(tier.name[:200])
-    ]
+    below: dict[str, list[Tier]] = {}
+    for tier in tiers:
+        below.setdefault(parents.get(tier.name, ""), []).append(tier)
+
+    def speech_in(tier: Tier, level: int = 0) -> Tier | None:
+        is_heading = is_side_tier(tier.name) or _REFERENCE.fullmatch(tier.name[:200]) or _holds_ids(tier)
+        if is_heading and tier.name and level < _MOST_LEVELS:
+            children = [each for each in below.get(tier.name, ()) if not is_side_tier(each.name)]
+            children.sort(key=lambda each: (not _TEXT_BELOW.search(each.name), "word" in each.name.lower()))
+            if children and (_TEXT_BELOW.search(children[0].name) or _holds_ids(tier) or _holds_ids(children[0])):
+                return speech_in(children[0], level + 1)
+        return None if is_side_tier(tier.name) else tier
+
+    return list(filter(None, (speech_in(tier) for tier in tiers if parents.get(tier.name) not in names)))
+
+
+def _holds_ids(tier: Tier) -> bool:
+    """Whether its labels only count, as do 1, 2, 3 and story.001, story.002."""
+    labels = [each.label.strip() for each in spoken(tier.intervals)]
+    shapes = {re.sub(r"\d+(?:\.\d+)*", "0", label) for label in labels}
+    return len(set(labels)) == len(labels) > 1 and len(shapes) == 1 and not re.search(r"\s\S+\s", labels[0])
 
 
 def _times_of(tier: Tier, phone_tiers: Sequence[Tier]) -> str:
-    """Words that already have all their phones come from an aligner, and are there to be aligned afresh."""
+    """How far a tier's times are trusted. Words that have all their phones come from an aligner, and are rough."""
 
     def seconds(each: Tier) -> float:
         return sum(interval.duration for interval in spoken(each.intervals))
@@ -156,7 +192,7 @@ def phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Turn:
 
 
 def split_at_long_pauses(intervals: Sequence[Interval]) -> list[list[Interval]]:
-    """Single words or phones, parted at long pauses."""
+    """Runs of single words or phones, parted at long pauses."""
     runs: list[list[Interval]] = []
     for interval in intervals:
         if not runs or interval.start - runs[-1][-1].end > 2 * MARGIN_SECONDS:

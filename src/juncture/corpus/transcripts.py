@@ -7,15 +7,14 @@ from pathlib import Path
 from juncture.audio.reading import AudioInfo
 from juncture.corpus.options import PER_SPEAKER, Channel, ReadOptions
 from juncture.corpus.recording import Recording
-from juncture.corpus.tiers import from_tiers, none_chosen, phone_turn, word_turn
+from juncture.corpus.tiers import from_tiers, none_chosen, phone_turn, unused_tier_note, word_turn
 from juncture.errors import InputError
 from juncture.formats.label_lines import read_phn
 from juncture.formats.labels import distinct_names
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 from juncture.textfile import excerpt
-from juncture.transcripts.plain_text import MAX_BYTES  # noqa: F401
-from juncture.transcripts.speaker_labels import with_named_speakers
-from juncture.transcripts.transcript_file import DATA_SUFFIXES, TEXT_SUFFIXES, is_for_other_use, read_file
+from juncture.transcripts.dialogue import with_named_speakers
+from juncture.transcripts.transcript_file import LAST_SUFFIXES, SUFFIX_ORDER, is_for_other_use, read_file
 from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript, Turn
 
 _USUAL = ReadOptions()
@@ -28,15 +27,16 @@ def read_transcript(
     outputs: Collection[Path] = (),
     options: ReadOptions = _USUAL,
 ) -> Transcript:
-    """From the best of the recording's files. One that is among `outputs` is used only if there is no other."""
+    """The transcript in the best of a recording's files. One among `outputs` is used only if there is no other."""
     if recording.entries:
         transcript = _from_entries(recording, audio, phones)
     elif recording.table and recording.line is not None and not phones and ".txt" not in recording.files:
         transcript = Transcript.of(recording.table, [Turn(recording.line)])
     else:
         transcript = _from_best_source(recording, audio, phones, outputs, options)
+    transcript = _without_side_tiers(transcript, options)
     if options.markup and not phones and not recording.entries:
-        transcript = with_named_speakers(transcript)
+        transcript = with_named_speakers(transcript, audio.duration)
     if not any(turn.text.strip() for turns in transcript.speakers.values() for turn in turns):
         cause = f"has no text for {excerpt(recording.name)}" if transcript.path == recording.table else "is empty"
         raise InputError(transcript.path, cause, f"Write the {'phones' if phones else 'words'} that were said in it.")
@@ -45,7 +45,7 @@ def read_transcript(
         if not (chosen := options.chosen(names)):
             raise none_chosen(transcript.path, names, options)
         transcript = replace(transcript, unwanted=tuple(name for name in names if name not in chosen))
-    channels = speaker_channels(transcript.path, names, options.channel, audio)
+    channels = _channels(transcript, options.channel, audio)
 
     def as_asked(turn: Turn, channel: int | None) -> Turn:
         is_retimed = options.times and turn.end is not None and turn.timing != "exact"
@@ -58,8 +58,29 @@ def read_transcript(
     return replace(transcript, speakers=speakers)
 
 
+def _without_side_tiers(transcript: Transcript, options: ReadOptions) -> Transcript:
+    chosen = options.chosen(list(transcript.speakers))
+    if not (left := [name for name in transcript.side_tiers if name not in chosen]):
+        return transcript
+    speakers = {name: own for name, own in transcript.speakers.items() if name not in left}
+    notes = () if options.tiers else tuple(map(unused_tier_note, left))
+    return replace(transcript, speakers=speakers, notes=(*transcript.notes, *notes))
+
+
+def _channels(transcript: Transcript, channel: Channel, audio: AudioInfo) -> dict[str, int | None]:
+    """Each speaker's channel. One who may only be a title takes up none, and is looked for with the next speaker."""
+    sure = replace(transcript, unwanted=()).sure_speakers
+    channels = speaker_channels(transcript.path, sure, channel, audio)
+    if isinstance(channel, Mapping):
+        channels |= {name: channel[name] for name in transcript.speakers if name in channel}
+    following = channels[sure[-1]]
+    for turn in reversed(transcript.turns):
+        following = channels.setdefault(turn.speaker, following)
+    return channels
+
+
 def speaker_channels(path: Path, names: list[str], channel: Channel, audio: AudioInfo) -> dict[str, int | None]:
-    """`path` is the file that names the speakers."""
+    """The channel of each speaker, as the user gave it. `path` is the file that names them."""
     if isinstance(channel, Mapping):
         folded = {name.casefold(): number for name, number in channel.items()}
         found = {name: channel.get(name) or folded.get(name.casefold()) for name in names}
@@ -78,17 +99,26 @@ def speaker_channels(path: Path, names: list[str], channel: Channel, audio: Audi
 def _from_best_source(
     recording: Recording, audio: AudioInfo, phones: bool, outputs: Collection[Path], options: ReadOptions
 ) -> Transcript:
-    order = [*TEXT_SUFFIXES, *DATA_SUFFIXES, *recording.files]
+    order = [*SUFFIX_ORDER, *recording.files]
     suffixes = sorted(recording.files.keys() - {".wrd" if phones else ".phn"}, key=order.index)
     paths = [recording.files[suffix] for suffix in suffixes]
     own = [path for path in paths if path not in outputs]
     if own and is_for_other_use(own[0], audio, phones, options):
         own.sort(key=lambda path: is_for_other_use(path, audio, phones, options))
     passed_over: list[InputError] = []
-    for path in [*own, None, *(path for path in paths if path in outputs)]:
+    last = [path for path in own if path.suffix.lower() in LAST_SUFFIXES]
+    for path in [
+        *(path for path in own if path not in last),
+        None,
+        *last,
+        *(path for path in paths if path in outputs),
+    ]:
         if path is None:
             if recording.table and recording.turns:
-                return Transcript.of(recording.table, recording.turns, notes=recording.notes)
+                turns = (
+                    replace(turn, text=turn.phones) if phones and turn.phones else turn for turn in recording.turns
+                )
+                return Transcript.of(recording.table, turns, notes=recording.notes)
             continue
         try:
             return _from_file(path, recording, audio, phones, options)
@@ -109,8 +139,7 @@ def _from_best_source(
 def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool, options: ReadOptions) -> Transcript:
     contents = read_file(path, audio, Path(recording.audio).name, options)
     if isinstance(contents, Annotation):
-        transcript = from_tiers(path, contents.tiers, audio.duration, phones, options, contents.parents)
-        return replace(transcript, notes=(*transcript.notes, *contents.notes), elan=contents.elan)
+        return from_tiers(path, contents, audio.duration, phones, options)
     if isinstance(contents, TimedLabels):
         return Transcript.of(path, [_labelled_turn(contents, path, recording, phones)])
     return contents
@@ -131,7 +160,7 @@ def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones
 
 
 def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:
-    """A tier cannot hold two utterances at once, so one that overlaps its speaker's last goes on a further tier."""
+    """The transcript from a data directory. An utterance that overlaps its speaker's last goes on a further tier."""
     layers: dict[str, list[list[Turn]]] = {}
     for entry in sorted(recording.entries, key=lambda entry: entry.start):
         turn = phone_turn(entry.phones, entry.words) if phones and entry.phones else Turn(entry.text or "")

@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from juncture.console import encodable
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier
+from juncture.formats.timeline import Span, Timeline
 from juncture.formats.xml_file import parse_xml
 from juncture.intervals import Interval
 from juncture.textfile import excerpt
@@ -30,19 +31,23 @@ _VIDEO = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".mpg", ".mpe
 
 @dataclass(frozen=True)
 class ElanFile:
+    """The tiers of an ELAN file, and how they depend on each other."""
+
     tiers: list[Tier]  # on the time axis of the recording
     parents: dict[str, str]  # of the tiers that depend on another
     origin: float  # where in the recording the file's own time starts
+    bounds: dict[Span, Span]  # of the annotations whose times are estimated
 
 
 def is_elan(text: str) -> bool:
     return "<ANNOTATION_DOCUMENT" in text[:2000]
 
 
-def read_elan(text: str, path: Path, recording: str = "") -> ElanFile:
-    """Annotations without times of their own are joined into one, with the times that they have together.
+def read_elan(text: str, path: Path, recording: str = "", duration: float = 0.0) -> ElanFile:
+    """The tiers in a document. Annotations that divide a timed stretch, without times of their own, are joined.
 
     `recording` is the name of the audio file, for a document that is linked to several with different offsets.
+    `duration` is that recording's. A slot with no later time may lie anywhere up to there.
     """
     root = parse_xml(text, path, _SAVE_AGAIN)
     if root.tag != "ANNOTATION_DOCUMENT":
@@ -56,16 +61,17 @@ def read_elan(text: str, path: Path, recording: str = "") -> ElanFile:
             for slot in root.iterfind("TIME_ORDER/TIME_SLOT")
         }
         elements = {tier.attrib["TIER_ID"]: tier for tier in root.iterfind("TIER")}
-        spans: dict[str, tuple[float, float]] = {}
-        found = {name: list(_aligned(tier, times, spans)) for name, tier in elements.items()}
-        referred = {each.attrib["ANNOTATION_ID"]: each.attrib["ANNOTATION_REF"] for each in root.iter("REF_ANNOTATION")}
+        timeline = Timeline(list(times.items()), duration)
+        spans: dict[str, Span] = {}
+        found = {name: list(_aligned(tier, timeline, spans)) for name, tier in elements.items()}
+        referred = _references(root)
         for name, tier in elements.items():
             found[name] += _referring(tier, referred, spans)
     except (KeyError, ValueError) as error:
         raise InputError(path, f"is damaged: {excerpt(str(error.args[0]))} is missing or wrong", _SAVE_AGAIN) from None
     tiers = [Tier(name, sorted(intervals, key=lambda each: each.start)) for name, intervals in found.items()]
     parents = {name: tier.attrib["PARENT_REF"] for name, tier in elements.items() if "PARENT_REF" in tier.attrib}
-    return ElanFile(tiers, parents, origin)
+    return ElanFile(tiers, parents, origin, timeline.bounds)
 
 
 def _seconds(milliseconds: str) -> float:
@@ -90,31 +96,25 @@ def _value(annotation: Element) -> str:
     return annotation.findtext("ANNOTATION_VALUE") or ""
 
 
-def _aligned(
-    tier: Element, times: dict[str, float | None], spans: dict[str, tuple[float, float]]
-) -> Iterator[Interval]:
-    """Adds the times of each annotation to `spans`."""
+def _aligned(tier: Element, timeline: Timeline, spans: dict[str, Span]) -> Iterator[Interval]:
+    """The annotations that refer to time slots. The times of each are added to `spans`."""
     annotations = tier.findall("ANNOTATION/ALIGNABLE_ANNOTATION")
     by_first_slot = {each.attrib["TIME_SLOT_REF1"]: each for each in annotations}
     for annotation in annotations:
-        if (start := times[annotation.attrib["TIME_SLOT_REF1"]]) is None:
+        if timeline.given[first := annotation.attrib["TIME_SLOT_REF1"]] is None:
             continue
         run = [annotation]
-        while (end := times[slot := run[-1].attrib["TIME_SLOT_REF2"]]) is None and slot in by_first_slot:
-            run.append(by_first_slot.pop(slot))
-        if end is None:
-            continue
-        if end < start:
-            raise ValueError(slot)
-        spans.update((each.attrib["ANNOTATION_ID"], (start, end)) for each in run)
-        yield Interval(" ".join(map(_value, run)), start, end)
-    # What is left has no time at one end of its run. It lies between the nearest slots that have one.
-    if left := [each for each in annotations if each.attrib["ANNOTATION_ID"] not in spans]:
-        earliest, latest = _nearest_times(list(times.items())), _nearest_times(list(times.items())[::-1])
-        for each in left:
-            start, end = earliest[each.attrib["TIME_SLOT_REF1"]], latest[each.attrib["TIME_SLOT_REF2"]]
-            spans[each.attrib["ANNOTATION_ID"]] = start, max(start, end)
-            yield Interval(_value(each), start, max(start, end))
+        while timeline.given[last := run[-1].attrib["TIME_SLOT_REF2"]] is None and last in by_first_slot:
+            run.append(by_first_slot.pop(last))
+        if timeline.given[last] is not None:
+            span = timeline.span(first, last)
+            spans.update((each.attrib["ANNOTATION_ID"], span) for each in run)
+            yield Interval(" ".join(map(_value, run)), *span)
+    # What is left has no time at one end of its run.
+    for each in [each for each in annotations if each.attrib["ANNOTATION_ID"] not in spans]:
+        span = timeline.span(each.attrib["TIME_SLOT_REF1"], each.attrib["TIME_SLOT_REF2"])
+        spans[each.attrib["ANNOTATION_ID"]] = span
+        yield Interval(_value(each), *span)
 
 
 def _nearest_times(slots: Sequence[tuple[str, float | None]]) -> dict[str, float]:
@@ -122,21 +122,37 @@ def _nearest_times(slots: Sequence[tuple[str, float | None]]) -> dict[str, float
     return {slot: (last := last if time is None else time) for slot, time in slots}
 
 
-def _referring(tier: Element, referred: dict[str, str], spans: dict[str, tuple[float, float]]) -> list[Interval]:
-    values: dict[tuple[float, float], list[str]] = {}
+def _referring(tier: Element, referred: dict[str, tuple[str, int]], spans: dict[str, Span]) -> list[Interval]:
+    """The annotations that refer to others, joined where they divide one, in the order of their chain."""
+    values: dict[Span, list[tuple[list[int], str]]] = {}
     for annotation in tier.iterfind("ANNOTATION/REF_ANNOTATION"):
-        target = annotation.attrib["ANNOTATION_REF"]
+        target, order = annotation.attrib["ANNOTATION_ID"], []
         for _ in range(50):  # deeper than any hierarchy, and an end to a circle
             if target not in spans:
-                target = referred[target]
-        values.setdefault(spans[target], []).append(_value(annotation))
-    return [Interval(" ".join(texts), *span) for span, texts in values.items()]
+                target, position = referred[target]
+                order.insert(0, position)
+        values.setdefault(spans[target], []).append((order, _value(annotation)))
+    in_order = {span: sorted(own, key=lambda pair: pair[0]) for span, own in values.items()}
+    return [Interval(" ".join(text for _, text in own), *span) for span, own in in_order.items()]
+
+
+def _references(root: Element) -> dict[str, tuple[str, int]]:
+    """For each annotation that refers to another: that one, and its own position among those that divide it."""
+    annotations = {each.attrib["ANNOTATION_ID"]: each for each in root.iter("REF_ANNOTATION")}
+    following = {each.get("PREVIOUS_ANNOTATION"): name for name, each in annotations.items()}
+    firsts = (name for name, each in annotations.items() if each.get("PREVIOUS_ANNOTATION") not in annotations)
+    found: dict[str, tuple[str, int]] = {}
+    for name in (*firsts, *annotations):
+        while name in annotations and name not in found:
+            found[name] = annotations[name].attrib["ANNOTATION_REF"], len(found)
+            name = following.get(name, "")
+    return found
 
 
 def format_elan(
     tiers: Sequence[tuple[str, Tier]], audio: Path | None = None, folder: Path | None = None, document: str = ""
 ) -> str:
-    """Each tier comes with its speaker. They are added to `document`, or else to an empty one.
+    """The text of an ELAN file. Each tier comes with its speaker, and is added to `document`, or else to an empty one.
 
     The file is linked to `audio`, also by the way there from `folder`.
     """
@@ -186,7 +202,7 @@ def format_elan(
 
 
 def _sort_slots(order: Element) -> None:
-    """A slot without a time stays after the one that it followed."""
+    """Sort the time slots. One without a time stays after the one that it followed."""
     slots = [(each.get("TIME_SLOT_ID", ""), each.get("TIME_VALUE")) for each in order]
     times = _nearest_times([(name, None if value is None else _seconds(value)) for name, value in slots])
     order[:] = sorted(order, key=lambda each: times[each.get("TIME_SLOT_ID", "")])

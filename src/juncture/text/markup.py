@@ -16,7 +16,7 @@ from juncture.formats.clock import CLOCK, parse_time
 from juncture.text.language import Language
 from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
-from juncture.transcripts.notices import is_sentence
+from juncture.transcripts.notices import NOISE_STEMS, is_sentence
 from juncture.transcripts.speaker_labels import find_labels
 from juncture.transcripts.subtitles import ENTITY
 
@@ -26,13 +26,12 @@ Span = tuple[int, int]
 LIKELY, UNLIKELY = 4.0, -10.0
 _MOST_OPTIONAL_PARTS = 8  # of one text, since the graph grows with the square of the options in a row
 
-_NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
 # The marks that are noises whatever else is markup.
-_PLAIN_NOISE = rf"\({_NOISE_STEMS}\w{{0,4}}\)|\*{_NOISE_STEMS}\w{{0,4}}\*"
+_PLAIN_NOISE = rf"\({NOISE_STEMS}\w{{0,4}}\)|\*{NOISE_STEMS}\w{{0,4}}\*"
 _ANY_MARK = re.compile(rf"{MARK.pattern}|\(\([^()\n]{{0,100}}\)\)|{_PLAIN_NOISE}", re.I)
 _NOISE = re.compile(
     rf"{_PLAIN_NOISE}|\(\(\s{{0,9}}\)\)|\( {{2,40}}\)|\{{[^\s{{}}][^{{}}\n]{{0,100}}\}}|(?-i:\b(?:xxx|yyy)\b)"
-    rf"|(?:[\[<]|\(\() ?(?:{_NOISE_STEMS}\w{{0,4}}|unk|spn|sil|sl|sp|silence|music|crosstalk|indistinct|unclear|"
+    rf"|(?:[\[<]|\(\() ?(?:{NOISE_STEMS}\w{{0,4}}|unk|spn|sil|sl|sp|silence|music|crosstalk|indistinct|unclear|"
     rf"foreign|lipsmack|smack|click)(?: {CLOCK})? ?(?:[\]>]|\)\))",
     re.I,
 )
@@ -42,6 +41,9 @@ _GROUP = re.compile(rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|{_BRACKETED.pat
 _SENTENCE_MARKS = re.compile(r"</?s>")
 _HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
 _TAG = re.compile(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
+# GAT writes how words were said before them: <<laughing> no way>.
+_SCOPE = re.compile(r"(<<[^<>\n]{1,60}>)[^<>]{1,400}>")
+_SINGLE_QUOTE = re.compile(r"(?<![\w'’])['‘](\w{1,40})|(?<=[\w.,!?])['’](?!\w)|\n\s*\n")
 _COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")  # from a recogniser's output in a terminal
 _RANGE = rf"{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK})?"
 _CODES = re.compile(
@@ -51,6 +53,9 @@ _CODES = re.compile(
             rf"\[ ?{_RANGE} ?\]|<{CLOCK}>|\{{{CLOCK}\}}|#{CLOCK}-\d#|(?<![\d:]){CLOCK} ?--> ?{CLOCK}",  # timestamps
             rf"\((?=0|\d+:\d\d:){_RANGE}\)|(?<![\w:.])0\d:\d\d:\d\d(?:[.,]\d{{1,3}})?(?![\w:])",
             r"\[\d{1,6}\.\d{1,3}s? ?(?:-->|->|[-–]) ?\d{1,6}\.\d{1,3}s?\]|[\x15•]\d{1,9}_\d{1,9}[\x15•]",
+            # What recognisers write where they heard nothing, and their own tokens.
+            r"\[ ?(?i:blank[ _]audio|no[ _](?:audio|speech)|speaker[ _]turn) ?\]",
+            r"\[_[A-Z]{2,4}_\d{0,6}\]|<\|[\w.]{1,30}\|>",
             # CHAT: [/], [!], [: word], [* error], [x 3], +..., &*INV:yes
             r"\[(?:[/!?*<>\"]{1,3}[-?\d]?|e|sic|x ?\d+|\.{3}|…|(?:[:=*+%^#-][:!?]?|%\w{1,5}:|\^c) [^\[\]]{0,200})\]",
             r"(?<!\S)\+[./!?\"^<,+≈≋]{1,4}(?!\S)|(?<!\S)&[*{}]\S{1,60}",
@@ -148,7 +153,11 @@ class _Scanner:
             self.result.doubts.append(doubt)
 
     def cover_sure_markup(self) -> None:
+        for scope in self._matches(_SCOPE):
+            self._cover(scope.span(1))
+            self._characters[scope.end() - 1] = " "
         self._cover_tags()
+        self._close_quotations()
         for colour in self._matches(_COLOUR):
             self._cover(colour.span(), HIDDEN, HIDDEN)
         for entity in self._matches(ENTITY):
@@ -178,6 +187,22 @@ class _Scanner:
             if is_html or (name in closed and not attributes) or re.search(r"\w=\S|/$", attributes):
                 filler = " " if name in ("br", "p", "div", "break") else HIDDEN  # "<b>B</b>ig" is one word
                 self._cover(tag.span(), filler, filler)
+
+    def _close_quotations(self) -> None:
+        """Tell the mark that closes 'a few words' from that of a possessive, which stays a part of its word."""
+        text, is_open = self.text(), False
+        doubtful: list[int] = []  # the marks after an s since a quotation was opened
+        for mark in _SINGLE_QUOTE.finditer(f"{text}\n\n"):
+            if mark[1] or mark[0].isspace():
+                if mark[1] and (mark[1][0].isdigit() or self._language.knows(f"'{mark[1]}")):  # '90s, 'em
+                    continue
+                if doubtful and self._is_free((doubtful[0], doubtful[0] + 1)):
+                    self._characters[doubtful[0]] = '"'
+                is_open, doubtful = bool(mark[1]), []
+            elif is_open and text[mark.start() - 1] in "sS":
+                doubtful.append(mark.start())
+            elif not text.endswith("in", 0, mark.start()):  # as in goin'
+                is_open, doubtful = False, []
 
     def _cover_line_times(self) -> None:
         """Times that start lines are timestamps if they count from zero, or rise and each have a line to themselves."""

@@ -1,85 +1,166 @@
-"""One table with the transcripts of many recordings: LJSpeech's, Common Voice's, or any with a file and a text."""
+"""One table with the transcripts of many recordings: LJSpeech's, Common Voice's, a JSON manifest, or any other."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from juncture.errors import InputError
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
-from juncture.transcripts.delimited import DELIMITERS, ROWS_ABOVE_A_HEADER, Row, named_columns, plain_name, read_rows
-from juncture.transcripts.source import FileOptions
-from juncture.transcripts.timed_table import Layout
+from juncture.transcripts.column_names import named_columns, plain_name, position_of
+from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
+from juncture.transcripts.layout import Layout, known_columns, with_unit
+from juncture.transcripts.records import as_row, header_of, is_json, json_records
+from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
 from juncture.transcripts.turns import NotATranscriptError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv")
+MANIFEST_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 1 << 16, 50
+_ROWS_ABOVE_A_HEADER = 5
 # Juncture's own summary and table of phones name recordings too.
 _OWN_TABLES = ({"input", "status", "output"}, {"word", "phone", "confidence"}, {"tier", "label"})
+_PHONETIC = re.compile(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
+
+_IsRecording = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
 class CorpusTable:
+    """A table whose rows are read as they are needed, since it may have millions."""
+
     path: Path
     layout: Layout
-    text: str
-    skipped: int  # rows of title and header
-    notes: tuple[str, ...]
+    all_rows: Callable[[], Iterator[Row]]
+    notes: tuple[str, ...] = ()
 
     def rows(self) -> Iterator[tuple[str, Row]]:
-        """Each with the name of its recording, as it is written."""
-        for row in islice(read_rows(self.text, self.layout.delimiter), self.skipped, None):
-            if name := row.cell(self.layout.columns["file"]):
+        """Each row that names a recording, with that name as it is written."""
+        for row in self.all_rows():
+            if name := self.layout.cell(row, "file"):
                 yield name, row
 
 
-def read_corpus_table(path: Path, is_recording: Callable[[str], bool], options: FileOptions) -> CorpusTable | None:
-    """None if the file is a table that Juncture wrote. `is_recording` tells whether a cell names one."""
-    # Large tables of measurements often lie beside recordings, so the start is looked at first.
-    start = read_start(path, _SAMPLE_CHARACTERS).replace(b"\0", b"").decode(errors="replace").replace("\r", "\n")
-    samples = _samples(start)
-    headers = (set(map(plain_name, row.cells)) for rows in samples.values() for row in rows[:ROWS_ABOVE_A_HEADER])
-    if any(names <= header for header in headers for names in _OWN_TABLES):
-        return None
-    if any(_headers(rows, each) or _by_position(rows, each) for each, rows in samples.items()):
-        text, code_page = decode(read_bytes(path), path, options)
-        samples, notes = _samples(text), code_page_notes(path, code_page)
-        for delimiter, rows in samples.items():
-            for index, layout in _headers(rows, delimiter):
-                column = _file_column(rows[index + 1 :], layout, is_recording)
-                if column is None and _names_files(rows[index], layout):
-                    column = layout.columns["file"]
-                if column is not None and not is_recording(rows[index].cells[0]):
-                    return CorpusTable(
-                        path, replace(layout, columns={**layout.columns, "file": column}), text, index + 1, notes
-                    )
-        for delimiter, rows in samples.items():
-            table = (found := _by_position(rows, delimiter)) and CorpusTable(path, found, text, 0, notes)
-            if table and any(is_recording(name) for name, _ in table.rows()):
-                return table
-    remedy = "If it holds transcripts, call its columns 'file' and 'text'."
-    raise NotATranscriptError(path, "has no column that names these recordings beside a column of text", remedy)
+def is_manifest(path: Path, options: FileOptions = NO_OPTIONS) -> bool:
+    """Whether a file starts as JSON whose objects have a text and the name of a recording."""
+    start = _start(path)
+    names = list(dict.fromkeys(re.findall(r'"([^"\n]{1,40})"\s*:', start[:4096])))
+    found = named_columns([name for name in names if name not in ("id", "name")])
+    return is_json(start) and "tiers" not in names and {"file", "text"} <= {*found, *options.column_names}
+
+
+def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptions) -> CorpusTable | None:
+    """The table in a file, or None if Juncture wrote it or it is other JSON. `is_recording` tests a cell."""
+    if path.suffix.lower() in MANIFEST_SUFFIXES:
+        if not is_manifest(path, options):
+            return None
+        find = _from_json
+    else:
+        # Large tables of measurements often lie beside recordings, so the start is looked at first.
+        samples = _samples(_start(path))
+        headers = (set(map(plain_name, row.cells)) for rows in samples.values() for row in rows[:_ROWS_ABOVE_A_HEADER])
+        if any(names <= header for header in headers for names in _OWN_TABLES):
+            return None
+        is_likely = any(_headers(rows, options) or _by_position(rows, each) for each, rows in samples.items())
+        if not is_likely and "text" not in options.column_names:
+            raise _not_a_table(path)
+        find = _from_delimited
+    text, code_page = decode(read_bytes(path), path, options)
+    if table := find(Source(path, text, options), is_recording):
+        return replace(table, notes=code_page_notes(path, code_page))
+    raise _not_a_table(path)
+
+
+def _not_a_table(path: Path) -> InputError:
+    remedy = "If it holds transcripts, call its columns 'file' and 'text', or name them with --columns."
+    return NotATranscriptError(path, "has no column that names these recordings beside a column of text", remedy)
+
+
+def _start(path: Path) -> str:
+    text = read_start(path, _SAMPLE_CHARACTERS).replace(b"\0", b"").decode(errors="replace")
+    return text.replace("\r", "\n").lstrip("\ufeff\ufffd")
+
+
+def _from_json(source: Source, is_recording: _IsRecording) -> CorpusTable | None:
+    sample = list(islice(json_records(source.text, source.path), 20 * _SAMPLE_ROWS))
+    header = header_of([record for _, record in sample])
+
+    def rows() -> Iterator[Row]:
+        return (as_row(record, header, line) for line, record in json_records(source.text, source.path))
+
+    layout = _of_header(header, [as_row(record, header, line) for line, record in sample], "\t", source, is_recording)
+    if layout and "channel" not in source.options.column_names:
+        layout.columns.pop("channel", None)  # in manifests, channels count from 0
+    return layout and CorpusTable(source.path, layout, rows)
+
+
+def _from_delimited(source: Source, is_recording: _IsRecording) -> CorpusTable | None:
+    def rows_after(skipped: int, delimiter: str) -> Iterator[Row]:
+        return islice(read_rows(source.text, delimiter), skipped, None)
+
+    samples, given = _samples(source.text), source.options.column_names
+    for delimiter, rows in samples.items():
+        for index in _headers(rows, source.options):
+            header = rows[index].cells
+            if not is_recording(header[0]) and (
+                layout := _of_header(header, rows[index + 1 :], delimiter, source, is_recording)
+            ):
+                return CorpusTable(source.path, layout, partial(rows_after, index + 1, delimiter))
+    for delimiter, rows in samples.items():
+        if given.get("text", "").isdigit():
+            width = max((len(row.cells) for row in rows), default=0)
+            layout = _of_header([""] * width, rows, delimiter, source, is_recording) if width > 1 else None
+        else:
+            layout = _by_position(rows, delimiter)
+        table = layout and CorpusTable(source.path, layout, partial(rows_after, 0, delimiter))
+        if table and any(is_recording(name) for name, _ in table.rows()):
+            return table
+    return None
 
 
 def _samples(text: str) -> dict[str, list[Row]]:
     return {each: list(islice(read_rows(text[:_SAMPLE_CHARACTERS], each), _SAMPLE_ROWS)) for each in DELIMITERS}
 
 
-def _headers(rows: Sequence[Row], delimiter: str) -> list[tuple[int, Layout]]:
+def _headers(rows: Sequence[Row], options: FileOptions) -> list[int]:
     """The first rows that name a column of text. In a wide table, "word" only says what was measured."""
-    found = []
-    for index, row in enumerate(rows[:ROWS_ABOVE_A_HEADER]):
-        layout = Layout.of_header(row.cells, delimiter)
-        columns = layout.columns
-        if "text" in columns and (layout.width <= 6 or plain_name(row.cells[columns["text"]]) not in ("word", "label")):
-            if not {"start", "end"} <= columns.keys():
-                columns = {role: at for role, at in columns.items() if role not in ("start", "end")}
-            found.append((index, replace(layout, columns=columns)))
+    found, given = [], options.column_names.get("text", "")
+    for index, (_, cells) in enumerate(rows[:_ROWS_ABOVE_A_HEADER]):
+        named = named_columns(cells)
+        is_given = given and len(cells) > 1 and (position_of(given, cells) is not None or (given.isdigit() and named))
+        is_measured = (
+            sum(map(bool, cells)) > 6 and "text" in named and plain_name(cells[named["text"]]) in ("word", "label")
+        )
+        if is_given or ("text" in named and not is_measured):
+            found.append(index)
     return found
 
 
+def _of_header(
+    header: Sequence[str], rows: Sequence[Row], delimiter: str, source: Source, is_recording: _IsRecording
+) -> Layout | None:
+    """Times are known only by their names here, since such a table has many other numbers."""
+    columns = known_columns(header, rows, source)
+    columns.pop("tier", None)
+    has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in source.options.column_names)
+    if not has_times:  # NeMo's duration counts from the start of the file
+        kept = ("duration",) * ("audio_filepath" in header)
+        columns = {role: at for role, at in columns.items() if role not in ("start", "end", "duration") or role in kept}
+    width = max((index + 1 for index, cell in enumerate(header) if cell), default=len(header))
+    layout = Layout(columns, width, delimiter)
+    column = columns.get("file") if "file" in source.options.column_names else _file_column(rows, layout, is_recording)
+    if column is None and _names_files(Row(0, list(header)), layout):
+        column = columns["file"]
+    if column is None or "text" not in columns:
+        return None
+    return with_unit(replace(layout, columns={**columns, "file": column}), header, rows, source)
+
+
 def _file_column(rows: Sequence[Row], layout: Layout, is_recording: Callable[[str], bool]) -> int | None:
-    """The one that names the most recordings, if any does."""
+    """The column that names the most recordings, if any does."""
     named = layout.columns.get("file")
     # A row's number may be the name of a recording by chance.
     others = [column for column in range(min(layout.width, 200)) if column not in layout.columns.values()]
@@ -92,13 +173,13 @@ def _file_column(rows: Sequence[Row], layout: Layout, is_recording: Callable[[st
 
 
 def _names_files(header: Row, layout: Layout) -> bool:
-    """Beside times, an id or a name is more likely a speaker's."""
+    """Whether the header says which column names the files. Beside times, an id or a name is a speaker's."""
     name = plain_name(header.cell(layout.columns.get("file")))
     return bool(name) and not ("start" in layout.columns and name in ("id", "name"))
 
 
 def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:
-    """The file and its text. Between bars there may be more: LJSpeech gives the text again with numbers in words."""
+    """The layout of a file and its text. A further column may give the text with numbers in words, or in phones."""
     widths = [len(cells) - next(n for n, cell in enumerate(reversed(cells)) if cell) for _, cells in rows]
     width = max(sorted(set(widths) - {1}, reverse=True), key=widths.count, default=0)
     rows = [row for row, own in zip(rows, widths, strict=True) if own >= width]
@@ -111,4 +192,10 @@ def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:
         return None
     # Two columns of sentences may also be a text and its translation.
     is_said_twice = any(row.cell(wordiest[0]) == row.cell(wordiest[-1]) for row in rows)
-    return Layout({"file": 0, "text": wordiest[-1]}, width, delimiter) if is_said_twice or delimiter == "|" else None
+    if not is_said_twice and delimiter != "|":
+        return None
+    columns = {"file": 0, "text": wordiest[-1]}
+    phonetic = {at: sum(len(_PHONETIC.findall(row.cell(at))) for row in rows) for at in texts}
+    if len(texts) > 1 and phonetic[texts[-1]] > len(rows) + 4 * phonetic[texts[-2]]:
+        columns |= {"text": texts[-2], "phones": texts[-1]}
+    return Layout(columns, width, delimiter)

@@ -2,25 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 DELIMITERS = ("\t", "|", ";", ",")
-ROWS_ABOVE_A_HEADER = 5
 
-# What a header may call each column, the likeliest first.
-_COLUMN_NAMES = {
-    "file": "path|file|file_?name|file_?path|audio|(?:audio|wav)_(?:file|path|file_?name|file_?path)|wav|recording|"
-    "clip|sound|sound_?file|id|utt|utt_?id|utterance_id|name",
-    "text": "normali[sz]ed_(?:text|transcript|transcription)|text|sentence|transcript|transcription|utterance|"
-    "wrd|words|prompt|raw_text|content|annotation|orthography|word|label",
-    "speaker": "speaker|speaker_name|participant|talker|speaker_id|spk|spk_?id|client_id",
-    "start": "(?:start|begin|beg|onset|from|tmin|xmin)(?:_?time)?(?:_\\w+)?",
-    "end": "(?:end|stop|offset|to|tmax|xmax)(?:_?time)?(?:_\\w+)?",
-    "channel": "channel",
-    "language": "locale|language|lang",
-}
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
@@ -68,21 +55,6 @@ def _cells(line: str, delimiter: str) -> list[str]:
             return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     cells = [cell.strip() for cell in line.split(delimiter)]
     return [match[1].replace('""', '"') if (match := _QUOTED.fullmatch(cell)) else cell for cell in cells]
-
-
-def plain_name(cell: str) -> str:
-    return re.sub(r"[\W_]+", "_", cell[:100].lower()).strip("_")
-
-
-def named_columns(header: Sequence[str]) -> dict[str, int]:
-    """The position of each of the columns "file", "text", "speaker", "start", "end" and "channel" that is there."""
-    names, found = [plain_name(cell) for cell in header[:200]], {}
-    for role, patterns in _COLUMN_NAMES.items():
-        for pattern in re.split(r"\|(?![^(]*\))", patterns):
-            if matching := [index for index, name in enumerate(names) if re.fullmatch(pattern, name)]:
-                found[role] = matching[0]
-                break
-    return found
 
 
 def last_cell(row: Row, column: int, width: int, delimiter: str) -> str:

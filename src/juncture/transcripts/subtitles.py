@@ -3,12 +3,15 @@
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
 from juncture.textfile import excerpt
+from juncture.transcripts.captions import without_repeats
+from juncture.transcripts.retiming import CueLines, SubtitleFile
 from juncture.transcripts.turns import Transcript, Turn
 
 _TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
@@ -17,7 +20,9 @@ _TIMING = re.compile(rf"({_TIME})\s*[-–—]{{1,2}}>\s*({_TIME})(?:\s+(.*))?|({
 _LIKE_TIMING = re.compile(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*")
 _SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
-_VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>|<rt>[^<>]{0,200}</rt>")
+_VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>")
+# The reading aid above a word. The last in a <ruby> needs no end tag.
+_RUBY_TEXT = re.compile(r"<rt(?:\.[^\s<>]{0,100})?>.{0,200}?(?:</rt>|(?=</ruby>)|$)", re.S)
 ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _LINES_BEFORE_A_CUE = 6
 
@@ -28,29 +33,36 @@ def is_subtitles(text: str) -> bool:
 
 
 def read_subtitles(text: str, path: Path) -> Transcript:
-    """Styling, such as <i>, stays in the text."""
+    """A turn for each cue, or for each voice in it. Styling, such as <i>, stays in the text."""
     is_vtt = bool(re.search(r"^\s*WEBVTT", text[:200], re.M))
-    # Automatic captions time each word, and show the line before once more as they roll.
-    rolls = is_vtt and bool(re.search(r"<\d[\d:.]{4,15}><c>", text))
-    turns, shown = [], ""
-    for number, (start, end, lines) in enumerate(sorted(_cues(text, path, is_vtt), key=lambda cue: cue[0])):
-        if rolls and lines:
-            lines, shown = lines[lines[0] == shown :], _VTT_TAG.sub("", lines[-1]).strip()
-        pieces = ["", *_VOICE.split("\n".join(lines))]
+    found = sorted(_cues(text, path, is_vtt), key=lambda cue: cue[0].start)
+    written = [
+        Turn("\n".join(lines), cue.start, cue.end, timing="rough", place=(number,))
+        for number, (cue, lines) in enumerate(found)
+    ]
+    cues, turns = without_repeats(written), []
+    for cue in cues:
+        pieces = ["", *_VOICE.split(cue.text)]
         for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
-            if (said := _unescaped(_VTT_TAG.sub("", said))).strip():
-                speaker = _unescaped(voice).strip()
-                turns.append(Turn(said, start, end, timing="rough", speaker=speaker, place=(number, part)))
-    return Transcript.of(path, turns, has_cues=True)
+            if (said := _unescaped(_VTT_TAG.sub("", _RUBY_TEXT.sub("", said)))).strip():
+                turns.append(replace(cue, text=said, speaker=_unescaped(voice).strip(), place=(*cue.place, part)))
+    # A file whose repeats were taken out has other cues than it came with.
+    lines = text.split("\n")
+    is_standard = all(
+        "-->" in lines[cue.line] and _SETTINGS.fullmatch(lines[cue.line][cue.times[1] :].strip()) for cue, _ in found
+    )
+    document = SubtitleFile("vtt" if is_vtt else "srt", text, tuple(cue for cue, _ in found))
+    return Transcript.of(path, turns, has_cues=True, subtitles=document if is_standard and cues == written else None)
 
 
 def _unescaped(text: str) -> str:
     return ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
 
 
-def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[float, float, list[str]]]:
-    """A cue runs up to the next one, since files that were edited have too many empty lines or too few."""
-    lines = [line.strip() for line in text.split("\n")]
+def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[CueLines, list[str]]]:
+    """Each cue with its lines. It runs up to the next, since edited files have too many empty lines or too few."""
+    written = text.split("\n")
+    lines = [line.strip() for line in written]
     timings = {}
     for index, line in enumerate(lines):
         if timing := _TIMING.fullmatch(line):
@@ -72,11 +84,13 @@ def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[float, float, l
         if is_vtt:
             blocks = "\n".join(body).split("\n\n")
             body = "\n".join([blocks[0], *(b for b in blocks[1:] if not re.match(r"\s*NOTE\b", b))]).split("\n")
-        yield start, end, [line for line in body if line]
+        indent = len(written[index]) - len(written[index].lstrip())
+        times = indent, indent + timing.end(2 if timing[2] else 5)
+        yield CueLines(index, following, times, start, end), [line for line in body if line]
 
 
 def _without_next_name(body: list[str], is_vtt: bool) -> list[str]:
-    """The number or name of a cue stands on the line before its times."""
+    """A cue's lines without the number or name of the next cue, which stands before that one's times."""
     last = max((index for index, line in enumerate(body) if line), default=-1)
     touches_times, stands_apart = last == len(body) - 1, last > 0 and not body[last - 1]
     if last >= 0 and body[last].isdigit() and (touches_times or (stands_apart and any(body[:last]))):

@@ -1,156 +1,194 @@
-"""Transcripts with a row for each turn: FAVE's five columns, Audacity's labels, Whisper's TSV, or named columns."""
+"""Transcripts with a row for each turn, whatever their columns are called and in whichever order they stand."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from juncture.errors import InputError
-from juncture.formats.clock import parse_time
-from juncture.textfile import excerpt
-from juncture.transcripts.delimited import (
-    DELIMITERS,
-    ROWS_ABOVE_A_HEADER,
-    Row,
-    last_cell,
-    named_columns,
-    plain_name,
-    read_rows,
-)
-from juncture.transcripts.turns import Timing, Transcript, Turn
+from juncture.formats.clock import parse_stamp
+from juncture.transcripts.column_names import named_columns, plain_name, position_of
+from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
+from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
+from juncture.transcripts.names import is_side_tier, name_key
+from juncture.transcripts.source import Source
+from juncture.transcripts.time_columns import find_time_columns
+from juncture.transcripts.turns import Transcript, Turn
 
-_SAMPLE_CHARACTERS = 1 << 14
-_SLOWEST_WORD_SECONDS = 40.0
+_SAMPLE_CHARACTERS = 1 << 15
+_MOST_TITLE_ROWS = 20
+_FIELD = re.compile(r"^[^\S\n]*([^\W\d][\w ()]{0,24}?) ?[:=][^\S\n]*(.*)", re.M)
+_RANGE = re.compile(r"(.{1,30}?) ?(?:-{1,2}>|[-–—]) ?(.{1,30})")
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Which column holds what."""
-
-    columns: dict[str, int]
-    width: int
-    delimiter: str
-    unit: float = 1.0  # seconds
-    timing: Timing = "marked"
-
-    @classmethod
-    def of_header(cls, header: Sequence[str], delimiter: str) -> "Layout":
-        columns = named_columns(header)
-        in_milliseconds = "start" in columns and re.search(
-            r"_(ms|msec|millis\w*)$", plain_name(header[columns["start"]])
-        )
-        width = max((index + 1 for index, cell in enumerate(header) if cell), default=0)
-        return cls(columns, width, delimiter, 0.001 if in_milliseconds else 1.0)
-
-    def turn(self, row: Row, path: Path) -> Turn:
-        text = last_cell(row, self.columns["text"], self.width, self.delimiter)
-        speaker = row.cell(self.columns.get("speaker")) or row.cell(self.columns.get("id"))
-        channel = row.cell(self.columns.get("channel"))
-        if channel and not re.fullmatch("[1-9][0-9]?", channel):
-            raise InputError(path, f"has the channel {excerpt(channel)}", "Count channels from 1.", row.line)
-        turn = Turn(text, channel=int(channel) if channel else None, speaker=speaker)
-        turn = replace(turn, language=row.cell(self.columns.get("language")))
-        written = [row.cell(self.columns.get(role)) for role in ("start", "end")]
-        if not any(written) and ("file" in self.columns or "start" not in self.columns):
-            return replace(turn, timing="rough")
-        start, end = map(parse_time, written)
-        if start is None or end is None or end < start:
-            cause = f"{excerpt(self.delimiter.join(row.cells))} has no start and end that can be read"
-            raise InputError(path, cause, "Give both in seconds, with the end not before the start.", row.line)
-        if start == end:  # a point says only where the words begin
-            return replace(turn, start=start * self.unit, timing="rough")
-        return replace(turn, start=start * self.unit, end=end * self.unit, timing=self.timing)
-
-
-def read_timed_table(text: str, path: Path, is_table: bool = False) -> Transcript | None:
-    """None if the text is no such table. `is_table` says that the file's name calls it one."""
+def read_timed_table(source: Source, is_table: bool = False) -> Transcript | None:
+    """The turns of a table, or None if the text is none. `is_table` says that the file's name calls it one."""
+    sample = source.text[:_SAMPLE_CHARACTERS]
     for delimiter in DELIMITERS:
-        if delimiter not in text[:_SAMPLE_CHARACTERS]:
-            continue
-        sample = _rows(text[:_SAMPLE_CHARACTERS], delimiter)
-        if found := _named(sample, delimiter, is_table) or _by_position(sample, delimiter, is_table):
-            layout, first = found
-            rows = _rows(text, delimiter)
-            turns = sorted((layout.turn(row, path) for row in rows[first:]), key=lambda turn: turn.start)
-            above = tuple(" ".join(row.cells).strip() for row in rows[:first] if not named_columns(row.cells))
-            return Transcript.of(path, (turn for turn in turns if turn.text), markup=above)
-    return None
+        is_likely = delimiter in sample and _find(_rows(sample, delimiter), delimiter, source, is_table)
+        if is_likely and (found := _find(_rows(source.text, delimiter), delimiter, source, is_table)):
+            return _transcript(*found, source)
+    found = _find(rows, "\t", source, is_table=True) if (rows := _field_rows(source.text)) else None
+    return _transcript(*found, source) if found else None
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:
-    # Audacity gives the frequencies of a label on a further line, after a backslash.
-    return [row for row in read_rows(text, delimiter) if row.cells[0] != "\\"]
+    """Without the rules of a drawn table, and the frequencies that Audacity gives after a backslash."""
+    rows = (row for row in read_rows(text, delimiter) if row.cells[0] != "\\")
+    return [row for row in rows if not all(re.fullmatch(r"[-=:+ ]*", cell) for cell in row.cells)]
 
 
-def _named(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout, int] | None:
-    for index, row in enumerate(rows[:ROWS_ABOVE_A_HEADER]):
-        layout, names = Layout.of_header(row.cells, delimiter), [plain_name(cell) for cell in row.cells if cell]
-        if is_table and layout.columns.keys() - {"language"} == {"speaker", "text"}:
-            return layout, index + 1
-        if not {"start", "end", "text"} <= layout.columns.keys() or {"tier", "label"} <= set(names):
-            continue  # the second is an alignment, as Juncture writes it
-        layout = replace(layout, columns={role: at for role, at in layout.columns.items() if role != "file"})
-        if others := [at for at, cell in enumerate(row.cells) if plain_name(cell) in ("name", "tier")]:
-            layout = replace(layout, columns={"speaker": others[0], **layout.columns})
-        if (first := _first_timed(rows, index + 1, layout.columns["start"], layout.columns["end"])) is not None:
-            return _with_whispers_unit(layout, rows[first:]), first
+def _field_rows(text: str) -> list[Row]:
+    """A header and rows, if the text has a line for each field of each turn: "Start: 0.5", "Text: Hello"."""
+    if not {"text", "start"} <= named_columns([name for name, _ in _FIELD.findall(text[:_SAMPLE_CHARACTERS])]).keys():
+        return []
+    fields = list(_FIELD.finditer(text))
+    counts = Counter(each[1] for each in fields)
+    names = [name for name, count in counts.items() if 2 * count > max(counts.values())][:50]
+    fields = [each for each in fields if each[1] in names]
+    rows, line, reached = [Row(1, names)], 1, 0
+    for each, following in zip(fields, [*fields[1:], None], strict=True):
+        line, reached = line + text.count("\n", reached, each.start()), each.start()
+        if len(rows) == 1 or each[1] == names[0]:
+            rows.append(Row(line, [""] * len(names)))
+        value = text[each.start(2) : following.start() if following else None].split("\n\n")[0]
+        rows[-1].cells[names.index(each[1])] = " ".join(value.split())
+    return rows
+
+
+def _header_row(rows: Sequence[Row], source: Source) -> int | None:
+    """The first row that names the text and something else, or a start and its end, or the user's columns."""
+    given = [name for name in source.options.column_names.values() if name and not name.isdigit()]
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        roles = named_columns(row.cells).keys() - {"file"}
+        is_named = len(roles) > 1 and roles & {"text", "start"}
+        is_given = len(row.cells) > 1 and any(position_of(name, row.cells) is not None for name in given)
+        if (is_named or is_given) and not any(parse_stamp(cell) is not None for cell in row.cells[:200]):
+            return index
     return None
 
 
-def _first_timed(rows: Sequence[Row], first: int, *columns: int) -> int | None:
-    """One time is enough, so that a first turn with a mistake in the other is not taken for a heading."""
-    found = (
-        index
-        for index in range(first, len(rows))
-        if any(parse_time(rows[index].cell(at)) is not None for at in columns)
+def _find(
+    rows: list[Row], delimiter: str, source: Source, is_table: bool
+) -> tuple[Layout, list[Row], list[Row]] | None:
+    """The layout, the rows of turns, and the titles and footers round them."""
+    at = _header_row(rows, source)
+    header = [] if at is None else rows[at].cells
+    above, body = ([], rows) if at is None else (rows[:at], [row for row in rows[at + 1 :] if row.cells != header])
+    header, body = _with_ranges_parted(header, body)
+    widths = Counter(len(row.cells) for row in body[:SAMPLE_ROWS])
+    if max(widths, default=0) < 2 or {"tier", "label", "confidence"} <= set(map(plain_name, header)):
+        return None  # the second is an alignment, as Juncture writes it
+    while header and not header[-1]:
+        header = header[:-1]
+    names = header or [""] * max(widths)
+    is_declared = is_table or (delimiter == "\t" and "text" in source.options.column_names)
+    if 2 * widths[1] > widths.total() + 2:
+        return None
+    known = known_columns(names, body[:SAMPLE_ROWS], source)
+    if "start" in known or source.options.column_names.get("start") != "":
+        sample = [row for row in body[:SAMPLE_ROWS] if len(row.cells) > 1 or not header]
+        known |= find_time_columns(sample, known, may_lack_ends=bool(header) or is_table)
+    if "start" not in known:
+        known = {role: at for role, at in known.items() if role not in ("end", "duration")}
+        is_dialogue = "speaker" in known and "text" in known and (is_table or delimiter in "\t|")
+        if not (is_dialogue or (is_declared and "text" in source.options.column_names)):
+            return None
+    if (span := _span(body, known)) is None:
+        return None
+    above, below, body = above + body[: span[0]], body[span[1] :], body[span[0] : span[1]]
+    if not header and above and sum(map(bool, above[-1].cells)) > max(2, len(body[0].cells) - 2):
+        names = above.pop().cells  # a header with names of its own
+    if not (header or is_declared or delimiter == "\t" or _has_fractions(body, known)):
+        return None
+    layout = infer_layout(names, body, known, delimiter, source)
+    if layout and [plain_name(name) for name in header if name][-3:] in (
+        ["start", "end", "text"],
+        ["text", "start", "end"],
+    ):
+        is_whispers = layout.unit == 0.001 and "speaker" not in layout.columns
+        layout = replace(layout, timing="rough") if is_whispers else layout
+    return layout and (layout, body, above + below)
+
+
+def _with_ranges_parted(header: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The table with two columns in place of one that has both times, as in "0:00 - 0:03"."""
+
+    def times(cell: str) -> list[str]:
+        found = _RANGE.fullmatch(cell.strip("[]()"))
+        return list(found.groups()) if found and all(parse_stamp(each) is not None for each in found.groups()) else []
+
+    sample = rows[:20]
+    for at in range(min(6, len(header) or 6)):
+        cells = [row.cell(at) for row in sample]
+        if 2 * sum(bool(times(cell) and re.search("[:.]", cell)) for cell in cells) > len(sample):
+            rows = [
+                Row(line, [*own[:at], *times(own[at]), *own[at + 1 :]])
+                if times(Row(line, own).cell(at))
+                else Row(line, own)
+                for line, own in rows
+            ]
+            return header and [*header[:at], "start", "end", *header[at + 1 :]], rows
+    return header, rows
+
+
+def _span(rows: Sequence[Row], known: dict[str, int]) -> tuple[int, int] | None:
+    """The first row of a turn, and the one after the last. A turn with a mistake in one time is still a turn."""
+    times = [known[role] for role in ("start", "end", "duration") if role in known]
+
+    def is_turn(row: Row) -> bool:
+        if not times:
+            return len(row.cells) > known["text"]
+        count = sum(parse_stamp(row.cell(at)) is not None for at in times)
+        return count == len(times) or (count > 0 and sum(map(bool, row.cells)) > 2)
+
+    first = next((index for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]) if is_turn(row)), None)
+    if first is None:
+        return None
+    # A footer fills one cell, or two at the start of its row.
+    stop = next(
+        index + 1
+        for index, row in reversed(list(enumerate(rows)))
+        if is_turn(row) or any(row.cells[2:]) or (known.get("text") and row.cell(known["text"]))
     )
-    return next((index for index in found if index <= first + ROWS_ABOVE_A_HEADER), None)
+    return first, stop
 
 
-def _with_whispers_unit(layout: Layout, rows: Sequence[Row]) -> Layout:
-    """Whisper counts milliseconds and does not say so. As seconds, they would be far too long for their words."""
-    times = [[parse_time(row.cell(layout.columns[role])) or 0.0 for role in ("start", "end")] for row in rows]
-    word_count = sum(len(row.cell(layout.columns["text"]).split()) for row in rows)
-    is_too_long = sum(max(0.0, end - start) for start, end in times) > _SLOWEST_WORD_SECONDS * max(word_count, 1)
-    if layout.unit == 1 and is_too_long and all(time % 1 == 0 for pair in times for time in pair):
-        return replace(layout, unit=0.001, timing="rough")
-    return layout
+def _has_fractions(rows: Sequence[Row], known: dict[str, int]) -> bool:
+    """ "1, 2, buckle my shoe" is no table."""
+    cells = [row.cell(known.get(role)) for row in rows[:SAMPLE_ROWS] for role in ("start", "end")]
+    is_large = any(len(cell) > 3 for cell in cells) and all(cell.isdigit() or not cell for cell in cells)
+    return len(rows) > 1 and (is_large or any(cell and not cell.isdigit() for cell in cells))
 
 
-def _by_position(rows: Sequence[Row], delimiter: str, is_table: bool) -> tuple[Layout, int] | None:
-    """Up to two columns for the speaker, the start and the end, perhaps the duration, and the text."""
-    shapes = [_shape(row.cells) for row in rows]
-    counts = Counter(shape for shape, row in zip(shapes, rows, strict=True) if shape and row.cell(shape[1]))
-    if not counts:
-        return None
-    start, text = shape = counts.most_common(1)[0][0]
-    timed = [row for row in rows if _are_times(row.cells[start : start + 2])]
-    first = _first_timed(rows, 0, start, start + 1)
-    if first is None or 2 * len(timed) <= len(rows) - min(first, 2):
-        return None
-    # "1, 2, buckle my shoe" is no table.
-    has_fractions = any(not cell.isdigit() for row in timed for cell in row.cells[start : start + 2])
-    if delimiter != "\t" and not is_table and not (has_fractions and counts[shape] > 1):
-        return None
-    columns = {"start": start, "end": start + 1, "text": text}
-    if start:
-        columns |= {"id": 0, "speaker": start - 1}
-    return Layout(columns, text + 1, delimiter), first
+def _transcript(layout: Layout, rows: list[Row], others: list[Row], source: Source) -> Transcript:
+    tiers: dict[str, list[Turn]] = {}
+    for number, row in enumerate(rows):
+        for turn in layout.turns(row, source.path):
+            if turn.text:
+                tiers.setdefault(layout.cell(row, "tier") or turn.speaker, []).append(replace(turn, place=(number,)))
+    side = tuple(_side_tiers(tiers)) if "tier" in layout.columns or layout.speaker_columns else ()
+    turns = [replace(turn, speaker=name) if name in side else turn for name, own in tiers.items() for turn in own]
+    are_all_timed = all(layout.cell(row, "start") for row in rows)
+    turns.sort(key=lambda turn: (turn.start * are_all_timed, turn.place))
+    markup = tuple(" ".join(row.cells).strip() for row in others)
+    placed = (replace(turn, place=()) for turn in turns)
+    return Transcript.of(source.path, placed, markup=markup, notes=layout.notes, side_tiers=side)
 
 
-def _are_times(cells: Sequence[str]) -> bool:
-    return len(cells) == 2 and all(parse_time(cell) is not None for cell in cells)
-
-
-def _shape(cells: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of the start and of the text."""
-    times = [parse_time(cell) for cell in cells[:6]]
-    for start in range(3):
-        first, last, length, *_ = *times[start:], None, None, None
-        if first is not None and last is not None and length is not None and abs(last - first - length) < 0.002:
-            return start, start + 3
-    for start in (2, 1, 0):  # a speaker may be a number, and so may the text
-        if _are_times(cells[start : start + 2]) and any(cells[start + 2 : start + 3]):
-            return start, start + 2
-    return None
+def _side_tiers(tiers: dict[str, list[Turn]]) -> Iterator[str]:
+    """The tiers that hold notes, or that only annotate the intervals of another tier of the same speaker."""
+    spans = {name: {(turn.start, turn.end) for turn in own} for name, own in tiers.items()}
+    speakers = {name: {name_key(turn.speaker) for turn in own} for name, own in tiers.items()}
+    plain = [name for name in tiers if not is_side_tier(name)]
+    for number, name in enumerate(tiers if plain and len(tiers) <= 200 else ()):
+        owners = (
+            each for each in plain if each != name and (name.endswith(f"@{each}") or speakers[each] & speakers[name])
+        )
+        earlier = list(tiers)[:number]
+        if name not in plain or any(
+            spans[name] <= spans[each]
+            and (each in earlier or name.endswith(f"@{each}"))
+            and not each.endswith(f"@{name}")
+            for each in owners
+        ):
+            yield name

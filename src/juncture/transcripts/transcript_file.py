@@ -1,6 +1,5 @@
 """Choosing the reader of a transcript file. Its contents decide, and its suffix is the last resort."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import NamedTuple
 from juncture.audio.reading import AudioInfo
 from juncture.errors import InputError
 from juncture.formats.elan import is_elan, read_elan
+from juncture.formats.exmaralda import is_exmaralda, read_exmaralda
 from juncture.formats.label_lines import has_times, read_lab, read_phn
 from juncture.formats.labels import read_labels
 from juncture.formats.textgrid import is_textgrid, read_textgrid
@@ -16,19 +16,31 @@ from juncture.formats.xml_file import decode_xml
 from juncture.textfile import MEBIBYTE, code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.chat import is_chat, read_chat
 from juncture.transcripts.docx import ZIP_MARK, docx_text
+from juncture.transcripts.json_turns import read_json, read_timed_xml
+from juncture.transcripts.lyrics import is_lyrics, read_lyrics
 from juncture.transcripts.plain_text import read_plain_text, sample_numbers
+from juncture.transcripts.records import is_json, is_xml
 from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
+from juncture.transcripts.substation import is_substation, read_substation
 from juncture.transcripts.subtitles import is_subtitles, read_subtitles
 from juncture.transcripts.timed_table import read_timed_table
 from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
-from juncture.transcripts.whisper import is_json, read_whisper
+from juncture.transcripts.web_page import is_web_page, page_text
 
 MAX_BYTES = 32 * MEBIBYTE
 
+SUBTITLE_SUFFIXES = (".vtt", ".srt", ".sbv", ".ass", ".ssa", ".lrc", ".ttml", ".dfxp")
 # Of several files beside a recording, the first in this order is used.
-TEXT_SUFFIXES = (".txt", ".lab", ".phn", ".textgrid", ".wrd", ".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx")
-# These come last, because they may hold a transcript or anything else.
-DATA_SUFFIXES = (".json", ".tsv", ".csv")
+SUFFIX_ORDER = (
+    *(".txt", ".lab", ".phn", ".textgrid", ".wrd", ".eaf", ".cha", ".vtt", ".srt", ".sbv", ".docx"),
+    *(".json", ".tsv", ".csv"),
+    *(".exb", ".trs", ".ass", ".ssa", ".lrc", ".ttml", ".dfxp", ".jsonl", ".xml", ".xhtml", ".html", ".htm", ".md"),
+)
+# These come even after a table of many recordings.
+LAST_SUFFIXES = SUFFIX_ORDER[SUFFIX_ORDER.index(".exb") :]
+# These may hold a transcript or anything else.
+DATA_SUFFIXES = (".json", ".tsv", ".csv", ".jsonl", ".xml", ".xhtml", ".html", ".htm", ".md")
+TEXT_SUFFIXES = tuple(suffix for suffix in SUFFIX_ORDER if suffix not in DATA_SUFFIXES)
 
 Contents = Transcript | Annotation | TimedLabels
 
@@ -47,16 +59,31 @@ class _Format(NamedTuple):
 
 
 def _read_elan(source: Source) -> Annotation:
-    elan = read_elan(source.text, source.path, source.recording)
+    elan = read_elan(source.text, source.path, source.recording, source.duration or 0.0)
     # With an offset, its time is not the recording's, and new tiers cannot simply be added to it.
-    return Annotation(elan.tiers, elan.parents, "" if elan.origin else source.text)
+    return Annotation(elan.tiers, elan.parents, "" if elan.origin else source.text, bounds=elan.bounds)
+
+
+def _read_exmaralda(source: Source) -> Annotation:
+    file = read_exmaralda(source.text, source.path, source.duration or 0.0)
+    return Annotation(file.tiers, {}, side_tiers=file.side_tiers, bounds=file.bounds)
+
+
+def _read_web_page(source: Source) -> Transcript:
+    page = replace(source, text=page_text(source.text, source.path))
+    return read_timed_table(page) or read_plain_text(page)
 
 
 _FORMATS = (
     _Format(is_elan, _read_elan, (".eaf",)),
-    _Format(is_json, lambda source: read_whisper(source.text, source.path), (".json",)),
+    _Format(is_exmaralda, _read_exmaralda, (".exb",)),
+    _Format(is_web_page, _read_web_page, (".xhtml", ".html", ".htm")),
+    _Format(is_xml, read_timed_xml, (".xml", ".ttml", ".dfxp", ".trs")),
+    _Format(is_json, read_json, (".json", ".jsonl")),
+    _Format(is_substation, read_substation, (".ass", ".ssa")),
     _Format(is_subtitles, lambda source: read_subtitles(source.text, source.path), (".srt", ".vtt", ".sbv")),
     _Format(is_chat, lambda source: read_chat(source.text, source.path), (".cha",)),
+    _Format(is_lyrics, read_lyrics, (".lrc",)),
 )
 
 
@@ -99,19 +126,16 @@ def _decoded(path: Path, audio: AudioInfo, recording: str, options: FileOptions)
 
 
 def _read_text(source: Source) -> Transcript | Annotation:
-    text, path, suffix = source.text, source.path, source.path.suffix.lower()
+    text, suffix = source.text, source.path.suffix.lower()
     if sample_numbers(source):
         return read_plain_text(source)
     if known := next((each for each in _FORMATS if each.recognises(text)), None):
         return known.read(source)
-    if suffix != ".eaf" and re.match(r"\s*(?:<\?xml|<!doctype|<html|<tt\b|\[Script Info\])", text, re.I):
-        kind = "a SubStation Alpha file" if text.lstrip().startswith("[") else "XML or HTML, but not ELAN's"
-        raise InputError(path, f"is {kind}, so it cannot be read", _CONVERT)
     is_table = suffix in (".csv", ".tsv")
-    if table := read_timed_table(text, path, is_table):
+    if table := read_timed_table(source, is_table):
         return table
     if is_table:
-        remedy = "If it is a transcript, call its columns 'start', 'end' and 'text'."
-        raise NotATranscriptError(path, "is not a table of turns with their times", remedy)
+        remedy = "If it is a transcript, call its columns 'start', 'end' and 'text', or name them with --columns."
+        raise NotATranscriptError(source.path, "is not a table of turns with their times", remedy)
     named = next((each for each in _FORMATS if suffix in each.suffixes), None)
     return named.read(source) if named and text.strip() else read_plain_text(source)

@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier
+from juncture.formats.timeline import Span
 from juncture.intervals import Interval
+from juncture.transcripts.names import name_key
 from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.retiming import SubtitleFile
 
@@ -33,6 +35,7 @@ class Turn:
     # The number of its line, cue or interval, and its own number among the turns that share that one's times.
     place: tuple[int, ...] = field(default=(), compare=False)
     language: str = field(default="", compare=False)  # as a table gives it, such as "zh-CN"
+    phones: str = field(default="", compare=False)  # the same speech in phones, if a table gives both
     # It may be a title or a notice. The sound decides for each of its lines whether it was spoken.
     optional: bool = field(default=False, compare=False)
     is_recognised: bool = field(default=False, compare=False)  # Whisper wrote it, and may have invented it
@@ -49,6 +52,8 @@ class Turn:
 
 @dataclass(frozen=True)
 class Transcript:
+    """The turns of one recording by speaker, with what else the reader found in the file."""
+
     path: Path
     speakers: dict[str, list[Turn]]  # in the order of their tiers, each in order of time
     notes: tuple[str, ...] = ()
@@ -56,17 +61,24 @@ class Transcript:
     has_cues: bool = False  # its turns are subtitles
     tiers: tuple[Tier, ...] = ()  # all of the file's own, whether they are aligned or not
     unwanted: tuple[str, ...] = ()  # speakers who are left out of the result
+    side_tiers: tuple[str, ...] = ()  # speakers who are tiers of codes or notes, and count only if they are chosen
     elan: str = ""  # the document, if it is ELAN's
     subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
 
     @classmethod
     def of(cls, path: Path, turns: Iterable[Turn], names: Sequence[str] = (), **fields: Any) -> "Transcript":
-        """Speakers stand in the order of `names`, and then in that of their first turns."""
+        """A transcript of these turns. Speakers stand in the order of `names`, and then in that of their first turns.
+
+        Names that differ only in case or Unicode form are one speaker, spelled as at first.
+        """
         turns = [turn if turn.place else replace(turn, place=(number, 0)) for number, turn in enumerate(turns)]
         nameless = UNKNOWN_SPEAKER if "" not in names and any(turn.speaker for turn in turns) else ""
         speakers: dict[str, list[Turn]] = {name: [] for name in names}
+        spellings = {name_key(name): name for name in reversed(names)}
         for turn in turns:
-            speakers.setdefault(turn.speaker or nameless, []).append(turn)
+            name = turn.speaker or nameless
+            name = name if name in speakers else spellings.setdefault(name_key(name), name)
+            speakers.setdefault(name, []).append(turn)
         return cls(path, speakers, **fields)
 
     @property
@@ -78,7 +90,7 @@ class Transcript:
 
     @property
     def turns(self) -> list[Turn]:
-        """In the order of the file."""
+        """The turns of all speakers, in the order of the file."""
         named = (replace(turn, speaker=name) for name, own in self.speakers.items() for turn in own)
         return sorted(named, key=lambda turn: turn.place)
 
@@ -90,6 +102,9 @@ class Annotation:
     tiers: Sequence[Tier]
     parents: Mapping[str, str] | None = None  # of the tiers that depend on another, in a format that has such
     elan: str = ""  # the document, if it is ELAN's and new tiers can be added to it
+    side_tiers: Sequence[str] = ()  # that the format itself says are not speech
+    # For the intervals whose times are only estimated, the times between which they surely lie.
+    bounds: Mapping[Span, Span] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 

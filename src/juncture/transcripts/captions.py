@@ -1,0 +1,115 @@
+"""Undoing what recognisers and live captions do to text: words cut into tokens, and lines that are shown again."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from juncture.transcripts.turns import Turn
+
+_TOUCHING_SECONDS = 0.05
+_FLASH_SECONDS = 0.05  # a cue this short only moves the lines up
+_TAG = re.compile(r"</?(?!v[ .>])\w[^<>\n]{0,200}>|\{\\[^{}\n]{0,100}\}", re.I)
+_TIMED_WORD = re.compile(r"<\d[\d:.]{4,15}><c>")  # as YouTube's recogniser writes them
+
+
+def joined_tokens(turns: Sequence[Turn]) -> list[Turn]:
+    """The turns, with each piece of a word, lone punctuation mark or word without times joined to the one before.
+
+    Where a space starts each word, as in whisper.cpp's output, a text without one goes on with the last word.
+    """
+    turns = [turn for turn in turns if turn.text.strip()] or turns[:1]
+    spaced = sum(turn.text.startswith(" ") for turn in turns)
+    spaces_start_words = spaced > 1 and spaced >= 0.3 * len(turns)
+    are_words = sum(" " not in turn.text.strip() for turn in turns) >= 0.8 * len(turns)
+    are_timed = 2 * sum(turn.has_times for turn in turns) > len(turns)
+    runs: list[tuple[Turn, list[str]]] = []
+    for turn in turns:
+        last = runs[-1][0] if runs else None
+        if last is None or turn.speaker not in ("", last.speaker):
+            runs.append((turn, [turn.text]))
+            continue
+        is_mark = are_words and not any(map(str.isalnum, turn.text))
+        touches = last.end is not None and abs(turn.start - last.end) < _TOUCHING_SECONDS
+        is_token = (
+            spaces_start_words and not turn.text.startswith(" ") and (are_words or (touches and turn.text[0].islower()))
+        )
+        if is_mark or is_token or (are_words and are_timed and not turn.has_times):
+            runs[-1][1].append(turn.text if is_mark or is_token else f" {turn.text}")
+            runs[-1] = replace(last, end=max(last.end or 0.0, turn.end or 0.0) or None), runs[-1][1]
+        else:
+            runs.append((turn, [turn.text]))
+    return [replace(turn, text="".join(texts)) for turn, texts in runs]
+
+
+def without_repeats(cues: Sequence[Turn]) -> list[Turn]:
+    """The cues with each line once, if the file as a whole highlights words, grows its lines or rolls them up.
+
+    A line that two ordinary cues share was said twice, and stays so.
+    """
+    return _unrolled(_ungrown(_unhighlighted(cues)))
+
+
+def _plain(text: str) -> str:
+    return " ".join(_TAG.sub("", text).split())
+
+
+def _touch(before: Turn, after: Turn) -> bool:
+    return before.end is not None and after.start - before.end < _TOUCHING_SECONDS
+
+
+def _merged(cues: Sequence[Turn], goes_on: Sequence[bool], strips_tags: bool) -> list[Turn]:
+    """One cue for each run, with the last one's text. `goes_on` is for each cue but the first."""
+    merged = list(cues[:1])
+    for cue, is_same in zip(cues[1:], goes_on, strict=True):
+        if is_same:
+            cue = replace(cue, start=merged.pop().start, text=_TAG.sub("", cue.text) if strips_tags else cue.text)
+        merged.append(cue)
+    return merged
+
+
+def _unhighlighted(cues: Sequence[Turn]) -> list[Turn]:
+    """One cue for a line that karaoke shows once for each word, with tags round that word, and plainly in a pause."""
+    goes_on, reached, moves = [], -1, 0
+    for before, after in pairwise(cues):
+        reached = tag.start() if (tag := _TAG.search(before.text)) else reached
+        tag = _TAG.search(after.text)
+        is_same = _plain(before.text) == _plain(after.text) and before.text != after.text
+        goes_on.append(is_same and (not tag or tag.start() > reached))
+        moves += goes_on[-1] and tag is not None and reached >= 0
+        reached = reached if goes_on[-1] else -1
+    return _merged(cues, goes_on, strips_tags=True) if moves >= max(1, 0.2 * len(cues)) else list(cues)
+
+
+def _ungrown(cues: Sequence[Turn]) -> list[Turn]:
+    """One cue for a line that live captions show again with each word that is added to it."""
+    goes_on = [
+        _touch(before, after)
+        and bool(shown := _plain(before.text))
+        and _plain(after.text).startswith(f"{shown} ")
+        and after.text.count("\n") == before.text.count("\n")
+        for before, after in pairwise(cues)
+    ]
+    return _merged(cues, goes_on, strips_tags=False) if sum(goes_on) >= max(3, 0.5 * len(cues)) else list(cues)
+
+
+def _unrolled(cues: Sequence[Turn]) -> list[Turn]:
+    """The cues without the lines that rolling captions repeat from the cue before."""
+    lines = [[line for line in cue.text.split("\n") if line.strip()] for cue in cues]
+    is_automatic = any(_TIMED_WORD.search(cue.text) for cue in cues[:100])
+    shared, rolls = [0], 0
+    for (before, after), (shown, own) in zip(pairwise(cues), pairwise(lines), strict=True):
+        is_flash = after.end is not None and after.end - after.start < _FLASH_SECONDS
+        # An ordinary cue adds a line.
+        counts = (
+            range(min(len(shown), len(own) - (not is_flash), 5), 0, -1) if is_automatic or _touch(before, after) else ()
+        )
+        shared.append(next((n for n in counts if list(map(_plain, shown[-n:])) == list(map(_plain, own[:n]))), 0))
+        rolls += bool(shared[-1]) * (1 + is_flash)
+    if rolls < (1 if is_automatic else max(2, 0.4 * len(cues))):
+        return list(cues)
+    return [
+        replace(cue, text="\n".join(own[count:]))
+        for cue, own, count in zip(cues, lines, shared, strict=True)
+        if own[count:]
+    ]

@@ -1,0 +1,113 @@
+"""The turns in a recogniser's JSON or in timed XML, found by the fields that its lists of objects have."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from juncture.errors import InputError
+from juncture.formats.xml_file import parse_xml
+from juncture.transcripts.captions import joined_tokens
+from juncture.transcripts.column_names import position_of
+from juncture.transcripts.delimited import Row
+from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
+from juncture.transcripts.records import Record, as_row, header_of, parse_json, tables_in, xml_value
+from juncture.transcripts.source import Source
+from juncture.transcripts.time_columns import find_time_columns
+from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
+
+_FORM = "Give a list of objects that each have a 'start', an 'end' and a 'text', or name the fields with --columns."
+_WHOLE_SHARE = 0.8  # of the most text in any list, for a list to count as the whole transcript
+
+
+def read_json(source: Source) -> Transcript:
+    value = parse_json(source.text, source.path)
+    is_own = isinstance(value, dict) and {"duration", "tiers"} <= value.keys()  # an alignment, as Juncture writes it
+    if is_own or not (transcript := _best_list(value, source)):
+        raise NotATranscriptError(source.path, "is JSON without the text of a transcript", _FORM)
+    return transcript
+
+
+def read_timed_xml(source: Source) -> Transcript:
+    """XML that has an element for each turn, with its times, such as TTML and YouTube's captions."""
+    remedy = "Save it as plain text, or in another format that Juncture reads."
+    # Transcriber names a DTD that is not needed. One that is written out in the file is still refused.
+    text = re.sub(r'<!DOCTYPE \w+ SYSTEM "[\w.-]{1,60}">', "", source.text, count=1)
+    try:
+        root = parse_xml(text, source.path, remedy)
+    except InputError as error:
+        raise NotATranscriptError(source.path, error.cause, remedy) from None
+    transcript = _best_list(xml_value(root), source)
+    if not transcript or not any(turn.has_times for turn in transcript.turns):
+        raise NotATranscriptError(source.path, "is XML without timed text", remedy)
+    return transcript
+
+
+def _best_list(value: Any, source: Source) -> Transcript | None:
+    """A document may give its text whole, by segments and by words. Speakers count most, then times, then brevity."""
+    found, errors = [], []
+    wanted = [name for name in source.options.column_names.values() if name and not name.isdigit()]
+    tables = tables_in(value)
+    tables = [own for own in tables if all(position_of(name, header_of(own)) is not None for name in wanted)] or tables
+    for records in tables:
+        try:
+            found.append(_transcript(records, source))
+        except InputError as error:
+            errors.append(error)
+    sized = [(_size(turns := each.turns), turns, each) for each in found if each]
+    most = max((size for size, _, _ in sized), default=0)
+    ranked = [(_rank(turns), each) for size, turns, each in sized if size >= _WHOLE_SHARE * most]
+    rank, best = max(ranked, key=lambda pair: pair[0], default=((False, 0, 0), None))
+    if errors and not rank[1]:
+        raise errors[-1]
+    return best
+
+
+def _size(turns: Sequence[Turn]) -> int:
+    return sum(len(re.sub(r"\[[^\[\]]{0,40}\]|<[^<>]{0,40}>|\W", "", turn.text)) for turn in turns)
+
+
+def _rank(turns: Sequence[Turn]) -> tuple[bool, int, int]:
+    timed = sum((turn.end is not None) + turn.has_times for turn in turns) / max(len(turns), 1)
+    return any(turn.speaker for turn in turns), round(timed + 0.1), -len(turns)
+
+
+def _transcript(records: Sequence[Record], source: Source) -> Transcript | None:
+    header = header_of(records)
+    rows = [as_row(record, header, number) for number, record in enumerate(records, 1)]
+    sample = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows[:SAMPLE_ROWS]]
+    names = [""] * len(header) if all(map(str.isdigit, header)) else header
+    known = known_columns(names, sample, source)
+    known = {role: at for role, at in known.items() if role != "channel" or role in source.options.column_names}
+    if len(rows) > 1 and "start" not in known and source.options.column_names.get("start") != "":
+        known |= find_time_columns(sample, known, may_lack_ends=False)
+    if "start" not in known:
+        known = {role: at for role, at in known.items() if role != "duration"}
+    if "text" not in known and not (len(rows) > 1 and {"start", "speaker"} & known.keys()):
+        return None
+    if not (layout := infer_layout(names, sample, known, "\t", source)) or layout.speaker_columns:
+        return None
+    turns = [_turn(layout, row, source) for row in rows]
+    # One recogniser gives all the words again at the end, with their speakers.
+    last = {(turn.start, turn.end, turn.text): turn for turn in turns if turn.end is not None and turn.speaker}
+    turns = [turn for turn in turns if turn.speaker or (turn.start, turn.end, turn.text) not in last]
+    turns = [replace(turn, text=turn.text.strip()) for turn in joined_tokens(turns)]
+    return Transcript.of(source.path, turns, notes=layout.notes)
+
+
+def _turn(layout: Layout, row: Row, source: Source) -> Turn:
+    """A recogniser's times are rough, so one that is negative or out of order is put right."""
+    clamped = Row(row.line, [re.sub(r"^-[\d.]+(?:e-?\d+)?$", "0", cell) for cell in row.cells])
+    start, end = layout.span(clamped)
+    is_unread = any(layout.cell(row, role) and layout.time(clamped, role) is None for role in ("start", "end"))
+    if is_unread or not re.fullmatch("(?:[1-9][0-9]?)?", channel := layout.cell(row, "channel")):
+        raise InputError(source.path, f"the text or the times of segment {row.line} cannot be read", _FORM)
+    return Turn(
+        row.cell(layout.columns["text"]),
+        start or 0.0,
+        None if end is None else max(start or 0.0, end),
+        timing="rough",
+        channel=int(channel) if channel else None,
+        speaker=layout.cell(row, "speaker").strip(),
+        language=layout.cell(row, "language"),
+    )
