@@ -36,7 +36,9 @@ _NOISE = re.compile(
     re.I,
 )
 _BRACKETED = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>")
-_GROUP = re.compile(rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|{_BRACKETED.pattern}|(?<!\S)&=[\w:+]{{1,40}}")
+_GROUP = re.compile(
+    rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|（[^（）]{{1,100}}）|{_BRACKETED.pattern}|(?<!\S)&=[\w:+]{{1,40}}"
+)
 
 _SENTENCE_MARKS = re.compile(r"</?s>")
 _HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
@@ -265,7 +267,7 @@ class _Scanner:
                 self._doubt(Doubt(start, end, None, may_be_noise=True))
             elif not any(map(str.isalnum, group[0])) or (group[0][0] == "<" and _is_followed(end, code_starts)):
                 continue  # a CHAT code applies to the words before it
-            elif group[0].startswith("(") and not group[0].startswith("(("):
+            elif group[0].startswith(("(", "（")) and not group[0].startswith("(("):
                 self._doubt(Doubt(start, end, 0.0, is_note=True))
             else:
                 self._doubt(Doubt(start, end, LIKELY, may_be_noise=True, is_note=True))
