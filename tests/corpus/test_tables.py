@@ -1,10 +1,13 @@
 """One table of transcripts for many recordings."""
 
+import json
+
 import pytest
 from support.recordings import record
 
 from juncture.audio.reading import AudioInfo
 from juncture.corpus.discovery import find_recording, find_recordings
+from juncture.corpus.options import ReadOptions
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
 
@@ -15,6 +18,11 @@ TABLES = {
     f"x\tone.mp3\t1\t{FIRST}\t\ny\ttwo.mp3\t2\t{SECOND}\t\n",
     "sheet.csv": 'Stimuli;;\nNo;Transcript;My Sound\n;;\n1;"""Café, she said";ONE.wav\n2;"Two of them""";two\n',
     "lists/train.txt": f"DUMMY/one.wav|{FIRST}\nDUMMY/two.wav|{SECOND}\n",
+    "metadata.jsonl": "".join(
+        json.dumps({"file_name": f"clips/{name}.wav", "transcription": text}, ensure_ascii=False) + "\n"
+        for name, text in (("one", FIRST), ("two", SECOND))
+    ),
+    "by_id.json": json.dumps({"u1": {"wav": "one.wav", "words": FIRST}, "u2": {"wav": "two.wav", "words": SECOND}}),
     "bare.csv": f'C:\\data\\clips\\one.wav,""{FIRST}"\nclips/two.wav,{SECOND}\n',
 }
 
@@ -65,6 +73,32 @@ def test_common_voice_gives_each_row_its_speaker_and_language(tmp_path):
     (tmp_path / "test.tsv").write_text("client_id\tpath\tsentence\tup_votes\tlocale\nx7\ta.mp3\tni hao\t2\tzh-CN\n")
     (turn,) = read_transcript(*find_recordings(tmp_path).recordings, AudioInfo(16000, 1, 48000)).turns
     assert (turn.speaker, turn.language, turn.text) == ("x7", "zh-CN", "ni hao")
+
+
+def test_a_manifest_gives_parts_of_a_recording_and_can_be_the_input(tmp_path):
+    make(tmp_path, "a.wav", "b.wav")
+    rows = [{"offset": 1.5, "duration": 1.0, "text": "two"}, {"offset": 0.25, "duration": 0.5, "text": "one"}]
+    lines = (json.dumps({"audio_filepath": "/far/a.wav", "lang": "de", **row}) for row in rows)
+    (tmp_path / "manifest.json").write_text("\n".join(lines))
+    turns = read_transcript(*find_recordings(tmp_path / "manifest.json").recordings, AudioInfo(16000, 1, 48000)).turns
+    found = [(turn.start, turn.end, turn.language, turn.text) for turn in turns]
+    assert found == [(0.25, 0.75, "de", "one"), (1.5, 2.5, "de", "two")]
+
+
+def test_a_column_of_phones_is_used_only_when_phones_are_asked_for(tmp_path):
+    make(tmp_path, "a.wav")
+    (tmp_path / "metadata.csv").write_text("a|the door|ðə dɔɹ\n", "utf-8")
+    (recording,) = find_recordings(tmp_path).recordings
+    assert text_of(recording) == ["the door"]
+    assert read_transcript(recording, AudioInfo(16000, 1, 48000), phones=True).turns[0].text == "ðə dɔɹ"
+
+
+def test_columns_can_be_named_and_a_page_beside_a_recording_does_not_hide_its_row(tmp_path):
+    make(tmp_path, "a.wav")
+    (tmp_path / "a.md").write_text("Recorded in the kitchen.")
+    (tmp_path / "all.csv").write_text("Datei,Satz,text\na.wav,guten Tag,good day\n")
+    assert text_of(*find_recordings(tmp_path).recordings) == ["good day"]
+    assert text_of(*find_recordings(tmp_path, options=ReadOptions(columns="text=Satz")).recordings) == ["guten Tag"]
 
 
 def test_recordings_of_one_name_never_get_each_others_text(tmp_path):

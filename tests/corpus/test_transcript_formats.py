@@ -7,13 +7,9 @@ import zipfile
 import docx
 import pytest
 from docx.oxml import parse_xml
-from support.recordings import record, write_grid
-from support.transcripts import DIALOGUE, TEXTS, write_elan, write_word
+from support.recordings import write_grid
+from support.transcripts import DIALOGUE, TEXTS, from_text, read, said, write_elan, write_word
 
-from juncture.audio.reading import AudioInfo
-from juncture.corpus.discovery import find_recordings
-from juncture.corpus.options import ReadOptions
-from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
 from juncture.transcripts import docx as docx_reader
 
@@ -25,21 +21,6 @@ SAVED = [
     ("cp1252", "\r\n"),
     ("mac_roman", "\r"),
 ]
-
-
-def read(path, **options):
-    """Through the search for a recording's files, as the command does."""
-    (recording,) = find_recordings(record(path.with_name("a.wav"), seconds=0.1)).recordings
-    return read_transcript(recording, AudioInfo(16000, 2, 48000), options=ReadOptions(**options))
-
-
-def said(transcript):
-    return [(turn.speaker, turn.start, turn.end, turn.text.strip()) for turn in transcript.turns]
-
-
-def from_text(tmp_path, text, name="a.txt", **options):
-    (tmp_path / name).write_text(text, "utf-8")
-    return read(tmp_path / name, **options)
 
 
 @pytest.mark.parametrize("name", TEXTS)
@@ -133,6 +114,7 @@ def test_word_gives_its_paragraphs_tables_and_accepted_changes(tmp_path):
         ("1\tAnn\t0\t1\t42\n1\tAnn\t1\t2\t\n", [("Ann", 0, 1, "42")]),
         ("text\tstart\tend\n\tms\tms\nhi\t5.0E+02\t900.0\n", [("", 0.5, 0.9, "hi")]),
         ("id\tname\tstart\tend\ttext\nA\tAnn\t0\t1\thi\n", [("Ann", 0, 1, "hi")]),
+        ("Spkr\tStTime\tContent\nAnn\t0.5\thi\t0.9\n", [("Ann", 0.5, None, "hi 0.9")]),
         ("0,5\t0,5\tfrom here\n", [("", 0.5, None, "from here")]),
         ('0\t1\t"Go on\n1\t2\tand on"\n', [("", 0, 1, '"Go on'), ("", 1, 2, 'and on"')]),
     ],
@@ -157,6 +139,17 @@ def test_the_corners_of_each_format(tmp_path, text, expected):
         "Paris - a city\nRome - another",
         "I: think so\nwhy: not\nhow: then\nwhy: yes\nfine",
         "A:\nB:\nA:",
+        "9:30 breakfast is served.\n10:00 the meeting starts.\n11:15 we leave.",
+        "5 minutes later he came.\n10 minutes later she left.\n20 minutes later it rained.",
+        "10 seconds\n20 seconds\n30 seconds is long",
+        "1.5 litres of milk\n2.5 kilos of flour\n3.5 cups of sugar",
+        "1984, 1985, were good years\n1990, 1991, were bad years",
+        "heed\nhid\nhead\nheed\nhid",
+        "Heed\nSay heed again please.\nHid\nSay hid again please.\nHeed\nSay heed again please.",
+        "Roses are red,\nViolets are blue,\n\nSugar is sweet,\nAnd so are you.",
+        "(Applause) Thank you.\n(Laughter) Indeed.\n(Applause) Thanks.",
+        "[[1, 2], he said",
+        f"John{' ' * 400}left",
     ],
 )
 def test_prose_stays_prose(tmp_path, text):
@@ -237,6 +230,12 @@ ENTITY = (
         ("a.txt", b"0\t1\tone\n1\t2\ttwo\n2\tx\tthree\n", ":3: .* no start and end"),
         ("a.txt", b"0\tx\tone\n1\t2\ttwo\n2\t3\tthree\n", ":1: .* no start and end"),
         ("a.csv", b"start,end,text\nx,1,one\n1,2,two\n", ":2: .* no start and end"),
+        ("a.json", b'{"label": "dog", "content": "barking"}', "without the text"),
+        ("a.ass", b"[Events]\nDialogue: 0,0:00:0x.00,0:00:01.00,,,0,0,0,,hi", ":2: .* no start, end and text"),
+        ("a.exb", b'<basic-transcription><tli id="a" time="soon"/></basic-transcription>', "'soon' is missing"),
+        ("a.exb", ENTITY.encode().replace(b"ANNOTATION_DOCUMENT", b"basic-transcription"), "DOCTYPE"),
+        ("a.xml", ENTITY.encode().replace(b"ANNOTATION_DOCUMENT", b"tt"), "DOCTYPE"),
+        ("a.xml", b"<?xml version='1.0'?>" + b"<a>" * 5000 + b"</a>" * 5000, "without timed text"),
         ("a.phn", b"0 100 h#\n", "Add --phones"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -253,10 +252,13 @@ def test_size_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(docx_reader, "MAX_XML_BYTES", 5000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(tmp_path / "a.docx")
-    with (tmp_path / "a.srt").open("wb") as stream:
-        stream.truncate(33 << 20)
-    with pytest.raises(InputError, match="limit of 32 MiB"):
-        read(tmp_path / "a.srt")
+    (path := tmp_path / "a.docx").unlink()
+    for suffix in (".srt", ".ass", ".lrc", ".exb", ".xhtml", ".ttml", ".jsonl"):
+        with (path := path.with_suffix(suffix)).open("wb") as stream:
+            stream.truncate(33 << 20)
+        with pytest.raises(InputError, match="limit of 32 MiB"):
+            read(path)
+        path.unlink()
 
 
 @pytest.mark.parametrize("name", ["a.en-US.vtt", "a.mp4.vtt", "a.vtt.txt", "A.VTT"])

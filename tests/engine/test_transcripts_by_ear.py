@@ -1,10 +1,13 @@
 """What only the sound can settle. The bundled model has heard this speech, so nothing here measures accuracy."""
 
+import re
+
 import numpy as np
+import pysubs2
 import pytest
 import soundfile
 from support.recordings import write_grid
-from support.transcripts import subtitles
+from support.transcripts import exmaralda, subtitles
 
 import juncture
 from juncture.audio.reading import read_audio
@@ -50,6 +53,48 @@ def test_what_could_be_either_is_taken_only_if_it_was_said(aligner, sentences, f
     alignment = aligner.align(samples, form.format(*(word.label for word in marked)), sample_rate=16000)
     assert_near(alignment, marked)
     assert not alignment.troubles
+
+
+@pytest.mark.parametrize("is_first_said", [True, False])
+def test_lines_round_the_turns_are_markup_unless_they_were_said(aligner, sentences, tmp_path, is_first_said):
+    (first, one), (second, two) = sentences
+    soundfile.write(tmp_path / "a.wav", np.concatenate([first, second]) if is_first_said else second, 16000)
+    turns = f"Ann  0:00\n{text_of(two[:2])}.\n\nBob  0:01\n{text_of(two[2:4])}.\n\nAnn  0:02\n{text_of(two[4:])}.\n"
+    (tmp_path / "a.txt").write_text(f"Weekly meeting\n\n{text_of(one)}.\n\n{turns}\nTranscribed by example.org\n")
+    aligned = aligner.align_recording(tmp_path / "a.wav")
+    found = {name: text_of(word for word in each.words if word.label) for name, each in aligned.speakers.items()}
+    expected = {"Ann": text_of(two[:2] + two[4:]), "Bob": text_of(two[2:4])}
+    assert found == ({"unknown": text_of(one), **expected} if is_first_said else expected)
+    assert not any(each.troubles for each in aligned.speakers.values())
+    assert {"Weekly meeting", "Transcribed by example.org"} <= set(aligned.markup)
+    assert (f"{text_of(one)}." in aligned.markup) != is_first_said
+
+
+def test_annotations_without_times_are_found_in_their_order(aligner, sentences, tmp_path):
+    (first, one), (second, two) = sentences
+    soundfile.write(tmp_path / "a.wav", np.concatenate([first, second]), 16000)
+    tiers = [("Bob", "t", [(2, 3, text_of(two))]), ("Ann", "t", [(0, 1, text_of(one))])]
+    (tmp_path / "a.exb").write_text(exmaralda([None] * 4, tiers))
+    speakers = aligner.align_recording(tmp_path / "a.wav").speakers
+    assert_near(speakers["Ann"], one)
+    assert_near(speakers["Bob"], two, offset=len(first) / 16000)
+
+
+@pytest.mark.parametrize("format", ["vtt", "srt"])
+def test_retimed_subtitles_change_only_in_their_times(aligner, sentences, tmp_path, format):
+    samples, marked = sentences[0]
+    soundfile.write(tmp_path / "a.wav", samples, 16000)
+    form = {
+        "vtt": "WEBVTT\n\nSTYLE\n::cue(.x) {{ color: red }}\n\nfirst\n{} line:10%\n<c.x>{}</c>\n\nNOTE so\n\n{}\n{}\n",
+        "srt": "7\n{} X1:5\n<font color=red>{}</font>\n\n9\n{}\n{{\\an8}}{}\n",
+    }[format]
+    given = form.format("00:00,5 --> 00:01,0", text_of(marked[:3]), "00:01,0 --> 00:03,0", text_of(marked[3:]))
+    (tmp_path / f"a.{format}").write_text(given)
+    aligner.align_recording(tmp_path / "a.wav").write(tmp_path / f"new.{format}")
+    written = (tmp_path / f"new.{format}").read_text()
+    assert re.sub(r"\S+ --> \S+", "", written) == re.sub(r"\S+ --> \S+", "", given)
+    starts = [cue.start / 1000 for cue in pysubs2.SSAFile.from_string(written)]
+    assert starts == pytest.approx([marked[0].start, marked[3].start], abs=NEAR)
 
 
 @pytest.mark.parametrize("error", [0.7, -1.5, 6.0])

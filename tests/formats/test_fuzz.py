@@ -22,8 +22,9 @@ import parselmouth
 import pytest
 import soundfile
 from parselmouth.praat import call
+from support.layouts import LAYOUTS
 from support.recordings import record
-from support.transcripts import TEXTS, write_elan
+from support.transcripts import TEXTS, exmaralda, write_elan
 
 from juncture.aligner import Aligner
 from juncture.alignment import Alignment
@@ -89,7 +90,7 @@ def with_one_value_changed(content, generator):
     return json.dumps(root).encode()
 
 
-def fuzz(path, read, mutate=mutated, rounds=ROUNDS):
+def fuzz(path, read, mutate=mutated, rounds=ROUNDS, must_refuse=True):
     """A failure leaves its input at `path`."""
 
     def too_slow(*_):
@@ -113,7 +114,7 @@ def fuzz(path, read, mutate=mutated, rounds=ROUNDS):
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.signal(signal.SIGPROF, handler)
         resource.setrlimit(resource.RLIMIT_AS, limits)
-    assert refused
+    assert refused or not must_refuse  # a few changes to plain text may all leave it readable
 
 
 @pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in ("srt", "vtt")])
@@ -178,8 +179,29 @@ def test_transcripts_with_turns(tmp_path, name):
     fuzz(path, read_beside, mutate)
 
 
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_transcripts_in_any_layout(tmp_path, name):
+    record(tmp_path / "a.wav", seconds=0.1)
+    (path := tmp_path / f"a{Path(name).suffix}").write_text(LAYOUTS[name][0], "utf-8")
+
+    def mutate(content, generator):
+        is_whole = path.suffix == ".json" and generator.random() < 0.7
+        return with_one_value_changed(content, generator) if is_whole else mutated(content, generator)
+
+    fuzz(path, read_beside, mutate, ROUNDS // 6, must_refuse=False)
+
+
+@pytest.mark.parametrize("name", ["a.exb", "manifest.jsonl"])
+def test_partiturs_and_manifests(tmp_path, name):
+    record(tmp_path / "a.wav", seconds=0.1)
+    partitur = exmaralda([0, None, 1.5, None], [("A", "t", [(0, 1, "a b"), (1, 2, "c "), (2, 3, "d ")])])
+    manifest = '{"audio_filepath": "a.wav", "offset": 0.5, "duration": 1.5, "text": "hi"}\n' * 2
+    (tmp_path / name).write_text(partitur if name == "a.exb" else manifest)
+    fuzz(tmp_path / name, read_beside)
+
+
 def test_markup(tmp_path):
-    (tmp_path / "a").write_text("A: 0:00 <i>so</i> [a b] ((a)) (0.3) +a=a a:(a) a-\nbout &=a [/] {a} 3:05")
+    (tmp_path / "a").write_text("A: 0:00 <i>so</i> [a b] ((a)) (0.3) +a=a a:(a) a-\nbout &=a [/] {a} 3:05 <<a> 'as' a>")
     fuzz(tmp_path / "a", lambda path: scan(read_text(path), English(Lexicon())))
 
 

@@ -56,10 +56,27 @@ def readings(text):
         "my bro-\nther left²",
         "my bro(ther) left@c",
         "&-my (bro)ther left",
+        "my <<fm>brother> <<acc, p> left>",
+        "[BLANK_AUDIO] my brother [_TT_150] left<|endoftext|>",
     ],
 )
 def test_markup_leaves_only_the_words_with_their_own_phones(text):
     assert sounds(text) == sounds("my brother left")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Bright 'sunshine shimmers' on", "Bright sunshine shimmers on"),
+        ("‘it shimmers’ and ‘it glows’", "it shimmers and it glows"),
+        ("the boys' ball", "the boys' ball"),
+        ("'the boys' ball' fell", "the boys' ball fell"),
+        ("'go' to the boys' room", "go to the boys' room"),
+        ("get 'em the boys' room", "get 'em the boys' room"),
+    ],
+)
+def test_a_mark_that_closes_a_quotation_is_no_possessive(text, expected):
+    assert [each[0] for each in sounds(text)] == expected.split()
 
 
 def test_a_change_of_script_does_not_split_a_word():

@@ -126,7 +126,8 @@ def _referring(tier: Element, referred: dict[str, tuple[str, int]], spans: dict[
     """The annotations that refer to others, joined where they divide one, in the order of their chain."""
     values: dict[Span, list[tuple[list[int], str]]] = {}
     for annotation in tier.iterfind("ANNOTATION/REF_ANNOTATION"):
-        target, order = annotation.attrib["ANNOTATION_ID"], []
+        target = annotation.attrib["ANNOTATION_ID"]
+        order: list[int] = []
         for _ in range(50):  # deeper than any hierarchy, and an end to a circle
             if target not in spans:
                 target, position = referred[target]

@@ -51,7 +51,7 @@ _RANGE = rf"{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK})?"
 _CODES = re.compile(
     "|".join(
         (
-            r"\{\\[^{}\n]{1,100}\}|<!--.{0,200}?-->",  # styles in subtitles, comments
+            r"\{\\[^{}\n]{1,100}\}|<!--.{0,200}?-->|<\w{1,20}(?:,\w{1,20}){2,9}>",  # styles, comments, NIST's labels
             rf"\[ ?{_RANGE} ?\]|<{CLOCK}>|\{{{CLOCK}\}}|#{CLOCK}-\d#|(?<![\d:]){CLOCK} ?--> ?{CLOCK}",  # timestamps
             rf"\((?=0|\d+:\d\d:){_RANGE}\)|(?<![\w:.])0\d:\d\d:\d\d(?:[.,]\d{{1,3}})?(?![\w:])",
             r"\[\d{1,6}\.\d{1,3}s? ?(?:-->|->|[-–]) ?\d{1,6}\.\d{1,3}s?\]|[\x15•]\d{1,9}_\d{1,9}[\x15•]",

@@ -84,6 +84,11 @@ def is_surely_a_time(name: str) -> bool:
     return bool(_SURELY_A_TIME.fullmatch(plain_name(name)))
 
 
+def is_surely_text(name: str) -> bool:
+    """Whether a field of this name holds speech even if it has no times. One called "label" may hold a class."""
+    return bool(re.search(r"(?:^|_)(?:text|sentence|transcript|transcription|utterance)$", _spellings(name)[-1]))
+
+
 def named_unit(name: str) -> str | None:
     """The unit at the end of a column's name, as in "start_ms" or "Start (s)"."""
     return next((unit for names, unit in _UNITS.items() if re.search(rf"_(?:{names})$", _spellings(name)[1])), None)

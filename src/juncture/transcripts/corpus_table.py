@@ -94,7 +94,7 @@ def _from_json(source: Source, is_recording: _IsRecording) -> CorpusTable | None
     layout = _of_header(header, [as_row(record, header, line) for line, record in sample], "\t", source, is_recording)
     if layout and "channel" not in source.options.column_names:
         layout.columns.pop("channel", None)  # in manifests, channels count from 0
-    return layout and CorpusTable(source.path, layout, rows)
+    return CorpusTable(source.path, layout, rows) if layout else None
 
 
 def _from_delimited(source: Source, is_recording: _IsRecording) -> CorpusTable | None:

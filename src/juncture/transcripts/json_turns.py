@@ -1,17 +1,17 @@
 """The turns in a recogniser's JSON or in timed XML, found by the fields that its lists of objects have."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from juncture.errors import InputError
 from juncture.formats.xml_file import parse_xml
 from juncture.transcripts.captions import joined_tokens
-from juncture.transcripts.column_names import position_of
+from juncture.transcripts.column_names import is_surely_text, position_of
 from juncture.transcripts.delimited import Row
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
-from juncture.transcripts.records import Record, as_row, header_of, parse_json, tables_in, xml_value
+from juncture.transcripts.records import Record, as_row, header_of, names_by_id, parse_json, tables_in, xml_value
 from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import find_time_columns
 from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
@@ -44,14 +44,15 @@ def read_timed_xml(source: Source) -> Transcript:
 
 
 def _best_list(value: Any, source: Source) -> Transcript | None:
-    """A document may give its text whole, by segments and by words. Speakers count most, then times, then brevity."""
+    """The best of the lists that have the whole text: one with speakers, then one with times, then the shortest."""
     found, errors = [], []
     wanted = [name for name in source.options.column_names.values() if name and not name.isdigit()]
     tables = tables_in(value)
+    names = names_by_id(tables)
     tables = [own for own in tables if all(position_of(name, header_of(own)) is not None for name in wanted)] or tables
     for records in tables:
         try:
-            found.append(_transcript(records, source))
+            found.append(_transcript(records, names, source))
         except InputError as error:
             errors.append(error)
     sized = [(_size(turns := each.turns), turns, each) for each in found if each]
@@ -68,11 +69,13 @@ def _size(turns: Sequence[Turn]) -> int:
 
 
 def _rank(turns: Sequence[Turn]) -> tuple[bool, int, int]:
-    timed = sum((turn.end is not None) + turn.has_times for turn in turns) / max(len(turns), 1)
+    timed = sum(
+        (turn.end is not None) + (turn.start > 0 if at else turn.has_times) for at, turn in enumerate(turns)
+    ) / max(len(turns), 1)
     return any(turn.speaker for turn in turns), round(timed + 0.1), -len(turns)
 
 
-def _transcript(records: Sequence[Record], source: Source) -> Transcript | None:
+def _transcript(records: Sequence[Record], speakers: Mapping[str, str], source: Source) -> Transcript | None:
     header = header_of(records)
     rows = [as_row(record, header, number) for number, record in enumerate(records, 1)]
     sample = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows[:SAMPLE_ROWS]]
@@ -83,7 +86,9 @@ def _transcript(records: Sequence[Record], source: Source) -> Transcript | None:
         known |= find_time_columns(sample, known, may_lack_ends=False)
     if "start" not in known:
         known = {role: at for role, at in known.items() if role != "duration"}
-    if "text" not in known and not (len(rows) > 1 and {"start", "speaker"} & known.keys()):
+    # A file of facts about the recording may have a "label" or a "content" too.
+    has_text = "text" in known and ("text" in source.options.column_names or is_surely_text(names[known["text"]]))
+    if not has_text and not ((len(rows) > 1 or "text" in known) and {"start", "speaker"} & known.keys()):
         return None
     if not (layout := infer_layout(names, sample, known, "\t", source)) or layout.speaker_columns:
         return None
@@ -91,12 +96,15 @@ def _transcript(records: Sequence[Record], source: Source) -> Transcript | None:
     # One recogniser gives all the words again at the end, with their speakers.
     last = {(turn.start, turn.end, turn.text): turn for turn in turns if turn.end is not None and turn.speaker}
     turns = [turn for turn in turns if turn.speaker or (turn.start, turn.end, turn.text) not in last]
-    turns = [replace(turn, text=turn.text.strip()) for turn in joined_tokens(turns)]
+    turns = [
+        replace(turn, text=turn.text.strip(), speaker=speakers.get(turn.speaker, turn.speaker))
+        for turn in joined_tokens(turns)
+    ]
     return Transcript.of(source.path, turns, notes=layout.notes)
 
 
 def _turn(layout: Layout, row: Row, source: Source) -> Turn:
-    """A recogniser's times are rough, so one that is negative or out of order is put right."""
+    """The turn in one object. A recogniser's times are rough, so one that is negative or out of order is mended."""
     clamped = Row(row.line, [re.sub(r"^-[\d.]+(?:e-?\d+)?$", "0", cell) for cell in row.cells])
     start, end = layout.span(clamped)
     is_unread = any(layout.cell(row, role) and layout.time(clamped, role) is None for role in ("start", "end"))

@@ -83,7 +83,7 @@ def _named(text: str, at: int, bare: Label, length: int) -> Label | None:
     if not is_whole and (short := _NAME_WITHOUT_END.match(text, at)) and short[0] != name:
         name, end = short[0], len(text) - len(text[short.end() :].removeprefix(".").lstrip())
         return bare._replace(end=bare.start + end, name=name, mark="stop" if len(name) == 1 else "space")
-    if not mark or len(name) > 60:
+    if not mark or len(name) > 60 or (mark == "line" and end < length):
         return None
     return bare._replace(
         end=bare.start + end,

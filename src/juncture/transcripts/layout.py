@@ -158,6 +158,11 @@ def _size(cells: Sequence[str]) -> int:
     return sum(len(cell) for cell in cells if any(map(str.isalpha, cell)) and parse_stamp(cell) is None)
 
 
+def _variety(cells: Sequence[str]) -> int:
+    """The size of the distinct cells, apart from their numbers. Codes repeat and ids count, but words vary."""
+    return _size(list({re.sub(r"\d+", "", cell) for cell in cells}))
+
+
 def _is_prose(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     has_words = any(" " in cell or not cell.isascii() for cell in filled)
@@ -182,7 +187,7 @@ def _speaker_columns(
 def _text_column(
     header: Sequence[str], free: Mapping[int, Sequence[str]], known: Mapping[str, int], delimiter: str
 ) -> int | None:
-    """The first column of prose. Without any, the one with the most letters, of those after the times if any are."""
+    """The first column of prose. Without any, the most varied, of those after the times if any are."""
     free = {at: cells for at, cells in free.items() if not _NOT_SAID.fullmatch(plain_name(header[at]))}
     last_time = max((known[role] for role in _TIME_ROLES if role in known), default=-1)
     lettered = [at for at, cells in free.items() if _size(cells)]
@@ -193,7 +198,7 @@ def _text_column(
             (at for at, cells in free.items() if at > last_time and "".join(cells).isdigit()),
             max(lettered, default=None),
         )
-    text = prose[0] if prose else max(later or lettered, key=lambda at: _size(free[at]), default=None)
+    text = prose[0] if prose else max(later or lettered, key=lambda at: _variety(free[at]), default=None)
     if text is not None and delimiter in ",;" and not any(header):  # a delimiter in the text may have cut it
         return next((at for at in later if at < text and not _is_speaker_like(free[at])), text)
     return text

@@ -34,6 +34,8 @@ def may_be_notice(line: str) -> bool:
 def edge_lines(lines: Sequence[str]) -> set[int]:
     """The lines of prose that may be its title or its footer: short paragraphs at its ends that end no sentence."""
     paragraphs = _paragraphs(lines)
+    if paragraphs and len(top := paragraphs[0]) > 1 and _heads(lines[top[0]].strip(), lines[top[1]].strip()):
+        paragraphs[:1] = top[:1], top[1:]
     ends_sentence = [is_sentence(lines[own[-1]]) for own in paragraphs]
     if not any(ends_sentence):
         return set()
@@ -41,10 +43,30 @@ def edge_lines(lines: Sequence[str]) -> set[int]:
     found: set[int] = set()
     for side in (paragraphs[:first], paragraphs[last:]):
         numbers = [number for own in side for number in own]
-        is_short = all(len(lines[number]) <= _LONGEST_TITLE and not is_sentence(lines[number]) for number in numbers)
-        if is_short and len(numbers) <= _MOST_EDGE_LINES:
+        if all(_may_be_title(lines[number]) for number in numbers) and len(numbers) <= _MOST_EDGE_LINES:
             found.update(numbers)
     return found
+
+
+def _may_be_title(line: str) -> bool:
+    return len(line) <= _LONGEST_TITLE and not is_sentence(line) and not line.rstrip().endswith((",", ";"))
+
+
+def _heads(line: str, following: str) -> bool:
+    """Whether a line has a title's capitals, and stops so far short of the next that it was not wrapped."""
+    has_capitals = 2 * sum(not word.islower() for word in line.split()[1:]) > len(line.split()) - 1
+    return has_capitals and _may_be_title(line) and following[0].isupper() and len(line) < 0.7 * len(following)
+
+
+def sentence_lines(text: str) -> list[str]:
+    """The lines that end a sentence, and those that lead up to one where it is wrapped."""
+    kept: list[str] = []
+    goes_on = False
+    for line in reversed(text.split("\n")):
+        is_kept = is_sentence(line) or (goes_on and bool(line.strip()))
+        goes_on = is_kept and line.lstrip()[:1].islower()
+        kept += [line] * is_kept
+    return kept[::-1]
 
 
 def notice_lines(turns: Sequence[Sequence[str]], names: Collection[str]) -> list[set[int]]:

@@ -22,7 +22,7 @@ _MOST_TABLES = 40
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[\s*["\d][^\n\]]{0,300},)', text))
+    return bool(re.match(r'\s*(?:(?:\[\s*)?\{\s*"|\[\s*\[\s*["\d][^\]]{0,300},[^\]]{0,2000}\]\s*(?:,\s*\[|\]))', text))
 
 
 def is_xml(text: str) -> bool:
@@ -147,6 +147,8 @@ def flattened(item: Any, lists: list[tuple[str, list[Any]]], prefix: str = "") -
         elif isinstance(value, list):
             if len(value) == 2 and re.search("time|span|range|offsets", str(key), re.I):
                 record |= {f"{name}/start": _cell(value[0]), f"{name}/end": _cell(value[1])}
+            elif value and all(isinstance(each, str) for each in value):
+                record[name] = _cell(" ".join(value))
         else:
             record[name] = _cell(value)
     return record
@@ -156,6 +158,16 @@ def _cell(value: Any) -> str:
     if isinstance(value, str):
         return value.encode(errors="replace").decode()  # JSON can spell half of a character
     return "" if value is None else str(value)
+
+
+def names_by_id(tables: Sequence[Sequence[Record]]) -> dict[str, str]:
+    """The names in any list that only introduces things, as a list of speakers does."""
+    found = {}
+    for record in (record for records in tables for record in records if _field(record, "text") is None):
+        fields = {re.sub("^speaker_?", "", name.lower()): value for name, value in record.items()}
+        if fields.get("id") and fields.get("name"):
+            found[fields["id"]] = fields["name"]
+    return found
 
 
 def header_of(records: Sequence[Record]) -> list[str]:

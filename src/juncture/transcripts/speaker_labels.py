@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK
@@ -36,7 +36,7 @@ def find_labels(texts: Sequence[str], times_alone: bool = False) -> tuple[list[l
     `times_alone`, a series of times without names counts too.
     """
     lines = _lines(texts)
-    labels = _credible(_candidates(lines), lines, len(texts))
+    labels = _credible(_without_frame(_candidates(lines)), lines, len(texts))
     inner = _inside_lines(labels, lines, texts)
     labels = sorted(labels + inner, key=lambda label: (label.line, label.start))
     are_sure = _are_sure(labels, lines, len(lines) + len(inner))
@@ -87,6 +87,26 @@ def _candidates(lines: Sequence[_Line]) -> list[Label]:
     return labels
 
 
+def _without_frame(labels: list[Label]) -> list[Label]:
+    """The labels, without words that stand round the name in all that have a time, as in "From Ann to Everyone"."""
+    names = [label.name.split() for label in labels if label.stamp]
+    if len(names) < 3 or all(is_name(" ".join(name)) for name in names):
+        return labels
+    before, after = _shared_start(names), _shared_start([name[::-1] for name in names])
+
+    def inner(label: Label) -> str:
+        words = label.name.split()
+        return " ".join(words[before : len(words) - after])
+
+    if not all(is_name(inner(label)) for label in labels if label.stamp):
+        return labels
+    return [label._replace(name=inner(label)) if label.stamp else label for label in labels]
+
+
+def _shared_start(names: Sequence[Sequence[str]]) -> int:
+    return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*names, strict=False))))
+
+
 def _on_two_lines(lines: Sequence[_Line]) -> dict[int, Label]:
     """Labels by their first line, if most times have a name on the line before them, or most on the line after."""
     name_first: dict[int, Label] = {}
@@ -134,6 +154,8 @@ def _in_one_shape(labels: list[Label], lines: Sequence[_Line], counts: Counter[s
         proper = [label for label in proper if _is_bracketed_name(label, lines[label.line].text)]
     elif mark == "line":
         proper = [label for label in proper if _is_name_line(label, lines)]
+        said = sum(label.name.lower() in re.findall(r"\w+", lines[label.line + 1].text.lower()) for label in proper)
+        proper = proper if 2 * said <= len(proper) else []  # a word of a list, and then its carrier sentence
     recurs = any(counts[name_key(label.name)] > 1 or is_role(label.name) for label in proper)
     is_timed = mark == "time" and _counts_from_start(labels)
     is_dense = len(proper) >= _MOSTLY * min(len(lines), text_count if text_count > 1 else len(lines))
@@ -201,7 +223,10 @@ def _counts_from_start(labels: Sequence[Label]) -> bool:
 
 def _are_stamps(labels: Sequence[Label], lines: Sequence[_Line]) -> bool:
     """Whether times that start lines are timestamps, and were not spoken."""
-    if not _rise(labels) or not any(map(str.isalpha, "".join(_speech(labels, lines)))):
+    speech = _speech(labels, lines)
+    parts = pairwise([*(label.line for label in labels), len(lines)])
+    with_words = sum(any(map(str.isalpha, "".join(speech[first:stop]))) for first, stop in parts)
+    if not _rise(labels) or with_words < 0.4 * len(labels):
         return False
     set_off = sum(label.is_whole_line or _is_set_off(label, lines) for label in labels)
     plain = sum(
@@ -212,7 +237,8 @@ def _are_stamps(labels: Sequence[Label], lines: Sequence[_Line]) -> bool:
 
 def _speech(labels: Sequence[Label], lines: Sequence[_Line]) -> list[str]:
     """What is left of each line."""
-    left, reached = [], {}
+    left: list[str] = []
+    reached: dict[int, int] = {}
     ends = {label.line: label.end for label in reversed(labels)}
     for number, line in enumerate(lines):
         reached[line.text_number] = ends.get(number, reached.get(line.text_number, 0))

@@ -48,7 +48,7 @@ def is_number(cell: str) -> bool:
 
 def _time_columns(rows: Sequence[Row]) -> dict[int, _Column]:
     """The columns in which most of the rows have a time."""
-    found = {}
+    found: dict[int, _Column] = {}
     for at in range(min(max((len(row.cells) for row in rows), default=0), 4 * _MOST_TIME_COLUMNS)):
         values = [parse_stamp(row.cell(at)) for row in rows]
         cells = [row.cell(at) for row, value in zip(rows, values, strict=True) if value is not None]

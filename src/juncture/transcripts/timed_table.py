@@ -86,7 +86,9 @@ def _find(
         return None
     known = known_columns(names, body[:SAMPLE_ROWS], source)
     if "start" in known or source.options.column_names.get("start") != "":
-        sample = [row for row in body[:SAMPLE_ROWS] if len(row.cells) > 1 or not header]
+        sample = [
+            Row(row.line, row.cells[: len(names)]) for row in body[:SAMPLE_ROWS] if len(row.cells) > 1 or not header
+        ]
         known |= find_time_columns(sample, known, may_lack_ends=bool(header) or is_table)
     if "start" not in known:
         known = {role: at for role, at in known.items() if role not in ("end", "duration")}
@@ -97,8 +99,8 @@ def _find(
         return None
     above, below, body = above + body[: span[0]], body[span[1] :], body[span[0] : span[1]]
     if not header and above and sum(map(bool, above[-1].cells)) > max(2, len(body[0].cells) - 2):
-        names = above.pop().cells  # a header with names of its own
-    if not (header or is_declared or delimiter == "\t" or _has_fractions(body, known)):
+        names = [*(own := above.pop().cells), *names[len(own) :]]  # a header with names of its own
+    if not (header or is_declared or delimiter == "\t" or _are_plainly_times(body, known, source.text)):
         return None
     layout = infer_layout(names, body, known, delimiter, source)
     if layout and [plain_name(name) for name in header if name][-3:] in (
@@ -107,7 +109,7 @@ def _find(
     ):
         is_whispers = layout.unit == 0.001 and "speaker" not in layout.columns
         layout = replace(layout, timing="rough") if is_whispers else layout
-    return layout and (layout, body, above + below)
+    return (layout, body, above + below) if layout else None
 
 
 def _with_ranges_parted(header: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -153,10 +155,11 @@ def _span(rows: Sequence[Row], known: dict[str, int]) -> tuple[int, int] | None:
     return first, stop
 
 
-def _has_fractions(rows: Sequence[Row], known: dict[str, int]) -> bool:
-    """ "1, 2, buckle my shoe" is no table."""
+def _are_plainly_times(rows: Sequence[Row], known: dict[str, int], text: str) -> bool:
+    """Whether the numbers have fractions, or are large and unspaced. "1, 2, buckle my shoe" is no table."""
     cells = [row.cell(known.get(role)) for row in rows[:SAMPLE_ROWS] for role in ("start", "end")]
     is_large = any(len(cell) > 3 for cell in cells) and all(cell.isdigit() or not cell for cell in cells)
+    is_large &= not re.search(r"\d[,;] \d", text[:200])
     return len(rows) > 1 and (is_large or any(cell and not cell.isdigit() for cell in cells))
 
 

@@ -10,7 +10,7 @@ from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
 from juncture.transcripts.names import name_key
-from juncture.transcripts.notices import is_sentence
+from juncture.transcripts.notices import sentence_lines
 from juncture.transcripts.retiming import SubtitleFile
 
 # The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
@@ -47,7 +47,7 @@ class Turn:
     @property
     def likely_text(self) -> str:
         """The text for a use in which the sound cannot decide: of an optional turn, only the sentences."""
-        return "\n".join(filter(is_sentence, self.text.split("\n"))) if self.optional else self.text
+        return "\n".join(sentence_lines(self.text)) if self.optional else self.text
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ _LINES = {"div", "br", "hr", "li", "dt", "dd", "tr", "table", "caption", "figcap
 
 
 def is_web_page(text: str) -> bool:
-    return bool(re.match(r"(?:\s*+<[?!][^<>]*>)*+\s*<html\b|\s*<!doctype html", text[:4096], re.I))
+    return bool(re.match(r"(?:\s*+<[?!][^<>]*>)*+\s*<html(?:\s|>\s*<)|\s*<!doctype html", text[:4096], re.I))
 
 
 def page_text(page: str, path: Path) -> str:

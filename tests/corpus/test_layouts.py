@@ -1,0 +1,152 @@
+"""A transcript's structure is found from what recurs in it, and the user can see and overrule what was found."""
+
+import json
+import random
+import unicodedata
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from support.layouts import ALL, LAYOUTS, ONE, SECONDS, SPEAKERS, THREE, TIMES, TURNS, TWO, each
+from support.recordings import record
+from support.transcripts import from_text, said
+
+from juncture.cli.validate import command
+from juncture.errors import InputError, UsageError
+from juncture.languages import read_words
+from juncture.text.lexicon import Lexicon
+
+EXPECTED = [(who.split()[0], *rest) for who, *rest in TURNS]
+
+
+def assert_right(transcript, tells):
+    sure = [turn for turn in transcript.turns if not turn.optional]
+    words = [(word.spelling, turn) for turn in sure for word in read_words(turn.text, Lexicon())]
+    assert [spelling for spelling, _ in words] == ALL.replace(".", "").split()
+    first, second, third = (words[at][1] for at in (0, 6, 13))
+    assert first.speaker == third.speaker
+    assert (first.speaker != second.speaker) == bool(tells & SPEAKERS)
+    if tells & TIMES:  # some layouts give whole seconds
+        assert [first.start, second.start, third.start] == pytest.approx([turn[1] for turn in TURNS], abs=0.8)
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_layout_gives_the_words_with_their_speakers_and_times(tmp_path, name):
+    text, tells = LAYOUTS[name]
+    assert_right(from_text(tmp_path, text, f"a{Path(name).suffix}", seconds=SECONDS), tells)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_labels_whose_fields_are_drawn_at_random(tmp_path, seed):
+    choose = random.Random(seed).choice
+    time = choose(["0:0{s}", "00:00:0{s}", "00:0{start:.2f}", "0:0{s} - 0:0{e}", "00:00:0{s}:10", "0m0{s}s"])
+    time = choose(["{}", "[{}]", "({})"]).format(time)
+    name = choose(["{who}", "{first}", "Speaker {id}", "**{who}**"])
+    label = choose([" ", "  ", " - ", " | ", "\n"]).join(choose([(time, name), (name, time)]))
+    text = each(label + choose([": ", "\n", ":\n"]) + "{text}" + choose(["", "\n"]))
+    text = choose(["", "Team call\n4 March 2025\n\n"]) + text + choose(["", "\n\nMade with example.org"])
+    assert_right(from_text(tmp_path, text, seconds=SECONDS), SPEAKERS | TIMES)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_tables_whose_columns_are_drawn_at_random(tmp_path, seed):
+    generator = random.Random(seed)
+    choose = generator.choice
+    times = choose([("{start}", "{end}"), ("{ms}", "{end_ms}"), ("{start}", "{length}"), ("0:0{start}", "0:0{end}")])
+    groups = [times, ("{first}",), ("{text}",)]
+    generator.shuffle(groups)
+    cells = [*choose([[], ["{n}"]]), *(cell for group in groups for cell in group)]
+    delimiter = choose("\t;,")
+    header = choose(["", delimiter.join(f"V{letter}" for letter in "abcde"[: len(cells)]) + "\n"])
+    transcript = from_text(tmp_path, header + each(delimiter.join(cells)), "a.csv", seconds=SECONDS)
+    assert said(transcript) == [pytest.approx(turn) for turn in EXPECTED]
+
+
+def test_what_stands_round_the_turns_is_optional_and_never_lost(tmp_path):
+    transcript = from_text(tmp_path, LAYOUTS["notices.txt"][0], seconds=SECONDS)
+    optional = [line for turn in transcript.turns if turn.optional for line in turn.text.split("\n") if line]
+    assert optional[0] == "Weekly meeting-20260112"
+    assert optional[-2:] == ["Ann Lee started transcription", "Ann Lee stopped transcription"]
+    assert transcript.sure_speakers == ["Ann Lee", "Bob Roy"]
+
+
+def test_without_the_sound_only_the_sentences_of_an_optional_turn_count(tmp_path):
+    first = from_text(tmp_path, "Interview 3\nSo this is\nhow it began.\n\nA: one.\nB: two.\nA: three.").turns[0]
+    assert first.likely_text == "So this is\nhow it began."
+
+
+def test_names_that_differ_in_case_or_unicode_form_are_one_speaker(tmp_path):
+    text = f"Zoë: one.\nBOB: two.\n{unicodedata.normalize('NFD', 'ZOË')}: three.\nBob: four."
+    assert list(from_text(tmp_path, text).speakers) == ["Zoë", "BOB"]
+
+
+def test_a_meetings_display_names_stay_as_they_are_written(tmp_path):
+    names = ["ann.lee@example.org", "Bob Roy (he/him)", "Cy's iPhone"]
+    cues = "".join(f"00:0{n}.000 --> 00:0{n}.900\n{name}: Well then.\n\n" for n, name in enumerate(names))
+    assert list(from_text(tmp_path, f"WEBVTT\n\n{cues}", "a.vtt").speakers) == names
+
+
+def test_ids_become_the_names_that_a_list_of_speakers_gives(tmp_path):
+    assert list(from_text(tmp_path, LAYOUTS["transcriber.trs"][0], "a.trs").speakers) == ["Ann", "Bob"]
+
+
+def test_rows_of_codes_are_aligned_only_when_asked_for(tmp_path):
+    text = LAYOUTS["codes.tsv"][0]
+    assert "'xds@Ann' was not used" in from_text(tmp_path, text, "a.tsv", seconds=SECONDS).notes[0]
+    assert "xds@Ann" in from_text(tmp_path, text, "a.tsv", seconds=SECONDS, tiers=("xds@Ann",)).sure_speakers
+
+
+def test_a_recognisers_tokens_make_words(tmp_path):
+    tokens = ["", " John", "'s", " rep", "aint", "ed", " it", "."]
+    items = [{"offsets": {"from": 100 * n, "to": 100 * n + 100}, "text": text} for n, text in enumerate(tokens)]
+    found = said(from_text(tmp_path, json.dumps({"transcription": items}), "a.json"))
+    assert found == [
+        pytest.approx(each) for each in [("", 0.1, 0.3, "John's"), ("", 0.3, 0.6, "repainted"), ("", 0.6, 0.8, "it.")]
+    ]
+
+
+def test_of_two_columns_of_prose_the_note_names_both_and_the_option(tmp_path):
+    text = "start,end,English,Deutsch\n" + each("{start},{end},{text},Das ist der Satz Nummer {n}.")
+    transcript = from_text(tmp_path, text, "a.csv")
+    assert [turn.text for turn in transcript.turns] == [ONE, TWO, THREE]
+    assert all(part in transcript.notes[0] for part in ("'English'", "'Deutsch'", "--columns text=4"))
+    for columns in ("text=4", "text=Deutsch", {"text": "deutsch"}):
+        assert from_text(tmp_path, text, "a.csv", columns=columns).turns[0].text.startswith("Das")
+
+
+def test_a_unit_that_stays_in_doubt_is_refused_with_both_readings(tmp_path):
+    text = "start\tend\ttext\n" + "".join(f"{5000 * n}\t{5000 * n + 4500}\tyes\n" for n in range(3))
+    with pytest.raises(InputError, match=r"milliseconds or samples.*--time-unit ms or --time-unit samples"):
+        from_text(tmp_path, text, "a.tsv", seconds=60.0)
+    for unit, start in (("ms", 5.0), ("samples", 0.3125)):
+        assert from_text(tmp_path, text, "a.tsv", time_unit=unit).turns[1].start == pytest.approx(start)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "cause"),
+    [
+        ({"columns": "text=Words"}, InputError, "has no column 'Words'.*'speaker', 'onset'"),
+        ({"columns": "text=9"}, InputError, "from 1 to 4"),
+        ({"columns": "end=duration"}, InputError, "add --columns duration=3"),
+        ({"columns": "colour=1"}, UsageError, "the role 'colour'"),
+        ({"time_unit": "frames"}, UsageError, "Choose from s, cs"),
+    ],
+)
+def test_a_wrong_option_is_explained(tmp_path, options, error, cause):
+    with pytest.raises(error, match=cause):
+        from_text(tmp_path, LAYOUTS["duration.csv"][0], "a.csv", **options)
+
+
+def test_show_prints_the_turns_and_what_was_left_out(tmp_path):
+    for name in "ab":
+        record(tmp_path / f"{name}.wav", seconds=SECONDS)
+    (tmp_path / "a.txt").write_text(LAYOUTS["footer.txt"][0].replace("Bright", "\x1b[1mBright"))
+    result = CliRunner().invoke(command, [str(tmp_path), "--show", "--nj", "1"])
+    lines = [" ".join(line.split()) for line in result.stdout.splitlines()]
+    assert lines[:2] == [f"{tmp_path / 'a.wav'}: a.txt", "start times speaker text"]
+    assert lines[3] == f"2.000 rough Bob Roy {TWO}"
+    assert lines[5].endswith("(only if spoken) Transcribed by https://example.org")
+    assert lines[6] == "left out: Ann Lee 0:00; Bob Roy 0:02; Ann Lee 0:05"
+    assert "\x1b" not in result.stdout
+    assert result.exit_code == 1
+    assert "has no transcript" in result.stderr
