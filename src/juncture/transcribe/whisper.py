@@ -4,6 +4,8 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +55,7 @@ class Whisper:
         except Exception as error:  # each file's parser has errors of its own
             raise not_whisper(folder, str(error).strip().partition("\n")[0][:200]) from None
         self._model.to(self._device)
+        _reuse_last_output(self._model.get_encoder())
         tokens = getattr(self._model.generation_config, "lang_to_id", None) or {}
         is_multilingual = getattr(self._model.generation_config, "is_multilingual", bool(tokens))
         self._languages = {token.strip("<|>"): number for token, number in tokens.items()} if is_multilingual else {}
@@ -116,6 +119,19 @@ class Whisper:
         return self._processor(
             _at_full_scale(samples), sampling_rate=SAMPLE_RATE, return_tensors="pt", return_attention_mask=True
         ).to(self._device)
+
+
+def _reuse_last_output(encoder: torch.nn.Module) -> None:
+    """Have the encoder run once for a window. Its language, its test for silence and each try at its text all ask."""
+    forward, last = encoder.forward, []
+
+    @wraps(forward)
+    def forward_once(input_features: torch.Tensor, *arguments: Any, **options: Any) -> Any:
+        if not (last and torch.equal(last[0], input_features)):
+            last[:] = input_features.clone(), forward(input_features, *arguments, **options)
+        return copy(last[1])
+
+    encoder.forward = forward_once
 
 
 def _at_full_scale(samples: Floats) -> Floats:
