@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import unicodedata
 from pathlib import Path
 
@@ -52,7 +53,7 @@ def test_labels_whose_fields_are_drawn_at_random(tmp_path, seed):
 def test_tables_whose_columns_are_drawn_at_random(tmp_path, seed):
     generator = random.Random(seed)
     choose = generator.choice
-    times = choose([("{start}", "{end}"), ("{ms}", "{end_ms}"), ("{start}", "{length}"), ("0:0{start}", "0:0{end}")])
+    times = choose([("{start}", "{end}"), ("{end_ms}", "{ms}"), ("{start}", "{length}"), ("0:0{start}", "0:0{end}")])
     groups = [times, ("{first}",), ("{text}",)]
     generator.shuffle(groups)
     cells = [*choose([[], ["{n}"]]), *(cell for group in groups for cell in group)]
@@ -60,6 +61,19 @@ def test_tables_whose_columns_are_drawn_at_random(tmp_path, seed):
     header = choose(["", delimiter.join(f"V{letter}" for letter in "abcde"[: len(cells)]) + "\n"])
     transcript = from_text(tmp_path, header + each(delimiter.join(cells)), "a.csv", seconds=SECONDS)
     assert said(transcript) == [pytest.approx(turn) for turn in EXPECTED]
+
+
+@pytest.mark.parametrize("mark", [",", ".", "\xa0"])
+@pytest.mark.parametrize("last_row", ["", "\nTotal\t8450\t15450\t"])
+def test_milliseconds_as_a_spreadsheet_groups_and_sums_them(tmp_path, mark, last_row):
+    text = "who\tonset\toffset\tvalue\n" + each("{first}\t{ms}\t{end_ms}\t{text}") + last_row
+    transcript = from_text(tmp_path, re.sub(r"(?<=\d)(?=\d{3}\t)", mark, text), "a.tsv", seconds=SECONDS)
+    assert said(transcript) == [pytest.approx(turn) for turn in EXPECTED]
+
+
+def test_a_first_row_that_lacks_a_time_is_no_title(tmp_path):
+    with pytest.raises(InputError, match=r":2: .* no start and end"):
+        from_text(tmp_path, LAYOUTS["column_each.tsv"][0].replace("0.1", ""), "a.tsv")
 
 
 def test_what_stands_round_the_turns_is_optional_and_never_lost(tmp_path):

@@ -85,9 +85,10 @@ def test_a_manifest_gives_parts_of_a_recording_and_can_be_the_input(tmp_path):
     assert found == [(0.25, 0.75, "de", "one"), (1.5, 2.5, "de", "two")]
 
 
-def test_a_column_of_phones_is_used_only_when_phones_are_asked_for(tmp_path):
+@pytest.mark.parametrize("row", ["a|the door|ðə dɔɹ", "a\tðə dɔɹ\tthe door", "a|the door|ðə dɔɹ|ann"])
+def test_a_column_of_phones_is_used_only_when_phones_are_asked_for(tmp_path, row):
     make(tmp_path, "a.wav")
-    (tmp_path / "metadata.csv").write_text("a|the door|ðə dɔɹ\n", "utf-8")
+    (tmp_path / "metadata.csv").write_text(row, "utf-8")
     (recording,) = find_recordings(tmp_path).recordings
     assert text_of(recording) == ["the door"]
     assert read_transcript(recording, AudioInfo(16000, 1, 48000), phones=True).turns[0].text == "ðə dɔɹ"

@@ -20,12 +20,13 @@ _SPELLED = rf"(?:PT)?{_PART}(?:,? ?{_PART}){{0,3}}"
 STAMP = rf"(?:{re.sub(r'[(](?![?])', '(?:', _TIMECODE)}|\d{{1,2}}:\d\d?:\d\d?[.,]\d{{1,6}}|{CLOCK}|{_SPELLED})"
 
 _TIME = re.compile(r"(?:(?:(\d{1,4}):)?(\d{1,4}):)?((?:\d{1,12}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:[eE][-+]?0?\d)?)")
+_FULL_WIDTH = str.maketrans("．，：", ".,:")
 _FRAME_RATES = {";": 30, ":": 25}  # the usual ones; a file does not say
 
 
 def parse_time(text: str) -> float | None:
     """Seconds, from a number with a decimal point or comma, or from a clock's reading."""
-    if not (match := _TIME.fullmatch(text.strip())):
+    if not (match := _TIME.fullmatch(text.strip().translate(_FULL_WIDTH))):
         return None
     return 3600 * int(match[1] or 0) + 60 * int(match[2] or 0) + float(match[3].replace(",", "."))
 

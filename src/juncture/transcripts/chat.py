@@ -1,6 +1,7 @@
 """Reading TalkBank's CHAT: a line for each turn, with headers and dependent tiers between them."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from juncture.errors import InputError
@@ -52,7 +53,7 @@ def read_chat(text: str, path: Path) -> Transcript:
             remedy = "Write an asterisk, the speaker's code, a colon and a tab."
             raise InputError(path, f"{excerpt(lines[0])} does not start as a CHAT turn does", remedy, number)
         times = [int(time) / 1000 for bullet in _BULLET.findall(match[2]) for time in bullet]
-        words, codes = _said(_BULLET.sub(" ", match[2]))
+        words, codes = _said(unicodedata.normalize("NFC", _BULLET.sub(" ", match[2])))
         markup += codes
         start, end = min(times, default=0.0), max(times, default=0.0) or None
         turns.append(Turn(" ".join(words), start, end, timing="rough", speaker=match[1]))

@@ -186,6 +186,9 @@ def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:
     if not 2 <= width <= 4 or "speaker" in named_columns(rows[0].cells[1:2]):
         return None
     texts = [at for at in range(1, width) if 2 * sum(any(map(str.isalpha, row.cell(at))) for row in rows) > len(rows)]
+    phonetic = {at: sum(len(_PHONETIC.findall(row.cell(at))) for row in rows) for at in texts}
+    in_phones = [at for at in texts if phonetic[at] > len(rows) + 4 * min(phonetic.values())]
+    texts, phones = [at for at in texts if at not in in_phones], {"phones": in_phones[-1]} if in_phones else {}
     spaces = {at: sum(row.cell(at).count(" ") for row in rows) for at in texts}
     wordiest = [at for at in texts if 2 * spaces[at] >= max(spaces.values())]
     if not wordiest or (width > 2 and delimiter != "|" and not spaces[wordiest[0]]):
@@ -194,8 +197,4 @@ def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:
     is_said_twice = any(row.cell(wordiest[0]) == row.cell(wordiest[-1]) for row in rows)
     if not is_said_twice and delimiter != "|":
         return None
-    columns = {"file": 0, "text": wordiest[-1]}
-    phonetic = {at: sum(len(_PHONETIC.findall(row.cell(at))) for row in rows) for at in texts}
-    if len(texts) > 1 and phonetic[texts[-1]] > len(rows) + 4 * phonetic[texts[-2]]:
-        columns |= {"text": texts[-2], "phones": texts[-1]}
-    return Layout(columns, width, delimiter)
+    return Layout({"file": 0, "text": wordiest[-1], **phones}, width, delimiter)

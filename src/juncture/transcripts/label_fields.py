@@ -20,7 +20,8 @@ _TIMES = rf"(?<![\w:.]){_TIME}(?:{_UNTIL}{_TIME}){{0,2}}"
 _STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
 _SEPARATOR = rf"(?:{_SPACE}*+(?:[-–—|•·/,:]|>{{1,2}})(?!\S))?{_SPACE}*+"
 _LEAD = re.compile(
-    rf"{_SPACE}*+(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
+    rf"(?:\x1b\[[\d;]{{0,30}}m)?{_SPACE}*+"  # a terminal's colour
+    rf"(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
     rf"(?:{_STAMPED}{_SEPARATOR})?"
 )
 _OPENING = re.compile(r"(?:(?:>{1,2}|[-–—•=]{1,3}|#{1,4}) ?)?(?P<marks>[*_]{0,2}[\[(<{【]?)(?=[^\W\d_])")
@@ -77,7 +78,7 @@ def _named(text: str, at: int, bare: Label, length: int) -> Label | None:
     stop = _NAME_END.search(text, at)
     trail = stop and _TRAIL.match(text, stop.start())
     assert trail  # the end of the line ends a name, and all of a trail is optional
-    name, end = text[at : trail.start()].strip(), trail.end()
+    name, end = " ".join(text[at : trail.start()].split()), trail.end()
     mark = _mark(opening["marks"], trail, bool(bare.stamp), text[end:])
     is_whole = (mark and name.isupper()) or (mark == "colon" and len(name) <= 30)
     if not is_whole and (short := _NAME_WITHOUT_END.match(text, at)) and short[0] != name:

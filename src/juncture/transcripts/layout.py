@@ -134,8 +134,10 @@ def infer_layout(
             return with_unit(replace(layout, speaker_columns=speakers), header, rows, source)
         if (text := _text_column(header, free, columns, delimiter)) is None:
             return None
+        is_doubtful = header[text] and all(map(is_name, cells[text])) and not any(map(str.islower, cells[text]))
+        note = f"{_column(text, header)} was taken for the text. If it is not, name that with --columns text=NAME."
         del free[text]
-        layout = replace(layout, columns={**columns, "text": text})
+        layout = replace(layout, columns={**columns, "text": text}, notes=(note,) * bool(is_doubtful))
         layout = _with_later_columns(layout, header, free, source)
     if "speaker" not in columns and "speaker" not in source.options.column_names:
         layout = _with_speaker(layout, header, {at: own for at, own in free.items() if at < layout.width}, source)
@@ -150,7 +152,7 @@ def with_unit(layout: Layout, header: Sequence[str], rows: Sequence[Row], source
     if unit := source.options.time_unit or next(filter(None, (named_unit(header[at]) for at in timed)), None):
         return replace(layout, unit=seconds_in(unit, source))
     spans = [(span[0], span[1], layout.text(row)) for row in rows if (span := layout.span(row))[0] is not None]
-    return replace(layout, unit=infer_unit([(start or 0.0, end, text) for start, end, text in spans], source))
+    return replace(layout, unit=infer_unit([(start or 0.0, end, text) for start, end, text in spans if text], source))
 
 
 def _size(cells: Sequence[str]) -> int:
@@ -207,7 +209,7 @@ def _text_column(
 def _with_later_columns(
     layout: Layout, header: Sequence[str], free: Mapping[int, Sequence[str]], source: Source
 ) -> Layout:
-    """What follows the text is more of it, unless every row has it. Other prose is noted as a second reading."""
+    """The layout with what follows the text as more of it, unless every row has that. Other prose gets a note."""
     text = layout.columns["text"]
     later = {at: cells for at, cells in free.items() if at > text}
     is_cut = layout.delimiter in ",;" and not all(_is_speaker_like(own) or not _size(own) for own in later.values())
@@ -240,7 +242,7 @@ def _is_speaker_like(cells: Sequence[str]) -> bool:
 
 
 def _with_speaker(layout: Layout, header: Sequence[str], free: Mapping[int, Sequence[str]], source: Source) -> Layout:
-    """Without a header, the last column of names before the text is the speaker's. With one, it must repeat."""
+    """The layout with a speaker's column: the last of names before the text, or under a header one that repeats."""
     named = [at for at in free if plain_name(header[at]) == "name"]
     if named or "tier" in layout.columns:
         return replace(layout, columns={**layout.columns, "speaker": named[0]}) if named else layout

@@ -22,7 +22,7 @@ _NOT_SPEECH = re.compile(
 
 def name_key(name: str) -> str:
     """The form in which two spellings of one name are equal."""
-    return unicodedata.normalize("NFC", " ".join(name.split()).casefold())
+    return unicodedata.normalize("NFKC", " ".join(name.split()).casefold()).rstrip(".:")
 
 
 def is_role(name: str) -> bool:

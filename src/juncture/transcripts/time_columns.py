@@ -16,6 +16,8 @@ _MOST_TIME_COLUMNS = 16
 _USUAL_WORD_SECONDS, _SLOWEST_WORD_SECONDS = 0.4, 40.0
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "cs": "hundredths of a second", "us": "microseconds"}
 _CLEAR_MARGIN = 0.5  # by which the best unit must beat the next, in natural logarithms of a ratio
+_NUMBER = re.compile(r"\d[\d,. \xa0\u202f]{0,20}")
+_GROUPED = re.compile(r"0|[1-9]\d{0,2}(?:[,. \xa0\u202f]\d{3}){0,4}")
 
 
 class _Column(NamedTuple):
@@ -46,6 +48,25 @@ def is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[\d.,eE+-]+", cell.strip(" []()")))
 
 
+def without_thousands_marks(rows: list[Row]) -> list[Row]:
+    """The rows with 2600 for 2,600, 2.600 or 2 600, if the table shows that those are whole numbers.
+
+    It does so by a space or a second mark in one of them, or by a column that goes from 100 to 2,600.
+    """
+    numbers = [[cell if _NUMBER.fullmatch(cell) else "" for cell in row.cells[:200]] for row in rows[:300]]
+    filled = [cell for cells in numbers for cell in cells if cell]
+    if not all(map(_GROUPED.fullmatch, filled)):
+        return rows
+    steps = (pair for before, after in pairwise(numbers) for pair in zip(before, after, strict=False))
+    falls = any(a.isdigit() and len(b) > 4 and int(a) > 10 + int(re.split(r"\D", b)[0]) for a, b in steps)
+    if not falls and not any(len(cell) > 8 or re.search(r"\s", cell) for cell in filled):
+        return rows
+    return [
+        Row(line, [re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in cells])
+        for line, cells in rows
+    ]
+
+
 def _time_columns(rows: Sequence[Row]) -> dict[int, _Column]:
     """The columns in which most of the rows have a time."""
     found: dict[int, _Column] = {}
@@ -71,9 +92,9 @@ def find_time_columns(rows: Sequence[Row], known: Mapping[str, int], may_lack_en
     for first, second in permutations(columns, 2):
         if given.get("start", first) != first or given.get("end", given.get("duration", second)) != second:
             continue
-        if (first < second or given) and filled - {first, second} and (fit := _fit(columns, first, second)):
+        if filled - {first, second} and (fit := _fit(columns, first, second)):
             role = next((role for role in ("end", "duration") if role in given), fit[1])
-            score = fit[0] + 0.5 * (second == first + 1) + 0.5 * (max(filled) > second)
+            score = fit[0] - (second < first) + 0.5 * (abs(second - first) == 1) + 0.5 * (max(filled) > second)
             choices.append((score, first, role, second))
     if choices:
         _, first, role, second = max(choices, key=lambda choice: choice[:2])

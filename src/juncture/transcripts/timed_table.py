@@ -10,8 +10,9 @@ from juncture.transcripts.column_names import named_columns, plain_name, positio
 from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
 from juncture.transcripts.names import is_side_tier, name_key
+from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.source import Source
-from juncture.transcripts.time_columns import find_time_columns
+from juncture.transcripts.time_columns import find_time_columns, without_thousands_marks
 from juncture.transcripts.turns import Transcript, Turn
 
 _SAMPLE_CHARACTERS = 1 << 15
@@ -74,7 +75,7 @@ def _find(
     at = _header_row(rows, source)
     header = [] if at is None else rows[at].cells
     above, body = ([], rows) if at is None else (rows[:at], [row for row in rows[at + 1 :] if row.cells != header])
-    header, body = _with_ranges_parted(header, body)
+    header, body = _with_ranges_parted(header, without_thousands_marks(body))
     widths = Counter(len(row.cells) for row in body[:SAMPLE_ROWS])
     if max(widths, default=0) < 2 or {"tier", "label", "confidence"} <= set(map(plain_name, header)):
         return None  # the second is an alignment, as Juncture writes it
@@ -141,7 +142,9 @@ def _span(rows: Sequence[Row], known: dict[str, int]) -> tuple[int, int] | None:
         if not times:
             return len(row.cells) > known["text"]
         count = sum(parse_stamp(row.cell(at)) is not None for at in times)
-        return count == len(times) or (count > 0 and sum(map(bool, row.cells)) > 2)
+        return count == len(times) or (
+            count > 0 and (sum(map(bool, row.cells)) > 2 or any(map(is_sentence, row.cells)))
+        )
 
     first = next((index for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]) if is_turn(row)), None)
     if first is None:
