@@ -43,6 +43,14 @@ def run_command(command: click.Command) -> None:
     except UnicodeEncodeError as error:
         click.echo(f"error: {unspellable(error)}", err=True)
         sys.exit(1)
+    finally:
+        sys.unraisablehook = _unless_interrupt
+
+
+def _unless_interrupt(ignored: "sys.UnraisableHookArgs") -> None:
+    """Report an exception that Python ignores while it shuts down, unless it is a Ctrl-C that came too late."""
+    if not issubclass(ignored.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(ignored)
 
 
 def unspellable(error: UnicodeEncodeError) -> str:

@@ -82,6 +82,15 @@ def test_an_interrupted_run_takes_its_workers_along_and_is_completed_by_the_next
     assert finished == {path: path.stat().st_mtime_ns for path in finished} != {}
 
 
+def test_an_interrupt_while_python_shuts_down_shows_no_traceback():
+    """On a busy machine, the interrupt of the test above can come so late."""
+    script = (
+        "import atexit, signal; atexit.register(lambda: signal.raise_signal(signal.SIGINT) or print());" + COMMAND[2]
+    )
+    ended = subprocess.run([sys.executable, "-c", script, "--version"], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")
+
+
 def square_or_die(number):
     if number % 3 == 0:
         os.kill(os.getpid(), signal.SIGKILL)

@@ -40,7 +40,8 @@ def run(*arguments):
     """The `juncture` command, in this process."""
     stdout, stderr = io.TextIOWrapper(io.BytesIO(), "ascii"), io.StringIO()
     call = patch.object(sys, "argv", ["juncture", *map(str, arguments)])
-    with call, redirect_stdout(stdout), redirect_stderr(stderr), pytest.raises(SystemExit) as ended:
+    hook = patch.object(sys, "unraisablehook", sys.unraisablehook)  # pytest's, which a command replaces as it ends
+    with call, hook, redirect_stdout(stdout), redirect_stderr(stderr), pytest.raises(SystemExit) as ended:
         main()
     return SimpleNamespace(
         exit_code=ended.value.code, stdout=stdout.buffer.getvalue().decode(), stderr=stderr.getvalue()
