@@ -2,17 +2,24 @@
 
 python benchmarks/languages.py marks SOURCES multilingual english-open
 python benchmarks/languages.py verdicts work/multilingual/data/test_languages multilingual english-open
+python benchmarks/languages.py recognition work/multilingual/data/test_languages
+python benchmarks/languages.py cost work/multilingual/data/all_speech en de ru ar zh ja th
 
 SOURCES has the folders emodb, griko and voxangeles. Every model gets the same pronunciations. A recording that fails
 to align counts as all wrong.
 """
 
+import sys
+import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import click
 import numpy as np
+from speed import ALIGN, IMPORTS, Command, lay_out, seconds_of
+from threadpoolctl import threadpool_limits
 
 from juncture import AlignedRecording, Aligner, Interval, JunctureError
 from juncture.arrays import Floats
@@ -25,6 +32,7 @@ from juncture.evaluate.agreement import agreement, to_milliseconds
 from juncture.evaluate.tables import markdown_table
 from juncture.formats.labels import read_labels
 from juncture.formats.textgrid import read_textgrid
+from juncture.languages.recognition import recognise, recognise_corpus
 from juncture.phonetics.symbols import is_pause
 
 GERMAN_SPEAKERS = {"dev": ("03", "08"), "test": ("11", "14")}
@@ -99,6 +107,13 @@ def marks(sources: Path, models: Sequence[str], set_name: str) -> None:
     click.echo(markdown_table([set_name, "edges", "within", *models], [[*key, *own] for key, own in rows.items()]))
 
 
+def by_language(data: Path) -> dict[str, list[Utterance]]:
+    found = defaultdict(list)
+    for utterance in read_data_dir(data):
+        found[utterance.language].append(utterance)
+    return dict(sorted(found.items()))
+
+
 def is_flagged(aligner: Aligner, utterance: Utterance, text: str) -> tuple[bool, bool]:
     """Whether its status would be other than `aligned`, and whether it would be a mismatch or fail."""
     try:
@@ -112,11 +127,8 @@ def is_flagged(aligner: Aligner, utterance: Utterance, text: str) -> tuple[bool,
 @click.argument("data", type=Path)
 @click.argument("models", nargs=-1, required=True)
 def verdicts(data: Path, models: Sequence[str]) -> None:
-    by_language = defaultdict(list)
-    for utterance in read_data_dir(data):
-        by_language[utterance.language].append(utterance)
     flags: dict[str, list[Floats]] = defaultdict(list)
-    for language, own in sorted(by_language.items()):
+    for language, own in by_language(data).items():
         # A wrong transcript is that of the next recording in the same language that has another.
         others = [next((o.text for o in own[place:] + own if o.text != u.text), "a") for place, u in enumerate(own)]
         for model in models:
@@ -132,6 +144,49 @@ def verdicts(data: Path, models: Sequence[str]) -> None:
     ]
     click.echo("Right / wrong transcripts that are not aligned, and in brackets those that are a mismatch:")
     click.echo(markdown_table(["language", "recordings", *models], rows))
+
+
+@main.command(help="Percent of sentences whose language is recognised, each alone and in its corpus.")
+@click.argument("data", type=Path)
+def recognition(data: Path) -> None:
+    hits: dict[str, Floats] = {}
+    for language, own in by_language(data).items():
+        usual = recognise_corpus((each.text for each in own[:30]), lambda word: False)
+        found = [[recognise(each.text, lambda word: False, prior).code for prior in (None, usual)] for each in own]
+        hits[language] = np.array(found) == language
+    hits["all"] = np.concatenate(list(hits.values()))
+    rows = [[language, str(len(own)), *map("{:.1f}".format, 100 * own.mean(0))] for language, own in hits.items()]
+    click.echo(markdown_table(["language", "sentences", "alone", "in the corpus"], rows))
+
+
+@main.command(help="What a second of audio costs beside the first language, and one sentence from the command line.")
+@click.argument("data", type=Path)
+@click.argument("languages", nargs=-1, required=True)
+def cost(data: Path, languages: Sequence[str]) -> None:
+    threadpool_limits(1)
+    speech, costs, rows = by_language(data), [], []
+    for language in languages:
+        own = speech[language][:: 1 + len(speech[language]) // 100]
+        aligner, spent = Aligner(language=language), []
+        for utterance, samples in [(each, each.samples()) for each in own]:
+            started = time.perf_counter()
+            aligner.align(samples, utterance.text, sample_rate=SAMPLE_RATE)
+            spent.append(time.perf_counter() - started)
+        costs.append(sum(spent[2:]) / sum(each.duration for each in own[2:]))  # the first two load what it needs
+        with tempfile.TemporaryDirectory() as folder:
+            start = measure_sentence(own[0], Path(folder, "in"), language)
+        rows.append([language, f"{1000 * costs[-1]:.1f}", f"{costs[-1] / costs[0]:.2f}", *map("{:.2f}".format, start)])
+    header = ["language", "ms a second", f"times {languages[0]}", "one sentence, times the imports", "if recognised"]
+    click.echo(markdown_table(header, rows))
+
+
+def measure_sentence(utterance: Utterance, folder: Path, language: str) -> Floats:
+    """The time of `juncture align` with and without --language, as multiples of the time of `IMPORTS`."""
+    source, out = lay_out([utterance], folder), Path(f"{folder}-out")
+    align = [*ALIGN, source, out]
+    commands: list[Command] = [[*align, "--language", language], align, [sys.executable, "-c", IMPORTS]]
+    times = np.min([[seconds_of(command, out, 2) for command in commands] for _ in range(4)], axis=0)
+    return times[:2] / times[2]
 
 
 if __name__ == "__main__":
