@@ -55,7 +55,7 @@ class Case:
     def is_warned_of(self, alignment: Alignment) -> bool:
         """Whether the word that is furthest off lies in a stretch that was named, or the whole is a mismatch."""
         worst, _ = self.scored(alignment)[int(np.abs(self.errors(alignment)).max(axis=1).argmax())]
-        named = (trouble for trouble in alignment.troubles if trouble.kind != "untranscribed")
+        named = (trouble for trouble in alignment.troubles if trouble.makes_doubtful)
         return alignment.mismatch or any(each.start <= worst.start and worst.end <= each.end for each in named)
 
 

@@ -179,7 +179,10 @@ class TextAligner:
         for (number, word), interval in zip(taken, found, strict=True):
             timed[number].append((word, interval))
         unspoken = set(unspoken_words(found, alignment.troubles))
-        passages = tuple(passage(*each, unspoken, are_cues) for each in zip(texts, script.scans, timed, strict=True))
+        as_written = dict(zip(found, alignment.as_written, strict=False))
+        passages = tuple(
+            passage(*each, unspoken, are_cues, as_written) for each in zip(texts, script.scans, timed, strict=True)
+        )
         guessed = _guesses([word for _, word in taken])
         alignment = _unless_unknown(alignment, [word for _, word in taken], found)
         return replace(alignment, guessed=guessed, passages=passages), [number for number, _ in taken]
