@@ -200,6 +200,13 @@ def test_partiturs_and_manifests(tmp_path, name):
     fuzz(tmp_path / name, read_beside)
 
 
+@pytest.mark.parametrize("piece", ["<a ", "<!--"])
+def test_a_page_whose_tags_are_never_closed(tmp_path, piece):
+    record(tmp_path / "a.wav", seconds=0.1)
+    (tmp_path / "a.html").write_text("<html><body>hi")
+    fuzz(tmp_path / "a.html", read_beside, lambda page, _: page + piece.encode() * 30000, 1, must_refuse=False)
+
+
 def test_markup(tmp_path):
     (tmp_path / "a").write_text("A: 0:00 <i>so</i> [a b] ((a)) (0.3) +a=a a:(a) a-\nbout &=a [/] {a} 3:05 <<a> 'as' a>")
     fuzz(tmp_path / "a", lambda path: scan(read_text(path), English(Lexicon())))

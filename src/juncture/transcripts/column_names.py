@@ -26,6 +26,8 @@ _NAMES = {
     "language": "locale language lang",
     "tier": "tier tier_(?:name|id)",
 }
+# A group for each name, so that the number of the one that matches is its rank.
+_PATTERNS = {role: re.compile("|".join(f"({name})" for name in names.split())) for role, names in _NAMES.items()}
 _A_TIME = re.compile(r"time|time_?stamp|time_?code|ts|(?:time|timestamp)_\w+")
 _SURELY_A_TIME = re.compile(r"(?:start|begin|onset|end)(?:_?time)?")
 _UNITS = {
@@ -52,15 +54,11 @@ def _spellings(cell: str) -> tuple[str, ...]:
 def _ranks(cell: str) -> dict[str, int]:
     """How likely the name is for each role that it fits. Lower is likelier."""
     spellings = _spellings(cell)
-    return {
-        role: min(ranks)
-        for role, patterns in _NAMES.items()
-        if (
-            ranks := [
-                rank for rank, each in enumerate(patterns.split()) for name in spellings if re.fullmatch(each, name)
-            ]
-        )
+    ranks = {
+        role: [found.lastindex or 0 for name in spellings if (found := pattern.fullmatch(name))]
+        for role, pattern in _PATTERNS.items()
     }
+    return {role: min(own) for role, own in ranks.items() if own}
 
 
 def named_columns(header: Sequence[str]) -> dict[str, int]:

@@ -31,7 +31,7 @@ def read_lyrics(source: Source) -> Transcript:
             continue
         lead = _LINE_TIMES.match(line)
         written = _LINE_TIME.findall(lead[0]) if lead else []
-        starts = [parse_time(f"{clock}.{fraction}") or 0.0 for clock, fraction in written] or starts
+        starts = [parse_time(f"{clock}.{fraction}") or 0.0 for clock, fraction in written] or starts[:1]
         text = " ".join(_WORD_TIME.sub("", line[lead.end() if lead else 0 :]).split())
         lines += [(start, text) for start in starts if text]
     lines.sort(key=lambda line: line[0])

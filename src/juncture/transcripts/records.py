@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -115,9 +116,13 @@ def _text_within(lists: Sequence[tuple[str, list[Any]]]) -> str:
 
 
 def _field(record: Record, role: str) -> str | None:
-    names = list(record)
-    at = named_columns(names).get(role)
-    return None if at is None else record[names[at]]
+    name = _names_by_role(tuple(record)).get(role)
+    return None if name is None else record[name]
+
+
+@lru_cache(maxsize=64)
+def _names_by_role(names: tuple[str, ...]) -> dict[str, str]:
+    return {role: names[at] for role, at in named_columns(names).items()}
 
 
 def _as_list(value: Any) -> list[Any] | None:

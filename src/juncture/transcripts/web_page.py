@@ -20,6 +20,8 @@ def is_web_page(text: str) -> bool:
 
 def page_text(page: str, path: Path) -> str:
     """What a browser shows: paragraphs with an empty line between them, and a table's rows with tabs between cells."""
+    # The parser takes quadratic time over comments and tags that are never closed.
+    page = re.sub(r"<(?![^<>]*+>)", "&lt;", re.sub(r"<!--.*?(?:-->|\Z)", "", page, flags=re.S))
     parser = _Page()
     try:
         parser.feed(page)
