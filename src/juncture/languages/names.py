@@ -22,7 +22,7 @@ class LanguageName(NamedTuple):
 
 ENGLISH = LanguageName("en", "English", "cmudict")
 
-# The code, the name, and after them other codes and names. An = gives espeak-ng's voice, where that is not the code.
+# The code, the name, and after them other codes and names.
 _ESPEAK = """af Afrikaans afr; am Amharic amh; an Aragonese arg; ar Arabic ara arb; as Assamese asm;
 az Azerbaijani aze azj; ba Bashkir bak; be Belarusian bel; bg Bulgarian bul; bn Bengali ben Bangla;
 bpy Bishnupriya_Manipuri; bs Bosnian bos; ca Catalan cat; cs Czech ces cze; cv Chuvash chv; cy Welsh cym wel;
