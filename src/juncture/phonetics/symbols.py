@@ -18,5 +18,7 @@ def is_pause(label: str) -> bool:
     """Whether an interval's label is a pause. It may be blank, or a bare sign that in running text is none."""
     name = label.strip().lower()
     return name in PAUSE_LABELS or name in ("", "_", "#")
+
+
 # Inside an English pronunciation, this follows an IPA letter that TIMIT uses for another sound. It is never shown.
 NOT_TIMIT = "\u034f"
