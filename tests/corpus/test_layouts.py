@@ -100,8 +100,34 @@ def test_a_meetings_display_names_stay_as_they_are_written(tmp_path):
     assert list(from_text(tmp_path, f"WEBVTT\n\n{cues}", "a.vtt").speakers) == names
 
 
-def test_ids_become_the_names_that_a_list_of_speakers_gives(tmp_path):
-    assert list(from_text(tmp_path, LAYOUTS["transcriber.trs"][0], "a.trs").speakers) == ["Ann", "Bob"]
+@pytest.mark.parametrize(
+    ("name", "speakers"),
+    [
+        ("transcriber.trs", ["Ann", "Bob"]),
+        ("paragraphs.json", ["Ann Lee", "Bob Roy"]),
+        ("named_cues.vtt", ["Ann Lee", "Bob Roy"]),
+        ("speaker_field.txt", ["S0", "S1"]),
+        ("traditional.txt", ["Ann", "Bob"]),
+        ("paged.txt", ["Q", "A"]),
+    ],
+)
+def test_speakers_get_their_names_wherever_those_stand(tmp_path, name, speakers):
+    assert from_text(tmp_path, LAYOUTS[name][0], f"a{Path(name).suffix}", seconds=SECONDS).sure_speakers == speakers
+
+
+def test_identifiers_of_cues_that_do_not_take_turns_are_no_speakers(tmp_path):
+    names = ["Intro 1", "Intro 2", "Credits"]
+    cues = "".join(f"{name}\n00:0{n}.000 --> 00:0{n}.900\nWell then.\n\n" for n, name in enumerate(names))
+    assert list(from_text(tmp_path, f"WEBVTT\n\n{cues}", "a.vtt").speakers) == [""]
+
+
+def test_speakers_from_another_list_can_be_turned_off(tmp_path):
+    assert list(from_text(tmp_path, LAYOUTS["labelling.json"][0], "a.json", columns="speaker=").speakers) == [""]
+
+
+def test_a_time_that_ends_the_last_paragraph_alone_stays_in_its_place(tmp_path):
+    text = f"Ann: {ONE}\n\nBob: {TWO}\n\nAnn: {THREE}\n0:08"
+    assert not any(turn.has_times for turn in from_text(tmp_path, text, seconds=10.0).turns)
 
 
 def test_rows_of_codes_are_aligned_only_when_asked_for(tmp_path):

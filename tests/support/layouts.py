@@ -307,6 +307,136 @@ LAYOUTS = {
         SPEAKERS | TIMES,
     ),
     "diarised.srt": (each("{n}\n00:00:0{s},100 --> 00:00:0{e},000\n(speaker {id}) {text}\n"), SPEAKERS | TIMES),
+    "attendees.txt": (
+        "Weekly meeting (2026-01-12 10:00 GMT) - Transcript\nAttendees\nAnn Lee, Bob Roy\nTranscript\n"
+        "This editable transcript was computer generated and might contain errors.\n"
+        + each("{who}: {text}")
+        + "\nMeeting ended after 00:00:08 👋\n",
+        SPEAKERS,
+    ),
+    "named_cues.vtt": (
+        "WEBVTT\n\n" + each('{n} "{who}" (41873{id}552)\n00:00:0{start:.3f} --> 00:00:0{end:.3f}\n{text}\n'),
+        SPEAKERS | TIMES,
+    ),
+    "markers.csv": (
+        "Name\tStart\tDuration\tTime Format\tType\tDescription\n"
+        + each("{text}\t0:0{start:.3f}\t0:0{length:.3f}\tdecimal\tCue\t"),
+        TIMES,
+    ),
+    "regions.csv": (
+        "#,Name,Start,End,Length\n" + each("R{n},{text},0:0{start:.3f},0:0{end:.3f},0:0{length:.3f}"),
+        TIMES,
+    ),
+    "labelling.json": (
+        [
+            {
+                "id": 7,
+                "data": {"audio": "/data/upload/1/a.wav"},
+                "annotations": [
+                    {
+                        "id": 3,
+                        "lead_time": 41.2,
+                        "result": [
+                            {"id": f"r{a}", "type": kind, "value": {"start": a, "end": b, "channel": 0, field: [value]}}
+                            for who, a, b, text in TURNS
+                            for kind, field, value in (("labels", "labels", who), ("textarea", "text", text))
+                        ],
+                    }
+                ],
+            }
+        ],
+        SPEAKERS | TIMES,
+    ),
+    "spacing.json": (
+        {
+            "language_code": "eng",
+            "language_probability": 0.98,
+            "text": ALL,
+            "words": [
+                {"text": text, "start": start, "end": b, "type": kind, "speaker_id": f"speaker_{int(who != 'Ann Lee')}"}
+                for who, a, b, word in words(lambda *fields: fields)
+                for text, start, kind in ((word, a, "word"), (" ", b, "spacing"))
+            ],
+        },
+        SPEAKERS | TIMES,
+    ),
+    "speakers_apart.json": (
+        {
+            "result_index": 0,
+            "results": [
+                {
+                    "final": True,
+                    "alternatives": [
+                        {
+                            "transcript": f"{turn[3]} ",
+                            "confidence": 0.9,
+                            "timestamps": words_of(turn, lambda _, a, b, word: [word, a, b]),
+                        }
+                    ],
+                }
+                for turn in TURNS
+            ],
+            "speaker_labels": words(
+                lambda who, a, b, _: {"from": a, "to": b, "speaker": int(who != "Ann Lee"), "confidence": 0.6}
+            ),
+        },
+        SPEAKERS | TIMES,
+    ),
+    "caption_plugin.txt": (
+        "@ This file written with the Caption plugin, version 1\n\n<begin subtitles>\n\n"
+        + each("00:00:0{s}:03 00:00:0{e}:00\n{text}\n")
+        + "\n<end subtitles>\n",
+        TIMES,
+    ),
+    "speaker_field.txt": (each("SPEAKER: S{id}\n{text}"), SPEAKERS),
+    "traditional.txt": (
+        "file:///C:/corpus/a.eaf\nMonday, January 12, 2026 10:00 AM\n\n"
+        + each("{first}  {text}\nTC   00:00:0{start:.3f} - 00:00:0{end:.3f}\n"),
+        SPEAKERS | TIMES,
+    ),
+    "dated_chat.txt": (each("[12/01/2026, 10:15:0{s}] {who}: {text}"), SPEAKERS),
+    "podcast.json": (
+        {
+            "version": "1.0.0",
+            "segments": turns(lambda who, a, b, text: {"speaker": who, "startTime": a, "endTime": b, "body": text}),
+        },
+        SPEAKERS | TIMES,
+    ),
+    "commas.txt": (
+        "$FontName = Arial\n$FontSize = 30\n\n" + each("00:00:0{s}:03 , 00:00:0{e}:00 , {text}"),
+        TIMES,
+    ),
+    "edit_list.txt": (
+        "TITLE: Interview\nFCM: NON-DROP FRAME\n\n" + each("00{n}  00:00:0{s}:03 00:00:0{e}:00  {first}\n{text}\n"),
+        SPEAKERS | TIMES,
+    ),
+    "paged.txt": (
+        "                 1\n"
+        f" 1   Q.  {ONE}\n 2   A.  Birthday parties have cupcakes\n 3  and ice cream.\n 4   Q.  {THREE}\n",
+        SPEAKERS,
+    ),
+    "sentences.csv": (
+        "sentence,startTime,endTime,speaker_id,speaker_name\n" + each('"{text}",00:0{s},00:0{e},{id},{who}'),
+        SPEAKERS | TIMES,
+    ),
+    "switchboard.txt": (each("sw2001A-ms98-a-000{n} {start:.6f} {end:.6f} {text}"), TIMES),
+    "paragraphs.json": (
+        {
+            "speakers": [{"spkid": "S0", "name": "Ann Lee"}, {"spkid": "S1", "name": "Bob Roy"}],
+            "segments": [
+                {
+                    "speaker": f"S{int(turn[0] != 'Ann Lee')}",
+                    "words": words_of(
+                        turn, lambda _, a, b, word: {"start": a, "duration": round(b - a, 2), "text": word}
+                    ),
+                }
+                for turn in TURNS
+            ],
+        },
+        SPEAKERS | TIMES,
+    ),
+    "santa_barbara.txt": (each("{start:.2f} {end:.2f}\t{first}:  \t{text}"), SPEAKERS | TIMES),
+    "pairs.txt": (each("<{start:.2f}> <{end:.2f}> ({first}) {text}"), SPEAKERS | TIMES),
 }
 LAYOUTS = {
     name: (text if isinstance(text, str) else json.dumps(text), tells) for name, (text, tells) in LAYOUTS.items()

@@ -30,6 +30,11 @@ _NAMES = {
 _PATTERNS = {role: re.compile("|".join(f"({name})" for name in names.split())) for role, names in _NAMES.items()}
 _A_TIME = re.compile(r"time|time_?stamp|time_?code|ts|(?:time|timestamp)_\w+")
 _SURELY_A_TIME = re.compile(r"(?:start|begin|onset|end)(?:_?time)?")
+# Columns of these names repeat as speakers do.
+_NO_SPEAKER = re.compile(
+    r"(?:.*_)?(?:type|kind|code|tag|act|class|category|status|style|gender|sex|accent|emotion|sentiment|condition|"
+    r"task|topic|section|scene|file|vowel|phone|pos|lang\w*|notes?|comments?)(?:_.*)?"
+)
 _UNITS = {
     "ss_msec|s|secs?|seconds": "s",  # ELAN's "ss.msec" is seconds with a fraction
     r"ms|msec|millis\w*": "ms",
@@ -85,6 +90,11 @@ def is_surely_a_time(name: str) -> bool:
 def is_surely_text(name: str) -> bool:
     """Whether a field of this name holds speech even if it has no times. One called "label" may hold a class."""
     return bool(re.search(r"(?:^|_)(?:text|sentence|transcript|transcription|utterance)$", _spellings(name)[-1]))
+
+
+def may_hold_speakers(name: str) -> bool:
+    """Whether the name leaves it open that the column holds speakers, as "gender" and "topic" do not."""
+    return not _NO_SPEAKER.fullmatch(plain_name(name.rpartition("/")[2]))
 
 
 def named_unit(name: str) -> str | None:

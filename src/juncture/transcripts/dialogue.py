@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import dropwhile, groupby, pairwise
 
-from juncture.transcripts.label_fields import Label
+from juncture.transcripts.label_fields import Label, parse_line
 from juncture.transcripts.names import is_name, is_role, name_key
 from juncture.transcripts.notices import edge_lines, is_punctuated, is_sentence, may_be_notice, notice_lines
 from juncture.transcripts.speaker_labels import find_labels
@@ -21,18 +21,45 @@ def with_named_speakers(transcript: Transcript, duration: float) -> Transcript:
     if len({turn.speaker for turn in turns}) != 1:
         return transcript
     is_plain = len(turns) == 1 and not (turns[0].has_times or transcript.has_cues or transcript.tiers)
+    moved: list[str] = []
+    if is_plain:
+        text, moved = _with_closing_times_first(turns[0].text)
+        turns = [replace(turns[0], text=text)]
     found, are_sure = find_labels([turn.text for turn in turns], times_alone=is_plain)
     if are_sure:
         parted, markup = _parted(turns, _with_full_names(found, transcript.has_cues), transcript.has_cues)
         if is_plain:
             parted = _with_notices(_with_times(parted, found[0], duration))
-    elif is_plain and (edges := edge_lines(turns[0].text.split("\n"))):
-        parted, markup = list(_split(turns[0], edges)), []
+        markup += moved
+    elif is_plain and (edges := edge_lines(transcript.turns[0].text.split("\n"))):
+        parted, markup = list(_split(transcript.turns[0], edges)), []
     else:
         return transcript
     numbered = [replace(turn, place=(turn.place[0], number)) for number, turn in enumerate(parted)]
     speakers = Transcript.of(transcript.path, numbered).speakers
     return replace(transcript, speakers=speakers, markup=(*transcript.markup, *markup))
+
+
+def _with_closing_times_first(text: str) -> tuple[str, list[str]]:
+    """The text with each paragraph's times above it, if most have them below. Also any word that only marks those."""
+
+    def closing(lines: list[str]) -> Label | None:
+        line = re.match(".+", lines[-1]) if len(lines) > 1 else None
+        labels = parse_line(line, 0) if line else ()
+        return next((label for label in labels if label and label.stamp and label.is_whole_line), None)
+
+    paragraphs = [own.split("\n") for own in re.split(r"\n\s*\n", text.strip())]
+    if not closing(paragraphs[-1]):  # speech follows the last times
+        return text, []
+    labels = list(map(closing, paragraphs))
+    name, count = Counter(label.name for label in labels if label).most_common(1)[0]
+    if count < 2 or 2 * count <= len(paragraphs):
+        return text, []
+    moved = (
+        [label.stamp, *lines[:-1]] if label and label.name == name else lines
+        for lines, label in zip(paragraphs, labels, strict=True)
+    )
+    return "\n\n".join(map("\n".join, moved)), [name] * count * bool(name)
 
 
 def _with_full_names(found: list[list[Label]], are_cues: bool) -> list[list[Label]]:
@@ -77,17 +104,18 @@ def _parted(turns: Sequence[Turn], found: Sequence[Sequence[Label]], are_cues: b
 
 def _with_times(turns: list[Turn], labels: Sequence[Label], duration: float) -> list[tuple[Turn, bool]]:
     """Each turn with whether it had a label. Their stamps become rough times, if those can be this recording's."""
-    before = turns[: len(turns) - len(labels)]
-    labelled, times = turns[len(before) :], [label.times for label in labels]
-    if all(times) and all(a[0] <= b[0] for a, b in pairwise(times)) and times[-1][0] < duration:
+    times = list(dropwhile(lambda own: not own, (label.times for label in labels)))  # a heading may look like a label
+    before, stamped = turns[: len(turns) - len(times)], turns[len(turns) - len(times) :]
+    are_most = 2 * len(times) > len(labels) and all(times)
+    if are_most and all(a[0] <= b[0] for a, b in pairwise(times)) and times[-1][0] < duration:
         has_ends = all(len(own) > 1 and own[1] > own[0] for own in times)
         if has_ends or times[0][0] <= _LATEST_FIRST_STAMP:
-            labelled = [
+            stamped = [
                 replace(turn, start=own[0], end=own[1] if has_ends else None, timing="rough", place=(number, 0))
-                for number, (turn, own) in enumerate(zip(labelled, times, strict=True))
+                for number, (turn, own) in enumerate(zip(stamped, times, strict=True))
             ]
-            before = [replace(turn, end=labelled[0].end, timing="rough", place=(0, 0)) for turn in before]
-    return [*((turn, False) for turn in before), *((turn, True) for turn in labelled)]
+            before = [replace(turn, end=stamped[0].end, timing="rough", place=(0, 0)) for turn in before]
+    return [(turn, number >= len(turns) - len(labels)) for number, turn in enumerate(before + stamped)]
 
 
 def _with_notices(turns: Sequence[tuple[Turn, bool]]) -> list[Turn]:

@@ -1,6 +1,7 @@
 """The turns in a recogniser's JSON or in timed XML, found by the fields that its lists of objects have."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,10 +12,21 @@ from juncture.transcripts.captions import joined_tokens
 from juncture.transcripts.column_names import is_surely_text, position_of
 from juncture.transcripts.delimited import Row
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
-from juncture.transcripts.records import Record, as_row, header_of, names_by_id, parse_json, tables_in, xml_value
+from juncture.transcripts.records import (
+    Record,
+    as_row,
+    header_of,
+    names_by_id,
+    parse_json,
+    speakers_by_time,
+    tables_in,
+    xml_value,
+)
 from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import find_time_columns
 from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
+
+_Spans = Sequence[tuple[float, float, str]]
 
 _FORM = "Give a list of objects that each have a 'start', an 'end' and a 'text', or name the fields with --columns."
 _WHOLE_SHARE = 0.8  # of the most text in any list, for a list to count as the whole transcript
@@ -48,11 +60,11 @@ def _best_list(value: Any, source: Source) -> Transcript | None:
     found, errors = [], []
     wanted = [name for name in source.options.column_names.values() if name and not name.isdigit()]
     tables = tables_in(value)
-    names = names_by_id(tables)
+    names, spans = names_by_id(tables), [] if "speaker" in source.options.column_names else speakers_by_time(tables)
     tables = [own for own in tables if all(position_of(name, header_of(own)) is not None for name in wanted)] or tables
     for records in tables:
         try:
-            found.append(_transcript(records, names, source))
+            found.append(_transcript(records, names, spans, source))
         except InputError as error:
             errors.append(error)
     sized = [(_size(turns := each.turns), turns, each) for each in found if each]
@@ -75,7 +87,9 @@ def _rank(turns: Sequence[Turn]) -> tuple[bool, int, int]:
     return any(turn.speaker for turn in turns), round(timed + 0.1), -len(turns)
 
 
-def _transcript(records: Sequence[Record], speakers: Mapping[str, str], source: Source) -> Transcript | None:
+def _transcript(
+    records: Sequence[Record], speakers: Mapping[str, str], spans: _Spans, source: Source
+) -> Transcript | None:
     header = header_of(records)
     rows = [as_row(record, header, number) for number, record in enumerate(records, 1)]
     sample = [Row(line, [cell.strip() for cell in cells]) for line, cells in rows[:SAMPLE_ROWS]]
@@ -92,7 +106,7 @@ def _transcript(records: Sequence[Record], speakers: Mapping[str, str], source: 
         return None
     if not (layout := infer_layout(names, sample, known, "\t", source)) or layout.speaker_columns:
         return None
-    turns = [_turn(layout, row, source) for row in rows]
+    turns = [_with_speaker(_turn(layout, row, source), spans, layout.unit) for row in rows]
     # One recogniser gives all the words again at the end, with their speakers.
     last = {(turn.start, turn.end, turn.text): turn for turn in turns if turn.end is not None and turn.speaker}
     turns = [turn for turn in turns if turn.speaker or (turn.start, turn.end, turn.text) not in last]
@@ -101,6 +115,14 @@ def _transcript(records: Sequence[Record], speakers: Mapping[str, str], source: 
         for turn in joined_tokens(turns)
     ]
     return Transcript.of(source.path, turns, notes=layout.notes)
+
+
+def _with_speaker(turn: Turn, spans: _Spans, unit: float) -> Turn:
+    """The turn, with the speaker of the span that holds it if it has none of its own."""
+    if turn.speaker or turn.end is None:
+        return turn
+    at = bisect_right(spans, turn.start, key=lambda span: span[0] * unit) - 1
+    return replace(turn, speaker=spans[at][2]) if at >= 0 and turn.end <= spans[at][1] * unit else turn
 
 
 def _turn(layout: Layout, row: Row, source: Source) -> Turn:

@@ -15,9 +15,10 @@ Mark = Literal["colon", "time", "tab", "dash", "gap", "bracket", "line", "stop",
 _LONGEST = 300  # characters
 _SPACE = r"[^\S\n]"
 _TIME = rf"(?:{STAMP}(?: ?[AP]M\b)?|\d{{1,6}}\.\d{{1,6}}(?![\w.]))"
-_UNTIL = rf"(?:{_SPACE}{{0,8}}(?:-{{1,2}}>|[-–—,/|→]|to){_SPACE}{{0,8}}|{_SPACE}{{0,40}})"
+_UNTIL = rf"(?:{_SPACE}{{0,8}}(?:-{{1,2}}>|[-–—,/|→]|to|[\])>}}] ?[\[(<{{]){_SPACE}{{0,8}}|{_SPACE}{{0,40}})"
+_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,? |T)"
 _TIMES = rf"(?<![\w:.]){_TIME}(?:{_UNTIL}{_TIME}){{0,2}}"
-_STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
+_STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?:{_DATE})?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
 _SEPARATOR = rf"(?:{_SPACE}*+(?:[-–—|•·/,:]|>{{1,2}})(?!\S))?{_SPACE}*+"
 _LEAD = re.compile(
     rf"(?:\x1b\[[\d;]{{0,30}}m)?{_SPACE}*+"  # a terminal's colour
@@ -55,7 +56,7 @@ class Label(NamedTuple):
 
     @property
     def times(self) -> list[float]:
-        written = (re.sub(" ?[AP]M$", "", each) for each in re.findall(_TIME, self.stamp))
+        written = (re.sub(" ?[AP]M$", "", each) for each in re.findall(_TIME, re.sub(_DATE, "", self.stamp)))
         return [parse_stamp(each) or 0.0 for each in written]
 
 
@@ -80,7 +81,7 @@ def _named(text: str, at: int, bare: Label, length: int) -> Label | None:
     assert trail  # the end of the line ends a name, and all of a trail is optional
     name, end = " ".join(text[at : trail.start()].split()), trail.end()
     mark = _mark(opening["marks"], trail, bool(bare.stamp), text[end:])
-    is_whole = (mark and name.isupper()) or (mark == "colon" and len(name) <= 30)
+    is_whole = (mark and name.isupper() and name[1:] != ".") or (mark == "colon" and len(name) <= 30)
     if not is_whole and (short := _NAME_WITHOUT_END.match(text, at)) and short[0] != name:
         name, end = short[0], len(text) - len(text[short.end() :].removeprefix(".").lstrip())
         return bare._replace(end=bare.start + end, name=name, mark="stop" if len(name) == 1 else "space")

@@ -11,6 +11,7 @@ from juncture.textfile import excerpt
 from juncture.transcripts.column_names import (
     MOST_COLUMNS,
     is_surely_a_time,
+    may_hold_speakers,
     named_columns,
     named_unit,
     plain_name,
@@ -27,11 +28,7 @@ SAMPLE_ROWS = 300
 
 _TIME_ROLES = ("start", "end", "duration")
 _PROSE_CHARACTERS = 15  # on average
-# Columns of these names repeat as speakers do, or are prose that nobody said.
-_NO_SPEAKER = re.compile(
-    r"(?:.*_)?(?:type|kind|code|tag|act|class|category|status|style|gender|sex|accent|emotion|sentiment|condition|"
-    r"task|topic|section|scene|file|vowel|phone|pos|lang\w*|notes?|comments?)(?:_.*)?"
-)
+# Columns of these names are prose that nobody said.
 _NOT_SAID = re.compile(r".*(?:title|descr|summar|transl|gloss|comment|note|url|path|file|message_id|licen[cs]e).*")
 
 
@@ -182,8 +179,8 @@ def _speaker_columns(
     if len(spoken) < 2 or {"speaker", "tier"} & known.keys():
         return {}
     counts = [sum(map(bool, cells)) for cells in zip(*(free[at] for at in spoken), strict=True)]
-    take_turns = 2 * counts.count(1) > len(counts) and not any(all(free[at]) for at in spoken)
-    return {at: header[at] for at in texts} if take_turns else {}
+    alternate = 2 * counts.count(1) > len(counts) and not any(all(free[at]) for at in spoken)
+    return {at: header[at] for at in texts} if alternate else {}
 
 
 def _text_column(
@@ -255,13 +252,9 @@ def _with_speaker(layout: Layout, header: Sequence[str], free: Mapping[int, Sequ
         roles = {"tier": found[0], "speaker": found[-1]} if found else {}
         return replace(layout, columns=layout.columns | roles)
     for at in found:
-        names, name = set(map(name_key, free[at])), plain_name(header[at].rpartition("/")[2])
-        takes_turns = 1 < len(names) < len(free[at]) and all(free[at]) and all(map(is_name, free[at]))
-        if (
-            takes_turns
-            and not _NO_SPEAKER.fullmatch(name)
-            and not all(cell.islower() and not is_role(cell) for cell in free[at])
-        ):
+        cells = free[at]
+        are_names = all(map(is_name, cells)) and not all(cell.islower() and not is_role(cell) for cell in cells)
+        if are_names and 1 < len(set(map(name_key, cells))) < len(cells) and may_hold_speakers(header[at]):
             note = f"{_column(at, header)} was taken for the speaker. If it is not, add --columns speaker=."
             return replace(layout, columns={**layout.columns, "speaker": at}, notes=(*layout.notes, note))
     return layout

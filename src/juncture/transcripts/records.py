@@ -9,8 +9,10 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from juncture.errors import InputError
-from juncture.transcripts.column_names import MOST_COLUMNS, named_columns
+from juncture.formats.clock import parse_stamp
+from juncture.transcripts.column_names import MOST_COLUMNS, may_hold_speakers, named_columns
 from juncture.transcripts.delimited import Row
+from juncture.transcripts.names import take_turns
 
 # The name of a field within another is "outer/inner".
 Record = dict[str, str]
@@ -169,10 +171,26 @@ def names_by_id(tables: Sequence[Sequence[Record]]) -> dict[str, str]:
     """The names in any list that only introduces things, as a list of speakers does."""
     found = {}
     for record in (record for records in tables for record in records if _field(record, "text") is None):
-        fields = {re.sub("^speaker_?", "", name.lower()): value for name, value in record.items()}
+        fields = {re.sub("^(?:speaker|spkr?)_?", "", name.lower()): value for name, value in record.items()}
         if fields.get("id") and fields.get("name"):
             found[fields["id"]] = fields["name"]
     return found
+
+
+def speakers_by_time(tables: Sequence[Sequence[Record]]) -> list[tuple[float, float, str]]:
+    """Who speaks from when to when, in the file's own unit, by the records that have times and no text."""
+    found = []
+    for records in tables:
+        silent = [record for record in records if _field(record, "text") is None and _field(record, "end")]
+        columns = ([record.get(name, "") for record in silent] for name in header_of(silent) if may_hold_speakers(name))
+        named = [_field(record, "speaker") or "" for record in silent]
+        for record, speaker in zip(
+            silent, named if any(named) else next(filter(take_turns, columns), []), strict=False
+        ):
+            start, end = (parse_stamp(_field(record, role) or "") for role in ("start", "end"))
+            if speaker and start is not None and end is not None:
+                found.append((start, end, speaker))
+    return sorted(found)
 
 
 def header_of(records: Sequence[Record]) -> list[str]:

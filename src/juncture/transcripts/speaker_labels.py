@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK
 from juncture.transcripts.label_fields import Label, parse_line
-from juncture.transcripts.names import is_name, is_role, may_be_name, name_key
+from juncture.transcripts.names import is_name, is_role, may_be_name, name_key, take_turns
 from juncture.transcripts.notices import NOISE_STEMS, is_sentence
 
 _INSIDE_A_LINE = re.compile(r"(?<=[.?!…”\"] )(?P<name>[A-Z][\w'’-]{0,24}(?: \d{1,2})?): ")
@@ -36,7 +36,7 @@ def find_labels(texts: Sequence[str], times_alone: bool = False) -> tuple[list[l
     `times_alone`, a series of times without names counts too.
     """
     lines = _lines(texts)
-    labels = _credible(_without_frame(_candidates(lines)), lines, len(texts))
+    labels = _credible(_without_frame(_with_values_as_names(_candidates(lines), lines)), lines, len(texts))
     inner = _inside_lines(labels, lines, texts)
     labels = sorted(labels + inner, key=lambda label: (label.line, label.start))
     are_sure = _are_sure(labels, lines, len(lines) + len(inner))
@@ -87,6 +87,26 @@ def _candidates(lines: Sequence[_Line]) -> list[Label]:
     return labels
 
 
+def _with_values_as_names(labels: list[Label], lines: Sequence[_Line]) -> list[Label]:
+    """The labels, with the name after the colon if the commonest only introduces one, as in "Speaker: Ann"."""
+    commonest = Counter(label.name for label in labels if label.has_colon).most_common(1)
+    fields = [label for label in labels if label.has_colon and label.name == commonest[0][0]]
+    values = {label: lines[label.line].text[label.end - lines[label.line].start :].strip() for label in fields}
+    are_names = take_turns([*values.values()]) or (len(fields) > 1 and all(map(is_role, values.values())))
+    if not are_names or not all(
+        (after := _next_line(lines, each.line)) and after.named not in values for each in fields
+    ):
+        return labels
+    if len(fields) < _MOSTLY * sum(label.has_colon for label in labels):
+        return labels
+
+    def named(label: Label) -> Label:
+        line = lines[label.line]
+        return label._replace(name=values[label], end=line.start + len(line.text), is_whole_line=True)
+
+    return [named(label) if label in values else label for label in labels]
+
+
 def _without_frame(labels: list[Label]) -> list[Label]:
     """The labels, without words that stand round the name in all that have a time, as in "From Ann to Everyone"."""
     names = [label.name.split() for label in labels if label.stamp]
@@ -122,7 +142,7 @@ def _on_two_lines(lines: Sequence[_Line]) -> dict[int, Label]:
         if (time := line.timed) and time.is_whole_line and (name := after.named) and not name.stamp:
             has_speech = not name.is_whole_line or (speech and not speech.timed)
             if may_be_name(name.name) and has_speech:
-                mark = "time" if name.mark == "line" else name.mark
+                mark = "time" if name.mark in ("line", "gap") else name.mark
                 time_first[number] = name._replace(start=time.start, line=number, stamp=time.stamp, mark=mark)
     best = max(time_first, name_first, key=len)
     return best if len(best) >= max(2, _MOSTLY * sum(bool(line.timed) for line in lines)) else {}
@@ -157,7 +177,7 @@ def _in_one_shape(labels: list[Label], lines: Sequence[_Line], counts: Counter[s
         said = sum(label.name.lower() in re.findall(r"\w+", lines[label.line + 1].text.lower()) for label in proper)
         proper = proper if 2 * said <= len(proper) else []  # a word of a list, and then its carrier sentence
     recurs = any(counts[name_key(label.name)] > 1 or is_role(label.name) for label in proper)
-    is_timed = mark == "time" and _counts_from_start(labels)
+    is_timed = mark == "time" and _counts_from_start([label for label in labels if may_be_name(label.name)])
     is_dense = len(proper) >= _MOSTLY * min(len(lines), text_count if text_count > 1 else len(lines))
     has_roles = any(is_role(label.name) and len(label.name) > 1 for label in proper)
     if mark == "time" and not is_timed:  # "At 3:05 we left"
@@ -265,11 +285,11 @@ def _are_sure(labels: Sequence[Label], lines: Sequence[_Line], line_count: int) 
         return False
     if len(labels) == 1:
         return has_role and labels[0].line == 0
-    takes_turns = 1 < len(names) < len(labels)
+    recurs = 1 < len(names) < len(labels)
     is_pattern = len(labels) >= _DIALOGUE_SHARE * line_count or labels[0].line <= _TITLE_LINES
     is_timed = _counts_from_start(labels) and sum(bool(label.stamp) for label in labels) >= _MOSTLY * len(labels)
-    comes_back_often = takes_turns and len(labels) >= 3 * len(names) and labels[0].line <= _COVER_LINES
-    return len(labels) == line_count or is_timed or comes_back_often or ((has_role or takes_turns) and is_pattern)
+    comes_back_often = recurs and len(labels) >= 3 * len(names) and labels[0].line <= _COVER_LINES
+    return len(labels) == line_count or is_timed or comes_back_often or ((has_role or recurs) and is_pattern)
 
 
 def _with_number_lines(labels: Sequence[Label], lines: Sequence[_Line]) -> Sequence[Label]:

@@ -11,6 +11,7 @@ from juncture.errors import InputError
 from juncture.formats.clock import parse_time
 from juncture.textfile import excerpt
 from juncture.transcripts.captions import without_repeats
+from juncture.transcripts.names import take_turns
 from juncture.transcripts.retiming import CueLines, SubtitleFile
 from juncture.transcripts.turns import Transcript, Turn
 
@@ -36,23 +37,32 @@ def read_subtitles(text: str, path: Path) -> Transcript:
     """A turn for each cue, or for each voice in it. Styling, such as <i>, stays in the text."""
     is_vtt = bool(re.search(r"^\s*WEBVTT", text[:200], re.M))
     found = sorted(_cues(text, path, is_vtt), key=lambda cue: cue[0].start)
+    lines = text.split("\n")
+    names = [_name_above(cue, lines) for cue, _ in found]
+    are_speakers = is_vtt and take_turns(names)
     written = [
-        Turn("\n".join(lines), cue.start, cue.end, timing="rough", place=(number,))
-        for number, (cue, lines) in enumerate(found)
+        Turn("\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number] * are_speakers, place=(number,))
+        for number, (cue, own) in enumerate(found)
     ]
     cues, turns = without_repeats(written), []
     for cue in cues:
-        pieces = ["", *_VOICE.split(cue.text)]
+        pieces = [cue.speaker, *_VOICE.split(cue.text)]
         for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
             if (said := _unescaped(_VTT_TAG.sub("", _RUBY_TEXT.sub("", said)))).strip():
                 turns.append(replace(cue, text=said, speaker=_unescaped(voice).strip(), place=(*cue.place, part)))
     # A file whose repeats were taken out has other cues than it came with.
-    lines = text.split("\n")
     is_standard = all(
         "-->" in lines[cue.line] and _SETTINGS.fullmatch(lines[cue.line][cue.times[1] :].strip()) for cue, _ in found
     )
     document = SubtitleFile("vtt" if is_vtt else "srt", text, tuple(cue for cue, _ in found))
     return Transcript.of(path, turns, has_cues=True, subtitles=document if is_standard and cues == written else None)
+
+
+def _name_above(cue: CueLines, lines: list[str]) -> str:
+    """The cue's identifier without the numbers and marks round it, as in '1 "Ann Lee" (4187)'."""
+    written = lines[cue.line - 1][:200] if cue.line else ""
+    quoted = re.search(r'"([^"]+)"', written)
+    return quoted[1] if quoted else re.sub(r"^[\W\d_]+|[\W\d_]+$", "", written)
 
 
 def _unescaped(text: str) -> str:
