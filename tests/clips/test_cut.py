@@ -4,6 +4,7 @@ import csv
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def calls(monkeypatch):
     """In place of the search: each word takes 0.4 s from 0.3 s on, with two phones, of which the second is tiny.
 
     After "stop" there is a pause of 0.5 s, after "breath" one of 0.1 s, and after "aside" speech without words.
-    "wrong" has low confidence, and "unsaid" was not said.
+    "wrong" has low confidence, "unsaid" was not said, "hinted" has a hint, and a word may be missing beside "iffy".
     """
     seen = []
 
@@ -45,13 +46,15 @@ def calls(monkeypatch):
             end = time + WORD_SECONDS
             words.append(Interval(label, time, end, 0.2 if name == "wrong" else 0.99))
             phones += [Interval("AA1", time, end - 0.002), Interval("T", end - 0.002, end)]
+            troubles += [Trouble("wrong_word", time, end, (label,), 0.9)] * (name == "hinted")
             time = end
             if name in ("stop", "breath", "aside"):
                 troubles += [Trouble("untranscribed", time + 0.02, time + 0.2)] * (name == "aside")
                 time = pause(min(duration, time + (0.1 if name == "breath" else 0.5)))
         if time < duration:
             pause(duration)
-        return Alignment(phones, words, duration, 0.9, False, {}, (*map(str, troubles),), (*troubles,))
+        alignment = Alignment(phones, words, duration, 0.9, False, {}, (*map(str, troubles),), (*troubles,))
+        return replace(alignment, as_written=tuple({"hinted": 0.1, "iffy": 0.6}.get(each, 1.0) for each in labels))
 
     monkeypatch.setattr("juncture.aligner.texts.align_features", align_features)
     return seen
@@ -121,6 +124,27 @@ def test_a_clip_whose_text_may_be_wrong_is_listed_with_the_reason(tmp_path):
     ]
     assert len(list((tmp_path / "out/wavs").iterdir())) == 2
     assert len(cut(tmp_path, "--min-confidence", 0)) == 5
+
+
+def test_a_word_in_its_place_may_still_be_the_wrong_one(tmp_path):
+    record(tmp_path / "in/a.wav", "One hinted stop. One iffy stop. One two stop.", 6)
+    assert texts(cut(tmp_path)) == ["One two stop."]
+    assert [(row["confidence"], row["reason"]) for row in left_out(tmp_path)] == [
+        ("0.100", "'hinted' at 0.7 s may not be what was said"),
+        ("0.600", "a word near 'iffy' at 2.40 s may be wrong or missing"),
+    ]
+    assert len(cut(tmp_path, "--min-confidence", 0.5)) == 2
+
+
+def test_the_language_of_a_corpus_is_that_of_a_text_too_short_to_tell(tmp_path):
+    pytest.importorskip("espeakng_loader")
+    long = "Dieses Fahrrad gehört nicht mir, und das Wasser wird nach jeder Runde aus den Gondeln abgelassen."
+    record(tmp_path / "in/a.wav", long, 8)
+    record(tmp_path / "in/b.wav", "Die Hand war warm.", 3)
+    for options, language in (([], "de"), (["--language", "Dutch"], "nl")):
+        assert texts(cut(tmp_path, *options)) == [long, "Die Hand war warm."]
+        with (tmp_path / "out/summary.tsv").open(encoding="utf-8") as stream:
+            assert [row["language"] for row in csv.DictReader(stream, delimiter="\t")] == [language] * 2
 
 
 def test_no_clip_holds_two_speakers_even_if_one_is_not_wanted(tmp_path):

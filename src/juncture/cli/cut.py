@@ -11,7 +11,7 @@ import click
 from juncture.cli.corpus_options import corpus_options, prepare_process
 from juncture.cli.transcribe_options import transcribe_options, transcription
 
-MIN_CONFIDENCE = 0.5
+MIN_CONFIDENCE = 0.7  # benchmarks/clips.py --part dev
 
 _Command = Callable[..., Any]
 
@@ -32,7 +32,7 @@ def _number(name: str, default: float, help: str, most: float | None = None) -> 
 @click.argument("out", type=click.Path(path_type=Path))
 @_number("--min-seconds", 1.0, "The shortest clip.")
 @_number("--max-seconds", 15.0, "The longest clip.")
-@_number("--min-confidence", MIN_CONFIDENCE, "Leave out a clip that has a word below this. 0 keeps all.", most=1)
+@_number("--min-confidence", MIN_CONFIDENCE, "Leave out a clip whose text is less sure than this. 0 keeps all.", most=1)
 @click.option(
     "--sample-rate", type=click.IntRange(4000, 192000), metavar="HZ", help="Of the clips.  [default: the source's]"
 )

@@ -29,14 +29,16 @@ def worst_doubt(piece: Piece, phones: Sequence[Interval], troubles: Sequence[Tro
 def _doubts(piece: Piece, phones: Sequence[Interval], troubles: Sequence[Trouble]) -> Iterator[Doubt]:
     if unspoken := [label for word in piece.words for label in word.unspoken]:
         yield Doubt(0.0, f"{excerpt(' '.join(unspoken))} does not seem to have been said")
-    for trouble in troubles:
-        if trouble.kind == "untranscribed" and trouble.start < piece.end and trouble.end > piece.start:
-            yield Doubt(0.0, str(trouble))
-    lost = [each for each in troubles if each.kind == "lost" and each.start < piece.end and each.end > piece.start]
-    for word in (word.interval for word in piece.words):
-        named = f"{excerpt(word.label)} at {word.start:.2f} s"
-        if any(phone.label == UNWRITTEN_SPEECH for phone in within(phones, word.start, word.end)):
+    own = [each for each in troubles if each.start < piece.end and each.end > piece.start]
+    yield from (Doubt(0.0, str(each)) for each in own if each.kind == "untranscribed")
+    # A fault lowers its neighbours' probabilities too, and a hint says which word it is.
+    hint = max((each for each in own if each.is_hint), key=lambda each: each.probability or 0.0, default=None)
+    for word in piece.words:
+        interval = word.interval
+        named = f"{excerpt(interval.label)} at {interval.start:.2f} s"
+        if any(phone.label == UNWRITTEN_SPEECH for phone in within(phones, interval.start, interval.end)):
             yield Doubt(0.0, f"{named} is a noise or has no pronunciation, so it cannot be checked")
-        yield from (Doubt(0.0, str(each)) for each in lost if each.covers(word))
-        confidence = 1.0 if word.confidence is None else word.confidence
-        yield Doubt(confidence, f"{named} may not be what was said")
+        yield from (Doubt(0.0, str(each)) for each in own if each.kind == "lost" and each.covers(interval))
+        if word.as_written is not None:
+            yield Doubt(word.as_written, str(hint) if hint else f"a word near {named} may be wrong or missing")
+        yield Doubt(1.0 if interval.confidence is None else interval.confidence, f"{named} may not be what was said")
