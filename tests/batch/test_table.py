@@ -255,3 +255,14 @@ def test_voice_onset_times_agree_with_peoples_marks_in_any_labels(shared_data):
     shutil.copytree("ipa", "aligned", ignore=shutil.ignore_patterns(".juncture"))
     table("--audio", "in", "--channel", 2)
     assert at_marks("phones.csv") == pytest.approx(times["ipa"])
+
+
+def test_the_slivers_of_a_word_in_phones_that_was_not_said_are_no_phones():
+    words = [Interval("AH0", 0, 0.5), Interval("T IY1", 0.5, 0.5002, 0.0), Interval("OW1", 0.5002, 1)]
+    phones = [words[0], Interval("T", 0.5, 0.5001, 0.0), Interval("IY1", 0.5001, 0.5002, 0.0), words[2]]
+    rows = Alignment(phones, words, 1, troubles=(Trouble("unspoken", 0.5, 0.5002, ("T IY1",)),)).to_pandas()
+    assert rows[["word", "phone", "next_phone", "unspoken"]].values.tolist() == [
+        ["AH0", "AH0", "OW1", False],
+        ["T IY1", "", "", True],
+        ["OW1", "OW1", "", False],
+    ]

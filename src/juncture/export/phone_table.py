@@ -9,7 +9,7 @@ from typing import NamedTuple
 from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.outputs import rounded_numbers, spreadsheet_text
 from juncture.formats.ctm import DECIMALS
-from juncture.intervals import Interval, unspoken_words
+from juncture.intervals import LONGEST_SLIVER, Interval, unspoken_words
 from juncture.phonetics.notation import stresses_of, tones_of
 from juncture.phonetics.symbols import is_pause
 
@@ -70,7 +70,8 @@ def phone_rows(
             for number, word in words
             if word in unspoken
         ]
-        phones = with_pauses(alignment.phones, alignment.troubles, pause_label)
+        said = _outside(alignment.phones, [each for each in words if each[1] in unspoken])
+        phones = with_pauses(said, alignment.troubles, pause_label)
         owners = _words_of(phones, [each for each in words if each[1] not in unspoken])
         places = _places(phones, owners, pause_label)
         tones = tones_of([phone.label for phone in phones])
@@ -108,6 +109,12 @@ def _words_of(phones: Sequence[Interval], words: Sequence[_NumberedWord]) -> lis
         words[index] if (index := bisect_right(starts, middle) - 1) >= 0 and middle < words[index][1].end else None
         for middle in middles
     ]
+
+
+def _outside(phones: Sequence[Interval], unspoken: Sequence[_NumberedWord]) -> list[Interval]:
+    """The phones without the slivers that unspoken words have if the transcript is in phones."""
+    pairs = zip(phones, _words_of(phones, unspoken), strict=True)
+    return [phone for phone, word in pairs if not (word and phone.label and phone.duration < 2 * LONGEST_SLIVER)]
 
 
 def _places(phones: Sequence[Interval], owners: Sequence[_NumberedWord | None], pause_label: str) -> list[_Place]:
