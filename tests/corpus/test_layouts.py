@@ -76,6 +76,16 @@ def test_a_first_row_that_lacks_a_time_is_no_title(tmp_path):
         from_text(tmp_path, LAYOUTS["column_each.tsv"][0].replace("0.1", ""), "a.tsv")
 
 
+def test_a_row_with_a_duration_and_no_start_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r":3: .* no start and end"):
+        from_text(tmp_path, LAYOUTS["duration.csv"][0].replace("2.75", ""), "a.csv")
+
+
+def test_a_stray_stop_after_one_name_loses_no_speaker(tmp_path):
+    text = LAYOUTS["elan.txt"][0].replace("Ann", "Ann.", 1)
+    assert list(from_text(tmp_path, text, seconds=SECONDS).speakers) == ["Ann.", "Bob"]
+
+
 def test_what_stands_round_the_turns_is_optional_and_never_lost(tmp_path):
     transcript = from_text(tmp_path, LAYOUTS["notices.txt"][0], seconds=SECONDS)
     optional = [line for turn in transcript.turns if turn.optional for line in turn.text.split("\n") if line]

@@ -63,7 +63,8 @@ class Layout:
         """The row's start and end in seconds, where they can be read."""
         start, end = self.time(row, "start"), self.time(row, "end")
         if "end" not in self.columns and (length := self.time(row, "duration")) is not None:
-            start = start if self.cell(row, "start") else 0.0
+            if not self.cell(row, "start") and ("file" in self.columns or "start" not in self.columns):
+                start = 0.0  # a manifest leaves out an offset of 0
             end = None if start is None else round(start + length, 9)
         return start, end
 
@@ -230,9 +231,8 @@ def _is_speaker_like(cells: Sequence[str]) -> bool:
     """Whether the cells are short names that come back, or proper names. Numbers and ids that only count are not."""
     filled = [cell.removesuffix(":") for cell in cells if cell]
     names = set(map(name_key, filled))
-    if not all(
-        (cell.isdigit() and len(cell) < 7) or (may_be_name(cell) and parse_stamp(cell) is None) for cell in filled
-    ):
+    fitting = (cell for cell in filled if may_be_name(cell) and parse_stamp(cell) is None)
+    if not all(name.isdigit() and len(name) < 7 for name in names - set(map(name_key, fitting))):
         return False
     is_id = len(filled) > 1 and len({re.sub(r"\d+", "0", name) for name in names}) == 1
     return len(names) < len(filled) or all(is_role(cell) or (is_name(cell) and not is_id) for cell in filled)

@@ -183,10 +183,10 @@ def speakers_by_time(tables: Sequence[Sequence[Record]]) -> list[tuple[float, fl
     for records in tables:
         silent = [record for record in records if _field(record, "text") is None and _field(record, "end")]
         columns = ([record.get(name, "") for record in silent] for name in header_of(silent) if may_hold_speakers(name))
-        named = [_field(record, "speaker") or "" for record in silent]
-        for record, speaker in zip(
-            silent, named if any(named) else next(filter(take_turns, columns), []), strict=False
-        ):
+        speakers = [_field(record, "speaker") or "" for record in silent]
+        if not any(speakers):
+            speakers = next((cells for cells in columns if take_turns(cells)), speakers)
+        for record, speaker in zip(silent, speakers, strict=True):
             start, end = (parse_stamp(_field(record, role) or "") for role in ("start", "end"))
             if speaker and start is not None and end is not None:
                 found.append((start, end, speaker))
