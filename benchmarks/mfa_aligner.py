@@ -19,9 +19,9 @@ import numpy as np
 import soundfile
 import yaml
 from conditions import is_untuned
+from saved_times import Spoken
 
 from juncture.alignment import Alignment
-from juncture.arrays import Floats
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -40,9 +40,6 @@ STAGES = [
     {"lda": {"num_leaves": 2500, "max_gaussians": 15000}},
     {"sat": {"num_leaves": 2500, "max_gaussians": 15000}},
 ]
-
-# A speaker, samples and words. MFA adapts to each speaker from all of their recordings.
-Spoken = tuple[str, Floats, str]
 
 
 def align_all(folder: Path, recordings: Sequence[Spoken]) -> list[Alignment | None]:

@@ -11,11 +11,12 @@ from functools import partial
 from pathlib import Path
 
 import click
+import mfa_aligner
 import numpy as np
 from cases import SOUND_FAULTS, TEXT_FAULTS, Align, Case, CaseMaker
 from conditions import held_out, is_untuned
-from mfa_aligner import align_all
 from pocketsphinx_aligner import PocketSphinxAligner
+from saved_times import AlignAll, with_saved_times
 
 from juncture import Aligner, Alignment
 from juncture.console import run_command
@@ -55,19 +56,15 @@ def one_by_one(maker: CaseMaker, turns: dict[str, int], folds: Folds) -> Outcome
     }
 
 
-def by_mfa(maker: CaseMaker, turns: dict[str, int], folds: Sequence[Sequence[Utterance]], model: Path) -> Outcomes:
-    """MFA takes a whole corpus at once. It is told the speakers, and adapts to each anew in every condition."""
-    cases = [
-        (name, speaker, case)
-        for name, count in turns.items()
-        for utterances in folds
-        for speaker, case in _cases(maker, name, utterances, count)
-    ]
-    spoken = [(f"{name} {who}", case.samples, " ".join(word.label for word in case.words)) for name, who, case in cases]
-    alignments = align_all(model, spoken)
-    outcomes: Outcomes = {name: [] for name in turns}
-    for (name, _, case), alignment in zip(cases, alignments, strict=True):
-        outcomes[name].append((case, alignment))
+def by_corpus(
+    maker: CaseMaker, turns: dict[str, int], folds: Sequence[Sequence[Utterance]], align_all: AlignAll
+) -> Outcomes:
+    """The outcomes of a peer that is given all of a condition at once, with the speakers, as MFA needs to adapt."""
+    outcomes = {}
+    for name, count in turns.items():
+        cases = [each for utterances in folds for each in _cases(maker, name, utterances, count)]
+        found = align_all([(who, case.samples, " ".join(word.label for word in case.words)) for who, case in cases])
+        outcomes[name] = [(case, alignment) for (_, case), alignment in zip(cases, found, strict=True)]
     return outcomes
 
 
@@ -93,6 +90,8 @@ def summarised(outcomes: Outcomes) -> dict[str, str]:
 @click.option("--pocketsphinx/--no-pocketsphinx", default=True)
 @click.option("--mfa", type=click.Path(exists=True, path_type=Path), help="A folder that mfa_aligner.py wrote.")
 @click.option("--ctc", is_flag=True, help="Add CTC alignment. It needs the transcribe extra, and downloads 380 MB.")
+@click.option("--only", multiple=True, help="Measure only conditions whose names have this. May be repeated.")
+@click.option("--saved", type=Path, help="A folder to keep MFA's and CTC's times in. Empty it when a peer changes.")
 def main(
     work_dir: Path,
     systems: Sequence[str],
@@ -101,6 +100,8 @@ def main(
     pocketsphinx: bool,
     mfa: Path | None,
     ctc: bool,
+    only: Sequence[str],
+    saved: Path | None,
 ) -> None:
     aligners: dict[str, Folds] = {
         system: [
@@ -110,19 +111,22 @@ def main(
         for system in systems
     }
     tested = [utterances for _, utterances in aligners[systems[0]]]
-    peers: dict[str, Align] = {"PocketSphinx": PocketSphinxAligner().align} if pocketsphinx else {}
+    if pocketsphinx:
+        align = PocketSphinxAligner().align
+        aligners["PocketSphinx"] = [(align, utterances) for utterances in tested]
+    peers: dict[str, AlignAll] = {"MFA": partial(mfa_aligner.align_all, mfa)} if mfa else {}
     if ctc:
         from ctc_aligner import CtcAligner
 
-        peers["wav2vec2 CTC"] = CtcAligner().align
-    aligners |= {name: [(align, utterances) for utterances in tested] for name, align in peers.items()}
+        peers["CTC"] = CtcAligner().align_all
     maker, corpus = CaseMaker(work_dir / "data"), describe_corpus(work_folders(work_dir))
     sounds = (EVERYONE, *SYNTHETIC, *(SOUND_FAULTS if (work_dir / "data" / "test_noises").is_dir() else ()))
     turns = dict.fromkeys(sounds, 1) | dict.fromkeys(TEXT_FAULTS, TURNS)
+    turns = {name: count for name, count in turns.items() if not only or any(part in name for part in only)}
 
     columns = {name: summarised(one_by_one(maker, turns, folds)) for name, folds in aligners.items()}
-    if mfa:
-        columns["MFA"] = summarised(by_mfa(maker, turns, tested, mfa))
+    for name, align_all in peers.items():
+        columns[name] = summarised(by_corpus(maker, turns, tested, with_saved_times(align_all, saved and saved / name)))
 
     def cells(name: str) -> list[str]:
         return [column[name] for column in columns.values()]
@@ -131,9 +135,11 @@ def main(
         return str(sum(case.errors(None).size for case, _ in trials(maker, name, aligners[systems[0]])))
 
     click.echo(f"{corpus}, {set_name}. {corpus.notice}\nPercent within 20 ms / over 100 ms off:")
-    click.echo(markdown_table(["condition", "edges", *columns], [[name, edges(name), *cells(name)] for name in sounds]))
+    rows = [[name, edges(name), *cells(name)] for name in sounds if name in turns]
+    click.echo(markdown_table(["condition", "edges", *columns], rows))
     click.echo("Recordings with a spoken word over 0.5 s off, or that failed:")
-    click.echo(markdown_table(["transcript", *columns], [[name, *cells(name)] for name in TEXT_FAULTS]))
+    rows = [[name, *cells(name)] for name in TEXT_FAULTS if name in turns]
+    click.echo(markdown_table(["transcript", *columns], rows))
 
 
 if __name__ == "__main__":
