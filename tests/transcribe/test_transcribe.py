@@ -102,6 +102,14 @@ def test_a_second_run_uses_the_corrected_text_and_does_not_load_whisper(tmp_path
     assert len(whisper.models) == 1
 
 
+@pytest.mark.parametrize("left", ["", "WEBVTT\nLanguage: en\n"])
+def test_a_text_that_was_emptied_says_how_to_get_a_new_one(tmp_path, align, left):
+    record(tmp_path / "in/a.wav")
+    align("--transcribe")
+    (tmp_path / "out/transcribed/a.vtt").write_text(left, "utf-8")
+    assert "Delete it to have the recording transcribed again." in align(exit_code=1)
+
+
 def test_an_unedited_text_is_written_again_for_new_audio_or_another_model(tmp_path, align, whisper):
     record(tmp_path / "in/a.wav")
     align("--transcribe", "--transcribe-model", "a/b")

@@ -83,7 +83,7 @@ class SavedText:
             )
             for turn in contents.turns
         ]
-        if not turns:
+        if not any(turn.text.strip() for turn in turns):
             raise InputError(self.path, "has no text", "Delete it to have the recording transcribed again.")
         gaps = uncovered(report.get("passed_over", ()), [(turn.start, turn.end or turn.start) for turn in turns])
         return replace(self.recording, table=self.path, turns=tuple(turns), notes=(*contents.notes, *_gap_notes(gaps)))
