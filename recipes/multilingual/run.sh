@@ -9,7 +9,7 @@ set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 . "$root/utils/default_options.sh"
 export JUNCTURE_EXTRAS=${JUNCTURE_EXTRAS-train,languages,japanese}
-common_voice='' sources='' minutes=60 steps=10000
+common_voice='' sources='' minutes=60 steps=7500
 work_dir=work/multilingual stop_stage=2
 . "$root/utils/start_recipe.sh"
 if wants_stage 0 && [[ -z $common_voice || -z $sources ]]; then

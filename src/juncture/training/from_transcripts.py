@@ -28,7 +28,8 @@ from juncture.training.pseudo_labels import (
 logger = logging.getLogger(__name__)
 
 # The shares of all the steps after which the speech is labelled anew. Labels improve most at first.
-_ROUNDS = (0.075, 0.175)
+_ROUNDS, _ROUNDS_IN_UNITS = (0.075, 0.175), (3 / 30, 7 / 30)
+_SHOUTED_SHARE = 0.15
 _MOST_SENTENCES = 600
 # People's marks lie this much further from the boundaries than landmarks do, on three speakers of TIMIT.
 _MARKS_BEYOND_LANDMARKS = 1.6
@@ -50,11 +51,13 @@ def train_from_transcripts(
     """
     lexicon, held_out = _pronouncer(utterances, lexicon_file, letters, start), held_out_ids(utterances)
     plan = replace(plan, steps=plan.steps_for(utterances, start))
+    # The earlier rounds only label the corpus as it is, so they need no shouts.
+    last = replace(plan, shout=_SHOUTED_SHARE) if isinstance(lexicon, SpokenLanguages) else plan
     if start and reads_lexicon(start, lexicon):
-        model, marked = train_network(mark_with_model(start, utterances, lexicon), held_out, start, plan)
+        model, marked = train_network(mark_with_model(start, utterances, lexicon), held_out, start, last)
     else:
         teacher, marked = mark_in_rounds(utterances, held_out, lexicon, start, plan)
-        model, marked = train_network(marked, held_out, teacher, _round(plan, 1 - sum(_ROUNDS), "last"), 1.0)
+        model, marked = train_network(marked, held_out, teacher, _round(last, 1 - sum(_rounds(lexicon)), "last"), 1.0)
         model.acoustic.search = _FOR_LANDMARKS
         model.training_data.update(steps=plan.steps, started_from=start and start.training_data)
     unseen = [each for each in utterances if each.id in held_out] or utterances
@@ -103,7 +106,7 @@ def mark_in_rounds(
         marked = mark_by_flat_start(utterances, lexicon, plan.cache)
     # The first labelling has named those with a word that the lexicon lacks.
     utterances = [each for each in utterances if not unknown_words(words_of(each, lexicon))]
-    for number, share in enumerate(_ROUNDS, 1):
+    for number, share in enumerate(_rounds(lexicon), 1):
         logger.info("round %d of %d", number, len(_ROUNDS))
         shorter = _round(plan, share, str(number))
         teacher, _ = train_network(marked, held_out, teacher, shorter, None if teacher is start else 1.0)
@@ -112,6 +115,10 @@ def mark_in_rounds(
         marked = mark_with_model(teacher, utterances, lexicon, landmarks=is_early and not is_taught, quiet=is_early)
     assert teacher is not None
     return teacher, marked
+
+
+def _rounds(lexicon: Pronouncer) -> tuple[float, float]:
+    return _ROUNDS_IN_UNITS if isinstance(lexicon, SpokenLanguages) else _ROUNDS
 
 
 def _round(plan: Plan, share: float, name: str) -> Plan:

@@ -7,6 +7,7 @@ import numpy as np
 
 from juncture import augment
 from juncture.arrays import Floats
+from juncture.augment.shouts import shout
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.training.boundary_net.settings import Augmentation
@@ -47,6 +48,8 @@ class Augmenter:
             return share > 0 and random.random() < share
 
         length, real = len(samples), self._surroundings
+        if happens(shares.shout):
+            samples = shout(samples, random)
         if happens(shares.level_step):
             middle = pauses[random.integers(len(pauses))].mean() if len(pauses) else random.uniform(0, length)
             gains = random.permutation([1.0, 10 ** (-random.uniform(6, 32) / 20)])
