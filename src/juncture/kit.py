@@ -129,6 +129,7 @@ if TYPE_CHECKING:
     from juncture.training.gmm import train_flat_start
     from juncture.training.mlp import MlpSettings, train_mlp
     from juncture.training.pseudo_labels import mark_corpus
+    from juncture.training.word_edges import fit_word_edges
 else:
 
     @functools.cache

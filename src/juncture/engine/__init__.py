@@ -17,6 +17,7 @@ from juncture.engine.elided import with_dropped_phones
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
+from juncture.engine.route_rewards import with_route_rewards
 from juncture.engine.tiers import phone_tier, word_spans, word_tier
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_slivers
@@ -24,6 +25,7 @@ from juncture.intervals import Interval, relabelled
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
 from juncture.refine.correction import apply_correction
+from juncture.refine.glottal_stop import with_glottal_stops
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
 
 
@@ -51,11 +53,12 @@ def align_features(
 ) -> Alignment:
     """Align a graph of phones with the features of a recording of `duration` seconds."""
     emissions = model.acoustic.emissions(features)
-    return examine(model, emissions, duration, graph, words, corrected, gathers=model.confidence is not None)[0]
+    return examine(model, features, emissions, duration, graph, words, corrected, model.confidence is not None)[0]
 
 
 def examine(
     model: StoredModel,
+    features: Floats,
     emissions: Floats,
     duration: float,
     graph: PhoneGraph,
@@ -66,6 +69,9 @@ def examine(
     """The alignment and, if it `gathers`, its confidence features, on which an estimator is trained."""
     acoustic = model.acoustic
     graph, warnings = in_model_phones(graph, model)
+    word_edges = (graph.has_allophones and model.word_edges) or {}
+    if rewards := word_edges.get("route_rewards"):
+        graph = with_route_rewards(graph, rewards)
     route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
@@ -88,7 +94,10 @@ def examine(
     ]
     if corrected:
         timed = refine_phones(model, timed)
-    nodes, timed = with_dropped_phones(*with_slivers(route.nodes, timed, passed_over), graph.droppable)
+    nodes, timed = with_slivers(route.nodes, timed, passed_over)
+    if (stop := word_edges.get("glottal_stop")) and corrected and words:
+        nodes, timed = with_glottal_stops(stop, acoustic.front_end, features, nodes, timed)
+    nodes, timed = with_dropped_phones(nodes, timed, graph.droppable)
     spans = word_spans(nodes, timed, words) if unspoken or verdict.lost or verdict.hints else {}
     troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings, verdict.hints if words else ())
     shown = sorted({node.word for node in nodes} - {NO_WORD}) if verdict.as_written and words else ()

@@ -57,6 +57,7 @@ class PhoneGraph:
     droppable: dict[int, tuple[str, str]] = field(default_factory=dict)
     fillers: frozenset[int] = frozenset()  # words such as "uh", which may be held for any time
     guessed: frozenset[int] = frozenset()  # OOV words, whose phones may be wrong though the word is right
+    has_allophones: bool = False  # of English words, to which a model's `word_edges` apply
 
     def add(self, node: PhoneNode, after: Iterable[Exit], weight: float = 0.0) -> list[Exit]:
         """Add a node that may follow any of `after`, and return the way out of it."""

@@ -80,6 +80,7 @@ def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGra
         fillers=frozenset(index for index, word in enumerate(words) if _FILLER.fullmatch(word.spelling)),
         # In other languages nearly every word is guessed, which must not excuse a wrong transcript.
         guessed=frozenset(index for index, word in enumerate(words) if word.guessed and not word.in_ipa),
+        has_allophones=style in LABEL_STYLES,
     )
     exits = _optional_pause(graph, START, PAUSE_AT_EDGE, _SILENCE)
 

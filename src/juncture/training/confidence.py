@@ -90,11 +90,12 @@ def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Ou
     model, acoustic = replace(model, confidence=None), model.acoustic
     for _ in with_progress("trials", range(count), count):
         samples, trials = maker.draw()
-        emissions, duration = acoustic.emissions(acoustic.front_end.compute(samples)), len(samples) / SAMPLE_RATE
+        features, duration = acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
+        emissions = acoustic.emissions(features)
         for trial in trials:
             labels = [str(number) for number in range(len(trial.words))]
             try:
-                alignment, found = examine(model, emissions, duration, trial.graph(acoustic.phones), labels)
+                alignment, found = examine(model, features, emissions, duration, trial.graph(acoustic.phones), labels)
             except AlignmentError:
                 continue
             if found:
