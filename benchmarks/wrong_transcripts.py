@@ -87,9 +87,7 @@ def main(work_dir: Path, system: str, model: str | None, ages: Path | None, part
         right = [attempt(*item) for item in items]
         wrong = [attempt(align, samples, other) for (align, samples, _), other in zip(items, others, strict=True)]
         flagged, caught = ([each is None or each.mismatch for each in outcomes] for outcomes in (right, wrong))
-        doubted = [
-            each is None or each.mismatch or any(t.kind != "untranscribed" for t in each.troubles) for each in right
-        ]
+        doubted = [each is None or each.mismatch or any(t.makes_doubtful for t in each.troubles) for each in right]
         rows.append([name, str(len(items)), percent(flagged), percent(doubted), percent(caught)])
         for given in ([text for _, _, text in items], others) if sphinx else ():
             assert sphinx is not None
