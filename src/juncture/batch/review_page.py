@@ -1,8 +1,8 @@
 """The review page of a run: the list of recordings, with its style and scripts inside it."""
 
 import json
-import os
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from juncture import review
@@ -16,7 +16,8 @@ _GROUPS = ("trouble", "rest", "none")
 
 def format_page(reports: Sequence[Report]) -> str:
     """The page's HTML. Recordings in trouble come first, then the least confident, then inputs without an alignment."""
-    shared = len(os.path.commonprefix([Path(report.input).parent.parts for report in reports]))  # noqa: RUF071
+    levels = zip(*(Path(report.input).parent.parts for report in reports), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))  # folders that all inputs lie in
     listing = {
         "folder": FOLDER,
         "lowConfidence": LOW_CONFIDENCE,
