@@ -6,9 +6,11 @@ from juncture.confidence.estimator import Probabilities
 from juncture.confidence.features import WORD_FEATURES, ConfidenceFeatures
 from juncture.confidence.hints import chances_of_faults, find_hints
 from juncture.confidence.troubles import find_troubles
+from juncture.confidence.verdict import estimated_verdict
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph
 from juncture.intervals import Interval, Trouble
+from juncture.search.phone_graph import PhoneNode
 
 SPANS = {word: Interval(f"w{word}", word, word + 1) for word in range(8)}
 
@@ -49,3 +51,18 @@ def test_short_speech_that_is_passed_over_is_reported():
     sounds = [("pau", 0.3), ("s", 0.1), ("iy", 0.1), ("pau", 0.3), ("aa", 0.2), ("pau", 0.3), ("m", 0.1), ("uw", 0.1)]
     graph = given_phone_graph(["s", "iy", "|", "m", "uw"], ORACLE.acoustic.phones)
     assert align_features(ORACLE, *heard_as(sounds), graph).troubles == (Trouble("untranscribed", 0.8, 1.0),)
+
+
+@pytest.mark.parametrize(
+    ("chances", "fillers", "expected"),
+    [([0, 0.6, 0], (), []), ([0, 0.95, 0], (), [1]), ([0, 0.6, 0.4], (), [1, 2]), ([0, 0.95, 0.4], (1,), [])],
+)
+def test_a_lost_stretch_needs_more_than_one_doubtful_word_or_a_filler(chances, fillers, expected):
+    lost, nodes = np.array(chances), [PhoneNode("aa", "aa", word) for word in range(3)]
+    emissions = ORACLE.acoustic.emissions(heard_as([("aa", 0.3)])[0])
+    features = ConfidenceFeatures(np.arange(3), None, None, {})
+    found = Probabilities(1 - lost, lost, np.zeros(3), np.zeros(4), 1.0)
+    assert (
+        estimated_verdict(ORACLE.acoustic, nodes, np.full(3, 20), emissions, (), features, found, fillers).lost
+        == expected
+    )

@@ -31,6 +31,7 @@ _SPEECH_IN_GARBAGE, _SPEECH_IN_PAUSE = 0.06, 0.15
 _RIGHT_TRANSCRIPTS = 50  # for each wrong one, in a corpus that is mostly right
 # A lost stretch has a word with the first probability of being lost, and reaches as far as words have the second.
 _LOST_PROBABILITY, _NEARLY_LOST_PROBABILITY = 0.5, 0.04
+_LOST_WORDS = 0.9  # that it must be expected to hold: one word that is only likelier lost than not is just doubtful
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,16 @@ def estimated_verdict(
     unspoken: Collection[int],
     features: ConfidenceFeatures,
     found: Probabilities,
+    fillers: Collection[int] = (),
 ) -> Verdict:
     """The verdict from the estimator's probabilities, which it found for these features."""
     fits, untranscribed = _node_fits(model, nodes, lengths, emissions)
-    is_suspect = (found.lost > _NEARLY_LOST_PROBABILITY) | (found.in_place < 0.5)
+    # A filler is held, and stands alone between pauses, as other words do only when they are lost.
+    lost = found.lost * [word not in fillers for word in features.words.tolist()]
+    is_suspect = (lost > _NEARLY_LOST_PROBABILITY) | (found.in_place < 0.5)
     runs = (~is_suspect).cumsum()
-    is_lost = is_suspect & (np.bincount(runs, found.lost > _LOST_PROBABILITY)[runs] > 0)
+    likely, expected = (np.bincount(runs, is_suspect * each) for each in (lost > _LOST_PROBABILITY, lost))
+    is_lost = is_suspect & ((likely > 0) & (expected > _LOST_WORDS))[runs]
     belongs = _RIGHT_TRANSCRIPTS * found.matches / (1 + (_RIGHT_TRANSCRIPTS - 1) * found.matches)
     words, in_place = features.words, np.minimum(found.in_place, belongs)
     own, near = chances_of_faults(found)

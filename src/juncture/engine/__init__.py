@@ -84,7 +84,9 @@ def examine(
         )
     if found and model.confidence:
         probabilities = estimate(model.confidence_arrays, found)
-        verdict = estimated_verdict(acoustic, route.nodes, lengths, emissions, unspoken, found, probabilities)
+        verdict = estimated_verdict(
+            acoustic, route.nodes, lengths, emissions, unspoken, found, probabilities, graph.fillers
+        )
     else:
         verdict = judge(acoustic, route.nodes, lengths, emissions, unspoken)
 
