@@ -4,7 +4,14 @@ features: {kind: local_mel}
 train_on: [train, dev]
 correction: {method: none}  # finish.py fits one on the errors of all folds
 extra_data: {speech: speech, noises: noises, rooms: rooms}
-search: {state_weight: 0.105, boundary_weight: 1.2, side_weight: 0.25, pair_weight: 1.0, phone_reward: 2.5, pause_reward: 2.0}
+search:
+  state_weight: 0.105
+  boundary_weight: 1.2
+  side_weight: 0.25
+  pair_weight: 1.0
+  phone_reward: 2.5
+  pause_reward: 2.0
+  detours: {unspoken: 30.0}  # the route rewards make fast speech dearer
 train:
   start_from: english-open
   keep_context: true

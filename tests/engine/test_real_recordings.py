@@ -47,11 +47,23 @@ def test_a_held_filler_gets_all_of_its_sound(aligner, shared_data):
             assert found[word] == pytest.approx(times, abs=0.1)
 
 
+def test_fillers_and_fast_words_put_no_spontaneous_speech_in_doubt(shared_data):
+    alignment = align_case(Aligner("english"), shared_data, "spontaneous/talk")
+    assert not any(trouble.makes_doubtful for trouble in alignment.troubles)
+
+
 def test_spontaneous_speech_with_rumble_stays_on_track(aligner, shared_data):
     alignment = align_case(aligner, shared_data, "spontaneous/talk")
     ends = {word.label: word.end for word in alignment.words}
     assert (ends["sick"], ends["cold"]) == pytest.approx((3.0, 4.8), abs=0.15)
     assert not alignment.mismatch
+
+
+@pytest.mark.parametrize("name", ["bottle", "her", "theinitialstop", "thoughts"])
+def test_a_guess_or_a_short_word_puts_no_right_transcript_in_doubt(aligner, shared_data, name):
+    alignment = align_case(aligner, shared_data, f"guessed-word/{name}")
+    assert not alignment.mismatch
+    assert not any(trouble.makes_doubtful for trouble in alignment.troubles)
 
 
 def test_a_sentence_that_was_not_written_is_passed_over_and_named(aligner, sentence):
