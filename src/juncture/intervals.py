@@ -1,10 +1,13 @@
 """Labelled stretches of time: what references hold and what the aligner returns."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from itertools import accumulate
 from typing import Literal
 
 LONGEST_SLIVER = 0.001  # seconds: all that a word gets which was not spoken
+_SLIVER_SLACK = 5 * LONGEST_SLIVER  # where two turns meet, a sliver may have been pushed a little way
 _ROUNDING = 1e-6
 
 
@@ -98,18 +101,26 @@ class Trouble:
         return f"the aligner is lost {between}: {quoted} may be in the wrong place"
 
     def covers(self, word: Interval) -> bool:
-        # Where two turns meet, a sliver may have been pushed a little way.
-        slack = 5 * LONGEST_SLIVER if word.duration <= LONGEST_SLIVER + _ROUNDING else 0.0
+        slack = _SLIVER_SLACK if word.duration <= LONGEST_SLIVER + _ROUNDING else 0.0
         return self.start - slack <= (word.start + word.end) / 2 <= self.end + slack
 
 
 def unspoken_words(words: Iterable[Interval], troubles: Iterable[Trouble]) -> list[Interval]:
     """The slivers that stand for words which were written but not said."""
-    unspoken = [trouble for trouble in troubles if trouble.kind == "unspoken"]
+    unspoken = sorted((trouble for trouble in troubles if trouble.kind == "unspoken"), key=lambda each: each.start)
+    if not unspoken:
+        return []
+    # Of the troubles that start early enough, only the one that ends last need be asked.
+    starts = [trouble.start - _SLIVER_SLACK for trouble in unspoken]
+    furthest: list[Trouble] = list(accumulate(unspoken, lambda one, other: one if one.end > other.end else other))
     slivers = (
         word for word in words if word.label and not word.confidence and word.duration <= LONGEST_SLIVER + _ROUNDING
     )
-    return [word for word in slivers if any(trouble.covers(word) for trouble in unspoken)] if unspoken else []
+    return [
+        word
+        for word in slivers
+        if (count := bisect_right(starts, (word.start + word.end) / 2)) and furthest[count - 1].covers(word)
+    ]
 
 
 @dataclass(frozen=True)
