@@ -112,7 +112,7 @@ def unspoken_words(words: Iterable[Interval], troubles: Iterable[Trouble]) -> li
         return []
     # Of the troubles that start early enough, only the one that ends last need be asked.
     starts = [trouble.start - _SLIVER_SLACK for trouble in unspoken]
-    furthest: list[Trouble] = list(accumulate(unspoken, lambda one, other: one if one.end > other.end else other))
+    furthest = list(accumulate(unspoken, _ending_later))
     slivers = (
         word for word in words if word.label and not word.confidence and word.duration <= LONGEST_SLIVER + _ROUNDING
     )
@@ -121,6 +121,10 @@ def unspoken_words(words: Iterable[Interval], troubles: Iterable[Trouble]) -> li
         for word in slivers
         if (count := bisect_right(starts, (word.start + word.end) / 2)) and furthest[count - 1].covers(word)
     ]
+
+
+def _ending_later(one: Trouble, other: Trouble) -> Trouble:
+    return one if one.end > other.end else other
 
 
 @dataclass(frozen=True)
