@@ -211,7 +211,7 @@ def test_words_invented_over_music_are_unspoken_and_an_edited_line_is_the_users(
     turns = [Turn(said, 0, length), Turn("Thanks for watching!", length, length + 12), Turn(said, length + 12, 99)]
     saved = SavedText(tmp_path / "out", Recording("a", audio))
     saved.write(Heard(turns, []), "en", file_digest(audio), {})
-    assert "'Thanks for watching' does not seem to have been said" in align("--model", "english-open", source="a.wav")
+    assert "'Thanks for watching' does not seem to have been said" in align(source="a.wav")
     result = json.loads((tmp_path / "out/a.json").read_text("utf-8"))
     found = [each for each in result["tiers"]["words"] if each["label"]]
     assert [each["unspoken"] for each in found] == [False] * 10 + [True] * 3 + [False] * 10
