@@ -11,7 +11,7 @@ import click
 from juncture.cli.corpus_options import corpus_options, prepare_process
 from juncture.cli.transcribe_options import transcribe_options, transcription
 
-MIN_CONFIDENCE = 0.7  # benchmarks/clips.py --part dev
+MIN_CONFIDENCE = 0.8  # benchmarks/clips.py --part dev
 
 _Command = Callable[..., Any]
 
