@@ -141,10 +141,11 @@ def test_the_language_of_a_corpus_is_that_of_a_text_too_short_to_tell(tmp_path):
     long = "Dieses Fahrrad gehört nicht mir, und das Wasser wird nach jeder Runde aus den Gondeln abgelassen."
     record(tmp_path / "in/a.wav", long, 8)
     record(tmp_path / "in/b.wav", "Die Hand war warm.", 3)
+    record(tmp_path / "in/c.wav", long, 8)
     for options, language in (([], "de"), (["--language", "Dutch"], "nl")):
-        assert texts(cut(tmp_path, *options)) == [long, "Die Hand war warm."]
+        assert texts(cut(tmp_path, *options)) == [long, "Die Hand war warm.", long]
         with (tmp_path / "out/summary.tsv").open(encoding="utf-8") as stream:
-            assert [row["language"] for row in csv.DictReader(stream, delimiter="\t")] == [language] * 2
+            assert [row["language"] for row in csv.DictReader(stream, delimiter="\t")] == [language] * 3
 
 
 def test_no_clip_holds_two_speakers_even_if_one_is_not_wanted(tmp_path):

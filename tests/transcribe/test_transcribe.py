@@ -133,13 +133,14 @@ def test_the_language_that_is_given_or_heard_reaches_whisper_and_the_aligner(tmp
     record(tmp_path / "in/a.wav")
     whisper.heard, whisper.lines = [{"de": 0.9, "en": 0.1}], ["Wasser"]
 
-    def phones():
-        return "".join(words(tmp_path / "out/a.json", "phones"))
+    def aligned_as():
+        with (tmp_path / "out/summary.tsv").open(encoding="utf-8") as stream:
+            return next(csv.DictReader(stream, delimiter="\t"))["language"]
 
     assert "Whisper heard German" in align("--transcribe")
-    assert phones().startswith("v")
+    assert aligned_as() == "de"
     align("--transcribe", "--language", "English")
-    assert phones().startswith("W")
+    assert aligned_as() == "en"
     assert whisper.windows == ["de", "en"]
     assert "unknown to Whisper" in align("--transcribe", "--language", "Irish", exit_code=2)
 

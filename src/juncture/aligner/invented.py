@@ -51,4 +51,5 @@ def _unspoken(part: Part, before: Sequence[Part], after: Sequence[Part], stretch
     words = [Interval(label, start + n * _SLIVER, start + (n + 1) * _SLIVER, 0.0) for n, label in enumerate(labels)]
     trouble = Trouble("unspoken", start, words[-1].end, tuple(labels))
     passages = tuple(replace(each, pieces=()) for each in part.alignment.passages)
-    return Part(part.turn, Alignment([], words, 0.0, troubles=(trouble,), passages=passages))
+    alignment = Alignment([], words, 0.0, troubles=(trouble,), passages=passages, language=part.alignment.language)
+    return Part(part.turn, alignment)
