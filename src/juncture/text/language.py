@@ -99,9 +99,14 @@ class Language:
         ]
 
     def split_unlisted(self, run: str) -> list[Span]:
-        """The words of a run of such a script, without the lexicon's help. Here each character is one."""
+        """The words of a run of such a script, without the lexicon's help.
+
+        Here each character is one, unless the lexicon has no part of the run: then it stays a word, as written.
+        """
         starts = [place for place, char in enumerate(run) if not place or unicodedata.category(char)[0] != "M"]
-        return list(pairwise([*starts, len(run)])) if self.lexicon.entries else [(0, len(run))]
+        characters = list(pairwise([*starts, len(run)]))
+        spans = split_run(run, self.knows, characters) if self.lexicon.entries else []
+        return characters if any(self.knows(run[start:end]) for start, end in spans) else [(0, len(run))]
 
     def keeps_marks(self, before: str, word: str, after: str) -> tuple[bool, bool]:
         """Whether the punctuation mark before a word, and the one after it, belong to the word."""
