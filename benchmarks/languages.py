@@ -183,7 +183,7 @@ def cost(data: Path, languages: Sequence[str]) -> None:
 def measure_sentence(utterance: Utterance, folder: Path, language: str) -> Floats:
     """The time of `juncture align` with and without --language, as multiples of the time of `IMPORTS`."""
     source, out = lay_out([utterance], folder), Path(f"{folder}-out")
-    align = [*ALIGN, source, out]
+    align: Command = [*ALIGN, source, out]
     commands: list[Command] = [[*align, "--language", language], align, [sys.executable, "-c", IMPORTS]]
     times = np.min([[seconds_of(command, out, 2) for command in commands] for _ in range(4)], axis=0)
     return times[:2] / times[2]

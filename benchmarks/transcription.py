@@ -55,9 +55,9 @@ def whispers_own(model: str, audio: Path, saved: Path) -> Words:
 
 def start_errors(true: Words, found: Words) -> list[float]:
     """The error of each true word's start, in milliseconds. It is infinite for a word that was not found."""
-    spellings = [[re.sub(r"\W", "", word.lower()) for word, _ in words] for words in (true, found)]
+    said, heard = [[re.sub(r"\W", "", word.lower()) for word, _ in words] for words in (true, found)]
     errors = [np.inf] * len(true)
-    for first, other, size in SequenceMatcher(None, *spellings, autojunk=False).get_matching_blocks():
+    for first, other, size in SequenceMatcher(None, said, heard, autojunk=False).get_matching_blocks():
         errors[first : first + size] = [1000 * abs(true[first + n][1] - found[other + n][1]) for n in range(size)]
     return errors
 

@@ -208,7 +208,7 @@ class _Track:
         """A frame converted to the track's rate and channels. None, or a change of form, flushes the converter."""
         import av
 
-        converted = []
+        converted: list[Any] = []
         form = None if frame is None else (frame.format.name, frame.layout.name, frame.sample_rate)
         if form != self._form:
             converted += self._converter.resample(None) if self._converter else []

@@ -127,7 +127,8 @@ def load_model(folder: Path) -> StoredModel:
             arrays,
         )
         beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
-        return StoredModel(acoustic, **beside, **{key: description.get(key) for key in ("confidence", "word_edges")})
+        beside |= {key: description.get(key) for key in ("confidence", "word_edges")}
+        return StoredModel(acoustic, **beside)
     except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
         raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
 

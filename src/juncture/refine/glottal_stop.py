@@ -141,7 +141,8 @@ def _contrasts(cues: Floats, spans: Ints) -> Floats:
 def _boundary(times: Floats, chances: Floats) -> Interval:
     """An interval that starts at the time that is likeliest to be near the true one, with their 90% interval."""
     times, places = np.unique(times, return_inverse=True)
-    chances, grid = np.bincount(places, chances), np.arange(times[0], times[-1] + _GRID_SECONDS / 2, _GRID_SECONDS)
+    chances = np.bincount(places, chances).astype(float)
+    grid = np.arange(times[0], times[-1] + _GRID_SECONDS / 2, _GRID_SECONDS)
     near = (0.5 + 0.5 * np.tanh((_NEAR_SECONDS - np.abs(grid[:, None] - times)) / _SPREAD_SECONDS)) @ chances
     time, (low, high) = grid[near.argmax()], times[np.searchsorted(chances.cumsum(), (0.05, 0.95))]
     values = (time, time, round(near.max(), 4), min(low, time), max(high, time))

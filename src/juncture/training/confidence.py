@@ -191,7 +191,7 @@ def _fit_layers(
     """
     import torch
 
-    is_known = ~np.isnan(targets).all(axis=1)
+    is_known = np.asarray(~np.isnan(targets).all(axis=1))
     is_known |= not is_known.any()  # then only the ridge has a say
     inputs, targets = inputs[is_known], targets[is_known]
     shifts, worth = (

@@ -188,7 +188,7 @@ class FaultMaker:
             place = random.choice(edges)
             words[place:place] = unsaid
         elif fault == "sentence left out":
-            part = random.integers(len(edges) - 1)
+            part = int(random.integers(len(edges) - 1))
             del words[(missing := edges[part]) : edges[part + 1]]
         elif fault == "part replaced":
             words[place : place + random.integers(2, 7)] = unsaid[: random.integers(2, 7)]
@@ -261,7 +261,10 @@ def _hesitant(sentence: Sentence, random: np.random.Generator) -> Sentence:
         (len(held.sound) - (held.last - held.first)) / SAMPLE_RATE,
         (held.first + held.last) / 2 / SAMPLE_RATE,
     )
-    words = [Said(word.written, *(time + delay * (time > place) for time in word[1:3])) for word in sentence.words]
+    words = [
+        Said(word.written, word.start + delay * (word.start > place), word.end + delay * (word.end > place))
+        for word in sentence.words
+    ]
     return Sentence(held.within(sentence.samples, len(sentence.samples))[0], words)
 
 

@@ -97,7 +97,8 @@ def train_from_folder(
             model = train_from_marks(training, start, cache, steps, seed, *sounds)
         else:
             tested, trial = [], None
-            model = train_from_transcripts(utterances, lexicon, start, Plan(cache, steps, seed, *sounds), letters)
+            plan = Plan(cache, steps, seed, noises=sounds[0], rooms=sounds[1])
+            model = train_from_transcripts(utterances, lexicon, start, plan, letters)
         if languages := sorted({each.language for each in utterances} - {""}):
             model.training_data["languages"] = languages
         model.training_data["corpus"] = corpus.resolve().name

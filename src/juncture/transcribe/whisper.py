@@ -123,7 +123,7 @@ class Whisper:
 
 def _reuse_last_output(encoder: torch.nn.Module) -> None:
     """Have the encoder run once for a window. Its language, its test for silence and each try at its text all ask."""
-    forward, last = encoder.forward, []
+    forward, last = encoder.forward, list[Any]()
 
     @wraps(forward)
     def forward_once(input_features: torch.Tensor, *arguments: Any, **options: Any) -> Any:
