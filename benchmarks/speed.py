@@ -127,16 +127,25 @@ def time_parts(source: Path, out: Path) -> dict[str, float]:
     return parts | {"the rest": spent["all"] / 1e9 - sum(parts.values())}
 
 
-def measure_corpus(utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int) -> list[Column]:
+def align_with(checkout: Path) -> Command:
+    """`ALIGN` with the code of another checkout."""
+    return ["env", f"PYTHONPATH={checkout.absolute() / 'src'}", *ALIGN]
+
+
+def measure_corpus(
+    utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int, beside: Path | None = None
+) -> list[Column]:
     """One corpus's columns in the table of speeds and in the table of parts."""
     source, one, two, other = lay_out(utterances, folder), *(Path(f"{folder}-{each}") for each in "123")
-    sphinx = one_core = two_cores = np.inf
+    sphinx = one_core = two_cores = earlier = np.inf
     for run in range(max(runs, sphinx_runs)):  # in turn, so that a slow minute does not fall on one of them alone
         if run < sphinx_runs:
             sphinx = min(sphinx, seconds_of([*SPHINX, source, other], other, 1))
         if run < runs:
             one_core = min(one_core, seconds_of([*ALIGN, "--nj", "1", source, one], one, 1))
             two_cores = min(two_cores, seconds_of([*ALIGN, "--nj", "2", source, two], two, 2))
+            if beside:
+                earlier = min(earlier, seconds_of([*align_with(beside), "--nj", "1", source, other], other, 1))
     grids = [{path.name: path.read_bytes() for path in out.glob("*.TextGrid")} for out in (one, two)]
     parts = min((time_parts(source, other) for _ in range(2)), key=lambda parts: sum(parts.values()))
     audio, limit = sum(each.duration for each in utterances), parts["reading audio"] + parts["network"]
@@ -145,6 +154,7 @@ def measure_corpus(utterances: Sequence[Utterance], folder: Path, runs: int, sph
         "PocketSphinx, one core": f"{sphinx:.2f} s" if sphinx_runs else "",
         "Juncture, one core": f"{one_core:.2f} s",
         "times PocketSphinx": f"{sphinx / one_core:.1f}" if sphinx_runs else "",
+        **({"times the other checkout's speed": f"{earlier / one_core:.2f}"} if beside else {}),
         "times real time": f"{audio / one_core:.0f}",
         "Juncture, two cores": f"{two_cores:.2f} s",
         "times one core": f"{one_core / two_cores:.2f}",
@@ -162,17 +172,19 @@ def print_table(corner: str, columns: dict[str, Column]) -> None:
     click.echo(markdown_table([corner, *columns], rows).rstrip() + "\n")
 
 
-def measure_start(utterance: Utterance, folder: Path, runs: int) -> Column:
+def measure_start(utterance: Utterance, folder: Path, runs: int, beside: Path | None = None) -> Column:
     source, out = lay_out([utterance], folder), Path(f"{folder}-out")
     commands: list[Command] = [[*ALIGN, source, out], [sys.executable, "-c", IMPORTS]]
+    commands += [[*align_with(beside), source, out]] if beside else []
     # The first runs compile.
-    times = np.array([[seconds_of(command, out, 2) for command in commands] for _ in range(1 + 2 * runs)])
-    sentence, imports = times[1:].min(axis=0)
+    times = np.array([[seconds_of(command, out, 2) for command in commands] for _ in range(1 + 4 * runs)])
+    sentence, imports, *earlier = times[1:].min(axis=0)
     with patch.dict(os.environ, NUMBA_CACHE_DIR=f"{folder}-kernels"):
         first = seconds_of(commands[0], out, 2)
     ratio = f'{sentence / imports:.2f} times `python -c "{IMPORTS}"`'
     return {
         "one sentence, from the command to its TextGrid": f"{sentence:.2f} s, {ratio}",
+        **({"the same with the other checkout": f"{earlier[0]:.2f} s"} if earlier else {}),
         "the same on the first run, which compiles": f"{first:.0f} s",
     }
 
@@ -228,8 +240,18 @@ def measure_network(utterance: Utterance) -> Column:
 @click.option("--runs", type=click.IntRange(1), default=3, show_default=True)
 @click.option("--pocketsphinx-runs", type=click.IntRange(0), default=2, show_default=True)
 @click.option("--hour/--no-hour", default=True, help="Also align an hour of CORPUS as one recording.")
+@click.option(
+    "--beside", type=click.Path(exists=True, path_type=Path), help="A checkout of another release, to time too."
+)
 def main(
-    corpus: Path, sentences: Path | None, minutes: float, count: int, runs: int, pocketsphinx_runs: int, hour: bool
+    corpus: Path,
+    sentences: Path | None,
+    minutes: float,
+    count: int,
+    runs: int,
+    pocketsphinx_runs: int,
+    hour: bool,
+    beside: Path | None,
 ) -> None:
     (everything, _), chosen = read_training_set(corpus), choose_speech(corpus, sentences, minutes, count)
     with tempfile.TemporaryDirectory() as name, patch.dict(os.environ), threadpool_limits(1):
@@ -237,11 +259,11 @@ def main(
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(Path(name, "bytecode"))
         sentence = min(everything, key=lambda each: abs(each.duration - 4))
-        single = measure_start(sentence, Path(name, "sentence"), runs)
+        single = measure_start(sentence, Path(name, "sentence"), runs, beside)
         if pocketsphinx_runs:  # for its bytecode
             measure([*SPHINX, Path(name, "sentence"), Path(name, "first")])
         columns = {
-            title: measure_corpus(utterances, Path(name, f"corpus{number}"), runs, pocketsphinx_runs)
+            title: measure_corpus(utterances, Path(name, f"corpus{number}"), runs, pocketsphinx_runs, beside)
             for number, (title, utterances) in enumerate(chosen.items())
         }
         print_table("", {title: speeds for title, (speeds, _) in columns.items()})

@@ -11,7 +11,7 @@ from juncture.features.log_mel import LogMel
 from juncture.intervals import Interval
 from juncture.languages import read_words
 from juncture.phonetics.timit import PHONES
-from juncture.refine.glottal_stop import FEATURES, with_glottal_stops
+from juncture.refine.glottal_stop import FEATURES, junctions, with_glottal_stops
 from juncture.search.phone_graph import NO_WORD, PhoneNode
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
@@ -59,6 +59,32 @@ def edges_after(left, dip, boundary=0.3):
     nodes = [PhoneNode(left, left, 0), PhoneNode("aa", "aa", 1)]
     timed = [Interval(left, 0, boundary, 1.0, 0, 0), Interval("aa", boundary, 0.6, 1.0, boundary, boundary)]
     return with_glottal_stops(WEAK_STRETCH, FRONT_END, FRONT_END.compute(samples.astype(np.float32)), nodes, timed)
+
+
+def test_the_features_of_a_glottal_stop_are_means_of_its_cues():
+    features = np.random.default_rng(0).normal(0, 0.3, (120, FRONT_END.dimensions)).astype(np.float32)
+    nodes = [PhoneNode("n", "n", 0), PhoneNode("pau", "", NO_WORD), PhoneNode("ax", "ax", 1)]
+    timed = [Interval("n", 0, 0.28), Interval("", 0.28, 0.32), Interval("ax", 0.32, 0.6, 1.0, 0.31, 0.331)]
+    (junction,) = junctions(FRONT_END, features, nodes, timed)
+    row = dict(zip(FEATURES, junction.rows[np.abs(junction.spans - (0.26, 0.35)).sum(axis=1).argmin()], strict=True))
+
+    long, short = np.split(features.astype(float), [40], axis=1)
+    energy = np.log(np.exp(4 * long[:, 4:20]).sum(axis=1)) / 2
+    cues = {
+        "energy": energy - np.sort(energy[27:93])[-17],
+        "flutter": np.r_[0, np.minimum(4 * np.abs(np.diff(short[:, 1:10].mean(axis=1), 2)), 3)],
+        "flux": np.r_[0, 6 * np.abs(np.diff(long[:, :20], 2, axis=0)).mean(axis=1)],
+        "harmonics": 4 * np.abs(np.diff(long[:, :12], 2, axis=1)).mean(axis=1),
+    }
+    expected = {"before_reduced": 1, "after_vowel": 0, "over_pause": 1, "width": 0, "duration": np.log(3)}
+    expected |= {"length": np.log(0.09 / 0.075), "offset": 0.25, "start_from_pause": 1, "end_from_pause": 1.5}
+    for name, cue in cues.items():
+        inside = expected[f"{name}_inside"] = cue[52:70].mean()
+        expected[f"{name}_over_before"] = inside - cue[44:52].mean()
+        expected[f"{name}_over_after"] = inside - cue[70:78].mean()
+        expected[f"{name}_at_start"] = cue[52:56].mean() - cue[48:52].mean()
+        expected[f"{name}_at_end"] = cue[70:74].mean() - cue[66:70].mean()
+    assert {name: row[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_glottal_stop_between_vowels_belongs_to_neither_word():

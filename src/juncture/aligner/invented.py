@@ -24,7 +24,7 @@ def without_invented(stretch: Stretch, align: Callable[[Stretch], list[Part]]) -
         return parts
     real = tuple(part.turn for part, is_invented in zip(parts, verdicts, strict=True) if not is_invented)
     try:
-        aligned = align(replace(stretch, turns=real)) if real else []
+        aligned = align(stretch._replace(turns=real)) if real else []
     except AlignmentError:  # the others are all markup
         return parts
     result: list[Part] = []

@@ -2,8 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
@@ -15,8 +16,7 @@ _SHORTEST_PHONE = 0.005
 _NEAR = 0.05  # seconds; more than a trouble's slack for the words that it covers
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """The alignment of one turn, with the recording's times. It covers only its own share of the recording."""
 
     turn: Turn

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from juncture.errors import AlignmentError
 from juncture.languages.code_pages import has_own_letters
@@ -23,8 +23,7 @@ _SAMPLED_ENTRIES, _FOREIGN_SHARE = 300, 0.15  # of a lexicon, and how many of th
 _NAME_IT = "Name its language with --language, or in Python with Aligner(language=...)"
 
 
-@dataclass(frozen=True)
-class Spoken:
+class Spoken(NamedTuple):
     """The language in which a text is to be read. Without a name, it is English or else the lexicon's."""
 
     name: LanguageName | None = None
@@ -32,8 +31,7 @@ class Spoken:
     translations: frozenset[str] = frozenset()  # lines that are in another language, and were not spoken
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(NamedTuple):
     """A model, and a language whose pronunciations it can hear."""
 
     folder: Path

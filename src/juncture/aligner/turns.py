@@ -131,7 +131,7 @@ class TurnAligner:
         sure = self.transcript.sure_speakers
         known = {*sure, *self.transcript.unwanted, *(part.turn.speaker for part in parts if part.said)}
         # A title that was not spoken is nobody's turn, and gets no tiers.
-        parts = [p if p.turn.speaker in known else replace(p, turn=replace(p.turn, speaker=sure[0])) for p in parts]
+        parts = [p if p.turn.speaker in known else p._replace(turn=replace(p.turn, speaker=sure[0])) for p in parts]
         wanted = [name for name in self.transcript.speakers if name in known and name not in self.transcript.unwanted]
         by_speaker = defaultdict(list)
         for part in parts:

@@ -3,8 +3,8 @@
 import functools
 import tempfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +15,13 @@ from juncture.files import temporary_space, version_of
 EXPORT_AGAIN = "Copy the recording again, or export it as WAV or FLAC."
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     hours: float
     rates: range
     channels: int
 
 
-@dataclass(frozen=True)
-class Decoded:
+class Decoded(NamedTuple):
     samples: Floats  # frames by channels, at `rate`
     rate: int
     recorded_rate: int

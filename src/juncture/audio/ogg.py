@@ -4,9 +4,9 @@ import functools
 import mmap
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from juncture.files import version_of
 
@@ -17,8 +17,7 @@ _OPUS_FRAMES = (480, 960, 1920, 2880) * 3 + (480, 960) * 2 + (120, 240, 480, 960
 _OPUS_HEADERS = 2
 
 
-@dataclass(frozen=True)
-class OggStructure:
+class OggStructure(NamedTuple):
     links: tuple[range, ...]  # the bytes of each stream of the chain
     is_cut: bool  # it ends inside a page
     has_gaps: bool  # it is Opus, and its clock runs ahead of its packets

@@ -17,7 +17,6 @@ from juncture.audio.reading import audio_info
 from juncture.batch.ledger import Ledger, ProtectedError, source_stamp
 from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
-from juncture.batch.table import has_rows, recording_rows, write_rows
 from juncture.console import encodable, unspellable
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.options import Channel, ReadOptions, Times
@@ -210,6 +209,8 @@ class AlignAction(ValidateAction):
         ]
 
     def _work(self, recording: Recording) -> Report:
+        if self.table:
+            from juncture.batch.table import has_rows, recording_rows, write_rows
         outputs, key = self.outputs(recording), recording_data.key(recording.name)
         rows = f"{key}.{self.format}"
         with self._opened(recording) as turns:

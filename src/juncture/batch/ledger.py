@@ -21,6 +21,7 @@ from juncture.settings import parse_settings
 from juncture.stamps import code_digest, digest, file_digest
 
 FOLDER = ".juncture"
+TRANSCRIBED_FOLDER = "transcribed"  # beside it, for the texts that Whisper wrote
 
 
 @dataclass(frozen=True)

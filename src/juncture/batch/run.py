@@ -14,13 +14,11 @@ from juncture.batch.actions import AlignAction, ValidateAction
 from juncture.batch.ledger import Ledger, ProtectedError
 from juncture.batch.report import Report
 from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
-from juncture.batch.table import gather
 from juncture.console import encodable
 from juncture.corpus.discovery import find_recordings, is_one_recording
 from juncture.corpus.recording import Corpus, Recording
 from juncture.errors import FileInUseError, InputError, UsageError, shortened
 from juncture.export.outputs import SUFFIXES
-from juncture.jobs.pool import run_tasks
 from juncture.review import recording_data
 from juncture.stamps import file_digest
 from juncture.text.lexicon import format_lexicon
@@ -97,6 +95,8 @@ def align_corpus(
                 f"{_count(marked, 'transcript')} partly markup, as the summary lists. If it was said, add --no-markup."
             )
         if action.table:
+            from juncture.batch.table import gather
+
             rows = gather(action.out, (report.rows for report in reports if report.rows), f"all{part}")
             _say(f"Every phone is listed in {_write_beside_edits(ledger, f'all_phones{part}', '.csv', rows)}.")
         if action.review:
@@ -118,11 +118,15 @@ def _run(corpus: Corpus, action: ValidateAction, nj: int | None) -> list[Report]
         _say(line)
     width = min(nj or _default_width(), len(corpus.recordings))
     if width > 1:
+        from juncture.jobs.pool import run_tasks
+
         action.warm_up()
-    # The longest go first, so that no worker is left with a long one at the end.
-    tasks = sorted(corpus.recordings, key=_size, reverse=True) if width > 1 else corpus.recordings
+        # The longest go first, so that no worker is left with a long one at the end.
+        results = run_tasks(action, sorted(corpus.recordings, key=_size, reverse=True), width, on_death)
+    else:
+        results = (action(recording) for recording in corpus.recordings)
     remarked: set[str] = set()
-    with _progress(len(tasks)) as advance, closing(run_tasks(action, tasks, width, on_death)) as results:
+    with _progress(len(corpus.recordings)) as advance, closing(results):
         for report in results:
             reports.append(report)
             if report.status == "aligned":  # a remark that many files share is printed once; the summary has all

@@ -9,13 +9,14 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from juncture.audio.reading import AudioInfo
-from juncture.batch.ledger import Ledger, Record
+from juncture.batch.ledger import TRANSCRIBED_FOLDER, Ledger, Record
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import Entry
 from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Recording
 from juncture.errors import InputError
 from juncture.formats.clock import format_clock
+from juncture.patterns import regex
 from juncture.stamps import digest, file_digest
 from juncture.textfile import read_text
 from juncture.transcribe.recording import Heard
@@ -23,11 +24,10 @@ from juncture.transcribe.windows import Span, uncovered
 from juncture.transcripts.transcript_file import read_file
 from juncture.transcripts.turns import Transcript, Turn
 
-FOLDER = "transcribed"
 CHANNEL_NAME = "channel {}"  # of the speaker on each, with --channel per-speaker
 
 _GAPS_NAMED = 8
-_LANGUAGE = re.compile(r"^Language:[ \t]*(\S.*?)[ \t]*$", re.M | re.I)
+_LANGUAGE = regex(r"^Language:[ \t]*(\S.*?)[ \t]*$", re.M | re.I)
 _ANY_AUDIO = AudioInfo(SAMPLE_RATE, 1, 10**10)  # subtitles state their times, so their reader needs nothing of it
 
 
@@ -42,7 +42,8 @@ class SavedText:
     def path(self) -> Path:
         """The file's path. It is named after the audio, even where the output is not."""
         name = self.recording.file_name
-        return self.out / FOLDER / f"{name if self.recording.entries else PurePosixPath(name).with_suffix('')}.vtt"
+        stem = name if self.recording.entries else PurePosixPath(name).with_suffix("")
+        return self.out / TRANSCRIBED_FOLDER / f"{stem}.vtt"
 
     @property
     def record(self) -> Record:

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from juncture.audio.reading import AudioInfo, audio_info
 from juncture.batch.actions import AlignAction
-from juncture.batch.saved_text import CHANNEL_NAME, FOLDER, SavedText
+from juncture.batch.ledger import TRANSCRIBED_FOLDER
+from juncture.batch.saved_text import CHANNEL_NAME, SavedText
 from juncture.batch.summary import message_of
 from juncture.console import TimeLeft, encodable
 from juncture.corpus.options import PER_SPEAKER, Channel
@@ -40,7 +41,7 @@ class Transcription:
     threads: int | None = None
 
     def __call__(self, corpus: Corpus, action: AlignAction) -> Corpus:
-        if action.phones or not (self.is_on or (action.out / FOLDER).is_dir()):
+        if action.phones or not (self.is_on or (action.out / TRANSCRIBED_FOLDER).is_dir()):
             return corpus
         failed: dict[str, InputError] = {}
         texts, wanted = {}, []
@@ -58,7 +59,7 @@ class Transcription:
                 own = texts.get(recording.name)
                 recordings.append(own.attached(action.channel, action.language) if own else recording)
         # If OUT is IN, the saved texts were found too, as transcripts without a recording.
-        folder = (action.out / FOLDER).absolute()
+        folder = (action.out / TRANSCRIBED_FOLDER).absolute()
         unused = [error for error in corpus.unused if not Path(error.path).absolute().is_relative_to(folder)]
         return Corpus(recordings, unused, [*corpus.failed, *failed.values()])
 
@@ -114,7 +115,7 @@ class Transcription:
             names = [f"{name} in {n:,}" if len(languages) > 1 else name for name, n in languages.most_common()]
             _say(f"Whisper heard {', '.join(names)}. If that is wrong, add --language.")
         if languages:
-            _say(f"The text is in {action.out / FOLDER}. Correct it there, and give this command again.")
+            _say(f"The text is in {action.out / TRANSCRIBED_FOLDER}. Correct it there, and give this command again.")
 
 
 def _survey(recordings: Sequence[Recording], recogniser: Recogniser, action: AlignAction) -> dict[str, Probabilities]:

@@ -86,6 +86,6 @@ def command(
     from juncture.batch.run import align
     from juncture.corpus.discovery import is_one_recording
 
-    prepare = transcription(options, nj)
+    prepare = transcription(options, nj, Path(out))
     action = AlignAction(out=Path(out), format=_format(out, format, is_one_recording(source)), **options)
     sys.exit(int(any(report.is_failure for report in align(source, action, nj, shard, prepare))))

@@ -10,7 +10,7 @@ sides of a boundary are the log posteriors of the two phones that the route has 
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -72,8 +72,7 @@ _MEANS, _PHONE_COUNT, _MEAN_SIDES, _OWN = map(
 )
 
 
-@dataclass(frozen=True)
-class ConfidenceFeatures:
+class ConfidenceFeatures(NamedTuple):
     """The features of one alignment."""
 
     words: Ints  # the positions in the transcript of the words that were heard

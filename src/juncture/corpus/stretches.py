@@ -1,8 +1,9 @@
 """From a transcript's turns to the stretches of audio in which they are looked for."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 from juncture.corpus.tiers import MARGIN_SECONDS
 from juncture.transcripts.turns import Transcript, Turn
@@ -15,8 +16,7 @@ _TOUCHING_SECONDS = 0.002
 _CROSSTALK_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
-class Stretch:
+class Stretch(NamedTuple):
     """Turns that follow one another on one channel, and are aligned together."""
 
     turns: tuple[Turn, ...]
@@ -45,7 +45,7 @@ def find_stretches(transcript: Transcript, duration: float, phones: bool = False
         stretches += _marked(turn for turn in own if turn.timing != "rough")
         stretches += _rough([turn for turn in own if turn.timing == "rough"], duration, phones)
     wanted = (each for each in stretches if not set(each.speakers) <= set(transcript.unwanted))
-    ended = (replace(each, end=None) if (each.end or 0) >= duration else each for each in wanted)
+    ended = (each._replace(end=None) if (each.end or 0) >= duration else each for each in wanted)
     return sorted(ended, key=lambda each: each.start)
 
 
@@ -83,7 +83,7 @@ def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Str
         reached = None if turn.end is None else max(turn.end, reached or 0.0)
     for run in runs:
         stretch = _around(run, ROUGH_SECONDS)
-        yield replace(stretch, start=stretch.start if run[0].start < duration else 0.0, can_widen=True)
+        yield stretch._replace(start=stretch.start if run[0].start < duration else 0.0, can_widen=True)
 
 
 def _speaks_over(turn: Turn, last: Turn) -> bool:

@@ -5,7 +5,7 @@ followed by one that starts with a fricative. A model stores a reward for each n
 the round figures themselves count for more.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -32,25 +32,39 @@ class EdgeKind(NamedTuple):
 
 def with_route_rewards(graph: PhoneGraph, rewards: Mapping[str, float]) -> PhoneGraph:
     """The graph with each edge's rewards added to its weight."""
-    totals: dict[tuple[str, str, bool, bool, bool], float] = {}
-    edges, factor = [], 1 + rewards.get(PRIOR, 0.0)
-    for (source, target, weight), kind in zip(graph.edges, edge_kinds(graph), strict=True):
-        if (total := totals.get(kind)) is None:
-            total = totals[kind] = sum([rewards.get(name, 0.0) for name in feature_names(kind)])
-        edges.append((source, target, factor * weight + total))
-    return replace(graph, edges=edges)
+    totals, factor = _totals(tuple(rewards.items())), 1 + rewards.get(PRIOR, 0.0)
+    pairs = zip(graph.edges, map(totals.__getitem__, edge_kinds(graph)), strict=True)
+    return replace(
+        graph, edges=[(source, target, factor * weight + total) for (source, target, weight), total in pairs]
+    )
 
 
-def edge_kinds(graph: PhoneGraph) -> Iterator[tuple[str, str, bool, bool, bool]]:
+class _Totals(dict[tuple[str, str, bool, bool, bool], float]):
+    """The sum of the rewards of each kind of edge, which is worked out when it is first asked for."""
+
+    def __init__(self, rewards: Iterable[tuple[str, float]]) -> None:
+        self._rewards = dict(rewards)
+
+    def __missing__(self, kind: tuple[str, str, bool, bool, bool]) -> float:
+        total = self[kind] = sum([self._rewards.get(name, 0.0) for name in feature_names(kind)])
+        return total
+
+
+_totals = lru_cache(maxsize=4)(_Totals)
+
+
+def edge_kinds(graph: PhoneGraph) -> list[tuple[str, str, bool, bool, bool]]:
     """The fields of each edge's EdgeKind."""
-    nodes, droppable = graph.nodes, graph.droppable
-    for source, target, _ in graph.edges:
-        left, right = nodes[source], nodes[target]
-        if left.word == right.word:
-            yield left.phone, right.phone, False, False, False
-        else:
-            last, first = droppable.get(left.word, ("", ""))[1], droppable.get(right.word, ("", ""))[0]
-            yield left.phone, right.phone, True, last not in ("", left.label), first not in ("", right.label)
+    phones, labels, words, *_ = zip(*graph.nodes, strict=True)
+    ends = [graph.droppable.get(word, ("", "")) for word in words]
+    is_first_dropped = [first not in ("", label) for (first, _), label in zip(ends, labels, strict=True)]
+    is_last_dropped = [last not in ("", label) for (_, last), label in zip(ends, labels, strict=True)]
+    return [
+        (phones[left], phones[right], False, False, False)
+        if words[left] == words[right]
+        else (phones[left], phones[right], True, is_last_dropped[left], is_first_dropped[right])
+        for left, right, _ in graph.edges
+    ]
 
 
 @lru_cache(maxsize=20_000)

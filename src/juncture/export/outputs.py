@@ -4,9 +4,10 @@ import csv
 import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, UsageError
@@ -29,8 +30,7 @@ SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json c
 FORMATS_WITH_TIERS = ("textgrid", "eaf", "csv", "json")
 
 
-@dataclass(frozen=True)
-class Extras:
+class Extras(NamedTuple):
     """Options for what an output holds besides the words and phones."""
 
     pause_label: str = ""

@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -15,6 +15,7 @@ from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span, Timeline
 from juncture.formats.xml_file import parse_xml
 from juncture.intervals import Interval
+from juncture.patterns import regex
 from juncture.textfile import excerpt
 
 _SAVE_AGAIN = "Open it in ELAN and save it again."
@@ -25,12 +26,11 @@ _EMPTY = (
     '<HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>'
 )
 _TYPE = "juncture"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _VIDEO = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".mpg", ".mpeg")
 
 
-@dataclass(frozen=True)
-class ElanFile:
+class ElanFile(NamedTuple):
     """The tiers of an ELAN file, and how they depend on each other."""
 
     tiers: list[Tier]  # on the time axis of the recording

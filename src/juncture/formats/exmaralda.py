@@ -1,8 +1,8 @@
 """Reading EXMARaLDA's basic transcriptions (.exb)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from juncture.errors import InputError
@@ -16,8 +16,7 @@ from juncture.textfile import excerpt, parse_number
 _SAVE_AGAIN = "Open it in the Partitur-Editor and save it again as a basic transcription (.exb)."
 
 
-@dataclass(frozen=True)
-class ExmaraldaFile:
+class ExmaraldaFile(NamedTuple):
     """The tiers of a transcription. A tier of speech is named for its speaker, and any other as in "Ann [nv]"."""
 
     tiers: list[Tier]

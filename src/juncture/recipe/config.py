@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ import yaml
 from juncture.errors import InputError, UsageError
 from juncture.features import FrontEnd, make_front_end
 from juncture.models.store import MODEL_KINDS
+from juncture.patterns import regex
 from juncture.refine.correction import CorrectionSettings
 from juncture.registry import look_up
 from juncture.settings import parse_settings, suggestion
@@ -32,8 +32,8 @@ CORPUS_KINDS = {
 SETTINGS_FOR, AUTO = "settings_for", "auto"
 
 _SECTIONS = ("small_corpus", "medium_corpus", "synthetic")
-_NAME = re.compile(r"\w[\w.+-]*")
-_TAKEN_IN_EXP = re.compile(rf"log|{FUSION}|results(_.*)?")
+_NAME = regex(r"\w[\w.+-]*")
+_TAKEN_IN_EXP = regex(rf"log|{FUSION}|results(_.*)?")
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ the next word, and one between two vowels belongs to neither.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from juncture.arrays import Floats, Ints
+from juncture.compiling import kernel
 from juncture.features import FrontEnd
 from juncture.features.log_mel import LogMel
 from juncture.intervals import Interval
@@ -103,39 +105,71 @@ def junctions(
         if not fits.any():
             continue
         spans, window = spans[fits], np.arange(-_MARGIN, _MARGIN) + round(middle / hop)
-        cues = _cues(front_end, features.take(window, axis=0, mode="clip"))
         width = (after.start_high or 0.0) - (after.start_low or 0.0)
-        place = [1, nodes[left].phone in VOWELS, nodes[right].phone in _REDUCED, has_pause, np.log(width / 0.03 + 0.3)]
-        place.append(np.log((after.end - before.start) / 0.2))
-        length, offset = np.log((spans[:, 1] - spans[:, 0]) / 0.075), (spans.mean(axis=1) - middle) / 0.02
-        from_pause = np.abs(spans - (before.end, after.start)) * has_pause / 0.02
-        shape = np.column_stack([length, length**2, offset, np.abs(offset), from_pause])
-        rows = np.hstack([_contrasts(cues, _OFFSETS[fits] + _MARGIN), np.tile(place, (len(spans), 1)), shape])
+        place = [1, nodes[left].phone in VOWELS, nodes[right].phone in _REDUCED, has_pause, log(width / 0.03 + 0.3)]
+        place.append(log((after.end - before.start) / 0.2))
+        rows, totals = (
+            np.empty((len(spans), len(FEATURES))),
+            _cue_totals(front_end, features.take(window, 0, mode="clip")),
+        )
+        _fill_rows(totals, _OFFSETS[fits] + _MARGIN, np.array(place, float), spans, before.end, after.start, rows)
         yield Junction(left, right, spans, rows)
 
 
-def _cues(front_end: LogMel, window: Floats) -> Floats:
-    """By frame, the _CUES. Creak is weak, above all in its first harmonic, and its slow pulses make it flutter."""
-    long, short = window[:, : front_end.bands], window[:, front_end.bands :]
-    power, pulses = np.exp(4 * long), short[:, 1 : 2 * short.shape[1] // 3].mean(axis=1)
-    bar, middle = front_end.bands // 10, front_end.bands // 2
-    levels = np.log([power[:, bar:middle].sum(axis=1), power[:, :bar].sum(axis=1), power[:, middle:].sum(axis=1)]) / 2
-    cues = np.zeros((len(window), len(_CUES)))
-    cues[:, :3] = (levels - np.sort(levels, axis=1)[:, -len(window) // 4, None]).T.clip(-4)
-    cues[1:-1, 3] = np.minimum(4 * np.abs(np.diff(pulses, 2)), 3)
-    cues[1:-1, 4] = 6 * np.abs(np.diff(long[:, :middle], 2, axis=0)).mean(axis=1)
-    cues[:, 5] = 4 * np.abs(np.diff(long[:, : 3 * bar], 2, axis=1)).mean(axis=1)
-    return cues
+def _cue_totals(front_end: LogMel, window: Floats) -> Floats:
+    """The running totals of the _CUES over the frames, from a row of zeros on."""
+    totals, window = np.zeros((len(window) + 1, len(_CUES))), np.ascontiguousarray(window, np.float32)
+    cues = totals[1:]
+    _fill_cues(window, np.exp(4 * window), front_end.bands, cues)
+    levels = cues[:, :3]
+    np.maximum(levels - np.sort(levels, axis=0)[-len(window) // 4], -4, out=levels)
+    return totals.cumsum(axis=0)
 
 
-def _contrasts(cues: Floats, spans: Ints) -> Floats:
-    """For each span of frames, the mean cues inside, above those on each side, and their steps at its two ends."""
-    totals = np.vstack([np.zeros(cues.shape[1]), cues.cumsum(axis=0)])
-    flanks, steps = ((totals[size:] - totals[:-size]) / size for size in (_FLANK, _STEP))
-    start, end = spans.T
-    inside = (totals[end] - totals[start]) / (end - start)[:, None]
-    at_start, at_end = (steps[edge] - steps[edge - _STEP] for edge in (start, end))
-    return np.hstack([inside, inside - flanks[start - _FLANK], inside - flanks[end], at_start, at_end])
+@kernel
+def _fill_cues(window: Floats, power: Floats, bands: int, cues: Floats) -> None:
+    """Add the _CUES of each frame. Creak is weak, above all in its first harmonic, and its slow pulses flutter."""
+    bar, middle, last_pulse = bands // 10, bands // 2, bands + 2 * (window.shape[1] - bands) // 3
+    for frame in range(len(window)):
+        now, cue = window[frame], cues[frame]
+        for band in range(bands):
+            cue[1 if band < bar else 0 if band < middle else 2] += power[frame, band]
+        for level in range(3):
+            cue[level] = np.log(cue[level]) / 2
+        for band in range(1, 3 * bar - 1):
+            cue[5] += 4 * abs(now[band - 1] - 2 * now[band] + now[band + 1]) / (3 * bar - 2)
+        if 0 < frame < len(window) - 1:
+            before, after = window[frame - 1], window[frame + 1]
+            for band in range(bands + 1, last_pulse):
+                cue[3] += before[band] - 2 * now[band] + after[band]
+            cue[3] = min(4 * abs(cue[3]) / (last_pulse - bands - 1), 3.0)
+            for band in range(middle):
+                cue[4] += 6 * abs(before[band] - 2 * now[band] + after[band]) / middle
+
+
+@kernel
+def _fill_rows(
+    totals: Floats, frames: Ints, place: Floats, spans: Floats, left_end: float, right_start: float, rows: Floats
+) -> None:
+    """Write the FEATURES of each candidate, which covers `frames` of the cues. `place` has those that all share."""
+    count = totals.shape[1]
+    for number in range(len(rows)):
+        row, start, end = rows[number], frames[number, 0], frames[number, 1]
+        for cue in range(count):
+            own = totals[:, cue]
+            row[cue] = (own[end] - own[start]) / (end - start)
+            row[count + cue] = row[cue] - (own[start] - own[start - _FLANK]) / _FLANK
+            row[2 * count + cue] = row[cue] - (own[end + _FLANK] - own[end]) / _FLANK
+            row[3 * count + cue] = (own[start + _STEP] - 2 * own[start] + own[start - _STEP]) / _STEP
+            row[4 * count + cue] = (own[end + _STEP] - 2 * own[end] + own[end - _STEP]) / _STEP
+        for shared in range(len(place)):
+            row[5 * count + shared] = place[shared]
+        shape, first, last, has_pause = row[5 * count + len(place) :], spans[number, 0], spans[number, 1], place[3]
+        shape[0] = np.log((last - first) / 0.075)
+        shape[1] = shape[0] * shape[0]
+        shape[2] = (first + last - left_end - right_start) / 2 / 0.02
+        shape[3] = abs(shape[2])
+        shape[4], shape[5] = abs(first - left_end) * has_pause / 0.02, abs(last - right_start) * has_pause / 0.02
 
 
 def _boundary(times: Floats, chances: Floats) -> Interval:

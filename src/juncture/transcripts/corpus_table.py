@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from juncture.errors import InputError
+from juncture.patterns import regex
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
 from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
@@ -23,13 +25,12 @@ _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 1 << 16, 50
 _ROWS_ABOVE_A_HEADER = 5
 # Juncture's own summary and table of phones name recordings too.
 _OWN_TABLES = ({"input", "status", "output"}, {"word", "phone", "confidence"}, {"tier", "label"})
-_PHONETIC = re.compile(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
+_PHONETIC = regex(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
 
 _IsRecording = Callable[[str], bool]
 
 
-@dataclass(frozen=True)
-class CorpusTable:
+class CorpusTable(NamedTuple):
     """A table whose rows are read as they are needed, since it may have millions."""
 
     path: Path
@@ -70,7 +71,7 @@ def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptio
         find = _from_delimited
     text, code_page = decode(read_bytes(path), path, options)
     if table := find(Source(path, text, options), is_recording):
-        return replace(table, notes=code_page_notes(path, code_page))
+        return table._replace(notes=code_page_notes(path, code_page))
     raise _not_a_table(path)
 
 

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from juncture.patterns import regex
+
 DELIMITERS = ("\t", "|", ";", ",")
 
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+_QUOTED = regex(r'"((?:[^"]|"")*+)"')
 
 
 class Row(NamedTuple):

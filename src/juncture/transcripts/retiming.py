@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from juncture.formats.clock import format_clock, parse_time
+from juncture.patterns import regex
 
-_INNER_TIME = re.compile(r"<(\d[\d:.]{4,15})>")  # WebVTT may time the words within a cue
+_INNER_TIME = regex(r"<(\d[\d:.]{4,15})>")  # WebVTT may time the words within a cue
 
 
 class CueLines(NamedTuple):
@@ -20,8 +20,7 @@ class CueLines(NamedTuple):
     end: float
 
 
-@dataclass(frozen=True)
-class SubtitleFile:
+class SubtitleFile(NamedTuple):
     """A SubRip or WebVTT file as it was read. A turn's `place` starts with the index of its cue."""
 
     format: str  # "srt" or "vtt"

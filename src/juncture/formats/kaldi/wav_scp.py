@@ -2,19 +2,20 @@
 
 import re
 import shlex
-from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import soundfile
 
 from juncture.audio.sphere import find_sph2pipe
 from juncture.audio.wave_archive import audio_stream
 from juncture.files import split_offset
+from juncture.patterns import regex
 
 # Words whose meaning needs no shell: there is nothing to expand, redirect or run after them.
 _WORD = r"""(?:'[^']*'|"[^"$`\\]*"|\\.|[^\s|'"\\$`;&<>()*?\[\]{}~#])++"""
-_PROGRAM = re.compile(rf"\s*+((?:{_WORD}\s*+)++)(?:\|(?=.)|$)")
-_SILENCED = re.compile(r"\s2>\s*/dev/null(?=\s*(?:\||$))")
+_PROGRAM = regex(rf"\s*+((?:{_WORD}\s*+)++)(?:\|(?=.)|$)")
+_SILENCED = regex(r"\s2>\s*/dev/null(?=\s*(?:\||$))")
 
 # Each form is matched against a program's arguments, each followed by a newline. It admits only what keeps the times
 # and the sound: a change of format, a rate that loses nothing we hear, and the choice or the mixing of channels.
@@ -41,8 +42,7 @@ _FORMS = {
 _FOR_KALDI = (("WAV", "PCM_16"), ("WAVEX", "PCM_16"))
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """What a command prints: the sound of `file`, which is spelled as in the command."""
 
     file: str
@@ -68,7 +68,7 @@ def read_command(command: str) -> Source | None:
         source = source or Source(found["file"])
         channel = int(found["index"]) + 1 if "index" in found else int(found.get("channel", 0)) or None
         if not source.is_mono:
-            source = replace(source, channel=channel, is_mixed=not channel and any("mix" in name for name in found))
+            source = source._replace(channel=channel, is_mixed=not channel and any("mix" in name for name in found))
         elif (channel or 1) > 1:
             return None
     return source
