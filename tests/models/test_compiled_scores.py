@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -153,6 +154,17 @@ def between_nodes(problem):
 
 
 NODES = [PhoneNode("b", "b", 0), PhoneNode("a", "a", 0), PhoneNode(ANY_SOUND, "spn", 1), PhoneNode("b", "b", 2)]
+
+
+def test_the_share_of_the_states_counts_for_timing_and_not_for_the_route():
+    model, features = small_model()
+    emissions, graph = model.emissions(features), chain(NODES)
+    timing, route = model.prepare(graph, emissions), model.prepare_route(graph, emissions)
+    model.search = replace(model.search, timing_state_share=0.25)
+    lighter, states = model.prepare(graph, emissions), timing.states.column
+    np.testing.assert_allclose(lighter.scores[:, states], timing.scores[:, states] / 4, atol=1e-5)
+    np.testing.assert_array_equal(between_nodes(lighter), between_nodes(timing))
+    np.testing.assert_array_equal(model.prepare_route(graph, emissions).scores, route.scores)
 
 
 def test_the_scores_for_timing():

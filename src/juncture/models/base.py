@@ -59,6 +59,11 @@ class AcousticModel(ABC):
         return False
 
     @property
+    def timing_state_share(self) -> float:
+        """How much the states' scores count in `prepare`, as a share of what they do in `prepare_route`."""
+        return 1.0
+
+    @property
     def skip_costs(self) -> SkipCosts | None:
         """What it costs to leave the transcript. None if the model cannot judge that, and must keep to it."""
         return None

@@ -46,9 +46,12 @@ class SearchSettings:
     phone_reward: float = added(3.0)
     pause_reward: float = added(0.0)  # on top, for a pause between two words
     detours: SkipCosts = added(SkipCosts())
+    # The share of `state_weight` that counts when a route is timed. In a language that it never heard, a network
+    # knows better where the sound changes than what it is.
+    timing_state_share: float = added(1.0)
 
     def __post_init__(self) -> None:
-        require_positive(self, "state_weight")
+        require_positive(self, "state_weight", "timing_state_share")
 
 
 class Outputs(NamedTuple):
@@ -103,6 +106,10 @@ class BoundaryNetModel(AcousticModel):
         return self.search.posterior_times
 
     @property
+    def timing_state_share(self) -> float:
+        return self.search.timing_state_share
+
+    @property
     def skip_costs(self) -> SkipCosts:
         return self.search.detours
 
@@ -140,7 +147,7 @@ class BoundaryNetModel(AcousticModel):
         is_chain = len(edges) == len(identities) - 1 and len(phones.initial) == len(phones.final) == 1
         emissions = self._rows(emissions)
         scores = np.empty((len(emissions), STATES * len(used) + len(lefts)), np.float32)
-        net_scores.frame_scores(emissions, self._weights(), used, lefts, rights, scores)
+        net_scores.frame_scores(emissions, self._weights(self.timing_state_share), used, lefts, rights, scores)
         if is_chain and len(emissions):
             # Every path takes every arc, so offsets change nothing, except that they would mislead the beam.
             pair_scores = emissions[:, self._outputs.pair] @ self._pair_weights(lefts, rights)
@@ -194,9 +201,14 @@ class BoundaryNetModel(AcousticModel):
         weights *= self.search.pair_weight * (np.maximum(lefts, rights) < len(self.phones))[:, None]
         return weights.T.astype(np.float32, copy=False)
 
-    def _weights(self) -> net_scores.Weights:
+    def _weights(self, state_share: float = 1.0) -> net_scores.Weights:
         search = self.search
-        factors = (search.state_weight, search.boundary_weight, search.side_weight, search.any_sound_margin)
+        factors = (
+            state_share * search.state_weight,
+            search.boundary_weight,
+            search.side_weight,
+            search.any_sound_margin,
+        )
         return net_scores.Weights(len(self.phones), self._index.get(PAUSE, -1), *map(float, factors))
 
     def _rows(self, emissions: Floats) -> Floats:
