@@ -141,6 +141,12 @@ def test_troubles_reach_every_output_with_the_recordings_times(tmp_path):
         ("unspoken", "Ann", 3, 3.00001, ["unsaid"]),
     ]
     assert [each["label"] for each in content["tiers"]["Ann - words"] if each["unspoken"]] == ["unsaid"]
+    over_the_gap = {
+        kind: [each["label"] for each in content["tiers"][f"Ann - {kind}"] if each["start"] < 1.5 < each["end"]]
+        for kind in ("words", "phones")
+    }
+    assert over_the_gap == {"words": [""], "phones": ["spn"]}
+    assert list(pandas.read_csv("out/all_phones.csv").query("phone == 'spn' and speaker == 'Ann'").start) == [1]
     align("--format", "csv", "--pause-label", "sil")
     table = pandas.read_csv("out/a.csv").query("tier == 'Ann - words'")
     assert list(table.label) == ["sil", "spn", "astray", "unsaid", "fine"]

@@ -30,11 +30,16 @@ class Aligned(Protocol):
 
 
 def with_pauses(intervals: Sequence[Interval], troubles: Sequence[Trouble], label: str) -> list[Interval]:
-    """The intervals, with `label` on the silence that the aligner added and `spn` on speech that has no words."""
+    """The intervals, with `label` on the silence that the aligner added and `spn` on speech that has no words.
+
+    `label` may be empty.
+    """
     unwritten = [trouble for trouble in troubles if trouble.kind == "untranscribed"]
+    if not label and not unwritten:
+        return list(intervals)
     result = []
     for interval in intervals:
-        if interval.label or not label:
+        if interval.label:
             result.append(interval)
             continue
         rest = replace(interval, label=label)

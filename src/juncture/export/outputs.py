@@ -66,14 +66,16 @@ def suffixes(format: str) -> list[str]:
 
 def named_tiers(speakers: Mapping[str, Aligned], pause_label: str = "") -> list[Tier]:
     """A tier of words and one of phones for each speaker, named as the Montreal Forced Aligner names them."""
-    return [
-        Tier(
-            f"{speaker} - {kind}" if len(speakers) > 1 else kind,
-            with_pauses(intervals, alignment.troubles, pause_label),
+    tiers = []
+    for speaker, alignment in speakers.items():
+        # Unless pauses are labelled too, the labelled words are exactly the transcript's.
+        words = with_pauses(alignment.words, alignment.troubles, pause_label) if pause_label else list(alignment.words)
+        prefix, phones = (
+            f"{speaker} - " * (len(speakers) > 1),
+            with_pauses(alignment.phones, alignment.troubles, pause_label),
         )
-        for speaker, alignment in speakers.items()
-        for kind, intervals in (("words", alignment.words), ("phones", alignment.phones))
-    ]
+        tiers += [Tier(f"{prefix}words", words), Tier(f"{prefix}phones", phones)]
+    return tiers
 
 
 def check_speaker_count(count: int, format: str) -> None:
