@@ -1,6 +1,8 @@
 """Other languages than English: boundaries against people's marks, and verdicts on right and wrong transcripts.
 
 python benchmarks/languages.py marks SOURCES multilingual english-open
+python benchmarks/languages.py surroundings SOURCES work/multilingual/data multilingual english-open
+python benchmarks/languages.py statuses COMMON_VOICE work/statuses
 python benchmarks/languages.py verdicts work/multilingual/data/test_languages multilingual english-open
 python benchmarks/languages.py recognition work/multilingual/data/test_languages
 python benchmarks/languages.py cost work/multilingual/data/all_speech en de ru ar zh ja th
@@ -9,20 +11,25 @@ SOURCES has the folders emodb, griko and voxangeles. Every model gets the same p
 to align counts as all wrong.
 """
 
+import csv
 import sys
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import click
 import numpy as np
+from cases import SOUND_FAULTS, Case, CaseMaker
+from processes import measure
 from speed import ALIGN, IMPORTS, Command, lay_out, seconds_of
 from threadpoolctl import threadpool_limits
 
 from juncture import AlignedRecording, Aligner, Interval, JunctureError
 from juncture.arrays import Floats
+from juncture.audio.reading import read_audio
 from juncture.batch.actions import report_of
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
@@ -41,6 +48,10 @@ DEV_LANGUAGE_EVERY = 3  # of VoxAngeles's folders
 
 def spoken(intervals: Sequence[Interval]) -> list[Interval]:
     return [each for each in intervals if not is_pause(each.label)]
+
+
+def german_recordings(sources: Path, set_name: str) -> list[Path]:
+    return sorted(path for who in GERMAN_SPEAKERS[set_name] for path in (sources / "emodb" / who).glob("*.flac"))
 
 
 def edge_errors(marked: Sequence[Interval], align: Callable[[], list[Interval]]) -> Floats:
@@ -85,7 +96,7 @@ def main() -> None:
 @click.argument("models", nargs=-1, required=True)
 @click.option("--set", "set_name", type=click.Choice(["dev", "test"]), default="test", show_default=True)
 def marks(sources: Path, models: Sequence[str], set_name: str) -> None:
-    german = sorted(path for who in GERMAN_SPEAKERS[set_name] for path in (sources / "emodb" / who).glob("*.flac"))
+    german = german_recordings(sources, set_name)
     folders = sorted(path for path in (sources / "voxangeles").iterdir() if path.is_dir())
     chosen = [each for place, each in enumerate(folders) if (place % DEV_LANGUAGE_EVERY == 0) == (set_name == "dev")]
     words = sorted(path for folder in chosen for path in folder.glob("*.flac"))
@@ -105,6 +116,47 @@ def marks(sources: Path, models: Sequence[str], set_name: str) -> None:
             cell = f"{agreement(errors, tolerance):.1f} ({100 - agreement(errors, 100):.1f})"
             rows[name, str(len(errors)), f"{tolerance} ms"].append(cell)
     click.echo(markdown_table([set_name, "edges", "within", *models], [[*key, *own] for key, own in rows.items()]))
+
+
+@main.command(help="German word edges in the noises and rooms that DATA keeps out of training, as for `marks`.")
+@click.argument("sources", type=Path)
+@click.argument("data", type=Path)
+@click.argument("models", nargs=-1, required=True)
+def surroundings(sources: Path, data: Path, models: Sequence[str]) -> None:
+    maker, cases = CaseMaker(data), []
+    for audio in german_recordings(sources, "test"):
+        words = spoken(read_textgrid(sources / "emodb" / "marks" / f"{audio.stem}.TextGrid").all_tiers[0].intervals)
+        cases.append(Case(read_audio(audio), words))
+    aligners, rows = [partial(Aligner(model, language="de").align, sample_rate=SAMPLE_RATE) for model in models], []
+    for name, fault in SOUND_FAULTS.items():
+        random = np.random.default_rng(0)
+        faulty = [fault(maker, case, [cases[place - 1], cases[place - 2]], random) for place, case in enumerate(cases)]
+        by_model = (np.concatenate([case.errors(case.align(align)) for case in faulty]).ravel() for align in aligners)
+        rows.append([name, *(f"{agreement(each, 20):.1f} ({100 - agreement(each, 100):.1f})" for each in by_model)])
+    click.echo(markdown_table(["recording", *models], rows))
+
+
+@main.command(help="What `juncture align LOCALE/validated.tsv OUT/LOCALE --language LOCALE` makes of each locale.")
+@click.argument("common_voice", type=Path)
+@click.argument("out", type=Path)
+def statuses(common_voice: Path, out: Path) -> None:
+    rows, total = [], Counter[str]()
+    for table in sorted(common_voice.glob("*/validated.tsv")):
+        locale = table.parent.name
+        measure([*ALIGN, table, out / locale, "--language", locale, "--nj", "1"], allowed_statuses=(0, 1))
+        with (out / locale / "summary.tsv").open(encoding="utf-8-sig", newline="") as stream:
+            counts = Counter(row["status"] for row in csv.DictReader(stream, dialect="excel-tab"))
+        tiers = [read_labels(path) for path in (out / locale).rglob("*.TextGrid")]
+        counts["words"] = sum(len(spoken(words)) for _, words in tiers)
+        counts["words without phones"] = sum(
+            phone.label == "spn" and any(word.start <= phone.start < word.end for word in spoken(words))
+            for phones, words in tiers
+            for phone in phones
+        )
+        total += counts
+        rows.append((locale, counts))
+    cells = [[name, *(str(counts[column]) for column in total)] for name, counts in (*rows, ("all", total))]
+    click.echo(markdown_table(["locale", *total], cells))
 
 
 def by_language(data: Path) -> dict[str, list[Utterance]]:

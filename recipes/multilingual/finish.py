@@ -21,7 +21,7 @@ MOST_HEARD = 600  # sentences
 @click.option("--trials", type=click.IntRange(1), default=TRIALS, show_default=True)
 def finish(data: Path, trained: Path, model: Path, trials: int) -> None:
     if not trained.is_dir():
-        raise InputError(trained, "is missing", "Run stage 1 first.")
+        raise InputError(trained, "is missing", "Run stage 2 first.")
     show_progress()
     finished = load_model(trained)
     folders = [data / name for name in ("dev_languages", "dev_speakers") if (data / name).is_dir()]

@@ -2,7 +2,8 @@
 
 People follow a sound before a pause until it has faded; `with_fades` teaches that through the training labels. They
 divide a sound that two phones share in the middle, and give a voiceless stop after a pause some silent closure. The
-sound shows neither, so these two are a correction that is applied when aligning.
+sound shows neither, so these two are a correction that is applied when aligning. It also ends a sonorant a little
+sooner than the network does, which follows the fade into the room's echo.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from juncture.phonetics.symbols import PAUSE
 from juncture.phonetics.units import CLOSURES
 from juncture.refine.ordering import inner_boundaries, with_boundaries
 
-CORRECTION = {"method": "conventions", "values": {"closure_seconds": 0.03}}
+CORRECTION = {"method": "conventions", "values": {"closure_seconds": 0.03, "echo_seconds": 0.01}}
 
 _BANDS = LocalMel(hop_ms=2.5, window_ms=12.0, bands=12, short_bands=1)
 _SMOOTHED_FRAMES, _PEAK_FRAMES, _MOST_LATER_FRAMES, _MOST_EARLIER_FRAMES = 5, 80, 60, 12
@@ -29,6 +30,7 @@ _VOWEL_DB, _CONSONANT_DB, _ABOVE_NOISE_DB, _NOISE_QUANTILE = 25.0, 30.0, 10.0, 0
 _LEAST_PAUSE_SECONDS = 0.05  # that remains; a shorter one may be a closure or a glottal stop
 _VOICELESS = {"z": "s", "ʒ": "ʃ", "v": "f", "ð": "θ", "ɣ": "x", **dict.fromkeys(CLOSURES, CLOSURES[0])}
 _VOICELESS_RELEASES = ("p", "t", "k", "ts", "tʃ")
+_SONORANTS = frozenset("mnɲŋlrɾɹʁjw")
 
 
 def with_fades(samples: Floats, units: Sequence[Interval]) -> list[Interval]:
@@ -55,6 +57,8 @@ def shifts(stored: dict[str, Any], units: Sequence[Interval]) -> Floats:
     def shift(left: Interval, right: Interval) -> float:
         if left.label in ("", PAUSE):
             return -min(stored["closure_seconds"], left.duration / 2) * (right.label in _VOICELESS_RELEASES)
+        if right.label in ("", PAUSE) and (is_vowel(left.label) or left.label in _SONORANTS):
+            return -min(stored.get("echo_seconds", 0.0), left.duration / 2)
         is_shared = _VOICELESS.get(left.label, left.label) == _VOICELESS.get(right.label, right.label)
         return (right.duration - left.duration) / 2 * is_shared
 

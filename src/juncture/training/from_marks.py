@@ -40,7 +40,9 @@ class Plan:
     seed: int = 1
     noises: Sequence[Utterance] = ()
     rooms: Sequence[Utterance] = ()
-    shout: float = 0.0  # the share of crops
+    # Shares of the crops.
+    shout: float = 0.0
+    slow_speech: float = 0.0
 
     def steps_for(self, utterances: Sequence[Utterance], start: StoredModel | None) -> int:
         return self.steps or default_steps(sum(utterance.duration for utterance in utterances), start is not None)
@@ -91,7 +93,8 @@ def train_network(
         # Small steps keep what the model knows of the sounds that a few files do not have.
         rate_share = 1.0 if parent is None else 0.15 if set(parent.phones) <= set(phones) else 0.5
     settings = settings_for(seconds, plan.steps_for(utterances, start), parent, rate_share)
-    settings = replace(settings, augmentation=replace(settings.augmentation, shout=plan.shout))
+    voices = replace(settings.augmentation, shout=plan.shout, slow_speech=plan.slow_speech)
+    settings = replace(settings, augmentation=voices)
     extra = {name: recordings for name, recordings in (("noises", plan.noises), ("rooms", plan.rooms)) if recordings}
     settings = replace(settings, **{name: name for name in extra})  # type: ignore[arg-type]
 

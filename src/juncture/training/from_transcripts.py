@@ -29,12 +29,13 @@ logger = logging.getLogger(__name__)
 
 # The shares of all the steps after which the speech is labelled anew. Labels improve most at first.
 _ROUNDS, _ROUNDS_IN_UNITS = (0.075, 0.175), (3 / 30, 7 / 30)
-_SHOUTED_SHARE = 0.15
+_SHOUTED_SHARE, _SLOW_SHARE = 0.15, 0.4
 _MOST_SENTENCES = 600
 # People's marks lie this much further from the boundaries than landmarks do, on three speakers of TIMIT.
 _MARKS_BEYOND_LANDMARKS = 1.6
 # Landmarks are sharp events, so the boundary output can be trusted more than by default.
 _FOR_LANDMARKS = SearchSettings(boundary_weight=1.2, phone_reward=2.5)
+_FOR_UNITS = replace(_FOR_LANDMARKS, timing_state_share=0.35)
 
 
 def train_from_transcripts(
@@ -51,14 +52,15 @@ def train_from_transcripts(
     """
     lexicon, held_out = _pronouncer(utterances, lexicon_file, letters, start), held_out_ids(utterances)
     plan = replace(plan, steps=plan.steps_for(utterances, start))
-    # The earlier rounds only label the corpus as it is, so they need no shouts.
-    last = replace(plan, shout=_SHOUTED_SHARE) if isinstance(lexicon, SpokenLanguages) else plan
+    # The earlier rounds only label the corpus as it is, so they need neither shouts nor slow speech.
+    in_units = isinstance(lexicon, SpokenLanguages)
+    last = replace(plan, shout=_SHOUTED_SHARE, slow_speech=_SLOW_SHARE) if in_units else plan
     if start and reads_lexicon(start, lexicon):
         model, marked = train_network(mark_with_model(start, utterances, lexicon), held_out, start, last)
     else:
         teacher, marked = mark_in_rounds(utterances, held_out, lexicon, start, plan)
         model, marked = train_network(marked, held_out, teacher, _round(last, 1 - sum(_rounds(lexicon)), "last"), 1.0)
-        model.acoustic.search = _FOR_LANDMARKS
+        model.acoustic.search = _FOR_UNITS if in_units else _FOR_LANDMARKS
         model.training_data.update(steps=plan.steps, started_from=start and start.training_data)
     unseen = [each for each in utterances if each.id in held_out] or utterances
     sentences = transcribed_sentences(model, unseen[:: 1 + len(unseen) // _MOST_SENTENCES], lexicon)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import soxr
+from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.augment import Surroundings
@@ -20,6 +21,9 @@ from juncture.training.boundary_net.settings import Augmentation
 
 _TEMPO_FRAMES = 16
 _FAST_SPEECH = (0.2, 0.55)  # logarithms of how much faster people talk than they read
+_SLOW_SPEECH, _SLOW_SPREAD = (0.4, 1.1), 0.4  # and of how much longer they hold a phone in a word that is said alone
+_TRANSITION_FRAMES = 3  # on each side of a boundary, which keep their pace
+_BRIEF_PHONES = ("p", "t", "k", "b", "d", "g", "ɡ", "ɾ", "dx", "nx")  # releases and taps, which cannot be held
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class CropSource:
         self._front_end = front_end
         index = {phone: number for number, phone in enumerate(phones)}
         self._pause = index[PAUSE]
+        self._is_brief = np.array([phone in _BRIEF_PHONES for phone in phones])
         self._recordings = [_load(utterance, index) for utterance in utterances]
         counts = np.array([len(recording.phones) for recording in self._recordings])
         _, languages = np.unique([utterance.language for utterance in utterances], return_inverse=True)
@@ -68,6 +73,8 @@ class CropSource:
         strides = np.exp(np.interp(np.arange(frame_count), np.linspace(0, frame_count, len(knots)), knots))
         places = np.cumsum(strides) - strides[0]
         even = self._draw_evenly(int(places[-1]) + 2, changes, random)
+        if changes.slow_speech and random.random() < changes.slow_speech:
+            places = _slowed(places, even.edges, self._is_brief[even.phones], random)
 
         before, share = places.astype(int), (places % 1).astype(np.float32)[:, None]
         features = even.features[before] * (1 - share) + even.features[before + 1] * share
@@ -146,6 +153,16 @@ class CropSource:
         for _ in range(changes.band_masks):
             centre, width = random.random(), random.uniform(0, 0.15)
             features[:, np.abs(positions - centre) < width / 2] = 0
+
+
+def _slowed(places: Floats, edges: Floats, is_brief: NDArray[np.bool_], random: np.random.Generator) -> Floats:
+    """As many places, over a shorter stretch: each phone's middle is drawn out, by a factor of its own."""
+    factors = np.exp(random.uniform(*_SLOW_SPEECH) + random.normal(0, _SLOW_SPREAD, len(is_brief))).clip(1)
+    phone = np.searchsorted(edges, places + 0.5) - 1
+    depth = np.minimum(places + 0.5 - edges[phone], edges[phone + 1] - places - 0.5)
+    lengths = np.where((depth > _TRANSITION_FRAMES) & ~is_brief[phone], factors[phone], 1.0)
+    times = np.cumsum(lengths) - lengths[0]
+    return np.interp(random.uniform(0, max(0, times[-1] - len(places))) + np.arange(len(places)), times, places)
 
 
 def _load(utterance: Utterance, index: dict[str, int]) -> _Recording:

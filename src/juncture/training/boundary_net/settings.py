@@ -38,6 +38,7 @@ class Augmentation:
     level_step: float = added(0.0)
     drawl: float = added(0.0)
     haste: float = added(0.0)
+    slow_speech: float = added(0.0)
     shout: float = added(0.0)
     clipping: float = added(0.0)
     codec: float = added(0.0)
