@@ -91,12 +91,19 @@ CASES: dict[str, Callable[[Speech, Path, int], None]] = {
 }
 
 
-def run_case(case: str, speech: Speech, scale: int) -> tuple[Cost, str]:
+NO_TRANSCRIPT = "6 minutes with no transcript"
+
+
+def run_case(case: str, speech: Speech, scale: int, whisper: str = "") -> tuple[Cost, str]:
     """What aligning the case costs, and the status that it gets."""
     with tempfile.TemporaryDirectory() as name:
         (source := Path(name, "in")).mkdir()
-        CASES[case](speech, source, scale)
         command: list[str | Path] = [sys.executable, "-m", "juncture", "align", "--nj", "1", source, Path(name, "out")]
+        if whisper:
+            write_speech(speech, source / "a.wav", 360 * scale)
+            command += ["--transcribe", "--transcribe-model", whisper]
+        else:
+            CASES[case](speech, source, scale)
         cost = measure(command, allowed_statuses=(0, 1))
         with Path(name, "out", "summary.tsv").open(encoding="utf-8-sig", newline="") as stream:
             return cost, next(csv.DictReader(stream, dialect="excel-tab"))["status"]
@@ -105,12 +112,13 @@ def run_case(case: str, speech: Speech, scale: int) -> tuple[Cost, str]:
 @click.command(help=__doc__)
 @click.argument("corpus", type=click.Path(exists=True, path_type=Path))
 @click.option("--only", default="", help="Only the cases whose names hold this.")
-def main(corpus: Path, only: str) -> None:
+@click.option("--whisper", default="", metavar="MODEL", help="Only the case of --transcribe, with this model.")
+def main(corpus: Path, only: str, whisper: str) -> None:
     speech, rows = read_training_set(corpus)[0], []
-    cases = [case for case in CASES if only in case]
+    cases = [NO_TRANSCRIPT] if whisper else [case for case in CASES if only in case]
     run_case(next(iter(CASES)), speech, 1)  # a first run may have to compile
     for case in cases:
-        (usual, status), (large, large_status) = (run_case(case, speech, scale) for scale in (1, 10))
+        (usual, status), (large, large_status) = (run_case(case, speech, scale, whisper) for scale in (1, 10))
         costs = (f"{each.cpu_seconds:.1f} s, {each.peak_bytes / 2**30:.2f} GiB" for each in (usual, large))
         statuses = ", ".join(dict.fromkeys((status, large_status)))
         rows.append([case, *costs, f"{large.cpu_seconds / usual.cpu_seconds:.1f}", statuses])

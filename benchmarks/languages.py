@@ -153,7 +153,7 @@ def statuses(common_voice: Path, out: Path) -> None:
             for phones, words in tiers
             for phone in phones
         )
-        total += counts
+        total.update(counts)
         rows.append((locale, counts))
     cells = [[name, *(str(counts[column]) for column in total)] for name, counts in (*rows, ("all", total))]
     click.echo(markdown_table(["locale", *total], cells))

@@ -18,7 +18,9 @@ check lint-imports --no-cache
 for folder in src steps local utils benchmarks recipes/*/; do
   if [[ -n $(find "$folder" -name '*.py') ]]; then check python -m mypy "$folder"; fi
 done
-check python -m mypy --platform win32 --cache-dir .mypy_cache/win32 src
+# This finds what the standard library lacks on Windows, so other libraries need not be read again.
+check python -m mypy --platform win32 --cache-dir .mypy_cache/win32 --config-file= --no-site-packages \
+  --ignore-missing-imports --check-untyped-defs src
 # shellcheck disable=SC2046
 check shellcheck --external-sources .ci/run ./*.sh $(find benchmarks recipes tests utils -name '*.sh')
 

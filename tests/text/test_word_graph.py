@@ -107,7 +107,7 @@ def test_a_dropped_phone_moves_no_edge_of_a_word():
         assert all(left.end == right.start for left, right in itertools.pairwise(after))
         assert all(each.start_low <= each.start <= each.start_high and each.start < each.end for each in after)
         added = [(node.label, each) for node, each in zip(nodes, after, strict=True) if each.confidence == 0]
-        assert [each.duration for _, each in added] == pytest.approx([0.005] * (len(after) - len(before)))
+        assert [round(each.duration, 9) for _, each in added] == [0.005] * (len(after) - len(before))
         dropped |= {label for label, _ in added}
     assert dropped == {"HH", "T"}
 

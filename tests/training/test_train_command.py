@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from support.recordings import run
 from support.tones import LEXICON, RATE, speak, write_corpus
 
 from juncture import Aligner
@@ -24,7 +25,8 @@ from juncture.training.from_marks import held_out_ids
 
 
 def train(*arguments):
-    return subprocess.run([sys.executable, "-m", "juncture", "train", *arguments], capture_output=True, text=True)
+    """In this process, since a new one takes long to import torch."""
+    return run("train", *arguments)
 
 
 def errors(model, from_words=False):
@@ -46,7 +48,7 @@ def trained(tmp_path_factory):
 
 def test_it_learns_from_textgrids_and_names_what_it_left_out(trained):
     folder, result = trained
-    assert result.returncode == 1
+    assert result.exit_code == 1
     assert "broken.wav" in result.stderr
     assert "Traceback" not in result.stderr
     lateness = np.abs(errors(folder / "model")[1])
@@ -59,7 +61,7 @@ def test_it_replaces_neither_a_model_nor_anything_else(trained):
     folder, _ = trained
     assert "--overwrite" in train(folder / "corpus", folder / "model").stderr
     result = train(folder / "corpus", folder / "corpus", "--overwrite")
-    assert (result.returncode, "something other than a model" in result.stderr) == (2, True)
+    assert (result.exit_code, "something other than a model" in result.stderr) == (2, True)
 
 
 def test_a_few_corrected_files_teach_a_convention(trained, tmp_path):
@@ -70,7 +72,7 @@ def test_a_few_corrected_files_teach_a_convention(trained, tmp_path):
 
     write_corpus(tmp_path / "corpus", 6, relabel=vowels_start_late)
     result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", trained[0] / "model")
-    assert result.returncode == 0, result.stderr
+    assert result.exit_code == 0, result.stderr
     labels, lateness = errors(tmp_path / "model")
     is_vowel = np.isin(labels, ["a", "i"])
     assert np.median(lateness[is_vowel]) == pytest.approx(0.025, abs=0.008)
@@ -81,7 +83,7 @@ def test_arpabet_corrections_leave_the_english_model_english(tmp_path):
     names = {"a": "AA1", "i": "IY0", "m": "B", "ʃ": "T", "": "sp"}
     write_corpus(tmp_path / "corpus", 2, relabel=lambda phones: [replace(p, label=names[p.label]) for p in phones])
     result = train(tmp_path / "corpus", tmp_path / "model", "--start-from", "english", "--steps", "3")
-    assert result.returncode == 0, result.stderr
+    assert result.exit_code == 0, result.stderr
     trained, start = (load_model(folder).acoustic for folder in (tmp_path / "model", find_model("english")))
     assert len(trained.phones) == 54
     assert trained.search == start.search

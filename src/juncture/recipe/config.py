@@ -3,7 +3,9 @@
 import dataclasses
 import os
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -258,9 +260,15 @@ class _Loader(yaml.SafeLoader):
         return node
 
 
+@lru_cache(maxsize=200)
+def _parsed(text: str) -> Any:
+    """A file that others extend is asked for many times, and YAML is slow to parse."""
+    return yaml.load(text, _Loader)
+
+
 def _read_yaml(path: Path) -> dict[str, Any]:
     try:
-        values = yaml.load(read_text(path), _Loader)
+        values = deepcopy(_parsed(read_text(path)))
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or error
         remedy = "Write 'key: value' lines, indented with spaces."

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ from juncture.formats.kaldi.table import read_table, resolve_path
 from juncture.patterns import regex
 from juncture.textfile import excerpt, unreadable
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 
 _BINARY = b"\0B"
 _SIZED_INTEGER = np.dtype([("size", "u1"), ("value", "<i4")])

@@ -1,14 +1,15 @@
 """Compiled loops that print and parse the rows of a Kaldi text matrix, for corpora with millions of frames."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from juncture.compiling import compiled
 
-Bytes = NDArray[np.uint8]
-Singles = NDArray[np.float32]
+Bytes: TypeAlias = NDArray[np.uint8]
+Singles: TypeAlias = NDArray[np.float32]
 
 _DIGITS = 7
 _POWERS = np.array([float(10**power) for power in range(64)])
