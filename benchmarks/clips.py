@@ -34,13 +34,13 @@ from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
+from juncture.evaluate.results import work_folders
 from juncture.evaluate.tables import markdown_table
 from juncture.intervals import Interval
 
 FAULTS = ("replaced", "left out", "added")
-THRESHOLDS = sorted({0.3, 0.5, 0.7, 0.8, 0.9, 0.95, MIN_CONFIDENCE})
+THRESHOLDS = sorted({0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, MIN_CONFIDENCE})
 SENTENCE_PAUSE, SENTENCE_WORDS = 0.35, 6  # the least that parts a LibriSpeech utterance, and that a part has
-DEV_SPEAKERS = 4
 
 
 class Book(NamedTuple):
@@ -86,9 +86,9 @@ def corpora(work_dir: Path, system: str, model: Path | None, part: str) -> dict[
     ]
     if part == "test":
         readers = by_speaker(read_data_dir(work_dir / "data" / "test_librispeech"))
-    else:  # speakers whom the model was trained on, for want of others
-        trained = read_data_dir(work_dir / "data" / "speech")
-        readers = by_speaker([each for each in trained if each.speaker.startswith("librispeech")])[:DEV_SPEAKERS]
+    else:  # speakers whom no network was trained on, since it is too sure of the others
+        unheard = read_data_dir(work_folders(work_dir)[0] / "data" / "held_out")
+        readers = by_speaker([each for each in unheard if each.speaker.startswith("librispeech")])
     whole = [book_of(model, own) for own in readers]
     return {"TIMIT": timit, "LibriSpeech, parted": list(map(parted_at_pauses, whole)), "LibriSpeech, whole": whole}
 
