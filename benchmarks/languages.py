@@ -216,18 +216,19 @@ def recognition(data: Path) -> None:
 @click.argument("languages", nargs=-1, required=True)
 def cost(data: Path, languages: Sequence[str]) -> None:
     threadpool_limits(1)
-    speech, costs, rows = by_language(data), [], []
-    for language in languages:
-        own = speech[language][:: 1 + len(speech[language]) // 100]
-        aligner, spent = Aligner(language=language), []
-        for utterance, samples in [(each, each.samples()) for each in own]:
-            started = time.perf_counter()
-            aligner.align(samples, utterance.text, sample_rate=SAMPLE_RATE)
-            spent.append(time.perf_counter() - started)
-        costs.append(sum(spent[2:]) / sum(each.duration for each in own[2:]))  # the first two load what it needs
+    speech = {name: own[:: 1 + len(own) // 100] for name, own in by_language(data).items() if name in languages}
+    aligners, spent = {name: Aligner(language=name) for name in languages}, defaultdict(list)
+    # In turn, so that a slow minute does not fall on one language alone.
+    turns = sorted((place / len(own), name, place) for name, own in speech.items() for place in range(len(own)))
+    for _, name, place in turns:
+        samples, started = speech[name][place].samples(), time.perf_counter()
+        aligners[name].align(samples, speech[name][place].text, sample_rate=SAMPLE_RATE)
+        spent[name].append((time.perf_counter() - started, len(samples) / SAMPLE_RATE))
+    costs, rows = [np.divide(*np.sum(spent[name][2:], axis=0)) for name in languages], []  # the first two load
+    for name, own in zip(languages, costs, strict=True):
         with tempfile.TemporaryDirectory() as folder:
-            start = measure_sentence(own[0], Path(folder, "in"), language)
-        rows.append([language, f"{1000 * costs[-1]:.1f}", f"{costs[-1] / costs[0]:.2f}", *map("{:.2f}".format, start)])
+            start = measure_sentence(speech[name][0], Path(folder, "in"), name)
+        rows.append([name, f"{1000 * own:.1f}", f"{own / costs[0]:.2f}", *map("{:.2f}".format, start)])
     header = ["language", "ms a second", f"times {languages[0]}", "one sentence, times the imports", "if recognised"]
     click.echo(markdown_table(header, rows))
 

@@ -4,7 +4,7 @@ python benchmarks/speed.py $LIBRISPEECH $TIMIT
 
 It takes 20 minutes of the first corpus, and 384 sentences of the second, which are repeated if it has fewer. Run it on
 an idle machine with at least two cores. Each time is the shortest of several runs. It prints the tables of
-docs/speed.md, in about five minutes.
+docs/speed.md, in five to ten minutes.
 """
 
 import os
@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, redirect_stderr
 from io import StringIO
 from itertools import cycle, islice
@@ -132,20 +133,29 @@ def align_with(checkout: Path) -> Command:
     return ["env", f"PYTHONPATH={checkout.absolute() / 'src'}", *ALIGN]
 
 
+def speed_beside(checkout: Path, source: Path, runs: int) -> float:
+    """How many times this code's CPU time the other checkout takes. Both run at once, and so meet the same load."""
+    totals = np.zeros(2)
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(2) as pool:
+            starts = enumerate((align_with(checkout), ALIGN))
+            commands = [[*start, "--nj", "1", source, Path(out, str(number))] for number, start in starts]
+            totals += [cost.cpu_seconds for cost in pool.map(measure, commands)]
+    return totals[0] / totals[1]
+
+
 def measure_corpus(
     utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int, beside: Path | None = None
 ) -> list[Column]:
     """One corpus's columns in the table of speeds and in the table of parts."""
     source, one, two, other = lay_out(utterances, folder), *(Path(f"{folder}-{each}") for each in "123")
-    sphinx = one_core = two_cores = earlier = np.inf
+    sphinx = one_core = two_cores = np.inf
     for run in range(max(runs, sphinx_runs)):  # in turn, so that a slow minute does not fall on one of them alone
         if run < sphinx_runs:
             sphinx = min(sphinx, seconds_of([*SPHINX, source, other], other, 1))
         if run < runs:
             one_core = min(one_core, seconds_of([*ALIGN, "--nj", "1", source, one], one, 1))
             two_cores = min(two_cores, seconds_of([*ALIGN, "--nj", "2", source, two], two, 2))
-            if beside:
-                earlier = min(earlier, seconds_of([*align_with(beside), "--nj", "1", source, other], other, 1))
     grids = [{path.name: path.read_bytes() for path in out.glob("*.TextGrid")} for out in (one, two)]
     parts = min((time_parts(source, other) for _ in range(2)), key=lambda parts: sum(parts.values()))
     audio, limit = sum(each.duration for each in utterances), parts["reading audio"] + parts["network"]
@@ -154,7 +164,7 @@ def measure_corpus(
         "PocketSphinx, one core": f"{sphinx:.2f} s" if sphinx_runs else "",
         "Juncture, one core": f"{one_core:.2f} s",
         "times PocketSphinx": f"{sphinx / one_core:.1f}" if sphinx_runs else "",
-        **({"times the other checkout's speed": f"{earlier / one_core:.2f}"} if beside else {}),
+        **({"times the other checkout's speed": f"{speed_beside(beside, source, runs):.2f}"} if beside else {}),
         "times real time": f"{audio / one_core:.0f}",
         "Juncture, two cores": f"{two_cores:.2f} s",
         "times one core": f"{one_core / two_cores:.2f}",

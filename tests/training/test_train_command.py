@@ -1,7 +1,6 @@
 """`juncture train` and recipes/custom on a toy language."""
 
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
