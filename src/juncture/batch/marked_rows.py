@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from juncture.alignment import Alignment
-from juncture.export.aligned import UNWRITTEN_SPEECH
 from juncture.export.outputs import spreadsheet_text
 from juncture.export.phone_table import PhoneRow
 from juncture.formats.label_lines import Labels
 from juncture.intervals import LONGEST_SLIVER, Interval, Trouble
-from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.symbols import UNWRITTEN_SPEECH, is_pause
 from juncture.textfile import excerpt, parse_number
 
 _ROUNDING = 0.0011  # seconds; ELAN keeps whole milliseconds

@@ -32,7 +32,7 @@ def compiled(function: Function, **options: Any) -> Function:
 def tell_of_compiling() -> None:
     """Say that compiling has begun: once, and only at a terminal."""
     if sys.stderr and sys.stderr.isatty():
-        print("Compiling for this processor. That takes up to half a minute, on the first run only.", file=sys.stderr)
+        print("Compiling for this processor. That takes about half a minute, on the first run only.", file=sys.stderr)
 
 
 @cache

@@ -9,6 +9,7 @@ from pathlib import Path
 from juncture.corpus.options import ReadOptions
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
+from juncture.formats.label_lines import without_unwritten_speech
 from juncture.formats.labels import distinct_names, labels_by_speaker, tier_kind
 from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
@@ -45,9 +46,11 @@ def from_tiers(path: Path, annotation: Annotation, duration: float, phones: bool
 
     if phones and filled(offered, "phones"):
         used = filled(offered, "phones") + filled(tiers, "words")
+        empty = [tier for tier in tiers if tier_kind(tier.name)[1] == "words" and not spoken(tier.intervals)]
+        labels = {name: without_unwritten_speech(own) for name, own in labels_by_speaker(empty + used).items()}
         speakers = {
             name: [_loosened(phone_turn(run, words), run, duration) for run in split_at_long_pauses(spoken(marked))]
-            for name, (marked, words) in labels_by_speaker(used).items()
+            for name, (marked, words) in labels.items()
         }
     else:
         kinds = (None,) if phones else (None, "words") if options.tiers else ()

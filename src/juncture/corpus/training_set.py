@@ -20,7 +20,7 @@ from juncture.corpus.tiers import MARGIN_SECONDS, chosen_tiers, split_at_long_pa
 from juncture.corpus.transcripts import read_transcript, speaker_channels
 from juncture.corpus.utterance import Utterance
 from juncture.errors import AlignmentError, InputError
-from juncture.formats.label_lines import Labels, has_times
+from juncture.formats.label_lines import Labels, has_times, without_unwritten_speech
 from juncture.formats.labels import labels_by_speaker, read_labels, read_tiers, tier_kind
 from juncture.formats.textgrid import Tier
 from juncture.intervals import Interval
@@ -227,6 +227,7 @@ def _in_54_phones(marked: Labels) -> Labels:
 
 
 def _without_pauses(marks: dict[str, Labels]) -> dict[str, Labels]:
+    marks = {tier: without_unwritten_speech(labels) for tier, labels in marks.items()}
     return {tier: ([p for p in _tidy(phones) if p.label != PAUSE], words) for tier, (phones, words) in marks.items()}
 
 

@@ -88,9 +88,8 @@ def favouring_held_fillers(
     """
     hop = model.front_end.hop_ms / 1000
     is_held = np.array([node.word in fillers for node in nodes]) & (lengths * hop > _SUSPECT_SECONDS)
-    gains = (
-        is_held[states.node[states.target]] * _COST_A_SECOND * hop * model.posterior_scale * model.timing_state_share
-    )
+    scale = model.posterior_scale * model.timing_state_share
+    gains = is_held[states.node[states.target]] * _COST_A_SECOND * hop * scale
     return replace(states, weight=states.weight + gains)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
-from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn
+from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn, without_unwritten_speech
 from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels, read_tiers, tier_kind
 from juncture.formats.textgrid import Tier
 from juncture.patterns import regex
@@ -135,6 +135,10 @@ def _is_corpus_table(path: Path) -> bool:
 
 
 def _read_file(path: Path, key: str | None) -> dict[str, Labels]:
+    return {name: without_unwritten_speech(labels) for name, labels in _as_written(path, key).items()}
+
+
+def _as_written(path: Path, key: str | None) -> dict[str, Labels]:
     """The labels in one file, under `key` unless the file names its recordings for itself."""
     name = path.name.lower()
     if name.endswith(WORD_SUFFIXES["phn"]):

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Protocol
 
 from juncture.intervals import Interval, Passage, Trouble
+from juncture.phonetics.symbols import UNWRITTEN_SPEECH
 
-UNWRITTEN_SPEECH = "spn"
 _SHORTEST_PIECE = 0.05  # seconds
 
 

@@ -70,10 +70,8 @@ def named_tiers(speakers: Mapping[str, Aligned], pause_label: str = "") -> list[
     for speaker, alignment in speakers.items():
         # Unless pauses are labelled too, the labelled words are exactly the transcript's.
         words = with_pauses(alignment.words, alignment.troubles, pause_label) if pause_label else list(alignment.words)
-        prefix, phones = (
-            f"{speaker} - " * (len(speakers) > 1),
-            with_pauses(alignment.phones, alignment.troubles, pause_label),
-        )
+        phones = with_pauses(alignment.phones, alignment.troubles, pause_label)
+        prefix = f"{speaker} - " if len(speakers) > 1 else ""
         tiers += [Tier(f"{prefix}words", words), Tier(f"{prefix}phones", phones)]
     return tiers
 

@@ -1,6 +1,7 @@
 """Label files with a line for each interval: TIMIT's .phn and .wrd, and HTK's .lab and master label files."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
@@ -8,7 +9,7 @@ from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
 from juncture.formats.htk_strings import pattern_path, split_fields
 from juncture.intervals import Interval
-from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.symbols import UNWRITTEN_SPEECH, is_pause
 from juncture.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
 
 HTK_UNITS_PER_SECOND = 10_000_000
@@ -16,6 +17,21 @@ MLF_MARK = "#!MLF!#"
 
 Labels = tuple[list[Interval], list[Interval]]  # phones and words
 _Lines = Iterable[tuple[int, str]]
+
+
+def without_unwritten_speech(labels: Labels) -> Labels:
+    """The labels with a pause for each `spn` that lies in no word: speech that the aligner passed over is no phone."""
+    phones, words = labels
+    labelled = sorted((word.start, word.end) for word in words if word.label)
+
+    def is_passed_over(phone: Interval) -> bool:
+        before = bisect_right(labelled, (middle := (phone.start + phone.end) / 2,))
+        return bool(words) and not (before and labelled[before - 1][1] > middle)
+
+    return [
+        Interval("", phone.start, phone.end) if phone.label == UNWRITTEN_SPEECH and is_passed_over(phone) else phone
+        for phone in phones
+    ], words
 
 
 def _fields(line: str) -> tuple[float, float, str] | None:

@@ -7,6 +7,8 @@ PAUSE = "pau"
 WORD_MARK = "|"
 # Any sound at all: laughter, or speech that was not transcribed. A model without it hears a pause.
 ANY_SOUND = "<any>"
+# How the outputs label that.
+UNWRITTEN_SPEECH = "spn"
 # In the search alone: the silence in whose place the transcript has words.
 UNSPOKEN = "<unspoken>"
 

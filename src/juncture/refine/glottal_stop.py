@@ -108,10 +108,8 @@ def junctions(
         width = (after.start_high or 0.0) - (after.start_low or 0.0)
         place = [1, nodes[left].phone in VOWELS, nodes[right].phone in _REDUCED, has_pause, log(width / 0.03 + 0.3)]
         place.append(log((after.end - before.start) / 0.2))
-        rows, totals = (
-            np.empty((len(spans), len(FEATURES))),
-            _cue_totals(front_end, features.take(window, 0, mode="clip")),
-        )
+        totals = _cue_totals(front_end, features.take(window, axis=0, mode="clip"))
+        rows = np.empty((len(spans), len(FEATURES)))
         _fill_rows(totals, _OFFSETS[fits] + _MARGIN, np.array(place, float), spans, before.end, after.start, rows)
         yield Junction(left, right, spans, rows)
 

@@ -12,7 +12,7 @@ from juncture.intervals import Interval
 from juncture.languages.spoken import is_ipa
 from juncture.models.store import StoredModel, find_model, load_model
 from juncture.phonetics.notation import is_english
-from juncture.phonetics.symbols import ANY_SOUND, PAUSE, is_pause
+from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNWRITTEN_SPEECH, is_pause
 from juncture.training.from_marks import held_out_ids
 
 _ONE_IN = 5
@@ -20,7 +20,6 @@ _FEWEST_PARTS = 3
 _LARGEST_SHARE = 0.4  # of the speech; files may be of very different lengths
 _MOST_SECONDS = 900.0
 _SHORTEST_GAP = 0.001  # seconds; a shorter one comes from rounding
-_UNWRITTEN_SPEECH = "spn"
 
 
 def split_off(utterances: Sequence[Utterance]) -> tuple[list[Utterance], list[Utterance]]:
@@ -75,7 +74,7 @@ class Trial:
 
 def bundled_model_for(labels: Sequence[str]) -> str:
     """The name of the bundled model that aligns these phones. Empty if they are neither English nor IPA."""
-    return "english" if is_english(labels) else "multilingual" if is_ipa(set(labels) - {_UNWRITTEN_SPEECH}) else ""
+    return "english" if is_english(labels) else "multilingual" if is_ipa(set(labels) - {UNWRITTEN_SPEECH}) else ""
 
 
 def boundary_lateness(model: StoredModel, utterance: Utterance) -> list[float]:
@@ -85,7 +84,7 @@ def boundary_lateness(model: StoredModel, utterance: Utterance) -> list[float]:
     before_pause = [start - phone.end > _SHORTEST_GAP for phone, start in zip(marked, next_starts, strict=False)]
     tokens = []
     for phone, pauses in zip(marked, before_pause, strict=True):
-        is_unknown = phone.label == _UNWRITTEN_SPEECH and phone.label not in model.acoustic.phones
+        is_unknown = phone.label == UNWRITTEN_SPEECH and phone.label not in model.acoustic.phones
         tokens += [ANY_SOUND if is_unknown else phone.label, *[PAUSE] * pauses]
 
     def edges(phones: Sequence[Interval]) -> list[float]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from juncture.batch.clips.cuts import Piece
-from juncture.export.aligned import UNWRITTEN_SPEECH
 from juncture.intervals import Interval, Trouble
+from juncture.phonetics.symbols import UNWRITTEN_SPEECH
 from juncture.textfile import excerpt
 
 

@@ -41,9 +41,8 @@ def _ask(voice: str, texts: Sequence[str]) -> list[str] | None:
         except OSError:
             pass
         finally:
-            if not line.endswith(
-                "\n"
-            ):  # also after Ctrl-C, which would leave an answer to be read by the next question
+            # Also after Ctrl-C, which would leave an answer to be read by the next question.
+            if not line.endswith("\n"):
                 _stop()
         return json.loads(line) if line.endswith("\n") else None
 
