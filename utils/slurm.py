@@ -25,6 +25,7 @@ FIRST_QUERY_SECONDS, LONGEST_QUERY_SECONDS = 2.0, 60.0
 # A shared file system can be this late in showing what a node wrote.
 LATE_FILE_SECONDS = 10.0
 DEFAULT_MAX_ARRAY_SIZE = 1001
+TERMINATED = str(128 + signal.SIGTERM)  # a shell's status for that signal
 # A user's filters would hide live jobs from squeue and scancel, and an sbatch that waits could not be interrupted.
 UNWANTED_VARIABLES = ("SQUEUE_", "SCANCEL_", "SBATCH_WAIT=")
 
@@ -147,11 +148,13 @@ def failed_jobs(call: Call, array: Array) -> list[int]:
     failed = []
     for index, job in enumerate(array.jobs):
         status, said = array.folder / f"{index}.status", array.folder / f"{index}.out"
-        if not status.exists() or status.read_text().strip() != "0":
+        # Slurm signals a job's processes one by one, so the outer shell may live to report that the inner was ended.
+        code = status.read_text().strip() if status.exists() else TERMINATED
+        if code != "0":
             failed.append(job)
             call.log(job).parent.mkdir(parents=True, exist_ok=True)
             with call.log(job).open("a") as log:
-                log.write("" if status.exists() else f"Slurm ended job {array.id}_{index} before it was done.\n")
+                log.write(f"Slurm ended job {array.id}_{index} before it was done.\n" if code == TERMINATED else "")
                 log.write(said.read_text(errors="replace") if said.exists() else "")
     return failed
 

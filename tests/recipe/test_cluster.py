@@ -71,6 +71,12 @@ def test_a_job_that_slurm_ends_is_a_failure(slurm, tmp_path):
     assert "before it was done" in (tmp_path / "sleep.7.log").read_text()
 
 
+def test_a_job_that_was_ended_before_its_shell_is_reported_alike(slurm, tmp_path):
+    (tmp_path / "job.sh").write_text("kill -TERM $$\n")
+    run(*SLURM, tmp_path / "ended.log", "bash", tmp_path / "job.sh", status=1)
+    assert "before it was done" in (tmp_path / "ended.log").read_text()
+
+
 def test_options_that_sbatch_refuses_are_reported(slurm, tmp_path):
     assert "sbatch refused" in run(*SLURM, "--partition", "none", tmp_path / "x.log", "true", status=1)
 
