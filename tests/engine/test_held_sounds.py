@@ -1,9 +1,13 @@
 """Hesitations, with a network that hears perfectly."""
 
+import itertools
+
+import numpy as np
 import pytest
-from support.oracle import ORACLE, heard_as
+from support.oracle import HOP, ORACLE, heard_as
 
 from juncture.engine import align_features
+from juncture.features.log_mel import compress
 from juncture.languages import read_words
 from juncture.phonetics.timit import PHONES
 from juncture.text.graph import word_graph
@@ -46,3 +50,55 @@ def test_a_filler_takes_the_hum_that_it_drifts_into_but_not_speech(labels):
     assert [phone.label.lower() for phone in hummed.phones].count("m") == 2
     talk = [(phone, 0.1) for phone in "f uw sh ae z ow v ey th".split()]
     assert durations(align([*um, *talk, *pause], "saw um me", labels))["um"] == pytest.approx(0.3, abs=0.02)
+
+
+def align_with_burst(sounds, text, burst, labels="arpabet", after=0.8):
+    """The sounds at 50 dB, then silence that the network hears as a pause, with the levels `burst` inside it."""
+    features, duration = heard_as([*sounds, ("pau", 3.0)])
+    end, levels = round((duration - 3.0) / HOP), np.zeros(len(features))
+    levels[:end] = 50
+    levels[end + round(after / HOP) :][: len(burst)] = burst
+    features[:, 1:] = compress(10 ** (levels / 10 - 6))[:, None]
+    words = read_words(text, Lexicon())
+    graph = word_graph(words, PHONES, labels)
+    return align_features(ORACLE, features, duration, graph, [word.spelling for word in words])
+
+
+TOP = [("pau", 0.2), ("t", 0.05), ("aa", 0.15), ("pcl", 0.05)]
+LAST = [("pau", 0.2), ("l", 0.05), ("ae", 0.1), ("s", 0.1)]
+RELEASE = [35] * 30
+
+
+@pytest.mark.parametrize(
+    ("sounds", "text", "labels", "ending"),
+    [
+        (TOP, "top", "arpabet", ["AA1", "P"]),
+        (TOP, "top", "timit", ["aa", "pcl", "p"]),
+        (TOP, "top", "ipa", ["ɑ", "p"]),
+        (LAST, "last", "arpabet", ["S", "T"]),
+        (LAST, "last", "timit", ["s", "tcl", "t"]),
+    ],
+)
+def test_a_word_ends_with_the_release_of_a_closure_that_was_held(sounds, text, labels, ending):
+    alignment = align_with_burst(sounds, text, RELEASE, labels)
+    assert durations(alignment) == pytest.approx({text: 0.25 + 0.8 + 0.15}, abs=0.011)
+    assert [phone.label for phone in alignment.phones if phone.label][-len(ending) :] == ending
+    assert all(left.end == right.start for left, right in itertools.pairwise(alignment.phones))
+    # A noise can have that shape, so the end's 90% interval reaches back over the silence.
+    assert alignment.words[-1].start_low == pytest.approx(0.45, abs=0.011)
+
+
+@pytest.mark.parametrize(
+    ("sounds", "text", "burst", "after"),
+    [
+        pytest.param(TOP, "top", [35] * 4, 0.8, id="a click"),
+        pytest.param(TOP, "top", [*range(30), *[30] * 20], 0.8, id="a breath"),
+        pytest.param(TOP, "top", [80] * 30, 0.8, id="a bang"),
+        pytest.param(TOP, "top", [35] * 150, 0.8, id="a long noise"),
+        pytest.param(TOP, "top", RELEASE, 2.0, id="too late"),
+        pytest.param([*TOP[:3], ("pcl", 0.02), ("p", 0.03)], "top", RELEASE, 0.8, id="released already"),
+        pytest.param(LAST, "lass", RELEASE, 0.8, id="no stop"),
+    ],
+)
+def test_other_sounds_in_a_pause_are_not_taken_for_a_release(sounds, text, burst, after):
+    assert durations(align_with_burst(sounds, text, burst, after=after)) == pytest.approx({text: 0.25}, abs=0.011)

@@ -47,6 +47,11 @@ def test_a_held_filler_gets_all_of_its_sound(aligner, shared_data):
             assert found[word] == pytest.approx(times, abs=0.1)
 
 
+def test_a_stop_that_is_held_for_a_second_ends_with_its_release(aligner, shared_data):
+    *_, stop, _ = align_case(aligner, shared_data, "held-sounds/longstop").words
+    assert (stop.label, stop.end) == ("stop", pytest.approx(3.18, abs=0.05))
+
+
 def test_fillers_and_fast_words_put_no_spontaneous_speech_in_doubt(shared_data):
     alignment = align_case(Aligner("english"), shared_data, "spontaneous/talk")
     assert not any(trouble.makes_doubtful for trouble in alignment.troubles)

@@ -1,4 +1,4 @@
-"""A boundary network that hears perfectly: its only feature is the number of the phone in each frame."""
+"""A boundary network that hears perfectly: its first feature is the number of the phone in each frame."""
 
 import numpy as np
 
@@ -29,4 +29,6 @@ ORACLE = StoredModel(Oracle())
 def heard_as(phones):
     """Features and duration for (phone, seconds) pairs."""
     numbers = np.repeat([PHONES.index(phone) for phone, _ in phones], [round(seconds / HOP) for _, seconds in phones])
-    return numbers[:, None].astype(np.float32), len(numbers) * HOP
+    features = np.zeros((len(numbers), LogMel().dimensions), np.float32)
+    features[:, 0] = numbers
+    return features, len(numbers) * HOP

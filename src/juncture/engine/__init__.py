@@ -26,6 +26,7 @@ from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
 from juncture.refine.correction import apply_correction
 from juncture.refine.glottal_stop import with_glottal_stops
+from juncture.refine.held_closures import with_late_releases
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
 
 
@@ -99,6 +100,7 @@ def examine(
     nodes, timed = with_slivers(route.nodes, timed, passed_over)
     if (stop := word_edges.get("glottal_stop")) and corrected and words:
         nodes, timed = with_glottal_stops(stop, acoustic.front_end, features, nodes, timed)
+    nodes, timed = with_late_releases(graph, acoustic.front_end, features, nodes, timed)
     nodes, timed = with_dropped_phones(nodes, timed, graph.droppable)
     spans = word_spans(nodes, timed, words) if unspoken or verdict.lost or verdict.hints else {}
     troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings, verdict.hints if words else ())
