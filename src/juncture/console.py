@@ -1,5 +1,7 @@
 """What every command and script does at the terminal."""
 
+import atexit
+import gc
 import io
 import sys
 import time
@@ -30,6 +32,7 @@ class TimeLeft:
 def run_command(command: click.Command) -> None:
     """Run a command or a step script, and show what the user can put right without a traceback."""
     _accept_any_text()
+    collect_garbage_lazily()
     try:
         command()
     except JunctureError as error:
@@ -45,6 +48,12 @@ def run_command(command: click.Command) -> None:
         sys.exit(1)
     finally:
         sys.unraisablehook = _unless_interrupt
+
+
+def collect_garbage_lazily(threshold: int = 20_000) -> None:
+    """Libraries make many objects that last. Searching those for garbage slows both start and exit."""
+    gc.set_threshold(threshold)
+    atexit.register(gc.freeze)
 
 
 def _unless_interrupt(ignored: "sys.UnraisableHookArgs") -> None:

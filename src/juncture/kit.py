@@ -50,16 +50,10 @@ if TYPE_CHECKING:
     from juncture.evaluate.consistency.report import compare as compare_aligners
     from juncture.evaluate.consistency.report import write_tables as write_consistency_tables
     from juncture.evaluate.consistency.variances import gather_transitions, pairwise_ranks, pairwise_variances
+    from juncture.evaluate.description import SYNTHETIC_NOTICE, CorpusDescription, describe_corpus
     from juncture.evaluate.differences import DIFFERENCES_NOTE, difference_table
     from juncture.evaluate.published import HOSOM_BASELINE, HOSOM_PROPOSED, YUAN_BOUNDARY_MODELS, by_tolerance
-    from juncture.evaluate.results import (
-        SYNTHETIC_NOTICE,
-        CorpusDescription,
-        Results,
-        describe_corpus,
-        read_results,
-        work_folders,
-    )
+    from juncture.evaluate.results import Results, read_results, work_folders
     from juncture.evaluate.sections import boundary_types
     from juncture.evaluate.tables import Cell, beside_published, markdown_frame, markdown_table, paper_table
     from juncture.export.outputs import SUFFIXES

@@ -6,7 +6,7 @@ A network that has learned to hear hum, music and knocks as pauses would otherwi
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from juncture.arrays import Floats, Ints
 from juncture.constants import SAMPLE_RATE
@@ -114,11 +114,11 @@ def _noise_like(sound: Floats, length: int, random: np.random.Generator) -> Floa
 
 
 def _through_tract_of(sound: Floats, source: Floats) -> Floats:
-    lags = _autocorrelation(signal.lfilter([1, -_EMPHASIS], 1, sound) * np.hanning(len(sound)))[: _ORDER + 1]
+    lags = _autocorrelation(scipy.signal.lfilter([1, -_EMPHASIS], 1, sound) * np.hanning(len(sound)))[: _ORDER + 1]
     predictor, _ = levinson_durbin(lags[None] / max(lags[0], 1e-30))
     # A high voice's harmonics would otherwise be taken for formants that ring on.
     poles = np.append(1, -predictor[0] * 0.995 ** np.arange(1, _ORDER + 1))
-    return np.asarray(signal.lfilter([1], np.convolve(poles, [1, -_EMPHASIS]), source))
+    return np.asarray(scipy.signal.lfilter([1], np.convolve(poles, [1, -_EMPHASIS]), source))
 
 
 def _autocorrelation(sound: Floats) -> Floats:

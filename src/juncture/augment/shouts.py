@@ -4,7 +4,7 @@ A network that has learned to hear crying babies and barking dogs as pauses woul
 """
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
@@ -24,7 +24,7 @@ def shout(samples: Floats, random: np.random.Generator) -> Floats:
     """
     taper = np.hanning(_WINDOW + 1)[:-1].astype(np.float32)
     padded = np.pad(samples, (_WINDOW, _WINDOW + -len(samples) % _HOP))
-    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, _WINDOW)[::_HOP] * taper, _SIZE)
+    spectra = scipy.fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, _WINDOW)[::_HOP] * taper, _SIZE)
     periods, voicing = _pitch(spectra, taper)
     if not voicing.any():
         return samples
@@ -39,7 +39,7 @@ def shout(samples: Floats, random: np.random.Generator) -> Floats:
     power, changed = (np.sum(voicing[:, None] * np.abs(each) ** 2) for each in (spectra, spectra * response))
     response *= np.sqrt(power / max(changed, 1e-30)) * 10 ** (random.uniform(0, 6) / 20)
 
-    frames = fft.irfft(spectra * (1 + voicing[:, None] * (response - 1)), _SIZE)[:, :_WINDOW]
+    frames = scipy.fft.irfft(spectra * (1 + voicing[:, None] * (response - 1)), _SIZE)[:, :_WINDOW]
     blocks = np.zeros((len(padded) // _HOP, _HOP), np.float32)
     for part, columns in enumerate(np.split(frames, _WINDOW // _HOP, axis=1)):
         blocks[part : part + len(frames)] += columns
@@ -49,7 +49,7 @@ def shout(samples: Floats, random: np.random.Generator) -> Floats:
 def _pitch(spectra: Floats, taper: Floats) -> tuple[Floats, Floats]:
     """Each frame's period in samples, and how surely it is voiced, from 0 to 1."""
     lags = np.arange(*_PERIODS)
-    correlations, of_taper = (fft.irfft(np.abs(each) ** 2) for each in (spectra, fft.rfft(taper, _SIZE)))
+    correlations, of_taper = (scipy.fft.irfft(np.abs(each) ** 2) for each in (spectra, scipy.fft.rfft(taper, _SIZE)))
     likeness = correlations[:, lags] / np.maximum(correlations[:, :1], 1e-30) * (of_taper[0] / of_taper[lags])
     best = np.argmax(likeness - _LONG_LAG_PENALTY * lags / lags[-1], axis=1)
     is_loud = correlations[:, 0] > _LEAST_POWER * correlations[:, 0].max()

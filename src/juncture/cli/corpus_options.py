@@ -1,7 +1,5 @@
 """What `juncture align`, `validate` and `train` have in common. Nothing here imports numpy."""
 
-import atexit
-import gc
 import os
 import re
 import sys
@@ -11,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import click
+
+from juncture.console import collect_garbage_lazily
 
 
 def _check_model(context: click.Context, parameter: click.Parameter, value: Path | None) -> Path | None:
@@ -109,9 +109,7 @@ def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def prepare_process() -> None:
     """Give the process one thread and a lazier garbage collector. Call this before numpy is imported."""
-    # Importing numba makes many objects that last. Searching them for garbage slows both start and exit.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    collect_garbage_lazily(100_000)
     # Work is split by recording. Threads would fight the workers for cores, and could change the last digits.
     for library in ("OMP", "OPENBLAS", "MKL", "BLIS"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

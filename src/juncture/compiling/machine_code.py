@@ -27,8 +27,10 @@ _loading = threading.Lock()
 
 def load(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[[tuple[Any, ...]], int]:
     """A function that runs the kernel on a tuple of arguments with these types."""
-    kinds, source = _kind(arguments), kernel.function.__code__.co_filename
-    variant = hashlib.sha256(repr((source, kinds, processor(), llvmlite.__version__)).encode()).hexdigest()[:16]
+    kinds = _kind(arguments)
+    # No path, so that installations of one release share their files in NUMBA_CACHE_DIR.
+    made_of = kernel.source_digest, kinds, processor(), llvmlite.__version__
+    variant = hashlib.sha256(repr(made_of).encode()).hexdigest()[:16]
     name = f"{kernel.function.__module__}.{kernel.function.__name__}.{variant}"
     with _loading:
         engine = _engine()

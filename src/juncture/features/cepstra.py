@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE

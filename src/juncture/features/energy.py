@@ -4,8 +4,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
-from scipy.special import expit, logit
+import scipy
 
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
@@ -52,7 +51,9 @@ class Energies:
     def burst(self) -> Floats:
         """The probability of a sudden rise in all seven bands: their own probabilities, combined by Bayes' rule."""
         rises = self.discrimination(24, 22, 10)[:, 1:]
-        return expit(logit(np.clip(rises / SURE_BURST_DB, LEAST_DOUBT, 1 - LEAST_DOUBT)).sum(axis=1))
+        return scipy.special.expit(
+            scipy.special.logit(np.clip(rises / SURE_BURST_DB, LEAST_DOUBT, 1 - LEAST_DOUBT)).sum(axis=1)
+        )
 
     def _windowed(self, power: Floats, window_ms: float) -> Floats:
         """The mean power under a Hamming window, so that windows of different lengths can be compared."""
@@ -63,13 +64,13 @@ class Energies:
 
 def zero_phase_filter(samples: Floats, low: float, high: float | None = None) -> Floats:
     """The samples through a band-pass filter, or without `high` a high-pass filter, that has no delay."""
-    return sosfiltfilt(_butterworth(low, high), samples, padlen=min(160, len(samples) - 1))
+    return scipy.signal.sosfiltfilt(_butterworth(low, high), samples, padlen=min(160, len(samples) - 1))
 
 
 @cache
 def _butterworth(low: float, high: float | None) -> Floats:
     edges, kind = ((low, high), "bandpass") if high else (low, "highpass")
-    return butter(3, edges, kind, fs=SAMPLE_RATE, output="sos")
+    return scipy.signal.butter(3, edges, kind, fs=SAMPLE_RATE, output="sos")
 
 
 def _block_power(samples: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from juncture.arrays import Floats
 from juncture.features.cepstra import MelCepstra

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from juncture.arrays import Floats
 from juncture.features.local_mel import LocalMel
@@ -35,7 +35,9 @@ _SONORANTS = frozenset("mnɲŋlrɾɹʁjw")
 
 def with_fades(samples: Floats, units: Sequence[Interval]) -> list[Interval]:
     """The units, with each one before a pause ending where it has faded."""
-    energy = uniform_filter1d(_BANDS.band_energies(samples)[:, : _BANDS.bands].sum(axis=1), _SMOOTHED_FRAMES)
+    energy = scipy.ndimage.uniform_filter1d(
+        _BANDS.band_energies(samples)[:, : _BANDS.bands].sum(axis=1), _SMOOTHED_FRAMES
+    )
     hop, noise = _BANDS.hop_ms / 1000, np.quantile(energy, _NOISE_QUANTILE) * 10 ** (_ABOVE_NOISE_DB / 10)
     times = inner_boundaries(units)
     for place, (left, right) in enumerate(pairwise(units)):

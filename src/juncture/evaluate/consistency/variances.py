@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
+import scipy
 
 from juncture.arrays import Floats, Ints
 from juncture.errors import JunctureError
@@ -78,5 +78,7 @@ class Ranks:
 def pairwise_ranks(variances: Floats) -> Ranks:
     first, second = np.triu_indices(variances.shape[1], 1)
     ranks = np.full(variances.shape, np.nan)
-    ranks[:, first, second] = ranks[:, second, first] = rankdata(variances[:, first, second].round(6), axis=1) - 1
+    ranks[:, first, second] = ranks[:, second, first] = (
+        scipy.stats.rankdata(variances[:, first, second].round(6), axis=1) - 1
+    )
     return Ranks(np.nanmean(ranks, axis=2).mean(axis=0), np.nanmin(ranks, axis=2).mean(axis=0))

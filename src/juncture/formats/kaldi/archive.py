@@ -52,7 +52,7 @@ def _is_integer_vector(array: Array) -> bool:
 
 def _as_text(array: Array) -> bytes:
     if array.ndim == 2 and array.size and array.dtype == np.float32 and np.isfinite(array).all():
-        return b" [" + print_rows(np.require(array, requirements=("C", "W"))).tobytes() + b"]\n"
+        return b" [" + print_rows(array).tobytes() + b"]\n"
     values = tuple(array.ravel().tolist())
     if _is_integer_vector(array):
         return b"%d " * len(values) % values + b"\n"

@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from juncture.compiling import compiled
+from juncture.arrays import Ints
+from juncture.compiling import kernel
 
 Bytes: TypeAlias = NDArray[np.uint8]
 Singles: TypeAlias = NDArray[np.float32]
@@ -16,19 +17,33 @@ _POWERS = np.array([float(10**power) for power in range(64)])
 _SPACE, _NEWLINE, _PLUS, _MINUS, _POINT, _ZERO, _E = b" \n+-.0e"
 
 
-@compiled
+def print_rows(matrix: Singles) -> Bytes:
+    """Each row on a new, indented line, and each finite number as "%.7g " prints it."""
+    text = np.empty(14 * matrix.size + 3 * len(matrix), np.uint8)
+    return text[: _print(np.require(matrix, np.float32, "CW"), np.empty(_DIGITS, np.uint8), text)]
+
+
+def parse_rows(text: Bytes) -> Singles:
+    """The inverse of `print_rows`, for text that ends in a newline. Anything else may give an empty matrix."""
+    values, width = np.empty(len(text) // 2, np.float32), np.zeros(1, np.int64)
+    count = _parse(text, values, width)
+    return values[:count].copy().reshape(-1, width[0]) if count else np.empty((0, 0), np.float32)
+
+
+@kernel
 def _scaled(value: float, power: int) -> float:
     return value * _POWERS[power] if power >= 0 else value / _POWERS[-power]
 
 
-@compiled
-def print_rows(matrix: Singles) -> Bytes:
-    """Each row on a new, indented line, and each finite number as "%.7g " prints it."""
-    text, digits, at = np.empty(14 * matrix.size + 3 * len(matrix), np.uint8), np.empty(_DIGITS, np.uint8), 0
-    for row in matrix:
+@kernel
+def _print(matrix: Singles, digits: Bytes, text: Bytes) -> int:
+    """Fill in `text`, and return its length."""
+    at = 0
+    for number in range(len(matrix)):
         text[at], text[at + 1], text[at + 2] = _NEWLINE, _SPACE, _SPACE
         at += 3
-        for single in row:
+        for column in range(matrix.shape[1]):
+            single = matrix[number, column]
             if math.copysign(1.0, single) < 0:
                 text[at] = _MINUS
                 at += 1
@@ -55,18 +70,17 @@ def print_rows(matrix: Singles) -> Bytes:
                 at += 4
             text[at] = _SPACE
             at += 1
-    return text[:at]
+    return at
 
 
-@compiled
-def parse_rows(text: Bytes) -> Singles:
-    """The inverse of `print_rows`, for text that ends in a newline. Anything else may give an empty matrix."""
-    values, nothing = np.empty(len(text) // 2, np.float32), np.empty((0, 0), np.float32)
+@kernel
+def _parse(text: Bytes, values: Singles, width: Ints) -> int:
+    """Fill in `values` and the `width` of a row. Return the number of values, or 0 for text of another form."""
     at = count = row_start = columns = 0
     while at < len(text):
         if text[at] == _NEWLINE and count > row_start:
             if columns and count - row_start != columns:
-                return nothing
+                return 0
             columns, row_start = count - row_start, count
         if text[at] == _NEWLINE or text[at] == _SPACE:
             at += 1
@@ -81,14 +95,15 @@ def parse_rows(text: Bytes) -> Singles:
                 whole, length = 10 * whole + text[at] - _ZERO, length + 1
             at += 1
         power = point - length if point >= 0 else 0
-        if text[at] == _E and at + 4 < len(text) and text[at + 1] in (_PLUS, _MINUS):
+        if text[at] == _E and at + 4 < len(text) and (text[at + 1] == _PLUS or text[at + 1] == _MINUS):
             tens, ones = int(text[at + 2] - _ZERO), int(text[at + 3] - _ZERO)
             if not (0 <= tens <= 4 and 0 <= ones <= 9):
-                return nothing
+                return 0
             power += (10 * tens + ones) * (1 if text[at + 1] == _PLUS else -1)
             at += 4
         if not 0 < length <= 14 or (text[at] != _SPACE and text[at] != _NEWLINE):
-            return nothing
+            return 0
         values[count] = sign * _scaled(float(whole), power)
         count += 1
-    return values[:count].copy().reshape(-1, columns) if columns else nothing
+    width[0] = columns
+    return count if columns else 0

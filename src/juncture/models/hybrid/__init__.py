@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
@@ -116,9 +116,11 @@ class HybridModel(AcousticModel):
         # Section 4.3. The three networks' closure outputs are one event, so they are averaged. The other states
         # share the rest by Bayes' rule, in proportion to the product of their three features.
         parts = np.stack([emissions[name][:, self._state_outputs(name, [_SILENCE, *states])] for name in FEATURES])
-        closure = logsumexp(parts[:, :, :1], axis=0) - np.float32(np.log(len(FEATURES)))
+        closure = scipy.special.logsumexp(parts[:, :, :1], axis=0) - np.float32(np.log(len(FEATURES)))
         every_sound = sum(emissions[name][:, outputs] for name, outputs in zip(FEATURES, self._sounds, strict=True))
-        share = np.log(np.maximum(-np.expm1(closure), 1e-6)) - logsumexp(every_sound, axis=1, keepdims=True)
+        share = np.log(np.maximum(-np.expm1(closure), 1e-6)) - scipy.special.logsumexp(
+            every_sound, axis=1, keepdims=True
+        )
         is_closure = [ARTICULATION[state.unit].manner == CLOSURE for state in states]
         return np.where(is_closure, closure, parts[:, :, 1:].sum(axis=0) + share)
 
@@ -132,7 +134,7 @@ class HybridModel(AcousticModel):
         for name in TRANSITIONS:
             outputs, same = self.outputs[name], self.outputs[name][NO_BOUNDARY]
             boundaries = np.delete(emissions[name], same, axis=1)
-            any_boundary = logsumexp(boundaries, axis=1) - np.log(boundaries.shape[1])
+            any_boundary = scipy.special.logsumexp(boundaries, axis=1) - np.log(boundaries.shape[1])
             wanted = [outputs.get(transition_class(name, *pair), ANY_BOUNDARY) for pair in pairs]
             scores += np.column_stack([emissions[name], any_boundary])[:, wanted] - emissions[name][:, [same]]
         return scores

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from scipy.special import expit, log_softmax
+import scipy
 
 from juncture.arrays import Floats
 
@@ -16,10 +16,13 @@ class Mlp(NamedTuple):
 
     def logits(self, inputs: Floats) -> Floats:
         """The outputs before the softmax, one row for each row of inputs."""
-        return expit(inputs @ self.hidden_weights + self.hidden_bias) @ self.output_weights + self.output_bias
+        return (
+            scipy.special.expit(inputs @ self.hidden_weights + self.hidden_bias) @ self.output_weights
+            + self.output_bias
+        )
 
     def log_probabilities(self, inputs: Floats) -> Floats:
-        return log_softmax(self.logits(inputs), axis=1)
+        return scipy.special.log_softmax(self.logits(inputs), axis=1)
 
     def to_arrays(self, name: str) -> dict[str, Floats]:
         """The arrays under prefixed names, for a model that stores several networks side by side."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from juncture.arrays import Floats, Ints
 from juncture.models.gmm import GmmModel

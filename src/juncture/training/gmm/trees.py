@@ -5,7 +5,7 @@ import heapq
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.cluster.hierarchy
+import scipy
 
 from juncture.arrays import Bools, Floats, Ints
 from juncture.models.gmm import GmmModel
