@@ -1,3 +1,4 @@
+import gc
 import importlib
 import os
 from pathlib import Path
@@ -5,6 +6,8 @@ from pathlib import Path
 import pytest
 
 REPOSITORY = Path(__file__).resolve().parent.parent
+# With torch imported, searching for garbage as often as Python does takes longer than many tests.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

@@ -16,11 +16,7 @@ tests=(tests/audio tests/compiling tests/batch/test_{align,containers,processes}
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-if ! type uv &>/dev/null; then
-  "${PYTHON:-python3}" -m venv "$scratch/tools"
-  "$scratch/tools/bin/pip" install --quiet uv
-  PATH=$PATH:$scratch/tools/bin
-fi
+. tests/uv.sh "$scratch"
 
 # pip takes the newest release even if that has no wheel, so versions are chosen first and their wheels looked for after.
 # uv does both, because pip's --platform applies this machine's markers.
@@ -40,7 +36,9 @@ wheels() {
 # Make the environment $1 with Python $2. uv downloads a Python that is not here, unless micromamba can.
 make_environment() {
   local python=$2
-  if ! uv python find --no-project "$python" &>/dev/null && type micromamba &>/dev/null; then
+  if [[ $("${PYTHON:-python3}" --version) == "Python $python."* ]]; then
+    python=$(command -v "${PYTHON:-python3}")
+  elif ! uv python find --no-project "$python" &>/dev/null && type micromamba &>/dev/null; then
     micromamba create --quiet --yes --prefix "$1-python" --override-channels --channel conda-forge "python=$python"
     python=$1-python/bin/python
   fi

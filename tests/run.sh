@@ -8,6 +8,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 unset PYTHONDONTWRITEBYTECODE
 utils/set_up.sh
 . ./path.sh
+# Tests install further copies of Juncture, which then find its kernels compiled.
+export NUMBA_CACHE_DIR=${NUMBA_CACHE_DIR:-$PWD/.numba_cache}
 
 if (($#)); then exec python -m pytest "$@"; fi
 

@@ -62,6 +62,18 @@ def is_built_on(base: list[str]) -> bool:
     return read_record().get("identity") == [str(ROOT), base]
 
 
+def installer(has_base: bool) -> list[str | Path]:
+    """The command that installs in OWN. uv would not see the packages of a base, and install them again."""
+    python = OWN / "bin" / "python"
+    # Python compiles the few modules that are used, unless it may not keep them and would do so at every start.
+    compiling = "--compile" if sys.dont_write_bytecode else "--no-compile"
+    if os.environ.get("JUNCTURE_INSTALLER") == "uv" and not has_base:
+        if not shutil.which("uv"):
+            sys.exit("error: JUNCTURE_INSTALLER is uv, which is not on PATH. Install uv, or unset that to use pip.")
+        return ["uv", "pip", "install", "--quiet", "--python", python, f"{compiling}-bytecode"]
+    return [python, "-m", "pip", "install", "--quiet", compiling]
+
+
 def build(base: list[str], wanted: list[str]) -> None:
     """Bring OWN up to date. It sees the packages in the folders `base`, and never changes them."""
     sys.path.insert(0, str(ROOT / "src"))  # in a checkout; elsewhere Juncture is installed
@@ -89,9 +101,7 @@ def build(base: list[str], wanted: list[str]) -> None:
             (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
         pinned = [PINS.get(name_of(item), item) for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
-            # Python compiles the few modules that are used, unless it may not keep them and would do so at every start.
-            compiling = "--compile" if sys.dont_write_bytecode else "--no-compile"
-            run(OWN / "bin" / "python", "-m", "pip", "install", "--quiet", compiling, *arguments)
+            run(*installer(bool(base)), *arguments)
         record = {"identity": [str(ROOT), base], "project": project, "installed": [*(installed or ()), *wanted]}
         RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
         RECORD.with_suffix(".partial").replace(RECORD)
