@@ -92,6 +92,7 @@ def build(base: list[str], wanted: list[str]) -> None:
             if subprocess.run(command, stdout=sys.stderr, pass_fds=[] if lock is None else [lock]).returncode:
                 sys.exit(f"error: could not build {OWN}. Run this again, or activate one that has juncture[train].")
 
+        install = installer(bool(base))
         print(f"Installing what the recipe needs in {OWN}. This is done once, and takes minutes.", file=sys.stderr)
         RECORD.unlink(missing_ok=True)
         if not usable:
@@ -101,7 +102,7 @@ def build(base: list[str], wanted: list[str]) -> None:
             (next(OWN.glob("lib/*/site-packages")) / "base.pth").write_text(lines, "utf-8")
         pinned = [PINS.get(name_of(item), item) for item in wanted]
         if arguments := pinned if base else [*pinned, "--editable", str(ROOT)]:
-            run(*installer(bool(base)), *arguments)
+            run(*install, *arguments)
         record = {"identity": [str(ROOT), base], "project": project, "installed": [*(installed or ()), *wanted]}
         RECORD.with_suffix(".partial").write_text(json.dumps(record), "utf-8")
         RECORD.with_suffix(".partial").replace(RECORD)

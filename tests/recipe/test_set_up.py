@@ -39,12 +39,13 @@ def empty_environment(folder):
     return folder / "bin" / "python"
 
 
-def python_of(recipe, active, status=0, set_up=True):
+def python_of(recipe, active, status=0, set_up=True, installer=None):
     """What set_up.sh and path.sh print, and then the Python chosen. `active` is the one that was there before."""
     once = '"$0/utils/set_up.sh" && . "$0/path.sh"' if set_up else '. "$0/path.sh"'
     script = f"{once} && {once} && command -v python"
     path = f"{active.parent}:{os.defpath}"
     variables = {"PATH": path, "PYTHON": None, "PYTHONPATH": None, "JUNCTURE_EXTRAS": None, "PIP_NO_INDEX": 1}
+    variables["JUNCTURE_INSTALLER"] = installer
     return run("bash", "-c", script, recipe, environment=variables, status=status).splitlines()
 
 
@@ -60,6 +61,8 @@ def test_an_environment_is_built_once_and_again_after_an_interruption_or_a_chang
 
     assert "set_up.sh first" in python_of(recipe, bare, status=1, set_up=False)[-1]
     assert not list(recipe.glob(".environment*"))
+    if not shutil.which("uv", path=os.defpath):
+        assert "not on PATH" in python_of(recipe, bare, status=1, installer="uv")[-1]
     (recipe / "refuse").touch()
     assert "could not build" in python_of(recipe, bare, status=1)[-1]
     assert "set_up.sh first" in python_of(recipe, bare, status=1, set_up=False)[-1]

@@ -20,7 +20,7 @@ _SPACE, _NEWLINE, _PLUS, _MINUS, _POINT, _ZERO, _E = b" \n+-.0e"
 def print_rows(matrix: Singles) -> Bytes:
     """Each row on a new, indented line, and each finite number as "%.7g " prints it."""
     text = np.empty(14 * matrix.size + 3 * len(matrix), np.uint8)
-    return text[: _print(np.require(matrix, np.float32, "CW"), np.empty(_DIGITS, np.uint8), text)]
+    return text[: _print(np.ascontiguousarray(matrix, np.float32), np.empty(_DIGITS, np.uint8), text)]
 
 
 def parse_rows(text: Bytes) -> Singles:
