@@ -134,10 +134,13 @@ def align_with(checkout: Path) -> Command:
 
 
 def speed_beside(checkout: Path, source: Path, runs: int) -> float:
-    """How many times this code's CPU time the other checkout takes. Both run at once, and so meet the same load."""
+    """How many times this code's CPU time the other checkout takes.
+
+    Both run at once on one core, since the speed of a virtual core changes from one second to the next.
+    """
     totals = np.zeros(2)
     for _ in range(runs):
-        with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(2) as pool:
+        with tempfile.TemporaryDirectory() as out, on_cores(1), ThreadPoolExecutor(2) as pool:
             starts = enumerate((align_with(checkout), ALIGN))
             commands = [[*start, "--nj", "1", source, Path(out, str(number))] for number, start in starts]
             totals += [cost.cpu_seconds for cost in pool.map(measure, commands)]

@@ -76,6 +76,12 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
         """
         return False
 
+    def floats(self, frames: int) -> Floats:
+        """The next frames, with a column for each channel."""
+        if self.subtype == "PCM_16":  # numpy converts these several times as fast as libsndfile, to the same values
+            return self.read(frames, dtype="int16", always_2d=True) * np.float32(2**-15)
+        return self.read(frames, dtype="float32", always_2d=True)
+
 
 class _DecodedSound:
     """A recording that was decoded beforehand, to be read as a `_Sound` is."""
@@ -94,7 +100,7 @@ class _DecodedSound:
     def seek(self, position: int) -> None:
         self._position = position
 
-    def read(self, frames: int, **_: object) -> Floats:
+    def floats(self, frames: int) -> Floats:
         self._position += frames
         return np.array(self._samples[self._position - frames : self._position])
 
@@ -259,7 +265,7 @@ def _blocks(sound: _Sound | _DecodedSound, first: int, last: int) -> Iterator[Fl
         sound.seek(position)
     while position < last:
         wanted = (first if position < first else last) - position
-        block = sound.read(min(wanted, _BLOCK_SAMPLES // sound.channels), dtype="float32", always_2d=True)
+        block = sound.floats(min(wanted, _BLOCK_SAMPLES // sound.channels))
         if not len(block):
             # Encoders disagree by a frame or two on how to count.
             if sound.format == "MP3" and position >= sound.frames - 3 * 1152:
@@ -285,7 +291,7 @@ def _seekable(sound: _Sound | _DecodedSound, path: Path, start: float, new_rate:
 def _decode_in_order(path: Path, limits: Limits, rate: int) -> Decoded:
     with _open(path) as sound:
         step = _BLOCK_SAMPLES // sound.channels
-        blocks = (sound.read(step, dtype="float32", always_2d=True) for _ in range(0, sound.frames, step))
+        blocks = (sound.floats(step) for _ in range(0, sound.frames, step))
         samples = stored(((block, sound.samplerate) for block in blocks), path, limits, rate)
         return Decoded(samples, rate, sound.samplerate)
 

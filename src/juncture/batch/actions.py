@@ -241,12 +241,13 @@ class AlignAction(ValidateAction):
         speakers = (f"{name!r}: [{', '.join(map(form.format, own))}]" for name, own in transcript.speakers.items())
         said = f"({{{', '.join(speakers)}}}, {transcript.notes})"
         usual = self.channel if isinstance(self.channel, int) else None
-        turns = [(turn.timing, turn.channel, turn.label) for turn in transcript.turns]
+        in_order = transcript.turns
+        turns = [(turn.timing, turn.channel, turn.label) for turn in in_order]
         if transcript.unwanted or any(turn != ("marked", usual, "") for turn in turns):
-            said += repr((turns, [turn.place for turn in transcript.turns], transcript.has_cues, transcript.unwanted))
+            said += repr((turns, [turn.place for turn in in_order], transcript.has_cues, transcript.unwanted))
         setups = self.aligner.setups
-        said += repr((setups.asked, setups.usual, [turn.language for turn in transcript.turns if turn.language]))
-        if optional := [turn.place for turn in transcript.turns if turn.optional]:
+        said += repr((setups.asked, setups.usual, [turn.language for turn in in_order if turn.language]))
+        if optional := [turn.place for turn in in_order if turn.optional]:
             said += repr(optional)
         if transcript.subtitles and transcript.subtitles.format == self.format:
             said += transcript.subtitles.text

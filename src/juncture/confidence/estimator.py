@@ -57,7 +57,7 @@ def estimate(stored: dict[str, Any], features: ConfidenceFeatures) -> Probabilit
 def input_names(stored: dict[str, Any], network: str) -> Sequence[str]:
     """The features that one of the stored networks takes, in the order of its weights."""
     names = stored[network].get("inputs", _FORMAT_2_INPUTS.get(network))
-    return tuple(names.tolist() if isinstance(names, np.ndarray) else names)
+    return tuple(names)
 
 
 def recording_features(

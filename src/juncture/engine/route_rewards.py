@@ -5,19 +5,25 @@ followed by one that starts with a fricative. A model stores a reward for each n
 the round figures themselves count for more.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from juncture.arrays import Floats, Ints
+from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import BROAD_CLASS, PAUSE
-from juncture.search.phone_graph import PhoneGraph
+from juncture.search.array_graph import with_edges
+from juncture.search.phone_graph import LABEL, NO_LABEL, PHONE, WORD, NodeTable, PhoneGraph
 
 PRIOR = "prior"
 _MANNERS = {
     **{phone: name.split()[-1] for phone, name in BROAD_CLASS.items()},
     **{"ch": "affricate", "jh": "affricate", PAUSE: "pause"},
 }
+_PHONES = (ANY_SOUND, *_MANNERS)  # the first stands for every other symbol too
+_NUMBERS = {phone: number for number, phone in enumerate(_PHONES)}
 
 
 class EdgeKind(NamedTuple):
@@ -32,45 +38,46 @@ class EdgeKind(NamedTuple):
 
 def with_route_rewards(graph: PhoneGraph, rewards: Mapping[str, float]) -> PhoneGraph:
     """The graph with each edge's rewards added to its weight."""
-    totals, factor = _totals(tuple(rewards.items())), 1 + rewards.get(PRIOR, 0.0)
-    pairs = zip(graph.edges, map(totals.__getitem__, edge_kinds(graph)), strict=True)
-    return replace(
-        graph, edges=[(source, target, factor * weight + total) for (source, target, weight), total in pairs]
-    )
+    table, edges = graph.node_table(), graph.edge_array()
+    totals, kinds = _totals(tuple(rewards.items())), _kind_numbers(graph, table, edges)
+    for number in set(kinds[np.isnan(totals[kinds])].tolist()):
+        totals[number] = sum([rewards.get(name, 0.0) for name in feature_names(_kind(number))])
+    edges[:, 2] = (1 + rewards.get(PRIOR, 0.0)) * edges[:, 2] + totals[kinds]
+    return with_edges(graph, table, edges)
 
 
-class _Totals(dict[tuple[str, str, bool, bool, bool], float]):
-    """The sum of the rewards of each kind of edge, which is worked out when it is first asked for."""
-
-    def __init__(self, rewards: Iterable[tuple[str, float]]) -> None:
-        self._rewards = dict(rewards)
-
-    def __missing__(self, kind: tuple[str, str, bool, bool, bool]) -> float:
-        total = self[kind] = sum([self._rewards.get(name, 0.0) for name in feature_names(kind)])
-        return total
+@lru_cache(maxsize=4)
+def _totals(rewards: tuple[tuple[str, float], ...]) -> Floats:
+    """The sum of the rewards of each kind of edge, by its number. It is NaN until that kind is first met."""
+    return np.full(len(_PHONES) ** 2 * 8, np.nan)
 
 
-_totals = lru_cache(maxsize=4)(_Totals)
+def edge_kinds(graph: PhoneGraph) -> list[EdgeKind]:
+    return [*map(_kind, _kind_numbers(graph, graph.node_table(), graph.edge_array()).tolist())]
 
 
-def edge_kinds(graph: PhoneGraph) -> list[tuple[str, str, bool, bool, bool]]:
-    """The fields of each edge's EdgeKind."""
-    phones, labels, words, *_ = zip(*graph.nodes, strict=True)
-    ends = [graph.droppable.get(word, ("", "")) for word in words]
-    is_first_dropped = [first not in ("", label) for (first, _), label in zip(ends, labels, strict=True)]
-    is_last_dropped = [last not in ("", label) for (_, last), label in zip(ends, labels, strict=True)]
-    return [
-        (phones[left], phones[right], False, False, False)
-        if words[left] == words[right]
-        else (phones[left], phones[right], True, is_last_dropped[left], is_first_dropped[right])
-        for left, right, _ in graph.edges
-    ]
+def _kind_numbers(graph: PhoneGraph, table: NodeTable, edges: Floats) -> Ints:
+    """Each edge's kind as a number, which `_kind` takes apart again."""
+    names, rows = table
+    phones, words = np.array([_NUMBERS.get(name, 0) for name in names])[rows[:, PHONE]], rows[:, WORD]
+    droppable = np.zeros((words.max() + 2, 2), np.int64)  # the last row is for NO_WORD
+    for word, labels in graph.droppable.items():
+        droppable[word] = [*map(names.index, labels)]
+    own = droppable[words]
+    is_dropped = (own != NO_LABEL) & (own != rows[:, LABEL, None])
+    left, right = edges[:, :2].T.astype(np.int64)
+    flags = (words[left] != words[right]) * (4 + 2 * is_dropped[left, 1] + is_dropped[right, 0])
+    return 8 * (len(_PHONES) * phones[left] + phones[right]) + flags
+
+
+def _kind(number: int) -> EdgeKind:
+    left, right = divmod(number // 8, len(_PHONES))
+    return EdgeKind(_PHONES[left], _PHONES[right], bool(number & 4), bool(number & 2), bool(number & 1))
 
 
 @lru_cache(maxsize=20_000)
-def feature_names(fields: tuple[str, str, bool, bool, bool]) -> tuple[str, ...]:
+def feature_names(kind: EdgeKind) -> tuple[str, ...]:
     """The features of one kind of edge. One beside any sound has none."""
-    kind = EdgeKind(*fields)
     if kind.left not in _MANNERS or kind.right not in _MANNERS:
         return ()
     left, right = _MANNERS[kind.left], _MANNERS[kind.right]

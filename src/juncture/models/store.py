@@ -61,14 +61,16 @@ class StoredModel:
 
     @cached_property
     def confidence_arrays(self) -> dict[str, Any]:
-        """`confidence`, with its lists made arrays once and for all."""
+        """`confidence`, with its lists of numbers made arrays once and for all."""
         return _with_arrays(self.confidence or {})
 
 
 def _with_arrays(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _with_arrays(member) for key, member in value.items()}
-    return np.array(value) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(value) if all(isinstance(each, str) for each in value) else np.array(value)
+    return value
 
 
 def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes] | None = None) -> None:

@@ -99,29 +99,50 @@ def junctions(
             continue
         before, after = timed[left], timed[right]
         middle = (before.end + after.start) / 2
-        frames = round(middle / hop) + _OFFSETS
-        spans = frames * hop
-        fits = (spans[:, 0] >= before.start + _LEAST_PHONE) & (spans[:, 1] <= after.end - _LEAST_PHONE)
-        if not fits.any():
+        centre, frames, spans = round(middle / hop), np.empty_like(_OFFSETS), np.empty(_OFFSETS.shape)
+        room = before.start + _LEAST_PHONE, after.end - _LEAST_PHONE
+        if not (count := _candidates(_OFFSETS, centre, hop, *room, frames, spans)):
             continue
-        spans, window = spans[fits], np.arange(-_MARGIN, _MARGIN) + round(middle / hop)
+        spans, window = spans[:count], np.arange(centre - _MARGIN, centre + _MARGIN)
         width = (after.start_high or 0.0) - (after.start_low or 0.0)
         place = [1, nodes[left].phone in VOWELS, nodes[right].phone in _REDUCED, has_pause, log(width / 0.03 + 0.3)]
         place.append(log((after.end - before.start) / 0.2))
         totals = _cue_totals(front_end, features.take(window, axis=0, mode="clip"))
         rows = np.empty((len(spans), len(FEATURES)))
-        _fill_rows(totals, _OFFSETS[fits] + _MARGIN, np.array(place, float), spans, before.end, after.start, rows)
+        _fill_rows(totals, frames, np.array(place, float), spans, before.end, after.start, rows)
         yield Junction(left, right, spans, rows)
+
+
+@kernel
+def _candidates(
+    offsets: Ints, centre: int, hop: float, earliest: float, latest: float, frames: Ints, spans: Floats
+) -> int:
+    """List the stops that lie between the two times, in frames of the window and in seconds. Return their number."""
+    count = 0
+    for number in range(len(offsets)):
+        for end in range(2):
+            frames[count, end] = _MARGIN + offsets[number, end]
+            spans[count, end] = (centre + offsets[number, end]) * hop
+        count += spans[count, 0] >= earliest and spans[count, 1] <= latest
+    return count
 
 
 def _cue_totals(front_end: LogMel, window: Floats) -> Floats:
     """The running totals of the _CUES over the frames, from a row of zeros on."""
     totals, window = np.zeros((len(window) + 1, len(_CUES))), np.ascontiguousarray(window, np.float32)
-    cues = totals[1:]
-    _fill_cues(window, np.exp(4 * window), front_end.bands, cues)
-    levels = cues[:, :3]
-    np.maximum(levels - np.sort(levels, axis=0)[-len(window) // 4], -4, out=levels)
-    return totals.cumsum(axis=0)
+    _fill_cues(window, np.exp(4 * window), front_end.bands, totals[1:])
+    _add_up(np.sort(totals[1:, :3], axis=0)[-len(window) // 4], totals)
+    return totals
+
+
+@kernel
+def _add_up(usual_levels: Floats, totals: Floats) -> None:
+    """Make running totals of the cues, with the first three counted from their usual levels."""
+    for frame in range(1, len(totals)):
+        for cue in range(len(usual_levels)):
+            totals[frame, cue] = max(totals[frame, cue] - usual_levels[cue], -4.0)
+        for cue in range(totals.shape[1]):
+            totals[frame, cue] += totals[frame - 1, cue]
 
 
 @kernel
@@ -172,13 +193,29 @@ def _fill_rows(
 
 def _boundary(times: Floats, chances: Floats) -> Interval:
     """An interval that starts at the time that is likeliest to be near the true one, with their 90% interval."""
-    times, places = np.unique(times, return_inverse=True)
-    chances = np.bincount(places, chances).astype(float)
-    grid = np.arange(times[0], times[-1] + _GRID_SECONDS / 2, _GRID_SECONDS)
-    near = (0.5 + 0.5 * np.tanh((_NEAR_SECONDS - np.abs(grid[:, None] - times)) / _SPREAD_SECONDS)) @ chances
-    time, (low, high) = grid[near.argmax()], times[np.searchsorted(chances.cumsum(), (0.05, 0.95))]
-    values = (time, time, round(near.max(), 4), min(low, time), max(high, time))
-    return Interval(PAUSE, *(round(float(value), 7) for value in values))
+    order, found = times.argsort(), np.zeros(4)
+    _summarise(times[order], chances[order], found)
+    time, near, low, high = found.tolist()
+    values = (time, time, round(near, 4), min(low, time), max(high, time))
+    return Interval(PAUSE, *(round(value, 7) for value in values))
+
+
+@kernel
+def _summarise(times: Floats, chances: Floats, found: Floats) -> None:
+    """From times in order, write the best one on a grid, its chance of being near, and the 5th and 95th percentiles."""
+    for step in range(int(np.ceil((times[-1] - times[0]) / _GRID_SECONDS + 0.5))):
+        time, near, weight = times[0] + step * _GRID_SECONDS, 0.0, 0.0
+        for place in range(len(times)):
+            if place == 0 or times[place] != times[place - 1]:
+                weight = 0.5 + 0.5 * np.tanh((_NEAR_SECONDS - abs(time - times[place])) / _SPREAD_SECONDS)
+            near += weight * chances[place]
+        if near > found[1]:
+            found[0], found[1] = time, near
+    before = 0.0
+    for place in range(len(times)):
+        found[2] = times[place] if before < 0.05 else found[2]
+        found[3] = times[place] if before < 0.95 else found[3]
+        before += chances[place]
 
 
 def _least(*intervals: Interval) -> float:

@@ -1,5 +1,6 @@
 """A phone graph in arrays. Most nodes and edges are never visited, and need not become objects."""
 
+from dataclasses import fields
 from functools import cached_property
 
 import numpy as np
@@ -43,3 +44,10 @@ class ArrayGraph(PhoneGraph):
     @cached_property
     def final(self) -> dict[int, float]:  # type: ignore[override]
         return {node: weight for node, weight in enumerate(self._ends[1].tolist()) if weight > -np.inf}
+
+
+def with_edges(graph: PhoneGraph, table: NodeTable, edges: Floats) -> PhoneGraph:
+    """The graph with other edges, and all else as it is. `table` is its own."""
+    changed = ArrayGraph(table, edges, graph.end_arrays(), graph.phones_given)
+    vars(changed).update({each.name: getattr(graph, each.name) for each in fields(graph) if each.name != "edges"})
+    return changed

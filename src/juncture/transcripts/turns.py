@@ -91,7 +91,8 @@ class Transcript:
     @property
     def turns(self) -> list[Turn]:
         """The turns of all speakers, in the order of the file."""
-        named = (replace(turn, speaker=name) for name, own in self.speakers.items() for turn in own)
+        pairs = ((name, turn) for name, own in self.speakers.items() for turn in own)
+        named = (turn if turn.speaker == name else replace(turn, speaker=name) for name, turn in pairs)
         return sorted(named, key=lambda turn: turn.place)
 
 
