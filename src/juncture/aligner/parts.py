@@ -215,7 +215,7 @@ def _on_one_axis(intervals: Sequence[Interval], duration: float) -> list[Interva
             result.append(replace(silence, start=reached))
 
     for interval in intervals:
-        if interval.label and result and result[-1].label and result[-1].end == interval.start < interval.end:
+        if result and (interval.label or result[-1].label) and result[-1].end == interval.start < interval.end:
             result.append(interval)  # as nearly all do, it follows on as it is
             continue
         add_silence(Interval("", 0.0, interval.start))
