@@ -163,6 +163,16 @@ def test_an_aside_that_quotes_later_text_does_not_cost_the_text_before_it():
     assert starts == pytest.approx(0.32 * np.arange(130, 380), abs=0.01)
 
 
+def test_an_aside_that_quotes_does_not_mislead_where_the_text_after_the_quotation_repeats_earlier_text():
+    random = np.random.default_rng(5)
+    words, aside = random_words(random, 400), random_words(random, 200)
+    aside[97:122] = words[300:325]
+    words[325:385] = [word for start in range(30, 300, 70) for word in words[start : start + 15]]
+    alignment = align(sounds_of(aside + words), " | ".join(" ".join(word) for word in words))
+    starts = [word.start for word in alignment.words if word.label]
+    assert starts == pytest.approx(0.32 * np.arange(200, 600), abs=0.01)
+
+
 def test_text_that_goes_on_far_past_the_recording_is_unspoken():
     words = random_words(np.random.default_rng(6), 1500)
     alignment = align([*sounds_of(words[:170]), ("pau", 1.0)], " | ".join(" ".join(word) for word in words))

@@ -1,6 +1,6 @@
 """Following a transcript through a long recording, by runs of words that are heard in a row.
 
-A window moves along the audio, and goes on from the last run. Where that gives no clear run, the passages that
+A window moves along the audio, and goes on from the last run. Where no clear run follows at once, the passages that
 sound most like the window are tried too. Any text can be made to fit any speech for a while, but the right text fits
 better. So no run is final: in the end those are kept which agree in their order, and have the highest score together.
 """
@@ -24,7 +24,7 @@ WINDOW_NODES = 1800  # more than the fastest speech needs
 _WINDOW_SECONDS = 30.0
 # The end of a window has not heard what follows, so no run reaches into it.
 _UNSETTLED_SECONDS = 4.0
-_STEP_SECONDS, _LEAST_SECONDS = 15.0, 1.0
+_STEP_SECONDS, _LEAST_SECONDS, _UNEXPLAINED_SECONDS = 15.0, 1.0, 4.0
 _SEEK_SECONDS = _STEP_SECONDS + _UNSETTLED_SECONDS
 _NODES_BEFORE_PASSAGE, _NODES_AFTER_PASSAGE = 100, 200  # are searched with it
 _DISTANCE_COST = 0.002  # for each node that is jumped, so that of two equal passages the nearer is taken
@@ -114,9 +114,13 @@ class _Follower:
             runs = self._follow(first, last, frame, jump)
             return [replace(run, is_clear=run.score > max(_CLEAR_SCORE, needed * run.phones)) for run in runs]
 
+        def follows_at_once(run: Run) -> bool:
+            """Whether it is clear, and leaves little speech before it that another passage might explain."""
+            return run.is_clear and self._speech(self._emissions[frame : run.start.frame]).sum() < _UNEXPLAINED_SECONDS
+
         text, window = self._text, self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]
         runs = follow(latest.stop.cut, text.cut_after(latest.stop.cut, WINDOW_NODES), jump=False)
-        if not (latest.is_clear and any(run.is_clear for run in runs)) and self._speech(window).sum() > _LEAST_SECONDS:
+        if not (latest.is_clear and any(map(follows_at_once, runs))) and self._speech(window).sum() > _LEAST_SECONDS:
             earliest = _earliest_in_doubt(latest)
             likeliest = text.cuts[max(earliest, clear[0].stop.cut)]
             for first, last in self._spotter.passages(window, text.cuts[earliest], likeliest, WINDOW_NODES):
