@@ -3,6 +3,7 @@
 import shutil
 import socket
 import subprocess
+from pathlib import Path
 
 import av
 import numpy as np
@@ -143,3 +144,12 @@ def test_no_recording_is_passed_over_for_its_name(tmp_path):
     corpus = find_recordings(tmp_path)
     assert [each.audio.name for each in corpus.recordings] == ["a.m4b", "b.mkv", "c.recording", "e.dss"]
     assert [error.path.name for error in corpus.unused] == ["d.recording"]
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's list of threads")
+@pytest.mark.parametrize(("format", "codec"), [("ipod", "aac"), ("ipod", "alac"), ("webm", "libopus")])
+def test_decoding_leaves_no_threads(tmp_path, format, codec):
+    path = encode(tmp_path / "a", format, codec, 48000, (1, 1))
+    before = set(Path("/proc/self/task").iterdir())
+    read_audio(path)
+    assert set(Path("/proc/self/task").iterdir()) <= before

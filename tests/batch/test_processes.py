@@ -1,5 +1,6 @@
 """The real command with the bundled model, in processes of its own."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -104,6 +105,25 @@ def test_a_dead_worker_costs_only_its_own_task():
     assert set(results) == {1, 4, 16, 25, "0 died of -9", "3 died of -9", "6 died of -9"}
     with pytest.raises(ValueError, match="-1"):
         list(run_tasks(square_or_die, [1, -1, 2], 2, print))
+
+
+class Garbage:
+    """Only the collector frees it. It then notes in which process."""
+
+    def __init__(self, note):
+        self.note, self.itself = note, self
+
+    def __del__(self):
+        with self.note.open("a") as stream:
+            print(os.getpid(), file=stream)
+
+
+def test_a_worker_never_frees_its_parents_garbage(tmp_path):
+    gc.collect()  # so that none is due before the fork
+    Garbage(note := tmp_path / "freed by")
+    list(run_tasks(gc.collect, [2, 2], 2, print))
+    gc.collect()
+    assert note.read_text().split() == [str(os.getpid())]
 
 
 def test_one_sentence_imports_nothing_that_it_does_not_need(corpus, tmp_path):

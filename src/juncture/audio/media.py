@@ -206,17 +206,26 @@ class _Track:
 
     def _converted(self, frame: Any) -> Iterator[Floats]:
         """A frame converted to the track's rate and channels. None, or a change of form, flushes the converter."""
-        import av
-
         converted: list[Any] = []
         form = None if frame is None else (frame.format.name, frame.layout.name, frame.sample_rate)
         if form != self._form:
             converted += self._converter.resample(None) if self._converter else []
-            self._form, self._converter = form, av.AudioResampler("flt", self._layout, self.rate)
+            self._form, self._converter = form, _converter(self._layout, self.rate)
         if frame is not None:
             frame.pts = None
             converted += self._converter.resample(frame)
         return (each.to_ndarray().astype(np.float32, copy=False).reshape(-1, self._channels) for each in converted)
+
+
+def _converter(layout: Any, rate: int) -> Any:
+    """A converter to floats. From PyAV 18 on, one with threads would keep them until garbage is collected."""
+    import av
+
+    one_thread: Any = {"threads": 1}
+    try:
+        return av.AudioResampler("flt", layout, rate, **one_thread)
+    except TypeError:  # an earlier PyAV
+        return av.AudioResampler("flt", layout, rate)
 
 
 class _Stream:

@@ -3,14 +3,15 @@
 The standard library's pools fail every task for it. Here a recording that crashes a decoder can fail alone.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from multiprocessing.reduction import ForkingPickler
@@ -111,7 +112,7 @@ class Pool:
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         inherited = function if forks else None
         near, far = context.Pipe()
-        with far:
+        with far, _out_of_the_collectors_reach():
             process = context.Process(target=_serve, args=(far, inherited, self._prepare), daemon=True)
             process.start()
         self._workers[near] = _Worker(process, inherited)
@@ -123,6 +124,19 @@ class Pool:
         process.join()
         pipe.close()
         return process.exitcode
+
+
+@contextmanager
+def _out_of_the_collectors_reach() -> Iterator[None]:
+    """Keep a process that is forked here from collecting this one's garbage.
+
+    An object that ends its threads when it is freed would wait for ever there, since a fork copies no threads.
+    """
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def run_tasks(
