@@ -11,8 +11,10 @@ import llvmlite
 import numba
 import numpy as np
 import pytest
+from support.recordings import record
 
 from juncture import compiling
+from juncture.batch.actions import AlignAction
 from juncture.compiling import machine_code, private_numba, through_numba, versions
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux loads machine code")
@@ -173,6 +175,16 @@ def test_aligning_imports_no_numba_once_its_kernels_are_stored():
     imported = [subprocess.check_output([sys.executable, "-c", script], text=True).split() for _ in range(2)][-1]
     assert "juncture.compiling.machine_code" in imported
     assert "numba" not in imported
+
+
+@pytest.mark.parametrize(("phones", "text"), [(True, "s iy | m iy"), (False, "see me")])
+def test_warming_up_leaves_workers_nothing_to_compile_for_a_plain_sentence(tmp_path, monkeypatch, phones, text):
+    called, call = set(), compiling.Kernel.__call__
+    monkeypatch.setattr(compiling.Kernel, "__call__", lambda *given: called.add(given[0].__name__) or call(*given))
+    (action := AlignAction(phones=phones)).warm_up()
+    warmed = set(called)
+    action.aligner.align(record(tmp_path / "a.wav"), text, phones=phones)
+    assert warmed and called == warmed
 
 
 def test_versions_are_read_without_importing_and_the_whole_tested_range_counts(monkeypatch):

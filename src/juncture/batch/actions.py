@@ -26,6 +26,7 @@ from juncture.errors import JunctureError, UsageError, shortened
 from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
 from juncture.languages.names import find_language
 from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LETTERS_FILE, LEXICON_FILE, find_model
+from juncture.phonetics.symbols import PAUSE
 from juncture.review import recording_data
 from juncture.settings import parse_settings
 from juncture.stamps import file_digest, is_current
@@ -185,7 +186,9 @@ class AlignAction(ValidateAction):
     def warm_up(self) -> None:
         noise = 0.1 * np.sin(np.arange(SAMPLE_RATE // 4) ** 2)  # numpy.random is slow to import
         with suppress(JunctureError):
-            self.aligner.align(noise, "pau" if self.phones else "a", sample_rate=SAMPLE_RATE, phones=self.phones)
+            # A pause alone is not judged, so each worker would compile the kernels of confidence for itself.
+            phone = next((each for each in self.aligner.setups.default.model.acoustic.phones if each != PAUSE), PAUSE)
+            self.aligner.align(noise, phone if self.phones else "a", sample_rate=SAMPLE_RATE, phones=self.phones)
 
     def outputs(self, recording: Recording) -> list[Path]:
         return [self.out / (recording.name + suffix) for suffix in suffixes(self.format)]
