@@ -103,6 +103,7 @@ def fuzz(path, read, mutate=mutated, rounds=ROUNDS, must_refuse=True):
     resource.setrlimit(resource.RLIMIT_AS, (in_use + MORE_MEMORY, limits[1]))
     try:
         for _ in range(rounds):
+            path.unlink()  # ext4 would wait for the disk if the file were emptied instead
             path.write_bytes(mutate(original, generator))
             signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)
             try:

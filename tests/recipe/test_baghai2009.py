@@ -13,7 +13,7 @@ del SMALL["front_ends"]["lpc"]
 
 def test_the_recipe_ranks_its_systems_reuses_them_and_needs_no_marked_times(work, tmp_path):
     config = write_config(tmp_path / "small.yaml", {**SMALL, "train_on": ["dev"]})
-    options = ("--config", config, "--stage", 1, "--nj", 2)
+    options = ("--config", config, "--stage", 1, "--nj", 1)
     blind = tmp_path / "blind"
     shutil.copytree(work, blind)
 
@@ -33,7 +33,7 @@ def test_the_recipe_ranks_its_systems_reuses_them_and_needs_no_marked_times(work
 
     for marks in blind.glob("data/*/*.ctm"):
         marks.unlink()
-    run(RECIPE / "run.sh", *options, "--work-dir", blind, "--stop-stage", 2)
+    run(RECIPE / "run.sh", *options, "--work-dir", blind, "--stop-stage", 2, "--nj", 2)
     weights = "exp/adv_s3_g4/model/weights.npz"
     assert (blind / weights).read_bytes() == (work / weights).read_bytes()
 

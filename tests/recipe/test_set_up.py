@@ -129,7 +129,7 @@ def test_an_installed_package_lays_out_a_recipe_that_runs(prepared, pair, tmp_pa
     assert python_of(recipe, bare) == [str(python)]
     last_stage = 5 if source == "wheel" else 0
     options = ("--timit", prepared / "corpus", "--config", pair.with_stem("one"), "--stop-stage", last_stage)
-    run("./run.sh", *options, cwd=recipe, environment={"PYTHONPATH": None, "PYTHON": bare})
+    run("./run.sh", *options, "--nj", 1, cwd=recipe, environment={"PYTHONPATH": None, "PYTHON": bare})
     assert (recipe / ("exp/report.html" if source == "wheel" else "data/corpus.json")).is_file()
 
 

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 import scipy.stats
 from support.recipes import ROOT, run, write_config
-from support.synthetic_corpus import make_corpus
 from support.toy_language import PHONES, toy_setup
 
 from juncture.errors import UsageError
@@ -167,12 +166,12 @@ def test_a_wrong_config_is_refused(wang, tmp_path, change, message):
 
 
 @pytest.fixture(scope="module")
-def shipped(tmp_path_factory):
+def shipped(prepared, tmp_path_factory):
     """The recipe's own config.yaml on synthetic speech. Every model is trained, though not on every input."""
     folder = tmp_path_factory.mktemp("wang")
     systems = {"three_states": [0], "five_states": [2], "five_marked": [3]}
     config = write_config(folder / "fewer.yaml", {"extends": str(RECIPE / "config.yaml"), "systems": systems})
-    run(RECIPE / "run.sh", "--config", config, "--work-dir", folder, "--nj", "1", "--timit", make_corpus(folder))
+    run(RECIPE / "run.sh", "--config", config, "--work-dir", folder, "--nj", "1", "--timit", prepared / "corpus")
     return folder
 
 

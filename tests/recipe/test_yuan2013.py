@@ -3,7 +3,6 @@ import re
 
 import pytest
 from support.recipes import ROOT, run, write_config
-from support.synthetic_corpus import make_corpus
 
 from juncture.recipe.config import CORPUS_KINDS, read_experiment
 
@@ -18,10 +17,10 @@ def test_no_two_systems_are_the_same(kind):
     assert named == {system.name for system in systems}
 
 
-def test_the_recipe_prints_the_papers_figures_beside_those_of_stage_5(tmp_path):
+def test_the_recipe_prints_the_papers_figures_beside_those_of_stage_5(prepared, tmp_path):
     config = write_config(tmp_path / "one.yaml", {"systems": [str(ROOT / "conf" / "yuan_boundary.yaml")]})
     command = (ROOT / "recipes" / "yuan2013" / "run.sh", "--config", config, "--work-dir", tmp_path, "--nj", "1")
-    run(*command, "--timit", make_corpus(tmp_path))
+    run(*command, "--timit", prepared / "corpus")
     with (tmp_path / "exp" / "results.csv").open() as stream:
         [ours] = (row for row in csv.DictReader(stream) if row["corrected"] == "true")
     tables = (tmp_path / "exp" / "TABLES.md").read_text()
