@@ -129,7 +129,7 @@ def trials(book: Book, letters: int, random: np.random.Generator) -> Iterator[tu
             changed = {n: with_fault(book.sentences[n], own, vocabulary, letters, random) for n, own in faults.items()}
             sentences = [changed[n][0] if n in changed else each for n, each in enumerate(book.sentences)]
             for n, values in enumerate(word_confidences(book.model, Path(name), sentences)):
-                yield (faults[n], values[changed[n][1]]) if n in faults else ("right", values.min())
+                yield (faults[n], values[changed[n][1]]) if n in faults else ("right", float(values.min()))
 
 
 @click.command(help=__doc__)

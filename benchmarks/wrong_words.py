@@ -37,7 +37,7 @@ def with_fault(
     fault: str, words: Sequence[Interval], vocabulary: Sequence[str], random: np.random.Generator
 ) -> tuple[list[str], Span]:
     """The words with this fault at one of them, and where it lies."""
-    labels, place = [word.label for word in words], random.choice(long_words(words))
+    labels, place = [word.label for word in words], int(random.choice(long_words(words)))
     other = random.choice([each for each in random.choice(vocabulary, 20) if each != labels[place]])
     word = words[place]
     labels[place : place + 1] = {"left out": [], "replaced": [other], "added": [other, word.label]}[fault]

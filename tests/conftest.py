@@ -10,10 +10,6 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 gc.set_threshold(100_000)
 
 
-def pytest_collection_finish():
-    gc.freeze()  # what the tests have imported lasts, so it need not be searched at all
-
-
 @pytest.fixture(scope="session")
 def repository():
     return REPOSITORY

@@ -6,7 +6,7 @@ A network that has learned to hear crying babies and barking dogs as pauses woul
 import numpy as np
 import scipy
 
-from juncture.arrays import Floats
+from juncture.arrays import Floats, Ints
 from juncture.constants import SAMPLE_RATE
 
 _HOP, _WINDOW, _SIZE = 160, 640, 1024
@@ -46,7 +46,7 @@ def shout(samples: Floats, random: np.random.Generator) -> Floats:
     return blocks.ravel()[_WINDOW:][: len(samples)] * np.float32(_HOP / taper.sum())
 
 
-def _pitch(spectra: Floats, taper: Floats) -> tuple[Floats, Floats]:
+def _pitch(spectra: Floats, taper: Floats) -> tuple[Ints, Floats]:
     """Each frame's period in samples, and how surely it is voiced, from 0 to 1."""
     lags = np.arange(*_PERIODS)
     correlations, of_taper = (scipy.fft.irfft(np.abs(each) ** 2) for each in (spectra, scipy.fft.rfft(taper, _SIZE)))

@@ -116,7 +116,8 @@ class _Follower:
 
         def follows_at_once(run: Run) -> bool:
             """Whether it is clear, and leaves little speech before it that another passage might explain."""
-            return run.is_clear and self._speech(self._emissions[frame : run.start.frame]).sum() < _UNEXPLAINED_SECONDS
+            before = self._emissions[frame : run.start.frame]
+            return run.is_clear and bool(self._speech(before).sum() < _UNEXPLAINED_SECONDS)
 
         text, window = self._text, self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]
         runs = follow(latest.stop.cut, text.cut_after(latest.stop.cut, WINDOW_NODES), jump=False)

@@ -139,6 +139,6 @@ def _spectrogram(utterance: Utterance, start: float, end: float) -> str | None:
         return None
     frames = framing.frames(np.diff(samples, prepend=samples[0]), 96, 2 * max(4, len(samples) // 1000))
     level: Floats = 20 * np.log10(np.abs(np.fft.rfft(frames * np.hanning(96), 320)) + 1e-9)
-    buffer = io.BytesIO()
-    imsave(buffer, level.T, level.max() - 60, level.max(), "gray_r", "jpeg", "lower", pil_kwargs={"quality": 80})
+    buffer, loudest = io.BytesIO(), float(level.max())
+    imsave(buffer, level.T, loudest - 60, loudest, "gray_r", "jpeg", "lower", pil_kwargs={"quality": 80})
     return _data_url(buffer.getvalue(), "jpeg")

@@ -130,7 +130,7 @@ def _period(vowel: Floats) -> int | None:
     """The vowel's period: the shortest lag at which it repeats about as well as at any, or None if it does not."""
     head = vowel[: -_PERIODS[-1] - 1]
     likeness = _likeness(sliding_window_view(vowel, len(head))[_PERIODS], head)
-    inner, least = likeness[1:-1], max(0.5, 0.9 * likeness.max())
+    inner, least = likeness[1:-1], max(0.5, float(0.9 * likeness.max()))
     peaks = np.flatnonzero((inner >= likeness[:-2]) & (inner >= likeness[2:]) & (inner >= least))
     return int(_PERIODS[peaks[0] + 1]) if len(peaks) else None
 

@@ -185,7 +185,7 @@ class FaultMaker:
         elif fault in ("word left out", "words left out"):
             del words[(missing := place) : place + (1 if fault == "word left out" else random.integers(2, 4))]
         elif fault == "sentence added":
-            place = random.choice(edges)
+            place = int(random.choice(edges))
             words[place:place] = unsaid
         elif fault == "sentence left out":
             part = int(random.integers(len(edges) - 1))

@@ -91,8 +91,8 @@ class Augmenter:
         if happens(shares.clipping):
             samples = augment.clip(samples, random.uniform(3, 20))
         if happens(shares.band_limit):
-            high = random.choice([3700.0, 4000.0, 4000.0, random.uniform(4000, 7500)])
-            samples = augment.band_limit(samples, random.choice([0.0, random.uniform(50, 350)]), high)
+            high = np.float64(random.choice([3700.0, 4000.0, 4000.0, random.uniform(4000, 7500)]))
+            samples = augment.band_limit(samples, np.float64(random.choice([0.0, random.uniform(50, 350)])), high)
         if happens(shares.codec):
             samples = augment.through_codec(samples, str(random.choice(list(augment.CODECS))))
         return samples

@@ -35,7 +35,7 @@ def update_mixtures(mixtures: Mixtures, sums: Floats, variance_floor: Floats, pr
     """
     frames = sums[..., :1]
     means, observed = means_and_variances(sums)
-    average = np.sum(frames * observed, axis=(0, 1)) / max(frames.sum(), 1e-10)
+    average = np.sum(frames * observed, axis=(0, 1)) / max(float(frames.sum()), 1e-10)
     variances = np.maximum(observed + (average - observed) * prior / np.maximum(frames + prior, 1e-10), variance_floor)
     # Smoothed variances are not the likeliest, so they must at least beat the old ones.
     better = misfit(variances, observed) <= misfit(mixtures.variances, observed)
