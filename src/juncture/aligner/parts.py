@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
-from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble, unspoken_words
+from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble, relabelled, unspoken_words
 from juncture.transcripts.turns import Turn
 
 _SHORTEST = 1e-6  # seconds that any labelled interval keeps
@@ -210,9 +210,9 @@ def _on_one_axis(intervals: Sequence[Interval], duration: float) -> list[Interva
     def add_silence(silence: Interval) -> None:
         reached = result[-1].end if result else 0.0
         if result and not result[-1].label:
-            result[-1] = replace(result[-1], end=max(reached, silence.end))
+            result[-1] = relabelled(result[-1], "", max(reached, silence.end), result[-1].confidence)
         elif silence.end > reached + _SHORTEST / 1000:
-            result.append(replace(silence, start=reached))
+            result.append(silence if silence.start == reached else replace(silence, start=reached))
 
     for interval in intervals:
         if result and (interval.label or result[-1].label) and result[-1].end == interval.start < interval.end:

@@ -6,10 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from juncture.intervals import Interval, Passage
+from juncture.patterns import regex
 from juncture.text.markup import Scan, Span
 from juncture.text.words import Word
 
 _LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
+_UP_TO_LAST_SPACE = regex(r".*\s", re.S)
 
 
 def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]:
@@ -39,8 +41,8 @@ def passage(
     cuts = [0]
     for before, after in pairwise(said):
         # What touches the next word, such as an opening quote, goes with it.
-        space = re.match(r".*\s", text[before.span[1] : after.span[0]], re.S)
-        cuts.append(before.span[1] + space.end() if space else after.span[0])
+        space = _UP_TO_LAST_SPACE.match(text, before.span[1], after.span[0])
+        cuts.append(space.end() if space else after.span[0])
     pieces = [
         ("".join(characters[start:end]), interval)
         for start, end, (_, interval) in zip(cuts, [*cuts[1:], len(text)], timed, strict=False)

@@ -4,7 +4,7 @@ import errno
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -191,7 +191,7 @@ class AlignAction(ValidateAction):
             self.aligner.align(noise, phone if self.phones else "a", sample_rate=SAMPLE_RATE, phones=self.phones)
 
     def outputs(self, recording: Recording) -> list[Path]:
-        return [self.out / (recording.name + suffix) for suffix in suffixes(self.format)]
+        return list(_outputs(self.out, recording.name, self.format))
 
     def failure(self, recording: Recording, message: str) -> Report:
         output = self.outputs(recording)[0]
@@ -291,6 +291,11 @@ class AlignAction(ValidateAction):
         except ProtectedError as error:
             return replace(report, status="failed", messages=[str(error)], output="")
         return report
+
+
+@lru_cache(maxsize=1)  # each is asked for several times in a row, and paths are slow to make
+def _outputs(out: Path, name: str, format: str) -> tuple[Path, ...]:
+    return tuple(out / (name + suffix) for suffix in suffixes(format))
 
 
 def _is_one_folder(first: Path, second: Path) -> bool:

@@ -29,6 +29,7 @@ _PHRASES: dict[Status, str] = {
 }
 _MOST_MARKUP, _MOST_OF_A_SHAPE = 200, 5
 _LONGEST_CELL = 30000  # Excel holds 32,767 characters
+_AS_SPACES = str.maketrans("\t\r\n", "   ")
 
 
 def message_of(error: Exception, title: str) -> str:
@@ -78,5 +79,5 @@ def format_summary(reports: Sequence[Report]) -> str:
         lists += map("; ".join, (report.lost, report.unspoken, report.markup))
         lists += [report.language, "; ".join(report.hints)]
         cells = [report.input, report.status, report.output, report.transcript, *numbers, *lists]
-        writer.writerow(spreadsheet_text(re.sub(r"[\t\r\n]", " ", cell))[:_LONGEST_CELL] for cell in cells)
+        writer.writerow(spreadsheet_text(cell.translate(_AS_SPACES))[:_LONGEST_CELL] for cell in cells)
     return encodable(text.getvalue())

@@ -148,9 +148,8 @@ def _is_text(path: Path) -> bool:
 
 def _stem(path: Path) -> str:
     """Without the suffix, or both of those in SA1.WAV.wav and notes.txt.txt."""
-    inner = Path(path.stem)
-    is_double = inner.suffix.lower() in (path.suffix.lower(), *AUDIO_SUFFIXES)
-    return inner.stem if is_double else path.stem
+    inner, _, suffix = (stem := path.stem).rpartition(".")
+    return inner if inner and f".{suffix.lower()}" in (path.suffix.lower(), *AUDIO_SUFFIXES) else stem
 
 
 def _stems(path: Path) -> list[str]:

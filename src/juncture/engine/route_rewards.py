@@ -39,7 +39,7 @@ class EdgeKind(NamedTuple):
 def with_route_rewards(graph: PhoneGraph, rewards: Mapping[str, float]) -> PhoneGraph:
     """The graph with each edge's rewards added to its weight."""
     table, edges = graph.node_table(), graph.edge_array()
-    totals, kinds = _totals(tuple(rewards.items())), _kind_numbers(graph, table, edges)
+    totals, kinds = _totals(tuple(rewards), tuple(rewards.values())), _kind_numbers(graph, table, edges)
     for number in set(kinds[np.isnan(totals[kinds])].tolist()):
         totals[number] = sum([rewards.get(name, 0.0) for name in feature_names(_kind(number))])
     edges[:, 2] = (1 + rewards.get(PRIOR, 0.0)) * edges[:, 2] + totals[kinds]
@@ -47,7 +47,7 @@ def with_route_rewards(graph: PhoneGraph, rewards: Mapping[str, float]) -> Phone
 
 
 @lru_cache(maxsize=4)
-def _totals(rewards: tuple[tuple[str, float], ...]) -> Floats:
+def _totals(names: tuple[str, ...], rewards: tuple[float, ...]) -> Floats:
     """The sum of the rewards of each kind of edge, by its number. It is NaN until that kind is first met."""
     return np.full(len(_PHONES) ** 2 * 8, np.nan)
 

@@ -40,6 +40,8 @@ def with_slivers(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], unspoken: Unspoken
 ) -> tuple[list[PhoneNode], list[Interval]]:
     """The route with a sliver for all that it passed over, in the middle of its gap and with confidence 0."""
+    if not unspoken:
+        return list(nodes), list(timed)
     all_nodes: list[PhoneNode] = []
     all_timed: list[Interval] = []
     for position, (node, interval) in enumerate(zip(nodes, timed, strict=True)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import Enum, auto
+from functools import lru_cache
 
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PAUSE, PHONES, as_timit
@@ -27,6 +28,11 @@ class PhoneSet(Enum):
 
 
 def phone_set(phones: Iterable[str]) -> PhoneSet:
+    return _phone_set(tuple(phones))
+
+
+@lru_cache(maxsize=16)
+def _phone_set(phones: tuple[str, ...]) -> PhoneSet:
     given = set(phones) - {ANY_SOUND}
     spoken = given - {PAUSE}
     if all(len(phone) == 1 for phone in spoken):  # single letters could be any language's

@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from juncture.arrays import Floats, Ints
-from juncture.search.phone_graph import NodeTable, PhoneGraph, PhoneNode
+from juncture.search.phone_graph import NodeTable, PhoneGraph, PhoneNode, node_of
+
+_ALL_BUT_EDGES = tuple(each.name for each in fields(PhoneGraph) if each.name != "edges")
 
 
 class ArrayGraph(PhoneGraph):
@@ -18,7 +20,7 @@ class ArrayGraph(PhoneGraph):
 
     def nodes_at(self, places: Ints) -> list[PhoneNode]:
         names, rows = self._table.names, self._table.rows[places].tolist()
-        return [PhoneNode(names[phone], names[label], word, unit, part) for phone, label, word, unit, part in rows]
+        return [node_of((names[phone], names[label], word, unit, part)) for phone, label, word, unit, part in rows]
 
     def node_table(self) -> NodeTable:
         return self._table
@@ -49,5 +51,5 @@ class ArrayGraph(PhoneGraph):
 def with_edges(graph: PhoneGraph, table: NodeTable, edges: Floats) -> PhoneGraph:
     """The graph with other edges, and all else as it is. `table` is its own."""
     changed = ArrayGraph(table, edges, graph.end_arrays(), graph.phones_given)
-    vars(changed).update({each.name: getattr(graph, each.name) for each in fields(graph) if each.name != "edges"})
+    vars(changed).update({name: getattr(graph, name) for name in _ALL_BUT_EDGES})
     return changed

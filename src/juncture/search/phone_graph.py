@@ -1,8 +1,9 @@
 """What may have been said, as a graph of phones. A model turns it into a graph of states."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,10 @@ class PhoneNode(NamedTuple):
     word: int = NO_WORD  # its word's position in the transcript
     unit: int = -1  # neighbours with the same unit, 0 or more, are shown as one: a closure and its release
     part: int = -1  # in a piece of a CutGraph, the cut that comes before it
+
+
+# From a tuple of all the fields. It takes half as long as the class does, and a graph has many nodes.
+node_of: Callable[[tuple[str, str, int, int, int]], PhoneNode] = partial(tuple.__new__, PhoneNode)
 
 
 def is_gap(node: PhoneNode) -> bool:

@@ -15,7 +15,7 @@ from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
-from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, respelled
+from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, node_of, respelled
 from juncture.text.lexicon import fold
 from juncture.text.words import Word
 
@@ -221,7 +221,7 @@ def _add_slot(graph: PhoneGraph, exits: list[Exit], slot: _Slot, word: int, unit
     first = target = len(nodes)
     leaving = [] if slot.skip is None else [(node, weight + slot.skip) for node, weight in running]
     for phone, label, enter, enter_after_pause, follows, leave in slot.choices:
-        nodes.append(PhoneNode(phone, label, word, unit))
+        nodes.append(node_of((phone, label, word, unit, -1)))
         for earlier, weight in follows:
             edges.append((first + earlier, target, weight))
         if enter is not None:
