@@ -116,8 +116,8 @@ def run_case(case: str, speech: Speech, scale: int, whisper: str = "") -> tuple[
 def main(corpus: Path, only: str, whisper: str) -> None:
     speech, rows = read_training_set(corpus)[0], []
     cases = [NO_TRANSCRIPT] if whisper else [case for case in CASES if only in case]
-    run_case(next(iter(CASES)), speech, 1)  # a first run may have to compile
     for case in cases:
+        run_case(case, speech, 1, whisper)  # a first run may have to compile, and a wrong text has kernels of its own
         (usual, status), (large, large_status) = (run_case(case, speech, scale, whisper) for scale in (1, 10))
         costs = (f"{each.cpu_seconds:.1f} s, {each.peak_bytes / 2**30:.2f} GiB" for each in (usual, large))
         statuses = ", ".join(dict.fromkeys((status, large_status)))
