@@ -118,10 +118,16 @@ class Garbage:
             print(os.getpid(), file=stream)
 
 
-def test_a_worker_never_frees_its_parents_garbage(tmp_path):
+def collect_after_forking(generation):
+    list(run_tasks(abs, [1, 2], 2, print))
+    gc.collect(generation)
+
+
+@pytest.mark.parametrize("collect", [gc.collect, collect_after_forking])
+def test_a_worker_never_frees_its_parents_garbage(tmp_path, collect):
     gc.collect()  # so that none is due before the fork
     Garbage(note := tmp_path / "freed by")
-    list(run_tasks(gc.collect, [2, 2], 2, print))
+    list(run_tasks(collect, [2, 2], 2, print))
     gc.collect()
     assert note.read_text().split() == [str(os.getpid())]
 

@@ -136,7 +136,8 @@ def _out_of_the_collectors_reach() -> Iterator[None]:
     try:
         yield
     finally:
-        gc.unfreeze()
+        if multiprocessing.parent_process() is None:  # a worker must go on leaving alone what it inherited itself
+            gc.unfreeze()
 
 
 def run_tasks(
