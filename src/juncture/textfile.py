@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from juncture.errors import InputError, UsageError
-from juncture.patterns import regex
 
 MEBIBYTE = 1 << 20
 MAX_BYTES = 1024 * MEBIBYTE
@@ -30,9 +29,9 @@ _JUDGED_CODE_PAGES = (
 )
 _JUDGED_CHARACTERS = 2000
 # What Western text does not have, but other text has when it is read in a Western code page.
-_MISREAD = regex(r"[^\x00-\x7f\xa0’‘“”«»…–—]{4}|[a-z][À-ÖØ-Þ]|[A-Za-z][¡-¬¯-³µ¶¸¹¼-¿×÷†‡‰ˆ˜≤≥π∞∂∑∏∫√][A-Za-z]")
-_CONTROL = regex(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around its times
-_CHAT_STYLE = regex(r"\x02[\x01-\x08]")  # how CLAN starts and ends underlining and italics
+_MISREAD = re.compile(r"[^\x00-\x7f\xa0’‘“”«»…–—]{4}|[a-z][À-ÖØ-Þ]|[A-Za-z][¡-¬¯-³µ¶¸¹¼-¿×÷†‡‰ˆ˜≤≥π∞∂∑∏∫√][A-Za-z]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around its times
+_CHAT_STYLE = re.compile(r"\x02[\x01-\x08]")  # how CLAN starts and ends underlining and italics
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
 
 

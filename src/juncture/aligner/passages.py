@@ -6,12 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby, pairwise
 
 from juncture.intervals import Interval, Passage
-from juncture.patterns import regex
 from juncture.text.markup import Scan, Span
 from juncture.text.words import Word
 
 _LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
-_UP_TO_LAST_SPACE = regex(r".*\s", re.S)
+_UP_TO_LAST_SPACE = re.compile(r".*\s", re.S)
 
 
 def markup_of(text: str, scanned: Scan, said: Sequence[Word]) -> tuple[str, ...]:

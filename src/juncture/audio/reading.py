@@ -27,7 +27,6 @@ from juncture.audio.wave_archive import audio_stream
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, InputError
 from juncture.files import version_of
-from juncture.patterns import regex
 from juncture.textfile import unreadable
 
 # In order of preference, for a recording that is there in several formats.
@@ -40,7 +39,7 @@ MAX_OVERRUN_SECONDS = 0.5
 
 _BLOCK_SAMPLES = 1 << 19
 _HEAD_BYTES = 4096
-_SHORT_DATA = regex(r"^\s*(?:data|SSND|Data Size|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
+_SHORT_DATA = re.compile(r"^\s*(?:data|SSND|Data Size|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE)
 # libsndfile would take AAC for MP3, and misread FLAC or Speex in Ogg. In MPEG layer II it would leave the delay.
 _ONLY_FOR_FFMPEG = re.compile(rb"\xff[\xf0\xf1\xf8\xf9\xf4\xf5\xfc\xfd]|OggS.{24}(?:\x7fFLAC|Speex)", re.S)
 _NO_LENGTH = 1 << 62

@@ -16,7 +16,6 @@ from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Recording
 from juncture.errors import InputError
 from juncture.formats.clock import format_clock
-from juncture.patterns import regex
 from juncture.stamps import digest, file_digest
 from juncture.textfile import read_text
 from juncture.transcribe.recording import Heard
@@ -27,7 +26,7 @@ from juncture.transcripts.turns import Transcript, Turn
 CHANNEL_NAME = "channel {}"  # of the speaker on each, with --channel per-speaker
 
 _GAPS_NAMED = 8
-_LANGUAGE = regex(r"^Language:[ \t]*(\S.*?)[ \t]*$", re.M | re.I)
+_LANGUAGE = re.compile(r"^Language:[ \t]*(\S.*?)[ \t]*$", re.M | re.I)
 _ANY_AUDIO = AudioInfo(SAMPLE_RATE, 1, 10**10)  # subtitles state their times, so their reader needs nothing of it
 
 

@@ -13,18 +13,17 @@ from juncture.formats.ctm import read_ctm
 from juncture.formats.label_lines import Labels, read_mlf
 from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels, read_tiers, tier_kind
 from juncture.formats.textgrid import Tier
-from juncture.patterns import regex
 from juncture.phonetics.symbols import is_pause
 from juncture.textfile import as_token, excerpt, read_text, unreadable
 
 # How a file of these suffixes starts if it is an alignment. Transcripts and other tables have them too.
 _SIGNS = {
-    ".csv": regex(r"^(?=.*\btier\b)(?=.*\blabel\b)", re.I | re.M),
-    ".json": regex(r'"tiers"\s*:'),
-    ".lab": regex(r"\A\s*[\d.]+\s+[\d.]+\s+\S+[ \t]*$|\A(?:\s*[\d.]+\s+[\d.]+\s+\S.*$){2}", re.M),
+    ".csv": re.compile(r"^(?=.*\btier\b)(?=.*\blabel\b)", re.I | re.M),
+    ".json": re.compile(r'"tiers"\s*:'),
+    ".lab": re.compile(r"\A\s*[\d.]+\s+[\d.]+\s+\S+[ \t]*$|\A(?:\s*[\d.]+\s+[\d.]+\s+\S.*$){2}", re.M),
 }
 _HEAD_BYTES = 1 << 16
-_NEW_TIER = regex(r" \(new(?: \d+)?\)$")  # beside an ELAN input's own tier of that name
+_NEW_TIER = re.compile(r" \(new(?: \d+)?\)$")  # beside an ELAN input's own tier of that name
 _SAME_SECONDS = 0.002  # ELAN keeps whole milliseconds
 _KALDI_PHONES, _KALDI_WORDS = "phones.ctm", "words.ctm"
 

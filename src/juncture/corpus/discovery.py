@@ -14,7 +14,6 @@ from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loo
 from juncture.corpus.tables import add_tables, lines_without_recording, without_recording
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
-from juncture.patterns import regex
 from juncture.textfile import excerpt, unreadable
 from juncture.transcripts.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
 from juncture.transcripts.source import NO_OPTIONS, FileOptions
@@ -27,7 +26,7 @@ __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recor
 _DATA_SUFFIXES = (*DATA_SUFFIXES, *TABLE_SUFFIXES)
 _MAY_LIST_MANY = (*TABLE_SUFFIXES, *MANIFEST_SUFFIXES)
 _CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
-_LANGUAGE = regex(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
+_LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
 _SAME_DURATION_SECONDS = 0.2
 
 

@@ -11,7 +11,6 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
 from juncture.formats.kaldi.wav_scp import is_riff_for_kaldi
-from juncture.patterns import regex
 from juncture.textfile import excerpt, parse_number, read_bytes
 
 _REQUIRED = ("wav.scp", "text", "utt2spk", "spk2utt")
@@ -28,8 +27,8 @@ _BYTE_FAULTS = (
     (rb"[^\n]\Z", "has no newline after its last line", "Add one."),
     (rb"(?m)^[ \t]*\n", "has an empty line", "Remove it."),
 )
-_RESERVED_WORD = regex(r"(?<!\w)(?:</?s>|#0)(?!\w)")
-_ODD_SPACE = regex(r"[^\S \t]")
+_RESERVED_WORD = re.compile(r"(?<!\w)(?:</?s>|#0)(?!\w)")
+_ODD_SPACE = re.compile(r"[^\S \t]")
 
 
 def _is_between(low: float, high: float) -> Callable[[str], bool]:

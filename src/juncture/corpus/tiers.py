@@ -14,7 +14,6 @@ from juncture.formats.labels import distinct_names, labels_by_speaker, tier_kind
 from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
-from juncture.patterns import regex
 from juncture.phonetics.symbols import PAUSE, WORD_MARK, is_pause
 from juncture.textfile import excerpt
 from juncture.transcripts.names import is_side_tier
@@ -23,10 +22,10 @@ from juncture.transcripts.turns import Annotation, Transcript, Turn
 # The times in another aligner's tiers only tell roughly where to listen.
 MARGIN_SECONDS = 0.5
 
-_NOTES = regex(r"notes?|comments?", re.IGNORECASE)
+_NOTES = re.compile(r"notes?|comments?", re.IGNORECASE)
 # In files from Toolbox and FLEx, the top tier only numbers the sentences, and one below it has their text.
-_REFERENCE = regex(r"ref(?:@.*)?|.*[\W_]segnum(?:[\W_].*)?", re.I | re.S)
-_TEXT_BELOW = regex(r"(?<![^\W_])(?:tx|txt|text|trs|transcription|orth\w*|utterance|words?)(?![^\W_])", re.I)
+_REFERENCE = re.compile(r"ref(?:@.*)?|.*[\W_]segnum(?:[\W_].*)?", re.I | re.S)
+_TEXT_BELOW = re.compile(r"(?<![^\W_])(?:tx|txt|text|trs|transcription|orth\w*|utterance|words?)(?![^\W_])", re.I)
 _MOST_LEVELS = 5
 # These pauses stay in a transcript: among phones they are shown as given, and among words they may be words.
 _KEPT_PAUSES = (PAUSE, "h#", "epi", "silence")

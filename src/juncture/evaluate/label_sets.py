@@ -12,10 +12,9 @@ from juncture.formats.ctm import read_ctm
 from juncture.formats.label_lines import Labels, has_times, read_mlf, read_phn, without_unwritten_speech
 from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels, read_tiers, tier_kind
 from juncture.formats.textgrid import Tier
-from juncture.patterns import regex
 from juncture.textfile import read_text, unreadable
 
-_TIMIT_SENTENCE = regex(r"(?:.*[/_-])?([fm][a-z]{3}\d)[/_](s[aix]\d+)", re.IGNORECASE)
+_TIMIT_SENTENCE = re.compile(r"(?:.*[/_-])?([fm][a-z]{3}\d)[/_](s[aix]\d+)", re.IGNORECASE)
 _WITH_TIERS = (".textgrid", ".csv", ".json", ".eaf")
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
 from juncture.intervals import Interval, Passage, unspoken_words
-from juncture.patterns import regex
 from juncture.transcripts.retiming import SubtitleFile, format_timing
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
@@ -17,11 +16,11 @@ LINE_CHARACTERS = 42
 CUE_SECONDS = 7.0
 PAUSE_SECONDS = 0.7
 
-_SENTENCE_END = regex(r"[.!?…。！？][\"'”’»)\]]{0,3}\s*$")
-_TITLE = regex(r"\b(?:Mrs?|Ms|Dr|St|Prof|Mt|No|vs|[A-HJ-Z])\.\s*$")
-_CLAUSE_END = regex(r"[,;:—–、，][\"'”’»)\]]{0,3}\s*$|\n")
+_SENTENCE_END = re.compile(r"[.!?…。！？][\"'”’»)\]]{0,3}\s*$")
+_TITLE = re.compile(r"\b(?:Mrs?|Ms|Dr|St|Prof|Mt|No|vs|[A-HJ-Z])\.\s*$")
+_CLAUSE_END = re.compile(r"[,;:—–、，][\"'”’»)\]]{0,3}\s*$|\n")
 # Styling that a subtitle came with. WebVTT knows only the first kind.
-_STYLE = regex(r"(</?[ibu]>)|(</?font[^<>\n]{0,200}>|\{\\an?\d{1,2}\})", re.I)
+_STYLE = re.compile(r"(</?[ibu]>)|(</?font[^<>\n]{0,200}>|\{\\an?\d{1,2}\})", re.I)
 _JOINER = "\u2060"  # has no width, and keeps what follows from being taken for a tag
 
 

@@ -2,13 +2,11 @@
 
 import re
 
-from juncture.patterns import regex
-
 _CLOSERS = r"[\"'”’»›)\]」』）_*]{0,3}\s*$"
-_FULL_STOP = regex(rf"[.!?…。！？।॥؟۔።։။។]\s?{_CLOSERS}")
-_COMMA = regex(rf"(?:[,;:—–、，；：،؛]|--)\s?{_CLOSERS}")
-_TITLE = regex(r"\b(?:Mrs?|Ms|Dr|St|Prof|Mt|vs|[A-HJ-Z])\.\s*$")
-_NUMBER_SIGN = regex(r"\bNo\.\s*$")
+_FULL_STOP = re.compile(rf"[.!?…。！？।॥؟۔።։။។]\s?{_CLOSERS}")
+_COMMA = re.compile(rf"(?:[,;:—–、，；：،؛]|--)\s?{_CLOSERS}")
+_TITLE = re.compile(r"\b(?:Mrs?|Ms|Dr|St|Prof|Mt|vs|[A-HJ-Z])\.\s*$")
+_NUMBER_SIGN = re.compile(r"\bNo\.\s*$")
 _TAIL = 40  # characters, so that no pattern is tried all along a huge piece
 
 

@@ -2,8 +2,6 @@
 
 import re
 
-from juncture.patterns import regex
-
 # 1:02, 01:02.5 or 1:02:03,500.
 CLOCK = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:[.,]\d{1,6})?(?!\d)"
 # A video editor's timecode, whose last number counts frames.
@@ -21,7 +19,7 @@ _SPELLED = rf"(?:PT)?{_PART}(?:,? ?{_PART}){{0,3}}"
 # Any time that shows its own unit. It has no groups.
 STAMP = rf"(?:{re.sub(r'[(](?![?])', '(?:', _TIMECODE)}|\d{{1,2}}:\d\d?:\d\d?[.,]\d{{1,6}}|{CLOCK}|{_SPELLED})"
 
-_TIME = regex(r"(?:(?:(\d{1,4}):)?(\d{1,4}):)?((?:\d{1,12}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:[eE][-+]?0?\d)?)")
+_TIME = re.compile(r"(?:(?:(\d{1,4}):)?(\d{1,4}):)?((?:\d{1,12}(?:[.,]\d{0,20})?|[.,]\d{1,20})(?:[eE][-+]?0?\d)?)")
 _FULL_WIDTH = str.maketrans("．，：", ".,:")
 _FRAME_RATES = {";": 30, ":": 25}  # the usual ones; a file does not say
 

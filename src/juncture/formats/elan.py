@@ -15,7 +15,6 @@ from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span, Timeline
 from juncture.formats.xml_file import parse_xml
 from juncture.intervals import Interval
-from juncture.patterns import regex
 from juncture.textfile import excerpt
 
 _SAVE_AGAIN = "Open it in ELAN and save it again."
@@ -26,7 +25,7 @@ _EMPTY = (
     '<HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>'
 )
 _TYPE = "juncture"
-_NOT_XML = regex("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _VIDEO = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".mpg", ".mpeg")
 
 

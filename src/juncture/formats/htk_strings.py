@@ -8,16 +8,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from juncture.patterns import regex
-
-_QUOTED = regex(r"""(["'])((?:\\.|(?!\1)[^\\])*)\1(?=\s|$)""")
-_BARE = regex(r"\S+")
-_BARE_WITH_SPACES = regex(r"(?:\\.|\S)+")
+_QUOTED = re.compile(r"""(["'])((?:\\.|(?!\1)[^\\])*)\1(?=\s|$)""")
+_BARE = re.compile(r"\S+")
+_BARE_WITH_SPACES = re.compile(r"(?:\\.|\S)+")
 _OCTAL = r"((?:\\[0-3][0-7]{2})+)"
-_ANY_ESCAPE = regex(rf"{_OCTAL}|\\(.)")
+_ANY_ESCAPE = re.compile(rf"{_OCTAL}|\\(.)")
 # In X-SAMPA a backslash follows a letter, and comes before another, a diacritic or nothing.
-_SURE_ESCAPE = regex(rf"{_OCTAL}|(?:^\\|\\(?![\w`:=~|]))(.)")
-_NUMERIC = regex(r"\d|[\d+-][\d.+eE-]*\d", re.ASCII)
+_SURE_ESCAPE = re.compile(rf"{_OCTAL}|(?:^\\|\\(?![\w`:=~|]))(.)")
+_NUMERIC = re.compile(r"\d|[\d+-][\d.+eE-]*\d", re.ASCII)
 
 
 class Field(NamedTuple):

@@ -15,7 +15,6 @@ from juncture.formats.label_lines import Labels, read_lab, read_mlf, read_phn
 from juncture.formats.textgrid import Tier, read_textgrid
 from juncture.formats.xml_file import MAX_XML_BYTES, decode_xml
 from juncture.intervals import Interval
-from juncture.patterns import regex
 from juncture.textfile import excerpt, parse_number, read_bytes, read_text
 
 # A CTM or TIMIT file holds one tier, so the words go in a second file.
@@ -33,7 +32,9 @@ _KINDS = {
     "words": "words?|wrd|ort|ort-mau",
 }
 # "phones", the Montreal Forced Aligner's "Ann - phones", and the like.
-_TIER_NAMES = {kind: regex(rf"(?:(.*)[\s_:-])??(?:{names})", re.I | re.S) for kind, names in reversed(_KINDS.items())}
+_TIER_NAMES = {
+    kind: re.compile(rf"(?:(.*)[\s_:-])??(?:{names})", re.I | re.S) for kind, names in reversed(_KINDS.items())
+}
 
 
 def tier_kind(name: str) -> tuple[str, str | None]:

@@ -1,6 +1,7 @@
 """Praat TextGrids. The long, short, chronological and binary forms are read; the long form is written."""
 
 import math
+import re
 import struct
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,6 @@ from pathlib import Path
 from juncture.errors import InputError
 from juncture.files import write_text
 from juncture.intervals import Interval
-from juncture.patterns import regex
 from juncture.textfile import GUESS, MEBIBYTE, Decoding, decode, excerpt, parse_number, read_bytes
 
 MAX_BYTES = 256 * MEBIBYTE
@@ -17,7 +17,7 @@ MAX_BYTES = 256 * MEBIBYTE
 _BINARY_MARK = b"ooBinaryFile"
 _CHRONOLOGICAL = "Praat chronological TextGrid text file"
 # A string, a comment or a word. Of the words, only numbers and flags count: the rest are the long form's captions.
-_TOKEN = regex(r'"(?:[^"]++|"")*+"?|![^\n]*|[^\s="]+')
+_TOKEN = re.compile(r'"(?:[^"]++|"")*+"?|![^\n]*|[^\s="]+')
 _SAVE_AGAIN = "Open it in Praat and save it again as a text file."
 
 

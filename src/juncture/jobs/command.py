@@ -14,11 +14,10 @@ from pathlib import Path
 from juncture.errors import JunctureError, UsageError
 from juncture.files import PARTIAL_SUFFIX
 from juncture.jobs.runner import JobRunner, Result, Task
-from juncture.patterns import regex
 
 _SECONDS_TO_CANCEL = 30
 # Kaldi's queue.pl and slurm.pl give a job only PATH. These decide what it installs, imports and computes.
-_PASSED_ON = regex(r"JUNCTURE_EXTRAS|PYTHON(PATH|UTF8|UNBUFFERED)?|\w+_(NUM|MAXIMUM)_THREADS")
+_PASSED_ON = re.compile(r"JUNCTURE_EXTRAS|PYTHON(PATH|UTF8|UNBUFFERED)?|\w+_(NUM|MAXIMUM)_THREADS")
 
 
 def split_command(cmd: str) -> list[str]:

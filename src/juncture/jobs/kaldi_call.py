@@ -12,13 +12,12 @@ import click
 from juncture.console import run_command
 from juncture.errors import JunctureError, UsageError
 from juncture.jobs.options import stop_cleanly_on_signals
-from juncture.patterns import regex
 
 USAGE = "[OPTION]... [JOB=1:N] LOG COMMAND..."
-_RANGE = regex(r"([A-Za-z_]\w*)=(\d{1,9})(?::(\d{1,9}))?")
+_RANGE = re.compile(r"([A-Za-z_]\w*)=(\d{1,9})(?::(\d{1,9}))?")
 # Kaldi's runners give a value to every option but -V, and two to -pe. qsub and sbatch have more that take none.
 _GRID_ENGINE_FLAGS = ("-V", "-cwd", "-hard", "-soft", "-notify", "-terse")
-_SLURM_FLAG = regex(
+_SLURM_FLAG = re.compile(
     r"--(contiguous|exclusive|get-user-env|hold|ignore-pbs|nice|no-kill|no-requeue|overcommit|oversubscribe|parsable"
     r"|propagate|quiet|reboot|requeue|spread-job|test-only|use-min-nodes|verbose|wait)|-[HkOsQW]|-[A-Za-z]\d.*"
 )

@@ -7,7 +7,6 @@ from functools import cache
 from juncture.languages.extras import library
 from juncture.languages.letters import romanised_phones
 from juncture.languages.unspaced import UnspacedLanguage
-from juncture.patterns import regex
 from juncture.phonetics.segments import GLIDING, TIE_BAR, TONE_LETTERS, is_vowel, split_phones
 from juncture.phonetics.symbols import Phones
 from juncture.text.language import any_of, join
@@ -15,7 +14,7 @@ from juncture.text.lexicon import Variants
 
 _MOST_READINGS = 3  # of a character that stands alone
 _GLIDING_ABOVE = "\u0311"
-_HAN = regex(r"([\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]+)")
+_HAN = re.compile(r"([\u3007\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]+)")
 
 
 class _Chinese(UnspacedLanguage):

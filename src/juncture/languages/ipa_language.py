@@ -1,17 +1,17 @@
 """What all languages but English share: IPA from the user's lexicon, from a word's parts, or from a G2P."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
 from juncture.languages.names import LanguageName
 from juncture.languages.numbers import number_in_words
-from juncture.patterns import regex
 from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.text.language import LESS_LIKELY, UNPRONOUNCEABLE, Language, Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants
 
 _NUMBER = r"\d+(?:[.,'’\u00a0\u202f]\d+)*"
-_PIECE = regex(rf"(?P<number>{_NUMBER})|(?P<sign>[%‰&+=@°§€$£¥₽₹×])|[^\d%‰&+=@°§€$£¥₽₹×]+")
+_PIECE = re.compile(rf"(?P<number>{_NUMBER})|(?P<sign>[%‰&+=@°§€$£¥₽₹×])|[^\d%‰&+=@°§€$£¥₽₹×]+")
 _DOTLESS_I = ("tr", "az")
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import unicodedata
 from collections.abc import Sequence
 from difflib import SequenceMatcher
@@ -11,7 +12,6 @@ from typing import Any
 
 from juncture.languages.extras import library
 from juncture.languages.ipa_language import IpaLanguage
-from juncture.patterns import regex
 from juncture.phonetics.segments import LONG, is_vowel
 from juncture.phonetics.symbols import Phones
 from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of
@@ -40,7 +40,7 @@ _KANA = {
     for kana, vowel in zip(row, _VOWELS, strict=True)
 }
 _SMALL = dict(zip("ァィェゥォャュョ", "aieɯoaɯo", strict=True))
-_MORA = regex(r"(.)([ァィェゥォャュョ]?)(’?)")  # the apostrophe marks a vowel that is whispered
+_MORA = re.compile(r"(.)([ァィェゥォャュョ]?)(’?)")  # the apostrophe marks a vowel that is whispered
 _WHISPERED = "\u0325"
 _PARTICLES = {"は": "ワ", "へ": "エ"}
 _LONGEST_RUN, _WORDS_AT_ONCE = 500, 100  # Open JTalk refuses a text of some thousand characters

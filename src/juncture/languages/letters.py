@@ -12,7 +12,6 @@ from juncture.errors import InputError
 from juncture.languages.extras import library
 from juncture.languages.ipa_language import IpaLanguage
 from juncture.languages.names import LanguageName
-from juncture.patterns import regex
 from juncture.phonetics.segments import LETTERS, LONG, decomposed, letters_of, split_phones
 from juncture.phonetics.symbols import Phones
 from juncture.text.language import join
@@ -29,7 +28,7 @@ _LONGEST_PHONE = 2  # letters; a longer symbol is several phones without spaces
 # The values that Latin letters mostly have, where those are not the IPA's.
 _VALUES = "ch:tʃ sh:ʃ zh:ʒ ng:ŋ ny:ɲ kh:x gh:ɣ th:tʰ ph:pʰ dh:d bh:b ts:ts c:k g:ɡ y:j č:tʃ š:ʃ ž:ʒ ñ:ɲ ß:s ':ʔ"
 _USUAL = dict(pair.split(":") for pair in _VALUES.split())
-_LETTER = regex("|".join([*_USUAL, "."]))
+_LETTER = re.compile("|".join([*_USUAL, "."]))
 
 
 class LetterLanguage(IpaLanguage):

@@ -7,12 +7,11 @@ from functools import cache
 from typing import Any
 
 from juncture.languages.extras import is_installed, library
-from juncture.patterns import regex
 
 _MOST_DIGITS = 15
 _MOST_FORMS = 6
 _DECIMAL_POINT = frozenset("zh yue ja ko th hi bn pa gu mr ta te kn ml ne ur he ms mt ga cy sw".split())
-_SHORT_SCALE = regex(r"\d{1,3}(?:[.,'’\u00a0\u202f ]\d{3})+")
+_SHORT_SCALE = re.compile(r"\d{1,3}(?:[.,'’\u00a0\u202f ]\d{3})+")
 
 
 def number_in_words(written: str, language: str, is_ordinal: bool = False) -> list[str]:

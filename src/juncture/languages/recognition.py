@@ -1,6 +1,7 @@
 """Telling whether a text is English and, if it is not, which language it is in."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,14 +10,13 @@ from functools import lru_cache
 from juncture.languages.english import cmudict
 from juncture.languages.extras import is_installed, library
 from juncture.languages.names import ENGLISH, LanguageName, find_language
-from juncture.patterns import regex
 from juncture.text.lexicon import fold
 
 UNDETERMINED = LanguageName("und", "an unknown language", "letters")
 RECOGNISER = "py3langid"
 
 _JUDGED_CHARACTERS = 3000
-_WORD = regex(r"[^\W\d_]+(?:['’][^\W\d_]+)*")
+_WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)*")
 # Frequent in English, and words of hardly any other language.
 _FUNCTION_WORDS = frozenset(
     """the and that this with you your it's his she they have has had would what which there from were are not but

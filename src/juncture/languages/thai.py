@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from juncture.languages.letters import romanised_phones
 from juncture.languages.unspaced import UnspacedLanguage
-from juncture.patterns import regex
 from juncture.phonetics.segments import LONG, UNRELEASED
 from juncture.phonetics.symbols import Phones
 from juncture.text.lexicon import Variants
@@ -30,7 +29,7 @@ _VOWELS = """เ-ี^ยะ ia ! 1; เ-ี^ย iːa ? 1; เ-ื^อ ɯːa ? 1;
 -ั^ a + 1; -^า aː ? 1; -ิ^ i ? 1; -ี^ iː ? 1; -ึ^ ɯ ? 1; -ื^อ ɯː ! 1; -ื^ ɯː + 1; -ุ^ u ? 1; -ู^ uː ? 1; -็^อ ɔ + 1;
 -^อ ɔː ? 1; -็ ɔː ! 1; -รร a + 1; -รร a+n ! 1; -ฤ r+i ? 1; -^ร ɔː+n ! 1.3; -^ o + 1.4; - a ! 1.5"""
 _CLUSTERS = "ห[งญนมยรลว]|อ(?=ย)ย|[กขค][รลว]|[ปพผบฟ][รล]|[ตดทสศจ]ร"
-_SILENT = regex("(?:[ทตด]ร|[ก-ฮ])[ิุ]?์")  # letters under the mark that cancels them
+_SILENT = re.compile("(?:[ทตด]ร|[ก-ฮ])[ิุ]?์")  # letters under the mark that cancels them
 _SKIP_COST = 3.0  # for a letter that no rule reads
 _MOST_VARIANTS, _NEARLY_AS_GOOD = 3, 0.7
 

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from juncture.patterns import regex
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, PAUSE_LABELS, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, as_timit
@@ -35,7 +34,7 @@ _IPA = {
         "ɖ:D ɾ:DX ɾ̃,ɲ:N ɱ:M ɫ,ʎ:L ɹ,ɻ:R ʍ:W ʋ:V l̩,ɫ̩:AH0+L m̩:AH0+M n̩:AH0+N"
     ),
 }
-_IPA_SYMBOL = regex("|".join(sorted(_IPA, key=len, reverse=True)) + "|.")
+_IPA_SYMBOL = re.compile("|".join(sorted(_IPA, key=len, reverse=True)) + "|.")
 _STRESS_MARKS = {"ˈ": "1", "ˌ": "2"}
 _TWO_LETTERS = ("ts", "dz", "pf", "kp", "gb")  # single sounds, whose tie bar is usually left out
 _OTHERWISE_IN_TIMIT = ("y", "q")

@@ -1,15 +1,15 @@
 """What a phone's label tells, in ARPAbet, TIMIT's spelling or IPA: stress, tone, and its part in a voice onset time."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from juncture.patterns import regex
 from juncture.phonetics import arpabet, segments, timit
 from juncture.phonetics.symbols import is_pause
 
-_PLACE_IN_WORD = regex(r"_[BIES]$")  # Kaldi's word-position-dependent phones
+_PLACE_IN_WORD = re.compile(r"_[BIES]$")  # Kaldi's word-position-dependent phones
 _LEAST_ENGLISH_SHARE = 0.9  # a corrected file may have a few labels of the corrector's own
 
 # Each IPA plosive, with the nearest of English's.
@@ -19,8 +19,8 @@ _VOICELESS = frozenset("\u0325\u030a")
 
 _STRESS_OF_MARK = {"ˈ": 1, "ˌ": 2}
 # A glottal mark may stand among tone letters or after them, as in Vietnamese.
-_TONE_LETTERS = regex(f"[{segments.TONE_LETTERS}][{segments.TONE_LETTERS}ˀ]*")
-_TONE_NUMBER = regex(r"(?<=\D)[0-9]{1,3}$|[⁰¹²³⁴-⁹]+")
+_TONE_LETTERS = re.compile(f"[{segments.TONE_LETTERS}][{segments.TONE_LETTERS}ˀ]*")
+_TONE_NUMBER = re.compile(r"(?<=\D)[0-9]{1,3}$|[⁰¹²³⁴-⁹]+")
 # The IPA's accents, with the tone letters that its chart gives for them.
 _TONE_OF_ACCENT = dict(
     zip(

@@ -1,9 +1,9 @@
 """Reading IPA: cutting a transcription into phones, and a phone into its letters."""
 
+import re
 import unicodedata
 from functools import cache
 
-from juncture.patterns import regex
 from juncture.phonetics.symbols import Phones
 
 VOWEL_LETTERS = frozenset("iyɨʉɯuɪʏʊeøɘɵɤoəɛœɜɞʌɔæɐaɶɑɒɚɝᵻᵿ")
@@ -31,7 +31,7 @@ _OTHER_SPELLINGS = str.maketrans(
 )
 _MARKS = r"[\u02b0-\u02c7\u02c9-\u02cb\u02cd-\u0360\u0362-\u036f\u1dc0-\u1dffⁿᵐᵑᶣˀ⁰-⁹¹²³\d]"
 _AFFRICATE = rf"(?:t{_MARKS}?[sʃɕʂɬ]|d{_MARKS}?[zʒʑʐ]|ʈʂ|ɖʐ|pf)"
-_PHONE = regex(rf"[{STRESS_MARKS}]?[ⁿᵐᵑ]?(?:{_AFFRICATE}|\w{_MARKS}*{TIE_BAR}\w|[^\W\d_ˈˌ]){_MARKS}*")
+_PHONE = re.compile(rf"[{STRESS_MARKS}]?[ⁿᵐᵑ]?(?:{_AFFRICATE}|\w{_MARKS}*{TIE_BAR}\w|[^\W\d_ˈˌ]){_MARKS}*")
 
 
 def decomposed(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -15,7 +16,6 @@ import yaml
 from juncture.errors import InputError, UsageError
 from juncture.features import FrontEnd, make_front_end
 from juncture.models.store import MODEL_KINDS
-from juncture.patterns import regex
 from juncture.refine.correction import CorrectionSettings
 from juncture.registry import look_up
 from juncture.settings import parse_settings, suggestion
@@ -34,8 +34,8 @@ CORPUS_KINDS = {
 SETTINGS_FOR, AUTO = "settings_for", "auto"
 
 _SECTIONS = ("small_corpus", "medium_corpus", "synthetic")
-_NAME = regex(r"\w[\w.+-]*")
-_TAKEN_IN_EXP = regex(rf"log|{FUSION}|results(_.*)?")
+_NAME = re.compile(r"\w[\w.+-]*")
+_TAKEN_IN_EXP = re.compile(rf"log|{FUSION}|results(_.*)?")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
-from juncture.patterns import regex
 from juncture.phonetics import units
 from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
 from juncture.phonetics.arpabet import base
@@ -28,7 +27,7 @@ PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
 PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds like a short pause
 
-_FILLER = regex("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|h*m{2,}|hm|e{2,}", re.IGNORECASE)  # in many languages
+_FILLER = re.compile("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|h*m{2,}|hm|e{2,}", re.IGNORECASE)  # in many languages
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
 _Probabilities = tuple[tuple[Phones, float], ...]

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.files import write_text
-from juncture.patterns import regex
 from juncture.phonetics.arpabet import to_arpabet
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, Phones
 from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
@@ -18,16 +17,16 @@ from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, r
 Variants = dict[Phones, float]
 
 MAX_BYTES = 256 * MEBIBYTE
-MARK = regex(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>|\{[^\s{}][^{}\n]{0,100}\}")
+MARK = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>|\{[^\s{}][^{}\n]{0,100}\}")
 _TYPOGRAPHY = str.maketrans("’‘ʼ`´′‐‑", "''''''--", "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060")
 # Stress on Cyrillic vowels and the dots of ё, the dot that İ leaves, and the vowel signs of Arabic and Hebrew.
-_OPTIONAL_MARKS = regex(
+_OPTIONAL_MARKS = re.compile(
     r"(?<=[аеиоуыэюяіє])[\u0300\u0301]|(?<=е)\u0308\u0301?|(?<=i)\u0307|[\u0591-\u05bd\u05c1\u05c2\u0640\u064b-\u0655\u0670]"
 )
 _SAME_LETTERS = str.maketrans("\u0326یکى", "\u0327يكي")  # a comma below for a cedilla; Persian forms for Arabic ones
-_QUOTED_CELL = regex(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
-_COMMA = regex(r"[^\d,;][,;]|\d[,;](?!\d)")
-_PHRASE = regex(r"[^\s\d]+(?: [^\s\d]+)+\t+\S")
+_QUOTED_CELL = re.compile(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
+_COMMA = re.compile(r"[^\d,;][,;]|\d[,;](?!\d)")
+_PHRASE = re.compile(r"[^\s\d]+(?: [^\s\d]+)+\t+\S")
 _FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
 
 logger = logging.getLogger(__name__)

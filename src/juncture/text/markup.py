@@ -13,7 +13,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK, parse_time
-from juncture.patterns import regex
 from juncture.text.language import Language
 from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
@@ -29,27 +28,27 @@ _MOST_OPTIONAL_PARTS = 8  # of one text, since the graph grows with the square o
 
 # The marks that are noises whatever else is markup.
 _PLAIN_NOISE = rf"\({NOISE_STEMS}\w{{0,4}}\)|\*{NOISE_STEMS}\w{{0,4}}\*"
-_ANY_MARK = regex(rf"{MARK.pattern}|\(\([^()\n]{{0,100}}\)\)|{_PLAIN_NOISE}", re.I)
-_NOISE = regex(
+_ANY_MARK = re.compile(rf"{MARK.pattern}|\(\([^()\n]{{0,100}}\)\)|{_PLAIN_NOISE}", re.I)
+_NOISE = re.compile(
     rf"{_PLAIN_NOISE}|\(\(\s{{0,9}}\)\)|\( {{2,40}}\)|\{{[^\s{{}}][^{{}}\n]{{0,100}}\}}|(?-i:\b(?:xxx|yyy)\b)"
     rf"|(?:[\[<]|\(\() ?(?:{NOISE_STEMS}\w{{0,4}}|unk|spn|sil|sl|sp|silence|music|crosstalk|indistinct|unclear|"
     rf"foreign|lipsmack|smack|click)(?: {CLOCK})? ?(?:[\]>]|\)\))",
     re.I,
 )
-_BRACKETED = regex(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>")
-_GROUP = regex(
+_BRACKETED = re.compile(r"\[[^\[\]\n]{1,100}\]|<[^\s<>][^<>\n]{0,100}>")
+_GROUP = re.compile(
     rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|（[^（）]{{1,100}}）|{_BRACKETED.pattern}|(?<!\S)&=[\w:+]{{1,40}}"
 )
 
-_SENTENCE_MARKS = regex(r"</?s>")
+_SENTENCE_MARKS = re.compile(r"</?s>")
 _HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
-_TAG = regex(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
+_TAG = re.compile(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
 # GAT writes how words were said before them: <<laughing> no way>.
-_SCOPE = regex(r"(<<[^<>\n]{1,60}>)[^<>]{1,400}>")
-_SINGLE_QUOTE = regex(r"(?<![\w'’])['‘](\w{1,40})|(?<=[\w.,!?])['’](?!\w)|\n\s*\n")
-_COLOUR = regex(r"\x1b\[[\d;]{0,30}m")  # from a recogniser's output in a terminal
+_SCOPE = re.compile(r"(<<[^<>\n]{1,60}>)[^<>]{1,400}>")
+_SINGLE_QUOTE = re.compile(r"(?<![\w'’])['‘](\w{1,40})|(?<=[\w.,!?])['’](?!\w)|\n\s*\n")
+_COLOUR = re.compile(r"\x1b\[[\d;]{0,30}m")  # from a recogniser's output in a terminal
 _RANGE = rf"{CLOCK}(?: ?(?:-->|[-–]) ?{CLOCK})?"
-_CODES = regex(
+_CODES = re.compile(
     "|".join(
         (
             r"\{\\[^{}\n]{1,100}\}|<!--.{0,200}?-->|<\w{1,20}(?:,\w{1,20}){2,9}>",  # styles, comments, NIST's labels
@@ -66,11 +65,13 @@ _CODES = regex(
         )
     )
 )
-_TIMED_PAUSE = regex(r"\((?:\.{1,3}|(?:\d{1,2}:)?\d{0,3}\.\d{1,3}|\d{1,3}\.|0,\d{1,2}|\d{1,2}(?:\.\d)? ?s(?:ecs?)?)\)")
-_LINE_TIME = regex(rf"^[^\S\n]{{0,40}}({_RANGE})(?!\S)", re.M)
-_LINE_NUMBER = regex(r"^[^\S\n]{0,40}(\d{1,4})[.):]?(?=[^\S\n]+\S)", re.M)
-_TIME = regex(rf"(?<![\w:.]){CLOCK}(?![\w:])")
-_LONE_SIGN = regex(r"(?<!\S)[=+@°]{1,9}(?!\S)")
+_TIMED_PAUSE = re.compile(
+    r"\((?:\.{1,3}|(?:\d{1,2}:)?\d{0,3}\.\d{1,3}|\d{1,3}\.|0,\d{1,2}|\d{1,2}(?:\.\d)? ?s(?:ecs?)?)\)"
+)
+_LINE_TIME = re.compile(rf"^[^\S\n]{{0,40}}({_RANGE})(?!\S)", re.M)
+_LINE_NUMBER = re.compile(r"^[^\S\n]{0,40}(\d{1,4})[.):]?(?=[^\S\n]+\S)", re.M)
+_TIME = re.compile(rf"(?<![\w:.]){CLOCK}(?![\w:])")
+_LONE_SIGN = re.compile(r"(?<!\S)[=+@°]{1,9}(?!\S)")
 
 
 class Doubt(NamedTuple):

@@ -1,14 +1,13 @@
 """Finding a lexicon's words in scripts that write no spaces between them."""
 
+import re
 import unicodedata
 from collections.abc import Callable
-
-from juncture.patterns import regex
 
 Span = tuple[int, int]
 
 # Thai, Lao, Burmese, Khmer, kana and Chinese characters.
-UNSPACED_RUN = regex(
+UNSPACED_RUN = re.compile(
     r"[\u0e01-\u0e4e\u0e81-\u0ecf\u1000-\u103f\u1780-\u17d3\u3005-\u3007\u3041-\u30fa\u30fc-\u30ff\u3400-\u9fff"
     r"\uf900-\ufaff\uff66-\uff9f\U00020000-\U0003ffff]+"
 )

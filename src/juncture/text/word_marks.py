@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from juncture.patterns import regex
 from juncture.text.language import Language
 from juncture.text.lexicon import fold
 
@@ -18,14 +17,14 @@ _INSIDE = r"[:ːˑˈˌ^~*+=<>\[\]()°↑↓⌈⌉⌊⌋·]"
 _BEFORE = r"(?:&(?!=)[-+~]?|[+=°£$#@%ˈˌ↑↓])"
 # CHAT says what kind of word it is after an @.
 _AFTER = rf"(?:@(?:s(?::[a-z&+]{{2,9}})?|[a-z]|fp|fs|sas|si|sl|wp)(?![\w@]|\.\w)|[+=°£$#@%ːˑ{_SUPERSCRIPTS}])"
-_WORD = regex(
+_WORD = re.compile(
     rf"(?<![\w@&'’{HIDDEN}])(?<!&=)(?P<before>{_BEFORE}{{0,3}}+\(?)(?P<body>{_BODY}(?:{_INSIDE}{{1,9}}+{_BODY})*+)"
     rf"(?P<after>\)?:{{0,9}}+{_AFTER}{{0,3}}+)(?!\d|{_LETTER})"
 )
-_BROKEN_AT_LINE_END = regex(rf"(?<![\w'’-])({_LETTER}{{1,40}}+)([-\u00ad‐][^\S\n]{{0,9}}\n\s{{0,40}})({_BODY})")
-_LATCH_AT_NUMBER = regex(r"(?<!\S)=\d\w{0,20}|(?<!\S)\d\w{0,20}=(?!\S)")
-_OPTIONAL_LETTERS = regex(r"\([^()]*\)")
-_PARTS_WORDS = regex(r"[:=<>\[\]()]+")
+_BROKEN_AT_LINE_END = re.compile(rf"(?<![\w'’-])({_LETTER}{{1,40}}+)([-\u00ad‐][^\S\n]{{0,9}}\n\s{{0,40}})({_BODY})")
+_LATCH_AT_NUMBER = re.compile(r"(?<!\S)=\d\w{0,20}|(?<!\S)\d\w{0,20}=(?!\S)")
+_OPTIONAL_LETTERS = re.compile(r"\([^()]*\)")
+_PARTS_WORDS = re.compile(r"[:=<>\[\]()]+")
 _LONGEST = 200
 
 

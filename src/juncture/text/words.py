@@ -1,5 +1,6 @@
 """From a transcript as people write it to words with pronunciations."""
 
+import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -7,7 +8,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from juncture.patterns import regex
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE, Phones
 from juncture.text.language import UNPRONOUNCEABLE, Language, Reading
 from juncture.text.lexicon import fold
@@ -19,12 +19,12 @@ LONGEST_WORD = 200  # characters
 _NOISE_ODDS = -5.0  # so that it takes a real sound, and not the edge of a word
 _MOST_OPTIONS_IN_A_ROW = 12  # each can follow any before it, so the graph grows with the square of this
 _INVISIBLE = str.maketrans("", "", f"{HIDDEN}\u061c\u200e\u200f")  # and marks of the direction of writing
-_CHUNK = regex(r"\S+")
+_CHUNK = re.compile(r"\S+")
 _SILENT_MARKS = ("sil", "sl", "sp", "silence", "pause")
-_SEPARATOR = regex(
+_SEPARATOR = re.compile(
     r"(--+|\.\.+|[—―…;!?\"“”„«»()\[\]|、。，！？：；「」『』（）【】《》〈〉〔〕・،؛؟۔।॥።፣։¿¡‹›]|(?<!\d)[,:–]|[,:–](?!\d))"
 )
-_BREAK = regex(r"[-.,;:!?…—―–()、。，！？：；،؛؟۔।॥።፣։]")
+_BREAK = re.compile(r"[-.,;:!?…—―–()、。，！？：；،؛؟۔।॥።፣։]")
 
 
 class Option(NamedTuple):

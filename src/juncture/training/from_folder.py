@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import re
 import shutil
 from contextlib import suppress
 from itertools import chain
@@ -28,7 +29,6 @@ from juncture.models.store import (
     load_model,
     save_model,
 )
-from juncture.patterns import regex
 from juncture.phonetics.phone_sets import phone_set
 from juncture.stamps import file_state, training_stamp
 from juncture.textfile import read_text
@@ -39,7 +39,7 @@ from juncture.training.held_out import Trial, split_off
 from juncture.training.languages import in_languages
 from juncture.training.pseudo_labels import mark_corpus
 
-_LEFT_BY_FILE_BROWSERS = regex(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
+_LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
 
 logger = logging.getLogger(__name__)
 

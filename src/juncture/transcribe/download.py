@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from juncture.errors import InputError, UsageError
-from juncture.patterns import regex
 
 # No weights in a pickle, which could run code, and no second copy of them for another framework.
 _FILES = ["*.json", "merges.txt", "model.safetensors", "model-*.safetensors"]
 _NEEDED = ("config.json", "generation_config.json", "preprocessor_config.json")
-_HUB_NAME = regex(r"\w[\w.-]*/\w[\w.-]*", re.ASCII)
+_HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*", re.ASCII)
 
 
 def model_folder(name: str, say: Callable[[str], None]) -> Path:

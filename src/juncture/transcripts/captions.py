@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from juncture.patterns import regex
 from juncture.transcripts.turns import Turn
 
 _TOUCHING_SECONDS = 0.05
 _FLASH_SECONDS = 0.05  # a cue this short only moves the lines up
-_TAG = regex(r"</?(?!v[ .>])\w[^<>\n]{0,200}>|\{\\[^{}\n]{0,100}\}", re.I)
-_TIMED_WORD = regex(r"<\d[\d:.]{4,15}><c>")  # as YouTube's recogniser writes them
+_TAG = re.compile(r"</?(?!v[ .>])\w[^<>\n]{0,200}>|\{\\[^{}\n]{0,100}\}", re.I)
+_TIMED_WORD = re.compile(r"<\d[\d:.]{4,15}><c>")  # as YouTube's recogniser writes them
 
 
 def joined_tokens(turns: Sequence[Turn]) -> list[Turn]:

@@ -5,21 +5,20 @@ import unicodedata
 from pathlib import Path
 
 from juncture.errors import InputError
-from juncture.patterns import regex
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript, Turn
 
-_START = regex(r"^\s*(?:@(?:UTF8|Begin)\s*$|@Participants:|\*\w{1,20}:\t)", re.M)
-_TURN = regex(r"\*([^\s:]{1,40})\s?:(.*)", re.S)
+_START = re.compile(r"^\s*(?:@(?:UTF8|Begin)\s*$|@Participants:|\*\w{1,20}:\t)", re.M)
+_TURN = re.compile(r"\*([^\s:]{1,40})\s?:(.*)", re.S)
 # Milliseconds between two control characters, which CLAN shows as a bullet.
-_BULLET = regex(r"[\x15•·][^\x15•·]{0,200}?(?<!\d)(\d{1,9})_(\d{1,9})-?[\x15•·]")
-_TOKEN = regex(r"\[[^\[\]]*\]|\x15[^\x15]{0,300}\x15|(?<!\S)\+[^\w\s\[]+|[<>]|[^\s<>\[]+|\[")
-_REPEATED = regex(r"\[x ?([0-9]{1,2})\]")
+_BULLET = re.compile(r"[\x15•·][^\x15•·]{0,200}?(?<!\d)(\d{1,9})_(\d{1,9})-?[\x15•·]")
+_TOKEN = re.compile(r"\[[^\[\]]*\]|\x15[^\x15]{0,300}\x15|(?<!\S)\+[^\w\s\[]+|[<>]|[^\s<>\[]+|\[")
+_REPEATED = re.compile(r"\[x ?([0-9]{1,2})\]")
 # A word that was left unsaid, a turn without words, a stretch left untranscribed, and a word that was only signed.
-_UNSAID = regex(r"0(?:[^\d\W]\S*|\*\S*)?|www|\S*@sl")
+_UNSAID = re.compile(r"0(?:[^\d\W]\S*|\*\S*)?|www|\S*@sl")
 # Other transcripts borrow these codes, so they stay in the text and are known there as markup.
-_COMMON_CODE = regex(r"&[=*{}]|\+\W|\([\d.:]+\)")
-_WORD_MARKS = regex(
+_COMMON_CODE = re.compile(r"&[=*{}]|\+\W|\([\d.:]+\)")
+_WORD_MARKS = re.compile(
     "|".join(
         (
             r"↫[^↫]*↫",  # sounds that a stutter repeats

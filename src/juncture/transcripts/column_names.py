@@ -6,7 +6,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from juncture.errors import InputError
-from juncture.patterns import regex
 from juncture.textfile import excerpt
 from juncture.transcripts.source import SAMPLES
 
@@ -28,11 +27,11 @@ _NAMES = {
     "tier": "tier tier_(?:name|id)",
 }
 # A group for each name, so that the number of the one that matches is its rank.
-_PATTERNS = {role: regex("|".join(f"({name})" for name in names.split())) for role, names in _NAMES.items()}
-_A_TIME = regex(r"time|time_?stamp|time_?code|ts|(?:time|timestamp)_\w+")
-_SURELY_A_TIME = regex(r"(?:start|begin|onset|end)(?:_?time)?")
+_PATTERNS = {role: re.compile("|".join(f"({name})" for name in names.split())) for role, names in _NAMES.items()}
+_A_TIME = re.compile(r"time|time_?stamp|time_?code|ts|(?:time|timestamp)_\w+")
+_SURELY_A_TIME = re.compile(r"(?:start|begin|onset|end)(?:_?time)?")
 # Columns of these names repeat as speakers do.
-_NO_SPEAKER = regex(
+_NO_SPEAKER = re.compile(
     r"(?:.*_)?(?:type|kind|code|tag|act|class|category|status|style|gender|sex|accent|emotion|sentiment|condition|"
     r"task|topic|section|scene|file|vowel|phone|pos|lang\w*|notes?|comments?)(?:_.*)?"
 )

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from juncture.errors import InputError
-from juncture.patterns import regex
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
 from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
@@ -25,7 +24,7 @@ _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 1 << 16, 50
 _ROWS_ABOVE_A_HEADER = 5
 # Juncture's own summary and table of phones name recordings too.
 _OWN_TABLES = ({"input", "status", "output"}, {"word", "phone", "confidence"}, {"tier", "label"})
-_PHONETIC = regex(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
+_PHONETIC = re.compile(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
 
 _IsRecording = Callable[[str], bool]
 

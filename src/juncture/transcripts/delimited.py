@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from juncture.patterns import regex
-
 DELIMITERS = ("\t", "|", ";", ",")
 
-_QUOTED = regex(r'"((?:[^"]|"")*+)"')
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
 class Row(NamedTuple):

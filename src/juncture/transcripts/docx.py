@@ -10,7 +10,6 @@ from xml.etree.ElementTree import Element
 
 from juncture.errors import InputError
 from juncture.formats.xml_file import MAX_XML_BYTES, decode_xml, parse_xml
-from juncture.patterns import regex
 from juncture.textfile import MEBIBYTE
 
 ZIP_MARK = b"PK\x03\x04"
@@ -25,7 +24,7 @@ _LEFT_OUT_BY = {
     "tc": "{*}tcPr/{*}cellDel",
     "sdt": "{*}sdtPr/{*}showingPlcHdr",
 }
-_HEADING = regex(r"(?:Title|Subtitle|Heading\d)$")
+_HEADING = re.compile(r"(?:Title|Subtitle|Heading\d)$")
 
 
 def docx_text(content: bytes, path: Path) -> str:

@@ -7,7 +7,6 @@ import re
 from typing import Literal, NamedTuple
 
 from juncture.formats.clock import STAMP, parse_stamp
-from juncture.patterns import regex
 
 # What parts a name from the speech:
 # "Ann: ", "Ann  0:03", a tab, " - ", spaces, "[Ann]", a line end, "Q. ", "Speaker 1 ".
@@ -21,21 +20,21 @@ _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,? |T)"
 _TIMES = rf"(?<![\w:.]){_TIME}(?:{_UNTIL}{_TIME}){{0,2}}"
 _STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?:{_DATE})?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
 _SEPARATOR = rf"(?:{_SPACE}*+(?:[-–—|•·/,:]|>{{1,2}})(?!\S))?{_SPACE}*+"
-_LEAD = regex(
+_LEAD = re.compile(
     rf"(?:\x1b\[[\d;]{{0,30}}m)?{_SPACE}*+"  # a terminal's colour
     rf"(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
     rf"(?:{_STAMPED}{_SEPARATOR})?"
 )
-_OPENING = regex(r"(?:(?:>{1,2}|[-–—•=]{1,3}|#{1,4}) ?)?(?P<marks>[*_]{0,2}[\[(<{【]?)(?=[^\W\d_])")
-_NAME_END = regex(
+_OPENING = re.compile(r"(?:(?:>{1,2}|[-–—•=]{1,3}|#{1,4}) ?)?(?P<marks>[*_]{0,2}[\[(<{【]?)(?=[^\W\d_])")
+_NAME_END = re.compile(
     rf"[:：\t\[\](){{}}<>【】*|]|__|{_SPACE}{{2}}| [-–—•·=>@]{{1,3}}(?!\S)|,? (?=[#@]?{_TIME})|{_SPACE}*$"
 )
-_NAME_WITHOUT_END = regex(r"[QA](?=\.\s+\S)|(?i:speaker[ _]?\d{1,3})(?= \S)")
-_TRAIL = regex(
+_NAME_WITHOUT_END = re.compile(r"[QA](?=\.\s+\S)|(?i:speaker[ _]?\d{1,3})(?= \S)")
+_TRAIL = re.compile(
     rf"(?P<closing>[\])>}}】]?[*_]{{0,2}})(?: ?(?P<aside>\((?!{_TIME})[^()\n]{{1,30}}\)))?"
     rf"(?:{_SEPARATOR}{_STAMPED})?(?P<end>(?: ?[:：][*_]{{0,2}}|{_SPACE}*+[-–—|•·=>]{{1,3}}(?!\S))?{_SPACE}*+)"
 )
-_AFTER_A_COLON = regex(r"[A-Z][a-z ]|[^\x00-\x7f]")
+_AFTER_A_COLON = re.compile(r"[A-Z][a-z ]|[^\x00-\x7f]")
 
 
 class Label(NamedTuple):

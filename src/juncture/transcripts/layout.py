@@ -7,7 +7,6 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_stamp
-from juncture.patterns import regex
 from juncture.textfile import excerpt
 from juncture.transcripts.column_names import (
     MOST_COLUMNS,
@@ -30,7 +29,7 @@ SAMPLE_ROWS = 300
 _TIME_ROLES = ("start", "end", "duration")
 _PROSE_CHARACTERS = 15  # on average
 # Columns of these names are prose that nobody said.
-_NOT_SAID = regex(r".*(?:title|descr|summar|transl|gloss|comment|note|url|path|file|message_id|licen[cs]e).*")
+_NOT_SAID = re.compile(r".*(?:title|descr|summar|transl|gloss|comment|note|url|path|file|message_id|licen[cs]e).*")
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,15 @@
 import re
 
 from juncture.formats.clock import parse_time
-from juncture.patterns import regex
 from juncture.textfile import numbered_lines
 from juncture.transcripts.source import Source
 from juncture.transcripts.turns import Transcript, Turn
 
 _TIME = r"(\d{1,3}:[0-5]\d)(?:[.:](\d{1,3}))?"
-_LINE_TIME = regex(rf"\[{_TIME}\]")
-_LINE_TIMES = regex(rf"(?:\[{_TIME}\] ?){{0,50}}")
-_WORD_TIME = regex(rf"<{_TIME}>")
-_TAG = regex(r"\[([a-z#]{1,10}):([^\n]{0,300})\]", re.I)
+_LINE_TIME = re.compile(rf"\[{_TIME}\]")
+_LINE_TIMES = re.compile(rf"(?:\[{_TIME}\] ?){{0,50}}")
+_WORD_TIME = re.compile(rf"<{_TIME}>")
+_TAG = re.compile(r"\[([a-z#]{1,10}):([^\n]{0,300})\]", re.I)
 
 
 def is_lyrics(text: str) -> bool:

@@ -5,20 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import groupby
 
-from juncture.patterns import regex
-
 # Names that only a speaker has.
-_ROLE = regex(
+_ROLE = re.compile(
     r"(?i:(?:speaker|spk|sp|interviewer|interviewee|participant|respondent|moderator|narrator|inv|par|int|chi)"
     r"[ _]?[\w?]?\d{0,2})|[A-Z]\d{0,3}"
 )
-_NAME = regex(r"[^\W\d_][\w.'’#@+\u0300-\u0dff-]{0,40}(?:,? [\w.'’#\u0300-\u0dff-]{1,24}){0,3}")
-_YEAR = regex(r"\d,? \d{4}$")  # after a day
+_NAME = re.compile(r"[^\W\d_][\w.'’#@+\u0300-\u0dff-]{0,40}(?:,? [\w.'’#\u0300-\u0dff-]{1,24}){0,3}")
+_YEAR = re.compile(r"\d,? \d{4}$")  # after a day
 _PARTICLES = ("de", "van", "von", "der", "da", "di", "la", "le", "al", "bin", "speaker", "voice")
 _OFTEN_LENGTHENED = "so no yeah yes well oh ah uh um er erm mm and but okay right now like we you the".split()
 _HEADINGS = "date time place location title topic duration file transcriber transcript recording".split()
 _NOT_NAMES = {*_OFTEN_LENGTHENED, *_HEADINGS, "http", "https"}
-_NOT_SPEECH = regex(
+_NOT_SPEECH = re.compile(
     r"(?:.*[\W_])?(?:translations?|gloss(?:es)?|notes|comments?)(?:[\W_].*)?|note|ft(?:@.*)?"
     r"|.*[a-z]-(?:gls|lit|note|title|comment)-[\w-]+",  # as FLEx names them
     re.I | re.S,

@@ -4,12 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from juncture.patterns import regex
-
 NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
 
-_SENTENCE_END = regex(r"[.!?…。！？؟।][\"'”’»)\]]{0,3}$")
-_ADDRESS = regex(r"https?://|www\.|\w\.(?:com|org|net|ai|io|wav|mp[34]|m4a|mov|docx?|txt)\b", re.I)
+_SENTENCE_END = re.compile(r"[.!?…。！？؟।][\"'”’»)\]]{0,3}$")
+_ADDRESS = re.compile(r"https?://|www\.|\w\.(?:com|org|net|ai|io|wav|mp[34]|m4a|mov|docx?|txt)\b", re.I)
 _LONGEST_TITLE, _LONGEST_NOTICE = 100, 300  # characters
 _MOST_EDGE_LINES = 8
 

@@ -1,15 +1,16 @@
 """Plain text: the words of the whole recording."""
 
+import re
+
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
-from juncture.patterns import regex
 from juncture.textfile import MEBIBYTE
 from juncture.transcripts.source import Source
 from juncture.transcripts.turns import Transcript, Turn
 
 MAX_BYTES = 4 * MEBIBYTE
 
-_SAMPLE_NUMBERS = regex(r"\s*(\d{1,12})[ \t]+(\d{1,12})[ \t]+(?=\S)")
+_SAMPLE_NUMBERS = re.compile(r"\s*(\d{1,12})[ \t]+(\d{1,12})[ \t]+(?=\S)")
 
 
 def read_plain_text(source: Source) -> Transcript:

@@ -10,7 +10,6 @@ from xml.etree.ElementTree import Element
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_stamp
-from juncture.patterns import regex
 from juncture.transcripts.column_names import MOST_COLUMNS, may_hold_speakers, named_columns
 from juncture.transcripts.delimited import Row
 from juncture.transcripts.names import take_turns
@@ -18,9 +17,9 @@ from juncture.transcripts.names import take_turns
 # The name of a field within another is "outer/inner".
 Record = dict[str, str]
 
-_RANKED = regex(r"alternatives?|n_?best|hypotheses", re.I)  # of which only the first counts
-_NOT_SPEECH = regex(r"transl|summar|chapter|topic|entit|sentiment|highlight|keyword", re.I)
-_FILLED = regex(r"\S")
+_RANKED = re.compile(r"alternatives?|n_?best|hypotheses", re.I)  # of which only the first counts
+_NOT_SPEECH = re.compile(r"transl|summar|chapter|topic|entit|sentiment|highlight|keyword", re.I)
+_FILLED = re.compile(r"\S")
 _DEEPEST = 12
 _MOST_TABLES = 40
 

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from juncture.formats.clock import format_clock, parse_time
-from juncture.patterns import regex
 
-_INNER_TIME = regex(r"<(\d[\d:.]{4,15})>")  # WebVTT may time the words within a cue
+_INNER_TIME = re.compile(r"<(\d[\d:.]{4,15})>")  # WebVTT may time the words within a cue
 
 
 class CueLines(NamedTuple):

@@ -7,14 +7,13 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK
-from juncture.patterns import regex
 from juncture.transcripts.label_fields import Label, parse_line
 from juncture.transcripts.names import is_name, is_role, may_be_name, name_key, take_turns
 from juncture.transcripts.notices import NOISE_STEMS, is_sentence
 
-_INSIDE_A_LINE = regex(r"(?<=[.?!…”\"] )(?P<name>[A-Z][\w'’-]{0,24}(?: \d{1,2})?): ")
-_NOT_A_PERSON = regex(rf"{NOISE_STEMS}|music|silence|crosstalk|chorus|verse", re.I)
-_ONE_SENTENCE = regex(r"\s*+[A-Za-z',;?!]++(?:[ -][A-Za-z',;?!]++)*+\.?\s*+")
+_INSIDE_A_LINE = re.compile(r"(?<=[.?!…”\"] )(?P<name>[A-Z][\w'’-]{0,24}(?: \d{1,2})?): ")
+_NOT_A_PERSON = re.compile(rf"{NOISE_STEMS}|music|silence|crosstalk|chorus|verse", re.I)
+_ONE_SENTENCE = re.compile(r"\s*+[A-Za-z',;?!]++(?:[ -][A-Za-z',;?!]++)*+\.?\s*+")
 _TITLE_LINES = 5  # that may stand above the first label
 _COVER_LINES = 40  # that may stand above it if the names come back often
 _DIALOGUE_SHARE = 0.3  # of the lines have a label

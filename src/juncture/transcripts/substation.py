@@ -5,15 +5,14 @@ from collections.abc import Iterator
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
-from juncture.patterns import regex
 from juncture.textfile import excerpt, numbered_lines
 from juncture.transcripts.captions import without_repeats
 from juncture.transcripts.source import Source
 from juncture.transcripts.turns import Transcript, Turn
 
 _USUAL_FIELDS = "layer start end style name marginl marginr marginv effect text".split()
-_OVERRIDE = regex(r"(\{[^{}]*\})")
-_DRAWING_SCALE = regex(r"\\p(\d{1,3})")  # above 0, what follows is a shape and no text
+_OVERRIDE = re.compile(r"(\{[^{}]*\})")
+_DRAWING_SCALE = re.compile(r"\\p(\d{1,3})")  # above 0, what follows is a shape and no text
 _ESCAPES = {"\\N": "\n", "\\n": " ", "\\h": " "}
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
-from juncture.patterns import regex
 from juncture.textfile import excerpt
 from juncture.transcripts.captions import without_repeats
 from juncture.transcripts.names import take_turns
@@ -18,14 +17,14 @@ from juncture.transcripts.turns import Transcript, Turn
 
 _TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
 _SBV_TIME = r"\d:\d\d:\d\d\.\d{3}"
-_TIMING = regex(rf"({_TIME})\s*[-–—]{{1,2}}>\s*({_TIME})(?:\s+(.*))?|({_SBV_TIME}),({_SBV_TIME})")
-_LIKE_TIMING = regex(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*")
-_SETTINGS = regex(r"(?:\w+:\S+(?:\s+|$))*+")
-_VOICE = regex(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
-_VTT_TAG = regex(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>")
+_TIMING = re.compile(rf"({_TIME})\s*[-–—]{{1,2}}>\s*({_TIME})(?:\s+(.*))?|({_SBV_TIME}),({_SBV_TIME})")
+_LIKE_TIMING = re.compile(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*")
+_SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
+_VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
+_VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>")
 # The reading aid above a word. The last in a <ruby> needs no end tag.
-_RUBY_TEXT = regex(r"<rt(?:\.[^\s<>]{0,100})?>.{0,200}?(?:</rt>|(?=</ruby>)|$)", re.S)
-ENTITY = regex(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
+_RUBY_TEXT = re.compile(r"<rt(?:\.[^\s<>]{0,100})?>.{0,200}?(?:</rt>|(?=</ruby>)|$)", re.S)
+ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _LINES_BEFORE_A_CUE = 6
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
 from juncture.formats.clock import is_timecode, parse_stamp
-from juncture.patterns import regex
 from juncture.transcripts.delimited import Row
 from juncture.transcripts.source import SAMPLES, TIME_UNITS, Source
 
@@ -17,8 +16,8 @@ _MOST_TIME_COLUMNS = 16
 _USUAL_WORD_SECONDS, _SLOWEST_WORD_SECONDS = 0.4, 40.0
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "cs": "hundredths of a second", "us": "microseconds"}
 _CLEAR_MARGIN = 0.5  # by which the best unit must beat the next, in natural logarithms of a ratio
-_NUMBER = regex(r"\d[\d,. \xa0\u202f]{0,20}")
-_GROUPED = regex(r"0|[1-9]\d{0,2}(?:[,. \xa0\u202f]\d{3}){0,4}")
+_NUMBER = re.compile(r"\d[\d,. \xa0\u202f]{0,20}")
+_GROUPED = re.compile(r"0|[1-9]\d{0,2}(?:[,. \xa0\u202f]\d{3}){0,4}")
 
 
 class _Column(NamedTuple):

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from juncture.formats.clock import parse_stamp
-from juncture.patterns import regex
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
 from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
@@ -18,8 +17,8 @@ from juncture.transcripts.turns import Transcript, Turn
 
 _SAMPLE_CHARACTERS = 1 << 15
 _MOST_TITLE_ROWS = 20
-_FIELD = regex(r"^[^\S\n]*([^\W\d][\w ()]{0,24}?) ?[:=][^\S\n]*(.*)", re.M)
-_RANGE = regex(r"(.{1,30}?) ?(?:-{1,2}>|[-–—]) ?(.{1,30})")
+_FIELD = re.compile(r"^[^\S\n]*([^\W\d][\w ()]{0,24}?) ?[:=][^\S\n]*(.*)", re.M)
+_RANGE = re.compile(r"(.{1,30}?) ?(?:-{1,2}>|[-–—]) ?(.{1,30})")
 
 
 def read_timed_table(source: Source, is_table: bool = False) -> Transcript | None:

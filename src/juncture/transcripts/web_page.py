@@ -5,11 +5,10 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from juncture.errors import InputError
-from juncture.patterns import regex
 
 _NOT_SHOWN = {"title", "script", "style", "template", "noscript", "svg", "rt", "rp", "select", "nav"}
-_NOT_READ_ALOUD = regex(r"\b(?:pagebreak|noteref|footnote)\b")  # as EPUB and ARIA mark them
-_HIDING_STYLE = regex(r"display\s*:\s*none")
+_NOT_READ_ALOUD = re.compile(r"\b(?:pagebreak|noteref|footnote)\b")  # as EPUB and ARIA mark them
+_HIDING_STYLE = re.compile(r"display\s*:\s*none")
 _EMPTY = {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "source", "track", "wbr"}
 _PARAGRAPHS = {"p", "h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "pre", "section", "article", "header", "footer"}
 _LINES = {"div", "br", "hr", "li", "dt", "dd", "tr", "table", "caption", "figcaption", "aside"}

@@ -18,7 +18,6 @@ from juncture.errors import InputError
 from juncture.files import atomic_file
 from juncture.formats.kaldi.matrix_text import parse_rows, print_rows
 from juncture.formats.kaldi.table import read_table, resolve_path
-from juncture.patterns import regex
 from juncture.textfile import excerpt, unreadable
 
 Array: TypeAlias = NDArray[Any]
@@ -27,7 +26,7 @@ _BINARY = b"\0B"
 _SIZED_INTEGER = np.dtype([("size", "u1"), ("value", "<i4")])
 _KEY = re.compile(rb"\s*+([^\s\0]{1,4096})(?:[ \t]|(?=[\r\n]))|\s*+\Z")
 _OPENING = re.compile(rb"[ \t]*\[")
-_LOCATION = regex(r"(.+?)(?::(\d{1,18}))?(?:\[(\d{1,9}:\d{1,9}|:)(?:,(\d{1,9}:\d{1,9}|:))?\])?")
+_LOCATION = re.compile(r"(.+?)(?::(\d{1,18}))?(?:\[(\d{1,9}:\d{1,9}|:)(?:,(\d{1,9}:\d{1,9}|:))?\])?")
 _WRITE_AGAIN = "Compute the archive and its scp file again."
 
 

@@ -10,12 +10,11 @@ import soundfile
 from juncture.audio.sphere import find_sph2pipe
 from juncture.audio.wave_archive import audio_stream
 from juncture.files import split_offset
-from juncture.patterns import regex
 
 # Words whose meaning needs no shell: there is nothing to expand, redirect or run after them.
 _WORD = r"""(?:'[^']*'|"[^"$`\\]*"|\\.|[^\s|'"\\$`;&<>()*?\[\]{}~#])++"""
-_PROGRAM = regex(rf"\s*+((?:{_WORD}\s*+)++)(?:\|(?=.)|$)")
-_SILENCED = regex(r"\s2>\s*/dev/null(?=\s*(?:\||$))")
+_PROGRAM = re.compile(rf"\s*+((?:{_WORD}\s*+)++)(?:\|(?=.)|$)")
+_SILENCED = re.compile(r"\s2>\s*/dev/null(?=\s*(?:\||$))")
 
 # Each form is matched against a program's arguments, each followed by a newline. It admits only what keeps the times
 # and the sound: a change of format, a rate that loses nothing we hear, and the choice or the mixing of channels.

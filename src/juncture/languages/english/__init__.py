@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 from juncture.languages.english import cmudict, numbers
 from juncture.languages.english.pronounce import ABBREVIATIONS, SYMBOLS, pronounce
-from juncture.patterns import regex
 from juncture.text.language import Language, Reading, join
 from juncture.text.lexicon import fold
 from juncture.text.unspaced import Span
 
-_MONEY = regex(r"[$€£][\d.,]+")
+_MONEY = re.compile(r"[$€£][\d.,]+")
 
 
 class English(Language):

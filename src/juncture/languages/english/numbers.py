@@ -2,7 +2,6 @@
 
 import re
 
-from juncture.patterns import regex
 from juncture.phonetics.symbols import WORD_MARK
 
 _UNITS = (
@@ -23,7 +22,7 @@ _IRREGULAR_ORDINALS = {
 # The unit, the hundredth part, and the plural of that.
 CURRENCIES = {"$": ("dollar", "cent", "cents"), "€": ("euro", "cent", "cents"), "£": ("pound", "penny", "pence")}
 _AMOUNT = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+"
-NUMBER = regex(
+NUMBER = re.compile(
     rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?!\d)"
     rf"|(?<![\d/])(?P<above>\d\d?)/(?P<below>\d\d?)(?![\d/])"
     rf"|(?P<before>[$€£])(?P<price>{_AMOUNT})(?P<scale>(?:k|m|bn?)\b)?"

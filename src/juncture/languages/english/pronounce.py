@@ -7,7 +7,6 @@ from functools import lru_cache
 
 from juncture.languages.english import cmudict, numbers
 from juncture.languages.english.morphology import LookUp, built_from_parts, plural_ending
-from juncture.patterns import regex
 from juncture.phonetics.symbols import WORD_MARK, Phones
 from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants, fold
@@ -15,7 +14,7 @@ from juncture.text.lexicon import Lexicon, Variants, fold
 LONGEST_GUESS = 50  # letters
 _MOST_GUESSES, _G2P_WEIGHT = 5, 0.7  # against 1 for a known stem with a regular ending
 # A filler has no vowel of its own: it is any on which the tongue can rest.
-_FILLER = regex("(u+h+|er|a+h+|e+h+)|(u+h*|e+r+)(m+)")
+_FILLER = re.compile("(u+h+|er|a+h+|e+h+)|(u+h*|e+r+)(m+)")
 _FILLER_VOWELS: Variants = {(vowel,): 1.0 for vowel in "AH1 AA1 AO1 EH1 AE1 UH1".split()}
 
 
@@ -52,7 +51,7 @@ _ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
 _CLITICS = {"'ll": ("AH0", "L"), "'d": ("D",), "'ve": ("AH0", "V"), "'re": ("ER0",)}
 _LIGATURES = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i"})
 _LOOK_ALIKES = str.maketrans("аеорсухіјѕАВЕКМНОРСТХІοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ’", "aeopcyxijsABEKMHOPCTXIoABEZHIKMNOPTYX'")
-_PIECE = regex(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
+_PIECE = re.compile(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
 
 
 def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Reading:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from functools import cache
 
-from juncture.patterns import regex
 from juncture.phonetics.segments import LONG, STRESS_MARKS, decomposed, is_vowel, letters_of, split_phones
 from juncture.phonetics.symbols import Phones
 
@@ -35,7 +34,7 @@ _BY_LANGUAGE = {
 }
 # It writes the number 3 as ɜ.
 _TONES = {"vi": {"": "˧", "1": "˧", "7": "˧", "2": "˨˩", "ɜ": "˧˥", "4": "˧˩˨", "5": "˧ˀ˥", "6": "˨˩ˀ"}}
-_SWITCH = regex(r"\([a-z-]+\)")  # to another language's rules, for a loan word
+_SWITCH = re.compile(r"\([a-z-]+\)")  # to another language's rules, for a loan word
 
 
 def words_in_ipa(output: str, language: str) -> list[Phones]:
