@@ -55,7 +55,6 @@ class Aligner(TextAligner):
             columns=columns,
             time_unit=time_unit,
             encoding=encoding,
-            plausibility=self.setups.plausibility,
         )
         info = audio_info(Path(audio))
         recording = find_recording(Path(audio), None if transcript is None else Path(transcript), options)

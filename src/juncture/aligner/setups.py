@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from juncture.errors import AlignmentError
-from juncture.languages.code_pages import has_own_letters
 from juncture.languages.extras import install_command, is_installed
 from juncture.languages.names import ENGLISH, LanguageName, find_language
-from juncture.languages.recognition import RECOGNISER, UNDETERMINED, likeness, recognise, recognise_corpus, script_of
+from juncture.languages.recognition import RECOGNISER, UNDETERMINED, recognise, recognise_corpus, script_of
 from juncture.languages.spoken import SpokenLanguages
 from juncture.languages.translations import bilingual_halves
 from juncture.models.store import LETTERS_FILE, LEXICON_FILE, MULTILINGUAL_MODEL, StoredModel, find_model, load_model
@@ -129,16 +128,6 @@ class Setups:
     def survey(self, texts: Iterable[str]) -> None:
         """Take the language of most of these texts as that of any other which is too short to tell."""
         self.usual = recognise_corpus(texts, self._is_english_entry)
-
-    def plausibility(self, text: str) -> float:
-        """From 0 to 1, how well the lexicon or the language knows a text. It chooses among a file's code pages."""
-        is_latin = 2 * len(re.findall("[A-Za-z]", text)) > sum(map(str.isalpha, text))
-        # In another script, a wrong code page gives nonsense that the recogniser takes for some language.
-        name = self.asked or self._models_own or (self.recognise(text) if is_latin else ENGLISH)
-        own = 0.0
-        if name not in (ENGLISH, UNDETERMINED):  # one accent says little to the recogniser
-            own = (has_own_letters(text, name) + (0.0 if is_latin else likeness(text, name))) / 2
-        return (2 * self._covered_share(text) + own) / 3
 
     def _languages(self) -> SpokenLanguages:
         return self._loaded[self.default.folder][1]

@@ -66,7 +66,6 @@ class ValidateAction:
             columns=self.columns,
             time_unit=self.time_unit,
             encoding=self.encoding,
-            plausibility=self.aligner.setups.plausibility,
         )
 
     @cached_property
