@@ -22,7 +22,8 @@ from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.evaluate.tables import markdown_table
 from juncture.export.written import placed_words
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.segments import Segment
+from juncture.transcripts.turns import Transcript
 
 INVENTIONS = ("you", "Thank you.", "Bye.", "Thanks for watching!", "I'll see you in the next video.", "Oh, my God.")
 CORPORA = {"test": ("test_librispeech", "test_an4", "test_speechocean"), "dev": ("speech", "dev_speechocean")}
@@ -45,7 +46,9 @@ def recordings(aligner: Aligner, corpus: Path, noise_dir: Path, count: int) -> I
         middle = ((start + end) / 2 - 1, (start + end) / 2 + 1) if random.random() < 0.5 else (start, end)
         texts = (first.text.lower(), str(random.choice(INVENTIONS)), last.text.lower())
         times = ((0.0, start), middle, (end, duration))
-        turns = [Turn(text, *span, timing="rough", is_recognised=True) for text, span in zip(texts, times, strict=True)]
+        turns = [
+            Segment(text, *span, timing="rough", is_recognised=True) for text, span in zip(texts, times, strict=True)
+        ]
         with tempfile.TemporaryDirectory() as folder:
             soundfile.write(audio := Path(folder, "a.wav"), samples, SAMPLE_RATE, "FLOAT")
             yield TurnAligner(aligner, audio, duration, Transcript.of(audio, turns), None, False)

@@ -6,8 +6,9 @@ from support.recordings import record, write_grid
 
 from juncture.audio.reading import audio_info
 from juncture.corpus.discovery import find_recordings
-from juncture.corpus.transcripts import Turn, read_transcript
+from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError
+from juncture.segments import Segment
 
 
 def speakers(path, phones=False):
@@ -65,13 +66,13 @@ def test_a_named_pipe_is_refused_and_not_waited_for(tmp_path, name):
     ],
 )
 def test_only_timits_sample_numbers_are_dropped(tmp_path, written, read):
-    assert speakers(record(tmp_path / "a.wav", written)) == {"": [Turn(read)]}
+    assert speakers(record(tmp_path / "a.wav", written)) == {"": [Segment(read)]}
 
 
 def test_librispeech_tables(tmp_path):
     path = record(tmp_path / "1-2-0.flac")
     (tmp_path / "1-2.trans.txt").write_text("1-2-0 HELLO THERE\n1-2-1 NO AUDIO\n")
-    assert speakers(path) == speakers(tmp_path) == {"": [Turn("HELLO THERE")]}
+    assert speakers(path) == speakers(tmp_path) == {"": [Segment("HELLO THERE")]}
     assert "'1-2-1'" in str(*find_recordings(tmp_path).unused)
 
 
@@ -81,13 +82,13 @@ def test_phones_come_from_timits_labels_reduced_to_54(tmp_path):
         "0 4000 h#\n4000 5000 q\n5000 8000 ae\n8000 9000 dx\n9000 12000 ax-h\n12000 24000 h#"
     )
     (tmp_path / "a.WRD").write_text("4000 9000 at\n9000 12000 it\n")
-    assert speakers(path, phones=True) == {"": [Turn("pau | ae dx | axh | pau", spellings=("at", "it"))]}
+    assert speakers(path, phones=True) == {"": [Segment("pau | ae dx | axh | pau", spellings=("at", "it"))]}
 
 
 def test_a_timed_lab_is_not_taken_for_words(tmp_path):
     path = record(tmp_path / "a.wav")
     (tmp_path / "a.lab").write_text("0 1000000 sil\n1000000 2000000 ay\n")
-    assert speakers(path, phones=True) == {"": [Turn("ay")]}
+    assert speakers(path, phones=True) == {"": [Segment("ay")]}
     with pytest.raises(InputError, match="add --phones"):
         speakers(path)
 
@@ -96,7 +97,11 @@ def test_each_tier_is_a_speaker_in_order(tmp_path):
     tiers = [("Zoe", [("hi there", 0.1, 1)]), ("notes", [("noisy", 0, 1)]), ("Al", []), ("Zoe", [("yes", 0.5, 0.9)])]
     write_grid(tmp_path / "a.TextGrid", 1.5, tiers)
     found = speakers(record(tmp_path / "a.wav"))
-    assert list(found.items()) == [("Zoe", [Turn("hi there", 0.1, 1)]), ("Al", []), ("Zoe 3", [Turn("yes", 0.5, 0.9)])]
+    assert list(found.items()) == [
+        ("Zoe", [Segment("hi there", 0.1, 1)]),
+        ("Al", []),
+        ("Zoe 3", [Segment("yes", 0.5, 0.9)]),
+    ]
 
 
 def test_an_aligned_textgrid_gives_its_words_or_its_phones_but_not_their_times(tmp_path):
@@ -104,5 +109,7 @@ def test_an_aligned_textgrid_gives_its_words_or_its_phones_but_not_their_times(t
     phones = [("AY1", 0.25, 0.5), ("S", 0.5, 0.7), ("IY1", 0.7, 1), ("sp", 1, 3), ("OW1", 3, 3.75)]
     write_grid(tmp_path / "a.TextGrid", 4, [("word", words), ("phone", phones)])
     path = record(tmp_path / "a.wav", seconds=4)
-    assert speakers(path) == {"": [Turn("I see", 0, 1.5), Turn("oh", 2.5, 4)]}
-    assert speakers(path, True) == {"": [Turn("AY1 | S IY1", 0, 1.5, ("I", "see")), Turn("OW1 |", 2.5, 4, ("oh",))]}
+    assert speakers(path) == {"": [Segment("I see", 0, 1.5), Segment("oh", 2.5, 4)]}
+    assert speakers(path, True) == {
+        "": [Segment("AY1 | S IY1", 0, 1.5, ("I", "see")), Segment("OW1 |", 2.5, 4, ("oh",))]
+    }

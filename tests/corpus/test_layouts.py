@@ -16,6 +16,7 @@ from juncture.cli.validate import command
 from juncture.errors import InputError, UsageError
 from juncture.languages import read_words
 from juncture.text.lexicon import Lexicon
+from juncture.transcripts.turns import likely_text
 
 EXPECTED = [(who.split()[0], *rest) for who, *rest in TURNS]
 
@@ -96,7 +97,7 @@ def test_what_stands_round_the_turns_is_optional_and_never_lost(tmp_path):
 
 def test_without_the_sound_only_the_sentences_of_an_optional_turn_count(tmp_path):
     first = from_text(tmp_path, "Interview 3\nSo this is\nhow it began.\n\nA: one.\nB: two.\nA: three.").turns[0]
-    assert first.likely_text == "So this is\nhow it began."
+    assert likely_text(first) == "So this is\nhow it began."
 
 
 def test_names_that_differ_in_case_or_unicode_form_are_one_speaker(tmp_path):

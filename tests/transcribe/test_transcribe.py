@@ -19,9 +19,9 @@ from juncture.corpus.recording import Recording
 from juncture.corpus.stretches import Stretch
 from juncture.errors import UsageError
 from juncture.intervals import Interval
+from juncture.segments import Segment
 from juncture.stamps import file_digest
 from juncture.transcribe.recording import Heard
-from juncture.transcripts.turns import Turn
 
 
 @pytest.fixture(autouse=True)
@@ -209,7 +209,11 @@ def test_words_invented_over_music_are_unspoken_and_an_edited_line_is_the_users(
     music = read_audio(next((shared_data / "surroundings/music").glob("kevin*.opus")), start=5, end=17)
     audio, length, said = tmp_path / "a.wav", len(speech) / 16000, "Don't ask me to carry an oily rag like that."
     soundfile.write(audio, np.r_[speech, 0.3 * music, speech], 16000)
-    turns = [Turn(said, 0, length), Turn("Thanks for watching!", length, length + 12), Turn(said, length + 12, 99)]
+    turns = [
+        Segment(said, 0, length),
+        Segment("Thanks for watching!", length, length + 12),
+        Segment(said, length + 12, 99),
+    ]
     saved = SavedText(tmp_path / "out", Recording("a", audio))
     saved.write(Heard(turns, []), "en", file_digest(audio), {})
     assert "'Thanks for watching' does not seem to have been said" in align(source="a.wav")
@@ -231,7 +235,7 @@ def test_a_recognised_turn_that_fits_nothing_is_taken_out_and_the_others_are_ali
         return [Part(turn, Alignment([], [word], step)) for turn, word in zip(stretch.turns, words, strict=True)]
 
     texts = enumerate(["one", "thanks", "two"])
-    turns = tuple(Turn(text, 2 * n, 2 * n + 2, is_recognised=is_recognised) for n, text in texts)
+    turns = tuple(Segment(text, 2 * n, 2 * n + 2, is_recognised=is_recognised) for n, text in texts)
     parts = without_invented(Stretch(turns, 0, 6), share_evenly)
     assert [round(part.said[0].duration, 2) for part in parts] == ([3, 0, 3] if is_recognised else [2, 2, 2])
     assert [len(part.alignment.unspoken) for part in parts] == [0, is_recognised, 0]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
 from juncture.intervals import LONGEST_SLIVER, Interval, Passage, Trouble, relabelled, unspoken_words
-from juncture.transcripts.turns import Turn
+from juncture.segments import Segment
 
 _SHORTEST = 1e-6  # seconds that any labelled interval keeps
 _SHORTEST_PHONE = 0.005
@@ -19,7 +19,7 @@ _NEAR = 0.05  # seconds; more than a trouble's slack for the words that it cover
 class Part(NamedTuple):
     """The alignment of one turn, with the recording's times. It covers only its own share of the recording."""
 
-    turn: Turn
+    turn: Segment
     alignment: Alignment
 
     @property
@@ -112,7 +112,7 @@ def _share(trouble: Trouble, words: Sequence[Interval], first: float, last: floa
     return None
 
 
-def _placed(passage: Passage, turn: Turn, offset: float, end: float, is_cue: bool) -> Passage:
+def _placed(passage: Passage, turn: Segment, offset: float, end: float, is_cue: bool) -> Passage:
     pieces = [_shifted(piece, offset) for piece in passage.pieces]
     if is_cue and not pieces:
         pieces = [Interval(turn.text, turn.start, turn.end or end, 0.0)]

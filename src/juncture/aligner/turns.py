@@ -25,8 +25,9 @@ from juncture.corpus.stretches import Stretch, find_stretches
 from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.formats.labels import distinct_names
 from juncture.intervals import Interval, Passage, Trouble
+from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 T = TypeVar("T")
 _Failure = AlignmentError | InputError
@@ -209,7 +210,7 @@ class TurnAligner:
         whole = replace(whole, words=_spelled(whole.words, stretch.turns[0]), warnings=placed)
         return parts_of(stretch, whole, owners, stretch.end or self.duration, are_cues)
 
-    def _without_words(self, turn: Turn, is_markup: bool) -> Part:
+    def _without_words(self, turn: Segment, is_markup: bool) -> Part:
         """The part of a turn that failed or has nothing to align. If it is a subtitle, it stays as it came."""
         is_cue = self.transcript.has_cues
         pieces = (Interval(turn.text, turn.start, turn.end or self.duration, 0.0),) * is_cue
@@ -300,7 +301,7 @@ def _said(outcomes: Sequence[_Outcome]) -> list[Interval]:
     return [word for _, parts in outcomes if isinstance(parts, list) for part in parts for word in part.said]
 
 
-def _spelled(words: list[Interval], turn: Turn) -> list[Interval]:
+def _spelled(words: list[Interval], turn: Segment) -> list[Interval]:
     if len(turn.spellings) != sum(bool(word.label) for word in words):
         return words
     spellings = iter(turn.spellings)

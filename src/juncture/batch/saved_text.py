@@ -16,12 +16,13 @@ from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Recording
 from juncture.errors import InputError
 from juncture.formats.clock import format_clock
+from juncture.segments import Segment
 from juncture.stamps import digest, file_digest
 from juncture.textfile import read_text
 from juncture.transcribe.recording import Heard
 from juncture.transcribe.windows import Span, uncovered
 from juncture.transcripts.transcript_file import read_file
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 CHANNEL_NAME = "channel {}"  # of the speaker on each, with --channel per-speaker
 
@@ -103,7 +104,7 @@ def _channel_of(speaker: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _with_texts(entries: Sequence[Entry], turns: Sequence[Turn], language: str) -> tuple[Entry, ...]:
+def _with_texts(entries: Sequence[Entry], turns: Sequence[Segment], language: str) -> tuple[Entry, ...]:
     """The segments of a data directory. One without text gets the cues of its speaker whose middles lie in it."""
     cues = sorted(((t.speaker, (t.start + (t.end or t.start)) / 2, t.text) for t in turns), key=lambda cue: cue[:2])
 

@@ -13,7 +13,8 @@ from juncture.corpus.discovery import find_recordings
 from juncture.corpus.recording import audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.segments import Segment
+from juncture.transcripts.turns import Transcript
 
 _WIDEST_COLUMN = 30  # characters
 
@@ -40,7 +41,7 @@ def format_turns(title: str, transcript: Transcript) -> str:
     return "".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line)) + "\n" for line in lines)
 
 
-def _cells(turn: Turn) -> dict[str, str]:
+def _cells(turn: Segment) -> dict[str, str]:
     return {
         "start": f"{turn.start:.3f}" if turn.has_times else "",
         "end": "" if turn.end is None else f"{turn.end:.3f}",

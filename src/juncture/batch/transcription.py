@@ -21,13 +21,14 @@ from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError, JunctureError
 from juncture.languages.names import find_language
 from juncture.languages.recognition import UNDETERMINED
+from juncture.segments import Segment
 from juncture.stamps import file_digest
 from juncture.transcribe import DEFAULT_MODEL, require_libraries
 from juncture.transcribe.download import model_folder
 from juncture.transcribe.language import SURVEYED, Probabilities, likeliest
 from juncture.transcribe.recording import Listener, Recogniser
 from juncture.transcripts.transcript_file import TEXT_SUFFIXES
-from juncture.transcripts.turns import NotATranscriptError, Turn
+from juncture.transcripts.turns import NotATranscriptError
 
 _SECONDS_BETWEEN_LINES = 600.0  # of audio, where progress cannot be shown as a bar
 
@@ -171,12 +172,12 @@ def _lacks_transcript(recording: Recording, action: AlignAction) -> bool:
     return False
 
 
-def _parts(recording: Recording, audio: AudioInfo, channel: Channel) -> list[Turn]:
+def _parts(recording: Recording, audio: AudioInfo, channel: Channel) -> list[Segment]:
     """Turns without text that say where Whisper is to listen, on which channel, and to whom."""
     only = channel if isinstance(channel, int) else None
     if recording.entries:
         return [
-            Turn(
+            Segment(
                 "",
                 each.start,
                 end,
@@ -190,7 +191,7 @@ def _parts(recording: Recording, audio: AudioInfo, channel: Channel) -> list[Tur
     speakers: Mapping[str, int | None] = channel if isinstance(channel, Mapping) else {"": only}
     if channel == PER_SPEAKER:
         speakers = {CHANNEL_NAME.format(number): number for number in range(1, audio.channels + 1)}
-    return [Turn("", 0.0, audio.duration, channel=number, speaker=name) for name, number in speakers.items()]
+    return [Segment("", 0.0, audio.duration, channel=number, speaker=name) for name, number in speakers.items()]
 
 
 @contextmanager

@@ -20,8 +20,8 @@ from juncture.errors import InputError
 from juncture.files import split_offset, temporary_space
 from juncture.formats.kaldi.table import resolve_path
 from juncture.formats.kaldi.wav_scp import Source, read_command
+from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.turns import Turn
 
 # Dictation machines, Audacity's projects and bare samples. They count, so that each is refused by name.
 _UNREADABLE_SUFFIXES = (".dss", ".ds2", ".dvf", ".msv", ".m4p", ".aup3", ".shn", ".pcm", ".raw")
@@ -37,7 +37,7 @@ class Recording:
     line: str | None = None  # its transcript from a table of many
     table: Path | None = None  # that table, or the text file of its data directory
     entries: tuple[Entry, ...] = ()  # its utterances, if it comes from a data directory
-    turns: tuple[Turn, ...] = ()  # its rows in a table with a header, or with bars between its columns
+    turns: tuple[Segment, ...] = ()  # its rows in a table with a header, or with bars between its columns
     notes: tuple[str, ...] = ()  # on how that table was read
     unusable: tuple[InputError, ...] = ()  # why the files that could be its transcript are not
 

@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from juncture.corpus.tiers import MARGIN_SECONDS
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.segments import Segment
+from juncture.transcripts.turns import Transcript
 
 # How far from its rough times a turn is looked for at first.
 ROUGH_SECONDS = 2.0
@@ -19,7 +20,7 @@ _CROSSTALK_SECONDS = 1.0
 class Stretch(NamedTuple):
     """Turns that follow one another on one channel, and are aligned together."""
 
-    turns: tuple[Turn, ...]
+    turns: tuple[Segment, ...]
     start: float
     end: float | None  # None: the end of the recording
     can_widen: bool = False  # its times are only a first guess
@@ -49,9 +50,9 @@ def find_stretches(transcript: Transcript, duration: float, phones: bool = False
     return sorted(ended, key=lambda each: each.start)
 
 
-def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
+def _marked(turns: Iterable[Segment]) -> Iterator[Stretch]:
     """A stretch for each marked turn. Turns that share an interval go together, as do single words that touch."""
-    runs: list[list[Turn]] = []
+    runs: list[list[Segment]] = []
     for turn in turns:
         last = runs[-1][-1] if runs else None
         shares = last and turn.place and last.place[:1] == turn.place[:1]
@@ -62,7 +63,7 @@ def _marked(turns: Iterable[Turn]) -> Iterator[Stretch]:
     return (_around(run, _CONTEXT_SECONDS if run[0].timing == "exact" else 0.0) for run in runs)
 
 
-def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Stretch]:
+def _rough(turns: Sequence[Segment], duration: float, phones: bool) -> Iterator[Stretch]:
     """The stretches of roughly timed turns, parted only at gaps so long that no word can lie across them."""
     if all(turn.has_times for turn in turns):
         turns = sorted(turns, key=lambda turn: turn.start)
@@ -71,7 +72,7 @@ def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Str
             same = [turn for _, turn in numbered]
             yield _around([replace(same[0], text=" ".join(turn.text for turn in same))], MARGIN_SECONDS)
         return
-    runs: list[list[Turn]] = []
+    runs: list[list[Segment]] = []
     reached: float | None = None  # None: it is not known where the last turn ends
     for turn in turns:
         if runs and _speaks_over(turn, runs[-1][-1]):
@@ -86,7 +87,7 @@ def _rough(turns: Sequence[Turn], duration: float, phones: bool) -> Iterator[Str
         yield stretch._replace(start=stretch.start if run[0].start < duration else 0.0, can_widen=True)
 
 
-def _speaks_over(turn: Turn, last: Turn) -> bool:
+def _speaks_over(turn: Segment, last: Segment) -> bool:
     if (
         turn.speaker == last.speaker
         or turn.end is None
@@ -97,6 +98,6 @@ def _speaks_over(turn: Turn, last: Turn) -> bool:
     return min(turn.end, last.end) - max(turn.start, last.start) > min(_CROSSTALK_SECONDS, (turn.end - turn.start) / 2)
 
 
-def _around(turns: Sequence[Turn], margin: float) -> Stretch:
+def _around(turns: Sequence[Segment], margin: float) -> Stretch:
     end = None if turns[-1].end is None else max(turn.end or 0.0 for turn in turns) + margin
     return Stretch(tuple(turns), max(0.0, turns[0].start - margin), end)

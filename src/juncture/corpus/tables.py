@@ -7,11 +7,11 @@ from pathlib import Path, PurePosixPath
 
 from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
 from juncture.errors import InputError
+from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.corpus_table import CorpusTable, read_corpus_table
 from juncture.transcripts.delimited import Row
 from juncture.transcripts.source import FileOptions
-from juncture.transcripts.turns import Turn
 
 
 def without_recording(path: Path) -> InputError:
@@ -128,7 +128,7 @@ def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
     return bool(rows or ambiguous)
 
 
-def _turns(table: CorpusTable, rows: Sequence[tuple[str, Row]]) -> tuple[Turn, ...]:
+def _turns(table: CorpusTable, rows: Sequence[tuple[str, Row]]) -> tuple[Segment, ...]:
     turns = [turn for _, row in rows for turn in table.layout.turns(row, table.path)]
     if len({(turn, turn.speaker) for turn in turns}) == 1:  # a row that was pasted twice
         del turns[1:]

@@ -15,9 +15,10 @@ from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import PAUSE, WORD_MARK, is_pause
+from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.names import is_side_tier
-from juncture.transcripts.turns import Annotation, Transcript, Turn
+from juncture.transcripts.turns import Annotation, Transcript
 
 # The times in another aligner's tiers only tell roughly where to listen.
 MARGIN_SECONDS = 0.5
@@ -76,7 +77,7 @@ def from_tiers(path: Path, annotation: Annotation, duration: float, phones: bool
     return Transcript(path, speakers, notes, tiers=tuple(annotation.tiers), elan=annotation.elan)
 
 
-def _within_bounds(speakers: dict[str, list[Turn]], bounds: Mapping[Span, Span]) -> dict[str, list[Turn]]:
+def _within_bounds(speakers: dict[str, list[Segment]], bounds: Mapping[Span, Span]) -> dict[str, list[Segment]]:
     """The turns, with those whose times are only estimated aligned together, in their order, wherever they may lie."""
     used = {(turn.start, turn.end) for own in speakers.values() for turn in own}
     groups: list[tuple[Span, list[Span]]] = []
@@ -94,7 +95,7 @@ def _within_bounds(speakers: dict[str, list[Turn]], bounds: Mapping[Span, Span])
         for position, span in enumerate(members)
     }
 
-    def moved(turn: Turn) -> Turn:
+    def moved(turn: Segment) -> Segment:
         if (turn.start, turn.end) not in found:
             return turn
         (start, end), place = found[turn.start, turn.end]
@@ -157,13 +158,13 @@ def _times_of(tier: Tier, phone_tiers: Sequence[Tier]) -> str:
     return "rough" if any(seconds(each) > 0.9 * seconds(tier) for each in own) else "marked"
 
 
-def _tier_turns(tier: Tier, duration: float, word_times: str) -> list[Turn]:
+def _tier_turns(tier: Tier, duration: float, word_times: str) -> list[Segment]:
     said = spoken(tier.intervals)
     if tier_kind(tier.name)[1] != "words" or any(len(each.label.split()) > 2 for each in said):
-        return [Turn(each.label, each.start, each.end) for each in said]
+        return [Segment(each.label, each.start, each.end) for each in said]
     if word_times == "rough":
         return [_loosened(word_turn(run), run, duration) for run in split_at_long_pauses(said)]
-    return [Turn(each.label, each.start, each.end, timing="exact") for each in said]
+    return [Segment(each.label, each.start, each.end, timing="exact") for each in said]
 
 
 def spoken(intervals: Sequence[Interval]) -> list[Interval]:
@@ -171,13 +172,13 @@ def spoken(intervals: Sequence[Interval]) -> list[Interval]:
     return [each for each in stripped if not is_pause(each.label) or each.label.lower() in _KEPT_PAUSES]
 
 
-def word_turn(words: Sequence[Interval]) -> Turn:
-    return Turn(" ".join(word.label for word in spoken(words)))
+def word_turn(words: Sequence[Interval]) -> Segment:
+    return Segment(" ".join(word.label for word in spoken(words)))
 
 
-def phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Turn:
+def phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Segment:
     if not (phones := spoken(phones)):
-        return Turn("")
+        return Segment("")
     words = spoken([word for word in words if word.end > phones[0].start and word.start < phones[-1].end])
     tokens = Utterance("", "", Path(), 0.0, phones=tuple(phones), words=tuple(words)).phone_tokens()
     spellings, remaining, at_word_start = [], iter(phones), True
@@ -191,7 +192,7 @@ def phone_turn(phones: Sequence[Interval], words: Sequence[Interval]) -> Turn:
             at_word_start = False
     if words and WORD_MARK not in tokens:
         tokens.append(WORD_MARK)  # without any mark, a lone word would not be shown
-    return Turn(" ".join(tokens), spellings=tuple(spellings))
+    return Segment(" ".join(tokens), spellings=tuple(spellings))
 
 
 def split_at_long_pauses(intervals: Sequence[Interval]) -> list[list[Interval]]:
@@ -204,6 +205,6 @@ def split_at_long_pauses(intervals: Sequence[Interval]) -> list[list[Interval]]:
     return runs
 
 
-def _loosened(turn: Turn, run: Sequence[Interval], duration: float) -> Turn:
+def _loosened(turn: Segment, run: Sequence[Interval], duration: float) -> Segment:
     end = max(run[-1].end, min(duration, run[-1].end + MARGIN_SECONDS))
     return replace(turn, start=max(0.0, run[0].start - MARGIN_SECONDS), end=end)

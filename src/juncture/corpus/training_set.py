@@ -27,6 +27,7 @@ from juncture.intervals import Interval
 from juncture.phonetics.symbols import PAUSE, is_pause
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 from juncture.textfile import read_text
+from juncture.transcripts.turns import likely_text
 
 _OVERRUN_SECONDS = 0.05
 
@@ -194,7 +195,7 @@ def _utterances(
     if not any(phones for phones, _ in marks.values()):
         for stretch in find_stretches(read_transcript(recording, info, options=options), info.duration):
             speaker = stretch.speakers[0] if len(stretch.speakers) == 1 else ""
-            text = "\n".join(turn.likely_text for turn in stretch.turns)
+            text = "\n".join(likely_text(turn) for turn in stretch.turns)
             yield replace(
                 utterance(speaker, stretch.start, stretch.end or info.duration, stretch.channel),
                 text=text,

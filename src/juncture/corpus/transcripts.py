@@ -12,10 +12,11 @@ from juncture.errors import InputError
 from juncture.formats.label_lines import read_phn
 from juncture.formats.labels import distinct_names
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
+from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.dialogue import with_named_speakers
 from juncture.transcripts.transcript_file import LAST_SUFFIXES, SUFFIX_ORDER, is_for_other_use, read_file
-from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript, Turn
+from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
 
 _USUAL = ReadOptions()
 
@@ -31,7 +32,7 @@ def read_transcript(
     if recording.entries:
         transcript = _from_entries(recording, audio, phones)
     elif recording.table and recording.line is not None and not phones and ".txt" not in recording.files:
-        transcript = Transcript.of(recording.table, [Turn(recording.line)])
+        transcript = Transcript.of(recording.table, [Segment(recording.line)])
     else:
         transcript = _from_best_source(recording, audio, phones, outputs, options)
     transcript = _without_side_tiers(transcript, options)
@@ -47,7 +48,7 @@ def read_transcript(
         transcript = replace(transcript, unwanted=tuple(name for name in names if name not in chosen))
     channels = _channels(transcript, options.channel, audio)
 
-    def as_asked(turn: Turn, channel: int | None) -> Turn:
+    def as_asked(turn: Segment, channel: int | None) -> Segment:
         is_retimed = options.times and turn.end is not None and turn.timing != "exact"
         timing = options.times if options.times and is_retimed else turn.timing
         # By the data directory, or by a transcript that knows better than the order of its speakers.
@@ -145,7 +146,7 @@ def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool,
     return contents
 
 
-def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones: bool) -> Turn:
+def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones: bool) -> Segment:
     marked, words = labels.phones, labels.words
     if not phones:
         if marked and not words:
@@ -161,9 +162,9 @@ def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones
 
 def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:
     """The transcript from a data directory. An utterance that overlaps its speaker's last goes on a further tier."""
-    layers: dict[str, list[list[Turn]]] = {}
+    layers: dict[str, list[list[Segment]]] = {}
     for entry in sorted(recording.entries, key=lambda entry: entry.start):
-        turn = phone_turn(entry.phones, entry.words) if phones and entry.phones else Turn(entry.text or "")
+        turn = phone_turn(entry.phones, entry.words) if phones and entry.phones else Segment(entry.text or "")
         own = layers.setdefault(entry.speaker, [])
         free = next((turns for turns in own if (turns[-1].end or audio.duration) <= entry.start), None)
         if free is None:

@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol
 
 from juncture.arrays import Floats
 from juncture.audio.reading import read_audio
+from juncture.segments import Segment
 from juncture.transcribe.language import Probabilities
 from juncture.transcribe.windows import Read, Span, Window, speech_spans, uncovered, windows_of
-from juncture.transcripts.turns import Turn
 
 _WINDOWS_FOR_LANGUAGE = 3
 
@@ -27,7 +27,7 @@ class Recogniser(Protocol):
 class Heard(NamedTuple):
     """The text of a recording."""
 
-    turns: list[Turn]  # in order of time
+    turns: list[Segment]  # in order of time
     passed_over: list[Span]  # speech for which the recogniser wrote nothing
 
 
@@ -37,7 +37,7 @@ class Listener:
     `parts` are turns without text. They say where to listen, on which channel, to whom, and perhaps in which language.
     """
 
-    def __init__(self, recogniser: Recogniser, audio: Path, parts: Sequence[Turn]) -> None:
+    def __init__(self, recogniser: Recogniser, audio: Path, parts: Sequence[Segment]) -> None:
         self._recogniser, self._audio, self._parts = recogniser, audio, parts
 
     def language_probabilities(self) -> Probabilities:
@@ -64,10 +64,10 @@ class Listener:
         advance(1 - done)
         return Heard(sorted(turns, key=lambda turn: turn.start), sorted(passed_over))
 
-    def _reader(self, part: Turn) -> Read:
+    def _reader(self, part: Segment) -> Read:
         return lambda start, end: read_audio(self._audio, channel=part.channel, start=start, end=end)
 
-    def _windows(self) -> Iterator[tuple[Turn, Window, float]]:
+    def _windows(self) -> Iterator[tuple[Segment, Window, float]]:
         """Each window with its part, and the seconds that are done once it has been heard."""
         before = 0.0
         for part in self._parts:

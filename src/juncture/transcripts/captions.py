@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from juncture.transcripts.turns import Turn
+from juncture.segments import Segment
 
 _TOUCHING_SECONDS = 0.05
 _FLASH_SECONDS = 0.05  # a cue this short only moves the lines up
@@ -13,7 +13,7 @@ _TAG = re.compile(r"</?(?!v[ .>])\w[^<>\n]{0,200}>|\{\\[^{}\n]{0,100}\}", re.I)
 _TIMED_WORD = re.compile(r"<\d[\d:.]{4,15}><c>")  # as YouTube's recogniser writes them
 
 
-def joined_tokens(turns: Sequence[Turn]) -> list[Turn]:
+def joined_tokens(turns: Sequence[Segment]) -> list[Segment]:
     """The turns, with each piece of a word, lone punctuation mark or word without times joined to the one before.
 
     Where a space starts each word, as in whisper.cpp's output, a text without one goes on with the last word.
@@ -23,7 +23,7 @@ def joined_tokens(turns: Sequence[Turn]) -> list[Turn]:
     spaces_start_words = spaced > 1 and spaced >= 0.3 * len(turns)
     are_words = sum(" " not in turn.text.strip() for turn in turns) >= 0.8 * len(turns)
     are_timed = 2 * sum(turn.has_times for turn in turns) > len(turns)
-    runs: list[tuple[Turn, list[str]]] = []
+    runs: list[tuple[Segment, list[str]]] = []
     for turn in turns:
         last = runs[-1][0] if runs else None
         if last is None or turn.speaker not in ("", last.speaker):
@@ -42,7 +42,7 @@ def joined_tokens(turns: Sequence[Turn]) -> list[Turn]:
     return [replace(turn, text="".join(texts)) for turn, texts in runs]
 
 
-def without_repeats(cues: Sequence[Turn]) -> list[Turn]:
+def without_repeats(cues: Sequence[Segment]) -> list[Segment]:
     """The cues with each line once, if the file as a whole highlights words, grows its lines or rolls them up.
 
     A line that two ordinary cues share was said twice, and stays so.
@@ -54,11 +54,11 @@ def _plain(text: str) -> str:
     return " ".join(_TAG.sub("", text).split())
 
 
-def _touch(before: Turn, after: Turn) -> bool:
+def _touch(before: Segment, after: Segment) -> bool:
     return before.end is not None and after.start - before.end < _TOUCHING_SECONDS
 
 
-def _merged(cues: Sequence[Turn], goes_on: Sequence[bool], strips_tags: bool) -> list[Turn]:
+def _merged(cues: Sequence[Segment], goes_on: Sequence[bool], strips_tags: bool) -> list[Segment]:
     """One cue for each run, with the last one's text. `goes_on` is for each cue but the first."""
     merged = list(cues[:1])
     for cue, is_same in zip(cues[1:], goes_on, strict=True):
@@ -68,7 +68,7 @@ def _merged(cues: Sequence[Turn], goes_on: Sequence[bool], strips_tags: bool) ->
     return merged
 
 
-def _unhighlighted(cues: Sequence[Turn]) -> list[Turn]:
+def _unhighlighted(cues: Sequence[Segment]) -> list[Segment]:
     """One cue for a line that karaoke shows once for each word, with tags round that word, and plainly in a pause."""
     goes_on, reached, moves = [], -1, 0
     for before, after in pairwise(cues):
@@ -81,7 +81,7 @@ def _unhighlighted(cues: Sequence[Turn]) -> list[Turn]:
     return _merged(cues, goes_on, strips_tags=True) if moves >= max(1, 0.2 * len(cues)) else list(cues)
 
 
-def _ungrown(cues: Sequence[Turn]) -> list[Turn]:
+def _ungrown(cues: Sequence[Segment]) -> list[Segment]:
     """One cue for a line that live captions show again with each word that is added to it."""
     goes_on = [
         _touch(before, after)
@@ -93,7 +93,7 @@ def _ungrown(cues: Sequence[Turn]) -> list[Turn]:
     return _merged(cues, goes_on, strips_tags=False) if sum(goes_on) >= max(3, 0.5 * len(cues)) else list(cues)
 
 
-def _unrolled(cues: Sequence[Turn]) -> list[Turn]:
+def _unrolled(cues: Sequence[Segment]) -> list[Segment]:
     """The cues without the lines that rolling captions repeat from the cue before."""
     lines = [[line for line in cue.text.split("\n") if line.strip()] for cue in cues]
     is_automatic = any(_TIMED_WORD.search(cue.text) for cue in cues[:100])

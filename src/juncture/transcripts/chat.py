@@ -5,8 +5,9 @@ import unicodedata
 from pathlib import Path
 
 from juncture.errors import InputError
+from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 _START = re.compile(r"^\s*(?:@(?:UTF8|Begin)\s*$|@Participants:|\*\w{1,20}:\t)", re.M)
 _TURN = re.compile(r"\*([^\s:]{1,40})\s?:(.*)", re.S)
@@ -56,7 +57,7 @@ def read_chat(text: str, path: Path) -> Transcript:
         words, codes = _said(unicodedata.normalize("NFC", _BULLET.sub(" ", match[2])))
         markup += codes
         start, end = min(times, default=0.0), max(times, default=0.0) or None
-        turns.append(Turn(" ".join(words), start, end, timing="rough", speaker=match[1]))
+        turns.append(Segment(" ".join(words), start, end, timing="rough", speaker=match[1]))
     if not turns:
         raise InputError(path, "has no CHAT turns", "Start each as in '*CHI:', or give plain text the suffix .txt.")
     return Transcript.of(path, turns, markup=tuple(markup))

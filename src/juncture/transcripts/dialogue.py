@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import dropwhile, groupby, pairwise
 
+from juncture.segments import Segment
 from juncture.transcripts.label_fields import Label, parse_line
 from juncture.transcripts.names import is_name, is_role, name_key
 from juncture.transcripts.notices import edge_lines, is_punctuated, is_sentence, may_be_notice, notice_lines
 from juncture.transcripts.speaker_labels import find_labels
-from juncture.transcripts.turns import UNKNOWN_SPEAKER, Transcript, Turn
+from juncture.transcripts.turns import UNKNOWN_SPEAKER, Transcript
 
 _LATEST_FIRST_STAMP = 30.0  # seconds. Stamps without ends that start later may be times of day.
 
@@ -80,7 +81,9 @@ def _with_full_names(found: list[list[Label]], are_cues: bool) -> list[list[Labe
     return [[label._replace(name=full_name(label)) for label in own] for own in found]
 
 
-def _parted(turns: Sequence[Turn], found: Sequence[Sequence[Label]], are_cues: bool) -> tuple[list[Turn], list[str]]:
+def _parted(
+    turns: Sequence[Segment], found: Sequence[Sequence[Label]], are_cues: bool
+) -> tuple[list[Segment], list[str]]:
     """A turn for each label and for any text before the first, and the labels as they were written."""
     # Subtitles name a speaker only when it is hard to see who it is.
     names_all = not are_cues or 2 * sum(map(bool, found)) >= len(turns)
@@ -102,7 +105,7 @@ def _parted(turns: Sequence[Turn], found: Sequence[Sequence[Label]], are_cues: b
     return parted, markup
 
 
-def _with_times(turns: list[Turn], labels: Sequence[Label], duration: float) -> list[tuple[Turn, bool]]:
+def _with_times(turns: list[Segment], labels: Sequence[Label], duration: float) -> list[tuple[Segment, bool]]:
     """Each turn with whether it had a label. Their stamps become rough times, if those can be this recording's."""
     times = list(dropwhile(lambda own: not own, (label.times for label in labels)))  # a heading may look like a label
     before, stamped = turns[: len(turns) - len(times)], turns[len(turns) - len(times) :]
@@ -118,13 +121,13 @@ def _with_times(turns: list[Turn], labels: Sequence[Label], duration: float) -> 
     return [(turn, number >= len(turns) - len(labels)) for number, turn in enumerate(before + stamped)]
 
 
-def _with_notices(turns: Sequence[tuple[Turn, bool]]) -> list[Turn]:
+def _with_notices(turns: Sequence[tuple[Segment, bool]]) -> list[Segment]:
     """The turns, with what stands before the first, after the last or apart from the speech as optional ones."""
     labelled = [turn for turn, has_label in turns if has_label]
     headings = _headings(labelled)
     body = [turn for number, turn in enumerate(labelled) if number not in headings]
     notices = iter(notice_lines([turn.text.split("\n") for turn in body], {turn.speaker for turn in body}))
-    result: list[Turn] = []
+    result: list[Segment] = []
     for number, (turn, has_label) in enumerate(turns, len(labelled) - len(turns)):
         if has_label and number not in headings:
             result += _split(turn, next(notices))
@@ -133,12 +136,12 @@ def _with_notices(turns: Sequence[tuple[Turn, bool]]) -> list[Turn]:
     return result
 
 
-def _headings(turns: Sequence[Turn]) -> set[int]:
+def _headings(turns: Sequence[Segment]) -> set[int]:
     """The turns at either end that may be fields of a form, such as "Participants: Ann, Bob"."""
     counts = Counter(name_key(turn.speaker) for turn in turns)
     expects_sentences = is_punctuated([turn.text for turn in turns])
 
-    def is_field(turn: Turn) -> bool:
+    def is_field(turn: Segment) -> bool:
         value = turn.text.strip().partition("\n")[0]
         if counts[name_key(turn.speaker)] == 1 and not is_role(turn.speaker):
             return not is_sentence(value) and (expects_sentences or max(counts.values()) > 2)
@@ -148,7 +151,7 @@ def _headings(turns: Sequence[Turn]) -> set[int]:
     return {*range(others[0]), *range(others[-1] + 1, len(turns))} if others else set()
 
 
-def _split(turn: Turn, optional: Collection[int]) -> Iterator[Turn]:
+def _split(turn: Segment, optional: Collection[int]) -> Iterator[Segment]:
     """The turn in runs of lines that are optional, or are not. An empty line goes with the line before it."""
     lines = turn.text.split("\n")
     if not optional or not turn.text.strip():

@@ -8,6 +8,7 @@ from typing import Any
 
 from juncture.errors import InputError
 from juncture.formats.xml_file import parse_xml
+from juncture.segments import Segment
 from juncture.transcripts.captions import joined_tokens
 from juncture.transcripts.column_names import is_surely_text, position_of
 from juncture.transcripts.delimited import Row
@@ -24,7 +25,7 @@ from juncture.transcripts.records import (
 )
 from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import find_time_columns
-from juncture.transcripts.turns import NotATranscriptError, Transcript, Turn
+from juncture.transcripts.turns import NotATranscriptError, Transcript
 
 _Spans = Sequence[tuple[float, float, str]]
 
@@ -76,11 +77,11 @@ def _best_list(value: Any, source: Source) -> Transcript | None:
     return best
 
 
-def _size(turns: Sequence[Turn]) -> int:
+def _size(turns: Sequence[Segment]) -> int:
     return sum(len(re.sub(r"\[[^\[\]]{0,40}\]|<[^<>]{0,40}>|\W", "", turn.text)) for turn in turns)
 
 
-def _rank(turns: Sequence[Turn]) -> tuple[bool, int, int]:
+def _rank(turns: Sequence[Segment]) -> tuple[bool, int, int]:
     timed = sum(
         (turn.end is not None) + (turn.start > 0 if at else turn.has_times) for at, turn in enumerate(turns)
     ) / max(len(turns), 1)
@@ -117,7 +118,7 @@ def _transcript(
     return Transcript.of(source.path, turns, notes=layout.notes)
 
 
-def _with_speaker(turn: Turn, spans: _Spans, unit: float) -> Turn:
+def _with_speaker(turn: Segment, spans: _Spans, unit: float) -> Segment:
     """The turn, with the speaker of the span that holds it if it has none of its own."""
     if turn.speaker or turn.end is None:
         return turn
@@ -125,14 +126,14 @@ def _with_speaker(turn: Turn, spans: _Spans, unit: float) -> Turn:
     return replace(turn, speaker=spans[at][2]) if at >= 0 and turn.end <= spans[at][1] * unit else turn
 
 
-def _turn(layout: Layout, row: Row, source: Source) -> Turn:
+def _turn(layout: Layout, row: Row, source: Source) -> Segment:
     """The turn in one object. A recogniser's times are rough, so one that is negative or out of order is mended."""
     clamped = Row(row.line, [re.sub(r"^-[\d.]+(?:e-?\d+)?$", "0", cell) for cell in row.cells])
     start, end = layout.span(clamped)
     is_unread = any(layout.cell(row, role) and layout.time(clamped, role) is None for role in ("start", "end"))
     if is_unread or not re.fullmatch("(?:[1-9][0-9]?)?", channel := layout.cell(row, "channel")):
         raise InputError(source.path, f"the text or the times of segment {row.line} cannot be read", _FORM)
-    return Turn(
+    return Segment(
         row.cell(layout.columns["text"]),
         start or 0.0,
         None if end is None else max(start or 0.0, end),

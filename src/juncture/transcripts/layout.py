@@ -7,6 +7,7 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_stamp
+from juncture.segments import Segment, Timing
 from juncture.textfile import excerpt
 from juncture.transcripts.column_names import (
     MOST_COLUMNS,
@@ -22,7 +23,6 @@ from juncture.transcripts.names import is_name, is_role, may_be_name, name_key
 from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import infer_unit, is_number, seconds_in
-from juncture.transcripts.turns import Timing, Turn
 
 SAMPLE_ROWS = 300
 
@@ -68,11 +68,11 @@ class Layout:
             end = None if start is None else round(start + length, 9)
         return start, end
 
-    def turns(self, row: Row, path: Path) -> Iterator[Turn]:
+    def turns(self, row: Row, path: Path) -> Iterator[Segment]:
         channel = self.cell(row, "channel")
         if channel and not re.fullmatch("[1-9][0-9]?", channel):
             raise InputError(path, f"has the channel {excerpt(channel)}", "Count channels from 1.", row.line)
-        turn = Turn(
+        turn = Segment(
             "",
             channel=int(channel) if channel else None,
             speaker=self.cell(row, "speaker") or self.cell(row, "tier"),
@@ -85,7 +85,7 @@ class Layout:
         for at, speaker in self.speaker_columns.items():
             yield replace(turn, text=row.cell(at), speaker=speaker)
 
-    def _timed(self, turn: Turn, row: Row, path: Path) -> Turn:
+    def _timed(self, turn: Segment, row: Row, path: Path) -> Segment:
         has_ends = "end" in self.columns or "duration" in self.columns
         is_blank = not any(self.cell(row, role) for role in _TIME_ROLES)
         if is_blank and ("file" in self.columns or "start" not in self.columns or not has_ends):

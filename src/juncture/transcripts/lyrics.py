@@ -3,9 +3,10 @@
 import re
 
 from juncture.formats.clock import parse_time
+from juncture.segments import Segment
 from juncture.textfile import numbered_lines
 from juncture.transcripts.source import Source
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 _TIME = r"(\d{1,3}:[0-5]\d)(?:[.:](\d{1,3}))?"
 _LINE_TIME = re.compile(rf"\[{_TIME}\]")
@@ -35,5 +36,5 @@ def read_lyrics(source: Source) -> Transcript:
         text = " ".join(_WORD_TIME.sub("", line[lead.end() if lead else 0 :]).split())
         lines += [(start, text) for start in starts if text]
     lines.sort(key=lambda line: line[0])
-    turns = (Turn(text, max(0.0, round(start - offset, 3)), timing="rough") for start, text in lines)
+    turns = (Segment(text, max(0.0, round(start - offset, 3)), timing="rough") for start, text in lines)
     return Transcript.of(source.path, turns, markup=tuple(tags), has_cues=True)

@@ -4,9 +4,10 @@ import re
 
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
+from juncture.segments import Segment
 from juncture.textfile import MEBIBYTE
 from juncture.transcripts.source import Source
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 MAX_BYTES = 4 * MEBIBYTE
 
@@ -17,7 +18,7 @@ def read_plain_text(source: Source) -> Transcript:
     if len(source.text.encode()) > MAX_BYTES:
         cause = f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB"
         raise InputError(source.path, cause, "Check the file, or split it.")
-    return Transcript.of(source.path, [Turn(source.text.removeprefix(sample_numbers(source)))])
+    return Transcript.of(source.path, [Segment(source.text.removeprefix(sample_numbers(source)))])
 
 
 def sample_numbers(source: Source) -> str:

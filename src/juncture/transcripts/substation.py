@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
+from juncture.segments import Segment
 from juncture.textfile import excerpt, numbered_lines
 from juncture.transcripts.captions import without_repeats
 from juncture.transcripts.source import Source
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 _USUAL_FIELDS = "layer start end style name marginl marginr marginv effect text".split()
 _OVERRIDE = re.compile(r"(\{[^{}]*\})")
@@ -22,7 +23,7 @@ def is_substation(text: str) -> bool:
 
 def read_substation(source: Source) -> Transcript:
     """The dialogue events, with each one's name as its speaker. Comments, styles and drawings are left out."""
-    turns: dict[Turn, Turn] = {}  # layered effects show one line several times at once
+    turns: dict[Segment, Segment] = {}  # layered effects show one line several times at once
     notes = []
     for number, event in _events(source.text):
         start, end = parse_time(event.get("start", "")), parse_time(event.get("end", ""))
@@ -32,8 +33,8 @@ def read_substation(source: Source) -> Transcript:
         notes += [each for each in _OVERRIDE.findall(event["text"]) if "\\" not in each]
         if text := _shown(event["text"]).strip():
             speaker = (event.get("name") or event.get("actor", "")).strip()
-            turn = Turn(text, start, end, timing="rough", speaker=speaker)
-            turns.setdefault(Turn(f"{speaker}:{text}", start, end), turn)
+            turn = Segment(text, start, end, timing="rough", speaker=speaker)
+            turns.setdefault(Segment(f"{speaker}:{text}", start, end), turn)
     cues = without_repeats(sorted(turns.values(), key=lambda turn: turn.start))
     return Transcript.of(source.path, cues, has_cues=True, markup=tuple(notes))
 

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
+from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.captions import without_repeats
 from juncture.transcripts.names import take_turns
 from juncture.transcripts.retiming import CueLines, SubtitleFile
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 _TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
 _SBV_TIME = r"\d:\d\d:\d\d\.\d{3}"
@@ -41,7 +42,9 @@ def read_subtitles(text: str, path: Path) -> Transcript:
     names = [_name_above(cue, lines) for cue, _ in found]
     are_speakers = is_vtt and take_turns(names)
     written = [
-        Turn("\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number] * are_speakers, place=(number,))
+        Segment(
+            "\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number] * are_speakers, place=(number,)
+        )
         for number, (cue, own) in enumerate(found)
     ]
     cues, turns = without_repeats(written), []

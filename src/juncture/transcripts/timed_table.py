@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from juncture.formats.clock import parse_stamp
+from juncture.segments import Segment
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
 from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
@@ -13,7 +14,7 @@ from juncture.transcripts.names import is_side_tier, name_key
 from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import find_time_columns, without_thousands_marks
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.transcripts.turns import Transcript
 
 _SAMPLE_CHARACTERS = 1 << 15
 _MOST_TITLE_ROWS = 20
@@ -167,7 +168,7 @@ def _are_plainly_times(rows: Sequence[Row], known: dict[str, int], text: str) ->
 
 
 def _transcript(layout: Layout, rows: list[Row], others: list[Row], source: Source) -> Transcript:
-    tiers: dict[str, list[Turn]] = {}
+    tiers: dict[str, list[Segment]] = {}
     for number, row in enumerate(rows):
         for turn in layout.turns(row, source.path):
             if turn.text:
@@ -181,7 +182,7 @@ def _transcript(layout: Layout, rows: list[Row], others: list[Row], source: Sour
     return Transcript.of(source.path, placed, markup=markup, notes=layout.notes, side_tiers=side)
 
 
-def _side_tiers(tiers: dict[str, list[Turn]]) -> Iterator[str]:
+def _side_tiers(tiers: dict[str, list[Segment]]) -> Iterator[str]:
     """The tiers that hold notes, or that only annotate the intervals of another tier of the same speaker."""
     spans = {name: {(turn.start, turn.end) for turn in own} for name, own in tiers.items()}
     speakers = {name: {name_key(turn.speaker) for turn in own} for name, own in tiers.items()}

@@ -3,51 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
+from juncture.segments import Segment
 from juncture.transcripts.names import name_key
 from juncture.transcripts.notices import sentence_lines
 from juncture.transcripts.retiming import SubtitleFile
 
-# The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
-# tell where to listen.
-Timing = Literal["marked", "exact", "rough"]
-
 UNKNOWN_SPEAKER = "unknown"
 
 
-@dataclass(frozen=True)
-class Turn:
-    """What one speaker says at one go. If `text` is phones, `spellings` may give the words that they make."""
-
-    text: str
-    start: float = 0.0
-    end: float | None = None  # None: the end of the recording
-    spellings: tuple[str, ...] = ()
-    timing: Timing = "marked"
-    channel: int | None = None
-    speaker: str = field(default="", compare=False)
-    label: str = field(default="", compare=False)  # how the text itself named the speaker, as in "ANN: "
-    # The number of its line, cue or interval, and its own number among the turns that share that one's times.
-    place: tuple[int, ...] = field(default=(), compare=False)
-    language: str = field(default="", compare=False)  # as a table gives it, such as "zh-CN"
-    phones: str = field(default="", compare=False)  # the same speech in phones, if a table gives both
-    # It may be a title or a notice. The sound decides for each of its lines whether it was spoken.
-    optional: bool = field(default=False, compare=False)
-    is_recognised: bool = field(default=False, compare=False)  # Whisper wrote it, and may have invented it
-
-    @property
-    def has_times(self) -> bool:
-        return self.start > 0 or self.end is not None
-
-    @property
-    def likely_text(self) -> str:
-        """The text for a use in which the sound cannot decide: of an optional turn, only the sentences."""
-        return "\n".join(sentence_lines(self.text)) if self.optional else self.text
+def likely_text(turn: Segment) -> str:
+    """The text for a use in which the sound cannot decide: of an optional turn, only the sentences."""
+    return "\n".join(sentence_lines(turn.text)) if turn.optional else turn.text
 
 
 @dataclass(frozen=True)
@@ -55,7 +27,7 @@ class Transcript:
     """The turns of one recording by speaker, with what else the reader found in the file."""
 
     path: Path
-    speakers: dict[str, list[Turn]]  # in the order of their tiers, each in order of time
+    speakers: dict[str, list[Segment]]  # in the order of their tiers, each in order of time
     notes: tuple[str, ...] = ()
     markup: tuple[str, ...] = ()  # what the reader left out of the turns as not spoken
     has_cues: bool = False  # its turns are subtitles
@@ -66,14 +38,14 @@ class Transcript:
     subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
 
     @classmethod
-    def of(cls, path: Path, turns: Iterable[Turn], names: Sequence[str] = (), **fields: Any) -> "Transcript":
+    def of(cls, path: Path, turns: Iterable[Segment], names: Sequence[str] = (), **fields: Any) -> "Transcript":
         """A transcript of these turns. Speakers stand in the order of `names`, and then in that of their first turns.
 
         Names that differ only in case or Unicode form are one speaker, spelled as at first.
         """
         turns = [turn if turn.place else replace(turn, place=(number, 0)) for number, turn in enumerate(turns)]
         nameless = UNKNOWN_SPEAKER if "" not in names and any(turn.speaker for turn in turns) else ""
-        speakers: dict[str, list[Turn]] = {name: [] for name in names}
+        speakers: dict[str, list[Segment]] = {name: [] for name in names}
         spellings = {name_key(name): name for name in reversed(names)}
         for turn in turns:
             name = turn.speaker or nameless
@@ -89,7 +61,7 @@ class Transcript:
         return [name for name in wanted if name not in doubtful] or wanted
 
     @property
-    def turns(self) -> list[Turn]:
+    def turns(self) -> list[Segment]:
         """The turns of all speakers, in the order of the file."""
         pairs = ((name, turn) for name, own in self.speakers.items() for turn in own)
         named = (turn if turn.speaker == name else replace(turn, speaker=name) for name, turn in pairs)

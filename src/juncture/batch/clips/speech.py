@@ -12,7 +12,8 @@ from juncture.export.sentences import ends_clause, ends_sentence, has_full_stop
 from juncture.export.written import placed_words, word_pieces
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import is_pause
-from juncture.transcripts.turns import Transcript, Turn
+from juncture.segments import Segment
+from juncture.transcripts.turns import Transcript
 
 # A text with more words than this for each full stop is not punctuated, and its lines are taken for its sentences.
 _WORDS_TO_A_FULL_STOP = 60
@@ -118,7 +119,7 @@ def _on_other_tiers(transcript: Transcript, duration: float) -> Iterator[_Heard]
             yield from ((_SOME_OTHER_CHANNEL, each.start, each.end) for each in marked)
 
 
-def _empty_turns(turns: Sequence[Turn], tiers: Sequence[Sequence[Word]], duration: float) -> Iterator[_Heard]:
+def _empty_turns(turns: Sequence[Segment], tiers: Sequence[Sequence[Word]], duration: float) -> Iterator[_Heard]:
     """Each marked turn in which no word was placed: it failed, or is all markup."""
     middles: dict[str, list[float]] = {}
     for word in sorted((word for words in tiers for word in words), key=lambda word: word.interval.start):
