@@ -6,7 +6,6 @@ The names in `__all__` are the public Python interface. Everything in the subpac
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from juncture import compat  # noqa: F401 (first, because it takes part in the imports that follow)
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.constants import VERSION
 from juncture.errors import JunctureError

@@ -9,10 +9,5 @@ def release(request, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def first_release(tmp_path_factory):
-    return extract_release(RELEASES[0], tmp_path_factory.getbasetemp() / RELEASES[0])
-
-
-@pytest.fixture(scope="session")
 def last_release(tmp_path_factory):
     return extract_release(RELEASES[-1], tmp_path_factory.getbasetemp() / RELEASES[-1])

@@ -49,6 +49,11 @@ def within_20_ms(work):
         return [float(row["within_20ms"]) for row in csv.DictReader(stream)]
 
 
+# The first release's scripts import from inside the library, and not from juncture.kit.
+with_kit = pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
+
+
+@with_kit
 def test_its_recipe_folder_runs_every_stage(recipe):
     run_recipe(recipe, ROOT, "--config", "conf/quick.yaml", "--work-dir", "new")
     assert min(within_20_ms(recipe / "new")) > 70
@@ -56,6 +61,7 @@ def test_its_recipe_folder_runs_every_stage(recipe):
     run(sys.executable, recipe / "steps/check_data.py", "--corpus", recipe / "new/data/synthetic", recipe / "new")
 
 
+@with_kit
 def test_every_script_of_its_recipe_folder_finds_what_it_imports(recipe):
     names = set()
     for path in recipe.rglob("*.py"):
@@ -150,4 +156,4 @@ def test_its_output_folder_tells_its_own_files_from_edited_ones(release, work, t
     assert '"you"' in (out / "retyped.TextGrid").read_text()
     assert not (out / "summary.2.tsv").exists()
     assert result.exit_code == 0 and "1 kept as edited" in result.stderr
-    assert write_times(out, "same.TextGrid") != written  # both releases called themselves 0.1.0
+    assert write_times(out, "same.TextGrid") != written

@@ -1,7 +1,6 @@
 """Work folders keep their features and models through an upgrade, so a change to either must change its stamp."""
 
 import pickle
-from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -18,8 +17,6 @@ from juncture.intervals import Interval
 @pytest.fixture(scope="module")
 def folder(last_release, tmp_path_factory):
     """A data directory, and in old/ what the last release makes of it."""
-    if not find_spec("panphon"):
-        pytest.skip("the last release trains with panphon, which needs a compiler from Python 3.13 on")
     folder = tmp_path_factory.mktemp("training")
     phones = tuple(Interval(label, n / 4, (n + 1) / 4) for n, label in enumerate("pau s iy m iy pau".split()))
     words = (Interval("see", 0.25, 0.75), Interval("me", 0.75, 1.25))

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from support.recipes import ROOT, run
 
-RELEASES = ("0b3611e", "a70eeb5")  # oldest first
+RELEASES = ("0b3611e", "a70eeb5", "6293a35")  # oldest first
 
 
 def extract_release(commit, folder: Path):
