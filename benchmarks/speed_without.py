@@ -41,7 +41,6 @@ main()
 CHANGES = {
     "float32 through numpy": "import juncture.models.boundary_net.quantized as q; q.is_supported = lambda: False",
     "nothing": "",
-    "numba's own cache": "from juncture import compiling; compiling._LOADS_MACHINE_CODE = False",
     "numpy's Fourier transform": """
 import numpy as np
 from juncture.features import framing, log_mel

@@ -39,7 +39,7 @@ def _quantization_works() -> bool:
     hidden = np.cos(np.arange(45, dtype=np.float32)).reshape(9, 5)
     try:
         found = quantized.QuantizedLayer(taps, taps[0, 0])(hidden, 2, 0.0)
-    except Exception:  # another kind of processor, or a later numba or LLVM that does not take the instructions
+    except Exception:  # another kind of processor, or an LLVM that does not take the instructions
         return False
     return bool(np.abs(found - _float_layer(taps, taps[0, 0], hidden, 2, 0.0)).max() < 0.01)
 

@@ -4,18 +4,15 @@ Each output has its own scale for its weights, and each step of time for its inp
 and a result does not depend on where a recording was cut. The sums are exact.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from juncture.arrays import Floats, Ints, aligned_empty
-from juncture.compiling import instructions, kernel
-from juncture.compiling.processor import has_feature
+from juncture.compiling import OPTIONS, import_numba, kernel
 
-# A tile of the product is summed in registers: this many rows, by this many vectors of so many columns.
-_ROWS = 6
-_VECTORS, _LANES = (4, 16) if has_feature("avx512bw") else (2, 8)
-_COLUMNS = _VECTORS * _LANES
+_ROWS = 6  # of a tile of the product, which is summed in registers
 _BLOCK_ROWS = 8 * _ROWS  # their sums stay in the first cache
 _LARGEST_INPUT, _LARGEST_WEIGHT = 2**13, 32_000
 _LARGEST_SUM = 2e9  # under 32 bits, with a margin for rounding
@@ -23,6 +20,25 @@ _LARGEST_SUM = 2e9  # under 32 bits, with a margin for rounding
 
 def is_supported() -> bool:
     return has_feature("avx2")
+
+
+@cache
+def has_feature(name: str) -> bool:
+    """Whether the processor that numba compiles for has this kind of AVX. numba's settings may name another."""
+    import llvmlite.binding as llvm
+
+    config = import_numba().config
+    if config.CPU_FEATURES is not None:
+        return f"+{name}" in config.CPU_FEATURES.split(",")
+    try:
+        return bool(config.ENABLE_AVX and llvm.get_host_cpu_features().get(name))
+    except RuntimeError:  # LLVM cannot tell on every system
+        return False
+
+
+def _tile_row() -> tuple[int, int]:
+    """The number of vectors in a row of a tile, and of columns in a vector."""
+    return (4, 16) if has_feature("avx512bw") else (2, 8)
 
 
 class QuantizedLayer:
@@ -34,8 +50,11 @@ class QuantizedLayer:
             raise ValueError("a layer's weights and bias do not fit each other")
         if not is_supported():  # LLVM would end the process
             raise ValueError("whole numbers need a processor with AVX2")
-        # Inputs are multiplied in pairs.
-        self._padded_inputs, width = self._inputs + self._inputs % 2, self._outputs + -self._outputs % _COLUMNS
+        _define_add_tile()
+        vectors, lanes = _tile_row()
+        columns = vectors * lanes
+        self._padded_inputs = self._inputs + self._inputs % 2  # they are multiplied in pairs
+        width = self._outputs + -self._outputs % columns
         padded = np.zeros((count, self._padded_inputs, width), np.float32)
         padded[:, : self._inputs, : self._outputs] = taps
         sizes = np.abs(padded)
@@ -45,7 +64,7 @@ class QuantizedLayer:
         )
         steps = np.maximum(steps, 1e-30).astype(np.float32)
         # By tile, then tap, then pair of inputs: the order in which they are used.
-        whole = np.rint(padded / steps).reshape(count, -1, 2, width // _COLUMNS, _COLUMNS).transpose(3, 0, 1, 4, 2)
+        whole = np.rint(padded / steps).reshape(count, -1, 2, width // columns, columns).transpose(3, 0, 1, 4, 2)
         weights = aligned_empty(whole.shape, np.int16)
         weights[:] = whole
         self._numbers = weights, steps, np.ascontiguousarray(bias, np.float32)
@@ -77,7 +96,7 @@ def _convolve(
     outputs: Floats,
 ) -> None:
     weights, steps, bias = numbers
-    tiles, taps, pairs = weights.shape[:3]
+    tiles, taps, pairs, columns, _ = weights.shape
     lowest, reach, width = np.float32(floor), dilation * (taps // 2), len(steps)
     for first in range(0, len(outputs), _BLOCK_ROWS):
         count = min(_BLOCK_ROWS, len(outputs) - first)
@@ -88,8 +107,8 @@ def _convolve(
         for tile in range(tiles):
             for tap in range(taps):
                 for row in range(0, count, _ROWS):
-                    source, corner = row + tap * dilation, sums[row * width + tile * _COLUMNS :]
-                    _add_tile(whole[source], scales[source:], weights[tile, tap], pairs, corner, width, tap > 0)
+                    source, corner = row + tap * dilation, row * width + tile * columns
+                    _add_tile(whole[source], scales[source:], weights[tile, tap], pairs, sums[corner:], width, tap > 0)
         for row in range(count):
             own, output = sums[row * width :], outputs[first + row]
             for column in range(len(output)):
@@ -110,38 +129,75 @@ def _round(row: Floats, whole: Ints) -> np.float32:
     return scale
 
 
-@instructions
-def _add_tile(code: Any, whole: Any, scales: Any, weights: Any, pairs: Any, sums: Any, width: Any, adds: Any) -> None:
-    """sums[:_ROWS, :_COLUMNS] = scales * (whole @ weights), on top of what they were if it `adds`."""
-    from llvmlite import ir
-    from numba.core import cgutils
+def _add_tile(whole: Ints, scales: Floats, weights: Ints, pairs: int, sums: Floats, width: int, adds: bool) -> None:
+    """A tile of `sums` = scales * (whole @ weights), on top of what it was if it `adds`."""
+    raise TypeError("only a kernel can call this")
 
-    int32, int64 = ir.IntType(32), ir.IntType(64)
-    wholes, floats = ir.VectorType(int32, _LANES), ir.VectorType(ir.FloatType(), _LANES)
+
+@cache
+def _define_add_tile() -> None:
+    """Give numba the instructions for `_add_tile`. From plain loops it would not choose x86's multiply-and-add."""
+    numba = import_numba()
+
+    def instructions(typing_context: Any, arguments: Any) -> Any:
+        def generate(context: Any, code: Any, signature: Any, values: Any) -> Any:
+            _write_tile(code, *(code.extract_value(values[0], place) for place in range(len(arguments))))
+            return context.get_dummy_value()
+
+        return numba.types.none(arguments), generate
+
+    run = numba.extending.intrinsic(instructions)
+
+    def add_tile(whole: Any, scales: Any, weights: Any, pairs: int, sums: Any, width: int, adds: bool) -> None:
+        run((whole.ctypes.data, scales.ctypes.data, weights.ctypes.data, pairs, sums.ctypes.data, width, adds))
+
+    numba.extending.overload(_add_tile, jit_options=OPTIONS, strict=False)(lambda *types: add_tile)
+
+
+def _write_tile(code: Any, whole: Any, scales: Any, weights: Any, pairs: Any, sums: Any, width: Any, adds: Any) -> None:
+    """Write `_add_tile` with llvmlite's builder. Each array is given as its address."""
+    from llvmlite import ir
+
+    vectors, lanes = _tile_row()
+    int32, int64, single = ir.IntType(32), ir.IntType(64), ir.FloatType()
+    wholes, floats = ir.VectorType(int32, lanes), ir.VectorType(single, lanes)
+    halves = ir.VectorType(ir.IntType(16), 2 * lanes)
+    # Each lane gets the sum of the products of the two numbers that each vector has there.
+    name = "llvm.x86.avx512.pmaddw.d.512" if lanes == 16 else "llvm.x86.avx2.pmadd.wd"
+    multiply = ir.Function(code.module, ir.FunctionType(wholes, [halves, halves]), name)
 
     def spread(value: Any, kind: Any) -> Any:
         return code.shuffle_vector(code.insert_element(kind(None), value, int32(0)), kind(None), wholes(None))
 
-    def add_products(total: Any, left: Any, right: Any) -> Any:
-        """To each lane, those of the two numbers that the other vectors have in it."""
-        halves = ir.VectorType(ir.IntType(16), 2 * _LANES)
-        name = "llvm.x86.avx512.pmaddw.d.512" if _LANES == 16 else "llvm.x86.avx2.pmadd.wd"
-        multiply = cgutils.get_or_insert_function(code.module, ir.FunctionType(wholes, [halves, halves]), name)
-        return code.add(total, code.call(multiply, [code.bitcast(left, halves), code.bitcast(right, halves)]))
+    whole, weights = code.inttoptr(whole, int32.as_pointer()), code.inttoptr(weights, halves.as_pointer())
+    scales, sums = code.inttoptr(scales, single.as_pointer()), code.inttoptr(sums, single.as_pointer())
 
-    whole, weights = code.bitcast(whole, int32.as_pointer()), code.bitcast(weights, wholes.as_pointer())
-    totals = [[cgutils.alloca_once_value(code, wholes(None)) for _ in range(_VECTORS)] for _ in range(_ROWS)]
-    with cgutils.for_range(code, pairs) as loop:
-        own = code.gep(weights, [code.mul(loop.index, int64(_VECTORS))])
-        columns = [code.load(code.gep(own, [int64(vector)]), align=1) for vector in range(_VECTORS)]
-        for row in range(_ROWS):
-            pair = spread(code.load(code.gep(whole, [code.add(code.mul(pairs, int64(row)), loop.index)])), wholes)
-            for total, column in zip(totals[row], columns, strict=True):
-                code.store(add_products(code.load(total), pair, column), total)
+    # A loop over the pairs of inputs, of which there is at least one.
+    start, loop, end = code.block, code.append_basic_block(), code.append_basic_block()
+    code.branch(loop)
+    code.position_at_end(loop)
+    pair = code.phi(int64)
+    earlier = {(row, vector): code.phi(wholes) for row in range(_ROWS) for vector in range(vectors)}
+    own = code.gep(weights, [code.mul(pair, int64(vectors))])
+    columns = [code.load(code.gep(own, [int64(vector)]), align=1) for vector in range(vectors)]
+    totals = {}
+    for row in range(_ROWS):
+        inputs = code.load(code.gep(whole, [code.add(code.mul(pairs, int64(row)), pair)]))
+        inputs = code.bitcast(spread(inputs, wholes), halves)
+        for vector, column in enumerate(columns):
+            totals[row, vector] = code.add(earlier[row, vector], code.call(multiply, [inputs, column]))
+            earlier[row, vector].add_incoming(wholes(None), start)
+            earlier[row, vector].add_incoming(totals[row, vector], loop)
+    next_pair = code.add(pair, int64(1))
+    pair.add_incoming(int64(0), start)
+    pair.add_incoming(next_pair, loop)
+    code.cbranch(code.icmp_signed("<", next_pair, pairs), loop, end)
+
+    code.position_at_end(end)
     for row in range(_ROWS):
         scale = spread(code.load(code.gep(scales, [int64(row)])), floats)
-        for vector, total in enumerate(totals[row]):
-            offset = code.add(code.mul(width, int64(row)), int64(vector * _LANES))
+        for vector in range(vectors):
+            offset = code.add(code.mul(width, int64(row)), int64(vector * lanes))
             target = code.bitcast(code.gep(sums, [offset]), floats.as_pointer())
             before = code.select(adds, code.load(target, align=4), floats(None))
-            code.store(code.fadd(before, code.fmul(scale, code.sitofp(code.load(total), floats))), target, align=4)
+            code.store(code.fadd(before, code.fmul(scale, code.sitofp(totals[row, vector], floats))), target, align=4)
