@@ -17,12 +17,12 @@ import soundfile
 
 from juncture import Aligner
 from juncture.aligner.turns import TurnAligner
+from juncture.audio.reading import audio_info
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
 from juncture.evaluate.tables import markdown_table
-from juncture.export.written import placed_words
-from juncture.segments import Segment
+from juncture.segments import Segment, Status
 from juncture.transcripts.turns import Transcript
 
 INVENTIONS = ("you", "Thank you.", "Bye.", "Thanks for watching!", "I'll see you in the next video.", "Oh, my God.")
@@ -51,7 +51,7 @@ def recordings(aligner: Aligner, corpus: Path, noise_dir: Path, count: int) -> I
         ]
         with tempfile.TemporaryDirectory() as folder:
             soundfile.write(audio := Path(folder, "a.wav"), samples, SAMPLE_RATE, "FLOAT")
-            yield TurnAligner(aligner, audio, duration, Transcript.of(audio, turns), None, False)
+            yield TurnAligner(aligner, audio, audio_info(audio), Transcript.of(audio, turns))
 
 
 @click.command(help=__doc__)
@@ -64,11 +64,11 @@ def main(work_dir: Path, part: str, trials: int, model: Path | None) -> None:
     for corpus in CORPORA[part]:
         verdicts, flagged = [], []
         for each in recordings(aligner, data / corpus, data / ("test_noises" if part == "test" else "noises"), trials):
-            texts, tiers = [turn.text for turn in each.transcript.turns], each.align().values()
-            words = [(a.passages[w.turn].text, w.interval, a) for a in tiers for w in placed_words(a)]
-            verdicts.append([all(word in a.unspoken for own, word, a in words if own == text) for text in texts])
-            planted = [(word, a) for own, word, a in words if own == texts[1]]
-            flagged.append(any(t.words and t.covers(word) for word, a in planted for t in a.troubles))
+            tiers = each.align().speakers.values()
+            turns = sorted((turn for own in tiers for turn in own.segments), key=lambda turn: turn.place)
+            verdicts.append([all(word.status is Status.UNSPOKEN for word in turn.written) for turn in turns])
+            named = {word for own in tiers for trouble in own.troubles for word in trouble.about}
+            flagged.append(not named.isdisjoint(turns[1].written))
         found = np.array(verdicts)
         shares = (found[:, 1].mean(), np.mean(flagged), found[:, ::2].mean())
         rows.append([corpus.removeprefix(f"{part}_"), *(f"{100 * share:.1f}" for share in shares)])

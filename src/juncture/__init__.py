@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.constants import VERSION
 from juncture.errors import JunctureError
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
+from juncture.segments import Trouble
 
 if TYPE_CHECKING:
     from juncture.aligner import Aligner

@@ -1,11 +1,15 @@
 """What the aligner returns for one recording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from juncture.intervals import Interval, Passage, Trouble, unspoken_words
+from juncture.intervals import Interval
+from juncture.segments import Phone, Segment, Status, Trouble, Word
+from juncture.tiers import SegmentTiers, as_tier, words_on_tiers
 
 if TYPE_CHECKING:
     import pandas
@@ -26,26 +30,65 @@ class Alignment:
     mismatch: bool = False
     # Words that no lexicon has, with the phones that were guessed for them.
     guessed: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-    # In order of time. Each is also among the warnings, as `str` gives it.
+    # The warnings that are not about a trouble.
+    remarks: tuple[str, ...] = field(default=(), repr=False)
+    # In order of time.
     troubles: tuple[Trouble, ...] = ()
-    # The text as it was written, for subtitles.
-    passages: tuple[Passage, ...] = field(default=(), compare=False, repr=False)
+    # What the tiers are a view of. Empty if they were read from a file.
+    segments: tuple[Segment, ...] = field(default=(), compare=False, repr=False)
     # The code of the language that the text was read in, such as "de". Empty for phones, or for a lexicon alone.
     language: str = field(default="", compare=False)
-    # For each labelled word: the probability that it and its neighbours are as written, with none missing.
-    # Empty if the model cannot tell.
-    as_written: tuple[float, ...] = field(default=(), compare=False, repr=False)
+
+    @classmethod
+    def of(cls, parts: Sequence[SegmentTiers], duration: float, mismatch: bool) -> "Alignment":
+        """One speaker's segments, in order of time, as tiers of the whole recording."""
+        segments = tuple(part.segment for part in parts)
+        fits = dict.fromkeys(segment.fit for segment in segments if segment.fit)
+        return cls(
+            as_tier([phone for part in parts for phone in part.phones], duration),
+            as_tier([word for part in parts for word in part.words], duration),
+            duration,
+            _mean_confidence(segments),
+            mismatch,
+            {word: phones for fit in fits for word, phones in fit.guessed.items()},
+            tuple(remark for fit in fits for remark in fit.remarks),
+            tuple(sorted((each for part in parts for each in part.troubles), key=lambda trouble: trouble.start)),
+            segments,
+            next((fit.language for fit in fits if fit.language), ""),
+        )
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences for the user, with one for each trouble."""
+        return tuple(dict.fromkeys((*self.remarks, *map(str, self.troubles))))
 
     @property
     def markup(self) -> tuple[str, ...]:
         """What the transcript has that was not taken for speech."""
-        return tuple(written for passage in self.passages for written in passage.markup)
+        return tuple(written for segment in self.segments for written in segment.markup_texts)
 
     @property
     def unspoken(self) -> list[Interval]:
         """The words that were written but not said. Each is a sliver among `words`, and has no phones."""
-        return unspoken_words(self.words, self.troubles)
+        return [interval for word, interval in self.shown_words.items() if word.status is Status.UNSPOKEN]
+
+    @cached_property
+    def shown_words(self) -> dict[Word, Interval]:
+        """Each written word with its interval among `words`."""
+        written = (word for word in self._words if word.label)
+        return dict(zip(written, (each for each in self.words if each.label), strict=True))
+
+    @cached_property
+    def shown_phones(self) -> dict[Phone, Interval]:
+        """Each labelled phone with its interval among `phones`."""
+        labelled = (phone for word in self._words for phone in word.phones if phone.label)
+        return dict(zip(labelled, (each for each in self.phones if each.label), strict=True))
+
+    @cached_property
+    def _words(self) -> list[Word]:
+        if not self.segments:
+            return words_on_tiers(self.words, self.phones)
+        return [word for segment in self.segments for word in segment.words]
 
     def write(self, path: str | PathLike[str], *, pause_label: str = "") -> None:
         """Save in the format that the suffix names: .TextGrid, .eaf, .srt, .vtt, .csv, .json, .ctm, .phn or .lab."""
@@ -54,6 +97,15 @@ class Alignment:
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
         """A row for each phone, with its word."""
         return AlignedRecording({"": self}).to_pandas(pause_label=pause_label).drop(columns=["file", "speaker"])
+
+
+def _mean_confidence(segments: Sequence[Segment]) -> float | None:
+    total = seconds = 0.0
+    for segment in segments:
+        if segment.fit and segment.fit.confidence is not None:
+            total += segment.fit.confidence * segment.heard_seconds
+            seconds += segment.heard_seconds
+    return round(total / seconds, 12) if seconds else None
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,151 @@
-"""The one model of the data, from the transcript to every output."""
+"""The one model of the data. Readers give segments, and the engine fills in their words and phones.
 
+A word is made once and keeps its identity from the search to the output, so words and phones are changed in place
+and compare by identity. Tiers, cues, clips and tables are views of them.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from enum import Enum
+from typing import Literal, NamedTuple
+
+from juncture.intervals import Interval
 
 # The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
 # tell where to listen.
 Timing = Literal["marked", "exact", "rough"]
+TroubleKind = Literal["lost", "unspoken", "untranscribed", "wrong_word", "missing_word", "poor_guess"]
+
+
+class Status(Enum):
+    SAID = "said"
+    UNSPOKEN = "unspoken"  # written but not said. It takes no time
+    DROPPED = "dropped"  # a phone that the speaker left out at the edge of a word. It takes no time
+    ANY_SOUND = "any sound"  # a noise, or a word that has no pronunciation, which any sound fits
+    PAUSE = "pause"
+    UNWRITTEN = "unwritten"  # a gap between words that holds speech
+
+
+@dataclass(slots=True, eq=False)
+class Timed:
+    """What a word and a phone both have. The first six fields mean what they do in an `Interval`.
+
+    For one that takes no time, `start_low` and `start_high` are the ends of the sound in which it would have been.
+    """
+
+    label: str
+    start: float
+    end: float
+    confidence: float | None = None
+    start_low: float | None = None
+    start_high: float | None = None
+    status: Status = Status.SAID
+
+    def interval(self) -> Interval:
+        return Interval(self.label, self.start, self.end, self.confidence, self.start_low, self.start_high)
+
+
+@dataclass(slots=True, eq=False)
+class Phone(Timed):
+    """A phone, or a pause. One that the aligner added has no label."""
+
+
+@dataclass(slots=True, eq=False)
+class Word(Timed):
+    """A word of the transcript, or a gap between two. An unspoken word has phones only if the transcript is phones."""
+
+    phones: list[Phone] = field(default_factory=list)
+    position: int | None = None  # among the words that the search was given; None for a gap
+    span: tuple[int, int] = (0, 0)  # where it stands in its segment's text
+    as_written: float | None = None  # the probability that it and its neighbours are right, with none missing
+
+    @property
+    def pieces(self) -> Sequence[Timed]:
+        """Its phones, or the word itself if it has none."""
+        return self.phones or [self]
+
+
+def words_and_phones(words: Sequence[Word]) -> Iterator[Timed]:
+    for word in words:
+        yield word
+        yield from word.phones
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """A stretch, in seconds, where the transcript and the sound part ways.
+
+    It is `lost` if its words are probably not where they were said, `unspoken` if they were not heard at all, and
+    `untranscribed` if it holds speech for which the transcript has no words.
+
+    The other kinds are hints about one word, for someone to check: a `wrong_word` may not be what was said, a
+    `missing_word` may have been said and not written, and a `poor_guess` does not sound like its guessed phones.
+    """
+
+    kind: TroubleKind
+    start: float
+    end: float
+    words: tuple[str, ...] = ()
+    # Of a hint: the probability of a fault there, in a corpus that has one in a hundred words.
+    probability: float | None = field(default=None, compare=False)
+    # The very words, or for `untranscribed` the gaps, that it is about.
+    about: tuple[Word, ...] = field(default=(), compare=False, repr=False)
+
+    @classmethod
+    def of(cls, kind: TroubleKind, words: Sequence[Word], probability: float | None = None) -> "Trouble":
+        """The trouble that reaches from the first of these words to the last."""
+        labels = tuple(word.label for word in words if word.label)
+        return cls(kind, words[0].start, words[-1].end, labels, probability, tuple(words))
+
+    @property
+    def is_hint(self) -> bool:
+        """Whether it only names one word to check. Right transcripts get some of these too."""
+        return self.kind in ("wrong_word", "missing_word", "poor_guess")
+
+    @property
+    def makes_doubtful(self) -> bool:
+        """Whether it puts the times of the written words in doubt."""
+        return self.kind in ("lost", "unspoken")
+
+    def __str__(self) -> str:
+        between = f"between {self.start:.1f} s and {self.end:.1f} s"
+        if self.kind == "untranscribed":
+            return f"the transcript has no words for speech {between}"
+        if self.kind == "missing_word":
+            return f"the transcript may lack a word at {(self.start + self.end) / 2:.1f} s"
+        shown = self.words if len(self.words) <= 8 else (*self.words[:4], "...", *self.words[-3:])
+        quoted = f"'{' '.join(word[:40] for word in shown)}'" if shown else "the transcript"
+        if self.kind == "unspoken":
+            return f"{quoted} does not seem to have been said, and takes no time at {self.start:.1f} s"
+        if self.kind == "wrong_word":
+            return f"{quoted} at {self.start:.1f} s may not be what was said"
+        if self.kind == "poor_guess":
+            return f"{quoted} at {self.start:.1f} s does not sound like its guessed phones. Add it to a lexicon."
+        return f"the aligner is lost {between}: {quoted} may be in the wrong place"
+
+
+class Markup(NamedTuple):
+    """A piece of a segment's text that was not taken as it stands.
+
+    A `code` stands between words and a `tag` inside one. A `note` was not said either, but is for readers to see.
+    A `marked_word` was said, without its marks.
+    """
+
+    start: int
+    end: int
+    kind: Literal["code", "tag", "note", "marked_word"]
+
+
+@dataclass(eq=False)
+class Fit:
+    """What one search found about all the segments that it aligned together."""
+
+    confidence: float | None = None  # that their text is what was said; None if the model cannot tell
+    mismatch: bool = False
+    remarks: tuple[str, ...] = ()  # for the user
+    guessed: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the phones of words that no lexicon has
+    language: str = ""  # the code of the one that the text was read in
+    in_phones: bool = False  # the text was phones, so its words have no spans
 
 
 @dataclass(frozen=True)
@@ -27,7 +167,37 @@ class Segment:
     # It may be a title or a notice. The sound decides for each of its lines whether it was spoken.
     optional: bool = field(default=False, compare=False)
     is_recognised: bool = field(default=False, compare=False)  # Whisper wrote it, and may have invented it
+    is_cue: bool = field(default=False, compare=False)  # a subtitle, which keeps all of its text
+
+    # The rest is filled in by aligning. A segment that could not be aligned has no `fit`.
+    words: Sequence[Word] = field(default=(), compare=False, repr=False)  # with the gaps, in order of time
+    troubles: tuple[Trouble, ...] = field(default=(), compare=False, repr=False)
+    markup: tuple[Markup, ...] = field(default=(), compare=False, repr=False)
+    fit: Fit | None = field(default=None, compare=False, repr=False)
+    heard_seconds: float = field(default=0.0, compare=False, repr=False)  # its share of the sound that was searched
 
     @property
     def has_times(self) -> bool:
         return self.start > 0 or self.end is not None
+
+    @property
+    def written(self) -> list[Word]:
+        """Its words without the gaps, whether they were said or not."""
+        return [word for word in self.words if word.label]
+
+    @property
+    def labelled(self) -> Sequence[Timed]:
+        """Its written words, or its phones if the text is phones without word marks."""
+        return self.written or [phone for word in self.words for phone in word.phones if phone.label]
+
+    @property
+    def mismatch(self) -> bool:
+        return self.fit is not None and self.fit.mismatch
+
+    @property
+    def in_phones(self) -> bool:
+        return self.fit is not None and self.fit.in_phones
+
+    @property
+    def markup_texts(self) -> list[str]:
+        return [" ".join(self.text[start:end].split()) for start, end, _ in sorted(self.markup)]

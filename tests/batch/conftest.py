@@ -1,7 +1,7 @@
 import pytest
+from support.search import gap, heard, said, unsaid
 
-from juncture.alignment import Alignment
-from juncture.intervals import Interval, Trouble
+from juncture.segments import Trouble
 
 
 @pytest.fixture
@@ -13,23 +13,24 @@ def aligned_texts(monkeypatch):
     """
     texts = []
 
-    def align_features(model, features, duration, graph, labels):
+    def align_words(sound, graph, labels):
         texts.append(" ".join(labels))
-        step = duration / (len(labels) - labels.count("unsaid") or 1)
+        step = sound.duration / (len(labels) - labels.count("unsaid") or 1)
         words, troubles, steps = [], [], 0
-        for label in labels:
-            start = words[-1].end if words else 0.0
+        for position, label in enumerate(labels):
+            start, end = steps * step, (steps + 1) * step
             if label == "unsaid":
-                words.append(Interval(label, start, start + 1e-5, 0.0))
+                words.append(unsaid(label, start, position))
+                continue
+            steps += 1
+            if label == "gap":
+                words.append(gap(start, end))
+                troubles.append(Trouble("untranscribed", start, end))
             else:
-                steps += 1
-                confidence = 0.01 if label == "wrong" else 0.99
-                words.append(Interval(label * (label != "gap"), start, steps * step, confidence, start, start + 0.01))
-            if kind := {"astray": "lost", "unsaid": "unspoken", "gap": "untranscribed"}.get(label):
-                troubles.append(Trouble(kind, start, words[-1].end, (label,) * (label != "gap")))
-        words += [Interval("", words[-1].end, duration)] * (not steps)
-        phones = [word for word in words if word.label != "unsaid"]
-        return Alignment(phones, words, duration, 0.9, "mismatch" in labels, {}, (*map(str, troubles),), (*troubles,))
+                words.append(said(label, start, end, position, 0.01 if label == "wrong" else 0.99))
+            if label == "astray":
+                troubles.append(Trouble.of("lost", words[-1:]))
+        return heard(words if steps else [*words, gap(0.0, sound.duration)], troubles, "mismatch" in labels)
 
-    monkeypatch.setattr("juncture.aligner.texts.align_features", align_features)
+    monkeypatch.setattr("juncture.aligner.texts.align_words", align_words)
     return texts

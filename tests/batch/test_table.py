@@ -12,7 +12,8 @@ from parselmouth.praat import call
 from support.recordings import record, run, write_grid
 
 from juncture.alignment import AlignedRecording, Alignment
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
+from juncture.segments import Trouble
 
 RELEASED = (
     "file speaker word phone start end confidence start_low start_high "

@@ -5,7 +5,6 @@ import json
 import random
 import shutil
 import subprocess
-from dataclasses import replace
 
 import pandas
 import parselmouth
@@ -117,10 +116,12 @@ def test_rough_times_leave_room_and_part_only_at_long_gaps(tmp_path, aligned_tex
 def test_words_that_are_not_near_their_rough_times_are_looked_for_further_off(tmp_path, monkeypatch):
     def finds_it_only_in_the_whole(*arguments):
         found = evenly(*arguments)
-        return found if found.duration == 20 else replace(found, words=[replace(found.words[0], confidence=0.1)])
+        if found.heard_seconds != 20:
+            found.words[0].confidence = 0.1
+        return found
 
-    evenly = texts.align_features
-    monkeypatch.setattr(texts, "align_features", finds_it_only_in_the_whole)
+    evenly = texts.align_words
+    monkeypatch.setattr(texts, "align_words", finds_it_only_in_the_whole)
     given(tmp_path, "a.srt", subtitles("srt", [("", 9, 10, "one")]), seconds=20)
     align()
     assert words() == {"words": [("one", 0, 20)]}

@@ -4,15 +4,14 @@ import csv
 import json
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
 import soundfile
 from support.recordings import contents, record, run, write_grid
+from support.search import gap, heard, said, unsaid
 
-from juncture.alignment import Alignment
-from juncture.intervals import Interval, Trouble
+from juncture.segments import Phone, Trouble
 
 WORD_SECONDS = 0.4
 
@@ -26,37 +25,29 @@ def calls(monkeypatch):
     """
     seen = []
 
-    def align_features(model, features, duration, graph, labels):
+    def align_words(sound, graph, labels):
         seen.append(labels)
-        words, phones, troubles, time = [], [], [], 0.0
-
-        def pause(end):
-            for tier in (words, phones):
-                tier.append(Interval("", time, end))
-            return end
-
-        time = pause(0.3)
-        for label in labels:
-            name = label.lower()
+        words, troubles = [gap(0.0, 0.3)], []
+        for position, label in enumerate(labels):
+            name, start = label.lower(), words[-1].end
             if name == "unsaid":
-                words.append(Interval(label, time, time + 1e-5, 0.0))
-                troubles.append(Trouble("unspoken", time, time + 1e-5, (label,)))
-                time += 1e-5
+                words.append(unsaid(label, start, position))
                 continue
-            end = time + WORD_SECONDS
-            words.append(Interval(label, time, end, 0.2 if name == "wrong" else 0.99))
-            phones += [Interval("AA1", time, end - 0.002), Interval("T", end - 0.002, end)]
-            troubles += [Trouble("wrong_word", time, end, (label,), 0.9)] * (name == "hinted")
-            time = end
+            end = start + WORD_SECONDS
+            phones = [Phone("AA1", start, end - 0.002), Phone("T", end - 0.002, end)]
+            words.append(word := said(label, start, end, position, 0.2 if name == "wrong" else 0.99, phones))
+            word.as_written = {"hinted": 0.1, "iffy": 0.6}.get(label, 1.0)
+            if name == "hinted":
+                troubles.append(Trouble.of("wrong_word", [word], 0.9))
+            if name == "aside":
+                troubles.append(Trouble("untranscribed", end + 0.02, end + 0.2))
             if name in ("stop", "breath", "aside"):
-                troubles += [Trouble("untranscribed", time + 0.02, time + 0.2)] * (name == "aside")
-                time = pause(min(duration, time + (0.1 if name == "breath" else 0.5)))
-        if time < duration:
-            pause(duration)
-        alignment = Alignment(phones, words, duration, 0.9, False, {}, (*map(str, troubles),), (*troubles,))
-        return replace(alignment, as_written=tuple({"hinted": 0.1, "iffy": 0.6}.get(each, 1.0) for each in labels))
+                words.append(gap(end, min(sound.duration, end + (0.1 if name == "breath" else 0.5))))
+        if words[-1].end < sound.duration:
+            words.append(gap(words[-1].end, sound.duration))
+        return heard(words, troubles)
 
-    monkeypatch.setattr("juncture.aligner.texts.align_features", align_features)
+    monkeypatch.setattr("juncture.aligner.texts.align_words", align_words)
     return seen
 
 

@@ -6,9 +6,10 @@ import pytest
 from juncture.alignment import Alignment
 from juncture.batch.clips.cuts import LONGEST_PAUSE, SHORTEST_PAUSE, pieces_of
 from juncture.batch.clips.frames import frame_durations
-from juncture.batch.clips.speech import Ending, Spans, Speech, Word
+from juncture.batch.clips.speech import ClipWord, Ending, Spans, Speech
 from juncture.export.sentences import ends_sentence
 from juncture.intervals import Interval
+from juncture.segments import Segment, Word
 
 
 def test_clips_hold_every_word_once_within_the_limits_and_are_cut_only_in_pauses():
@@ -20,7 +21,8 @@ def test_clips_hold_every_word_once_within_the_limits_and_are_cut_only_in_pauses
             if random.random() < 0.03:
                 others.append((time + 0.01, time + random.uniform(0.1, 1)))
             time = start + random.uniform(0.1, 0.7)
-            words.append(Word(Interval("a", start, time), "a ", Ending(random.integers(3)), "", None))
+            word = Word("a", start, time)
+            words.append(ClipWord(word, word.interval(), Segment("a "), "a ", Ending(random.integers(3))))
         shortest, longest = random.uniform(0, 2), random.uniform(2.5, 10)
         speech = Speech(Alignment([], [], time + 0.05), words, [], {None: Spans(others)})
         pieces = pieces_of(speech, shortest, longest)

@@ -9,10 +9,10 @@ from juncture.confidence.troubles import find_troubles
 from juncture.confidence.verdict import estimated_verdict
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph
-from juncture.intervals import Interval, Trouble
 from juncture.search.phone_graph import PhoneNode
+from juncture.segments import Trouble, Word
 
-SPANS = {word: Interval(f"w{word}", word, word + 1) for word in range(8)}
+WORDS = [Word(f"w{word}", word, word + 1, position=word) for word in range(8)]
 
 
 def troubles(wrong=(), missing=(), guessed=(), untranscribed=()):
@@ -22,7 +22,7 @@ def troubles(wrong=(), missing=(), guessed=(), untranscribed=()):
         row[list(given)] = list(dict(given).values())
     found = Probabilities(np.ones(8), np.zeros(8), chances[0, :8], chances[1], 1.0)
     hints = find_hints(ConfidenceFeatures(np.arange(8), by_word, None, {}), *chances_of_faults(found))
-    return find_troubles(SPANS, (), (), untranscribed, hints)
+    return find_troubles(WORDS, (), untranscribed, hints)
 
 
 def test_a_fault_that_shows_in_several_places_is_named_once_at_the_likeliest():

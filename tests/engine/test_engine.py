@@ -7,7 +7,6 @@ from support.oracle import ORACLE, Oracle, heard_as
 from juncture.engine import align_features
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.errors import AlignmentError
-from juncture.intervals import unspoken_words
 from juncture.languages import read_words
 from juncture.models.store import StoredModel
 from juncture.phonetics.timit import FRICATIVES, PHONES, VOWELS
@@ -118,7 +117,7 @@ def test_words_that_were_not_said_are_named_and_take_no_speech(seed):
     unspoken = found[place : place + len(extra)]
     spoken = [word.start for word in found if word not in unspoken]
     assert spoken == pytest.approx(0.32 * np.arange(8) + 0.2 * (np.arange(8) >= place), abs=0.005)
-    assert unspoken == unspoken_words(found, alignment.troubles)
+    assert unspoken == alignment.unspoken
     assert [(trouble.kind, len(trouble.words)) for trouble in alignment.troubles] == [("unspoken", len(extra))]
     assert sum(bool(phone.label) for phone in alignment.phones) == 4 * len(found)
     for tier in (alignment.words, alignment.phones):

@@ -4,12 +4,17 @@ import numpy as np
 import pytest
 import soundfile
 
+from juncture.alignment import Alignment
 from juncture.intervals import Interval
 from juncture.refine.plosives import plosive_durations, voice_onset_times
 
 
+def aligned(phones):
+    return Alignment(phones, [], phones[-1].end)
+
+
 def tier(labels):
-    return [Interval(label, n / 10, (n + 1) / 10) for n, label in enumerate(labels.split())]
+    return aligned([Interval(label, n / 10, (n + 1) / 10) for n, label in enumerate(labels.split())])
 
 
 @pytest.mark.parametrize(
@@ -28,8 +33,15 @@ def test_a_plosive_counts_before_a_voiced_vowel_or_approximant(labels, plosives)
 
 
 def test_a_dropped_phone_and_one_before_a_gap_have_none():
-    assert not plosive_durations([Interval("N", 0, 0.1), Interval("D", 0.1, 0.105), Interval("AH0", 0.105, 0.2)])
-    assert not plosive_durations([Interval("T", 0, 0.1), Interval("AH0", 0.3, 0.4)])
+    assert not plosive_durations(
+        aligned([Interval("N", 0, 0.1), Interval("D", 0.1, 0.105), Interval("AH0", 0.105, 0.2)])
+    )
+    assert not plosive_durations(aligned([Interval("T", 0, 0.1), Interval("AH0", 0.3, 0.4)]))
+
+
+def test_a_plosive_that_was_said_counts_however_short_it_is():
+    phones = [Interval("AH0", 0, 0.1, 0.9), Interval("D", 0.1, 0.105, 0.8), Interval("AH0", 0.105, 0.2, 0.9)]
+    assert list(plosive_durations(aligned(phones))) == phones[1:2]
 
 
 def test_each_plosive_of_a_long_recording_is_measured_in_its_own_place(tmp_path):
@@ -43,6 +55,6 @@ def test_each_plosive_of_a_long_recording_is_measured_in_its_own_place(tmp_path)
         samples[voicing : voicing + len(vowel)] += 0.1 * vowel
         phones += [Interval("tʰ", start, voicing / rate), Interval("aː", voicing / rate, voicing / rate + 0.2)]
     soundfile.write(tmp_path / "a.wav", samples, rate)
-    found = voice_onset_times(phones, tmp_path / "a.wav")
+    found = voice_onset_times(aligned(phones), tmp_path / "a.wav")
     assert list(found) == phones[::2]
     assert list(found.values()) == pytest.approx(list(lags.values()), abs=0.005)

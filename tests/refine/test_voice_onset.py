@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import signal
+from support.search import gap, said
 
-from juncture import Aligner, Alignment, Interval
-from juncture.refine.voice_onset import burst_and_voicing, with_voice_onsets
+from juncture import Aligner, Interval
+from juncture.refine.voice_onset import burst_and_voicing, move_to_voice_onsets
+from juncture.segments import Phone
 
 RATE = 16000
 
@@ -58,11 +60,12 @@ def test_only_a_release_before_voice_moves_and_its_word_follows():
     sound = syllable(0.1, 0.15, 150, np.random.default_rng(0))
     edges, labels = [0, 0.094, 0.157, 0.3, 0.35, 0.4, 0.5], ["", "t", "aa", "pcl", "p", ""]
     phones = [Interval(*each) for each in zip(labels, edges, edges[1:], strict=False)]
-    words = [phones[0], Interval("top", 0.094, 0.4, 0.9), phones[-1]]
-    moved = with_voice_onsets(Alignment(phones=phones, words=words, duration=0.5), sound)
-    assert moved.phones[1].duration == pytest.approx(0.05, abs=0.002)
-    assert moved.phones[3:] == phones[3:]
-    assert moved.words[:2] == [moved.phones[0], Interval("top", moved.phones[1].start, 0.4, 0.9)]
+    own = [Phone(each.label, each.start, each.end) for each in phones[1:-1]]
+    words = [gap(0, 0.094), top := said("top", 0.094, 0.4, 0, phones=own), gap(0.4, 0.5)]
+    move_to_voice_onsets(words, sound)
+    assert own[0].end - own[0].start == pytest.approx(0.05, abs=0.002)
+    assert [phone.interval() for word in words for phone in word.phones][3:] == phones[3:]
+    assert (words[0].end, top.start, top.end) == (own[0].start, own[0].start, 0.4)
 
 
 def test_vot_labels_are_timit_labels_with_other_times(shared_data):

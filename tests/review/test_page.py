@@ -7,8 +7,9 @@ import soundfile
 from juncture.alignment import Alignment
 from juncture.batch.report import Report
 from juncture.batch.review_page import format_page
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
 from juncture.review import recording_data
+from juncture.segments import Trouble
 
 NASTY = '</script><img src=x onerror="document.title=1">/* listing */ é'
 DARKEST_HERTZ = """column => {

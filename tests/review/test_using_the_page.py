@@ -13,8 +13,9 @@ from support.recordings import run
 from juncture.alignment import Alignment
 from juncture.batch.report import Report
 from juncture.batch.review_page import format_page
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
 from juncture.review import recording_data
+from juncture.segments import Trouble
 
 SECONDS, DOUBTFUL = 180, (20, 61, 172, 176)
 PHONES = (("DH", 0.035), ("AH0", 0.04), ("SH", 0.105), ("IY1", 0.12), ("NG", 0.2))

@@ -3,17 +3,18 @@ import random
 
 import pytest
 
-from juncture.engine.elided import with_dropped_phones
-from juncture.engine.tiers import word_spans
+from juncture.engine.words import words_on_route
 from juncture.intervals import Interval
 from juncture.languages import read_words
 from juncture.languages.english import cmudict
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.phonetics.timit import PHONES
 from juncture.search.phone_graph import NO_WORD
+from juncture.segments import Segment
 from juncture.text.graph import LABEL_STYLES, word_graph
 from juncture.text.lexicon import Lexicon
 from juncture.text.words import Word
+from juncture.tiers import lay_out
 
 
 def graph_of(text, labels="timit", **options):
@@ -86,27 +87,29 @@ def test_what_nobody_says_is_not(text, phones):
     assert not accepts(graph_of(text), phones)
 
 
-def put_back(path, graph):
+def tiers_of(path, droppable):
     timed = [Interval(node.phone, at / 10, (at + 1) / 10, 1.0, at / 10, at / 10) for at, node in enumerate(path)]
-    return timed, *with_dropped_phones(path, timed, graph.droppable)
+    return lay_out([Segment("", words=words_on_route(path, timed, (), droppable))])[0]
 
 
 @pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to", "it had last"])
 def test_arpabet_paths_spell_exactly_the_dictionary(text):
     expected = {sum(choice, ()) for choice in itertools.product(*map(cmudict.look_up, text.split()))}
     graph = graph_of(text, "arpabet")
-    assert {shown(put_back(path, graph)[1]) for path in paths(graph)} == expected
+    tiers = (tiers_of(path, graph.droppable) for path in paths(graph))
+    assert {tuple(each.label for each in own.phones if each.label) for own in tiers} == expected
 
 
 def test_a_dropped_phone_moves_no_edge_of_a_word():
     graph = graph_of("it had cost", "arpabet")
     dropped = set()
     for path in paths(graph):
-        before, nodes, after = put_back(path, graph)
-        assert word_spans(nodes, after, ()) == word_spans(path, before, ())
+        plain, whole = tiers_of(path, {}), tiers_of(path, graph.droppable)
+        before, after = plain.phones, whole.phones
+        assert whole.words == plain.words
         assert all(left.end == right.start for left, right in itertools.pairwise(after))
         assert all(each.start_low <= each.start <= each.start_high and each.start < each.end for each in after)
-        added = [(node.label, each) for node, each in zip(nodes, after, strict=True) if each.confidence == 0]
+        added = [(each.label, each) for each in after if each.confidence == 0]
         assert [round(each.duration, 9) for _, each in added] == [0.005] * (len(after) - len(before))
         dropped |= {label for label, _ in added}
     assert dropped == {"HH", "T"}

@@ -79,8 +79,9 @@ def test_one_wrong_or_missing_word_is_named_at_its_place(model):
         for fault, words in {"replaced": [*before, other, *after], "left out": [*before, *after]}.items():
             alignment = align(model, spoken.samples, words)
             assert not alignment.mismatch
-            assert len(alignment.as_written) == len(words)
-            assert min(alignment.as_written[0], alignment.as_written[-1]) > 0.8
+            as_written = [word.as_written for word in alignment.shown_words]
+            assert len(as_written) == len(words) and None not in as_written
+            assert min(as_written[0], as_written[-1]) > 0.8
             assert all(0.8 < trouble.start <= trouble.end < 1.75 for trouble in alignment.troubles)
             found[fault] += bool(alignment.troubles)
     assert min(found.values()) >= 7

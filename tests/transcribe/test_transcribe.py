@@ -2,24 +2,23 @@
 
 import csv
 import json
+from dataclasses import replace
 from itertools import cycle
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
+from support import search
 from support.recordings import record, run
 
-from juncture.aligner.invented import without_invented
-from juncture.aligner.parts import Part
-from juncture.alignment import Alignment
+from juncture.aligner.retries import without_invented
 from juncture.audio.reading import read_audio
 from juncture.batch.saved_text import SavedText
 from juncture.corpus.recording import Recording
 from juncture.corpus.stretches import Stretch
 from juncture.errors import UsageError
-from juncture.intervals import Interval
-from juncture.segments import Segment
+from juncture.segments import Segment, Status
 from juncture.stamps import file_digest
 from juncture.transcribe.recording import Heard
 
@@ -231,14 +230,17 @@ def test_words_invented_over_music_are_unspoken_and_an_edited_line_is_the_users(
 def test_a_recognised_turn_that_fits_nothing_is_taken_out_and_the_others_are_aligned_again(is_recognised):
     def share_evenly(stretch):
         step, confidences = 6 / len(stretch.turns), {"one": 0.9, "thanks": 0.2, "two": 0.4}
-        words = [Interval(t.text, n * step, (n + 1) * step, confidences[t.text]) for n, t in enumerate(stretch.turns)]
-        return [Part(turn, Alignment([], [word], step)) for turn, word in zip(stretch.turns, words, strict=True)]
+        words = [
+            search.said(t.text, n * step, (n + 1) * step, n, confidences[t.text]) for n, t in enumerate(stretch.turns)
+        ]
+        turns = (replace(turn, words=[word]) for turn, word in zip(stretch.turns, words, strict=True))
+        return stretch._replace(turns=tuple(turns))
 
     texts = enumerate(["one", "thanks", "two"])
     turns = tuple(Segment(text, 2 * n, 2 * n + 2, is_recognised=is_recognised) for n, text in texts)
-    parts = without_invented(Stretch(turns, 0, 6), share_evenly)
-    assert [round(part.said[0].duration, 2) for part in parts] == ([3, 0, 3] if is_recognised else [2, 2, 2])
-    assert [len(part.alignment.unspoken) for part in parts] == [0, is_recognised, 0]
+    words = [turn.words[0] for turn in without_invented(Stretch(turns, 0, 6), share_evenly).turns]
+    assert [word.end - word.start for word in words] == ([3, 0, 3] if is_recognised else [2, 2, 2])
+    assert [word.status is Status.UNSPOKEN for word in words] == [False, is_recognised, False]
 
 
 @pytest.mark.parametrize("options", [["--transcribe", "--phones"], ["--transcribe-model", "a/b"]])

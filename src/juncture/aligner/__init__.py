@@ -1,14 +1,15 @@
 """The public Python interface."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from juncture.aligner.texts import PathName, TextAligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
 from juncture.audio.reading import audio_info
 from juncture.corpus.discovery import find_recording
-from juncture.corpus.options import Channel, ReadOptions, Times
+from juncture.corpus.options import ReadOptions
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import AlignmentError
 
@@ -32,34 +33,21 @@ class Aligner(TextAligner):
         audio: PathName,
         transcript: PathName | None = None,
         *,
-        channel: Channel = None,
-        tiers: str | Sequence[str] = (),
-        times: Times = None,
         phones: bool = False,
-        markup: bool = True,
-        columns: str | Mapping[str, str | int] | None = None,
-        time_unit: str | None = None,
-        encoding: str | None = None,
+        tiers: str | Sequence[str] = (),
+        **options: Any,
     ) -> AlignedRecording:
         """Align a file with a transcript in any format, or with a table of many, as `juncture align` does.
 
-        Without `transcript`, it is looked for beside the recording. `channel` may be "per-speaker", or map names to
-        channels. Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
+        Without `transcript`, it is looked for beside the recording. The other `options` are the command's: `channel`,
+        which may be "per-speaker" or map names to channels, `times`, `markup`, `columns`, `time_unit` and `encoding`.
+        Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
         """
-        names = (tiers,) if isinstance(tiers, str) else tuple(tiers)
-        options = ReadOptions(
-            channel,
-            names,
-            times,
-            markup,
-            columns=columns,
-            time_unit=time_unit,
-            encoding=encoding,
-        )
+        reading = ReadOptions(tiers=(tiers,) if isinstance(tiers, str) else tuple(tiers), **options)
         info = audio_info(Path(audio))
-        recording = find_recording(Path(audio), None if transcript is None else Path(transcript), options)
-        read = read_transcript(recording, info, phones, options=options)
+        recording = find_recording(Path(audio), None if transcript is None else Path(transcript), reading)
+        read = read_transcript(recording, info, phones, options=reading)
         try:
-            return TurnAligner(self, Path(audio), info.duration, read, None, phones, markup=markup).align_recording()
+            return TurnAligner(self, Path(audio), info, read, phones, reading.markup).align()
         except AlignmentError as error:
             raise AlignmentError(f"{audio}: {error}") from None

@@ -1,45 +1,72 @@
-"""Whether the stretches that do not fit their words make a whole recording a mismatch, or only doubtful in places."""
+"""Judging aligned segments, stretches and speakers: whether their words fit the sound."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from juncture.aligner.parts import Part
-from juncture.intervals import LONGEST_SLIVER, Trouble
+from juncture.corpus.stretches import Stretch
+from juncture.segments import Segment, Status, Trouble
 
 _LEAST_SHARE_OF_SPEAKER = 0.25
 # So that a listener who says one word, and not clearly, does not condemn an interview.
 _LEAST_SHARE_OF_RECORDING, _ENOUGH_WORDS = 0.1, 20
+_INVENTED_BELOW = 0.3  # the mean confidence of a turn's words
+_AT_THE_EDGE_SECONDS = 0.2
 
 
-def is_misfit(parts: Sequence[Part]) -> bool:
+def is_misfit(segments: Sequence[Segment]) -> bool:
     """Whether a good share of one speaker's words lie in stretches that do not fit."""
-    return any(part.alignment.mismatch for part in parts) and _share(parts) >= _LEAST_SHARE_OF_SPEAKER
+    return any(segment.mismatch for segment in segments) and _share(segments) >= _LEAST_SHARE_OF_SPEAKER
 
 
-def is_mismatch(parts: Sequence[Part]) -> bool:
+def is_mismatch(segments: Sequence[Segment]) -> bool:
     """Whether enough of a whole recording's words lie in stretches that do not fit to put its transcript in doubt."""
-    return _share(parts) >= _LEAST_SHARE_OF_RECORDING or _misfit_words(parts) >= _ENOUGH_WORDS
+    return _share(segments) >= _LEAST_SHARE_OF_RECORDING or _misfit_words(segments) >= _ENOUGH_WORDS
 
 
-def _misfit_words(parts: Sequence[Part]) -> int:
-    return sum(len(part.said) for part in parts if part.alignment.mismatch)
+def _misfit_words(segments: Sequence[Segment]) -> int:
+    return sum(len(segment.labelled) for segment in segments if segment.mismatch)
 
 
-def _share(parts: Sequence[Part]) -> float:
-    return _misfit_words(parts) / total if (total := sum(len(part.said) for part in parts)) else 1.0
+def _share(segments: Sequence[Segment]) -> float:
+    total = sum(len(segment.labelled) for segment in segments)
+    return _misfit_words(segments) / total if total else 1.0
 
 
-def with_misfit_lost(parts: list[Part]) -> list[Part]:
-    """The parts of one stretch. If it does not fit and no trouble says where, each turn is marked as lost."""
-    troubles = (trouble for part in parts for trouble in part.alignment.troubles)
-    if not parts[0].alignment.mismatch or any(trouble.kind == "lost" for trouble in troubles):
-        return parts
-    return list(map(_lost, parts))
+def is_doubtful(stretch: Stretch) -> bool:
+    return stretch.mismatch or any(trouble.makes_doubtful for turn in stretch.turns for trouble in turn.troubles)
 
 
-def _lost(part: Part) -> Part:
-    if not (said := [each for each in part.said if each.duration > 2 * LONGEST_SLIVER]):
-        return part
-    words = tuple(word.label for word in part.alignment.words if word.label)
-    troubles = (*part.alignment.troubles, Trouble("lost", said[0].start, said[-1].end, words))
-    return Part(part.turn, replace(part.alignment, troubles=troubles))
+def seems_off(stretch: Stretch) -> bool:
+    """Whether a roughly timed stretch may have missed its words."""
+    if stretch.error:
+        return True
+    if not (words := [word for turn in stretch.turns for word in turn.labelled]):
+        return False
+    is_cut_at_start = stretch.start > 0 and words[0].start < stretch.start + _AT_THE_EDGE_SECONDS
+    is_cut_at_end = stretch.end is not None and words[-1].end > stretch.end - _AT_THE_EDGE_SECONDS
+    is_unsure = any(word.confidence is not None and word.confidence < 0.5 for word in (words[0], words[-1]))
+    return is_cut_at_start or is_cut_at_end or is_unsure or stretch.mismatch
+
+
+def is_invented(segment: Segment) -> bool:
+    """Whether a recogniser wrote the segment, and it fits nothing."""
+    if not segment.is_recognised:
+        return False
+    said = [word for word in segment.written if word.status is not Status.UNSPOKEN]
+    confidences = [word.confidence for word in said if word.confidence is not None]
+    return bool(confidences) and sum(confidences) < _INVENTED_BELOW * len(confidences)
+
+
+def with_misfit_lost(stretch: Stretch) -> Stretch:
+    """The stretch. If it does not fit and no trouble says where, each of its segments is marked as lost."""
+    if not stretch.mismatch or any(trouble.kind == "lost" for turn in stretch.turns for trouble in turn.troubles):
+        return stretch
+    return stretch._replace(turns=tuple(map(_lost, stretch.turns)))
+
+
+def _lost(segment: Segment) -> Segment:
+    if not (said := [each for each in segment.labelled if each.status is not Status.UNSPOKEN]):
+        return segment
+    words = tuple(segment.written)
+    lost = Trouble("lost", said[0].start, said[-1].end, tuple(word.label for word in words), about=words)
+    return replace(segment, troubles=(*segment.troubles, lost))

@@ -22,7 +22,7 @@ _SAMPLED_ENTRIES, _FOREIGN_SHARE = 300, 0.15  # of a lexicon, and how many of th
 _NAME_IT = "Name its language with --language, or in Python with Aligner(language=...)"
 
 
-class Spoken(NamedTuple):
+class LanguageChoice(NamedTuple):
     """The language in which a text is to be read. Without a name, it is English or else the lexicon's."""
 
     name: LanguageName | None = None
@@ -68,30 +68,33 @@ class Setups:
     def _load(self, folder: Path) -> tuple[StoredModel, SpokenLanguages]:
         if folder not in self._loaded:
             model = load_model(folder)
-            stored, letters = ([path] * path.is_file() for path in (folder / LEXICON_FILE, folder / LETTERS_FILE))
+            stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
+            letters = folder / LETTERS_FILE if (folder / LETTERS_FILE).is_file() else None
             own_phones = () if phone_set(model.acoustic.phones).takes_english else model.acoustic.phones
-            table = self._letters or next(iter(letters), None)
-            self._loaded[folder] = model, SpokenLanguages([*stored, *self._lexicons], table, own_phones)
+            self._loaded[folder] = (
+                model,
+                SpokenLanguages([*stored, *self._lexicons], self._letters or letters, own_phones),
+            )
         return self._loaded[folder]
 
-    def choose(self, text: str, given: str = "", is_phones: bool = False) -> Spoken:
+    def choose(self, text: str, given: str = "", is_phones: bool = False) -> LanguageChoice:
         """The language that was asked for, or else the one `given` with the text, the model's, or the text's own."""
         if name := self.asked or (find_language(given) if given else self._models_own):
-            return Spoken(name, () if is_phones else self._notes(name))
+            return LanguageChoice(name, () if is_phones else self._notes(name))
         if is_phones or (name := self.recognise(text)) == ENGLISH:
-            return Spoken()
+            return LanguageChoice()
         if name != UNDETERMINED:
-            return Spoken(name, (f"the text was recognised as {name}. If it is not, add --language.",))
+            return LanguageChoice(name, (f"the text was recognised as {name}. If it is not, add --language.",))
         remedy = _NAME_IT + ("." if is_installed(RECOGNISER) else f", after {install_command(RECOGNISER)}.")
         if self._covered_share(text) >= _COVERED_SHARE:
-            return Spoken(
+            return LanguageChoice(
                 name, (f"the text is not English, so words outside the lexicon were read by letter. {remedy}",)
             )
         if script_of(text) == "LATIN":
-            return Spoken(None, (f"the text does not look like English, but was read as English. {remedy}",))
+            return LanguageChoice(None, (f"the text does not look like English, but was read as English. {remedy}",))
         raise AlignmentError(f"the text is not English. {remedy}")
 
-    def choose_among_cues(self, cues: Sequence[str]) -> list[Spoken]:
+    def choose_among_cues(self, cues: Sequence[str]) -> list[LanguageChoice]:
         """The languages that may be the spoken one in bilingual subtitles, the likelier first. Otherwise none."""
         if not (halves := bilingual_halves(cues, lambda text: recognise(text, self._is_english_entry))):
             return []
@@ -99,8 +102,8 @@ class Setups:
         for own, other in sorted((halves, halves[::-1]), key=lambda pair: pair[0].language != ENGLISH):
             if (name := asked or own.language) != UNDETERMINED or asked:
                 note = f"the subtitles are in two languages, and only the lines in {name} were aligned."
-                choices.append((own.language, Spoken(name, (note,), other.lines)))
-        return [spoken for found, spoken in choices if found == asked] or [spoken for _, spoken in choices]
+                choices.append((own.language, LanguageChoice(name, (note,), other.lines)))
+        return [choice for found, choice in choices if found == asked] or [choice for _, choice in choices]
 
     def recognise(self, text: str) -> LanguageName:
         if not self._recognises:

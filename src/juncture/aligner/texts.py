@@ -1,38 +1,43 @@
 """Aligning one stretch of sound with the text of one turn, or of several in a row."""
 
 import re
-from collections.abc import Collection, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from juncture.aligner.passages import markup_of, passage
-from juncture.aligner.setups import Setup, Setups, Spoken
-from juncture.aligner.surround import centre_or_mix
+from juncture.aligner.channels import centre_or_mix
+from juncture.aligner.placing import moved, pinned, share_troubles, share_words
+from juncture.aligner.retries import NoWordsError
+from juncture.aligner.setups import LanguageChoice, Setup, Setups
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
-from juncture.audio.channels import ChannelChoice
 from juncture.audio.reading import audio_info, prepare_samples, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
-from juncture.engine import align_features
+from juncture.corpus.stretches import Stretch
+from juncture.engine import Sound, align_words
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
-from juncture.intervals import Interval, Trouble, unspoken_words
 from juncture.languages.names import ENGLISH
 from juncture.models.store import find_model
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
-from juncture.refine.voice_onset import with_voice_onsets
+from juncture.refine.voice_onset import move_to_voice_onsets
 from juncture.search.phone_graph import PhoneGraph
+from juncture.segments import Fit, Markup, Segment, Trouble, Word
 from juncture.settings import suggestion
 from juncture.text.graph import LABEL_STYLES, LabelStyle, word_graph
 from juncture.text.language import Language
 from juncture.text.markup import Scan, scan
-from juncture.text.words import Word, scanned_words
+from juncture.text.words import Word as PronouncedWord
+from juncture.text.words import scanned_words
+from juncture.tiers import lay_out
 
 MAX_TOKENS = 500_000  # six hours of speech have about 60,000 words, or 250,000 phones
 _MAX_PHONES_A_SECOND = 50  # twice the fastest speech
@@ -42,20 +47,26 @@ PathName = str | PathLike[str]
 Guesses = dict[str, tuple[str, ...]]
 
 
-class NoWordsError(AlignmentError):
-    """The text is all punctuation and markup."""
+class Reading(NamedTuple):
+    """How a text is to be read."""
+
+    language: LanguageChoice
+    phones: bool
+    markup: bool
 
 
 @dataclass(frozen=True)
 class _Script:
-    """A text made ready to align: its setup, graph and words. Text in phones has no words."""
+    """The text of some turns, made ready to align. Text in phones has only a graph and labels."""
 
     setup: Setup
+    language: str
     graph: PhoneGraph
-    labels: list[str]  # for the words tier
-    words: list[tuple[int, Word]] = field(default_factory=list)  # each with the number of its text
-    scans: list[Scan] = field(default_factory=list)
-    language: str = ""
+    # These three have an item for each position in the graph.
+    labels: list[str]
+    words: list[PronouncedWord] = field(default_factory=list)
+    owners: list[int] = field(default_factory=list)  # the number of its turn
+    scans: list[Scan] = field(default_factory=list)  # one for each turn
 
 
 class TextAligner:
@@ -103,161 +114,174 @@ class TextAligner:
         cannot be aligned. A transcript that can be aligned but is probably not what was said gives `mismatch` in the
         result.
         """
-        spoken = self._spoken([text], phones)
+        reading = self._reading(text, phones, markup)
+        stretch = Stretch((Segment(text),), 0.0, None)
+        if isinstance(audio, str | PathLike):
+            path = Path(audio)
 
-        def align_samples(samples: Floats) -> tuple[Alignment, list[int]]:
-            alignment, unspoken = self.align_texts(samples, [text], phones, markup, spoken=spoken)
-            return replace(alignment, warnings=(*alignment.warnings, *spoken.notes)), unspoken
+            def read(each: Stretch) -> Floats:
+                return read_audio(path, channel=each.surround or channel)
 
-        if not isinstance(audio, str | PathLike):
-            if sample_rate is None:
-                raise UsageError("an array needs its sample_rate, as in align(samples, text, sample_rate=16000).")
-            return align_samples(prepare_samples(audio, sample_rate, channel))[0]
-        path = Path(audio)
-
-        def align_channel(choice: ChannelChoice) -> tuple[Alignment, list[int]]:
-            return align_samples(read_audio(path, channel=choice))
-
-        try:
-            centre = audio_info(path).centre if channel is None else None
-            return (centre_or_mix(align_channel, centre)[0] if centre else align_channel(channel))[0]
-        except AlignmentError as error:
-            raise AlignmentError(f"{audio}: {error}") from None
+            try:
+                centre = audio_info(path).centre if channel is None else None
+                stretch = centre_or_mix(stretch, partial(self.align_stretch, read=read, reading=reading), centre)
+            except AlignmentError as error:
+                raise AlignmentError(f"{audio}: {error}") from None
+        elif sample_rate is None:
+            raise UsageError("an array needs its sample_rate, as in align(samples, text, sample_rate=16000).")
+        else:
+            stretch = self.align_stretch(stretch, lambda _: prepare_samples(audio, sample_rate, channel), reading)
+        alignment = Alignment.of(lay_out(stretch.turns), stretch.turns[0].words[-1].end, stretch.mismatch)
+        return replace(alignment, remarks=(*alignment.remarks, *reading.language.notes))
 
     def check(self, text: str, duration: float | None = None, phones: bool = False, markup: bool = True) -> Guesses:
         """Raise what `align` would for this transcript and this many seconds; return the words to be guessed."""
-        return self.check_texts([text], duration, phones, markup)[0]
+        (turn,) = self.check_turns([Segment(text)], duration, self._reading(text, phones, markup))
+        return turn.fit.guessed if turn.fit else {}
 
-    def check_texts(
-        self,
-        texts: Sequence[str],
-        duration: float | None,
-        phones: bool,
-        markup: bool,
-        optional: Collection[int] = (),
-        spoken: Spoken | None = None,
-    ) -> tuple[Guesses, list[str]]:
-        """Check several texts in a row. Returns the words to be guessed, and what is sure to be markup."""
-        script = self._read(texts, duration, phones, markup, optional, spoken or self._spoken(texts, phones))
+    def check_turns(self, turns: Sequence[Segment], duration: float | None, reading: Reading) -> tuple[Segment, ...]:
+        """Check several turns in a row. They come back with the words to be guessed, and what is sure to be markup."""
+        script = self._read(turns, duration, reading)
         in_model_phones(script.graph, script.setup.model)
-        sure = (markup_of(text, replace(each, doubts=[]), ()) for text, each in zip(texts, script.scans, strict=False))
-        likely = [word for _, word in script.words if not word.option or word.option.odds >= 0]
-        return _guesses(likely), [written for own in sure for written in own]
-
-    def align_texts(
-        self,
-        samples: Floats,
-        texts: Sequence[str],
-        phones: bool,
-        markup: bool,
-        are_cues: bool = False,
-        optional: Collection[int] = (),
-        spoken: Spoken | None = None,
-    ) -> tuple[Alignment, list[int]]:
-        """An alignment with a passage for each text, and the number of the text that each word is from.
-
-        `optional` numbers the texts that may be titles or notices, and need not have been spoken.
-        """
-        require_sound(samples)
-        script = self._read(
-            texts, len(samples) / SAMPLE_RATE, phones, markup, optional, spoken or self._spoken(texts, phones)
+        fit = Fit(guessed=_guesses([word for word in script.words if not word.option or word.option.odds >= 0]))
+        return tuple(
+            replace(turn, fit=fit, markup=_markup(script.scans[number]) if script.scans else ())
+            for number, turn in enumerate(turns)
         )
-        features, duration = script.setup.model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
+
+    def align_stretch(
+        self, stretch: Stretch, read: Callable[[Stretch], Floats], reading: Reading, duration: float | None = None
+    ) -> Stretch:
+        """The stretch with its turns' words filled in. `read` gives its samples, and `duration` is the recording's."""
+        samples = read(stretch)
+        require_sound(samples)
+        script = self._read(stretch.turns, len(samples) / SAMPLE_RATE, reading)
+        sound = Sound.of(script.setup.model, samples)
         for_onsets = samples if self._finds_onsets else None
         del samples  # an hour of them takes 230 MB
-        alignment = align_features(script.setup.model, features, duration, script.graph, script.labels)
+        whole = align_words(sound, script.graph, script.labels)
         if for_onsets is not None:
-            alignment = with_voice_onsets(alignment, for_onsets)
-        alignment = replace(alignment, language=script.language)
-        found = [word for word in alignment.words if word.label]
-        if phones:
-            return alignment, [0] * len(found)
-        # Optional words that were not taken have no interval.
-        written = iter(script.words)
-        taken = [next(each for each in written if each[1].spelling == interval.label) for interval in found]
-        timed: list[list[tuple[Word, Interval]]] = [[] for _ in texts]
-        for (number, word), interval in zip(taken, found, strict=True):
-            timed[number].append((word, interval))
-        unspoken = set(unspoken_words(found, alignment.troubles))
-        as_written = dict(zip(found, alignment.as_written, strict=False))
-        passages = tuple(
-            passage(*each, unspoken, are_cues, as_written) for each in zip(texts, script.scans, timed, strict=True)
-        )
-        guessed = _guesses([word for _, word in taken])
-        alignment = _unless_unknown(alignment, [word for _, word in taken], found)
-        return replace(alignment, guessed=guessed, passages=passages), [number for number, _ in taken]
+            move_to_voice_onsets(whole.words, for_onsets)
+        end = stretch.end or duration or sound.duration
+        whole = moved(_with_text(whole, script, stretch.turns[0].spellings), stretch.start, end)
 
-    def _spoken(self, texts: Sequence[str], phones: bool) -> Spoken:
-        for text in texts:
-            if not isinstance(text, str):
-                remedy = "Give the text itself, as a string, or give a file to align_recording."
-                raise UsageError(f"the transcript is a {type(text).__name__}. {remedy}")
-        return self.setups.choose(" ".join(texts), is_phones=phones)
+        shares = share_words(whole.words, script.owners, len(stretch.turns))
+        if len(stretch.speakers) == 1:
+            troubles = [list(whole.troubles), *([] for _ in shares[1:])]
+        else:
+            troubles = share_troubles(whole.troubles, shares)
+        turns = []
+        for number, (turn, words) in enumerate(zip(stretch.turns, shares, strict=True)):
+            turn = replace(
+                turn,
+                words=words,
+                troubles=tuple(troubles[number]),
+                markup=_markup(script.scans[number], words) if script.scans else (),
+                fit=whole.fit,
+                heard_seconds=words[-1].end - words[0].start if words else 0.0,
+            )
+            turns.append(pinned(turn, end) if stretch.turns[0].timing == "exact" else turn)
+        return stretch._replace(turns=tuple(turns))
 
-    def _read(
-        self,
-        texts: Sequence[str],
-        duration: float | None,
-        phones: bool,
-        markup: bool,
-        optional: Collection[int],
-        spoken: Spoken,
-    ) -> _Script:
-        setup = self.setups[spoken.name]
+    def _reading(self, text: str, phones: bool, markup: bool) -> Reading:
+        if not isinstance(text, str):
+            remedy = "Give the text itself, as a string, or give a file to align_recording."
+            raise UsageError(f"the transcript is a {type(text).__name__}. {remedy}")
+        return Reading(self.setups.choose(text, is_phones=phones), phones, markup)
+
+    def _read(self, turns: Sequence[Segment], duration: float | None, reading: Reading) -> _Script:
+        name = reading.language.name
+        setup = self.setups[name]
         language, model_phones = setup.language, setup.model.acoustic.phones
-        code = spoken.name.code if spoken.name else ENGLISH.code * (language.lexicon.english and not phones)
-        tokens = " ".join(texts).replace(WORD_MARK, f" {WORD_MARK} ").split()
+        if name:
+            code = name.code
+        elif language.lexicon.english and not reading.phones:
+            code = ENGLISH.code
+        else:
+            code = ""
+        tokens = " ".join(turn.text for turn in turns).replace(WORD_MARK, f" {WORD_MARK} ").split()
         if len(tokens) > MAX_TOKENS:
             raise AlignmentError(
                 f"the transcript has {len(tokens):,} words, and the limit is {MAX_TOKENS:,}. Split it."
             )
-        if phones:
+        if reading.phones:
             _require_time(len(tokens) - tokens.count(WORD_MARK), duration)
-            return _Script(setup, given_phone_graph(tokens, model_phones), given_words(tokens), language=code)
+            return _Script(setup, code, given_phone_graph(tokens, model_phones), given_words(tokens))
         if not (language.lexicon.english or language.lexicon.entries or language.in_ipa):
             raise UsageError("this model is not for English words. Give it a lexicon, or a transcript in phones.")
-        scans = [
-            _scan(text, language, markup, number in optional, spoken.translations) for number, text in enumerate(texts)
-        ]
+        scans = [_scan(turn, language, reading.markup, reading.language.translations) for turn in turns]
         # Before any word is guessed, which is slow.
-        _require_time(
-            sum(any(map(str.isalnum, token)) for each in scans for token in each.sure_text().split()), duration
-        )
-        words: list[tuple[int, Word]] = []
+        sure = [token for each in scans for token in each.sure_text().split() if any(map(str.isalnum, token))]
+        _require_time(len(sure), duration)
+        words: list[PronouncedWord] = []
+        owners: list[int] = []
         groups = 0
         for number, scanned in enumerate(scans):
-            words += [(number, word) for word in scanned_words(scanned, language, groups)]
+            own = scanned_words(scanned, language, groups)
+            words += own
+            owners += [number] * len(own)
             groups += len(scanned.doubts)
         if not words:
             raise NoWordsError("the transcript has no words. Write what was said.")
-        _require_time(sum(min(map(len, word.pronunciations)) for _, word in words if not word.option), duration)
-        graph = word_graph([word for _, word in words], model_phones, self._labels)
-        return _Script(setup, graph, [word.spelling for _, word in words], words, scans, code)
+        _require_time(sum(min(map(len, word.pronunciations)) for word in words if not word.option), duration)
+        graph = word_graph(words, model_phones, self._labels)
+        return _Script(setup, code, graph, [word.spelling for word in words], words, owners, scans)
 
 
-def _scan(text: str, language: Language, markup: bool, optional: bool, translations: Collection[str]) -> Scan:
-    """The text's markup, to which the lines of a translation belong."""
+def _scan(turn: Segment, language: Language, markup: bool, translations: Collection[str]) -> Scan:
+    """The turn's markup, to which the lines of a translation belong."""
+    text = turn.text
     spans = [line.span() for line in re.finditer(".+", text) if line[0].strip() in translations] if translations else []
     for start, end in spans:
         text = text[:start] + " " * (end - start) + text[end:]
-    scanned = scan(text, language, markup, optional)
+    scanned = scan(text, language, markup, turn.optional)
     scanned.unspoken = sorted(scanned.unspoken + spans)
     return scanned
 
 
-def _unless_unknown(alignment: Alignment, words: Sequence[Word], found: Sequence[Interval]) -> Alignment:
-    """The alignment, marked as lost if most of its words could not be pronounced."""
-    unknown = sum(word.guessed and word.pronunciations[0] == (ANY_SOUND,) for word in words)
-    if 2 * unknown <= len(words):
-        return alignment
-    lost = Trouble("lost", found[0].start, found[-1].end, tuple(word.label for word in found))
+def _markup(scanned: Scan, words: Sequence[Word] | None = None) -> tuple[Markup, ...]:
+    """What was not taken for speech, given the words that were. Without them, only what is sure not to be."""
+
+    def silent(start: int, end: int) -> Markup:
+        return Markup(start, end, "code" if scanned.text[start].isspace() else "tag")
+
+    markup = [silent(*span) for span in scanned.unspoken]
+    if words is not None and scanned.doubts:
+        starts = [word.span[0] for word in words if word.label]
+        for doubt in scanned.doubts:
+            if bisect_left(starts, doubt.start) == bisect_left(starts, doubt.end):
+                markup.append(
+                    Markup(doubt.start, doubt.end, "note") if doubt.is_note else silent(doubt.start, doubt.end)
+                )
+    return (*markup, *(Markup(*span, "marked_word") for span in scanned.marked_words))
+
+
+def _with_text(whole: Segment, script: _Script, spellings: Sequence[str]) -> Segment:
+    """What the engine found, with what only the text can tell. `spellings` may name the words of a text in phones."""
+    fit, written = whole.fit, whole.written
+    assert fit is not None
+    fit.language, fit.in_phones = script.language, not script.words
+    if len(spellings) == len(written):
+        for word, spelling in zip(written, spellings, strict=True):
+            word.label = spelling or word.label
+    if fit.in_phones:
+        return whole
+    # Optional words that the search did not take are not among them.
+    taken = [script.words[word.position] for word in written if word.position is not None]
+    for word, pronounced in zip(written, taken, strict=True):
+        word.span = pronounced.span
+    fit.guessed = _guesses(taken)
+    unknown = [word for word in taken if word.guessed and word.pronunciations[0] == (ANY_SOUND,)]
+    if 2 * len(unknown) <= len(taken):
+        return whole
     remedy = "Name the language with --language, or add the words to a lexicon."
-    warning = f"{unknown} of its {len(words)} words could not be pronounced, so their times mean little. {remedy}"
-    troubles = tuple(sorted((*alignment.troubles, lost), key=lambda trouble: trouble.start))
-    return replace(alignment, troubles=troubles, warnings=(*alignment.warnings, warning, str(lost)))
+    fit.remarks += (
+        f"{len(unknown)} of its {len(taken)} words could not be pronounced, so their times mean little. {remedy}",
+    )
+    return replace(whole, troubles=(*whole.troubles, Trouble.of("lost", written)))
 
 
-def _guesses(words: Sequence[Word]) -> Guesses:
+def _guesses(words: Sequence[PronouncedWord]) -> Guesses:
     return {word.spelling: word.pronunciations[0] for word in words if word.guessed}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property, lru_cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
 from juncture.console import encodable, unspellable
 from juncture.constants import SAMPLE_RATE
-from juncture.corpus.options import Channel, ReadOptions, Times
+from juncture.corpus.options import ReadOptions
 from juncture.corpus.recording import Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
@@ -28,45 +29,33 @@ from juncture.languages.names import find_language
 from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LETTERS_FILE, LEXICON_FILE, find_model
 from juncture.phonetics.symbols import PAUSE
 from juncture.review import recording_data
+from juncture.segments import Status as WordStatus
 from juncture.settings import parse_settings
 from juncture.stamps import file_digest, is_current
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
 
 _SURVEYED = 30  # transcripts
+_MOST_MARKUP_SHOWN = 12
+_as_read = attrgetter(*"text start end spellings timing channel speaker label language optional".split())
 
 
 @dataclass(frozen=True)
-class ValidateAction:
-    """The options of `juncture validate`. Calling it on a recording checks that one, and writes nothing."""
-
+class _ModelOptions:
     model: Path | None = None
     lexicon: tuple[Path, ...] = ()
     phones: bool = False
-    channel: Channel = None
+
+
+@dataclass(frozen=True)
+class ValidateAction(ReadOptions, _ModelOptions):
+    """The options of `juncture validate`. Calling it on a recording checks that one, and writes nothing."""
+
     run_commands: bool = False
     labels: Any = "arpabet"
     _: KW_ONLY
-    tiers: tuple[str, ...] = ()
-    times: Times = None
-    markup: bool = True
-    columns: str | None = None
-    time_unit: str | None = None
-    encoding: str | None = None
     language: str | None = None
     letters: Path | None = None
-
-    @property
-    def reading(self) -> ReadOptions:
-        return ReadOptions(
-            self.channel,
-            self.tiers,
-            self.times,
-            self.markup,
-            columns=self.columns,
-            time_unit=self.time_unit,
-            encoding=self.encoding,
-        )
 
     @cached_property
     def aligner(self) -> Aligner:
@@ -85,9 +74,7 @@ class ValidateAction:
             for recording in recordings[:: 1 + len(recordings) // _SURVEYED]:
                 with suppress(JunctureError, OSError, UnicodeError):
                     if audio := recording.file:
-                        read = read_transcript(
-                            recording, audio_info(audio), False, self.own_files(recording), self.reading
-                        )
+                        read = read_transcript(recording, audio_info(audio), False, self.own_files(recording), self)
                         yield "\n".join(turn.text for turn in read.turns if not turn.language)
 
         self.aligner.setups.survey(filter(None, texts()))
@@ -129,29 +116,23 @@ class ValidateAction:
     def _opened(self, recording: Recording) -> Iterator[TurnAligner]:
         with audio_file(recording, self.run_commands) as audio:
             info = audio_info(audio)
-            transcript = read_transcript(recording, info, self.phones, self.own_files(recording), self.reading)
-            yield TurnAligner(
-                self.aligner,
-                audio,
-                info.duration,
-                transcript,
-                None,
-                self.phones,
-                markup=self.markup,
-                info=info,
-            )
+            transcript = read_transcript(recording, info, self.phones, self.own_files(recording), self)
+            yield TurnAligner(self.aligner, audio, info, transcript, self.phones, self.markup)
 
     def _work(self, recording: Recording) -> Report:
         with self._opened(recording) as turns:
-            guessed, notes = turns.check(), list(turns.notes)
-        if markup := markup_list(turns.sure_markup):
-            notes.append(f"taken as markup: {'; '.join(markup[:12])}{'; ...' * (len(markup) > 12)}")
+            segments, notes = turns.check(), turns.notes
+        sure = [*turns.transcript.markup, *(written for segment in segments for written in segment.markup_texts)]
+        if markup := markup_list(sure):
+            more = "; ..." if len(markup) > _MOST_MARKUP_SHOWN else ""
+            notes.append(f"taken as markup: {'; '.join(markup[:_MOST_MARKUP_SHOWN])}{more}")
+        fits = dict.fromkeys(segment.fit for segment in segments if segment.fit)
         return Report(
             recording.title,
             "partial" if turns.problems else "valid",
             [*turns.problems, *notes],
-            seconds=turns.duration,
-            guessed={word: list(phones) for word, phones in guessed.items()},
+            seconds=turns.info.duration,
+            guessed={word: list(phones) for fit in fits for word, phones in fit.guessed.items()},
         )
 
 
@@ -220,12 +201,12 @@ class AlignAction(ValidateAction):
             side = recording.side if recording.side and self.format == "ctm" else ""
             facts = f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}"
             is_linked = self.format == "eaf" and isinstance(recording.audio, Path)
-            source = source_stamp(facts, [Path(recording.audio), self.out] * is_linked)
+            source = source_stamp(facts, [Path(recording.audio), self.out] if is_linked else [])
             report = self._earlier_report(outputs, source)
             needs_page = self.review and not recording_data.is_current(self.out, key, source)
             needs_rows = self.table and not has_rows(self.out, rows, source)
             if not report or needs_page or needs_rows:
-                aligned = turns.align_recording()
+                aligned = turns.align()
                 if self.review:
                     channel = self.channel if isinstance(self.channel, int) else turns.default_channel
                     recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
@@ -239,21 +220,19 @@ class AlignAction(ValidateAction):
 
     def _said(self, transcript: Transcript) -> str:
         """A text that holds all in a transcript that the output depends on."""
-        form = "Turn(text={0.text!r}, start={0.start}, end={0.end}, spellings={0.spellings})"
-        speakers = (f"{name!r}: [{', '.join(map(form.format, own))}]" for name, own in transcript.speakers.items())
-        said = f"({{{', '.join(speakers)}}}, {transcript.notes})"
-        usual = self.channel if isinstance(self.channel, int) else None
-        in_order = transcript.turns
-        turns = [(turn.timing, turn.channel, turn.label) for turn in in_order]
-        if transcript.unwanted or any(turn != ("marked", usual, "") for turn in turns):
-            said += repr((turns, [turn.place for turn in in_order], transcript.has_cues, transcript.unwanted))
-        setups = self.aligner.setups
-        said += repr((setups.asked, setups.usual, [turn.language for turn in in_order if turn.language]))
-        if optional := [turn.place for turn in in_order if turn.optional]:
-            said += repr(optional)
+        turns, setups = transcript.turns, self.aligner.setups
+        # Which turns share a line or a cue matters, but not its number, which another recording's rows may change.
+        ranks = {place: rank for rank, place in enumerate(dict.fromkeys(turn.place[:1] for turn in turns))}
+        facts: list[object] = [
+            [(_as_read(turn), ranks[turn.place[:1]]) for turn in turns],
+            (list(transcript.speakers), transcript.unwanted, transcript.notes, transcript.has_cues),
+            (setups.asked, setups.usual),
+        ]
         if transcript.subtitles and transcript.subtitles.format == self.format:
-            said += transcript.subtitles.text
-        return said + (repr((transcript.tiers, transcript.elan)) if self.keep_tiers else "")
+            facts.append(transcript.subtitles.text)
+        if self.keep_tiers:
+            facts += [transcript.tiers, transcript.elan]
+        return repr(facts)
 
     def _earlier_report(self, outputs: list[Path], source: str) -> Report | None:
         """The report of a run that had the same input, if its output is still there or has been edited since."""
@@ -270,7 +249,8 @@ class AlignAction(ValidateAction):
         if self.overwrite or all(map(record.vouches_for, found)):
             return None
         message = f"{outputs[0].name} has been edited, and was kept. To replace it, add --overwrite."
-        message += " all_phones.csv lacks the edits: for a table with them, run `juncture table`." * self.table
+        if self.table:
+            message += " all_phones.csv lacks the edits: for a table with them, run `juncture table`."
         return replace(report, status="kept", messages=[message])
 
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
@@ -307,28 +287,41 @@ def _is_one_folder(first: Path, second: Path) -> bool:
 def report_of(aligned: AlignedRecording) -> Report:
     alignments = list(aligned.speakers.values())
     troubles = sorted((trouble for each in alignments for trouble in each.troubles), key=lambda trouble: trouble.start)
-    unspoken = {word for each in alignments for word in each.unspoken}
-    words = sorted((word for each in alignments for word in each.words if word.label), key=lambda word: word.start)
-    doubtful = [word for word in words if word.confidence is not None and word.confidence < LOW_CONFIDENCE]
-    warnings = []
-    for name, each in aligned.speakers.items():
-        own = set(map(str, each.troubles)) if len(alignments) > 1 else ()
-        hinted = {str(trouble) for trouble in each.troubles if trouble.is_hint}
-        remaining = (warning for warning in each.warnings if warning not in hinted)
-        warnings += [f"{excerpt(name)}: {warning}" if warning in own else warning for warning in remaining]
-    status: Status = "doubtful" if any(trouble.makes_doubtful for trouble in troubles) else "aligned"
+    doubtful, unspoken = [], []
+    words = [pair for each in alignments for pair in each.shown_words.items()]
+    for word, shown in sorted(words, key=lambda pair: pair[1].start):
+        if word.status is WordStatus.UNSPOKEN:
+            unspoken.append(f"{shown.label} at {shown.start:.2f} s")
+        elif word.confidence is not None and word.confidence < LOW_CONFIDENCE:
+            doubtful.append(f"{shown.label} at {shown.start:.2f} s")
+    warnings: list[str] = []
+    for name, alignment in aligned.speakers.items():
+        whose = f"{excerpt(name)}: " if len(alignments) > 1 else ""
+        warnings += alignment.remarks
+        warnings += [f"{whose}{trouble}" for trouble in alignment.troubles if not trouble.is_hint]
     return Report(
         "",
-        "partial" if aligned.problems else "mismatch" if any(each.mismatch for each in alignments) else status,
+        _status(aligned),
         [*aligned.problems, *dict.fromkeys(warnings), *aligned.notes],
         seconds=alignments[0].duration,
         confidence=min((float(each.confidence) for each in alignments if each.confidence is not None), default=None),
-        doubtful=[f"{word.label} at {word.start:.2f} s" for word in doubtful if word not in unspoken],
+        doubtful=doubtful,
         guessed={word: list(phones) for each in alignments for word, phones in each.guessed.items()},
         lost=[f"{trouble.start:.2f} to {trouble.end:.2f} s" for trouble in troubles if trouble.kind == "lost"],
-        unspoken=[f"{word.label} at {word.start:.2f} s" for word in words if word in unspoken],
+        unspoken=unspoken,
         markup=markup_list(aligned.markup),
         language=" ".join(dict.fromkeys(each.language for each in alignments if each.language)),
         hints=[str(trouble) for trouble in troubles if trouble.is_hint],
-        untranscribed=sum(trouble.kind == "untranscribed" for trouble in troubles),
+        untranscribed=[trouble.kind for trouble in troubles].count("untranscribed"),
     )
+
+
+def _status(aligned: AlignedRecording) -> Status:
+    alignments = aligned.speakers.values()
+    if aligned.problems:
+        return "partial"
+    if any(each.mismatch for each in alignments):
+        return "mismatch"
+    if any(trouble.makes_doubtful for each in alignments for trouble in each.troubles):
+        return "doubtful"
+    return "aligned"

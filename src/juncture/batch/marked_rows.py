@@ -9,7 +9,7 @@ from juncture.alignment import Alignment
 from juncture.export.outputs import spreadsheet_text
 from juncture.export.phone_table import PhoneRow
 from juncture.formats.label_lines import Labels
-from juncture.intervals import LONGEST_SLIVER, Interval, Trouble
+from juncture.intervals import Interval
 from juncture.phonetics.symbols import UNWRITTEN_SPEECH, is_pause
 from juncture.textfile import excerpt, parse_number
 
@@ -35,11 +35,9 @@ def as_alignment(marked: Labels, pause_label: str) -> Alignment:
         for word in words
         if word.label not in ("", UNWRITTEN_SPEECH) and (has_phones(word) or not is_silence(word))
     ]
-    slivers = [word for word in kept if word.duration <= LONGEST_SLIVER + 1e-6]
-    troubles = tuple(Trouble("unspoken", word.start, word.end, (word.label,)) for word in slivers)
     duration = max((each.end for each in (*phones, *words)), default=0.0)
     pauses = {phone.start: phone for phone in phones if is_silence(phone)}
-    return Alignment(list(_with_silences(said, pauses, duration)), kept, duration, troubles=troubles)
+    return Alignment(list(_with_silences(said, pauses, duration)), kept, duration)
 
 
 def _composed(label: str) -> str:
@@ -74,7 +72,7 @@ def tiers_disagree(alignment: Alignment) -> str | None:
     ]
     if not astray:
         return None
-    others = f" and {len(astray) - 1} more" * (len(astray) > 1)
+    others = f" and {len(astray) - 1} more" if len(astray) > 1 else ""
     return f"{excerpt(astray[0].label)} at {astray[0].start:.2f} s{others}"
 
 

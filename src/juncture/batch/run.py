@@ -35,7 +35,7 @@ Prepare = Callable[[Corpus, AlignAction], Corpus]
 
 def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Report]:
     action.load()
-    corpus = find_recordings(source, options=action.reading)
+    corpus = find_recordings(source, options=action)
     action.survey(corpus.recordings)
     reports = _run(corpus, action, nj)
     if guessed := guessed_words(reports):
@@ -54,7 +54,7 @@ def align(
     prepare: Prepare | None = None,
 ) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
-    corpus = find_recordings(source, skip=action.out, options=action.reading)
+    corpus = find_recordings(source, skip=action.out, options=action)
     if (
         is_one_recording(source)
         and action.out.suffix.lower() == SUFFIXES[action.format].lower()

@@ -21,9 +21,9 @@ _WIDEST_COLUMN = 30  # characters
 
 def shown_transcripts(source: Path, action: ValidateAction) -> Iterator[str]:
     """A table of turns for each recording whose transcript can be read. Validating names the others."""
-    for recording in find_recordings(source, options=action.reading).recordings:
+    for recording in find_recordings(source, options=action).recordings:
         with suppress(JunctureError, OSError, UnicodeError), audio_file(recording, action.run_commands) as audio:
-            transcript = read_transcript(recording, audio_info(audio), action.phones, (), action.reading)
+            transcript = read_transcript(recording, audio_info(audio), action.phones, (), action)
             yield format_turns(recording.title, transcript)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from juncture.alignment import AlignedRecording
+from juncture.alignment import AlignedRecording, Alignment
 from juncture.batch.ledger import FOLDER
 from juncture.console import encodable
 from juncture.corpus.recording import Recording
@@ -25,17 +25,14 @@ def recording_rows(
     for name, alignment in aligned.speakers.items():
         speakers[shown := name or recording.speaker] = alignment
         if labels == "vot":
-            onsets[shown] = plosive_durations(alignment.phones)
+            onsets[shown] = plosive_durations(alignment)
         else:
-            onsets[shown] = voice_onset_times(alignment.phones, aligned.audio, _channel_of(name, aligned))
+            onsets[shown] = voice_onset_times(alignment, aligned.audio, _channel_of(alignment))
     return phone_rows(recording.file_name, speakers, pause_label, onsets)
 
 
-def _channel_of(speaker: str, aligned: AlignedRecording) -> int | None:
-    """The channel that a speaker was aligned on. Turns that overlap their own speaker's come under 'NAME 2'."""
-    turns = aligned.transcript.speakers if aligned.transcript else {}
-    own = turns.get(speaker) or turns.get(speaker.rpartition(" ")[0]) or next(iter(turns.values()), [])
-    return own[0].channel if own else None
+def _channel_of(alignment: Alignment) -> int | None:
+    return alignment.segments[0].channel if alignment.segments else None
 
 
 def _place(out: Path, key: str) -> Path:

@@ -94,7 +94,7 @@ class TableRun:
             remedy = "A phone counts for the word that holds its middle. In Praat, move a boundary on both tiers."
             remarks.append(InputError(file.path, f"words and phones have different edges: {place}", remedy))
         onsets = {
-            name: plosive_durations(each.phones)
+            name: plosive_durations(each)
             for name, each in speakers.items()
             if has_closures([phone.label for phone in each.phones])
         }
@@ -114,9 +114,7 @@ class TableRun:
         rows = phone_rows(shown, speakers, self.pause_label, onsets)
         result = [row._replace(speaker=row.speaker or speaker) for row in with_kept_cells(rows, kept)]
         if not self.audio:
-            plosives = {
-                round(each.start, DECIMALS) for name in unsplit for each in plosive_durations(speakers[name].phones)
-            }
+            plosives = {round(each.start, DECIMALS) for name in unsplit for each in plosive_durations(speakers[name])}
             self.has_unmeasured |= any(row.start in plosives and not (kept and row.confidence) for row in result)
         return result
 
@@ -130,7 +128,7 @@ class TableRun:
                 cause = f"has phones up to {last:.2f} s, but {recording.title} lasts {info.duration:.2f} s"
                 raise InputError(file.path, cause, "Check that the two belong together.")
             channels = speaker_channels(file.path, list(speakers), self.channel, info)
-            return {name: voice_onset_times(speakers[name].phones, audio, channels[name]) for name in wanted}
+            return {name: voice_onset_times(speakers[name], audio, channels[name]) for name in wanted}
 
     def _kept_rows(self, file: AlignmentFile) -> list[dict[str, str]]:
         """The rows that `align --table` wrote for this recording, if it was run."""
@@ -145,7 +143,8 @@ class TableRun:
         if recording:
             return recording.file_name, recording.speaker
         holds_many = file.path.stem != file.name.rpartition("/")[2]
-        return file.name + ("" if holds_many else file.path.suffix), file.name.partition("/")[0] * ("/" in file.name)
+        folder = file.name.partition("/")[0] if "/" in file.name else ""
+        return file.name + ("" if holds_many else file.path.suffix), folder
 
 
 def _as_written(cell: str) -> str:

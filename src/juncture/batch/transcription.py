@@ -166,7 +166,7 @@ def _lacks_transcript(recording: Recording, action: AlignAction) -> bool:
         return True
     try:  # JSON and tables often hold something else
         with audio_file(recording, action.run_commands) as audio:
-            read_transcript(replace(recording, files=files), audio_info(audio), options=action.reading)
+            read_transcript(replace(recording, files=files), audio_info(audio), options=action)
     except JunctureError as error:
         return isinstance(error, NotATranscriptError)
     return False

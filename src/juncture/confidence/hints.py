@@ -8,7 +8,7 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.confidence.estimator import Probabilities
 from juncture.confidence.features import WORD_FEATURES, ConfidenceFeatures
-from juncture.intervals import Interval, Trouble
+from juncture.segments import Trouble, Word
 
 # Set on development speakers, so that at most one right sentence in ten gets a hint.
 LEAST_PROBABILITY = 0.2
@@ -25,11 +25,11 @@ class Hint(NamedTuple):
     last: int | None
     probability: float
 
-    def trouble(self, spans: Mapping[int, Interval]) -> Trouble:
-        """The hint with its place. `spans` has the interval of each word, by its position."""
-        words = [spans[word] for word in (self.first, self.last) if word is not None]
+    def trouble(self, written: Mapping[int, Word]) -> Trouble:
+        """The hint with its place. `written` has the words by their positions."""
+        words = [written[position] for position in (self.first, self.last) if position is not None]
         if self.kind != "missing_word":
-            return Trouble(self.kind, words[0].start, words[0].end, (words[0].label,), self.probability)
+            return Trouble.of(self.kind, words[:1], self.probability)
         start = words[0].start if self.first is None else max(words[0].start, words[0].end - _MARGIN_SECONDS)
         end = words[-1].end if self.last is None else min(words[-1].end, words[-1].start + _MARGIN_SECONDS)
         return Trouble(self.kind, round(start, 3), round(end, 3), (), self.probability)

@@ -1,32 +1,42 @@
 """Naming the stretches in which an alignment should not be trusted."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from juncture.confidence.hints import Hint
-from juncture.intervals import Interval, Trouble
+from juncture.segments import Status, Trouble, Word
 
 _BRIDGED_WORDS = 2  # so few words between two lost ones are lost with them
 
 
 def find_troubles(
-    spans: Mapping[int, Interval],
-    unspoken: Collection[int],
-    lost: Collection[int],
-    untranscribed: Sequence[Trouble],
+    words: Sequence[Word],
+    lost: Collection[int] = (),
+    untranscribed: Sequence[Trouble] = (),
     hints: Sequence[Hint] = (),
 ) -> tuple[Trouble, ...]:
-    """All troubles in order of time. `spans` has the interval of each word, by its position in the transcript."""
-    troubles = list(untranscribed)
-    for kind, words, bridged in (("unspoken", unspoken, 0), ("lost", lost, _BRIDGED_WORDS)):
-        for first, last in _runs(sorted(words), bridged):
-            labels = tuple(spans[word].label for word in range(first, last + 1) if word in spans and spans[word].label)
-            troubles.append(Trouble(kind, spans[first].start, spans[last].end, labels))  # type: ignore[arg-type]
+    """All troubles among these words and gaps, in order of time. `lost` has positions in the transcript."""
+    written = {word.position: word for word in words if word.position is not None}
+    unspoken = [position for position, word in written.items() if word.status is Status.UNSPOKEN]
+    troubles = [_in_gaps(trouble, words) for trouble in untranscribed]
+    troubles += [Trouble.of("unspoken", run) for run in _runs(written, unspoken, 0)]
+    troubles += [Trouble.of("lost", run) for run in _runs(written, lost, _BRIDGED_WORDS)]
     if hints:
-        troubles += _unless_named([hint.trouble(spans) for hint in hints], troubles)
+        troubles += _unless_named([hint.trouble(written) for hint in hints], troubles)
     return tuple(sorted(troubles, key=lambda trouble: trouble.start))
+
+
+def _in_gaps(trouble: Trouble, words: Sequence[Word]) -> Trouble:
+    """The trouble with the gaps that hold its speech, which are marked as unwritten."""
+    first = bisect_right(words, trouble.start, key=lambda word: word.end)
+    stop = bisect_left(words, trouble.end, key=lambda word: word.start)
+    gaps = tuple(word for word in words[first:stop] if word.position is None)
+    for gap in gaps:
+        gap.status = Status.UNWRITTEN
+    return replace(trouble, about=gaps)
 
 
 def _unless_named(hints: Sequence[Trouble], troubles: Sequence[Trouble]) -> list[Trouble]:
@@ -36,9 +46,10 @@ def _unless_named(hints: Sequence[Trouble], troubles: Sequence[Trouble]) -> list
     return [hint for hint in hints if reached[bisect_right(starts, hint.end)] < hint.start]
 
 
-def _runs(words: Sequence[int], bridged: int) -> Iterator[tuple[int, int]]:
-    first = 0
-    for index, word in enumerate(words):
-        if index + 1 == len(words) or words[index + 1] > word + 1 + bridged:
-            yield words[first], word
+def _runs(written: Mapping[int, Word], positions: Collection[int], bridged: int) -> Iterator[list[Word]]:
+    """The runs of words at these positions, each with the words that it bridges."""
+    ordered, first = sorted(positions), 0
+    for index, last in enumerate(ordered):
+        if index + 1 == len(ordered) or ordered[index + 1] > last + 1 + bridged:
+            yield [written[position] for position in range(ordered[first], last + 1) if position in written]
             first = index + 1

@@ -15,10 +15,10 @@ from juncture.arrays import Floats, Ints
 from juncture.confidence.estimator import Probabilities
 from juncture.confidence.features import ConfidenceFeatures
 from juncture.confidence.hints import Hint, chances_of_faults, find_hints
-from juncture.intervals import Trouble
 from juncture.models.base import CLEAR_SPEECH_FIT, AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE
 from juncture.search.phone_graph import NO_WORD, PhoneNode
+from juncture.segments import Trouble
 
 # The fit at which a confidence is one half, and the change in fit that multiplies its odds by e. They were set on
 # development speakers, with right and wrong transcripts. The last two serve models that store no confidence.

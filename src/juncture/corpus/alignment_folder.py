@@ -13,7 +13,8 @@ from juncture.export.outputs import write_alignment
 from juncture.files import atomic_folder
 from juncture.formats.ctm import write_ctm
 from juncture.formats.kaldi.table import write_table
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
+from juncture.segments import Trouble
 
 EXACT_FILE = "alignments.jsonl"
 ALIGNMENT_FILES = (EXACT_FILE, "phones.ctm", "words.ctm", "failed", "textgrids")
@@ -25,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 _TIERS = ("phones", "words")
 _PLAIN_FIELDS = ("duration", "confidence", "mismatch", "guessed", "warnings")
+_TROUBLE_FIELDS = ("kind", "start", "end", "words", "probability")
 _as_row = attrgetter(*(field.name for field in fields(Interval)))
 
 
@@ -35,9 +37,11 @@ def encode_outcomes(outcomes: Outcomes) -> str:
 def _record(outcome: Alignment | str) -> dict[str, object]:
     if isinstance(outcome, str):
         return {"failed": outcome}
-    tiers = {tier: list(map(_as_row, vars(outcome)[tier])) for tier in _TIERS}
-    troubles = {"troubles": [vars(trouble) for trouble in outcome.troubles]} if outcome.troubles else {}
-    return {**tiers, **{name: vars(outcome)[name] for name in _PLAIN_FIELDS}, **troubles}
+    record: dict[str, object] = {tier: list(map(_as_row, getattr(outcome, tier))) for tier in _TIERS}
+    record |= {name: getattr(outcome, name) for name in _PLAIN_FIELDS}
+    if outcome.troubles:
+        record["troubles"] = [{name: getattr(each, name) for name in _TROUBLE_FIELDS} for each in outcome.troubles]
+    return record
 
 
 def read_outcomes(path: Path) -> Outcomes:
@@ -51,7 +55,9 @@ def read_outcomes(path: Path) -> Outcomes:
                 continue
             tiers = {tier: [Interval(*row) for row in record[tier]] for tier in _TIERS}
             troubles = tuple(Trouble(**{**each, "words": tuple(each["words"])}) for each in record.get("troubles", ()))
-            outcomes[key] = Alignment(**record | tiers | {"warnings": tuple(record["warnings"]), "troubles": troubles})
+            sentences = set(map(str, troubles))  # which the file has among its warnings
+            remarks = tuple(warning for warning in record.pop("warnings") if warning not in sentences)
+            outcomes[key] = Alignment(**record | tiers | {"remarks": remarks, "troubles": troubles})
         except (ValueError, LookupError, TypeError, AttributeError):
             raise InputError(path, "is damaged", "Delete it, and run again from stage 3.", number) from None
     return outcomes

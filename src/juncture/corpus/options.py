@@ -1,7 +1,7 @@
 """What the user can say about how transcripts are to be read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from fnmatch import fnmatchcase
 from numbers import Integral
 from typing import Literal
@@ -19,9 +19,13 @@ Times = Literal["marked", "rough"] | None
 
 @dataclass(frozen=True)
 class ReadOptions(FileOptions):
-    """Which speakers, channels and times of a transcript are used, beside how its file is read."""
+    """Which speakers, channels and times of a transcript are used, beside how its file is read.
+
+    Every command, and `Aligner.align_recording`, takes these fields as its options.
+    """
 
     channel: Channel = None
+    _: KW_ONLY
     tiers: tuple[str, ...] = ()  # names or patterns; none: the tiers that seem to hold speech
     times: Times = None  # None: as the format suggests
     markup: bool = True

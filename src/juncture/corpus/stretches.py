@@ -5,7 +5,9 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
+from juncture.audio.channels import ChannelChoice
 from juncture.corpus.tiers import MARGIN_SECONDS
+from juncture.errors import JunctureError
 from juncture.segments import Segment
 from juncture.transcripts.turns import Transcript
 
@@ -24,6 +26,12 @@ class Stretch(NamedTuple):
     start: float
     end: float | None  # None: the end of the recording
     can_widen: bool = False  # its times are only a first guess
+    surround: ChannelChoice = None  # what is heard of surround sound, if the turns name no channel
+    error: JunctureError | None = None  # why it could not be aligned
+
+    @property
+    def mismatch(self) -> bool:
+        return self.turns[0].mismatch
 
     @property
     def channel(self) -> int | None:

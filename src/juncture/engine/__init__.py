@@ -5,6 +5,8 @@ The search runs twice: `route` chooses among the pronunciations, pauses, garbage
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
@@ -13,14 +15,13 @@ from juncture.confidence.features import ConfidenceFeatures, confidence_features
 from juncture.confidence.troubles import find_troubles
 from juncture.confidence.verdict import estimated_verdict, judge
 from juncture.constants import SAMPLE_RATE
-from juncture.engine.elided import with_dropped_phones
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
 from juncture.engine.route_rewards import with_route_rewards
-from juncture.engine.tiers import phone_tier, word_spans, word_tier
 from juncture.engine.timing import time_route
-from juncture.engine.unspoken import close_gaps, with_slivers
+from juncture.engine.unspoken import close_gaps, with_unspoken
+from juncture.engine.words import words_on_route
 from juncture.intervals import Interval, relabelled
 from juncture.models.store import StoredModel
 from juncture.refine.calibration import apply_calibration
@@ -28,6 +29,26 @@ from juncture.refine.correction import apply_correction
 from juncture.refine.glottal_stop import with_glottal_stops
 from juncture.refine.held_closures import with_late_releases
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
+from juncture.segments import Fit, Segment
+from juncture.tiers import lay_out
+
+
+@dataclass
+class Sound:
+    """A stretch of audio as one model hears it."""
+
+    model: StoredModel
+    features: Floats
+    duration: float
+
+    @classmethod
+    def of(cls, model: StoredModel, samples: Floats) -> "Sound":
+        return cls(model, model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE)
+
+    @cached_property
+    def emissions(self) -> Floats:
+        """Computed late, so that the caller can let go of the samples first."""
+        return self.model.acoustic.emissions(self.features)
 
 
 def align_phones(model: StoredModel, samples: Floats, tokens: Sequence[str], corrected: bool = True) -> Alignment:
@@ -40,8 +61,7 @@ def align_graph(
     model: StoredModel, samples: Floats, graph: PhoneGraph, words: Sequence[str] = (), corrected: bool = True
 ) -> Alignment:
     """Align a graph of phones. `words` label the words tier, in the order in which the graph's nodes count them."""
-    features = model.acoustic.front_end.compute(samples)
-    return align_features(model, features, len(samples) / SAMPLE_RATE, graph, words, corrected)
+    return _as_tiers(align_words(Sound.of(model, samples), graph, words, corrected))
 
 
 def align_features(
@@ -53,33 +73,41 @@ def align_features(
     corrected: bool = True,
 ) -> Alignment:
     """Align a graph of phones with the features of a recording of `duration` seconds."""
-    emissions = model.acoustic.emissions(features)
-    return examine(model, features, emissions, duration, graph, words, corrected, model.confidence is not None)[0]
+    return _as_tiers(align_words(Sound(model, features, duration), graph, words, corrected))
 
 
-def examine(
-    model: StoredModel,
-    features: Floats,
-    emissions: Floats,
-    duration: float,
-    graph: PhoneGraph,
-    words: Sequence[str] = (),
-    corrected: bool = True,
-    gathers: bool = True,
-) -> tuple[Alignment, ConfidenceFeatures | None]:
-    """The alignment and, if it `gathers`, its confidence features, on which an estimator is trained."""
-    acoustic = model.acoustic
-    graph, warnings = in_model_phones(graph, model)
+def _as_tiers(segment: Segment) -> Alignment:
+    return Alignment.of(lay_out([segment]), segment.heard_seconds, segment.mismatch)
+
+
+def align_words(sound: Sound, graph: PhoneGraph, labels: Sequence[str] = (), corrected: bool = True) -> Segment:
+    """The whole sound as one segment. Each of its words knows its position among `labels`."""
+    return _align(sound, graph, labels, corrected, with_confidence_features=sound.model.confidence is not None)[0]
+
+
+def align_with_confidence_features(
+    sound: Sound, graph: PhoneGraph, labels: Sequence[str]
+) -> tuple[Segment, ConfidenceFeatures | None]:
+    """The segment, and the features on which an estimator of confidence is trained."""
+    return _align(sound, graph, labels, corrected=True, with_confidence_features=True)
+
+
+def _align(
+    sound: Sound, graph: PhoneGraph, labels: Sequence[str], corrected: bool, with_confidence_features: bool
+) -> tuple[Segment, ConfidenceFeatures | None]:
+    model, acoustic, emissions = sound.model, sound.model.acoustic, sound.emissions
+    graph, remarks = in_model_phones(graph, model)
     word_edges = (graph.has_allophones and model.word_edges) or {}
     if rewards := word_edges.get("route_rewards"):
         graph = with_route_rewards(graph, rewards)
     route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
-    timed, lengths = time_route(acoustic, route, emissions, duration, graph.fillers), route.lengths(len(emissions))
+    timed = time_route(acoustic, route, emissions, sound.duration, graph.fillers)
+    lengths = route.lengths(len(emissions))
 
     found = None
-    if gathers:
+    if with_confidence_features:
         found = confidence_features(
             acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken), graph.guessed
         )
@@ -97,25 +125,15 @@ def examine(
     ]
     if corrected:
         timed = refine_phones(model, timed)
-    nodes, timed = with_slivers(route.nodes, timed, passed_over)
-    if (stop := word_edges.get("glottal_stop")) and corrected and words:
-        nodes, timed = with_glottal_stops(stop, acoustic.front_end, features, nodes, timed)
-    nodes, timed = with_late_releases(graph, acoustic.front_end, features, nodes, timed)
-    nodes, timed = with_dropped_phones(nodes, timed, graph.droppable)
-    spans = word_spans(nodes, timed, words) if unspoken or verdict.lost or verdict.hints else {}
-    troubles = find_troubles(spans, unspoken, verdict.lost, verdict.warnings, verdict.hints if words else ())
-    shown = sorted({node.word for node in nodes} - {NO_WORD}) if verdict.as_written and words else ()
-    alignment = Alignment(
-        phones=phone_tier(nodes, timed),
-        words=word_tier(nodes, timed, words, verdict.words),
-        duration=duration,
-        confidence=verdict.overall,
-        mismatch=verdict.mismatch,
-        warnings=(*warnings, *map(str, troubles)),
-        troubles=troubles,
-        as_written=tuple(verdict.as_written.get(word, 1.0) for word in shown),
-    )
-    return alignment, found
+    nodes, timed = with_unspoken(route.nodes, timed, passed_over)
+    if (stop := word_edges.get("glottal_stop")) and corrected and labels:
+        nodes, timed = with_glottal_stops(stop, acoustic.front_end, sound.features, nodes, timed)
+    nodes, timed = with_late_releases(graph, acoustic.front_end, sound.features, nodes, timed)
+
+    words = words_on_route(nodes, timed, labels, graph.droppable, verdict)
+    troubles = find_troubles(words, verdict.lost, verdict.warnings, verdict.hints if labels else ())
+    fit = Fit(verdict.overall, verdict.mismatch, tuple(remarks))
+    return Segment("", words=words, troubles=troubles, fit=fit, heard_seconds=sound.duration), found
 
 
 def refine_phones(model: StoredModel, phones: list[Interval]) -> list[Interval]:

@@ -1,13 +1,12 @@
 """Words that a route passed over. Each keeps a place in the output, and takes no speech."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from juncture.engine.route import Route
-from juncture.intervals import LONGEST_SLIVER, Interval
+from juncture.intervals import Interval
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN
 from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph, PhoneNode, is_gap
@@ -36,27 +35,23 @@ def close_gaps(route: Route, graph: PhoneGraph) -> tuple[Route, Unspoken]:
     return Route(nodes, np.array(starts)), unspoken
 
 
-def with_slivers(
+def with_unspoken(
     nodes: Sequence[PhoneNode], timed: Sequence[Interval], unspoken: Unspoken
 ) -> tuple[list[PhoneNode], list[Interval]]:
-    """The route with a sliver for all that it passed over, in the middle of its gap and with confidence 0."""
-    if not unspoken:
-        return list(nodes), list(timed)
-    all_nodes: list[PhoneNode] = []
-    all_timed: list[Interval] = []
-    for position, (node, interval) in enumerate(zip(nodes, timed, strict=True)):
-        if not (passed := unspoken.get(position)):
-            all_nodes.append(node)
-            all_timed.append(interval)
+    """The route with all that it passed over, in the middle of its gap, without length and with confidence 0."""
+    all_nodes, all_timed = list(nodes), list(timed)
+    # From the last to the first, so that places stay valid.
+    for place, passed in sorted(unspoken.items(), reverse=True):
+        if not passed:
             continue
-        most_in_a_word = max(Counter(each.word for each in passed).values())
-        width = min(LONGEST_SLIVER / most_in_a_word, interval.duration / (len(passed) + 2))
-        offsets = width * (np.arange(len(passed) + 1) - len(passed) / 2)
-        edges = np.round((interval.start + interval.end) / 2 + offsets, 7).tolist()
-        spans = zip(edges, [*edges[1:], interval.end], strict=True)
-        all_nodes += [node, *passed, node]
-        all_timed.append(replace(interval, end=edges[0]))
-        all_timed += [Interval(PAUSE, start, end, 0.0, start, start) for start, end in spans]
+        gap = timed[place]
+        middle = (gap.start + gap.end) / 2
+        all_nodes[place + 1 : place + 1] = [*(node._replace(phone=UNSPOKEN) for node in passed), nodes[place]]
+        all_timed[place : place + 1] = [
+            replace(gap, end=middle),
+            *[Interval(PAUSE, middle, middle, 0.0, gap.start, gap.end)] * len(passed),
+            Interval(PAUSE, middle, gap.end, 0.0, middle, middle),
+        ]
     return all_nodes, all_timed
 
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from juncture.intervals import Interval, Passage, Trouble
+from juncture.intervals import Interval
 from juncture.phonetics.symbols import UNWRITTEN_SPEECH
+from juncture.segments import Phone, Segment, Trouble, Word
 
 _SHORTEST_PIECE = 0.05  # seconds
 
@@ -26,7 +27,13 @@ class Aligned(Protocol):
     @property
     def troubles(self) -> tuple[Trouble, ...]: ...
     @property
-    def passages(self) -> tuple[Passage, ...]: ...
+    def segments(self) -> tuple[Segment, ...]: ...
+    @property
+    def unspoken(self) -> list[Interval]: ...
+    @property
+    def shown_words(self) -> dict[Word, Interval]: ...
+    @property
+    def shown_phones(self) -> dict[Phone, Interval]: ...
 
 
 def with_pauses(intervals: Sequence[Interval], troubles: Sequence[Trouble], label: str) -> list[Interval]:
@@ -48,7 +55,10 @@ def with_pauses(intervals: Sequence[Interval], troubles: Sequence[Trouble], labe
             if end - start > _SHORTEST_PIECE:
                 start = start if start - rest.start > _SHORTEST_PIECE else rest.start
                 end = end if rest.end - end > _SHORTEST_PIECE else rest.end
-                result += [replace(rest, end=start)] * (start > rest.start) + [Interval(UNWRITTEN_SPEECH, start, end)]
+                if start > rest.start:
+                    result.append(replace(rest, end=start))
+                result.append(Interval(UNWRITTEN_SPEECH, start, end))
                 rest = Interval(label, end, rest.end)
-        result += [rest] * (rest.end > rest.start)
+        if rest.end > rest.start:
+            result.append(rest)
     return result

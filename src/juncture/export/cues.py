@@ -4,11 +4,14 @@ import html
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
-from juncture.intervals import Interval, Passage, unspoken_words
+from juncture.export.written import subtitle_pieces
+from juncture.intervals import Interval
+from juncture.segments import Segment, Status
 from juncture.transcripts.retiming import SubtitleFile, format_timing
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
@@ -39,17 +42,18 @@ class _Cue(NamedTuple):
 
 def format_subtitles(speakers: Mapping[str, Aligned], format: str, original: SubtitleFile | None = None) -> str:
     """The text of an "srt" or a "vtt" file. If the `original` is in that format, only its times change."""
-    passages = {name: each.passages or [_as_passage(each)] for name, each in speakers.items()}
     given = sorted(
-        ((each, name) for name, own in passages.items() for each in own if each.cue and each.pieces),
-        key=lambda pair: pair[0].cue,
+        ((segment, name) for name, each in speakers.items() for segment in _texts(each) if segment.is_cue),
+        key=lambda pair: pair[0].place,
     )
-    numbered = {number: _given_cue(list(parts)) for number, parts in groupby(given, key=lambda pair: pair[0].cue[0])}
+    duration = next(iter(speakers.values())).duration
+    by_number = groupby(given, key=lambda pair: pair[0].place[0])
+    numbered = {number: _given_cue(list(turns), duration) for number, turns in by_number}
     if original and original.format == format:
         return original.retimed({number: (cue.start, cue.end) for number, cue in numbered.items()})
     cues = list(numbered.values())
-    for name, own in passages.items():
-        cues += _new_cues([each for each in own if not each.cue], name if len(speakers) > 1 else "")
+    for name, alignment in speakers.items():
+        cues += _new_cues(alignment, name if len(speakers) > 1 else "")
     blocks = ["WEBVTT\n"] if format == "vtt" else []
     for number, cue in enumerate(sorted(cues, key=lambda cue: cue.start), 1):
         texts = [(_vtt_text if format == "vtt" else _srt_text)(part, cue.is_given) for part in cue.parts]
@@ -58,31 +62,38 @@ def format_subtitles(speakers: Mapping[str, Aligned], format: str, original: Sub
     return "\n".join(blocks)
 
 
-def _as_passage(alignment: Aligned) -> Passage:
-    """For an alignment that does not know how its text was written."""
-    unspoken = set(unspoken_words(alignment.words, alignment.troubles))
-    said = [each for each in alignment.words if each.label and each not in unspoken]
-    said = said or [each for each in alignment.phones if each.label]
-    return Passage(tuple(Interval(f"{each.label} ", each.start, each.end) for each in said))
+def _texts(alignment: Aligned) -> list[Segment]:
+    return [segment for segment in alignment.segments if not segment.in_phones]
 
 
 def _text(pieces: Sequence[Interval]) -> str:
     return "".join(piece.label for piece in pieces)
 
 
-def _given_cue(parts: Sequence[tuple[Passage, str]]) -> _Cue:
-    # A piece with confidence 0 has the times that it came with, for want of a word that was said.
-    pieces = [piece for passage, _ in parts for piece in passage.pieces]
-    pieces = [piece for piece in pieces if piece.confidence != 0] or pieces
-    texts = [_Part(name, passage.label, _text(passage.pieces)) for passage, name in parts]
-    return _Cue(min(piece.start for piece in pieces), max(piece.end for piece in pieces), texts, is_given=True)
+def _given_cue(turns: Sequence[tuple[Segment, str]], duration: float) -> _Cue:
+    """A cue of the input, from the turns in it. If none of its words was said, it keeps the times that it came with."""
+    said = [word for turn, _ in turns for word in turn.written if word.status is not Status.UNSPOKEN]
+    spans = [(word.start, word.end) for word in said] or [(turn.start, turn.end or duration) for turn, _ in turns]
+    parts = [_Part(name, turn.label, turn.text) for turn, name in turns]
+    return _Cue(min(start for start, _ in spans), max(end for _, end in spans), parts, is_given=True)
 
 
-def _new_cues(passages: Sequence[Passage], speaker: str) -> Iterator[_Cue]:
+def _passages(alignment: Aligned) -> Iterator[tuple[str, list[Interval]]]:
+    """The speaker's label and the pieces of each turn that is not a cue already."""
+    if not (segments := _texts(alignment)):  # how the text was written is not known
+        said = [each for word, each in alignment.shown_words.items() if word.status is not Status.UNSPOKEN]
+        yield "", [replace(each, label=f"{each.label} ") for each in said or alignment.shown_phones.values()]
+    for segment in segments:
+        if not segment.is_cue and (pieces := subtitle_pieces(segment)):
+            ending = " " if segment.timing == "exact" else "\n"
+            yield segment.label, [*pieces[:-1], replace(pieces[-1], label=pieces[-1].label + ending)]
+
+
+def _new_cues(alignment: Aligned, speaker: str) -> Iterator[_Cue]:
     sentences: list[tuple[str, list[Interval]]] = []
-    for passage in passages:
-        for index, piece in enumerate(passage.pieces):
-            label = "" if index else passage.label
+    for first_label, pieces in _passages(alignment):
+        for index, piece in enumerate(pieces):
+            label = "" if index else first_label
             if label or not sentences or _is_break(sentences[-1][1][-1], piece):
                 sentences.append((label, []))
             sentences[-1][1].append(piece)
@@ -113,7 +124,8 @@ def _readable(pieces: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
     def merit(stop: int) -> float:
         share = load(len(pieces)) / math.ceil(load(len(pieces)))
         pause = min(pieces[stop].start - pieces[stop - 1].end, 0.3)
-        return 0.3 * bool(_CLAUSE_END.search(pieces[stop - 1].label[-40:])) + pause - abs(load(stop) - share)
+        comma = 0.3 if _CLAUSE_END.search(pieces[stop - 1].label[-40:]) else 0.0
+        return comma + pause - abs(load(stop) - share)
 
     while first < len(pieces) - 1 and load(len(pieces)) > 1:
         stops = [stop for stop in range(first + 1, min(first + 2 * LINE_CHARACTERS, len(pieces))) if load(stop) <= 1]

@@ -13,7 +13,6 @@ from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, UsageError
 from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.cues import format_subtitles
-from juncture.export.written import placed_words
 from juncture.files import write_text
 from juncture.formats import htk_strings
 from juncture.formats.ctm import DECIMALS, format_ctm
@@ -21,7 +20,7 @@ from juncture.formats.elan import format_elan
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
 from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names
 from juncture.formats.textgrid import Tier, format_textgrid
-from juncture.intervals import Interval, unspoken_words
+from juncture.intervals import Interval
 from juncture.textfile import as_token
 from juncture.transcripts.retiming import SubtitleFile
 from juncture.transcripts.turns import Transcript
@@ -185,7 +184,7 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 
 def _unspoken(speakers: Mapping[str, Aligned]) -> set[Interval]:
-    return {word for each in speakers.values() for word in unspoken_words(each.words, each.troubles)}
+    return {word for each in speakers.values() for word in each.unspoken}
 
 
 def _csv(speakers: Mapping[str, Aligned], tiers: Sequence[Tier]) -> str:
@@ -228,11 +227,14 @@ def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: floa
     }
     turns: list[dict[str, str]] = []
     for (name, alignment), tier in zip(speakers.items(), tiers[::2], strict=False):
-        placed = {word.interval: word for word in placed_words(alignment)}
+        places = {}
+        for segment in (segment for segment in alignment.segments if not segment.in_phones):
+            for word in segment.written:
+                start, end = word.span
+                places[alignment.shown_words[word]] = {"turn": len(turns), "text_start": start, "text_end": end}
+            turns.append({"speaker": name, "text": segment.text if segment.fit else ""})
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
-            if word := placed.get(interval):
-                row.update(turn=len(turns) + word.turn, text_start=word.place[0], text_end=word.place[1])
-        turns += [{"speaker": name, "text": each.text} for each in alignment.passages]
+            row.update(places.get(interval, {}))
     content = {
         "duration": _rounded(duration, DECIMALS),
         "confidence": _rounded(min(confidences, default=None), 4),

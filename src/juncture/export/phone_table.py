@@ -2,16 +2,17 @@
 
 import csv
 import io
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.outputs import rounded_numbers, spreadsheet_text
 from juncture.formats.ctm import DECIMALS
-from juncture.intervals import LONGEST_SLIVER, Interval, unspoken_words
+from juncture.intervals import Interval
 from juncture.phonetics.notation import stresses_of, tones_of
 from juncture.phonetics.symbols import is_pause
+from juncture.segments import Status
 
 
 class PhoneRow(NamedTuple):
@@ -63,16 +64,20 @@ def phone_rows(
 ) -> Iterator[PhoneRow]:
     """A row for each phone. Silence has rows only if it has a label, and an unspoken word has one without a phone."""
     for speaker, alignment in speakers.items():
-        words = list(enumerate((word for word in alignment.words if word.label), 1))
-        unspoken = set(unspoken_words((word for _, word in words), alignment.troubles))
-        rows = [
-            _row(file, speaker, Interval("", word.start, word.end, 0.0), (number, word))._replace(unspoken=True)
-            for number, word in words
-            if word in unspoken
-        ]
-        said = _outside(alignment.phones, [each for each in words if each[1] in unspoken])
+        rows: list[PhoneRow] = []
+        owner_of: dict[Interval, _NumberedWord] = {}
+        unsaid: set[Interval] = set()
+        for number, (word, shown) in enumerate(alignment.shown_words.items(), 1):
+            own = [alignment.shown_phones[phone] for phone in word.phones if phone.label]
+            if word.status is Status.UNSPOKEN:
+                row = _row(file, speaker, Interval("", shown.start, shown.end, 0.0), (number, shown))
+                rows.append(row._replace(unspoken=True))
+                unsaid.update(own)
+            else:
+                owner_of |= dict.fromkeys(own, (number, shown))
+        said = [phone for phone in alignment.phones if phone not in unsaid]
         phones = with_pauses(said, alignment.troubles, pause_label)
-        owners = _words_of(phones, [each for each in words if each[1] not in unspoken])
+        owners = _with_inner_pauses([owner_of.get(phone) for phone in phones])
         places = _places(phones, owners, pause_label)
         tones = tones_of([phone.label for phone in phones])
         labels, times = ["", *(phone.label for phone in phones), ""], (onsets or {}).get(speaker, {})
@@ -101,20 +106,13 @@ def _row(file: str, speaker: str, phone: Interval, owner: _NumberedWord | None) 
     return PhoneRow(*cells)  # type: ignore[arg-type]
 
 
-def _words_of(phones: Sequence[Interval], words: Sequence[_NumberedWord]) -> list[_NumberedWord | None]:
-    """The word that holds each phone's middle, or None."""
-    starts = [word.start for _, word in words]
-    middles = ((phone.start + phone.end) / 2 for phone in phones)
-    return [
-        words[index] if (index := bisect_right(starts, middle) - 1) >= 0 and middle < words[index][1].end else None
-        for middle in middles
-    ]
-
-
-def _outside(phones: Sequence[Interval], unspoken: Sequence[_NumberedWord]) -> list[Interval]:
-    """The phones without the slivers that unspoken words have if the transcript is in phones."""
-    pairs = zip(phones, _words_of(phones, unspoken), strict=True)
-    return [phone for phone, word in pairs if not (word and phone.label and phone.duration < 2 * LONGEST_SLIVER)]
+def _with_inner_pauses(owners: list[_NumberedWord | None]) -> list[_NumberedWord | None]:
+    """The word of each phone, given also to the pauses between two phones of one word."""
+    result = list(owners)
+    for before, after in pairwise(place for place, owner in enumerate(owners) if owner):
+        if owners[before] == owners[after]:
+            result[before:after] = [owners[before]] * (after - before)
+    return result
 
 
 def _places(phones: Sequence[Interval], owners: Sequence[_NumberedWord | None], pause_label: str) -> list[_Place]:

@@ -1,34 +1,58 @@
-"""The aligned words of a speaker, each with its place in the transcript and its text as written."""
+"""A segment's text as it was written, in one piece for each word, with the punctuation and spaces around it."""
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import groupby, pairwise, zip_longest
 
-from juncture.export.aligned import Aligned
-from juncture.intervals import Interval, Passage
+from juncture.intervals import Interval
+from juncture.segments import Segment, Status
 
-
-class PlacedWord(NamedTuple):
-    interval: Interval
-    turn: int  # the position of its passage among the speaker's
-    place: tuple[int, int]  # where it starts and ends in that passage's text
+_LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
+_UP_TO_LAST_SPACE = re.compile(r".*\s", re.S)
 
 
-def placed_words(alignment: Aligned) -> list[PlacedWord]:
-    """Every labelled word, in order. The list is empty if the text is not known, as for a transcript in phones."""
-    words = [word for word in alignment.words if word.label]
-    places = [(turn, place) for turn, passage in enumerate(alignment.passages) for place in passage.places]
-    return [PlacedWord(word, *own) for word, own in zip(words, places, strict=True)] if places else []
+def subtitle_pieces(segment: Segment) -> list[Interval]:
+    """A piece for each word that was said, at its times. A few unspoken words join a neighbour's piece.
+
+    Longer runs of them are left out, as is all markup but notes.
+    """
+    words, text, characters = segment.written, segment.text, list(segment.text)
+    for start, end, kind in segment.markup:
+        if kind in ("code", "tag"):
+            characters[start:end] = [" " if kind == "code" else "", *[""] * (end - start - 1)]
+    cuts = [0]
+    for before, after in pairwise(words):
+        # What touches the next word, such as an opening quote, goes with it.
+        space = _UP_TO_LAST_SPACE.match(text, before.span[1], after.span[0])
+        cuts.append(space.end() if space else after.span[0])
+    texts = ["".join(characters[start:end]) for start, end in pairwise([*cuts, len(text)])]
+
+    pieces: list[Interval] = []
+    waiting = ""
+    for is_unspoken, group in groupby(zip(words, texts, strict=False), lambda pair: pair[0].status is Status.UNSPOKEN):
+        run = list(group)
+        if not is_unspoken:
+            for word, written in run:
+                pieces.append(Interval(waiting + written, word.start, word.end))
+                waiting = ""
+        elif len(run) <= _LONGEST_SLIP:
+            unsaid = "".join(written for _, written in run)
+            if pieces:
+                pieces[-1] = replace(pieces[-1], label=pieces[-1].label + unsaid)
+            else:
+                waiting = unsaid
+    return pieces
 
 
-def word_pieces(passage: Passage) -> Iterator[str]:
-    """The passage's text without markup, as one piece for each word with the punctuation and spaces around it."""
-    characters = list(passage.text)
-    for start, end in passage.not_speech:
-        characters[start:end] = [""] * (end - start)
-    opening = "".join(characters[: passage.places[0][0]]) if passage.places else ""
-    for (start, end), following in pairwise([*passage.places, None]):  # type: ignore[misc]
+def word_pieces(segment: Segment) -> Iterator[str]:
+    """A piece for each written word, said or not, without any markup."""
+    characters, spans = list(segment.text), [word.span for word in segment.written]
+    for start, end, kind in segment.markup:
+        if kind != "marked_word":
+            characters[start:end] = [""] * (end - start)
+    opening = "".join(characters[: spans[0][0]]) if spans else ""
+    for (start, end), following in zip_longest(spans, spans[1:]):
         between = characters[end : following[0] if following else None]
         gap = "".join(between)
         if following and "" in between and not re.search(r"\s", gap):  # only markup parted the two words

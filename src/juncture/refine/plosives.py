@@ -10,22 +10,22 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.audio.reading import audio_info, read_audio
 from juncture.intervals import Interval
 from juncture.models.base import AcousticModel
 from juncture.models.store import OPEN_MODEL, load_model
 from juncture.phonetics.notation import as_plosive, has_closures, is_english, is_vowel, starts_with_voice
-from juncture.phonetics.symbols import is_pause
 from juncture.refine.voice_onset import burst_and_voicing
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
 from juncture.search.phone_graph import START, PhoneGraph, PhoneNode
+from juncture.segments import Status
 
 _TOUCHING = 0.001  # seconds between two phones that still count as neighbours
 _SHORTEST_CLOSED = 0.015  # a plosive that is shorter has no room for a closure
-_SLIVER, _LONGEST = 0.0011, 2.0  # outside these it was not said, or is misplaced
-_DROPPED = 0.0051  # ARPAbet labels give this to a word's last phone if it was not heard
+_LONGEST = 2.0  # one that is longer is misplaced
 _WINDOW_SECONDS, _CONTEXT_SECONDS = 30.0, 1.0
 _UNRELEASED_WEIGHT = -2.0  # before a vowel, most are released
 
@@ -38,13 +38,13 @@ class _Plosive(NamedTuple):
     may_flap: bool
 
 
-def voice_onset_times(phones: Sequence[Interval], audio: Path, channel: int | None = None) -> dict[Interval, float]:
+def voice_onset_times(alignment: Alignment, audio: Path, channel: int | None = None) -> dict[Interval, float]:
     """The voice onset time, in seconds from burst to voicing, of each plosive before a vowel or approximant.
 
     One that turns out to be a flap or unreleased has none. Prevoicing is not measured, so no time is negative.
     """
     times, duration = {}, audio_info(audio).duration
-    for group in _in_windows([each for each in _plosives(phones) if each.interval.end < duration]):
+    for group in _in_windows([each for each in _plosives(alignment) if each.interval.end < duration]):
         origin = max(0, round((group[0].interval.start - _CONTEXT_SECONDS) * 100)) / 100  # on the frames' grid
         end = min(group[-1].interval.end + _CONTEXT_SECONDS, duration)
         samples = read_audio(audio, channel=channel, start=origin, end=end)
@@ -62,21 +62,23 @@ def voice_onset_times(phones: Sequence[Interval], audio: Path, channel: int | No
     return times
 
 
-def plosive_durations(phones: Sequence[Interval]) -> dict[Interval, float]:
+def plosive_durations(alignment: Alignment) -> dict[Interval, float]:
     """The duration of each plosive that can have a voice onset time. In a tier of releases, it is that time."""
-    return {plosive.interval: plosive.interval.duration for plosive in _plosives(phones)}
+    return {plosive.interval: plosive.interval.duration for plosive in _plosives(alignment)}
 
 
-def _plosives(phones: Sequence[Interval]) -> Iterator[_Plosive]:
+def _plosives(alignment: Alignment) -> Iterator[_Plosive]:
+    phones = alignment.phones
+    said = {interval for phone, interval in alignment.shown_phones.items() if phone.status is Status.SAID}
     english = is_english(phone.label for phone in phones)
     is_split = has_closures([phone.label for phone in phones])
     for position, (phone, following) in enumerate(pairwise(phones)):
         name = as_plosive(phone.label, english)
         if not name or following.start - phone.end > _TOUCHING or not starts_with_voice(following.label, english):
             continue
-        touches = position and phone.start - phones[position - 1].end <= _TOUCHING
+        touches = position > 0 and phone.start - phones[position - 1].end <= _TOUCHING
         before = phones[position - 1].label if touches else ""
-        if not (_SLIVER if is_split or is_pause(before) else _DROPPED) < phone.duration <= _LONGEST:
+        if phone not in said or phone.duration > _LONGEST:
             continue
         # ARPAbet spells a flap as the dictionary does. Other labels have a symbol for it.
         is_between_vowels = is_vowel(following.label, english) and (is_vowel(before, english) or before == "R")

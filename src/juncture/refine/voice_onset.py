@@ -5,19 +5,18 @@ onset time ends at the first cycle of voicing, which is often a weak or breathy 
 followed back from the vowel, as a person follows them. The constants were set on stops of TIMIT and VoxAngeles.
 """
 
-from bisect import bisect_left, bisect_right
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.intervals import Interval
 from juncture.phonetics.timit import VOWELS
 from juncture.refine.ordering import inner_boundaries, with_boundaries
+from juncture.segments import Status, Word
 
 _RELEASES = frozenset("ptkbdg")
 _VOICED_AFTER = frozenset((*VOWELS, "l", "r", "w", "y")) - {"axh"}
@@ -36,35 +35,26 @@ _VOWEL = 30 * _MS
 _LEAST_SHARE, _OVER_ASPIRATION = 0.2, 4.0
 _VOICE_HERTZ = (60.0, 500.0)
 _MARGIN = 80 * _MS
-_ROUNDING = 1e-6  # seconds
 
 
-def with_voice_onsets(alignment: Alignment, samples: Floats) -> Alignment:
-    """The alignment in which each release before a vowel or glide, in TIMIT's labels, lasts its voice onset time.
+def move_to_voice_onsets(words: Sequence[Word], samples: Floats) -> None:
+    """Make each release before a vowel or glide, in TIMIT's labels, last its voice onset time.
 
-    Words that were not said keep their slivers, and the stretches between those are refined one by one.
+    What was not said stays where it is, and the runs of phones between are refined one by one.
     """
-    phones, unspoken = list(alignment.phones), alignment.unspoken
-    starts, ends = [phone.start for phone in phones], [phone.end for phone in phones]
-    firsts, lasts = [starts[0], *(word.end for word in unspoken)], [*(word.start for word in unspoken), ends[-1]]
-    for first, last in zip(firsts, lasts, strict=True):
-        low, high = bisect_right(ends, first + _ROUNDING), bisect_left(starts, last - _ROUNDING)
-        if high - low > 1:
-            # A sliver lies inside a pause, of which this stretch has only a part.
-            head, *inner, tail = phones[low:high]
-            moved = _refined([replace(head, start=first), *inner, replace(tail, end=last)], samples)
-            phones[low:high] = [replace(head, end=moved[0].end), *moved[1:-1], replace(moved[-1], end=tail.end)]
-    starting, ending = dict(zip(starts, phones, strict=True)), dict(zip(ends, phones, strict=True))
-    words = [
-        replace(
-            starting.get(word.start, word),
-            label=word.label,
-            end=ending.get(word.end, word).end,
-            confidence=word.confidence,
-        )
-        for word in alignment.words
-    ]
-    return replace(alignment, phones=phones, words=words)
+    pieces = [piece for word in words for piece in word.pieces]
+    for is_unspoken, group in groupby(pieces, key=lambda piece: piece.status is Status.UNSPOKEN):
+        run = list(group)
+        if is_unspoken or len(run) == 1:
+            continue
+        for phone, found in zip(run, _refined([phone.interval() for phone in run], samples), strict=True):
+            phone.end = found.end if phone is not run[-1] else phone.end
+            if phone is not run[0]:
+                phone.start, phone.start_low, phone.start_high = found.start, found.start_low, found.start_high
+    for word in (word for word in words if word.phones):
+        first = word.phones[0]
+        word.start, word.start_low, word.start_high = first.start, first.start_low, first.start_high
+        word.end = word.phones[-1].end
 
 
 def _refined(phones: list[Interval], samples: Floats) -> list[Interval]:

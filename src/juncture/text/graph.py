@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from juncture.phonetics import units
 from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
-from juncture.phonetics.arpabet import base
+from juncture.phonetics.arpabet import DROPPED_AT_END, DROPPED_AT_START, base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, WORD_MARK, Phones
@@ -118,7 +118,7 @@ def _droppable(pronunciations: tuple[Phones, ...]) -> tuple[str, str]:
         is_joined = is_shared and all(each[inner] not in (phone, WORD_MARK, PAUSE) for each in pronunciations)
         return phone if is_joined and phone in dropped else ""
 
-    return at(0, 1, ("HH", "Y")), at(-1, -2, ("T", "D"))
+    return at(0, 1, DROPPED_AT_START), at(-1, -2, DROPPED_AT_END)
 
 
 def _branches(words: Sequence[Word]) -> Iterator[list[tuple[float, list[int]]]]:

@@ -7,18 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from juncture.alignment import Alignment
 from juncture.arrays import Floats
 from juncture.augment import Surroundings
 from juncture.confidence.estimator import IN_PLACE_SECONDS, LOST_SECONDS, input_names, recording_features, run_layers
 from juncture.confidence.features import GAP_FEATURES, WORD_FEATURES, ConfidenceFeatures
-from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
-from juncture.engine import examine
+from juncture.engine import Sound, align_with_confidence_features
 from juncture.errors import AlignmentError
 from juncture.jobs.runner import with_progress
 from juncture.languages.spoken import SpokenLanguages
 from juncture.models.store import StoredModel
+from juncture.segments import Segment
 from juncture.training.boundary_net.augmentation import read_surroundings
 from juncture.training.faults import FaultMaker, Sentence, Trial, transcribed_sentences
 
@@ -90,20 +89,19 @@ def run_trials(model: StoredModel, maker: FaultMaker, count: int) -> Iterator[Ou
     model, acoustic = replace(model, confidence=None), model.acoustic
     for _ in with_progress("trials", range(count), count):
         samples, trials = maker.draw()
-        features, duration = acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE
-        emissions = acoustic.emissions(features)
+        sound = Sound.of(model, samples)
         for trial in trials:
             labels = [str(number) for number in range(len(trial.words))]
             try:
-                alignment, found = examine(model, features, emissions, duration, trial.graph(acoustic.phones), labels)
+                segment, found = align_with_confidence_features(sound, trial.graph(acoustic.phones), labels)
             except AlignmentError:
                 continue
             if found:
-                yield _outcome(trial, alignment, found)
+                yield _outcome(trial, segment, found)
 
 
-def _outcome(trial: Trial, alignment: Alignment, found: ConfidenceFeatures) -> Outcome:
-    by_number = {int(word.label): (word.start, word.end) for word in alignment.words if word.label}
+def _outcome(trial: Trial, segment: Segment, found: ConfidenceFeatures) -> Outcome:
+    by_number = {word.position: (word.start, word.end) for word in segment.written}
     times, said = np.array([by_number[word] for word in found.words]), [trial.words[word] for word in found.words]
     errors = np.abs(times - [(word.start, word.end) for word in said]).max(axis=1)
     targets = np.where(np.isnan(errors), np.nan, [errors <= IN_PLACE_SECONDS, errors > LOST_SECONDS]).T
@@ -114,7 +112,7 @@ def _outcome(trial: Trial, alignment: Alignment, found: ConfidenceFeatures) -> O
     if trial.missing_before is not None:
         missing[np.searchsorted(found.words, trial.missing_before)] = 1.0
     # Speech that was passed over is reported as such, and right transcripts lack some too: fillers, and false starts.
-    passed_over = [trouble.end for trouble in alignment.troubles if trouble.kind == "untranscribed"]
+    passed_over = [trouble.end for trouble in segment.troubles if trouble.kind == "untranscribed"]
     missing[np.searchsorted(times.mean(axis=1), passed_over)] = np.nan
     if trial.fault not in _ON_TRACK:
         wrong[:], missing[:] = np.nan, np.nan

@@ -15,10 +15,10 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.engine.given_phones import given_phone_graph
 from juncture.errors import AlignmentError
-from juncture.intervals import Trouble
 from juncture.models.store import StoredModel
 from juncture.phonetics.symbols import PAUSE, WORD_MARK, Phones
 from juncture.search.phone_graph import PhoneGraph
+from juncture.segments import Trouble
 from juncture.text.graph import word_graph
 from juncture.text.words import Word
 from juncture.training.boundary_net.augmentation import Augmenter

@@ -9,7 +9,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
 from juncture.errors import AlignmentError, InputError, JunctureError
 from juncture.features.mfcc import Mfcc
-from juncture.intervals import Interval, Trouble
+from juncture.intervals import Interval
 from juncture.jobs.runner import with_progress
 from juncture.languages import read_words
 from juncture.languages.spoken import SpokenLanguages
@@ -22,6 +22,7 @@ from juncture.phonetics.timit import CLOSURES, PAUSE, PHONES
 from juncture.refine.conventions import with_fades
 from juncture.refine.landmarks import move_to_landmarks
 from juncture.search.phone_graph import PhoneGraph, respelled
+from juncture.segments import Trouble
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon, read_lexicon
 from juncture.text.words import Word

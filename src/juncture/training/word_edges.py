@@ -18,9 +18,9 @@ from juncture.corpus.utterance import Utterance
 from juncture.engine import refine_phones
 from juncture.engine.long_route import find_route
 from juncture.engine.route_rewards import PRIOR, edge_kinds, feature_names, with_route_rewards
-from juncture.engine.tiers import word_spans
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps
+from juncture.engine.words import words_on_route
 from juncture.features import FrontEnd
 from juncture.intervals import Interval
 from juncture.languages import read_words
@@ -70,7 +70,8 @@ class _Sentence:
 
     def hits(self, nodes: Sequence[PhoneNode], timed: Sequence[Interval]) -> int:
         """The number of word starts and ends that are near the marked ones."""
-        pairs = ((ours, self.marks.words[word]) for word, ours in word_spans(nodes, timed, ()).items())
+        words = words_on_route(nodes, timed)
+        pairs = ((ours, self.marks.words[ours.position]) for ours in words if ours.position is not None)
         return int(np.sum(np.abs([(a.start - b.start, a.end - b.end) for a, b in pairs]) <= _NEAR_SECONDS))
 
     @property

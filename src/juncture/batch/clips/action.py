@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -16,7 +17,7 @@ from juncture.audio.reading import read_audio, recorded_rate
 from juncture.batch.actions import AlignAction, ValidateAction, report_of
 from juncture.batch.clips.clip import Clip, distinct_plain_names, plain_name
 from juncture.batch.clips.cuts import Piece, pieces_of
-from juncture.batch.clips.doubts import within, worst_doubt
+from juncture.batch.clips.doubts import worst_doubt
 from juncture.batch.clips.frames import frame_durations
 from juncture.batch.clips.speech import speech_of
 from juncture.batch.ledger import FOLDER, Ledger
@@ -84,7 +85,7 @@ class CutAction(AlignAction):
             if not (report := self._finished(recording, source)):
                 # Speakers who are not wanted are aligned too, so that their speech stays out of the clips.
                 everyone = replace(turns, transcript=replace(turns.transcript, unwanted=()))
-                aligned = replace(everyone.align_recording(), transcript=turns.transcript)
+                aligned = replace(everyone.align(), transcript=turns.transcript)
                 report = report_of(aligned)
                 self._write_clips(recording, name, aligned, self._sound(recording, turns.audio), source, report)
         return replace(report, input=recording.title, transcript=turns.transcript.path.name)
@@ -157,7 +158,7 @@ class CutAction(AlignAction):
                     yield named(text, speaker, time, time, 0.0, "it does not seem to have been said"), None, alignment
             for piece in pieces_of(speech, settings.min_seconds + slack, settings.max_seconds - slack):
                 if (speaker := piece.words[0].speaker) not in unwanted:
-                    doubt = worst_doubt(piece, alignment.phones, alignment.troubles)
+                    doubt = worst_doubt(piece, alignment.troubles)
                     reason = piece.fault or (doubt.reason if doubt.confidence < settings.min_confidence else "")
                     text = "".join(word.text for word in piece.words)
                     yield named(text, speaker, piece.start, piece.end, doubt.confidence, reason), piece, alignment
@@ -173,7 +174,7 @@ class CutAction(AlignAction):
             heard = heard // hop * hop if heard // hop * hop >= (last - start) * rate else heard
             samples = np.pad(samples[:heard], (0, -heard % hop))
         duration = len(samples) / rate
-        phones = _from(start, within(alignment.phones, first, last))
+        phones = _from(start, _within(alignment.phones, first, last))
         words = _from(start, [word.interval for word in piece.words])
         tiling = [Interval("", 0.0, first - start), *phones, Interval("", last - start, duration)]
         if (frames := frame_durations(tiling, hop / rate, len(samples) // hop) if hop else []) is None:
@@ -190,6 +191,12 @@ class CutAction(AlignAction):
             phones=_rows(phones, duration),
             frames=frames,
         )
+
+
+def _within(tier: Sequence[Interval], start: float, end: float) -> Sequence[Interval]:
+    """The part of a tier between two of its boundaries."""
+    first, stop = (bisect_left(tier, time, key=lambda each: (each.start + each.end) / 2) for time in (start, end))
+    return tier[first:stop]
 
 
 def _from(start: float, intervals: Sequence[Interval]) -> list[Interval]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from juncture.batch.clips.speech import Ending, Speech, Word
+from juncture.batch.clips.speech import ClipWord, Ending, Speech
 
 SHORTEST_PAUSE = 0.03  # seconds. The aligner gives a stop's closure to the stop, so even this is a real one
 LONGEST_PAUSE = 1.5  # no clip holds a longer one
@@ -24,7 +24,7 @@ _LOSS_COST = 100.0  # for each second that is in no clip
 class Piece:
     """Words between two cuts. `fault` says why they cannot be a clip, whatever their text."""
 
-    words: Sequence[Word]
+    words: Sequence[ClipWord]
     start: float
     end: float
     fault: str = ""
@@ -83,20 +83,20 @@ def _cuts(speech: Speech) -> Iterator[_Cut]:
     yield _Cut(len(words), _end(speech, words[-1], math.inf, duration), duration, 0.0, True)
 
 
-def _start(speech: Speech, word: Word, previous_end: float) -> float:
+def _start(speech: Speech, word: ClipWord, previous_end: float) -> float:
     """Where a clip that opens with `word` starts. It takes at most half of the pause, so no two clips share sound."""
     time = word.interval.start
     previous_end = min(time, max(previous_end, speech.others[word.channel].reach_before(time)))
     return max(0.0, time - MARGIN, (previous_end + time) / 2)
 
 
-def _end(speech: Speech, word: Word, next_start: float, duration: float) -> float:
+def _end(speech: Speech, word: ClipWord, next_start: float, duration: float) -> float:
     time, others = word.interval.end, speech.others[word.channel]
     next_start = time if others.reach_before(time) > time else min(next_start, others.next_start(time))
     return min(duration, time + MARGIN, (time + next_start) / 2)
 
 
-def _fault(speech: Speech, words: Sequence[Word]) -> str:
+def _fault(speech: Speech, words: Sequence[ClipWord]) -> str:
     is_shared = speech.others[words[0].channel].overlap(words[0].interval.start, words[-1].interval.end)
     return "someone else speaks at the same time" if is_shared else ""
 

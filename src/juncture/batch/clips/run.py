@@ -31,7 +31,7 @@ def cut(
         raise UsageError(f"{out} is a file. Name a folder for the output.")
     if not is_one_recording(source) and out.is_dir() and out.samefile(source if source.is_dir() else source.parent):
         raise UsageError(f"{out} holds the recordings, so the next run would cut the clips. Name another folder.")
-    corpus = find_recordings(source, skip=out, options=action.reading)
+    corpus = find_recordings(source, skip=out, options=action)
     action = replace(action, names=distinct_plain_names(each.name for each in corpus.recordings))
     action.load()
     action.survey(corpus.recordings)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.export.sentences import ends_clause, ends_sentence, has_full_stop
-from juncture.export.written import placed_words, word_pieces
+from juncture.export.written import word_pieces
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import is_pause
-from juncture.segments import Segment
+from juncture.segments import Segment, Status, Word
 from juncture.transcripts.turns import Transcript
 
 # A text with more words than this for each full stop is not punctuated, and its lines are taken for its sentences.
@@ -33,16 +33,27 @@ class Ending(IntEnum):
 
 
 @dataclass(frozen=True)
-class Word:
-    """A word that was said. Its `text` also holds any unspoken words of its sentence that stand next to it."""
+class ClipWord:
+    """A word as a clip has it. Its `text` also holds any unspoken words of its sentence that stand next to it."""
 
-    interval: Interval
+    word: Word
+    interval: Interval  # on its tier
+    segment: Segment
     text: str
     ending: Ending
-    speaker: str
-    channel: int | None
     unspoken: tuple[str, ...] = ()
-    as_written: float | None = None  # the probability that it is the right word, and that none is missing beside it
+
+    @property
+    def speaker(self) -> str:
+        return self.segment.speaker
+
+    @property
+    def channel(self) -> int | None:
+        return self.segment.channel
+
+    @property
+    def is_unspoken(self) -> bool:
+        return self.word.status is Status.UNSPOKEN
 
 
 class Unsaid(NamedTuple):
@@ -81,7 +92,7 @@ class Speech:
     """What one speaker said and left unsaid, and when others are heard."""
 
     alignment: Alignment
-    words: list[Word]
+    words: list[ClipWord]
     unsaid: list[Unsaid]
     others: dict[int | None, Spans]  # by channel: where someone else speaks, or a turn that could not be aligned
 
@@ -119,7 +130,7 @@ def _on_other_tiers(transcript: Transcript, duration: float) -> Iterator[_Heard]
             yield from ((_SOME_OTHER_CHANNEL, each.start, each.end) for each in marked)
 
 
-def _empty_turns(turns: Sequence[Segment], tiers: Sequence[Sequence[Word]], duration: float) -> Iterator[_Heard]:
+def _empty_turns(turns: Sequence[Segment], tiers: Sequence[Sequence[ClipWord]], duration: float) -> Iterator[_Heard]:
     """Each marked turn in which no word was placed: it failed, or is all markup."""
     middles: dict[str, list[float]] = {}
     for word in sorted((word for words in tiers for word in words), key=lambda word: word.interval.start):
@@ -130,17 +141,16 @@ def _empty_turns(turns: Sequence[Segment], tiers: Sequence[Sequence[Word]], dura
             yield turn.channel, turn.start, end
 
 
-def _words(alignment: Alignment) -> tuple[list[Word], list[Unsaid]]:
-    unspoken = set(alignment.unspoken)
-    words: list[Word] = []
+def _words(alignment: Alignment) -> tuple[list[ClipWord], list[Unsaid]]:
+    words: list[ClipWord] = []
     unsaid: list[Unsaid] = []
     for sentence in _sentences(_written(alignment)):
-        if all(word.interval in unspoken for word in sentence):
+        if all(word.is_unspoken for word in sentence):
             time, text = sentence[0].interval.start, "".join(word.text for word in sentence)
             unsaid.append(Unsaid(time, text, sentence[0].speaker))
             continue
-        waiting: list[Word] = []
-        for is_unspoken, run in groupby(sentence, lambda word: word.interval in unspoken):
+        waiting: list[ClipWord] = []
+        for is_unspoken, run in groupby(sentence, lambda word: word.is_unspoken):
             own = list(run)
             if is_unspoken and own[0] is sentence[0]:
                 waiting = own
@@ -152,32 +162,33 @@ def _words(alignment: Alignment) -> tuple[list[Word], list[Unsaid]]:
     return words, unsaid
 
 
-def _merged(said: Word, run: Sequence[Word]) -> Word:
+def _merged(said: ClipWord, run: Sequence[ClipWord]) -> ClipWord:
     unspoken = (*said.unspoken, *(word.interval.label for word in run if word is not said))
     return replace(said, text="".join(word.text for word in run), ending=run[-1].ending, unspoken=unspoken)
 
 
-def _written(alignment: Alignment) -> list[Word]:
+def _written(alignment: Alignment) -> list[ClipWord]:
     """All the words of the text, said or not."""
     texts: list[str] = []
-    for passage in alignment.passages:
-        if pieces := list(word_pieces(passage)):
+    for segment in alignment.segments:
+        if pieces := list(word_pieces(segment)):
             is_one_word = len(pieces) == 1  # as on a tier of words
             texts += [*pieces[:-1], pieces[-1].rstrip() + (" " if is_one_word else "\n")]
-    is_punctuated = _WORDS_TO_A_FULL_STOP * sum(map(has_full_stop, texts)) >= len(texts)
+    full_stops = len([text for text in texts if has_full_stop(text)])
+    is_punctuated = _WORDS_TO_A_FULL_STOP * full_stops >= len(texts)
+    written = ((segment, word) for segment in alignment.segments for word in segment.written)
     words = []
-    probabilities = (
-        each for passage in alignment.passages for each in passage.as_written or [None] * len(passage.places)
-    )
-    for placed, (text, following) in zip(placed_words(alignment), pairwise([*texts, ""]), strict=True):
-        is_last = not following or ends_sentence(text, following) or (not is_punctuated and "\n" in text)
-        is_break = ends_clause(text) or (has_full_stop(text) and following[:1].islower())
-        ending = Ending.SENTENCE if is_last else Ending.CLAUSE if is_break else Ending.NONE
-        passage = alignment.passages[placed.turn]
-        words.append(Word(placed.interval, text, ending, passage.speaker, passage.channel, (), next(probabilities)))
+    for (segment, word), (text, following) in zip(written, pairwise([*texts, ""]), strict=True):
+        if not following or ends_sentence(text, following) or (not is_punctuated and "\n" in text):
+            ending = Ending.SENTENCE
+        elif ends_clause(text) or (has_full_stop(text) and following[:1].islower()):
+            ending = Ending.CLAUSE
+        else:
+            ending = Ending.NONE
+        words.append(ClipWord(word, alignment.shown_words[word], segment, text, ending))
     return words
 
 
-def _sentences(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
+def _sentences(words: Sequence[ClipWord]) -> Iterator[Sequence[ClipWord]]:
     stops = [index for index, word in enumerate(words, 1) if word.ending is Ending.SENTENCE]
     return (words[first:stop] for first, stop in pairwise([0, *stops]))
