@@ -3,9 +3,9 @@
 import codecs
 import math
 import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from juncture.errors import InputError, UsageError
@@ -21,18 +21,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_CODE_PAGES = [f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949)]
-# Those that a caller may judge. Of two that score alike, the earlier wins.
-_JUDGED_CODE_PAGES = (
-    *("cp1252", *_OTHER_CODE_PAGES, "gb18030", "cp950", "big5hkscs", "euc_jp", "koi8_r", "koi8_u", "cp866"),
-    *("mac_roman", "cp850", "cp852", *(f"iso8859_{number}" for number in (2, 3, 4, 5, 6, 7, 10, 14, 15, 16))),
-)
-_JUDGED_CHARACTERS = 2000
-# What Western text does not have, but other text has when it is read in a Western code page.
-_MISREAD = re.compile(r"[^\x00-\x7f\xa0’‘“”«»…–—]{4}|[a-z][À-ÖØ-Þ]|[A-Za-z][¡-¬¯-³µ¶¸¹¼-¿×÷†‡‰ˆ˜≤≥π∞∂∑∏∫√][A-Za-z]")
+# What transcripts are saved in. Offered all that it knows, chardet takes more short texts for rare code pages.
+_GUESSED_ENCODINGS = """utf-16-le utf-16-be utf-32-le utf-32-be cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257
+    cp1258 cp874 cp932 cp949 gb18030 big5hkscs euc_jis_2004 koi8_r koi8_u cp850 cp852 cp866 mac_roman iso8859_2
+    iso8859_5 iso8859_6 iso8859_7 iso8859_15""".split()
+# The commonest code page wins a near tie. Otherwise "Café, it’s" from Windows is read as a Mac's "CafÈ, itís": see
+# test_each_format_in_each_encoding.
+_PRIORS: dict[str | None, float] = {"cp1252": 1.1}
+_LINE_BEYOND_ASCII = re.compile(rb"(?<![ -\xff])[ -\x7f]*+[\x80-\xff][ -\xff]*")
+_SAMPLED_LINES = 2000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around its times
 _CHAT_STYLE = re.compile(r"\x02[\x01-\x08]")  # how CLAN starts and ends underlining and italics
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
+_SAVE_OR_NAME = "Save it as plain text in UTF-8. If it is a transcript, you may name its encoding with --encoding."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +41,6 @@ class Decoding:
     """How to read a file that is not Unicode."""
 
     encoding: str | None = None  # None: it is guessed
-    # Scores a text from 0 to 1, as by the share of its words that a lexicon has. It chooses among code pages.
-    plausibility: Callable[[str], float] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -87,89 +86,72 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 def decode(content: bytes, path: Path, how: Decoding = GUESS) -> tuple[str, str | None]:
     """The text of a file, and the name of its code page if that had to be guessed."""
+    # A mark or valid UTF-8 overrules the user, since one folder may hold both old files and new.
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    # One folder may hold both old files and UTF-8.
-    given = None if marked or not how.encoding or _is_utf8_beyond_ascii(content) else how.encoding
-    encoding, code_page = marked or given or _unmarked_utf16(content), None
+    if not marked and _is_utf8(content) and not (how.encoding and content.isascii()):
+        return _plain_text(content.decode(), path), None
+    encoding = marked or how.encoding or _guess_encoding(content, path)
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(encoding)
     except UnicodeError:
-        if given:
-            raise InputError(path, f"is not valid {given}", "Give --encoding another, or leave it out.") from None
-        if encoding:
-            raise InputError(path, f"is damaged: it starts as {encoding.upper()} but is not", _SAVE_AGAIN) from None
-        code_page = _choose_code_page(content, path, how.plausibility)
-        text = content.decode(code_page, errors="replace")
-    text = _CHAT_STYLE.sub("", text) if text.lstrip("\ufeff \r\n")[:1] in ("@", "*") else text
-    if _CONTROL.search(text) or text.startswith("{\\rtf"):
-        raise InputError(path, "is not plain text", _SAVE_AGAIN)
-    # Joined files have marks inside them, and DOS ends a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), code_page
+        if marked:
+            raise InputError(path, f"is damaged: it starts as {marked.upper()} but is not", _SAVE_AGAIN) from None
+        raise InputError(path, f"is not valid {encoding}", _SAVE_OR_NAME) from None
+    is_known = how.encoding or encoding.startswith("utf")
+    return _plain_text(text, path), None if is_known else encoding
 
 
 def code_page_notes(path: Path, code_page: str | None) -> tuple[str, ...]:
-    return (f"{path.name} is not Unicode, and was read as {code_page}. Check its accents.",) if code_page else ()
+    if not code_page:
+        return ()
+    return (f"{path.name} is not Unicode, and was read as {code_page}. If its letters are wrong, add --encoding.",)
 
 
-def _is_utf8_beyond_ascii(content: bytes) -> bool:
-    with suppress(UnicodeDecodeError):
-        return b"\0" not in content and not content.decode().isascii()
-    return False
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
-    if len(content) % 2 or max(even, odd) <= max(4 * min(even, odd), min(len(content), 4096) // 8):
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _choose_code_page(content: bytes, path: Path, plausibility: Callable[[str], float] | None) -> str:
-    """The code page whose text is the most plausible. The guess from the bytes alone breaks a tie."""
-    if b"\0" in content:
-        raise InputError(path, "is not plain text", _SAVE_AGAIN)
-    if plausibility is None:
-        return _guess_code_page(content, path)
-    # Lines in ASCII read alike in every code page.
-    sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
-
-    def score(name: str, errors: str = "strict") -> float:
-        try:
-            text = sample.decode(name, errors)
-        except UnicodeDecodeError:
-            return -1.0
-        start = max(0, next((at for at, char in enumerate(text) if not char.isascii()), 0) - 100)
-        return plausibility(text[start : start + _JUDGED_CHARACTERS])
-
-    scores = {name: score(name) for name in _JUDGED_CODE_PAGES}
-    best = max(scores, key=scores.__getitem__)
+def _is_utf8(content: bytes) -> bool:
     try:
-        guess = _guess_code_page(content, path)
-    except InputError:
-        if scores[best] > score("utf-8", "replace"):
-            return best
-        raise
-    return best if scores[best] > max(0.0, score(guess)) else guess
+        return "\0" not in content.decode()  # with NULs, it may be UTF-16
+    except UnicodeDecodeError:
+        return False
 
 
-def _guess_code_page(content: bytes, path: Path) -> str:
-    sample = content[:MEBIBYTE]
-    if re.search("[^\x00-\x7f\ufffd]", as_utf8 := sample.decode(errors="replace")) and (
-        as_utf8.count("\ufffd") * 2 < len(re.findall("[^\x00-\x7f]", as_utf8))
-    ):
-        line = as_utf8.count("\n", 0, max(0, as_utf8.find("\ufffd"))) + 1
-        raise InputError(path, "mixes UTF-8 with another encoding", "Retype this line, and save it as UTF-8.", line)
-    # Statistics are of no use on a sentence with one accent, so the Western pages are tried first.
-    for name in ("cp1252", "mac_roman"):
-        text = sample.decode(name, errors="replace")
-        if "\ufffd" not in text and not _MISREAD.search(text):
-            return name
-    from charset_normalizer import from_bytes
+def _guess_encoding(content: bytes, path: Path) -> str:
+    import chardet
 
-    best = from_bytes(sample, cp_isolation=["cp1252", *_OTHER_CODE_PAGES]).best()
-    if best is None:
-        raise InputError(path, "is in an encoding that cannot be recognised", "Name it with --encoding.")
-    return best.encoding
+    sample = content
+    if b"\0" not in content:
+        # Given the whole file, chardet judges a TextGrid by its keywords and a long table by its first rows, and takes
+        # CHAT for binary: see test_a_code_page_is_told_by_the_lines_that_are_not_ascii.
+        sample = b"\n".join(line[0] for line in islice(_LINE_BEYOND_ASCII.finditer(content), _SAMPLED_LINES))
+        _refuse_mixed_utf8(content, sample, path)
+    guesses = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=_GUESSED_ENCODINGS, compat_names=False, no_match_encoding=None
+    )
+    best = max(guesses, key=lambda guess: guess["confidence"] * _PRIORS.get(guess["encoding"], 1.0))
+    if best["encoding"] is None:
+        raise InputError(path, "is not plain text in an encoding that can be recognised", _SAVE_OR_NAME)
+    return best["encoding"]
+
+
+def _refuse_mixed_utf8(content: bytes, sample: bytes, path: Path) -> None:
+    """Refuse UTF-8 into which an old line was pasted. chardet would name a code page, and so spoil all other lines."""
+    beyond_ascii = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    if 2 * beyond_ascii.count("\ufffd") >= len(beyond_ascii):
+        return
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        line = len(content[: error.start + 1].splitlines())
+        remedy = "Retype this line, and save it as UTF-8."
+        raise InputError(path, "mixes UTF-8 with another encoding", remedy, line) from None
+
+
+def _plain_text(text: str, path: Path) -> str:
+    if text.lstrip("\ufeff \r\n").startswith(("@", "*")):
+        text = _CHAT_STYLE.sub("", text)
+    if _CONTROL.search(text) or text.startswith("{\\rtf"):
+        raise InputError(path, "is not plain text", _SAVE_AGAIN)
+    # Joined files have marks inside them, and DOS ends a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

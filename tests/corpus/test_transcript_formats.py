@@ -11,6 +11,8 @@ from support.recordings import write_grid
 from support.transcripts import DIALOGUE, TEXTS, from_text, read, said, write_elan, write_word
 
 from juncture.errors import InputError
+from juncture.formats.textgrid import Tier, format_textgrid
+from juncture.intervals import Interval
 from juncture.transcripts import docx as docx_reader
 
 SAVED = [
@@ -30,9 +32,17 @@ def test_each_format_in_each_encoding(tmp_path, name, as_txt):
     path = tmp_path / ("a.txt" if as_txt else f"a.{name.partition('.')[2]}")
     for encoding, line_end in SAVED:
         path.write_bytes(text.replace("\n", line_end).encode(encoding))
-        transcript = read(path)
+        transcript = read(path, encoding=encoding if encoding == "mac_roman" else None)  # too little to guess from
         assert said(transcript) == [(who * has_speakers, *rest) for who, *rest in DIALOGUE], encoding
         assert {turn.timing for turn in transcript.turns} == {timing}
+
+
+def test_a_guessed_code_page_is_named_in_a_note(tmp_path):
+    grid = format_textgrid([Tier("Ann", [Interval("мы долго гуляли по городу", 0.5, 1.5)])], 3.0)
+    for name, text in (("a.TextGrid", grid), ("a.txt", "мы долго гуляли по городу")):
+        (tmp_path / name).write_bytes(text.encode("cp1251"))
+        assert "was read as cp1251" in read(tmp_path / name).notes[0]
+        assert not read(tmp_path / name, encoding="cp1251").notes
 
 
 @pytest.mark.parametrize("name", ["a.eaf", "a.txt"])

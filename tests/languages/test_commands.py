@@ -96,7 +96,7 @@ def test_a_lexicon_of_another_language_gives_it_to_a_text_that_is_too_short_to_t
         ("El niño", "cp1252", "es"),
     ],
 )
-def test_the_language_chooses_the_code_page(text, encoding, language):
+def test_a_transcript_in_an_old_code_page_is_aligned(text, encoding, language):
     Path("a.txt").write_bytes(text.encode(encoding))
     aligned = Aligner(language=language).align_recording(record(Path("a.wav"), seconds=3))
     assert "".join(word.label for word in aligned.speakers[""].words) == re.sub(r"\W", "", text)

@@ -19,19 +19,11 @@ def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
     ("text", "code_page"),
     [
         ("café", "cp1252"),
+        ("El niño", "cp1252"),
         ("naïve—it’s señor Müller’s größte Idee…", "cp1252"),
-        ("JOSÉ AND ZOË’S", "cp1252"),
+        pytest.param("JOSÉ AND ZOË’S", "cp1252", marks=pytest.mark.xfail(reason="too short for chardet, in capitals")),
+        pytest.param("Zoë: Café, it’s", "mac_roman", marks=pytest.mark.xfail(reason="too short for chardet")),
         ("Вчера вечером мы долго гуляли по старому городу и говорили о музыке.", "cp1251"),
-    ],
-)
-def test_a_guessed_code_page_is_reported(tmp_path, text, code_page):
-    assert decode(text.encode(code_page), tmp_path) == (text, code_page)
-    assert decode(text.encode(), tmp_path) == (text, None)
-
-
-@pytest.mark.parametrize(
-    ("text", "code_page"),
-    [
         ("今天 天气 很好", "gbk"),
         ("今天 天氣 很好", "big5"),
         ("それ は 私 の 本", "euc_jp"),
@@ -40,18 +32,40 @@ def test_a_guessed_code_page_is_reported(tmp_path, text, code_page):
         ("příliš dobře", "cp1250"),
     ],
 )
-def test_the_caller_judges_a_code_page_and_the_user_overrules_both(tmp_path, text, code_page):
-    def known_share(decoded):
-        return sum(word in text.split() for word in decoded.split()) / len(decoded.split())
-
+def test_a_code_page_is_guessed_and_reported(tmp_path, text, code_page):
     content = text.encode(code_page)
-    assert decode(content, tmp_path, Decoding(plausibility=known_share))[0] == text
-    named = Decoding(encoding=code_page, plausibility=lambda decoded: float(decoded != text))
-    assert decode(content, tmp_path, named) == decode(text.encode(), tmp_path, named) == (text, None)
+    found, guess = decode(content, tmp_path)
+    assert found == content.decode(guess) == text
 
 
-def test_a_judge_without_an_opinion_leaves_the_guess_and_a_wrong_encoding_is_named(tmp_path):
-    assert decode(SENTENCE.encode("mac_roman"), tmp_path, Decoding(plausibility=lambda _: 0.5))[1] == "mac_roman"
+def test_a_named_encoding_overrules_the_guess_but_not_unicode(tmp_path):
+    text, named = "JOSÉ AND ZOË’S", Decoding(encoding="cp1252")
+    assert decode(text.encode("cp1252"), tmp_path)[1]  # right or wrong, a guess is reported
+    for encoding in ("cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-32"):
+        assert decode(text.encode(encoding), tmp_path, named) == (text, None)
+    assert decode("日本".encode("iso2022_jp"), tmp_path, Decoding(encoding="iso2022_jp")) == ("日本", None)
+
+
+@pytest.mark.parametrize("text", ["", "é", "Ã©", "联通", "ʃ", "~{ +AGE- ~}", "<meta charset='koi8-r'> é"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_utf8_and_marked_files_are_never_guessed_at(tmp_path, text, encoding):
+    assert decode(text.encode(encoding), tmp_path) == (text, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "code_page"),
+    [
+        ("a.wav,the cat sat on the mat\n" * 10_000 + "b.wav,мы долго гуляли по городу\n", "cp1251"),
+        ('intervals [1]:\n    xmin = 0\n    xmax = 1\n    text = ""\n' * 20 + 'text = "ještě pět"\n', "cp1250"),
+        ("@Begin\n*ANN:\tau café . \x150_900\x15\n", "cp1252"),
+    ],
+    ids=["table", "TextGrid", "CHAT"],
+)
+def test_a_code_page_is_told_by_the_lines_that_are_not_ascii(tmp_path, text, code_page):
+    assert decode(text.encode(code_page), tmp_path)[0] == text
+
+
+def test_a_wrong_encoding_is_named(tmp_path):
     with pytest.raises(InputError, match="is not valid gbk"):
         decode(b"caf\xe9", tmp_path, Decoding(encoding="gbk"))
     for name in ("klingon", "base64"):

@@ -36,6 +36,7 @@ class TextGrid:
     start: float
     end: float
     all_tiers: Sequence[Tier] = ()
+    code_page: str | None = None  # if it had to be guessed
 
 
 class _TextValues:
@@ -138,10 +139,11 @@ def is_textgrid(content: bytes) -> bool:
 def read_textgrid(path: Path, how: Decoding = GUESS) -> TextGrid:
     content = read_bytes(path, MAX_BYTES)
     values: _Values
+    code_page = None
     if content.startswith(_BINARY_MARK):
         values, form = _BinaryValues(content, path), "binary"
     else:
-        text = decode(content, path, how)[0]
+        text, code_page = decode(content, path, how)
         if "ooTextFile" not in text[:200] and _CHRONOLOGICAL not in text[:200]:
             raise InputError(path, "is not a TextGrid", _SAVE_AGAIN)
         values = _TextValues(text, path)
@@ -152,7 +154,7 @@ def read_textgrid(path: Path, how: Decoding = GUESS) -> TextGrid:
     tiers = _interleaved_tiers(values) if form == _CHRONOLOGICAL else _tiers(values)
     if not values.at_end():
         raise values.error("goes on after the last of the intervals that it announces")
-    return TextGrid([tier for tier in tiers if not tier.has_points], start, end, tiers)
+    return TextGrid([tier for tier in tiers if not tier.has_points], start, end, tiers, code_page)
 
 
 def _tiers(values: _Values) -> list[Tier]:

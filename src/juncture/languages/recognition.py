@@ -1,6 +1,5 @@
 """Telling whether a text is English and, if it is not, which language it is in."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
@@ -28,7 +27,6 @@ _LONGEST_FUNCTION_WORD, _LONGEST_QUOTE = 3, 12  # letters
 # Leads in the recogniser's log likelihood: over English, and over the language of the rest of a corpus.
 _LEAD_OVER_ENGLISH, _LEAD_OVER_CORPUS = 22.0, 40.0
 _ENOUGH_ENGLISH = 4  # texts more than others, after which no more of a corpus is read
-_CHINESE = ("zh", "yue", "wuu")
 
 
 def script_of(text: str) -> str:
@@ -107,14 +105,6 @@ def recognise_corpus(texts: Iterable[str], is_listed: Callable[[str], bool]) -> 
             break
     found = recognise("\n".join(foreign), is_listed) if len(foreign) > english else ENGLISH
     return None if found == ENGLISH else found
-
-
-def likeness(text: str, language: LanguageName) -> float:
-    """From 0 to 1, how much more a text looks like this language than like any other. 0 where that cannot be told."""
-    if not is_installed(RECOGNISER) or (label := _label(language)) not in (scores := _scores(text)):
-        return 0.0
-    others = (score for other, score in scores.items() if other != label and not {other, label} <= set(_CHINESE))
-    return 0.5 + math.atan((scores[label] - max(others)) / _LEAD_OVER_ENGLISH) / math.pi
 
 
 def _sample(text: str) -> str:

@@ -91,7 +91,8 @@ def read_file(path: Path, audio: AudioInfo, recording: str = "", options: FileOp
     """The turns, the tiers or the timed labels in a file. `recording` is the name of its audio file."""
     suffix = path.suffix.lower()
     if suffix == ".textgrid" or is_textgrid(read_start(path)):
-        return Annotation(read_textgrid(path, options).all_tiers)
+        grid = read_textgrid(path, options)
+        return Annotation(grid.all_tiers, notes=code_page_notes(path, grid.code_page))
     if suffix == ".wrd":
         return TimedLabels([], read_phn(path))
     if suffix == ".phn":
