@@ -7,10 +7,10 @@ from pathlib import Path, PurePosixPath
 
 from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
 from juncture.errors import InputError
+from juncture.formats.delimited import Row
 from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.corpus_table import CorpusTable, read_corpus_table
-from juncture.transcripts.delimited import Row
 from juncture.transcripts.source import FileOptions
 
 

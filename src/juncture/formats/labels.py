@@ -1,7 +1,5 @@
 """Reading timed phones and words from a file in any of the formats that Juncture writes them in, or from an MLF."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,6 +8,7 @@ from typing import Any, TypeVar
 
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
+from juncture.formats.delimited import rows_from_header
 from juncture.formats.elan import read_elan
 from juncture.formats.label_lines import Labels, read_lab, read_mlf, read_phn
 from juncture.formats.textgrid import Tier, read_textgrid
@@ -123,7 +122,7 @@ def _read_table_tiers(path: Path) -> list[Tier]:
             rows = _csv_rows(text)
         for row in rows:
             tiers.setdefault(row["tier"], []).append(_interval(row, path))
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, csv.Error):
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         remedy = "Give a file as `juncture align` writes it, with tier, label, start and end for each interval."
         raise InputError(path, "is not a table of intervals", remedy) from None
     return [Tier(name, sorted(intervals, key=lambda each: each.start)) for name, intervals in tiers.items()]
@@ -131,20 +130,18 @@ def _read_table_tiers(path: Path) -> list[Tier]:
 
 def _csv_rows(text: str) -> list[dict[str, str]]:
     """Also after a spreadsheet has saved the file again, with a title, other separators or decimal commas."""
-    header = re.search(r"^(?=.*\btier\b)(?=.*\blabel\b).*?([,;\t|])", text, re.I | re.M)
-    if not header:
+    rows = rows_from_header(text, lambda cells: {"tier", "label"} <= set(map(str.lower, cells)))
+    if not rows:
         raise ValueError("no header")
-    reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=header[1], skipinitialspace=True)
-    names, *rows = ([cell.strip() for cell in row] for row in reader if any(cell.strip() for cell in row))
-    return [
-        {
-            name.lower().replace(" ", "_"): cell[1:]
-            if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
-            else cell
-            for name, cell in zip(names, row, strict=False)
-        }
-        for row in rows
-    ]
+    names = [name.lower().replace(" ", "_") for name in rows[0].cells]
+    return [dict(zip(names, map(_unguarded, row.cells), strict=False)) for row in rows[1:]]
+
+
+def _unguarded(cell: str) -> str:
+    """The cell without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS):
+        return cell[1:]
+    return cell
 
 
 def _interval(row: Mapping[str, Any], path: Path) -> Interval:

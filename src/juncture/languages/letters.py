@@ -1,14 +1,14 @@
 """Languages that no library knows: by the user's table from letters to IPA, or else by the romanised letters."""
 
-import csv
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from juncture.errors import InputError
+from juncture.formats.delimited import rows_from_header
 from juncture.languages.extras import library
 from juncture.languages.ipa_language import IpaLanguage
 from juncture.languages.names import LanguageName
@@ -66,22 +66,23 @@ def read_letter_table(path: Path) -> LetterTable:
 
 def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
     """The line number and fields of each entry. A header, as in an orthography profile, says where the fields are."""
-    lines = [(number, line) for number, line in numbered_lines(read_text(path, MEBIBYTE)) if not line.startswith("#")]
-    for place, (_, line) in enumerate(lines):
-        delimiter = max("\t,;", key=line.count)
-        names = [name.strip('" ') for name in fold(line).split(delimiter if delimiter in line else None)]
-        columns = [next((at for at, name in enumerate(names) if re.fullmatch(own, name)), None) for own in _COLUMNS]
-        if None not in columns:
-            lines = lines[place + 1 :]
-            if delimiter in line:
-                cells = (
-                    (number, dict(enumerate(next(csv.reader([row], delimiter=delimiter))))) for number, row in lines
-                )
-                lines = [(number, " ".join(own.get(at or 0, "") for at in columns)) for number, own in cells]
-            break
+    text = re.sub(r"(?m)^[^\S\n]*#.*", "", read_text(path, MEBIBYTE))
+    if rows := rows_from_header(text, lambda names: None not in _columns(names)):
+        letters, phones = _columns(rows[0].cells)
+        lines = [(row.line, f"{row.cell(letters)} {row.cell(phones)}") for row in rows[1:]]
+    else:
+        lines = list(numbered_lines(text))
+        header = next((at for at, (_, line) in enumerate(lines) if None not in _columns(line.split())), -1)
+        del lines[: header + 1]
     for number, line in lines:
         if fields := re.sub(r'[,;"]|->|[=→/\[\]]', " ", line).split():
             yield number, fields
+
+
+def _columns(header: Sequence[str]) -> list[int | None]:
+    """The positions of the letters and of the phones."""
+    names = [fold(name).strip('"') for name in header]
+    return [next((at for at, name in enumerate(names) if re.fullmatch(pattern, name)), None) for pattern in _COLUMNS]
 
 
 def romanised_phones(word: str) -> Phones:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from juncture.errors import InputError
+from juncture.formats.delimited import SAMPLE_CHARACTERS, Row, find_table, read_rows
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
-from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
 from juncture.transcripts.layout import Layout, known_columns, with_unit
 from juncture.transcripts.records import as_row, header_of, is_json, json_records
 from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
@@ -20,7 +20,7 @@ from juncture.transcripts.turns import NotATranscriptError
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv")
 MANIFEST_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
-_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 1 << 16, 50
+_SAMPLE_ROWS = 50
 _ROWS_ABOVE_A_HEADER = 5
 # Juncture's own summary and table of phones name recordings too.
 _OWN_TABLES = ({"input", "status", "output"}, {"word", "phone", "confidence"}, {"tier", "label"})
@@ -60,12 +60,10 @@ def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptio
         find = _from_json
     else:
         # Large tables of measurements often lie beside recordings, so the start is looked at first.
-        samples = _samples(_start(path))
-        headers = (set(map(plain_name, row.cells)) for rows in samples.values() for row in rows[:_ROWS_ABOVE_A_HEADER])
-        if any(names <= header for header in headers for names in _OWN_TABLES):
+        start = _start(path)
+        if find_table(start, lambda rows, _: _is_own_table(rows)):
             return None
-        is_likely = any(_headers(rows, options) or _by_position(rows, each) for each, rows in samples.items())
-        if not is_likely and "text" not in options.column_names:
+        if "text" not in options.column_names and not find_table(start, partial(_may_hold_text, options=options)):
             raise _not_a_table(path)
         find = _from_delimited
     text, code_page = decode(read_bytes(path), path, options)
@@ -74,13 +72,23 @@ def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptio
     raise _not_a_table(path)
 
 
+def _is_own_table(rows: Iterator[Row]) -> bool:
+    headers = [set(map(plain_name, row.cells)) for row in islice(rows, _ROWS_ABOVE_A_HEADER)]
+    return any(names <= header for header in headers for names in _OWN_TABLES)
+
+
+def _may_hold_text(start: Iterator[Row], delimiter: str, options: FileOptions) -> bool:
+    rows = list(islice(start, _SAMPLE_ROWS))
+    return bool(_headers(rows, options) or _by_position(rows, delimiter))
+
+
 def _not_a_table(path: Path) -> InputError:
     remedy = "If it holds transcripts, call its columns 'file' and 'text', or name them with --columns."
     return NotATranscriptError(path, "has no column that names these recordings beside a column of text", remedy)
 
 
 def _start(path: Path) -> str:
-    text = read_start(path, _SAMPLE_CHARACTERS).replace(b"\0", b"").decode(errors="replace")
+    text = read_start(path, SAMPLE_CHARACTERS).replace(b"\0", b"").decode(errors="replace")
     return text.replace("\r", "\n").lstrip("\ufeff\ufffd")
 
 
@@ -98,31 +106,32 @@ def _from_json(source: Source, is_recording: _IsRecording) -> CorpusTable | None
 
 
 def _from_delimited(source: Source, is_recording: _IsRecording) -> CorpusTable | None:
-    def rows_after(skipped: int, delimiter: str) -> Iterator[Row]:
-        return islice(read_rows(source.text, delimiter), skipped, None)
+    def table(layout: Layout, skipped: int) -> CorpusTable:
+        return CorpusTable(source.path, layout, lambda: islice(read_rows(source.text, layout.delimiter), skipped, None))
 
-    samples, given = _samples(source.text), source.options.column_names
-    for delimiter, rows in samples.items():
+    def with_header(start: Iterator[Row], delimiter: str) -> CorpusTable | None:
+        rows = list(islice(start, _SAMPLE_ROWS))
         for index in _headers(rows, source.options):
             header = rows[index].cells
-            if not is_recording(header[0]) and (
-                layout := _of_header(header, rows[index + 1 :], delimiter, source, is_recording)
-            ):
-                return CorpusTable(source.path, layout, partial(rows_after, index + 1, delimiter))
-    for delimiter, rows in samples.items():
-        if given.get("text", "").isdigit():
+            if is_recording(header[0]):
+                continue
+            if layout := _of_header(header, rows[index + 1 :], delimiter, source, is_recording):
+                return table(layout, index + 1)
+        return None
+
+    def without_header(start: Iterator[Row], delimiter: str) -> CorpusTable | None:
+        rows = list(islice(start, _SAMPLE_ROWS))
+        if source.options.column_names.get("text", "").isdigit():
             width = max((len(row.cells) for row in rows), default=0)
             layout = _of_header([""] * width, rows, delimiter, source, is_recording) if width > 1 else None
         else:
             layout = _by_position(rows, delimiter)
-        table = layout and CorpusTable(source.path, layout, partial(rows_after, 0, delimiter))
-        if table and any(is_recording(name) for name, _ in table.rows()):
-            return table
-    return None
+        if layout is None:
+            return None
+        found = table(layout, 0)
+        return found if any(is_recording(name) for name, _ in found.rows()) else None
 
-
-def _samples(text: str) -> dict[str, list[Row]]:
-    return {each: list(islice(read_rows(text[:_SAMPLE_CHARACTERS], each), _SAMPLE_ROWS)) for each in DELIMITERS}
+    return find_table(source.text, with_header) or find_table(source.text, without_header)
 
 
 def _headers(rows: Sequence[Row], options: FileOptions) -> list[int]:

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from juncture.errors import InputError
+from juncture.formats.delimited import Row
 from juncture.formats.xml_file import parse_xml
 from juncture.segments import Segment
 from juncture.transcripts.captions import joined_tokens
 from juncture.transcripts.column_names import is_surely_text, position_of
-from juncture.transcripts.delimited import Row
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
 from juncture.transcripts.records import (
     Record,

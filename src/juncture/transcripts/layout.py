@@ -7,6 +7,7 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_stamp
+from juncture.formats.delimited import Row, last_cell
 from juncture.segments import Segment, Timing
 from juncture.textfile import excerpt
 from juncture.transcripts.column_names import (
@@ -18,7 +19,6 @@ from juncture.transcripts.column_names import (
     plain_name,
     with_given_columns,
 )
-from juncture.transcripts.delimited import Row, last_cell
 from juncture.transcripts.names import is_name, is_role, may_be_name, name_key
 from juncture.transcripts.notices import is_sentence
 from juncture.transcripts.source import Source

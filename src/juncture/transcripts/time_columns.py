@@ -9,7 +9,7 @@ from typing import NamedTuple
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import InputError
 from juncture.formats.clock import is_timecode, parse_stamp
-from juncture.transcripts.delimited import Row
+from juncture.formats.delimited import Row
 from juncture.transcripts.source import SAMPLES, TIME_UNITS, Source
 
 _MOST_TIME_COLUMNS = 16

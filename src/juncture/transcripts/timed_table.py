@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from juncture.formats.clock import parse_stamp
+from juncture.formats.delimited import SAMPLE_CHARACTERS, Row, find_table, read_rows
 from juncture.segments import Segment
 from juncture.transcripts.column_names import named_columns, plain_name, position_of
-from juncture.transcripts.delimited import DELIMITERS, Row, read_rows
 from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
 from juncture.transcripts.names import is_side_tier, name_key
 from juncture.transcripts.notices import is_sentence
@@ -16,32 +17,39 @@ from juncture.transcripts.source import Source
 from juncture.transcripts.time_columns import find_time_columns, without_thousands_marks
 from juncture.transcripts.turns import Transcript
 
-_SAMPLE_CHARACTERS = 1 << 15
 _MOST_TITLE_ROWS = 20
 _FIELD = re.compile(r"^[^\S\n]*([^\W\d][\w ()]{0,24}?) ?[:=][^\S\n]*(.*)", re.M)
 _RANGE = re.compile(r"(.{1,30}?) ?(?:-{1,2}>|[-–—]) ?(.{1,30})")
 
 
+class _Table(NamedTuple):
+    layout: Layout
+    rows: list[Row]  # of turns
+    others: list[Row]  # the titles and footers round them
+
+
 def read_timed_table(source: Source, is_table: bool = False) -> Transcript | None:
     """The turns of a table, or None if the text is none. `is_table` says that the file's name calls it one."""
-    sample = source.text[:_SAMPLE_CHARACTERS]
-    for delimiter in DELIMITERS:
-        is_likely = delimiter in sample and _find(_rows(sample, delimiter), delimiter, source, is_table)
-        if is_likely and (found := _find(_rows(source.text, delimiter), delimiter, source, is_table)):
-            return _transcript(*found, source)
-    found = _find(rows, "\t", source, is_table=True) if (rows := _field_rows(source.text)) else None
-    return _transcript(*found, source) if found else None
+
+    def recognise(start: Iterator[Row], delimiter: str) -> _Table | None:
+        if not _find(_filled(start), delimiter, source, is_table):  # which spares reading all of a long text
+            return None
+        return _find(_filled(read_rows(source.text, delimiter)), delimiter, source, is_table)
+
+    table = find_table(source.text, recognise)
+    if table is None and (rows := _field_rows(source.text)):
+        table = _find(rows, "\t", source, is_table=True)
+    return _transcript(table, source) if table else None
 
 
-def _rows(text: str, delimiter: str) -> list[Row]:
+def _filled(rows: Iterable[Row]) -> list[Row]:
     """Without the rules of a drawn table, and the frequencies that Audacity gives after a backslash."""
-    rows = (row for row in read_rows(text, delimiter) if row.cells[0] != "\\")
-    return [row for row in rows if not all(re.fullmatch(r"[-=:+ ]*", cell) for cell in row.cells)]
+    return [row for row in rows if row.cells[0] != "\\" and not re.fullmatch(r"[-=:+ ]*", "".join(row.cells))]
 
 
 def _field_rows(text: str) -> list[Row]:
     """A header and rows, if the text has a line for each field of each turn: "Start: 0.5", "Text: Hello"."""
-    if not {"text", "start"} <= named_columns([name for name, _ in _FIELD.findall(text[:_SAMPLE_CHARACTERS])]).keys():
+    if not {"text", "start"} <= named_columns([name for name, _ in _FIELD.findall(text[:SAMPLE_CHARACTERS])]).keys():
         return []
     fields = list(_FIELD.finditer(text))
     counts = Counter(each[1] for each in fields)
@@ -69,10 +77,7 @@ def _header_row(rows: Sequence[Row], source: Source) -> int | None:
     return None
 
 
-def _find(
-    rows: list[Row], delimiter: str, source: Source, is_table: bool
-) -> tuple[Layout, list[Row], list[Row]] | None:
-    """The layout, the rows of turns, and the titles and footers round them."""
+def _find(rows: list[Row], delimiter: str, source: Source, is_table: bool) -> _Table | None:
     at = _header_row(rows, source)
     header = [] if at is None else rows[at].cells
     above, body = ([], rows) if at is None else (rows[:at], [row for row in rows[at + 1 :] if row.cells != header])
@@ -111,7 +116,7 @@ def _find(
     ):
         is_whispers = layout.unit == 0.001 and "speaker" not in layout.columns
         layout = replace(layout, timing="rough") if is_whispers else layout
-    return (layout, body, above + below) if layout else None
+    return _Table(layout, body, above + below) if layout else None
 
 
 def _with_ranges_parted(header: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -167,7 +172,8 @@ def _are_plainly_times(rows: Sequence[Row], known: dict[str, int], text: str) ->
     return len(rows) > 1 and (is_large or any(cell and not cell.isdigit() for cell in cells))
 
 
-def _transcript(layout: Layout, rows: list[Row], others: list[Row], source: Source) -> Transcript:
+def _transcript(table: _Table, source: Source) -> Transcript:
+    layout, rows, others = table
     tiers: dict[str, list[Segment]] = {}
     for number, row in enumerate(rows):
         for turn in layout.turns(row, source.path):

@@ -2,12 +2,16 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from itertools import dropwhile
+from typing import NamedTuple, TypeVar
 
-DELIMITERS = ("\t", "|", ";", ",")
+T = TypeVar("T")
 
+SAMPLE_CHARACTERS = 1 << 16
+
+_DELIMITERS = ("\t", "|", ";", ",")
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
@@ -17,6 +21,30 @@ class Row(NamedTuple):
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+def find_table(text: str, recognise: Callable[[Iterator[Row], str], T | None]) -> T | None:
+    """What `recognise` makes of the start of a table, under the first delimiter with which it finds its columns.
+
+    Python's csv.Sniffer fails on a title above the header, and on commas in the last cell: see
+    test_a_title_or_a_stray_delimiter_does_not_hide_the_delimiter. CleverCSV needs a compiler on Python 3.15.
+    """
+    start = text[:SAMPLE_CHARACTERS]
+    for delimiter in _DELIMITERS:
+        if delimiter in start and (found := recognise(read_rows(start, delimiter), delimiter)):
+            return found
+    return None
+
+
+def rows_from_header(text: str, is_header: Callable[[list[str]], bool]) -> list[Row]:
+    """The header of a table and the rows below it. Empty if no row passes for the header."""
+
+    def recognise(start: Iterator[Row], delimiter: str) -> list[Row]:
+        if not any(is_header(row.cells) for row in start):
+            return []
+        return list(dropwhile(lambda row: not is_header(row.cells), read_rows(text, delimiter)))
+
+    return find_table(text, recognise) or []
 
 
 def read_rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -61,4 +89,5 @@ def last_cell(row: Row, column: int, width: int, delimiter: str) -> str:
     """The cell in `column`. If that is the last of `width`, it takes in what an unquoted delimiter cut off."""
     if column != width - 1:
         return row.cell(column)
-    return (f"{delimiter} " if delimiter in ",;" else " ").join(cell for cell in row.cells[column:] if cell)
+    joint = f"{delimiter} " if delimiter in ",;" else " "
+    return joint.join(cell for cell in row.cells[column:] if cell)
