@@ -13,7 +13,7 @@ from support.transcripts import DIALOGUE, TEXTS, from_text, read, said, write_el
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval
-from juncture.transcripts import docx as docx_reader
+from juncture.transcripts.specified import docx as docx_reader
 
 SAVED = [
     ("utf-8", "\n"),

@@ -10,7 +10,7 @@ from juncture.batch.report import Report, Status
 from juncture.console import encodable
 from juncture.corpus.recording import Corpus
 from juncture.export.outputs import spreadsheet_text
-from juncture.transcripts.notices import is_sentence
+from juncture.transcripts.sentences import is_sentence
 
 SUMMARY_COLUMNS = (
     "input status output transcript seconds confidence doubtful_words unknown_words message lost unspoken_words markup"

@@ -15,8 +15,8 @@ from juncture.corpus.tables import add_tables, lines_without_recording, without_
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
 from juncture.textfile import excerpt, unreadable
-from juncture.transcripts.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
 from juncture.transcripts.source import NO_OPTIONS, FileOptions
+from juncture.transcripts.tables.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
 from juncture.transcripts.transcript_file import DATA_SUFFIXES, SUBTITLE_SUFFIXES, TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
 

@@ -10,8 +10,8 @@ from juncture.errors import InputError
 from juncture.formats.delimited import Row
 from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.corpus_table import CorpusTable, read_corpus_table
 from juncture.transcripts.source import FileOptions
+from juncture.transcripts.tables.corpus_table import CorpusTable, read_corpus_table
 
 
 def without_recording(path: Path) -> InputError:

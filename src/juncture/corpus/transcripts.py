@@ -14,7 +14,7 @@ from juncture.formats.labels import distinct_names
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.dialogue import with_named_speakers
+from juncture.transcripts.free_text.dialogue import with_named_speakers
 from juncture.transcripts.transcript_file import LAST_SUFFIXES, SUFFIX_ORDER, is_for_other_use, read_file
 from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
 

@@ -12,7 +12,7 @@ from juncture.export.aligned import Aligned
 from juncture.export.written import subtitle_pieces
 from juncture.intervals import Interval
 from juncture.segments import Segment, Status
-from juncture.transcripts.retiming import SubtitleFile, format_timing
+from juncture.transcripts.specified.retiming import SubtitleFile, format_timing
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
 LINE_CHARACTERS = 42

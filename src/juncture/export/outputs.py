@@ -22,7 +22,7 @@ from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, dist
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval
 from juncture.textfile import as_token
-from juncture.transcripts.retiming import SubtitleFile
+from juncture.transcripts.specified.retiming import SubtitleFile
 from juncture.transcripts.turns import Transcript
 
 SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt".split()}

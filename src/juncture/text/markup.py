@@ -16,9 +16,9 @@ from juncture.formats.clock import CLOCK, parse_time
 from juncture.text.language import Language
 from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
-from juncture.transcripts.notices import NOISE_STEMS, is_sentence
-from juncture.transcripts.speaker_labels import find_labels
-from juncture.transcripts.subtitles import ENTITY
+from juncture.transcripts.free_text.speaker_labels import labels_in_turn
+from juncture.transcripts.sentences import NOISE_STEMS, is_sentence
+from juncture.transcripts.specified.subtitles import ENTITY
 
 Span = tuple[int, int]
 
@@ -166,12 +166,13 @@ class _Scanner:
             if len(character := html.unescape(entity[0])) == 1:
                 self._characters[entity.start() : entity.end()] = character.ljust(len(entity[0]), HIDDEN)
                 self.result.marked_words.append(entity.span())
-        (labels,), are_sure = find_labels([self.text()])
-        for label in labels:
-            if are_sure and (len(labels) > 1 or len(label.name) > 1):  # one letter may be a long "a" or "I"
+        for label, certainty in labels_in_turn(self.text()):
+            if certainty == "sure":
                 self._cover((label.start, label.end), ".")
-            elif label.has_colon:
-                self._doubt(Doubt(label.start, label.end, UNLIKELY if are_sure else 0.0, is_note=not are_sure))
+            elif certainty == "likely":
+                self._doubt(Doubt(label.start, label.end, UNLIKELY))
+            else:
+                self._doubt(Doubt(label.start, label.end, 0.0, is_note=True))
         for code in self._matches(_CODES):
             if not self._language.look_up(code[0]):
                 self._cover(code.span())

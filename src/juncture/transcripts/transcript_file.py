@@ -14,18 +14,18 @@ from juncture.formats.labels import read_labels
 from juncture.formats.textgrid import is_textgrid, read_textgrid
 from juncture.formats.xml_file import decode_xml
 from juncture.textfile import MEBIBYTE, code_page_notes, decode, read_bytes, read_start
-from juncture.transcripts.chat import is_chat, read_chat
-from juncture.transcripts.docx import ZIP_MARK, docx_text
-from juncture.transcripts.json_turns import read_json, read_timed_xml
-from juncture.transcripts.lyrics import is_lyrics, read_lyrics
-from juncture.transcripts.plain_text import read_plain_text, sample_numbers
-from juncture.transcripts.records import is_json, is_xml
+from juncture.transcripts.free_text.plain_text import read_plain_text, sample_numbers
 from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
-from juncture.transcripts.substation import is_substation, read_substation
-from juncture.transcripts.subtitles import is_subtitles, read_subtitles
-from juncture.transcripts.timed_table import read_timed_table
+from juncture.transcripts.specified.chat import is_chat, read_chat
+from juncture.transcripts.specified.docx import ZIP_MARK, docx_text
+from juncture.transcripts.specified.lyrics import is_lyrics, read_lyrics
+from juncture.transcripts.specified.substation import is_substation, read_substation
+from juncture.transcripts.specified.subtitles import is_subtitles, read_subtitles
+from juncture.transcripts.specified.web_page import is_web_page, page_text
+from juncture.transcripts.tables.json_turns import read_json, read_timed_xml
+from juncture.transcripts.tables.records import is_json, is_xml
+from juncture.transcripts.tables.timed_table import read_timed_table
 from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
-from juncture.transcripts.web_page import is_web_page, page_text
 
 MAX_BYTES = 32 * MEBIBYTE
 

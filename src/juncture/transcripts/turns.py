@@ -11,8 +11,8 @@ from juncture.formats.timeline import Span
 from juncture.intervals import Interval
 from juncture.segments import Segment
 from juncture.transcripts.names import name_key
-from juncture.transcripts.notices import sentence_lines
-from juncture.transcripts.retiming import SubtitleFile
+from juncture.transcripts.sentences import sentence_lines
+from juncture.transcripts.specified.retiming import SubtitleFile
 
 UNKNOWN_SPEAKER = "unknown"
 

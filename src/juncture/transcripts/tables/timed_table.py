@@ -9,12 +9,12 @@ from typing import NamedTuple
 from juncture.formats.clock import parse_stamp
 from juncture.formats.delimited import SAMPLE_CHARACTERS, Row, find_table, read_rows
 from juncture.segments import Segment
-from juncture.transcripts.column_names import named_columns, plain_name, position_of
-from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
 from juncture.transcripts.names import is_side_tier, name_key
-from juncture.transcripts.notices import is_sentence
+from juncture.transcripts.sentences import is_sentence
 from juncture.transcripts.source import Source
-from juncture.transcripts.time_columns import find_time_columns, without_thousands_marks
+from juncture.transcripts.tables.column_names import named_columns, plain_name, position_of
+from juncture.transcripts.tables.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
+from juncture.transcripts.tables.time_columns import find_time_columns, without_thousands_marks
 from juncture.transcripts.turns import Transcript
 
 _MOST_TITLE_ROWS = 20

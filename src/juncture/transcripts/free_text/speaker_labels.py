@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from juncture.formats.clock import CLOCK
-from juncture.transcripts.label_fields import Label, parse_line
+from juncture.transcripts.free_text.label_fields import Label, parse_line
 from juncture.transcripts.names import is_name, is_role, may_be_name, name_key, take_turns
-from juncture.transcripts.notices import NOISE_STEMS, is_sentence
+from juncture.transcripts.sentences import NOISE_STEMS, is_sentence
+
+Certainty = Literal["sure", "likely", "possible"]
 
 _INSIDE_A_LINE = re.compile(r"(?<=[.?!…”\"] )(?P<name>[A-Z][\w'’-]{0,24}(?: \d{1,2})?): ")
 _NOT_A_PERSON = re.compile(rf"{NOISE_STEMS}|music|silence|crosstalk|chorus|verse", re.I)
@@ -49,6 +51,16 @@ def find_labels(texts: Sequence[str], times_alone: bool = False) -> tuple[list[l
     for label in _with_number_lines(labels, lines) if are_sure else labels:
         found[lines[label.line].text_number].append(label)
     return found, are_sure
+
+
+def labels_in_turn(text: str) -> list[tuple[Label, Certainty]]:
+    """The labels in a text that is not parted at them, as one that a program gives or a tier holds."""
+    (labels,), are_sure = find_labels([text])
+    if not are_sure:
+        return [(label, "possible") for label in labels if label.has_colon]
+    if len(labels) == 1 and len(labels[0].name) <= 1:  # one letter may be a long "a" or "I"
+        return [(label, "likely") for label in labels if label.has_colon]
+    return [(label, "sure") for label in labels]
 
 
 def _lines(texts: Sequence[str]) -> list[_Line]:

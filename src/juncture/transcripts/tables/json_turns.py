@@ -10,10 +10,10 @@ from juncture.errors import InputError
 from juncture.formats.delimited import Row
 from juncture.formats.xml_file import parse_xml
 from juncture.segments import Segment
-from juncture.transcripts.captions import joined_tokens
-from juncture.transcripts.column_names import is_surely_text, position_of
-from juncture.transcripts.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
-from juncture.transcripts.records import (
+from juncture.transcripts.source import Source
+from juncture.transcripts.tables.column_names import is_surely_text, position_of
+from juncture.transcripts.tables.layout import SAMPLE_ROWS, Layout, infer_layout, known_columns
+from juncture.transcripts.tables.records import (
     Record,
     as_row,
     header_of,
@@ -23,8 +23,8 @@ from juncture.transcripts.records import (
     tables_in,
     xml_value,
 )
-from juncture.transcripts.source import Source
-from juncture.transcripts.time_columns import find_time_columns
+from juncture.transcripts.tables.time_columns import find_time_columns
+from juncture.transcripts.tables.tokens import joined_tokens
 from juncture.transcripts.turns import NotATranscriptError, Transcript
 
 _Spans = Sequence[tuple[float, float, str]]

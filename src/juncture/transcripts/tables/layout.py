@@ -10,7 +10,10 @@ from juncture.formats.clock import parse_stamp
 from juncture.formats.delimited import Row, last_cell
 from juncture.segments import Segment, Timing
 from juncture.textfile import excerpt
-from juncture.transcripts.column_names import (
+from juncture.transcripts.names import is_name, is_role, may_be_name, name_key
+from juncture.transcripts.sentences import is_sentence
+from juncture.transcripts.source import Source
+from juncture.transcripts.tables.column_names import (
     MOST_COLUMNS,
     is_surely_a_time,
     may_hold_speakers,
@@ -19,10 +22,7 @@ from juncture.transcripts.column_names import (
     plain_name,
     with_given_columns,
 )
-from juncture.transcripts.names import is_name, is_role, may_be_name, name_key
-from juncture.transcripts.notices import is_sentence
-from juncture.transcripts.source import Source
-from juncture.transcripts.time_columns import infer_unit, is_number, seconds_in
+from juncture.transcripts.tables.time_columns import infer_unit, is_number, seconds_in
 
 SAMPLE_ROWS = 300
 

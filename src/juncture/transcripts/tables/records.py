@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 from juncture.errors import InputError
 from juncture.formats.clock import parse_stamp
 from juncture.formats.delimited import Row
-from juncture.transcripts.column_names import MOST_COLUMNS, may_hold_speakers, named_columns
 from juncture.transcripts.names import take_turns
+from juncture.transcripts.tables.column_names import MOST_COLUMNS, may_hold_speakers, named_columns
 
 # The name of a field within another is "outer/inner".
 Record = dict[str, str]

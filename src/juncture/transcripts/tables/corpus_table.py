@@ -11,10 +11,10 @@ from typing import NamedTuple
 from juncture.errors import InputError
 from juncture.formats.delimited import SAMPLE_CHARACTERS, Row, find_table, read_rows
 from juncture.textfile import code_page_notes, decode, read_bytes, read_start
-from juncture.transcripts.column_names import named_columns, plain_name, position_of
-from juncture.transcripts.layout import Layout, known_columns, with_unit
-from juncture.transcripts.records import as_row, header_of, is_json, json_records
 from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
+from juncture.transcripts.tables.column_names import named_columns, plain_name, position_of
+from juncture.transcripts.tables.layout import Layout, known_columns, with_unit
+from juncture.transcripts.tables.records import as_row, header_of, is_json, json_records
 from juncture.transcripts.turns import NotATranscriptError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv")

@@ -4,27 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-NOISE_STEMS = r"(?:laugh|cough|sigh|breath|sniff|chuckl|clears throat|noise|inaudible|unintelligible|applause|pause)"
+from juncture.transcripts.sentences import has_address, is_punctuated, is_sentence
 
-_SENTENCE_END = re.compile(r"[.!?…。！？؟।][\"'”’»)\]]{0,3}$")
-_ADDRESS = re.compile(r"https?://|www\.|\w\.(?:com|org|net|ai|io|wav|mp[34]|m4a|mov|docx?|txt)\b", re.I)
 _LONGEST_TITLE, _LONGEST_NOTICE = 100, 300  # characters
 _MOST_EDGE_LINES = 8
-
-
-def has_address(line: str) -> bool:
-    """Whether it names a web address or a file."""
-    return bool(_ADDRESS.search(line))
-
-
-def is_sentence(line: str) -> bool:
-    """Whether it ends as a sentence does, and so is more likely speech than a title."""
-    return bool(_SENTENCE_END.search(line.rstrip()[-8:])) and not has_address(line)
-
-
-def is_punctuated(texts: Sequence[str]) -> bool:
-    """Whether most of the texts have a line that ends a sentence."""
-    return 2 * sum(any(map(is_sentence, text.split("\n"))) for text in texts) > len(texts)
 
 
 def may_be_notice(line: str) -> bool:
@@ -56,17 +39,6 @@ def _heads(line: str, following: str) -> bool:
     """Whether a line has a title's capitals, and stops so far short of the next that it was not wrapped."""
     has_capitals = 2 * sum(not word.islower() for word in line.split()[1:]) > len(line.split()) - 1
     return has_capitals and _may_be_title(line) and following[0].isupper() and len(line) < 0.7 * len(following)
-
-
-def sentence_lines(text: str) -> list[str]:
-    """The lines that end a sentence, and those that lead up to one where it is wrapped."""
-    kept: list[str] = []
-    goes_on = False
-    for line in reversed(text.split("\n")):
-        is_kept = is_sentence(line) or (goes_on and bool(line.strip()))
-        goes_on = is_kept and line.lstrip()[:1].islower()
-        kept += [line] * is_kept
-    return kept[::-1]
 
 
 def notice_lines(turns: Sequence[Sequence[str]], names: Collection[str]) -> list[set[int]]:

@@ -7,8 +7,8 @@ from juncture.errors import InputError
 from juncture.formats.clock import parse_time
 from juncture.segments import Segment
 from juncture.textfile import excerpt, numbered_lines
-from juncture.transcripts.captions import without_repeats
 from juncture.transcripts.source import Source
+from juncture.transcripts.specified.captions import without_repeats
 from juncture.transcripts.turns import Transcript
 
 _USUAL_FIELDS = "layer start end style name marginl marginr marginv effect text".split()

@@ -7,10 +7,11 @@ from dataclasses import replace
 from itertools import dropwhile, groupby, pairwise
 
 from juncture.segments import Segment
-from juncture.transcripts.label_fields import Label, parse_line
+from juncture.transcripts.free_text.label_fields import Label, parse_line
+from juncture.transcripts.free_text.notices import edge_lines, may_be_notice, notice_lines
+from juncture.transcripts.free_text.speaker_labels import find_labels
 from juncture.transcripts.names import is_name, is_role, name_key
-from juncture.transcripts.notices import edge_lines, is_punctuated, is_sentence, may_be_notice, notice_lines
-from juncture.transcripts.speaker_labels import find_labels
+from juncture.transcripts.sentences import is_punctuated, is_sentence
 from juncture.transcripts.turns import UNKNOWN_SPEAKER, Transcript
 
 _LATEST_FIRST_STAMP = 30.0  # seconds. Stamps without ends that start later may be times of day.
