@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
 from juncture.export.written import subtitle_pieces
+from juncture.formats.retiming import SubtitleFile, format_timing
 from juncture.intervals import Interval
 from juncture.segments import Segment, Status
-from juncture.transcripts.specified.retiming import SubtitleFile, format_timing
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
 LINE_CHARACTERS = 42

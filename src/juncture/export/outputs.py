@@ -19,10 +19,10 @@ from juncture.formats.ctm import DECIMALS, format_ctm
 from juncture.formats.elan import format_elan
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
 from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names
+from juncture.formats.retiming import SubtitleFile
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval
 from juncture.textfile import as_token
-from juncture.transcripts.specified.retiming import SubtitleFile
 from juncture.transcripts.turns import Transcript
 
 SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt".split()}

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from juncture.errors import InputError
+from juncture.formats.retiming import SubtitleFile
 from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
 from juncture.segments import Segment
 from juncture.transcripts.names import name_key
 from juncture.transcripts.sentences import sentence_lines
-from juncture.transcripts.specified.retiming import SubtitleFile
 
 UNKNOWN_SPEAKER = "unknown"
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
+from juncture.formats.retiming import CueLines, SubtitleFile
 from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.names import take_turns
 from juncture.transcripts.specified.captions import without_repeats
-from juncture.transcripts.specified.retiming import CueLines, SubtitleFile
 from juncture.transcripts.turns import Transcript
 
 _TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
