@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 import pandas as pd
-from grid import ALL, Grid, read_grid, system_name
+from grid import ALL, TRAINING_CODE, Grid, read_grid, system_name
 from matplotlib.figure import Figure
 
 from juncture.kit import (
@@ -158,7 +158,7 @@ def plot_against_reference(grid: Grid, comparison: Comparison, spread: Floats, p
 @with_jobs
 def command(config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
     lock_work_folder(work_dir)
-    work = WorkFolder(work_dir)
+    work = WorkFolder(work_dir, TRAINING_CODE)
     grid = read_grid(config, work.settings_choice(config).kind)
     seen, seen_note = read_boundaries(work, grid, grid.train_on)
     unseen, unseen_note = read_boundaries(work, grid, (TEST,))

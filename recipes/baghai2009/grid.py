@@ -32,6 +32,7 @@ from juncture.kit import (
 ALL = "all"  # the group of every system, beside the groups of each front end
 SHORT_PAUSE = "sp"
 FIRST_PASS_STATES = 3
+TRAINING_CODE = ("run_grid:learn_transform", "run_grid:train_series")  # an edit to it has the models trained again
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 import numpy as np
-from grid import SHORT_PAUSE, Grid, read_grid
+from grid import SHORT_PAUSE, TRAINING_CODE, Grid, read_grid
 
 from juncture.kit import (
     ARPABET_CONSONANTS,
@@ -178,7 +178,7 @@ STAGES = {"features": features, "train": train, "align": align}
 @with_jobs
 def command(stage: str, config: Path, work_dir: Path, make_jobs: MakeJobs) -> None:
     lock_work_folder(work_dir)
-    work = WorkFolder(work_dir)
+    work = WorkFolder(work_dir, TRAINING_CODE)
     STAGES[stage](work, read_grid(config, work.settings_choice(config).kind), make_jobs(work.logs))
 
 

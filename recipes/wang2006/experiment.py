@@ -29,7 +29,6 @@ from juncture.kit import (
     allowed_moves,
     atomic_folder,
     make_front_end,
-    make_stamp,
     parse_settings,
     read_values,
     run_command,
@@ -103,14 +102,17 @@ class Fold:
         # An index holds absolute paths, so the root is in the stamps.
         self.plp, self.mfcc = (
             Output(
-                work.root / "features" / name, 1, training_stamp([end.kind], end, data, str(work.root)), [FEATURE_INDEX]
+                work.root / "features" / name,
+                1,
+                training_stamp([end, "stages:_compute_features"], end, data, str(work.root)),
+                [FEATURE_INDEX],
             )
             for key, end in (("plp", config.plp), ("mfcc", config.mfcc))
             for name in [key if end.kind == key else f"{key}_{end.kind}"]
         )
         attributes = {name: classes.tolist() for name, classes in ATTRIBUTES.items()}
         self.networks_stamp = training_stamp(
-            ["hybrid", config.plp.kind],
+            ["detectors", "stages:_compute_features", config.plp],
             data[:-1],
             config.plp.describe(),
             config.context,
@@ -126,7 +128,9 @@ class Fold:
     def recogniser(self, model: str, inputs: int) -> Output:
         config = self.config
         sources = self.mfcc.stamp, config.mfcc.kind, self.detectors.stamp
-        stamp = make_stamp(sources, config.training(model), inputs, config.phone_penalty)
+        stamp = training_stamp(
+            ["stages:_train_and_recognise"], sources, config.training(model), inputs, config.phone_penalty
+        )
         return Output(self.work.exp / f"{model}_{inputs}", 3, stamp, [HYPOTHESES_FILE])
 
     def partitions(self) -> tuple[list[Utterance], list[Utterance]]:

@@ -24,6 +24,7 @@ from juncture.kit import (
     lock_work_folder,
     run_command,
     train_gmm,
+    training_stamp,
     with_jobs,
     write_table,
 )
@@ -63,7 +64,9 @@ def _train_and_recognise(task: tuple[Fold, str, int]) -> None:
     training_ids = [utterance.id for utterance in fold.train]
     features = make_inputs(INPUTS[number], read_features(fold.mfcc), read_features(fold.detectors), training_ids)
     train, test = ([dataclasses.replace(u, phones=to_48(read_61(u))) for u in own] for own in (fold.train, fold.test))
-    setup = TrainingSetup(train, PHONES_48, config.mfcc, features, config.seed, fold.cache)
+    cache = fold.cache / training_stamp(["gmm"])
+    cache.mkdir(parents=True, exist_ok=True)
+    setup = TrainingSetup(train, PHONES_48, config.mfcc, features, config.seed, cache)
     with labelled_progress(output.folder.name):
         model = train_gmm(config.training(model_name), setup)
     loop = PhoneLoop(model, config.phone_penalty)

@@ -116,8 +116,10 @@ def import_numba() -> Any:
 
 
 def _progress_line(count: int) -> Any:
+    """A line that shows until it is closed. Logs and workers get none."""
+    if multiprocessing.parent_process() or not (sys.stderr and sys.stderr.isatty()):
+        return None
     from tqdm import tqdm
 
-    is_shown = multiprocessing.parent_process() is None and sys.stderr is not None and sys.stderr.isatty()
-    text = "Compiling for this processor, on the first run only: loop {n}"
-    return tqdm(initial=count, bar_format=text, leave=False, disable=not is_shown)
+    tqdm.monitor_interval = 0  # no thread, since workers are forked
+    return tqdm(initial=count, bar_format="Compiling for this processor, on the first run only: loop {n}", leave=False)

@@ -48,5 +48,9 @@ class FileInUseError(InputError):
     """An error for a file that another program has open, which Windows will not replace."""
 
 
+class FrontEndError(InputError):
+    """An error for a user's own front end, whose code is not there or cannot be imported."""
+
+
 class AlignmentError(JunctureError):
     """An error for audio that cannot be aligned with its transcript. The caller adds the file's name."""

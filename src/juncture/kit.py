@@ -108,7 +108,7 @@ if TYPE_CHECKING:
     from juncture.search.phone_graph import PhoneGraph, chain, phone_nodes
     from juncture.search.state_graph import StateGraphBuilder
     from juncture.settings import parse_settings, require_positive, suggestion
-    from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp, training_stamp
+    from juncture.stamps import file_digest, file_state, is_current, make_stamp, read_stamp
     from juncture.text.graph import word_graph
     from juncture.text.lexicon import Lexicon
     from juncture.text.words import Word
@@ -123,6 +123,7 @@ if TYPE_CHECKING:
     from juncture.training.gmm import train_flat_start
     from juncture.training.mlp import MlpSettings, train_mlp
     from juncture.training.pseudo_labels import mark_corpus
+    from juncture.training.stamp import training_stamp
     from juncture.training.word_edges import fit_word_edges
 else:
 

@@ -7,6 +7,9 @@ from typing import Any
 from juncture.errors import UsageError
 from juncture.settings import suggestion
 
+# A table from which a config or a model chooses one entry. Stamps follow the code of that entry, and not the table.
+Kinds = dict[str, str]
+
 
 def look_up(registry: Mapping[str, str], kind: object, where: str) -> Any:
     """Import what `registry` lists for `kind`, written "module" or "module:name"."""

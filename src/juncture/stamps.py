@@ -3,9 +3,8 @@
 A stamp is a digest of all that an output depends on, and is stored with it. The output is current if the present
 inputs give the stored stamp and its files are there.
 
-`make_stamp` covers the library's own code and data, so nobody has to remember that a change alters an output. Trained
-models and features cost too much to make again for every change, so `training_stamp` covers a revision instead. Users'
-folders hold those stamps: a change to how one is made has their models trained again.
+`make_stamp` covers every byte of the library, which is quick. A recipe's stages cover only the code that they can
+reach, which `reached_code` finds. Either way nobody has to remember that a change alters an output.
 """
 
 import dataclasses
@@ -15,27 +14,13 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path, PurePath
-from typing import TypeVar
 
 from juncture.constants import VERSION
-
-# Count up the entry for a trainer, or a kind of front end, when a change alters what it makes from the same settings.
-# tests/compat/test_training.py fails if a model or features differ from the last release's and their stamp does not.
-REVISIONS: dict[str, int] = {}
-_FIRST_REVISION = "0.1.0"
 
 _PACKAGE = os.path.dirname(__file__)  # noqa: PTH120
 # Caches, the recipe that `juncture init` lays out, and the weights of models, whose digest is in their description.
 _NOT_CODE = ("__pycache__", "recipe/files", "weights.npz", ".md", ".pyc", "~")
 _LONGEST_STAMP = 200
-_ADDED = "added"
-
-T = TypeVar("T")
-
-
-def added(default: T) -> T:
-    """A dataclass field for a setting that an earlier release lacked. At its default it changes no stamp."""
-    return dataclasses.field(default=default, metadata={_ADDED: True})
 
 
 def digest(content: bytes | str) -> str:
@@ -86,16 +71,11 @@ def _entries(folder: str) -> list[os.DirEntry[str]]:
 
 def make_stamp(*facts: object) -> str:
     """A stamp of the library's code and of `facts`, which are made of JSON values, dataclasses, paths and bytes."""
-    return _stamp(code_digest(), *facts)
+    return stamp_of(code_digest(), *facts)
 
 
-def training_stamp(kinds: Iterable[str], *facts: object) -> str:
-    """A stamp of `facts` that outlives an upgrade, unless one of these trainers or kinds of front end has changed."""
-    revised = {kind: REVISIONS[kind] for kind in kinds if kind in REVISIONS}
-    return _stamp(revised or _FIRST_REVISION, *facts)
-
-
-def _stamp(*facts: object) -> str:
+def stamp_of(*facts: object) -> str:
+    """A stamp of the facts alone, for a caller that has put its code among them."""
     return digest(json.dumps(facts, sort_keys=True, default=_as_json))[:16]
 
 
@@ -114,11 +94,7 @@ def is_current(stored: str | None, wanted: str, files: Iterable[Path] = ()) -> b
 
 def _as_json(value: object) -> object:
     if dataclasses.is_dataclass(value):
-        return {
-            field.name: getattr(value, field.name)
-            for field in dataclasses.fields(value)
-            if _ADDED not in field.metadata or getattr(value, field.name) != field.default
-        }
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, PurePath):
         return str(value)
     if isinstance(value, bytes):

@@ -14,7 +14,7 @@ from support.praat import tiers_in_praat
 from support.recordings import contents, record, run
 
 from juncture.aligner import Aligner
-from juncture.corpus.data_dir import write_data_dir
+from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_phones
 from juncture.formats.labels import read_labels

@@ -17,6 +17,8 @@ from support.release import RELEASES, run_released
 from juncture import Aligner
 from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
 from juncture.corpus.utterance import Utterance
+from juncture.errors import InputError
+from juncture.evaluate.results import read_results
 from juncture.formats.kaldi.archive import ScpReader
 from juncture.intervals import Interval
 from juncture.recipe.config import CORPUS_KINDS, read_experiment
@@ -40,7 +42,7 @@ def run_recipe(recipe, library, *options):
 @pytest.fixture(scope="module")
 def work(release, recipe):
     run_recipe(recipe, release, "--config", "conf/quick.yaml", "--work-dir", "old")
-    shutil.copytree(recipe / "old/exp/quick/model", recipe / "model")  # tests have stage 4 write the other again
+    shutil.copytree(recipe / "old/exp/quick/model", recipe / "model")  # tests have the other trained again
     return recipe / "old"
 
 
@@ -82,22 +84,22 @@ def test_its_configs_and_options_are_still_accepted(release, recipe):
         assert set() < set(re.findall(r'option\(\s*"(--[\w-]+)"', text)) <= {each for o in options for each in o.opts}
 
 
-def trained(work):
-    """When each archive of features and each trained model was written."""
-    written = write_times(work, "features/**/*.ark"), write_times(work, "cache/models/**/*")
-    assert all(written)
-    return written
-
-
-def test_its_work_folder_keeps_its_models_and_is_aligned_again_to_the_same_scores(recipe, work, tmp_path):
-    before, aligned = trained(work), write_times(work, "exp/quick/ali_test*/*")
-    run_stages(work, recipe / "conf/quick.yaml")
-    assert trained(work) == before
-    assert aligned and not aligned.items() & write_times(work, "exp/quick/ali_test*/*").items()
-    list(score_systems([WorkFolder(work)], recipe / "conf/quick.yaml", tmp_path))
-    assert (tmp_path / "results.csv").read_bytes() == (work / "exp/results.csv").read_bytes()
+def test_its_work_folder_is_trained_again_and_keeps_its_old_model_beside_the_new(recipe, work, tmp_path, caplog):
+    config, old = recipe / "conf/quick.yaml", contents(work / "exp/quick/model")
+    archives, scores = write_times(work, "features/**/*.ark"), within_20_ms(work)
     features = ScpReader(next(work.glob("features/*/feats.scp")))
     assert all(np.isfinite(features[each.id]).all() for each in WorkFolder(work).utterances("train"))
+    assert read_results([work], ["quick"])
+    with pytest.raises(InputError, match=r"the present code makes them\. Run stage 1 first"):
+        list(score_systems([WorkFolder(work)], config, tmp_path))
+
+    run_stages(work, config)
+    (kept,) = work.glob("exp/quick/model_0.?.0")
+    assert contents(kept) == old
+    assert f"is kept as {kept}" in caplog.text
+    assert archives.items() < write_times(work, "features/**/*.ark").items()
+    list(score_systems([WorkFolder(work)], config, work / "exp"))
+    assert within_20_ms(work) == pytest.approx(scores, abs=0.5)
 
 
 def test_stage_0_mends_its_data_for_kaldi_and_leaves_the_later_stages_current(release, recipe, work):

@@ -10,7 +10,7 @@ from support.recordings import record
 
 from juncture.alignment import Alignment
 from juncture.corpus.alignment_folder import save_outcomes
-from juncture.corpus.data_dir import write_data_dir
+from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.evaluate.agreement import agreement, boundary_errors

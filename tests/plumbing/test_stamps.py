@@ -1,7 +1,7 @@
 import pytest
 
 from juncture import stamps
-from juncture.stamps import make_stamp, training_stamp
+from juncture.stamps import make_stamp
 
 FILES = ("a.py", "text/b.py", "languages/english/g2p.npz", "review/page.js", "models/english/model.json")
 
@@ -18,11 +18,10 @@ def package(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_any_change_of_code_or_bundled_data_changes_stamps_but_not_those_of_training(package, name):
-    before = make_stamp(1), training_stamp(["gmm"], 1)
+def test_any_change_of_code_or_bundled_data_changes_a_stamp_of_the_whole_library(package, name):
+    before = make_stamp(1)
     (package / name).write_text("two")
-    assert make_stamp(1) != before[0]
-    assert training_stamp(["gmm"], 1) == before[1]
+    assert make_stamp(1) != before
 
 
 @pytest.mark.parametrize("name", ["text/__pycache__/b.kernel", "recipe/files/run.sh", "models/README.md", ".DS_Store"])
@@ -31,10 +30,3 @@ def test_what_only_one_installation_has_changes_no_stamp(package, name):
     (package / name).parent.mkdir(parents=True, exist_ok=True)
     (package / name).write_text("two")
     assert make_stamp(1) == before
-
-
-def test_a_revision_changes_only_the_stamps_of_its_own_kind(monkeypatch):
-    before = training_stamp(["gmm", "mfcc"], 1), training_stamp(["hybrid", "mfcc"], 1)
-    monkeypatch.setitem(stamps.REVISIONS, "gmm", 99)
-    assert training_stamp(["gmm", "mfcc"], 1) != before[0]
-    assert training_stamp(["hybrid", "mfcc"], 1) == before[1]

@@ -11,7 +11,6 @@ from support.recipes import QUICK, ROOT, run_stages, write_config
 from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError, UsageError
-from juncture.models.store import load_model, save_model
 from juncture.recipe.config import CORPUS_KINDS, read_experiment, read_values
 from juncture.recipe.work_folder import WorkFolder
 
@@ -95,20 +94,11 @@ def test_each_system_goes_by_the_sets_that_it_trains_on(tmp_path):
     assert work.settings_choice(more).kind == "medium"
 
 
-def test_a_model_that_the_release_trained_by_the_layout_stays_current(work, tmp_path, caplog):
-    described = work / "data/corpus.json"
-    described.write_text(json.dumps(json.loads(described.read_text()) | {"kind": "full"}))
-    config, folder = sized_config(tmp_path / "a.yaml"), work / "exp/a/model"
+def test_stage_2_says_which_settings_it_uses_and_why(work, tmp_path, caplog):
+    config = sized_config(tmp_path / "a.yaml")
     run_stages(work, write_config(tmp_path / "full/a.yaml", {"extends": "../a", "settings_for": "full"}), (1, 2))
     assert "a: settings for a full corpus (the top level of the config), as 'settings_for' asks" in caplog.text
-    assert WorkFolder(work).experiment(config).systems[0].settings_for == "small"
-
-    model, stamp = load_model(folder), (folder / ".stage2").read_bytes()
-    del model.training_data["settings_for"]
-    save_model(model, folder, {".stage2": stamp})
-    run_stages(work, config, (2,))
-    assert "as an earlier release trained it" in caplog.text
-    assert "exp/a/model: up to date" in caplog.text
+    assert WorkFolder(work).experiment(config).systems[0].settings_for == "synthetic"
 
 
 def test_a_new_kind_does_not_inherit_the_old_kinds_settings(tmp_path):

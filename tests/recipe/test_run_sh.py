@@ -5,7 +5,8 @@ import sys
 import pytest
 from support.recipes import ROOT, run
 
-from juncture.corpus.data_dir import read_data_dir, validate_data_dir
+from juncture.corpus.data_dir import read_data_dir
+from juncture.corpus.kaldi_rules import validate_data_dir
 from juncture.evaluate.agreement import scored_boundaries
 from juncture.formats.labels import read_labels
 

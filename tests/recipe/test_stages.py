@@ -7,7 +7,8 @@ import soundfile
 from support.recipes import QUICK, results, run_stages, write_config, write_times
 
 from juncture.corpus.alignment_folder import read_alignments
-from juncture.corpus.data_dir import read_data_dir, write_data_dir
+from juncture.corpus.data_dir import read_data_dir
+from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.engine import align_phones
 from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm

@@ -15,7 +15,6 @@ from juncture.formats.ctm import DECIMALS, read_ctm_channels
 from juncture.formats.kaldi.table import read_table, resolve_path
 from juncture.formats.kaldi.wav_scp import read_command
 from juncture.intervals import Interval
-from juncture.stamps import added
 from juncture.textfile import excerpt, parse_number
 
 SIDES_FILE = "reco2file_and_channel"
@@ -41,9 +40,9 @@ class Entry:
     text: str | None
     phones: tuple[Interval, ...]
     words: tuple[Interval, ...]
-    channel: int | None = added(None)  # of what wav.scp gives, counted from 1
-    side: Side | None = added(None)
-    language: str = added("")  # from utt2lang
+    channel: int | None = None  # of what wav.scp gives, counted from 1
+    side: Side | None = None
+    language: str = ""  # from utt2lang
 
     def utterance(self, audio: Path, duration: float) -> Utterance:
         marked = self.text or "", self.phones, self.words, self.start, self.end

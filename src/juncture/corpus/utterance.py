@@ -7,7 +7,6 @@ from juncture.arrays import Floats
 from juncture.audio.reading import read_audio
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import WORD_MARK
-from juncture.stamps import added
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Utterance:
     end: float | None = None  # None: the end of the recording
     channel: int | None = None  # None: all of them, mixed
     markup: bool = True  # `text` may hold labels, times and codes that were not spoken
-    language: str = added("")  # its code, where the corpus gives one
+    language: str = ""  # its code, where the corpus gives one
 
     def samples(self) -> Floats:
         """Its samples, mono and at 16 kHz."""

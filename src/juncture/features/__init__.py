@@ -9,10 +9,10 @@ import numpy as np
 
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
-from juncture.registry import look_up
+from juncture.registry import Kinds, look_up
 from juncture.settings import parse_settings
 
-FRONT_ENDS = {
+FRONT_ENDS: Kinds = {
     "bark_cepstra": "juncture.features.bark_cepstra:BarkCepstra",
     "plp": "juncture.features.plp:Plp",
     "mfcc": "juncture.features.mfcc:Mfcc",
@@ -24,6 +24,8 @@ FRONT_ENDS = {
     "kaldi_mfcc": "juncture.features.kaldi:KaldiMfcc",
     "with_energy": "juncture.features.with_energy:WithEnergy",
 }
+# The subclasses that users' code has defined, by their kinds, which are written MODULE:CLASS.
+OWN_FRONT_ENDS: dict[str, type["FrontEnd"]] = {}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,6 +34,13 @@ class FrontEnd(ABC):
 
     kind: ClassVar[str]
     hop_ms: float = 10.0
+
+    def __init_subclass__(cls) -> None:
+        # With an inherited kind, a model would be loaded with the front end that this one was derived from.
+        if not cls.__module__.startswith("juncture."):
+            module = cls.__module__.replace("__mp_main__", "__main__")  # a script's name in a worker
+            cls.kind = f"{module}:{cls.__qualname__}"
+            OWN_FRONT_ENDS[cls.kind] = cls
 
     @abstractmethod
     def compute(self, samples: Floats) -> Floats:
@@ -51,5 +60,15 @@ class FrontEnd(ABC):
 def make_front_end(description: Mapping[str, Any], where: str) -> FrontEnd:
     """The front end that a description stands for: the inverse of `FrontEnd.describe`."""
     settings = dict(description)
-    front_end: FrontEnd = parse_settings(look_up(FRONT_ENDS, settings.pop("kind", None), where), settings, where)
+    kind = settings.pop("kind", None)
+    if is_own(kind):
+        from juncture.features.own import find_front_end
+
+        return parse_settings(find_front_end(kind, where), settings, where)
+    front_end: FrontEnd = parse_settings(look_up(FRONT_ENDS, kind, where), settings, where)
     return front_end
+
+
+def is_own(kind: object) -> bool:
+    """Whether this names a user's own front end."""
+    return isinstance(kind, str) and ":" in kind

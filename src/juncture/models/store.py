@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from juncture.constants import VERSION
-from juncture.errors import InputError, UsageError
+from juncture.errors import FrontEndError, InputError, UsageError
 from juncture.features import make_front_end
 from juncture.files import atomic_folder
 from juncture.models.base import AcousticModel
-from juncture.registry import look_up
+from juncture.registry import Kinds, look_up
 from juncture.settings import parse_settings
 
 FORMAT_VERSION = 3
@@ -32,7 +32,7 @@ BUNDLED_MODEL = Path(__file__).parent / "english"
 OPEN_MODEL = BUNDLED_MODEL.with_name("english-open")
 MULTILINGUAL_MODEL = BUNDLED_MODEL.with_name("multilingual")
 
-MODEL_KINDS = {
+MODEL_KINDS: Kinds = {
     "hybrid": "juncture.models.hybrid:HybridModel",
     "gmm": "juncture.models.gmm:GmmModel",
     "boundary_net": "juncture.models.boundary_net:BoundaryNetModel",
@@ -131,6 +131,8 @@ def load_model(folder: Path) -> StoredModel:
         beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
         beside |= {key: description.get(key) for key in ("confidence", "word_edges")}
         return StoredModel(acoustic, **beside)
+    except FrontEndError as error:
+        raise InputError(where, error.cause, error.remedy) from None
     except (UsageError, LookupError, TypeError, ValueError, AttributeError, zipfile.BadZipFile) as error:
         raise InputError(where, f"is damaged ({type(error).__name__}: {error})", _RESTORE) from None
 

@@ -14,7 +14,8 @@ from typing import Any
 import yaml
 
 from juncture.errors import InputError, UsageError
-from juncture.features import FrontEnd, make_front_end
+from juncture.features import FrontEnd, is_own, make_front_end
+from juncture.features.own import check_front_end, import_front_end
 from juncture.models.store import MODEL_KINDS
 from juncture.refine.correction import CorrectionSettings
 from juncture.registry import look_up
@@ -173,6 +174,8 @@ def _parse_system(path: Path, values: dict[str, Any], where: str) -> System:
     trainer = look_up(TRAINERS, system.trainer, f"{where}: trainer")
     model_class = look_up(MODEL_KINDS, trainer.MODEL_KIND, where)
     front_end = make_front_end(system.features, f"{where}: features")
+    if is_own(front_end.kind):
+        check_front_end(front_end, f"{where}: features")
     try:
         front_end = getattr(trainer, "adapt_front_end", lambda same: same)(front_end)
     except ValueError as error:
@@ -212,6 +215,7 @@ def _layers(path: Path, corpus_kind: str, named_by: tuple[Path, ...]) -> dict[st
         nearby = suggestion(path.name, (other.name for other in path.parent.glob("*.yaml")))
         raise UsageError(f"{place}there is no config {path}. {nearby}")
     values = _read_yaml(path)
+    _import_own_front_ends(values, path)
     sections = {name: values.pop(name, None) or {} for name in _SECTIONS}
     base = values.pop("extends", None)
     merged = {} if base is None else _layers(_beside(path, base), corpus_kind, (*named_by, path))
@@ -225,6 +229,18 @@ def _layers(path: Path, corpus_kind: str, named_by: tuple[Path, ...]) -> dict[st
         if not name or name in CORPUS_KINDS[corpus_kind]:
             merged = _merge(merged, layer)
     return merged
+
+
+def _import_own_front_ends(values: dict[str, Any], path: Path) -> None:
+    """Put the class's own kind in the place of each FILE.py:CLASS or MODULE:CLASS."""
+    waiting, seen = [values], set()
+    while waiting:
+        section = waiting.pop()
+        if id(section) not in seen:  # YAML's aliases can give a section twice, or make a circle
+            seen.add(id(section))
+            if is_own(section.get("kind")):
+                section["kind"] = import_front_end(section["kind"], path)
+            waiting += [value for value in section.values() if isinstance(value, dict)]
 
 
 def _beside(path: Path, entry: object) -> Path:

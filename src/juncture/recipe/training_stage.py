@@ -1,22 +1,26 @@
 """Stage 2: each distinct model is trained once, then given each system's search settings."""
 
 import dataclasses
+import itertools
+import json
 import logging
 import time
 from collections import ChainMap, Counter
 from pathlib import Path
 from typing import Any
 
+from juncture.constants import VERSION
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.kaldi.archive import ScpReader
 from juncture.jobs.options import labelled_progress
 from juncture.jobs.runner import JobRunner
-from juncture.models.store import StoredModel, load_model, save_model
+from juncture.models.store import DESCRIPTION_FILE, StoredModel, load_model, save_model
 from juncture.phonetics.timit import PHONES
 from juncture.recipe.config import SETTINGS_FOR, Experiment, System
 from juncture.recipe.corpus_size import SettingsChoice
 from juncture.recipe.work_folder import FEATURE_INDEX, Output, WorkFolder
+from juncture.stamps import read_stamp
 from juncture.training import TrainingSetup
 
 logger = logging.getLogger(__name__)
@@ -37,6 +41,9 @@ class _Series:
 def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> None:
     _say_which_settings(experiment)
     outdated = [system for system in experiment.systems if not _is_sound(work.model(system))]
+    for system in outdated:
+        if read_stamp(work.model(system).stamp_file) not in (None, work.model(system).stamp):
+            logger.info("exp/%s/model: was made with another config or corpus, or by other code", system.name)
     by_cache: dict[Path, _Series] = {}
     # Trainers that compute new features from the audio in every epoch take longest, so they start first.
     for system in sorted(outdated, key=lambda system: system.needs_features):
@@ -61,11 +68,26 @@ def train_systems(work: WorkFolder, experiment: Experiment, jobs: JobRunner) -> 
             stored = load_model(work.trained(system).folder)
             stored.acoustic.search = system.search
             stored.training_data[SETTINGS_FOR] = system.settings_for
+            _keep_if_from_another_release(model.folder)
             save_model(stored, model.folder, model.stamp_files)
         elif corrected.stamp_file.exists() and not corrected.is_current():
             bare = dataclasses.replace(load_model(model.folder), correction=None, calibration=None)
             save_model(bare, model.folder, model.stamp_files)
         logger.info("exp/%s/model: %s", system.name, "written" if system in outdated else "up to date")
+
+
+def _keep_if_from_another_release(model: Path) -> None:
+    """Move such a model aside, since the present code cannot make it again."""
+    try:
+        release = json.loads((model / DESCRIPTION_FILE).read_bytes())["juncture_version"]
+        kept = model.with_name(f"model_{release}")
+    except (OSError, ValueError, LookupError, TypeError):
+        return
+    if release != VERSION:
+        numbered = (kept.with_name(f"{kept.name}_{number}") for number in itertools.count(2))
+        kept = next(path for path in itertools.chain([kept], numbered) if not path.exists())
+        model.rename(kept)
+        logger.warning("The model that Juncture %s trained is kept as %s.", release, kept)
 
 
 def _say_which_settings(experiment: Experiment) -> None:
@@ -91,13 +113,11 @@ def _is_sound(model: Output) -> bool:
 def _start_series(work: WorkFolder, system: System) -> _Series:
     utterances = [utterance for name in system.train_on for utterance in work.utterances(name)]
     _refuse_overlap(work, system, utterances)
-    labels = {phone.label for utterance in utterances for phone in utterance.phones}
     indexes = [work.features(system, name) / FEATURE_INDEX for name in system.train_on if system.needs_features]
     readers: list[Any] = [ScpReader(index) for index in indexes]
     setup = TrainingSetup(
         utterances,
-        # All of TIMIT's phones, so that one which a small training set lacks can still be aligned.
-        PHONES if labels <= set(PHONES) else tuple(sorted(labels)),
+        _phones(utterances),
         system.front_end,
         ChainMap(*readers),
         system.seed,
@@ -114,6 +134,12 @@ def _start_series(work: WorkFolder, system: System) -> _Series:
         "seconds": round(sum(utterance.duration for utterance in utterances), 1),
     }
     return _Series(setup, training_data, {})
+
+
+def _phones(utterances: list[Utterance]) -> tuple[str, ...]:
+    """All of TIMIT's phones where those fit, so that one which a small training set lacks can still be aligned."""
+    labels = {phone.label for utterance in utterances for phone in utterance.phones}
+    return PHONES if labels <= set(PHONES) else tuple(sorted(labels))
 
 
 def _refuse_overlap(work: WorkFolder, system: System, utterances: list[Utterance]) -> None:

@@ -1,7 +1,7 @@
 """Where each stage leaves its files, and whether they are current.
 
-An output's stamp covers the settings, the seed, the contents of the data and the stamps of its inputs. Those of
-features and trained models outlive an upgrade; the others also cover the library's code.
+An output's stamp covers the settings, the seed, the contents of the data, the stamps of its inputs, and the code that
+its stage can reach.
 """
 
 import dataclasses
@@ -19,6 +19,7 @@ from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.files import split_offset
 from juncture.models.store import DESCRIPTION_FILE, WEIGHTS_FILE
+from juncture.reached_code import reached_digest
 from juncture.recipe.config import (
     CORPUS_KINDS,
     DEV,
@@ -31,10 +32,20 @@ from juncture.recipe.config import (
     read_values,
 )
 from juncture.recipe.corpus_size import SettingsChoice, choice_for
-from juncture.stamps import is_current, make_stamp, read_stamp, training_stamp
+from juncture.registry import Kinds
+from juncture.stamps import is_current, read_stamp, stamp_of
+from juncture.training.stamp import training_stamp
 
 MODEL_FILES = (DESCRIPTION_FILE, WEIGHTS_FILE)
 FEATURE_INDEX = "feats.scp"
+# Where each stage's work starts.
+_CODE: Kinds = {
+    "write features": "juncture.recipe.features_stage:_compute",
+    "read features": "juncture.formats.kaldi.archive:ScpReader",
+    "choose phones": "juncture.recipe.training_stage:_phones",
+    "align": "juncture.recipe.alignment_stage",
+    "correct": "juncture.recipe.correction_stage",
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,7 +73,9 @@ class Output:
 
 
 class WorkFolder:
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, training_code: Sequence[str] = ()) -> None:
+        """`training_code` names, as "module:name", the functions of a recipe that trains models in its own way."""
+        self._training_code = training_code
         self.root = root.resolve()
         self.exp = self.root / "exp"
         self.logs = self.exp / "log"
@@ -105,21 +118,7 @@ class WorkFolder:
         The sections may change `train_on`, so data/train alone settles which sets are measured.
         """
         kind, why = self._choice(parse(self._choice(["train"]).kind).train_on)
-        if kind != self.corpus["kind"] and self._was_trained_by_layout(earlier := parse(self.corpus["kind"])):
-            why = f"as an earlier release trained it; '{SETTINGS_FOR}: {kind}' suits this amount of speech"
-            return dataclasses.replace(earlier, why_these_settings=why)
         return dataclasses.replace(parse(kind), why_these_settings=why)
-
-    def _was_trained_by_layout(self, system: System) -> bool:
-        """Whether the first release trained the system.
-
-        It chose settings by the corpus's folders and noted no choice.
-        """
-        try:
-            description = json.loads((self.exp / system.name / "model" / DESCRIPTION_FILE).read_bytes())
-            return SETTINGS_FOR not in description["training_data"] and self.model(system).is_current()
-        except (OSError, ValueError, LookupError, TypeError):
-            return False
 
     def utterances(self, name: str) -> list[Utterance]:
         """The utterances of a data directory, given by its name under data/ or by an absolute path."""
@@ -151,47 +150,51 @@ class WorkFolder:
     def features(self, system: System, name: str) -> Path:
         """The folder of a set's features. Its index holds absolute paths, so the root is in the stamp."""
         facts = system.front_end.describe(), system.binary_features, self.fingerprint(name), str(self.root)
-        stamp = training_stamp([system.front_end.kind], *facts)
-        return self.root / "features" / f"{system.front_end.kind}_{name}_{stamp}"
+        stamp = training_stamp([system.front_end, _CODE["write features"]], *facts)
+        kind = system.front_end.kind.rpartition(":")[2]
+        return self.root / "features" / f"{kind}_{name}_{stamp}"
 
     def training_cache(self, system: System) -> Path:
         data = [self.fingerprint(name) for name in system.train_on]
         extra = {name: self.fingerprint(folder) for name, folder in system.extra_data.items()}
         rounded = system.needs_features and not system.binary_features  # text archives keep seven digits
-        kinds = system.trainer, system.front_end.kind
-        stamp = training_stamp(kinds, system.front_end.describe(), rounded, system.seed, data, extra)
+        code = [_CODE["write features"], _CODE["read features"], _CODE["choose phones"], *self._training_code]
+        facts = system.front_end.describe(), rounded, system.seed, data, extra
+        stamp = training_stamp([system.front_end, system.trainer, *code], *facts)
         return self.root / "cache" / "training" / stamp
 
     def trained(self, system: System) -> Output:
         """The model that systems share if they differ only in search and correction."""
-        stamp = training_stamp((), self.training_cache(system).name, system.trainer, system.train)
+        stamp = stamp_of(self.training_cache(system).name, system.trainer, system.train)
         return Output(self.root / "cache" / "models" / stamp, 2, stamp, MODEL_FILES)
 
     def model(self, system: System) -> Output:
-        stamp = training_stamp((), self.trained(system).stamp, system.search)
+        stamp = stamp_of(self.trained(system).stamp, system.search)
         return Output(self.exp / system.name / "model", 2, stamp, MODEL_FILES)
 
     def alignments(self, system: System, name: str) -> Output:
-        stamp = make_stamp(self.model(system).stamp, self.fingerprint(name))
+        stamp = stamp_of(_code("align"), self.model(system).stamp, self.fingerprint(name))
         return Output(self.exp / system.name / f"ali_{name}", 3, stamp, ALIGNMENT_FILES)
 
     def corrected_model(self, system: System) -> Output:
         model = self.model(system)
         calibration = self.fingerprint(DEV) if DEV in system.held_out_sets else None
-        return Output(model.folder, 4, make_stamp(model.stamp, system.correction, calibration), MODEL_FILES)
+        stamp = stamp_of(_code("align"), _code("correct"), model.stamp, system.correction, calibration)
+        return Output(model.folder, 4, stamp, MODEL_FILES)
 
     def corrected_alignments(self, system: System, name: str) -> Output:
-        stamp = make_stamp(self.corrected_model(system).stamp, self.fingerprint(name))
+        stamp = stamp_of(self.corrected_model(system).stamp, self.fingerprint(name))
         return Output(self.exp / system.name / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
 
     def fused_alignments(self, systems: Sequence[System], name: str) -> Output:
-        stamp = make_stamp({system.name: self.corrected_alignments(system, name).stamp for system in systems})
+        stamp = stamp_of({system.name: self.corrected_alignments(system, name).stamp for system in systems})
         return Output(self.exp / FUSION / f"ali_{name}_corrected", 4, stamp, ALIGNMENT_FILES)
 
     def require_features(self, system: System) -> None:
         for name in system.train_on if system.needs_features else ():
             if not (self.features(system, name) / FEATURE_INDEX).is_file():
-                _refuse(self.root / "features", f"has no features of data/{name} as {system.name} sets them", 1)
+                cause = f"has no features of data/{name} as {system.name} sets them and the present code makes them"
+                _refuse(self.root / "features", cause, 1)
 
     def require(self, system: System, *outputs: Output) -> None:
         """Refuse to go on without this system's model and these outputs, naming the first stage that must run."""
@@ -207,6 +210,10 @@ class WorkFolder:
                     else "is missing or incomplete"
                 )
                 _refuse(output.folder, cause, output.stage)
+
+
+def _code(work: str) -> str:
+    return reached_digest((_CODE[work],))
 
 
 def _refuse(path: Path, cause: str, stage: int) -> NoReturn:

@@ -13,8 +13,9 @@ from juncture.arrays import Floats
 from juncture.corpus.utterance import Utterance
 from juncture.features import FrontEnd
 from juncture.jobs.runner import JobRunner
+from juncture.registry import Kinds
 
-TRAINERS = {
+TRAINERS: Kinds = {
     "hybrid": "juncture.training.hybrid",
     "gmm": "juncture.training.gmm",
     "boundary_net": "juncture.training.boundary_net",

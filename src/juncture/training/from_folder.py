@@ -30,7 +30,7 @@ from juncture.models.store import (
     save_model,
 )
 from juncture.phonetics.phone_sets import phone_set
-from juncture.stamps import file_state, training_stamp
+from juncture.stamps import file_state
 from juncture.textfile import read_text
 from juncture.training.corrected_labels import in_english_phones
 from juncture.training.from_marks import Plan, train_from_marks
@@ -38,6 +38,7 @@ from juncture.training.from_transcripts import train_from_transcripts
 from juncture.training.held_out import Trial, split_off
 from juncture.training.languages import in_languages
 from juncture.training.pseudo_labels import mark_corpus
+from juncture.training.stamp import training_stamp
 
 _LEFT_BY_FILE_BROWSERS = re.compile(r"\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
 
@@ -88,8 +89,9 @@ def train_from_folder(
         parent = start and (find_model(start_from) / DESCRIPTION_FILE).read_bytes()
         files = {split_offset(each.audio)[0] for each in chain(utterances, *sounds)}
         audio = [file_state(path) for path in sorted(files)]
-        # So that a run never goes on from the checkpoint of different data.
-        cache = work / training_stamp(["boundary_net", "gmm"], utterances, sounds, audio, extra_files, parent, seed)
+        # So that a run never goes on from the checkpoint of different data or code.
+        code_used: list[Any] = [__name__, start.acoustic.front_end] if start else [__name__]
+        cache = work / training_stamp(code_used, utterances, sounds, audio, extra_files, parent, seed)
         if any(utterance.phones for utterance in utterances):
             marked = mark_corpus(utterances, lexicon, start, cache)
             training, tested = split_off(marked) if trial else (marked, [])

@@ -18,7 +18,6 @@ from juncture.search.phone_graph import LABEL, NO_LABEL, NO_WORD, PAUSE_CODE, PH
 from juncture.search.skip_arcs import SkipCosts
 from juncture.search.state_graph import NO_COLUMN, StateGraph, minimum_duration_graph
 from juncture.settings import require_positive
-from juncture.stamps import added
 
 # The route is chosen on pairs of frames too: only the timing needs single ones.
 ROUTE_STRIDE = 2
@@ -43,12 +42,12 @@ class SearchSettings:
     any_sound_margin: float = 1.5
     posterior_times: bool = True
     # For each boundary on a route. Boundary scores are mostly below 0, which would favour routes of few phones.
-    phone_reward: float = added(3.0)
-    pause_reward: float = added(0.0)  # on top, for a pause between two words
-    detours: SkipCosts = added(SkipCosts())
+    phone_reward: float = 3.0
+    pause_reward: float = 0.0  # on top, for a pause between two words
+    detours: SkipCosts = SkipCosts()
     # The share of `state_weight` that counts when a route is timed. In a language that it never heard, a network
     # knows better where the sound changes than what it is.
-    timing_state_share: float = added(1.0)
+    timing_state_share: float = 1.0
 
     def __post_init__(self) -> None:
         require_positive(self, "state_weight", "timing_state_share")

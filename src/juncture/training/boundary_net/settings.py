@@ -6,7 +6,6 @@ from typing import Self
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
 from juncture.settings import require_positive
-from juncture.stamps import added
 
 
 def _require_within(settings: object, highest: float, *names: str) -> None:
@@ -29,23 +28,23 @@ class Augmentation:
     # The spread of level and of frequency response.
     level_db: float = 5.0
     band_masks: int = 2
-    direct_db: float = added(-2.0)  # the weakest direct sound in a made-up room, against its echo
+    direct_db: float = -2.0  # the weakest direct sound in a made-up room, against its echo
     # More shares of crops, for what goes wrong in real recordings.
-    rumble: float = added(0.0)
-    hum: float = added(0.0)
-    bang: float = added(0.0)
-    breath: float = added(0.0)
-    level_step: float = added(0.0)
-    drawl: float = added(0.0)
-    haste: float = added(0.0)
-    slow_speech: float = added(0.0)
-    shout: float = added(0.0)
-    clipping: float = added(0.0)
-    codec: float = added(0.0)
+    rumble: float = 0.0
+    hum: float = 0.0
+    bang: float = 0.0
+    breath: float = 0.0
+    level_step: float = 0.0
+    drawl: float = 0.0
+    haste: float = 0.0
+    slow_speech: float = 0.0
+    shout: float = 0.0
+    clipping: float = 0.0
+    codec: float = 0.0
     # These need recordings of noises, and of rooms.
-    background: float = added(0.0)
-    event: float = added(0.0)
-    real_room: float = added(0.0)
+    background: float = 0.0
+    event: float = 0.0
+    real_room: float = 0.0
 
     def __post_init__(self) -> None:
         _require_within(self, 20, "level_db", "band_masks")
@@ -64,8 +63,8 @@ class Settings:
     # One layer each. These hear 100 ms on each side; with more, a small corpus is learned by heart.
     dilations: tuple[int, ...] = (1, 1, 2, 1, 2, 3)
     # Layers on steps of eight frames, which hear much further for little work. They need an hour of speech.
-    context_dilations: tuple[int, ...] = added(())
-    context_channels: int = added(192)
+    context_dilations: tuple[int, ...] = ()
+    context_channels: int = 192
     pair_size: int = 16
     share_phonetic_features: bool = True
     dropout: float = 0.1
@@ -80,7 +79,7 @@ class Settings:
     averaged_share: float = 0.3
     augmentation: Augmentation = field(default_factory=Augmentation)
     gpu_workers: int = 4  # processes that make crops; used only with a GPU
-    half_precision: bool = added(False)  # bfloat16 on a processor that has it, which is nearly twice as fast
+    half_precision: bool = False  # bfloat16 on a processor that has it, which is nearly twice as fast
 
     boundary_spread_ms: float = 4.0
     # The weights of the losses, beside 1 for the states.
@@ -93,10 +92,10 @@ class Settings:
     extra_share: dict[str, float] = field(default_factory=dict)
     teacher_steps: int = 800  # before an extra corpus without times is aligned
     # The entries of `extra_data` that hold noises, and impulse responses, in place of speech.
-    noises: str | None = added(None)
-    rooms: str | None = added(None)
-    start_from: str | None = added(None)  # a model to go on from, whose sizes then count
-    keep_context: bool = added(False)  # leave the context layers of that model as they are
+    noises: str | None = None
+    rooms: str | None = None
+    start_from: str | None = None  # a model to go on from, whose sizes then count
+    keep_context: bool = False  # leave the context layers of that model as they are
     finishing_steps: int = 0  # the last steps, which use no extra corpus
 
     def __post_init__(self) -> None:
