@@ -13,6 +13,8 @@ from contextlib import suppress
 from functools import cache, update_wrapper
 from typing import Any, TypeVar, cast
 
+from juncture.progress import at_terminal, progress_bar
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Without numba's runtime a kernel counts no references, so it compiles sooner and runs faster.
@@ -117,9 +119,6 @@ def import_numba() -> Any:
 
 def _progress_line(count: int) -> Any:
     """A line that shows until it is closed. Logs and workers get none."""
-    if multiprocessing.parent_process() or not (sys.stderr and sys.stderr.isatty()):
+    if multiprocessing.parent_process() or not at_terminal():
         return None
-    from tqdm import tqdm
-
-    tqdm.monitor_interval = 0  # no thread, since workers are forked
-    return tqdm(initial=count, bar_format="Compiling for this processor, on the first run only: loop {n}", leave=False)
+    return progress_bar(initial=count, bar_format="Compiling for this processor, on the first run only: loop {n}")

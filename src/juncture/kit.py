@@ -1,7 +1,8 @@
 """All that the scripts of a recipe folder may import. These names stay in later releases, wherever they come to live.
 
 The imports below are the list, and docs/kit.md explains it. Each is made only when a script asks for its name, so
-that a job runner does not wait for numba, and utils/environment.py needs nothing installed.
+that a job runner starts quickly. lazy-loader cannot do this: utils/environment.py needs `locked` before anything is
+installed, as tests/plumbing/test_locks.py checks.
 """
 
 import ast

@@ -1,6 +1,7 @@
 """The one lock between processes. The system releases it however its holder ends, so nothing needs cleaning up.
 
-It needs only the standard library, because utils/environment.py takes it before anything is installed.
+It needs only the standard library, and so is not filelock: utils/environment.py takes it before anything is
+installed, as tests/plumbing/test_locks.py checks.
 """
 
 import errno

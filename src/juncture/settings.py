@@ -2,16 +2,30 @@
 
 import dataclasses
 import difflib
-import types
+import re
 import typing
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeVar
+
+import msgspec
 
 from juncture.errors import UsageError
 
 T = TypeVar("T")
 
-_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+# msgspec's words, for someone who writes YAML.
+_PLAIN = {
+    "Expected": "expected",
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text",
+    "array": "a list",
+    "object": "'key: value' lines",
+    "null": "nothing",
+    "|": "or",
+    "`": "",
+}
 
 
 def suggestion(unknown: object, known: Iterable[object]) -> str:
@@ -53,49 +67,20 @@ def require_positive(settings: object, *names: str) -> None:
 
 
 def _convert(hint: Any, value: Any, where: str) -> Any:
-    origin, members = typing.get_origin(hint), typing.get_args(hint)
-    if hint is Any:
-        return value
-    if origin in (typing.Union, types.UnionType):
-        return _convert_union(members, value, where)
-    if origin is Literal:
-        if value not in members:
-            raise UsageError(f"{where}: unknown value '{value}'. {suggestion(value, members)}")
-        return value
-    if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        return parse_settings(hint, value, where)
-    if origin in (tuple, list):
-        if not isinstance(value, list | tuple):
-            raise UsageError(f"{where}: expected a list such as [a, b], found {value!r}.")
-        any_length = origin is list or members[-1] is Ellipsis
-        item_hints = [members[0]] * len(value) if any_length else members
-        if len(item_hints) != len(value):
-            raise UsageError(f"{where}: expected {len(members)} values, found {len(value)}.")
-        return origin(_convert(item_hint, item, where) for item_hint, item in zip(item_hints, value, strict=True))
-    if origin is dict:
-        if not isinstance(value, Mapping):
-            raise UsageError(f"{where}: expected 'key: value' lines, found {value!r}.")
-        return {
-            _convert(members[0], key, where): _convert(members[1], item, f"{where}.{key}")
-            for key, item in value.items()
-        }
-    if hint is float and type(value) in (int, str):
-        try:
-            return float(value)  # YAML 1.1 reads 1e-3 as text
-        except ValueError:
-            pass
-    if type(value) is not hint:
-        raise UsageError(f"{where}: expected {_TYPE_NAMES.get(hint, hint)}, found {value!r}.")
-    return value
-
-
-def _convert_union(members: tuple[Any, ...], value: Any, where: str) -> Any:
-    if value is None and type(None) in members:
-        return None
-    *others, last = (member for member in members if member is not type(None))
-    for member in others:
-        try:
-            return _convert(member, value, where)
-        except UsageError:
-            continue
-    return _convert(last, value, where)
+    members = (hint, *typing.get_args(hint))
+    # msgspec would pass over a misspelt key of a dataclass.
+    section: Any = next((each for each in members if dataclasses.is_dataclass(each)), None)
+    if section is not None and hint in (section, section | None):
+        if value is None and hint is not section:
+            return None
+        return parse_settings(section, value, where)
+    try:
+        return msgspec.convert(value, hint, strict=False)  # YAML 1.1 reads 1e-3 as text
+    except msgspec.ValidationError as error:
+        fault = str(error).partition(" - at ")[0]
+    if fault.startswith("Invalid enum value"):
+        choices = [choice for each in members if typing.get_origin(each) is Literal for choice in typing.get_args(each)]
+        unknown = fault.removeprefix("Invalid enum value ").strip("'")
+        raise UsageError(f"{where}: unknown value '{unknown}'. {suggestion(unknown, choices)}")
+    expected = re.sub(r"\w+|[|`]", lambda word: _PLAIN.get(word[0], word[0]), fault.partition(", got")[0])
+    raise UsageError(f"{where}: {expected}, found {value!r}.")

@@ -15,6 +15,7 @@ from juncture.errors import InputError, JunctureError, UsageError
 from juncture.jobs.command import CommandRunner, protect
 from juncture.jobs.kaldi_call import job_limit, parse_call
 from juncture.jobs.local import LocalRunner
+from juncture.jobs.pool import run_tasks
 from juncture.textfile import read_text
 
 RUN = (sys.executable, ROOT / "utils" / "run.py")
@@ -54,6 +55,23 @@ def test_a_tasks_error_reaches_the_caller(tmp_path):
 def test_a_failure_does_not_wait_for_the_other_tasks():
     with LocalRunner(2) as runner, pytest.raises(ValueError, match="non-negative"):
         runner.map("sleep", time.sleep, [3600, -1])
+
+
+class Alarm:
+    """Pickling it has the process killed a moment later."""
+
+    def __reduce__(self):
+        signal.setitimer(signal.ITIMER_REAL, 0.001)
+        return int, ()
+
+
+def die_while_answering(number):
+    return (bytes(50_000_000), Alarm()) if number == 0 else number
+
+
+def test_a_worker_that_is_killed_while_it_answers_stalls_no_other():
+    results = run_tasks(die_while_answering, range(4), 2, lambda task, status: status)
+    assert sorted(results) == [-signal.SIGALRM, 1, 2, 3]
 
 
 def test_a_killed_worker_is_reported():

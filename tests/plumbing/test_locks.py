@@ -61,4 +61,4 @@ def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, caplo
 
 
 def test_the_lock_can_be_taken_before_anything_is_installed(repository):
-    run_process(sys.executable, "-S", "-E", "-c", "import juncture.locks", cwd=repository / "src")
+    run_process(sys.executable, "-S", "-E", "-c", "from juncture.kit import locked", cwd=repository / "src")

@@ -10,6 +10,7 @@ from juncture.jobs.runner import JobRunner
 def clock(monkeypatch):
     now = [100.0]
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr("tqdm.std.time", lambda: now[0])
     return now
 
 
@@ -27,4 +28,4 @@ def test_long_work_reports_it_and_short_work_nothing(clock, caplog):
     with caplog.at_level("INFO", "juncture"):
         JobRunner().map("quick", work, [1, 1, 1])
         JobRunner().map("slow", work, [60, 60, 60])
-    assert caplog.messages == ["slow: 1 of 3 parts done, about 2 min left", "slow: 2 of 3 parts done, about 60 s left"]
+    assert caplog.messages == ["slow: 1 of 3 parts done, 02:00 left", "slow: 2 of 3 parts done, 01:00 left"]

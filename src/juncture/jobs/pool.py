@@ -1,6 +1,8 @@
 """The one pool of worker processes. Each is given one task at a time, so that a death can be traced to its task.
 
-The standard library's pools fail every task for it. Here a recording that crashes a decoder can fail alone.
+Here a recording that crashes a decoder fails alone. The standard library's pools and loky fail every task for it.
+pebble's workers share one pipe, so one that is killed while it answers stalls the rest. tests/jobs/test_runners.py
+has that case.
 """
 
 import gc

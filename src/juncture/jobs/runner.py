@@ -1,18 +1,12 @@
 """The interface through which work is split."""
 
-import logging
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Self, TypeVar
 
-from juncture.console import TimeLeft
+from juncture.progress import progress_lines
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-
-_SECONDS_BETWEEN_REPORTS = 15.0
-
-logger = logging.getLogger(__name__)
 
 
 class JobRunner:
@@ -37,9 +31,8 @@ class JobRunner:
 
 def with_progress(name: str, items: Iterable[Task], total: int) -> Iterator[Task]:
     """Yield the items, and report progress in whole lines, which suit a log too. Short work reports nothing."""
-    reported, time_left = time.monotonic(), TimeLeft(total)
-    for done, item in enumerate(items, 1):
-        yield item
-        if done < total and time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            logger.info("%s: %d of %d parts done, %s", name, done, total, time_left.after(done))
-            reported = time.monotonic()
+    with progress_lines(name, total, "parts") as lines:
+        for done, item in enumerate(items, 1):
+            yield item
+            if done < total:
+                lines.update()
