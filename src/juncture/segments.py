@@ -16,6 +16,9 @@ from juncture.intervals import Interval
 Timing = Literal["marked", "exact", "rough"]
 TroubleKind = Literal["lost", "unspoken", "untranscribed", "wrong_word", "missing_word", "poor_guess"]
 
+# The ARPAbet phones that speakers leave out at the edges of a word.
+DROPPED_AT_START, DROPPED_AT_END = ("HH", "Y"), ("T", "D")
+
 
 class Status(Enum):
     SAID = "said"

@@ -11,8 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.intervals import Interval, relabelled
-from juncture.phonetics.arpabet import DROPPED_AT_END, DROPPED_AT_START
-from juncture.segments import Phone, Segment, Status, Timed, Trouble, Word
+from juncture.segments import DROPPED_AT_END, DROPPED_AT_START, Phone, Segment, Status, Timed, Trouble, Word
 
 # In seconds.
 _LONGEST_SLIVER = 0.001

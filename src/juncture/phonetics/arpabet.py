@@ -17,8 +17,6 @@ def _table(text: str) -> dict[str, Phones]:
 
 VOWELS = frozenset("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW".split())
 CONSONANTS = frozenset("B CH D DH DX F G HH JH K L M N NG P R S SH T TH V W Y Z ZH".split())
-# The phones that speakers leave out at the edges of a word.
-DROPPED_AT_START, DROPPED_AT_END = ("HH", "Y"), ("T", "D")
 _WITHOUT_STRESS = {vowel + stress: vowel for vowel in VOWELS for stress in "012"}
 
 _ASCII = {

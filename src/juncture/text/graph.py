@@ -9,12 +9,13 @@ from typing import Any, Literal, NamedTuple
 
 from juncture.phonetics import units
 from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
-from juncture.phonetics.arpabet import DROPPED_AT_END, DROPPED_AT_START, base
+from juncture.phonetics.arpabet import base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
 from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, node_of, respelled
+from juncture.segments import DROPPED_AT_END, DROPPED_AT_START
 from juncture.text.lexicon import fold
 from juncture.text.words import Word
 
