@@ -22,6 +22,7 @@ import parselmouth
 import pytest
 import soundfile
 from parselmouth.praat import call
+from support.archives import read_archive
 from support.layouts import LAYOUTS
 from support.recordings import record
 from support.transcripts import TEXTS, exmaralda, write_elan
@@ -38,7 +39,7 @@ from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.export.outputs import SUFFIXES, write_alignment
-from juncture.formats.kaldi.archive import ScpReader, read_archive, write_archive
+from juncture.formats.kaldi.archive import ScpReader, write_archive
 from juncture.formats.labels import read_labels
 from juncture.intervals import Interval
 from juncture.languages.english import English

@@ -3,9 +3,10 @@ import pickle
 import kaldi_native_io as kaldi
 import numpy as np
 import pytest
+from support.archives import read_archive
 
 from juncture.errors import InputError
-from juncture.formats.kaldi.archive import ScpReader, read_archive, write_archive
+from juncture.formats.kaldi.archive import ScpReader, write_archive
 from juncture.formats.kaldi.matrix_text import parse_rows, print_rows
 from juncture.formats.kaldi.table import read_table, write_table
 

@@ -103,9 +103,10 @@ def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
             found = index.find(cell, place, by_folder)
             if len(found) == 1:
                 rows[found[0]].append((cell, row))
-            else:
+            elif found:
                 ambiguous |= dict.fromkeys(found, cell)
-                missing += [cell] * (not found)
+            else:
+                missing.append(cell)
         if rows or ambiguous:
             break
     is_needed = False

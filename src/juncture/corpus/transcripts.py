@@ -124,7 +124,8 @@ def _from_best_source(
         try:
             return _from_file(path, recording, audio, phones, options)
         except NotATranscriptError as error:
-            passed_over += [error] * (path not in outputs)
+            if path not in outputs:
+                passed_over.append(error)
     if reasons := [*passed_over, *recording.unusable]:
         raise reasons[0]
     if other := recording.files.get(".wrd" if phones else ".phn"):
@@ -133,7 +134,8 @@ def _from_best_source(
         )
     stem = recording.name.rpartition("/")[2]
     remedy = f"Put {stem}.txt beside it, or a TextGrid, subtitles or another transcript of that name."
-    remedy += "" if phones else " `juncture align --transcribe` has Whisper write one."
+    if not phones:
+        remedy += " `juncture align --transcribe` has Whisper write one."
     raise InputError(recording.title, "has no transcript", remedy)
 
 

@@ -195,22 +195,26 @@ def _in_order(name: str, has_intervals: bool, intervals: list[Interval]) -> Tier
     return Tier(name, sorted(intervals, key=lambda interval: interval.start), not has_intervals)
 
 
-def without_gaps(intervals: Iterable[Interval], duration: float) -> list[Interval]:
+def _covering(intervals: Iterable[Interval], duration: float) -> list[tuple[str, float, float]]:
     """Labels and times that cover 0 to `duration` exactly, as Praat needs them.
 
     Gaps get empty labels and an overlap goes to the earlier interval. One that is left without any length is
     dropped, because Praat would lose the next one for it.
     """
-    return [Interval(*each) for each in _covering(intervals, duration)]
-
-
-def _covering(intervals: Iterable[Interval], duration: float) -> list[tuple[str, float, float]]:
-    covered, reached, duration, last_end = [], 0.0, round(duration, 9), 0.0
+    covered = []
+    duration = round(duration, 9)
+    reached = last_end = 0.0
     for interval in [*intervals, Interval("", duration, duration)]:
-        if interval.start != last_end and (start := min(round(interval.start, 9), duration)) > reached:
-            covered.append(("", reached, reached := start))
-        if (end := min(round(last_end := interval.end, 9), duration)) > reached:
-            covered.append((interval.label, reached, reached := end))
+        if interval.start != last_end:  # rounding is slow, and most intervals touch
+            start = min(round(interval.start, 9), duration)
+            if start > reached:
+                covered.append(("", reached, start))
+                reached = start
+        last_end = interval.end
+        end = min(round(last_end, 9), duration)
+        if end > reached:
+            covered.append((interval.label, reached, end))
+            reached = end
     return covered
 
 

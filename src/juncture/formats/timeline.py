@@ -29,8 +29,11 @@ class Timeline:
                 self._limits |= {name: (time or 0.0, time or 0.0) for name, time in own}
                 reached = own[-1][1] or 0.0
                 continue
-            following = (points[passed][1] or 0.0) if passed < len(points) else duration
-            step = max((following - reached) / (len(own) + 1), _LEAST_STEP_SECONDS * (passed == len(points)))
+            if passed < len(points):
+                following, least_step = points[passed][1] or 0.0, 0.0
+            else:
+                following, least_step = duration, _LEAST_STEP_SECONDS
+            step = max((following - reached) / (len(own) + 1), least_step)
             for number, (name, _) in enumerate(own, 1):
                 self._estimates[name] = reached + number * step
                 self._limits[name] = reached, reached + (len(own) + 1) * step

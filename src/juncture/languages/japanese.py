@@ -111,7 +111,9 @@ def kana_in_ipa(katakana: str) -> Phones:
                 consonant = {"i": "j", "ɯ": "w"}.get(vowel, "")
             elif small and small in "ャュョ" and consonant not in ("ɕ", "dʑ", "tɕ", "ɲ", "ç"):
                 consonant += "ʲ"
-            phones += [consonant + LONG * doubles] * bool(consonant)
-            phones.append(_SMALL.get(small, vowel) + _WHISPERED * bool(whispered))
+            if consonant:
+                phones.append(consonant + LONG if doubles else consonant)
+            vowel = _SMALL.get(small, vowel)
+            phones.append(vowel + _WHISPERED if whispered else vowel)
         doubles = kana == "ッ"
     return (*phones, "ʔ") if doubles else tuple(phones)

@@ -60,7 +60,7 @@ def _by_key() -> dict[str, LanguageName]:
     found: dict[str, LanguageName] = {}
     for g2p, row in rows:
         code, name, *others = row.split()
-        language = LanguageName(code, name.replace("_", " "), g2p, code * (g2p == "espeak-ng"))
+        language = LanguageName(code, name.replace("_", " "), g2p, code if g2p == "espeak-ng" else "")
         found |= dict.fromkeys(map(_key, (code, name, *others)), language)
     return found
 

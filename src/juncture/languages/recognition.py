@@ -71,11 +71,14 @@ def recognise(text: str, is_listed: Callable[[str], bool], usual: LanguageName |
     if usual and usual != ENGLISH:
         # One that the recogniser lacks, or takes for its neighbour, is only left for English.
         lead = scores[best] - scores.get(_label(usual), scores[best])
-        is_english = best == "en" and not is_suspect and any(fold(word) in _FUNCTION_WORDS for word in words)
-        return ENGLISH if is_english else _named(best) if lead > _LEAD_OVER_CORPUS else usual
-    if (not _is_clearly_foreign(words)) if is_latin else _quotes_another_script(words):
+        if best == "en" and not is_suspect and any(fold(word) in _FUNCTION_WORDS for word in words):
+            return ENGLISH
+        return _named(best) if lead > _LEAD_OVER_CORPUS else usual
+    if is_latin:
+        return _named(best) if _is_clearly_foreign(words) else ENGLISH
+    if _quotes_another_script(words):
         return ENGLISH
-    return _named(best) if is_latin or best != "en" else UNDETERMINED
+    return UNDETERMINED if best == "en" else _named(best)
 
 
 def _is_clearly_foreign(words: Sequence[str]) -> bool:

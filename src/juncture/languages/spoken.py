@@ -35,7 +35,8 @@ class SpokenLanguages:
 
     def __getitem__(self, name: LanguageName | str | None) -> Language:
         """The language of a name. None is English or, for a model with phones of its own, the lexicon alone."""
-        name = (find_language(name) if name else None) if isinstance(name, str) else name
+        if isinstance(name, str):
+            name = find_language(name) if name else None
         if name not in self._opened:
             self._opened[name] = self._open(name)
         return self._opened[name]

@@ -71,7 +71,8 @@ class Thai(UnspacedLanguage):
                 for end, syllable, cost in steps:
                     costs[end][phones + syllable] = min(so_far + cost, costs[end].get(phones + syllable, 1e9))
         ranked = sorted((cost, phones) for phones, cost in costs[-1].items() if phones)[:_MOST_VARIANTS]
-        best, times = ranked[0][0] if ranked else 0.0, 1 + word.endswith("ๆ")
+        best = ranked[0][0] if ranked else 0.0
+        times = 2 if word.endswith("ๆ") else 1
         return {phones * times: 0.2 ** (cost - best) for cost, phones in ranked if cost < best + _NEARLY_AS_GOOD}
 
 
@@ -86,13 +87,23 @@ def _syllable(match: re.Match[str], rhyme: Phones) -> Phones:
     vowel, finals = rhyme[0], [*rhyme[1:], *(_FINALS[letter] for letter in parts.get("final", ""))]
     is_stopped = finals[-1:] in (["p"], ["t"], ["k"])
     tone = _tone(onset[0], parts.get("tone", ""), is_stopped or (not finals and LONG not in vowel), LONG in vowel)
-    return (*initials, vowel + tone, *(final + UNRELEASED * is_stopped for final in finals))
+    if is_stopped:
+        finals = [final + UNRELEASED for final in finals]
+    return (*initials, vowel + tone, *finals)
 
 
 def _tone(initial: str, mark: str, is_checked: bool, is_long: bool) -> str:
     is_low_class = initial not in _HIGH_CLASS + _MIDDLE_CLASS
-    if mark:
-        return ((_FALLING, _HIGH) if is_low_class else (_LOW, _FALLING), (_HIGH, _RISING))[mark in "๊๋"][mark in "้๋"]
+    if mark == "\u0e48":  # mai ek
+        return _FALLING if is_low_class else _LOW
+    if mark == "\u0e49":  # mai tho
+        return _HIGH if is_low_class else _FALLING
+    if mark == "\u0e4a":  # mai tri
+        return _HIGH
+    if mark == "\u0e4b":  # mai chattawa
+        return _RISING
+    if is_checked and is_low_class:
+        return _FALLING if is_long else _HIGH
     if is_checked:
-        return (_FALLING if is_long else _HIGH) if is_low_class else _LOW
+        return _LOW
     return _RISING if initial in _HIGH_CLASS else _MID

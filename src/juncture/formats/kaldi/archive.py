@@ -24,7 +24,6 @@ Array: TypeAlias = NDArray[Any]
 
 _BINARY = b"\0B"
 _SIZED_INTEGER = np.dtype([("size", "u1"), ("value", "<i4")])
-_KEY = re.compile(rb"\s*+([^\s\0]{1,4096})(?:[ \t]|(?=[\r\n]))|\s*+\Z")
 _OPENING = re.compile(rb"[ \t]*\[")
 _LOCATION = re.compile(r"(.+?)(?::(\d{1,18}))?(?:\[(\d{1,9}:\d{1,9}|:)(?:,(\d{1,9}:\d{1,9}|:))?\])?")
 _WRITE_AGAIN = "Compute the archive and its scp file again."
@@ -67,12 +66,6 @@ def _as_binary(array: Array) -> bytes:
         items["size"], items["value"] = 4, array
         return _BINARY + sizes + items.tobytes()
     return _BINARY + (b"FV " if array.ndim == 1 else b"FM ") + sizes + array.astype("<f4").tobytes()
-
-
-def read_archive(ark: Path) -> Iterator[tuple[str, Array]]:
-    with _cursor(ark, 0) as cursor:
-        while (key := cursor.key()) is not None:
-            yield key, cursor.value()
 
 
 class ScpReader(Mapping[str, Floats]):
@@ -135,13 +128,6 @@ class _Cursor:
 
     def error(self, cause: str) -> InputError:
         return InputError(self.path, f"{cause} near byte {self.position}", _WRITE_AGAIN)
-
-    def key(self) -> str | None:
-        match = _KEY.match(self.content, self.position)
-        if not match:
-            raise self.error("is not a Kaldi archive: it has no key")
-        self.position = match.end()
-        return None if match[1] is None else match[1].decode(errors="replace")
 
     def value(self) -> Array:
         if self.content[self.position : self.position + 2] == _BINARY:

@@ -85,8 +85,10 @@ def _parse(text: Bytes, values: Singles, width: Ints) -> int:
         if text[at] == _NEWLINE or text[at] == _SPACE:
             at += 1
             continue
-        sign = -1.0 if text[at] == _MINUS else 1.0
-        at += sign < 0
+        sign = 1.0
+        if text[at] == _MINUS:
+            sign = -1.0
+            at += 1
         whole, length, point = 0, 0, -1
         while _ZERO <= text[at] <= _ZERO + 9 or (text[at] == _POINT and point < 0):
             if text[at] == _POINT:

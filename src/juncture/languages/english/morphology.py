@@ -87,12 +87,16 @@ def _with_ending(phones: Phones, ending: str) -> Phones:
     if ending in ("s", "es"):
         return phones + plural_ending(phones)
     if ending == "ed":
+        if phones[-1] in ("T", "D"):
+            return (*phones, "IH0", "D")
         is_voiceless = phones[-1] in ("P", "K", "F", "TH", "S", "SH", "CH")
-        return phones + (("IH0", "D") if phones[-1] in ("T", "D") else ("T",) if is_voiceless else ("D",))
+        return (*phones, "T" if is_voiceless else "D")
     added = _ENDINGS[ending]
     if any(phone.endswith("1") for phone in added):
         phones = _secondary(phones)
-    return phones + added[phones[-1] == added[0] :]
+    if phones[-1] == added[0]:
+        added = added[1:]
+    return phones + added
 
 
 def _doubtful(variants: Variants) -> Variants:

@@ -84,14 +84,21 @@ def _cardinals(digits: str) -> list[str]:
 
 
 def _last_pair(number: int) -> str:
-    return "hundred" if number == 0 else f"oh {cardinal(number)}" if number < 10 else cardinal(number)
+    if number == 0:
+        return "hundred"
+    return f"oh {cardinal(number)}" if number < 10 else cardinal(number)
 
 
 def _amount(text: str) -> list[str]:
     whole, point, decimals = text.partition(".")
     digits = whole.replace(",", "")
     if point:
-        starts = _cardinals(digits)[:3] if digits.strip("0") else ["zero", "", "oh"] if digits else [""]
+        if digits.strip("0"):
+            starts = _cardinals(digits)[:3]
+        elif digits:
+            starts = ["zero", "", "oh"]
+        else:
+            starts = [""]
         ends = digit_by_digit(decimals) + ([cardinal(int(decimals))] if re.fullmatch(r"[1-9]\d", decimals) else [])
         return [f"{start} point {end}".strip() for start in starts for end in ends]
     if digits.startswith("0"):
@@ -111,7 +118,8 @@ def _money(text: str, symbol: str) -> list[str]:
     if point and len(decimals) != 2:
         return [f"{amount}{tail}" for amount in _amount(text) for tail in (f" {unit}s", "")]
     amounts = list(dict.fromkeys(_cardinals(whole.replace(",", "") or "0") + _amount(whole or "0")[:1]))
-    amounts += ["a"] * (whole == "1")
+    if whole == "1":
+        amounts.append("a")
     units = unit if whole == "1" else f"{unit}s"
     if not decimals.strip("0"):
         # The singular is for "a $5 bill".

@@ -47,7 +47,8 @@ def words_in_ipa(output: str, language: str) -> list[Phones]:
                 phones[-1] += LONG
             else:
                 phones.append(phone)
-        words += [tuple(phones)] * bool(phones)
+        if phones:
+            words.append(tuple(phones))
     return words
 
 
@@ -64,4 +65,4 @@ def _phones(symbol: str, language: str) -> Phones:
         letters = letters_of(phone)
         is_one = len(letters) == 1 or all(map(is_vowel, letters))
         phones += [unicodedata.normalize("NFC", phone)] if is_one else split_phones(phone)
-    return tuple(phone + tone * is_vowel(phone) for phone in phones if letters_of(phone))
+    return tuple(phone + tone if is_vowel(phone) else phone for phone in phones if letters_of(phone))

@@ -61,7 +61,7 @@ def _with_closing_times_first(text: str) -> tuple[str, list[str]]:
         [label.stamp, *lines[:-1]] if label and label.name == name else lines
         for lines, label in zip(paragraphs, labels, strict=True)
     )
-    return "\n\n".join(map("\n".join, moved)), [name] * count * bool(name)
+    return "\n\n".join(map("\n".join, moved)), [name] * count if name else []
 
 
 def _with_full_names(found: list[list[Label]], are_cues: bool) -> list[list[Label]]:
@@ -98,7 +98,10 @@ def _parted(
         for label, end in zip(labels, ends[1:], strict=True):
             speaker, written = label.name, turn.text[label.start : label.end]
             markup.append(" ".join(written.split()))
-            shown = written + "\n" * label.is_whole_line if are_cues else f"{speaker}: " * bool(speaker)
+            if are_cues:
+                shown = f"{written}\n" if label.is_whole_line else written
+            else:
+                shown = f"{speaker}: " if speaker else ""
             pieces.append((speaker, shown, turn.text[label.end : end]))
         for name, shown, text in pieces:
             text = re.sub(r"\n[^\S\n]*\d{1,4}\.?(?=\s)", "\n", text) if has_line_numbers else text
@@ -159,7 +162,11 @@ def _split(turn: Segment, optional: Collection[int]) -> Iterator[Segment]:
         yield turn
         return
     state = next(number in optional for number, line in enumerate(lines) if line.strip())
-    states = [(state := number in optional if line.strip() else state) for number, line in enumerate(lines)]
+    states = []
+    for number, line in enumerate(lines):
+        if line.strip():
+            state = number in optional
+        states.append(state)
     for number, (is_optional, run) in enumerate(groupby(zip(states, lines, strict=True), key=lambda pair: pair[0])):
         text = "".join(f"{line}\n" for _, line in run)
         yield replace(turn, text=text, optional=is_optional, label="" if number else turn.label)

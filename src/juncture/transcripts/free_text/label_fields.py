@@ -110,4 +110,8 @@ def _mark(opening: str, trail: re.Match[str], has_lead_time: bool, rest: str) ->
         return "bracket"
     if not rest:
         return "line"
-    return "tab" if "\t" in end else "dash" if end.strip() else "gap" if len(end) > 1 else None
+    if "\t" in end:
+        return "tab"
+    if end.strip():
+        return "dash"
+    return "gap" if len(end) > 1 else None

@@ -41,7 +41,8 @@ def find_labels(texts: Sequence[str], times_alone: bool = False) -> tuple[list[l
     if len(texts) == 1 and _ONE_SENTENCE.fullmatch(texts[0]):  # the usual transcript, which need not be parsed
         return [[]], False
     lines = _lines(texts)
-    labels = _credible(_without_frame(_with_values_as_names(_candidates(lines), lines)), lines, len(texts))
+    labels = _with_values_as_names(_candidates(lines), lines)
+    labels = _credible(_without_frame(labels), lines, len(texts))
     inner = _inside_lines(labels, lines, texts)
     labels = sorted(labels + inner, key=lambda label: (label.line, label.start))
     are_sure = _are_sure(labels, lines, len(lines) + len(inner))
@@ -89,7 +90,7 @@ def _candidates(lines: Sequence[_Line]) -> list[Label]:
         label = joined.get(number) or (None if number - 1 in joined else line.named)
         if label is None:
             continue
-        last = number + (number in joined)
+        last = number + 1 if number in joined else number
         if label.is_whole_line and not label.has_colon:
             following = _next_line(lines, last)
             is_speech = label.mark == "line" and reached == number - 1 >= 0
@@ -290,7 +291,8 @@ def _inside_lines(labels: Sequence[Label], lines: Sequence[_Line], texts: Sequen
         inner += [Label(*each.span(), label.line, each["name"], "colon") for each in matches if is_name(each["name"])]
     known = {name_key(label.name) for label in labels}
     sure = sum(name_key(label.name) in known or is_role(label.name) for label in inner)
-    return inner if sure > (len(lines) > 1) else []
+    needed = 2 if len(lines) > 1 else 1
+    return inner if sure >= needed else []
 
 
 def _are_sure(labels: Sequence[Label], lines: Sequence[_Line], line_count: int) -> bool:

@@ -43,12 +43,15 @@ def _unhighlighted(cues: Sequence[Segment]) -> list[Segment]:
     """One cue for a line that karaoke shows once for each word, with tags round that word, and plainly in a pause."""
     goes_on, reached, moves = [], -1, 0
     for before, after in pairwise(cues):
-        reached = tag.start() if (tag := _TAG.search(before.text)) else reached
+        if tag := _TAG.search(before.text):
+            reached = tag.start()
         tag = _TAG.search(after.text)
         is_same = _plain(before.text) == _plain(after.text) and before.text != after.text
         goes_on.append(is_same and (not tag or tag.start() > reached))
-        moves += goes_on[-1] and tag is not None and reached >= 0
-        reached = reached if goes_on[-1] else -1
+        if not goes_on[-1]:
+            reached = -1
+        elif tag and reached >= 0:
+            moves += 1
     return _merged(cues, goes_on, strips_tags=True) if moves >= max(1, 0.2 * len(cues)) else list(cues)
 
 
@@ -71,12 +74,12 @@ def _unrolled(cues: Sequence[Segment]) -> list[Segment]:
     shared, rolls = [0], 0
     for (before, after), (shown, own) in zip(pairwise(cues), pairwise(lines), strict=True):
         is_flash = after.end is not None and after.end - after.start < _FLASH_SECONDS
-        # An ordinary cue adds a line.
-        counts = (
-            range(min(len(shown), len(own) - (not is_flash), 5), 0, -1) if is_automatic or _touch(before, after) else ()
-        )
-        shared.append(next((n for n in counts if list(map(_plain, shown[-n:])) == list(map(_plain, own[:n]))), 0))
-        rolls += bool(shared[-1]) * (1 + is_flash)
+        count = 0
+        if is_automatic or _touch(before, after):
+            count = _repeated_lines(shown, own if is_flash else own[:-1])  # an ordinary cue adds a line
+        shared.append(count)
+        if count:
+            rolls += 2 if is_flash else 1
     if rolls < (1 if is_automatic else max(2, 0.4 * len(cues))):
         return list(cues)
     return [
@@ -84,3 +87,11 @@ def _unrolled(cues: Sequence[Segment]) -> list[Segment]:
         for cue, own, count in zip(cues, lines, shared, strict=True)
         if own[count:]
     ]
+
+
+def _repeated_lines(shown: Sequence[str], lines: Sequence[str]) -> int:
+    """How many of the first `lines` are the last that were shown."""
+    for count in range(min(len(shown), len(lines), 5), 0, -1):
+        if list(map(_plain, shown[-count:])) == list(map(_plain, lines[:count])):
+            return count
+    return 0

@@ -82,9 +82,12 @@ def _said(line: str) -> tuple[list[str], list[str]]:
             codes.append(token)
             scope = len(words)
         else:
-            scope, word = len(words), token if _COMMON_CODE.match(token) else _word(token)
-            codes += [token] * (word != token)
-            words += [word] * bool(word)
+            scope = len(words)
+            word = token if _COMMON_CODE.match(token) else _word(token)
+            if word != token:
+                codes.append(token)
+            if word:
+                words.append(word)
     return words, codes
 
 

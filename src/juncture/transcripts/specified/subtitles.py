@@ -40,11 +40,10 @@ def read_subtitles(text: str, path: Path) -> Transcript:
     found = sorted(_cues(text, path, is_vtt), key=lambda cue: cue[0].start)
     lines = text.split("\n")
     names = [_name_above(cue, lines) for cue, _ in found]
-    are_speakers = is_vtt and take_turns(names)
+    if not (is_vtt and take_turns(names)):
+        names = [""] * len(found)
     written = [
-        Segment(
-            "\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number] * are_speakers, place=(number,)
-        )
+        Segment("\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number], place=(number,))
         for number, (cue, own) in enumerate(found)
     ]
     cues, turns = without_repeats(written), []

@@ -39,25 +39,29 @@ class _Page(HTMLParser):
         super().__init__()
         self.pieces: list[str] = []
         self._hider, self._depth = "", 0  # the element that hides the text, and how many of its name are open
-        self._cells: int | None = None  # so far in this row of a table
+        self._is_in_row = False  # of a table, after the start of its first cell
         self._keeps_lines = self._has_text = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if self._hider:
-            self._depth += tag == self._hider and tag not in ("rt", "rp", "p", "li")  # whose end tags may be left out
+            if tag == self._hider and tag not in ("rt", "rp", "p", "li"):  # whose end tags may be left out
+                self._depth += 1
         elif tag not in _EMPTY and (tag in _NOT_SHOWN or _is_hidden(dict(attrs))):
             self._hider, self._depth = tag, 1
         elif tag in ("td", "th"):
-            self.pieces.append("\t" * bool(self._cells))
-            self._cells, self._has_text = (self._cells or 0) + 1, True
+            if self._is_in_row:
+                self.pieces.append("\t")
+            self._is_in_row = self._has_text = True
         else:
             self._keeps_lines |= tag == "pre"
             self._part(tag)
 
     def handle_endtag(self, tag: str) -> None:
         if self._hider:
-            self._depth -= tag == self._hider or (tag == "ruby" and self._hider in ("rt", "rp"))
-            self._hider = self._hider if self._depth else ""
+            if tag == self._hider or (tag == "ruby" and self._hider in ("rt", "rp")):
+                self._depth -= 1
+            if not self._depth:
+                self._hider = ""
         else:
             self._keeps_lines &= tag != "pre"
             self._part(tag)
@@ -68,10 +72,17 @@ class _Page(HTMLParser):
             self._has_text |= bool(data.strip())
 
     def _part(self, tag: str) -> None:
-        self._cells = None if tag in ("tr", "table") else self._cells
-        if tag in _PARAGRAPHS or tag in _LINES:
-            self.pieces.append(" " if self._cells else "\n\n" if tag in _PARAGRAPHS else "\n" * self._has_text)
-            self._has_text = bool(self._cells)
+        if tag in ("tr", "table"):
+            self._is_in_row = False
+        if tag not in _PARAGRAPHS and tag not in _LINES:
+            return
+        if self._is_in_row:
+            self.pieces.append(" ")
+        elif tag in _PARAGRAPHS:
+            self.pieces.append("\n\n")
+        elif self._has_text:
+            self.pieces.append("\n")
+        self._has_text = self._is_in_row
 
 
 def _is_hidden(attributes: dict[str, str | None]) -> bool:

@@ -124,6 +124,8 @@ def _position(name: str, header: Sequence[str], path: Path) -> int:
         return found
     if re.fullmatch("[0-9]{1,4}", name) and 0 < int(name) <= len(header):
         return int(name) - 1
-    choices = ", ".join(excerpt(cell) for cell in header[:20] if cell)
-    remedy = f"Give --columns {f'one of {choices}, or ' * bool(choices)}a number from 1 to {len(header)}."
+    choices = f"a number from 1 to {len(header)}"
+    if names := ", ".join(excerpt(cell) for cell in header[:20] if cell):
+        choices = f"one of {names}, or {choices}"
+    remedy = f"Give --columns {choices}."
     raise InputError(path, f"has no column {excerpt(name)}", remedy)

@@ -155,9 +155,11 @@ def _of_header(
     columns = known_columns(header, rows, source)
     columns.pop("tier", None)
     has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in source.options.column_names)
-    if not has_times:  # NeMo's duration counts from the start of the file
-        kept = ("duration",) * ("audio_filepath" in header)
-        columns = {role: at for role, at in columns.items() if role not in ("start", "end", "duration") or role in kept}
+    if not has_times:
+        columns.pop("start", None)
+        columns.pop("end", None)
+        if "audio_filepath" not in header:  # NeMo's duration counts from the start of the file
+            columns.pop("duration", None)
     width = max((index + 1 for index, cell in enumerate(header) if cell), default=len(header))
     layout = Layout(columns, width, delimiter)
     column = columns.get("file") if "file" in source.options.column_names else _file_column(rows, layout, is_recording)
@@ -197,7 +199,8 @@ def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:
     texts = [at for at in range(1, width) if 2 * sum(any(map(str.isalpha, row.cell(at))) for row in rows) > len(rows)]
     phonetic = {at: sum(len(_PHONETIC.findall(row.cell(at))) for row in rows) for at in texts}
     in_phones = [at for at in texts if phonetic[at] > len(rows) + 4 * min(phonetic.values())]
-    texts, phones = [at for at in texts if at not in in_phones], {"phones": in_phones[-1]} if in_phones else {}
+    texts = [at for at in texts if at not in in_phones]
+    phones = {"phones": in_phones[-1]} if in_phones else {}
     spaces = {at: sum(row.cell(at).count(" ") for row in rows) for at in texts}
     wordiest = [at for at in texts if 2 * spaces[at] >= max(spaces.values())]
     if not wordiest or (width > 2 and delimiter != "|" and not spaces[wordiest[0]]):

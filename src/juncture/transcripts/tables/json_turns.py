@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from juncture.errors import InputError
 from juncture.formats.delimited import Row
@@ -31,6 +31,14 @@ _Spans = Sequence[tuple[float, float, str]]
 
 _FORM = "Give a list of objects that each have a 'start', an 'end' and a 'text', or name the fields with --columns."
 _WHOLE_SHARE = 0.8  # of the most text in any list, for a list to count as the whole transcript
+
+
+class _Rank(NamedTuple):
+    """How good a list is as the transcript. More is better."""
+
+    has_speakers: bool = False
+    times: int = 0  # how many of a start and an end its usual turn has
+    brevity: int = 0
 
 
 def read_json(source: Source) -> Transcript:
@@ -61,7 +69,8 @@ def _best_list(value: Any, source: Source) -> Transcript | None:
     found, errors = [], []
     wanted = [name for name in source.options.column_names.values() if name and not name.isdigit()]
     tables = tables_in(value)
-    names, spans = names_by_id(tables), [] if "speaker" in source.options.column_names else speakers_by_time(tables)
+    names = names_by_id(tables)
+    spans = [] if "speaker" in source.options.column_names else speakers_by_time(tables)
     tables = [own for own in tables if all(position_of(name, header_of(own)) is not None for name in wanted)] or tables
     for records in tables:
         try:
@@ -71,8 +80,8 @@ def _best_list(value: Any, source: Source) -> Transcript | None:
     sized = [(_size(turns := each.turns), turns, each) for each in found if each]
     most = max((size for size, _, _ in sized), default=0)
     ranked = [(_rank(turns), each) for size, turns, each in sized if size >= _WHOLE_SHARE * most]
-    rank, best = max(ranked, key=lambda pair: pair[0], default=((False, 0, 0), None))
-    if errors and not rank[1]:
+    rank, best = max(ranked, key=lambda pair: pair[0], default=(_Rank(), None))
+    if errors and not rank.times:
         raise errors[-1]
     return best
 
@@ -81,11 +90,11 @@ def _size(turns: Sequence[Segment]) -> int:
     return sum(len(re.sub(r"\[[^\[\]]{0,40}\]|<[^<>]{0,40}>|\W", "", turn.text)) for turn in turns)
 
 
-def _rank(turns: Sequence[Segment]) -> tuple[bool, int, int]:
-    timed = sum(
-        (turn.end is not None) + (turn.start > 0 if at else turn.has_times) for at, turn in enumerate(turns)
-    ) / max(len(turns), 1)
-    return any(turn.speaker for turn in turns), round(timed + 0.1), -len(turns)
+def _rank(turns: Sequence[Segment]) -> _Rank:
+    starts = [turn for at, turn in enumerate(turns) if turn.start > 0 or (at == 0 and turn.has_times)]
+    ends = [turn for turn in turns if turn.end is not None]
+    times = (len(starts) + len(ends)) / max(len(turns), 1)
+    return _Rank(any(turn.speaker for turn in turns), round(times + 0.1), -len(turns))
 
 
 def _transcript(

@@ -132,10 +132,11 @@ def infer_layout(
             return with_unit(replace(layout, speaker_columns=speakers), header, rows, source)
         if (text := _text_column(header, free, columns, delimiter)) is None:
             return None
-        is_doubtful = header[text] and all(map(is_name, cells[text])) and not any(map(str.islower, cells[text]))
-        note = f"{_column(text, header)} was taken for the text. If it is not, name that with --columns text=NAME."
         del free[text]
-        layout = replace(layout, columns={**columns, "text": text}, notes=(note,) * bool(is_doubtful))
+        layout = replace(layout, columns={**columns, "text": text})
+        if header[text] and all(map(is_name, cells[text])) and not any(map(str.islower, cells[text])):
+            note = f"{_column(text, header)} was taken for the text. If it is not, name that with --columns text=NAME."
+            layout = replace(layout, notes=(note,))
         layout = _with_later_columns(layout, header, free, source)
     if "speaker" not in columns and "speaker" not in source.options.column_names:
         layout = _with_speaker(layout, header, {at: own for at, own in free.items() if at < layout.width}, source)

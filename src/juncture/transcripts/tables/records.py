@@ -142,8 +142,11 @@ def _as_list(value: Any) -> list[Any] | None:
 def flattened(item: Any, lists: list[tuple[str, list[Any]]], prefix: str = "") -> Record:
     """The simple fields of an object and of those within it. Its lists of objects are added to `lists`."""
     record: Record = {}
-    fields = item.items() if isinstance(item, dict) else enumerate(item, 1) if isinstance(item, list) else ()
-    for key, value in fields:
+    if isinstance(item, list):
+        item = dict(enumerate(item, 1))
+    if not isinstance(item, dict):
+        return record
+    for key, value in item.items():
         name = f"{prefix}{key}"
         if isinstance(value, list) and value and _RANKED.fullmatch(str(key)):
             value = value[0]

@@ -31,7 +31,7 @@ class _Column(NamedTuple):
     @property
     def rise(self) -> float:
         """The share of its steps that go up. One that stays level counts half."""
-        return _share((b > a) + (b == a) / 2 for a, b in pairwise(self.known))
+        return _share(0.5 if b == a else b > a for a, b in pairwise(self.known))
 
     @property
     def counts_rows(self) -> bool:
@@ -74,9 +74,16 @@ def _time_columns(rows: Sequence[Row]) -> dict[int, _Column]:
         values = [parse_stamp(row.cell(at)) for row in rows]
         cells = [row.cell(at) for row, value in zip(rows, values, strict=True) if value is not None]
         if 2 * len(cells) > len(rows) - min(2, len(rows) - 1) and len(found) < _MOST_TIME_COLUMNS:
-            form = "whole" if all(map(str.isdigit, cells)) else "fraction" if all(map(is_number, cells)) else "clock"
-            found[at] = _Column(values, "timecode" if is_timecode(cells[0]) else form)
+            found[at] = _Column(values, _form(cells))
     return found
+
+
+def _form(cells: Sequence[str]) -> str:
+    if is_timecode(cells[0]):
+        return "timecode"
+    if all(map(str.isdigit, cells)):
+        return "whole"
+    return "fraction" if all(map(is_number, cells)) else "clock"
 
 
 def find_time_columns(rows: Sequence[Row], known: Mapping[str, int], may_lack_ends: bool) -> dict[str, int]:
@@ -92,15 +99,23 @@ def find_time_columns(rows: Sequence[Row], known: Mapping[str, int], may_lack_en
     for first, second in permutations(columns, 2):
         if given.get("start", first) != first or given.get("end", given.get("duration", second)) != second:
             continue
-        if filled - {first, second} and (fit := _fit(columns, first, second)):
-            role = next((role for role in ("end", "duration") if role in given), fit[1])
-            score = fit[0] - (second < first) + 0.5 * (abs(second - first) == 1) + 0.5 * (max(filled) > second)
-            choices.append((score, first, role, second))
+        if not filled - {first, second} or not (fit := _fit(columns, first, second)):
+            continue
+        score, role = fit
+        if second < first:
+            score -= 1
+        if abs(second - first) == 1:
+            score += 0.5
+        if max(filled) > second:  # the text usually follows the times
+            score += 0.5
+        choices.append((score, first, next((own for own in ("end", "duration") if own in given), role), second))
     if choices:
         _, first, role, second = max(choices, key=lambda choice: choice[:2])
         return {"start": first, role: second}
-    if "start" in given or not may_lack_ends:
-        return given if "start" in given else {}
+    if "start" in given:
+        return given
+    if not may_lack_ends:
+        return {}
     rising = [at for at, each in columns.items() if each.form != "whole" and len(each.known) > 1 and each.rise > 0.7]
     return {"start": rising[0]} if rising else {}
 
@@ -118,23 +133,29 @@ def _fit(columns: Mapping[int, _Column], first: int, second: int) -> tuple[float
             return None
     as_ends = _share(b >= a for a, b in pairs)
     as_lengths = _share(a + b <= following + 0.05 for (a, b), (following, _) in pairwise(pairs))
-    score = (starts.form == others.form) + starts.rise - starts.counts_rows * (starts.form != others.form)
+    score = starts.rise
+    if starts.form == others.form:
+        score += 1
+    elif starts.counts_rows:
+        score -= 1
     if len(pairs) > 1 and starts.rise > 0.7 and (as_ends < 0.5 or (as_ends < 1 and as_lengths == 1)):
         is_like_starts = starts.form == others.form or others.form == "fraction"
         return (score + 3 + as_lengths, "duration") if is_like_starts else None
     if as_ends < 0.5 and len(pairs) > 1:
         return None
     apart = _share(b <= following + 0.05 for (_, b), (following, _) in pairwise(pairs))
-    has_lengths = any(
-        all(
-            abs(b - a - length) < 0.002
-            for a, b, length in zip(starts.values, others.values, third.values, strict=True)
-            if a is not None and b is not None and length is not None
-        )
-        for at, third in columns.items()
-        if at > second
+    score = score + 4 * as_ends + others.rise + apart
+    if any(_holds_lengths(third, starts, others) for at, third in columns.items() if at > second):
+        score += 2
+    return score, "end"
+
+
+def _holds_lengths(column: _Column, starts: _Column, ends: _Column) -> bool:
+    return all(
+        abs(end - start - length) < 0.002
+        for start, end, length in zip(starts.values, ends.values, column.values, strict=True)
+        if start is not None and end is not None and length is not None
     )
-    return score + 4 * as_ends + others.rise + apart + 2 * has_lengths, "end"
 
 
 def seconds_in(unit: str, source: Source) -> float:
@@ -165,15 +186,18 @@ def infer_unit(spans: Sequence[tuple[float, float | None, str]], source: Source)
     units = {name: TIME_UNITS[name] for name in ("s", "ms")}
     if source.duration and source.sample_rate:
         units |= {**TIME_UNITS, SAMPLES: 1 / source.sample_rate}
-        units |= {"samples at 16 kHz": 1 / SAMPLE_RATE} if source.sample_rate > 2 * SAMPLE_RATE else {}
+        if source.sample_rate > 2 * SAMPLE_RATE:
+            units["samples at 16 kHz"] = 1 / SAMPLE_RATE
 
     def cost(name: str) -> float:
-        """The rarer units need more evidence."""
-        own = abs(math.log(pace * units[name] / _USUAL_WORD_SECONDS)) + (name not in ("s", "ms"))
-        if not source.duration:
-            return own
-        unused = math.log(source.duration / min(max(ends) * units[name], source.duration))
-        return own + unused / 2 + 3 * (latest * units[name] >= source.duration)
+        own = abs(math.log(pace * units[name] / _USUAL_WORD_SECONDS))
+        if name not in ("s", "ms"):  # the rarer units need more evidence
+            own += 1
+        if source.duration:
+            own += math.log(source.duration / min(max(ends) * units[name], source.duration)) / 2  # sound left unused
+            if latest * units[name] >= source.duration:
+                own += 3
+        return own
 
     best, second = sorted(units, key=cost)[:2]
     if cost(second) - cost(best) < _CLEAR_MARGIN:

@@ -79,8 +79,11 @@ def _header_row(rows: Sequence[Row], source: Source) -> int | None:
 
 def _find(rows: list[Row], delimiter: str, source: Source, is_table: bool) -> _Table | None:
     at = _header_row(rows, source)
-    header = [] if at is None else rows[at].cells
-    above, body = ([], rows) if at is None else (rows[:at], [row for row in rows[at + 1 :] if row.cells != header])
+    if at is None:
+        above, header, body = [], [], rows
+    else:
+        above, header = rows[:at], rows[at].cells
+        body = [row for row in rows[at + 1 :] if row.cells != header]
     header, body = _with_ranges_parted(header, without_thousands_marks(body))
     widths = Counter(len(row.cells) for row in body[:SAMPLE_ROWS])
     if max(widths, default=0) < 2 or {"tier", "label", "confidence"} <= set(map(plain_name, header)):
@@ -110,13 +113,17 @@ def _find(rows: list[Row], delimiter: str, source: Source, is_table: bool) -> _T
     if not (header or is_declared or delimiter == "\t" or _are_plainly_times(body, known, source.text)):
         return None
     layout = infer_layout(names, body, known, delimiter, source)
-    if layout and [plain_name(name) for name in header if name][-3:] in (
-        ["start", "end", "text"],
-        ["text", "start", "end"],
-    ):
-        is_whispers = layout.unit == 0.001 and "speaker" not in layout.columns
-        layout = replace(layout, timing="rough") if is_whispers else layout
-    return _Table(layout, body, above + below) if layout else None
+    if layout is None:
+        return None
+    if _is_whispers(header, layout):
+        layout = replace(layout, timing="rough")
+    return _Table(layout, body, above + below)
+
+
+def _is_whispers(header: Sequence[str], layout: Layout) -> bool:
+    last_names = [plain_name(name) for name in header if name][-3:]
+    has_its_names = last_names in (["start", "end", "text"], ["text", "start", "end"])
+    return has_its_names and layout.unit == 0.001 and "speaker" not in layout.columns
 
 
 def _with_ranges_parted(header: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -126,17 +133,18 @@ def _with_ranges_parted(header: list[str], rows: list[Row]) -> tuple[list[str], 
         found = _RANGE.fullmatch(cell.strip("[]()"))
         return list(found.groups()) if found and all(parse_stamp(each) is not None for each in found.groups()) else []
 
+    def parted(row: Row, at: int) -> Row:
+        if both := times(row.cell(at)):
+            return Row(row.line, [*row.cells[:at], *both, *row.cells[at + 1 :]])
+        return row
+
     sample = rows[:20]
     for at in range(min(6, len(header) or 6)):
-        cells = [row.cell(at) for row in sample]
-        if 2 * sum(bool(times(cell) and re.search("[:.]", cell)) for cell in cells) > len(sample):
-            rows = [
-                Row(line, [*own[:at], *times(own[at]), *own[at + 1 :]])
-                if times(Row(line, own).cell(at))
-                else Row(line, own)
-                for line, own in rows
-            ]
-            return header and [*header[:at], "start", "end", *header[at + 1 :]], rows
+        ranges = [row for row in sample if times(row.cell(at)) and re.search("[:.]", row.cell(at))]
+        if 2 * len(ranges) > len(sample):
+            if header:
+                header = [*header[:at], "start", "end", *header[at + 1 :]]
+            return header, [parted(row, at) for row in rows]
     return header, rows
 
 
@@ -181,8 +189,9 @@ def _transcript(table: _Table, source: Source) -> Transcript:
                 tiers.setdefault(layout.cell(row, "tier") or turn.speaker, []).append(replace(turn, place=(number,)))
     side = tuple(_side_tiers(tiers)) if "tier" in layout.columns or layout.speaker_columns else ()
     turns = [replace(turn, speaker=name) if name in side else turn for name, own in tiers.items() for turn in own]
-    are_all_timed = all(layout.cell(row, "start") for row in rows)
-    turns.sort(key=lambda turn: (turn.start * are_all_timed, turn.place))
+    turns.sort(key=lambda turn: turn.place)
+    if all(layout.cell(row, "start") for row in rows):
+        turns.sort(key=lambda turn: turn.start)
     markup = tuple(" ".join(row.cells).strip() for row in others)
     placed = (replace(turn, place=()) for turn in turns)
     return Transcript.of(source.path, placed, markup=markup, notes=layout.notes, side_tiers=side)
