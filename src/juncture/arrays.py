@@ -1,4 +1,4 @@
-"""Names for the array types in annotations, and two helpers for arrays."""
+"""Names for the array types in annotations, and an aligned array."""
 
 import ctypes
 import math
@@ -10,14 +10,6 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
-
-
-def sums_within(rows: Floats | Ints, reach: int) -> Floats:
-    """For each row, the sum of itself and of up to `reach` rows on each side."""
-    totals = np.zeros((len(rows) + 2 * reach + 1, *rows.shape[1:]), np.result_type(rows, np.int64))
-    totals[reach + 1 :][: len(rows)] = rows
-    totals.cumsum(axis=0, out=totals)
-    return totals[2 * reach + 1 :] - totals[: len(rows)]
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: type[np.generic]) -> NDArray[Any]:

@@ -19,6 +19,7 @@ from juncture.corpus.discovery import find_recordings, is_one_recording
 from juncture.corpus.recording import Corpus, Recording
 from juncture.errors import FileInUseError, InputError, UsageError, shortened
 from juncture.export.outputs import SUFFIXES
+from juncture.progress import at_terminal, progress_bar
 from juncture.review import recording_data
 from juncture.stamps import file_digest
 from juncture.text.lexicon import format_lexicon
@@ -151,13 +152,10 @@ def _size(recording: Recording) -> int:
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[[Sequence[str]], None]]:
     """A bar on a terminal, with messages above it; elsewhere the messages alone."""
-    if total < 2 or not sys.stderr.isatty():
+    if total < 2 or not at_terminal():
         yield lambda lines: _say("\n".join(lines)) if lines else None
         return
-    from tqdm import tqdm
-
-    tqdm.monitor_interval = 0  # no thread, since workers are forked
-    with tqdm(total=total, unit="file", leave=False) as bar:
+    with progress_bar(total=total, unit="file") as bar:
 
         def advance(lines: Sequence[str]) -> None:
             for line in lines:
