@@ -8,7 +8,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 unset PYTHONDONTWRITEBYTECODE
 utils/set_up.sh
 . ./path.sh
-# Tests install further copies of Juncture, which then find its kernels compiled.
+# Tests run earlier releases from temporary folders. Those that can will find their kernels here the next time.
 export NUMBA_CACHE_DIR=${NUMBA_CACHE_DIR:-$PWD/.numba_cache}
 
 if (($#)); then exec python -m pytest "$@"; fi

@@ -3,6 +3,7 @@
 import logging
 import sys
 import threading
+from collections.abc import Callable
 from typing import Any
 
 _SECONDS_BETWEEN_LINES = 15.0
@@ -24,14 +25,14 @@ def progress_bar(**options: Any) -> Any:
     return tqdm(leave=False, **options)
 
 
-def progress_lines(name: str, total: float, unit: str) -> Any:
+def progress_lines(name: str, total: float, unit: str, say: Callable[[str], None] = logger.info) -> Any:
     """A tqdm bar that is logged as whole lines, which suit a file and jobs side by side. Short work logs nothing."""
     return progress_bar(
         desc=name,
         total=total,
         unit=unit,
         bar_format="{desc}: {n:.0f} of {total:.0f} {unit} done, {remaining} left",
-        file=_Log(),
+        file=_Lines(say),
         position=0,
         miniters=0,
         smoothing=0,
@@ -40,7 +41,10 @@ def progress_lines(name: str, total: float, unit: str) -> Any:
     )
 
 
-class _Log:
+class _Lines:
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say = say
+
     def write(self, text: str) -> None:
         if text.strip():
-            logger.info(text.strip())
+            self._say(text.strip())

@@ -24,7 +24,7 @@ def test_any_change_of_code_or_bundled_data_changes_a_stamp_of_the_whole_library
     assert make_stamp(1) != before
 
 
-@pytest.mark.parametrize("name", ["text/__pycache__/b.kernel", "recipe/files/run.sh", "models/README.md", ".DS_Store"])
+@pytest.mark.parametrize("name", ["text/__pycache__/b.nbc", "recipe/files/run.sh", "models/README.md", ".DS_Store"])
 def test_what_only_one_installation_has_changes_no_stamp(package, name):
     before = make_stamp(1)
     (package / name).parent.mkdir(parents=True, exist_ok=True)

@@ -14,13 +14,14 @@ from juncture.batch.actions import AlignAction
 from juncture.batch.ledger import TRANSCRIBED_FOLDER
 from juncture.batch.saved_text import CHANNEL_NAME, SavedText
 from juncture.batch.summary import message_of
-from juncture.console import TimeLeft, encodable
+from juncture.console import encodable
 from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Corpus, Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError, JunctureError
 from juncture.languages.names import find_language
 from juncture.languages.recognition import UNDETERMINED
+from juncture.progress import at_terminal, progress_bar, progress_lines
 from juncture.segments import Segment
 from juncture.stamps import file_digest
 from juncture.transcribe import DEFAULT_MODEL, require_libraries
@@ -29,8 +30,6 @@ from juncture.transcribe.language import SURVEYED, Probabilities, likeliest
 from juncture.transcribe.recording import Listener, Recogniser
 from juncture.transcripts.transcript_file import TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
-
-_SECONDS_BETWEEN_LINES = 600.0  # of audio, where progress cannot be shown as a bar
 
 
 @dataclass(frozen=True)
@@ -207,26 +206,13 @@ def _noting_failure(recording: Recording, failed: dict[str, InputError]) -> Iter
 @contextmanager
 def _progress(seconds: float) -> Iterator[Callable[[float, float], None]]:
     """Yields a function of a recording's length and the share of it that is newly done."""
-    if sys.stderr.isatty():
-        from tqdm import tqdm
-
-        tqdm.monitor_interval = 0  # no thread, since workers are forked
-        with tqdm(total=seconds + 1e-3, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left", leave=False) as bar:
-
-            def move_bar(length: float, share: float) -> None:
-                bar.update(length * share)
-
-            yield move_bar
-        return
-    clock, done = TimeLeft(seconds), 0.0
-
-    def print_line(length: float, share: float) -> None:
-        nonlocal done
-        before, done = done, done + length * share
-        if before // _SECONDS_BETWEEN_LINES < done // _SECONDS_BETWEEN_LINES:
-            _say(f"Transcribed {done / 60:.0f} of {seconds / 60:.0f} minutes; {clock.after(done)}.")
-
-    yield print_line
+    minutes = seconds / 60 + 1e-6  # tqdm warns if rounding takes it past its total
+    if at_terminal():
+        bar = progress_bar(total=minutes, bar_format="{l_bar}{bar}| {elapsed}, {remaining} left")
+    else:
+        bar = progress_lines("Transcribing", minutes, "minutes", _say)
+    with bar:
+        yield lambda length, share: bar.update(length * share / 60)
 
 
 def _say(message: str) -> None:

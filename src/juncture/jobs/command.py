@@ -17,7 +17,9 @@ from juncture.jobs.runner import JobRunner, Result, Task
 
 _SECONDS_TO_CANCEL = 30
 # Kaldi's queue.pl and slurm.pl give a job only PATH. These decide what it installs, imports and computes.
-_PASSED_ON = re.compile(r"JUNCTURE_(EXTRAS|FRONT_ENDS)|PYTHON(PATH|UTF8|UNBUFFERED)?|\w+_(NUM|MAXIMUM)_THREADS")
+_PASSED_ON = re.compile(
+    r"JUNCTURE_(EXTRAS|FRONT_ENDS)|NUMBA_CACHE_DIR|PYTHON(PATH|UTF8|UNBUFFERED)?|\w+_(NUM|MAXIMUM)_THREADS"
+)
 
 
 def split_command(cmd: str) -> list[str]:
