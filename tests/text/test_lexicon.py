@@ -5,7 +5,7 @@ from juncture import Aligner
 from juncture.errors import InputError
 from juncture.languages import read_words
 from juncture.phonetics.symbols import ANY_SOUND
-from juncture.text.lexicon import Lexicon, read_lexicon, write_lexicon
+from juncture.text.lexicon import Lexicon, format_lexicon, read_lexicon
 
 TOMATO = ("T", "AH0", "M", "EY1", "T", "OW0")
 
@@ -50,8 +50,8 @@ def test_case_matters_only_where_the_lexicon_makes_it(read):
 
 
 def test_a_later_file_wins(tmp_path):
-    write_lexicon(tmp_path / "a", {"Cat": ["K"], "dog": ["D"]})
-    write_lexicon(tmp_path / "b", {"cat": ["T"]})
+    (tmp_path / "a").write_text(format_lexicon({"Cat": ["K"], "dog": ["D"]}), "utf-8")
+    (tmp_path / "b").write_text(format_lexicon({"cat": ["T"]}), "utf-8")
     assert read_lexicon([tmp_path / "a", tmp_path / "b"]).entries == {"dog": {("D",): 1.0}, "cat": {("T",): 1.0}}
 
 
@@ -91,7 +91,7 @@ def test_listed_guesses_can_be_passed_back(tmp_path):
     text = "Zorblax’s 日本語 well-frobbed 1,000-zorb zorb/blarg XQZ"
     guesses = {word.spelling: word.pronunciations[0] for word in read_words(text, Lexicon()) if word.guessed}
     assert len(guesses) == 6
-    write_lexicon(tmp_path / "unknown.dict", guesses)
+    (tmp_path / "unknown.dict").write_text(format_lexicon(guesses), "utf-8")
     again = read_words(text, read_lexicon(tmp_path / "unknown.dict"))
     assert {word.spelling: word.pronunciations[0] for word in again if not word.guessed} == guesses
 

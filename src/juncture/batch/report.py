@@ -41,7 +41,7 @@ class Report:
     def lines(self) -> Iterator[str]:
         """Its messages for the terminal, without any control code that a file's name or contents may hold."""
         hidden = len(self.hints) - _MOST_HINTS_SHOWN
-        rest = [f"{hidden} more to check are in the summary."] * (hidden > 0)
+        rest = [f"{hidden} more to check are in the summary."] if hidden > 0 else []
         for message in (*self.messages, *self.hints[:_MOST_HINTS_SHOWN], *rest):
             line = f"{'error' if self.is_failure else 'warning'}: {self.input}: {message}"
             yield re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line))

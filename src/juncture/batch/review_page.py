@@ -65,4 +65,4 @@ def _remarks(report: Report) -> list[str]:
     )
     remarks = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
     is_plain = report.status == "aligned" or (report.status == "doubtful" and bool(remarks))
-    return [report.status] * (not is_plain) + remarks
+    return remarks if is_plain else [report.status, *remarks]

@@ -91,7 +91,7 @@ def align_corpus(
         _write_unknown_words(reports, action, f"unknown_words{part}")
         if doubtful := sum(len(report.doubtful) for report in reports):
             _say(f"{_count(doubtful, 'word')} of low confidence, and listed in the summary.")
-        if marked := sum(bool(report.markup) for report in reports):
+        if marked := len([report for report in reports if report.markup]):
             _say(
                 f"{_count(marked, 'transcript')} partly markup, as the summary lists. If it was said, add --no-markup."
             )

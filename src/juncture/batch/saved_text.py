@@ -91,8 +91,12 @@ class SavedText:
 
 
 def _gap_notes(gaps: Sequence[Span]) -> list[str]:
-    places = [f"{start:.0f} to {end:.0f} s" for start, end in gaps[:_GAPS_NAMED]] + ["..."] * (len(gaps) > _GAPS_NAMED)
-    return [f"Whisper wrote nothing for what may be speech, from {', '.join(places)}. Listen there."] * bool(gaps)
+    if not gaps:
+        return []
+    places = [f"{start:.0f} to {end:.0f} s" for start, end in gaps[:_GAPS_NAMED]]
+    if len(gaps) > _GAPS_NAMED:
+        places.append("...")
+    return [f"Whisper wrote nothing for what may be speech, from {', '.join(places)}. Listen there."]
 
 
 def _fingerprint(text: str) -> str:

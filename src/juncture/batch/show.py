@@ -49,7 +49,7 @@ def _cells(turn: Segment) -> dict[str, str]:
         "channel": str(turn.channel or ""),
         "language": turn.language,
         "speaker": turn.speaker,
-        "text": "(only if spoken) " * turn.optional + " ".join(turn.text.split()),
+        "text": ("(only if spoken) " if turn.optional else "") + " ".join(turn.text.split()),
     }
 
 

@@ -56,8 +56,11 @@ def markup_list(markup: Sequence[str]) -> list[str]:
     for written, line in zip(found, shown, strict=True):
         shapes[shape := re.sub(r"\d+", "0", written)] += 1
         is_speech_like = is_sentence(written) and written.count(" ") > 1 and written[0].isalpha()  # always listed
-        listed += [line] * (is_speech_like or (shapes[shape] <= _MOST_OF_A_SHAPE and len(listed) < _MOST_MARKUP))
-    return listed + [f"and {len(shown) - len(listed)} more"] * (len(listed) < len(shown))
+        if is_speech_like or (shapes[shape] <= _MOST_OF_A_SHAPE and len(listed) < _MOST_MARKUP):
+            listed.append(line)
+    if len(listed) < len(shown):
+        listed.append(f"and {len(shown) - len(listed)} more")
+    return listed
 
 
 def counts(reports: Sequence[Report]) -> str:

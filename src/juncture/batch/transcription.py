@@ -30,6 +30,7 @@ from juncture.transcribe.language import SURVEYED, Probabilities, likeliest
 from juncture.transcribe.recording import Listener, Recogniser
 from juncture.transcripts.transcript_file import TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
+from juncture.wording import counted
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ class Transcription:
             with _noting_failure(recording, failed):
                 if (self.is_on or text.path.is_file()) and _lacks_transcript(recording, action):
                     texts[recording.name] = text
-                    wanted += [text] * self._has_to_write(text, action)
+                    if self._has_to_write(text, action):
+                        wanted.append(text)
         if wanted:
             self._write_all(wanted, action, failed)
         recordings = []
@@ -93,7 +95,7 @@ class Transcription:
         recogniser = load_whisper(model, self.threads)
         if language:
             recogniser.code_of(language)
-        count = f"{len(lengths):,} recording{'s' * (len(lengths) != 1)}"
+        count = counted(len(lengths), "recording")
         _say(f"Transcribing {count} ({sum(lengths.values()) / 60:.1f} minutes) with {model}.")
         texts = [text for text in texts if text.recording.name in lengths]
         surveyed = {} if language else _survey([text.recording for text in texts], recogniser, action)

@@ -13,6 +13,7 @@ from juncture.evaluate.label_scores import TIERS, Errors, label_errors, spoken
 from juncture.evaluate.label_sets import match_keys, read_label_set, timit_id
 from juncture.evaluate.tables import Cell, markdown_table
 from juncture.formats.label_lines import Labels
+from juncture.wording import counted
 
 SHOWN_TOLERANCES_MS = (5, 10, 15, 20, 25, 30, 50, 100)
 
@@ -75,8 +76,8 @@ def _pool(pairs: Mapping[str, tuple[Labels, Labels | None]]) -> dict[str, Errors
 
 def _note(keys: Sequence[str], fate: str) -> None:
     if keys:
-        named = ", ".join(keys[:3]) + ", ..." * (len(keys) > 3)
-        click.echo(f"note: {len(keys)} recording{'s' * (len(keys) > 1)} ({named}) {fate}.", err=True)
+        named = ", ".join([*keys[:3], "..."] if len(keys) > 3 else keys)
+        click.echo(f"note: {counted(len(keys), 'recording')} ({named}) {fate}.", err=True)
 
 
 def _rows(totals: Mapping[str, Errors], tolerances: Sequence[int]) -> list[list[Cell]]:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from juncture.cli.corpus_options import parse_channel, prepare_process
+from juncture.wording import counted
 
 
 @click.command(short_help="Make one table of phones from alignment files.")
@@ -47,10 +48,6 @@ def command(source: Path, out: Path, overwrite: bool, **options: Any) -> None:
     run.write(out, overwrite)
     if run.has_unmeasured:
         say("To measure voice onset times, add --audio and the folder of recordings.")
-    errors = f" {_count(run.errors, 'input')} failed, as named above." if run.errors else ""
-    say(f"Wrote {out}: {_count(run.rows, 'row')} from {_count(run.recordings, 'recording')}.{errors}")
+    errors = f" {counted(run.errors, 'input')} failed, as named above." if run.errors else ""
+    say(f"Wrote {out}: {counted(run.rows, 'row')} from {counted(run.recordings, 'recording')}.{errors}")
     sys.exit(int(bool(run.errors)))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -8,6 +8,7 @@ from juncture.arrays import Bools
 from juncture.evaluate.agreement import HEADLINE_MS, agreement, mean_error, to_milliseconds
 from juncture.evaluate.statistics import mcnemar
 from juncture.evaluate.tables import Cell, markdown_table
+from juncture.wording import counted
 
 _TOLERANCES_MS = (10, HEADLINE_MS, 50)
 _SIGNIFICANCE = 0.05
@@ -29,7 +30,7 @@ def format_comparison(
         for name, errors in ((f"old: {old_name}", before), (f"new: {new_name}", after))
         if np.isfinite(errors).any()
     ]
-    source = f"{recordings} recording{'s' * (recordings > 1)}"
+    source = counted(recordings, "recording")
     lines = [
         f"Held out from training: {len(after):,} boundaries in {source}. Percent of them within:",
         markdown_table(["model", *(f"{ms} ms" for ms in _TOLERANCES_MS), "mean ms"], rows),
@@ -50,7 +51,7 @@ def _verdict(old_hits: Bools, new_hits: Bools, old_name: str) -> str:
     gain = 100 * (test.only_second - test.only_first) / len(new_hits)
     if gain <= 0:
         advice = f"Keep using {old_name}, or correct more files."
-        caveat = " So few boundaries can hide a gain of a point or two." * (len(new_hits) < _ENOUGH_BOUNDARIES)
+        caveat = " So few boundaries can hide a gain of a point or two." if len(new_hits) < _ENOUGH_BOUNDARIES else ""
         return f"The new model is no better within {HEADLINE_MS} ms.{caveat} {advice}"
     ahead = f"by {gain:.1f} points within {HEADLINE_MS} ms"
     if test.p >= _SIGNIFICANCE:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from juncture.errors import InputError, UsageError
 from juncture.textfile import read_text
+from juncture.wording import counted
 
 SYNTHETIC_NOTICE = (
     "SYNTHETIC speech: this shows that the stages run, not how accurate they are. "
@@ -34,7 +35,7 @@ class CorpusDescription:
         folds = ", ".join(map(str, self.folds))
         text = self.name + {0: "", 1: f", fold {folds}"}.get(len(self.folds), f", folds {folds} pooled")
         counts = {"test": self.test_left_out, "training": self.training_left_out}
-        parts = [f"{count:,} {role} utterance{'s' * (count > 1)}" for role, count in counts.items() if count]
+        parts = [counted(count, f"{role} utterance") for role, count in counts.items() if count]
         return f"{text}, with {' and '.join(parts)} left out (data/left_out.txt)" if parts else text
 
 

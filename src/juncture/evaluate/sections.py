@@ -11,6 +11,7 @@ from juncture.evaluate.published import CURVES
 from juncture.evaluate.results import Results, Variant
 from juncture.evaluate.statistics import interval_by_speaker, mcnemar, misses_in_least_confident_tenth
 from juncture.evaluate.tables import Cell, frame_rows
+from juncture.wording import counted
 
 SHORT_TOLERANCES_MS = (5, 10, 20, 30, 50)
 TYPES_SHOWN = 20
@@ -47,7 +48,7 @@ def all_sections(results: Results) -> list[Section]:
 def caption(results: Results) -> str:
     speakers = len({utterance.speaker for utterance in results.utterances})
     counts = f"{len(results.boundaries):,} boundaries in {len(results.utterances):,} utterances"
-    return f"{results.corpus}; {results.set_name} set: {counts} of {speakers} speaker{'s' * (speakers > 1)}."
+    return f"{results.corpus}; {results.set_name} set: {counts} of {counted(speakers, 'speaker')}."
 
 
 def variant_name(variant: Variant) -> str:

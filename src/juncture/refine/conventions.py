@@ -46,8 +46,9 @@ def with_fades(samples: Floats, units: Sequence[Interval]) -> list[Interval]:
             peak = energy[max(0, end - _PEAK_FRAMES) : end].max(initial=0.0)
             faded = max(peak / 10 ** ((_VOWEL_DB if is_loud else _CONSONANT_DB) / 10), noise)
             # A weak consonant may lie wholly below that level, so only a vowel may end earlier.
-            first = max(end - _MOST_EARLIER_FRAMES * is_loud, round((left.start + left.end) / 2 / hop))
-            last = round((right.end - _LEAST_PAUSE_SECONDS * (right is not units[-1])) / hop) - 2
+            first = max(end - _MOST_EARLIER_FRAMES if is_loud else end, round((left.start + left.end) / 2 / hop))
+            latest = right.end if right is units[-1] else right.end - _LEAST_PAUSE_SECONDS
+            last = round(latest / hop) - 2
             if first < (last := min(end + _MOST_LATER_FRAMES, last)):
                 times[place] = hop * (first + np.argmin(np.append(energy[first:last] > faded, False)))
     return with_boundaries(units, times)
@@ -58,10 +59,10 @@ def shifts(stored: dict[str, Any], units: Sequence[Interval]) -> Floats:
 
     def shift(left: Interval, right: Interval) -> float:
         if left.label in ("", PAUSE):
-            return -min(stored["closure_seconds"], left.duration / 2) * (right.label in _VOICELESS_RELEASES)
+            return -min(stored["closure_seconds"], left.duration / 2) if right.label in _VOICELESS_RELEASES else 0.0
         if right.label in ("", PAUSE) and (is_vowel(left.label) or left.label in _SONORANTS):
             return -min(stored.get("echo_seconds", 0.0), left.duration / 2)
         is_shared = _VOICELESS.get(left.label, left.label) == _VOICELESS.get(right.label, right.label)
-        return (right.duration - left.duration) / 2 * is_shared
+        return (right.duration - left.duration) / 2 if is_shared else 0.0
 
     return np.array([shift(*pair) for pair in pairwise(units)])

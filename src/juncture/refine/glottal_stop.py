@@ -6,7 +6,6 @@ the next word, and one between two vowels belongs to neither.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from math import log
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from juncture.arrays import Floats, Ints
 from juncture.compiling import kernel
 from juncture.features import FrontEnd
 from juncture.features.log_mel import LogMel
-from juncture.intervals import Interval
+from juncture.intervals import Interval, relabelled
 from juncture.phonetics.timit import PAUSE, PHONES, UNVOICED, VOWELS
 from juncture.search.phone_graph import NO_WORD, PhoneNode, is_gap
 
@@ -73,11 +72,12 @@ def with_glottal_stops(
             continue
         if has_gap and end.start - start.start < _LEAST_PHONE:
             continue
-        new_nodes[left + 1 : right] = [PhoneNode(PAUSE, "", NO_WORD)] * has_gap
+        gap = [relabelled(start, PAUSE, end.start, start.confidence)] if has_gap else []
+        new_nodes[left + 1 : right] = [PhoneNode(PAUSE, "", NO_WORD)] if has_gap else []
         new_timed[left : right + 1] = [
-            replace(before, end=start.start),
-            *[replace(start, end=end.start)] * has_gap,
-            replace(end, label=after.label, end=after.end, confidence=_least(end, after)),
+            relabelled(before, before.label, start.start, before.confidence),
+            *gap,
+            relabelled(end, after.label, after.end, _least(end, after)),
         ]
     return new_nodes, new_timed
 
@@ -94,7 +94,7 @@ def junctions(
             continue
         gap = timed[right - 1]
         has_pause = is_gap(nodes[right - 1]) and nodes[right - 1].phone == PAUSE and gap.duration < _LONGEST_GAP
-        left = right - 1 - has_pause
+        left = right - 2 if has_pause else right - 1
         if left < 0 or nodes[left].phone not in _VOICED:
             continue
         before, after = timed[left], timed[right]

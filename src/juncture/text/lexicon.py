@@ -8,7 +8,6 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from juncture.errors import InputError
-from juncture.files import write_text
 from juncture.phonetics.arpabet import to_arpabet
 from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, Phones
 from juncture.textfile import MEBIBYTE, excerpt, numbered_lines, parse_number, read_text
@@ -170,7 +169,3 @@ def format_lexicon(entries: Mapping[str, Sequence[str]]) -> str:
     """The text of a lexicon with one pronunciation a word, which `read_lexicon` reads."""
     words = sorted(entries, key=lambda word: (fold(word), word))
     return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words).replace(NOT_TIMIT, "")
-
-
-def write_lexicon(path: Path, entries: Mapping[str, Sequence[str]]) -> None:
-    write_text(path, format_lexicon(entries))

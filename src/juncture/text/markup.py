@@ -228,8 +228,9 @@ class _Scanner:
             touches_letters = (text[match.start() - 1 : match.start()] + text[match.end() : match.end() + 1]).strip()
             # One word that no lexicon has is some corpus's name for a noise: [NS], <SPOKEN_NOISE>.
             is_name = re.fullmatch(r"[^\W\d][\w-]*", inside) and not is_word(inside, self._language)
-            if self._language.look_up(match[0]) or (is_name and not any(map(str.isalpha, touches_letters))):
-                found += [match.span()] * self._is_unclaimed(match)
+            is_noise = self._language.look_up(match[0]) or (is_name and not any(map(str.isalpha, touches_letters)))
+            if is_noise and self._is_unclaimed(match):
+                found.append(match.span())
         reached = 0
         for span in sorted(found):
             if span[0] >= reached:

@@ -156,4 +156,4 @@ def _word_span(piece: str, language: Language) -> tuple[int, int]:
     if after and language.look_up(word + after):
         return start, end + 1
     first, last = (False, False) if language.look_up(word) else language.keeps_marks(before, word, after)
-    return start - first, end + last
+    return start - 1 if first else start, end + 1 if last else end

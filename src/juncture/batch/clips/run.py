@@ -18,6 +18,7 @@ from juncture.console import encodable
 from juncture.corpus.discovery import find_recordings, is_one_recording
 from juncture.errors import UsageError
 from juncture.stamps import file_digest
+from juncture.wording import counted
 
 MANIFEST, LEFT_OUT, LJSPEECH, KALDI = "manifest.jsonl", "left_out.tsv", "metadata.csv", "data"
 
@@ -77,7 +78,7 @@ def _write_lists(action: CutAction, kept: Sequence[Clip], left_out: Sequence[Cli
 
 def _amount(clips: Sequence[Clip]) -> str:
     minutes = sum(clip.end - clip.start for clip in clips) / 60
-    return f"{len(clips):,} clip{'s' * (len(clips) != 1)} ({minutes:.1f} minutes)"
+    return f"{counted(len(clips), 'clip')} ({minutes:.1f} minutes)"
 
 
 def _say(message: str) -> None:
