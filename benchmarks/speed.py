@@ -54,7 +54,7 @@ PARTS: dict[str, list[tuple[object, str]]] = {
     "choosing the route": [(engine, "find_route")],
     "timing its boundaries": [(engine, "time_route")],
     "confidence and correction": [
-        (engine, name) for name in ("judge", "confidence_features", "estimate", "estimated_verdict", "refine_phones")
+        (engine, name) for name in ("judge", "confidence_features", "estimate", "estimated_verdict", "_refined_times")
     ],
     "writing files": [(AlignAction, "_write")],
 }

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from juncture.intervals import Interval
-from juncture.refine.calibration import apply_calibration, fit_calibration
+from juncture.refine.calibration import calibrate, fit_calibration
 from juncture.refine.correction import CorrectionSettings, apply_correction, fit_correction
 from juncture.refine.fusion import apply_fusion, fit_fusion
-from juncture.refine.ordering import inner_boundaries, with_boundaries
+from juncture.refine.ordering import inner_boundaries, times_of, with_boundaries, with_times
 
 
 def sentence(random, count=30):
@@ -64,10 +64,15 @@ def test_calibrated_intervals_cover_nine_tenths_of_new_boundaries():
     random = np.random.default_rng(3)
     pairs = [(disturbed(truth, random, 0.008), truth) for truth in (sentence(random) for _ in range(120))]
     stored = fit_calibration(pairs[:60])
+
+    def calibrated(phones):
+        calibrate(stored, times := times_of(phones))
+        return with_times(phones, times)
+
     covered = [
         phone.start_low <= marked.start <= phone.start_high
         for ours, truth in pairs[60:]
-        for phone, marked in zip(apply_calibration(stored, ours)[1:], truth[1:], strict=True)
+        for phone, marked in zip(calibrated(ours)[1:], truth[1:], strict=True)
     ]
     assert np.mean(covered) == pytest.approx(0.9, abs=0.03)
 

@@ -22,12 +22,13 @@ from juncture.engine.route_rewards import with_route_rewards
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_unspoken
 from juncture.engine.words import words_on_route
-from juncture.intervals import Interval, relabelled
+from juncture.intervals import Interval
 from juncture.models.store import StoredModel
-from juncture.refine.calibration import apply_calibration
-from juncture.refine.correction import apply_correction
+from juncture.refine.calibration import calibrate
+from juncture.refine.correction import correct
 from juncture.refine.glottal_stop import with_glottal_stops
 from juncture.refine.held_closures import with_late_releases
+from juncture.refine.ordering import times_of, with_times
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
 from juncture.segments import Fit, Segment
 from juncture.tiers import lay_out
@@ -119,12 +120,10 @@ def _align(
     else:
         verdict = judge(acoustic, route.nodes, lengths, emissions, unspoken)
 
-    timed = [
-        relabelled(phone, phone.label, phone.end, round(1e4 * (phone.confidence or 0.0) * fit) / 1e4)
-        for phone, fit in zip(timed, verdict.phones, strict=True)
+    confidences = [
+        round(1e4 * (phone.confidence or 0.0) * fit) / 1e4 for phone, fit in zip(timed, verdict.phones, strict=True)
     ]
-    if corrected:
-        timed = refine_phones(model, timed)
+    timed = with_times(timed, _refined_times(model, timed) if corrected else times_of(timed), confidences)
     nodes, timed = with_unspoken(route.nodes, timed, passed_over)
     if (stop := word_edges.get("glottal_stop")) and corrected and labels:
         nodes, timed = with_glottal_stops(stop, acoustic.front_end, sound.features, nodes, timed)
@@ -138,4 +137,13 @@ def _align(
 
 def refine_phones(model: StoredModel, phones: list[Interval]) -> list[Interval]:
     """Apply the correction and the calibration that are stored with the model."""
-    return apply_calibration(model.calibration, apply_correction(model.correction, phones))
+    return with_times(phones, _refined_times(model, phones)) if phones else phones
+
+
+def _refined_times(model: StoredModel, phones: Sequence[Interval]) -> Floats:
+    times = times_of(phones)
+    if model.correction:
+        correct(model.correction, phones, times)
+    if model.calibration:
+        calibrate(model.calibration, times)
+    return times

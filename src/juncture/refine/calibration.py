@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from juncture.intervals import Interval
+from juncture.arrays import Floats
 from juncture.refine.correction import Pair
 
 _COVERAGE = 0.9
@@ -27,16 +27,9 @@ def fit_calibration(pairs: Sequence[Pair]) -> dict[str, Any]:
     return {"scale": round(scale, 4), "padding": _PADDING_SECONDS}
 
 
-def apply_calibration(stored: dict[str, Any] | None, phones: list[Interval]) -> list[Interval]:
-    if stored is None or not phones:
-        return phones
+def calibrate(stored: dict[str, Any], times: Floats) -> None:
+    """Scale the 90% interval of each inner boundary among `times`, which come from `times_of`."""
     scale, padding = stored["scale"], stored["padding"]
-    starts, lows, highs = np.array([(each.start, each.start_low, each.start_high) for each in phones], np.float64).T
-    lows = np.maximum(starts - scale * (starts - lows + padding), phones[0].start).round(7)
-    highs = np.minimum(starts + scale * (highs - starts + padding), phones[-1].end).round(7)
-    return phones[:1] + [
-        phone
-        if phone.start_low is None or phone.start_high is None
-        else Interval(phone.label, phone.start, phone.end, phone.confidence, low, high)
-        for phone, low, high in zip(phones[1:], lows[1:].tolist(), highs[1:].tolist(), strict=True)
-    ]
+    starts, _, lows, highs = times[:, 1:]
+    times[2, 1:] = np.maximum(starts - scale * (starts - lows + padding), times[0, 0]).round(7)
+    times[3, 1:] = np.minimum(starts + scale * (highs - starts + padding), times[1, -1]).round(7)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from juncture.arrays import Floats
 from juncture.intervals import Interval
-from juncture.refine.ordering import inner_boundaries, with_boundaries
+from juncture.refine.ordering import move_boundaries, times_of, with_times
 from juncture.registry import look_up
 
 # Aligned phones, and the reference's, with the same labels.
@@ -36,8 +37,16 @@ def fit_correction(settings: CorrectionSettings, pairs: Sequence[Pair]) -> dict[
     return {"method": settings.method, "values": look_up(_METHODS, settings.method, "correction").fit(pairs)}
 
 
+def correct(stored: dict[str, Any], phones: Sequence[Interval], times: Floats) -> None:
+    """Move the boundaries among the phones' `times`, which come from `times_of`."""
+    if len(phones) > 1:
+        shifts = look_up(_METHODS, stored["method"], "correction").shifts(stored["values"], phones)
+        move_boundaries(times, times[0, 1:] + shifts)
+
+
 def apply_correction(stored: dict[str, Any] | None, phones: list[Interval]) -> list[Interval]:
-    if stored is None or len(phones) < 2:
+    if stored is None or not phones:
         return phones
-    shifts = look_up(_METHODS, stored["method"], "correction").shifts(stored["values"], phones)
-    return with_boundaries(phones, inner_boundaries(phones) + shifts)
+    times = times_of(phones)
+    correct(stored, phones, times)
+    return with_times(phones, times)

@@ -1,7 +1,7 @@
 """Keeping boundaries in order, since no refinement may reorder or erase a phone."""
 
+import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -28,14 +28,31 @@ def inner_boundaries(phones: Sequence[Interval]) -> Floats:
     return np.array([phone.start for phone in phones[1:]])
 
 
-def with_boundaries(phones: Sequence[Interval], boundaries: Floats) -> list[Interval]:
-    """The phones with their inner boundaries moved, as far as order allows. Each 90% interval moves along."""
-    first, last = phones[0].start, phones[-1].end
+def times_of(phones: Sequence[Interval]) -> Floats:
+    """Rows of the phones' starts, ends, and the low and high bounds of their starts. A missing bound is NaN."""
+    return np.array([(phone.start, phone.end, phone.start_low, phone.start_high) for phone in phones], np.float64).T
+
+
+def with_times(
+    phones: Sequence[Interval], times: Floats, confidences: Sequence[float | None] | None = None
+) -> list[Interval]:
+    """The phones with these times, and with new confidences if any are given."""
+    starts, ends, lows, highs = times.tolist()
+    if np.isnan(times[2:]).any():
+        lows, highs = ([None if math.isnan(bound) else bound for bound in row] for row in (lows, highs))
+    confidences = confidences or [phone.confidence for phone in phones]
+    return list(map(Interval, [phone.label for phone in phones], starts, ends, confidences, lows, highs))
+
+
+def move_boundaries(times: Floats, boundaries: Floats) -> None:
+    """Move the inner boundaries among `times`, as far as order allows. Each 90% interval moves along."""
+    first, last = times[0, 0], times[1, -1]
     edges = keep_in_order(np.concatenate([[first], boundaries, [last]])).round(7)
-    # A bound that is None becomes NaN.
-    bounds = np.array([(phone.start_low, phone.start_high, phone.start) for phone in phones], np.float64)
-    moved = (bounds[:, :2] + edges[:-1, None] - bounds[:, 2:]).clip(first, last).round(7).tolist()
-    return [
-        Interval(phone.label, start, end, phone.confidence, low if low == low else None, high if high == high else None)
-        for phone, (start, end), (low, high) in zip(phones, pairwise(edges.tolist()), moved, strict=True)
-    ]
+    times[2:] = (times[2:] + edges[:-1] - times[0]).clip(first, last).round(7)
+    times[0], times[1] = edges[:-1], edges[1:]
+
+
+def with_boundaries(phones: Sequence[Interval], boundaries: Floats) -> list[Interval]:
+    times = times_of(phones)
+    move_boundaries(times, boundaries)
+    return with_times(phones, times)
