@@ -179,3 +179,10 @@ def test_labels_from_other_programs(shared_data):
         spoken(read_labels(folder / name)[0]) for name in ("derived/bobby.mlf", "praatio/bobby_phones.TextGrid")
     )
     assert mlf == [(label, pytest.approx(start, abs=1e-7), pytest.approx(end, abs=1e-7)) for label, start, end in grid]
+
+
+@pytest.mark.parametrize("slip", ["phones.", "ｐｈｏｎｅｓ"])
+def test_a_tier_that_one_row_misspells_loses_no_phone_in_silence(tmp_path, slip):
+    (tmp_path / "a.csv").write_text(f"tier,label,start,end\n{slip},K,0,1\nphones,AE1,1,2\n", "utf-8")
+    with pytest.raises(InputError, match="spells a tier both"):
+        read_labels(tmp_path / "a.csv")

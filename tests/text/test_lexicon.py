@@ -132,3 +132,9 @@ def test_y_and_q_in_the_ipa_are_not_timits(tmp_path):
     found = Aligner(lexicon=tmp_path / "ipa.dict").align(record(tmp_path / "a.wav"), "garage cream")
     assert "the model was not trained on the phone 'y', which borrows from 'uw'" in found.warnings
     assert "the model was not trained on the phone 'q', which borrows from 'k'" in found.warnings
+
+
+def test_a_word_in_two_unicode_forms_has_the_variants_of_both(tmp_path):
+    (tmp_path / "a.dict").write_text("caf\u00e9 K AE0 F EY1\ncafe\u0301 K AE1 F EY0\n", "utf-8")
+    lexicon = read_lexicon(tmp_path / "a.dict")
+    assert len(lexicon.look_up("caf\u00e9")) == len(lexicon.look_up("cafe\u0301")) == 2

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -125,7 +126,18 @@ def _read_table_tiers(path: Path) -> list[Tier]:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         remedy = "Give a file as `juncture align` writes it, with tier, label, start and end for each interval."
         raise InputError(path, "is not a table of intervals", remedy) from None
+    _refuse_misspelled_tiers(tiers, path)
     return [Tier(name, sorted(intervals, key=lambda each: each.start)) for name, intervals in tiers.items()]
+
+
+def _refuse_misspelled_tiers(names: Iterable[str], path: Path) -> None:
+    """Each row names its tier, so a slip in one would silently take its interval off that tier."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        first = spellings.setdefault(unicodedata.normalize("NFKC", name).rstrip("."), name)
+        if first != name:
+            cause = f"spells a tier both {excerpt(first)} and {excerpt(name)}"
+            raise InputError(path, cause, "Spell it the same in every row.")
 
 
 def _csv_rows(text: str) -> list[dict[str, str]]:

@@ -106,7 +106,8 @@ def _read_entries(path: Path, english: bool) -> dict[str, Variants]:
         except ValueError as error:
             cause = f"{excerpt(str(error))} in the entry for {excerpt(word)} is not an ARPAbet, TIMIT or IPA phone"
             raise InputError(path, cause, _FORM, number) from None
-        variants = entries.setdefault(re.sub(r"(?<=.)\(\d+\)$", "", word), {})
+        spelling = unicodedata.normalize("NFC", re.sub(r"(?<=.)\(\d+\)$", "", word))
+        variants = entries.setdefault(spelling, {})
         variants[phones] = max(probability, variants.get(phones, 0.0))
     # A lexicon that was made from a text may have kept its punctuation, which is no part of a label.
     for word in [word for word in entries if word[-1] in ",;" and word.strip('",;')]:
