@@ -1,10 +1,12 @@
 """Reading text, however it was saved."""
 
 import codecs
+import logging
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -21,10 +23,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What transcripts are saved in. Offered all that it knows, chardet takes more short texts for rare code pages.
+# What transcripts are saved in. Offered all that it knows, chardet takes more short texts for rare code pages, and
+# Word's no-break space for DOS's á.
 _GUESSED_ENCODINGS = """utf-16-le utf-16-be utf-32-le utf-32-be cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257
-    cp1258 cp874 cp932 cp949 gb18030 big5hkscs euc_jis_2004 koi8_r koi8_u cp850 cp852 cp866 mac_roman iso8859_2
-    iso8859_5 iso8859_6 iso8859_7 iso8859_15""".split()
+    cp1258 cp874 cp932 cp949 gb18030 big5hkscs euc_jis_2004 koi8_r koi8_u cp866 mac_roman iso8859_2 iso8859_6
+    iso8859_7 iso8859_15""".split()
 # The commonest code page wins a near tie. Otherwise "Café, it’s" from Windows is read as a Mac's "CafÈ, itís": see
 # test_each_format_in_each_encoding.
 _PRIORS: dict[str | None, float] = {"cp1252": 1.1}
@@ -34,6 +37,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around
 _CHAT_STYLE = re.compile(r"\x02[\x01-\x08]")  # how CLAN starts and ends underlining and italics
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
 _SAVE_OR_NAME = "Save it as plain text in UTF-8. If it is a transcript, you may name its encoding with --encoding."
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +86,17 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """The text without a byte-order mark, and with every line ended by a plain newline."""
-    return decode(read_bytes(path, limit), path)[0]
+    text, code_page = decode(read_bytes(path, limit), path)
+    if code_page:
+        _warn_of_guess(path, code_page)
+    return text
+
+
+@cache
+def _warn_of_guess(path: Path, code_page: str) -> None:
+    logger.warning(
+        "%s is not Unicode, and was read as %s. If its letters are wrong, save it as UTF-8.", path, code_page
+    )
 
 
 def decode(content: bytes, path: Path, how: Decoding = GUESS) -> tuple[str, str | None]:
@@ -121,7 +136,7 @@ def _guess_encoding(content: bytes, path: Path) -> str:
     if b"\0" not in content:
         # Given the whole file, chardet judges a TextGrid by its keywords and a long table by its first rows, and takes
         # CHAT for binary: see test_a_code_page_is_told_by_the_lines_that_are_not_ascii.
-        sample = b"\n".join(line[0] for line in islice(_LINE_BEYOND_ASCII.finditer(content), _SAMPLED_LINES))
+        sample = b"".join(line[0] + b"\n" for line in islice(_LINE_BEYOND_ASCII.finditer(content), _SAMPLED_LINES))
         _refuse_mixed_utf8(content, sample, path)
     guesses = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=_GUESSED_ENCODINGS, compat_names=False, no_match_encoding=None

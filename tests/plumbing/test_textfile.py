@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from juncture.errors import InputError, UsageError
@@ -20,6 +22,7 @@ def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
     [
         ("café", "cp1252"),
         ("El niño", "cp1252"),
+        ("John’s\xa0brother\xa0repainted\xa0the\xa0café\xa0door.", "cp1252"),
         ("naïve—it’s señor Müller’s größte Idee…", "cp1252"),
         pytest.param("JOSÉ AND ZOË’S", "cp1252", marks=pytest.mark.xfail(reason="too short for chardet, in capitals")),
         pytest.param("Zoë: Café, it’s", "mac_roman", marks=pytest.mark.xfail(reason="too short for chardet")),
@@ -89,3 +92,52 @@ def test_what_is_not_text_is_refused(tmp_path, content, cause):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_text(tmp_path / "a", MEBIBYTE)
+
+
+@pytest.mark.parametrize(("encoding", "warnings"), [("cp1252", 1), ("utf-8", 0), ("utf-16-le", 0)])
+def test_any_file_whose_code_page_was_guessed_gets_one_warning(tmp_path, caplog, encoding, warnings):
+    (tmp_path / "a").write_bytes(SENTENCE.encode(encoding))
+    assert read_text(tmp_path / "a") == read_text(tmp_path / "a") == SENTENCE
+    assert caplog.text.count("was read as cp1252") == warnings
+
+
+LOCALES = {
+    "cp1252": "ca de es fi fr ga-IE it nl pt sv-SE",
+    "mac_roman": "de es fr pt sv-SE",
+    "cp1250": "cs hu sl",
+    "iso8859_2": "cs hu",
+    "cp1251": "ru",
+    "koi8_r": "ru",
+    "cp866": "ru",
+    "cp1253": "el",
+    "cp1254": "tr",
+    "cp1256": "ar",
+    "cp1257": "et lt lv",
+    "cp874": "th",
+    "cp932": "ja",
+    "euc_jp": "ja",
+    "gbk": "zh-CN",
+    "big5hkscs": "zh-HK",
+}
+
+
+def is_read_right(content, code_page):
+    try:
+        return decode(content, Path("a"))[0] == content.decode(code_page)
+    except InputError:
+        return False
+
+
+@pytest.mark.parametrize(("sentences", "least_share"), [(1, 0.97), (5, 0.99)])
+def test_code_pages_of_common_voice(shared_data, sentences, least_share):
+    results = []
+    for code_page, locales in LOCALES.items():
+        for locale in locales.split():
+            rows = read_text(shared_data / "common-voice" / locale / "validated.tsv").splitlines()[1:]
+            lines = [row.split("\t")[2].encode(code_page, "ignore") for row in rows]
+            for first in range(0, len(lines), sentences):
+                content = b"\n".join(lines[first : first + sentences])
+                if not content.isascii():
+                    results.append(is_read_right(content, code_page))
+    print(f"{sum(results)} of {len(results)} texts of {sentences} sentences were read right")
+    assert sum(results) >= least_share * len(results)
