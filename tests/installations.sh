@@ -11,8 +11,8 @@ unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 pythons=(3.11 3.12 3.13 3.14 3.15)
-tests=(tests/audio tests/compiling tests/batch/test_{align,containers,processes}.py tests/plumbing/test_{textfile,reached_code}.py
-  tests/engine/test_real_recordings.py tests/models/test_compiled_scores.py)
+tests=(tests/audio tests/compiling tests/batch/test_{align,containers,processes}.py tests/plumbing/test_textfile.py
+  tests/plumbing/test_{reached_code,settings}.py tests/engine/test_real_recordings.py tests/models/test_compiled_scores.py)
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -72,7 +72,8 @@ class _Statement:
             self.imports.update(_imported(node, alias, self._package) for alias in node.names)
         fields = []
         for field, value in ast.iter_fields(node):
-            if field not in _NOT_CODE and value is not None and value != []:
+            is_empty = value is None or value == [] or (type(value) is int and value == 0)
+            if field not in _NOT_CODE and not is_empty:
                 fields.append(f"{field}={self._spell(value)}")
         return f"{type(node).__name__}({','.join(fields)})"
 
@@ -84,9 +85,7 @@ class _Module:
         self.imported: dict[str, list[Name]] = defaultdict(list)
         # By the name that they define. Under "" are those that may act on anything, such as a call or a loop.
         self.statements: dict[str, list[_Statement]] = defaultdict(list)
-        # A stub lists the imports that its module makes lazily.
-        source = stub if (stub := path.with_suffix(".pyi")).is_file() and name[0] == "juncture" else path
-        for node in ast.parse(source.read_bytes(), source).body:
+        for node in ast.parse(path.read_bytes(), path).body:
             self._add(node)
 
     def _add(self, node: ast.stmt) -> None:

@@ -112,7 +112,7 @@ def test_only_an_edit_to_what_can_run_counts(own, file, old, new, counts):
 
 
 def test_the_digest_is_the_same_in_every_folder_and_on_every_python(own):
-    assert reached_digest(("mine:Start",))[:16] == "de879b4037ed4494"
+    assert reached_digest(("mine:Start",))[:16] == "8b8113ae43129a01"
 
 
 def test_a_place_that_was_renamed_is_not_passed_over(own):
