@@ -10,6 +10,7 @@ from support.search import gap, heard, said
 
 import juncture
 from juncture.alignment import Alignment
+from juncture.batch.actions import report_of
 from juncture.engine import Sound, align_words
 from juncture.intervals import Interval
 from juncture.languages import read_words
@@ -94,3 +95,10 @@ def test_in_a_file_a_phone_belongs_to_the_word_that_holds_its_middle():
     phones = [Interval("S", 0, 0.1), Interval("AE1", 0.1, 0.2), Interval("T", 0.2, 0.33), Interval("S", 0.33, 0.4)]
     found = [(word.label, [phone.label for phone in word.phones]) for word in words_on_tiers(words, phones)]
     assert found == [("", ["S"]), ("at", ["AE1", "T"]), ("", ["S"]), ("lone", [])]
+
+
+def test_a_report_knows_which_of_its_messages_are_about_troubles():
+    alignment = Alignment([], [], 2.0, remarks=("it borrows",), troubles=(Trouble("lost", 0, 1),))
+    report = report_of(juncture.AlignedRecording({"": alignment}, ("one turn failed",), ("a note",)))
+    assert [report.messages[place] for place in report.about_troubles] == [str(alignment.troubles[0])]
+    assert not report.instead("kept", "it has been edited").about_troubles

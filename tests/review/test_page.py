@@ -1,10 +1,13 @@
 """The review page, opened from disk in Chromium."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
 
-from juncture.alignment import Alignment
+from juncture.alignment import AlignedRecording, Alignment
+from juncture.batch.actions import report_of
 from juncture.batch.report import Report
 from juncture.batch.review_page import format_page
 from juncture.intervals import Interval
@@ -39,9 +42,8 @@ def folder(tmp_path_factory):
     recording_data.write(folder, "tone", "", {"": alignment}, folder / "a.wav", None)
     reports = [Report(f"in/file{n}.wav", "aligned", confidence=1 - n / 2000, review="lost") for n in range(998)]
     reports.append(Report("in/bad.wav", "failed", ["is cut short"]))
-    reports.append(
-        Report(f"in/{NASTY}", "doubtful", [NASTY, *map(str, troubles)], confidence=1.0, review="tone", lost=["40 s"])
-    )
+    report = report_of(AlignedRecording({"": replace(alignment, confidence=1.0, remarks=(NASTY,))}))
+    reports.append(replace(report, input=f"in/{NASTY}", review="tone"))
     (folder / "review.html").write_text(format_page(reports), encoding="utf-8")
     return folder
 

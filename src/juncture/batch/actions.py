@@ -251,7 +251,7 @@ class AlignAction(ValidateAction):
         message = f"{outputs[0].name} has been edited, and was kept. To replace it, add --overwrite."
         if self.table:
             message += " all_phones.csv lacks the edits: for a table with them, run `juncture table`."
-        return replace(report, status="kept", messages=[message])
+        return report.instead("kept", message)
 
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
         outputs = self.outputs(recording)
@@ -268,7 +268,7 @@ class AlignAction(ValidateAction):
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)
         except ProtectedError as error:
-            return replace(report, status="failed", messages=[str(error)], output="")
+            return replace(report.instead("failed", str(error)), output="")
         return report
 
 
@@ -294,15 +294,15 @@ def report_of(aligned: AlignedRecording) -> Report:
             unspoken.append(f"{shown.label} at {shown.start:.2f} s")
         elif word.confidence is not None and word.confidence < LOW_CONFIDENCE:
             doubtful.append(f"{shown.label} at {shown.start:.2f} s")
-    warnings: list[str] = []
+    warnings: dict[str, bool] = {}  # whether each is about a trouble
     for name, alignment in aligned.speakers.items():
         whose = f"{excerpt(name)}: " if len(alignments) > 1 else ""
-        warnings += alignment.remarks
-        warnings += [f"{whose}{trouble}" for trouble in alignment.troubles if not trouble.is_hint]
+        warnings |= dict.fromkeys(alignment.remarks, False)
+        warnings |= {f"{whose}{trouble}": True for trouble in alignment.troubles if not trouble.is_hint}
     return Report(
         "",
         _status(aligned),
-        [*aligned.problems, *dict.fromkeys(warnings), *aligned.notes],
+        [*aligned.problems, *warnings, *aligned.notes],
         seconds=alignments[0].duration,
         confidence=min((float(each.confidence) for each in alignments if each.confidence is not None), default=None),
         doubtful=doubtful,
@@ -313,6 +313,7 @@ def report_of(aligned: AlignedRecording) -> Report:
         language=" ".join(dict.fromkeys(each.language for each in alignments if each.language)),
         hints=[str(trouble) for trouble in troubles if trouble.is_hint],
         untranscribed=[trouble.kind for trouble in troubles].count("untranscribed"),
+        about_troubles=[place for place, is_one in enumerate(warnings.values(), len(aligned.problems)) if is_one],
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from juncture.console import encodable
@@ -33,6 +33,11 @@ class Report:
     language: str = ""  # its code
     model: str = ""  # the name of a bundled one, or a folder
     hints: list[str] = field(default_factory=list)  # single words that may be wrong, missing or badly guessed
+    about_troubles: list[int] = field(default_factory=list)  # the places of such messages among `messages`
+
+    def instead(self, status: Status, message: str) -> "Report":
+        """The report with another status, and only the message that explains it."""
+        return replace(self, status=status, messages=[message], about_troubles=[])
 
     @property
     def is_failure(self) -> bool:

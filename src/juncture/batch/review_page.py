@@ -30,6 +30,7 @@ def format_page(reports: Sequence[Report]) -> str:
                 "confidence": report.confidence,
                 "remarks": _remarks(report),
                 "messages": [encodable(message) for message in report.messages],
+                "aboutTroubles": report.about_troubles,
             }
             for report in sorted(reports, key=_rank)
         ],

@@ -34,7 +34,8 @@ async function openFile(chosen, place = null) {
   const data = chosen.key && (await load(listing.folder, chosen.key).catch((error) => fileList.current === chosen && report(error)));
   if (fileList.current !== chosen || !data?.tiers) return;
   recording = readRecording(data, chosen.key);
-  listMessages(chosen.messages.filter((message) => !data.repeated?.some((text) => message.endsWith(text))));
+  // The list of troubles says those better.
+  listMessages(chosen.messages.filter((_, place) => !chosen.aboutTroubles.includes(place)));
   listTroubles();
   $("tiers").replaceChildren(...recording.tiers.map(({ name, lane }) => element("div", { className: "row" }, element("span", { title: name }, name), lane)));
   $("viewer").hidden = false;

@@ -63,8 +63,6 @@ def write(
         "pieces": len(firsts),
         "columns": COLUMNS,
         "troubles": trouble_records(speakers),
-        # The list of troubles says these better.
-        "repeated": [str(trouble) for each in speakers.values() for trouble in each.troubles],
         "tiers": [
             {"name": tier.name, "rows": [(each.label, *rounded_numbers(each)) for each in tier.intervals]}
             for tier in named_tiers(speakers)

@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -174,7 +175,7 @@ class CutAction(AlignAction):
             heard = heard // hop * hop if heard // hop * hop >= (last - start) * rate else heard
             samples = np.pad(samples[:heard], (0, -heard % hop))
         duration = len(samples) / rate
-        phones = _from(start, _within(alignment.phones, first, last))
+        phones = _from(start, _phones_of(piece, alignment))
         words = _from(start, [word.interval for word in piece.words])
         tiling = [Interval("", 0.0, first - start), *phones, Interval("", last - start, duration)]
         if (frames := frame_durations(tiling, hop / rate, len(samples) // hop) if hop else []) is None:
@@ -193,10 +194,11 @@ class CutAction(AlignAction):
         )
 
 
-def _within(tier: Sequence[Interval], start: float, end: float) -> Sequence[Interval]:
-    """The part of a tier between two of its boundaries."""
-    first, stop = (bisect_left(tier, time, key=lambda each: (each.start + each.end) / 2) for time in (start, end))
-    return tier[first:stop]
+def _phones_of(piece: Piece, alignment: Alignment) -> Sequence[Interval]:
+    """The part of the tier from the first phone of the piece's words to the last, with its pauses."""
+    own = [alignment.shown_phones[phone] for each in piece.words for phone in each.word.phones if phone.label]
+    first, last = (bisect_left(alignment.phones, each.start, key=attrgetter("start")) for each in (own[0], own[-1]))
+    return alignment.phones[first : last + 1]
 
 
 def _from(start: float, intervals: Sequence[Interval]) -> list[Interval]:

@@ -103,7 +103,7 @@ def speech_of(aligned: AlignedRecording) -> list[Speech]:
     unaligned: list[_Heard] = []
     if transcript := aligned.transcript:
         duration = split[0][0].duration
-        unaligned += _empty_turns(transcript.turns, [words for _, words, _ in split], duration)
+        unaligned += _empty_turns(list(aligned.speakers.values()), duration)
         unaligned += _on_other_tiers(transcript, duration)
     result = []
     for alignment, words, unsaid in split:
@@ -130,15 +130,20 @@ def _on_other_tiers(transcript: Transcript, duration: float) -> Iterator[_Heard]
             yield from ((_SOME_OTHER_CHANNEL, each.start, each.end) for each in marked)
 
 
-def _empty_turns(turns: Sequence[Segment], tiers: Sequence[Sequence[ClipWord]], duration: float) -> Iterator[_Heard]:
-    """Each marked turn in which no word was placed: it failed, or is all markup."""
-    middles: dict[str, list[float]] = {}
-    for word in sorted((word for words in tiers for word in words), key=lambda word: word.interval.start):
-        middles.setdefault(word.speaker, []).append((word.interval.start + word.interval.end) / 2)
+def _empty_turns(alignments: Sequence[Alignment], duration: float) -> Iterator[_Heard]:
+    """Each marked turn in which none of its speaker's words was said: it failed, or is all markup."""
+    turns = [turn for alignment in alignments for turn in alignment.segments]
+    said: dict[str, list[tuple[float, float]]] = {turn.speaker: [] for turn in turns}
+    empty = []
     for turn in turns:
-        own, end = middles.get(turn.speaker, []), turn.end or duration
-        if turn.has_times and turn.timing != "rough" and bisect_left(own, turn.start) == bisect_left(own, end):
-            yield turn.channel, turn.start, end
+        spans = [(word.start, word.end) for word in turn.written if word.status is not Status.UNSPOKEN]
+        said[turn.speaker] += spans
+        if not spans and turn.has_times and turn.timing != "rough":
+            empty.append(turn)
+    speech = {speaker: Spans(spans) for speaker, spans in said.items()}
+    for turn in empty:
+        if not speech[turn.speaker].overlap(turn.start, turn.end or duration):
+            yield turn.channel, turn.start, turn.end or duration
 
 
 def _words(alignment: Alignment) -> tuple[list[ClipWord], list[Unsaid]]:
