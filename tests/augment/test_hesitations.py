@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from juncture.augment.hesitations import hesitate
+from juncture.augment.hesitations import PhoneKinds, fillers, hesitate, sing
 
 RATE = 16000
 PAUSE, VOWEL, HISS, CLOSURE = range(4)
@@ -43,3 +43,57 @@ def test_a_held_vowel_keeps_its_formant_and_the_marks_follow(seed):
 def test_neither_friction_nor_a_voiced_closure_is_held():
     samples, without_vowel = recording(700), np.where(PHONES == VOWEL, PAUSE, PHONES)
     assert hesitate(samples, samples.var(), without_vowel, EDGES, PAUSE, np.random.default_rng(0)) is None
+
+
+NAMES = ("pau", "aa", "s", "m", "hh")
+
+
+def parts_of(held, samples):
+    changed, _ = held.within(samples, RATE)
+    bounds = np.clip(np.round(held.edges * RATE), 0, len(changed)).astype(int)
+    return [
+        (NAMES[phone], changed[first:last]) for phone, first, last in zip(held.phones, bounds, bounds[1:], strict=False)
+    ]
+
+
+def peak(sound):
+    hertz, power = signal.welch(sound, RATE, nperseg=160, nfft=1600)
+    return hertz[power.argmax()]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fillers_are_made_of_the_speakers_vowel_and_nasal_with_silence_between(seed):
+    samples = recording(900)
+    samples[8800:10400] = recording(300)[4800:6400] / 4
+    run = fillers(samples, samples.var(), PHONES, EDGES, PhoneKinds.of(NAMES), np.random.default_rng(seed))
+    parts = parts_of(run, samples)
+    assert len(parts) > len(PHONES)
+    for name, part in parts:
+        if name == "pau":
+            assert np.abs(part).max() < 0.01
+        elif name == "aa":
+            assert peak(part[400:]) == pytest.approx(900, abs=150)
+        elif name == "m":
+            assert peak(part[400:]) < 450
+
+
+def test_a_speaker_without_a_nasal_gets_no_hum():
+    samples, phones = recording(900), np.where(PHONES == CLOSURE, PAUSE, PHONES)
+    assert fillers(samples, samples.var(), phones, EDGES, PhoneKinds.of(NAMES), np.random.default_rng(0)) is None
+
+
+def test_singing_holds_only_vowels():
+    samples, lengths = recording(900), []
+    for seed in range(8):
+        song = sing(samples, samples.var(), PHONES, EDGES, PhoneKinds.of(NAMES), RATE, np.random.default_rng(seed))
+        parts = dict(parts_of(song, samples))
+        assert np.array_equal(parts["s"], samples[7200:8800])
+        assert peak(parts["aa"]) == pytest.approx(900, abs=200)
+        lengths.append(len(parts["aa"]))
+    assert max(lengths) > 2 * 2400
+
+
+def test_vowels_and_nasals_are_known_in_any_spelling():
+    for phones in (("pau", "AA1", "Y", "M", "HH"), ("pau", "ɔɪ", "j", "m", "h")):
+        kinds = PhoneKinds.of(phones)
+        assert (np.flatnonzero(kinds.is_vowel), np.flatnonzero(kinds.is_nasal), kinds.m, kinds.h) == (1, 3, 3, 4)

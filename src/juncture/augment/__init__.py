@@ -1,12 +1,22 @@
 """Other rooms, noises and channels, made from clean speech: for training, and for measuring what they cost."""
 
-from juncture.augment.channels import CODECS, band_limit, clip, reverberate, room_response, through_codec
+from juncture.augment.channels import (
+    CODECS,
+    band_limit,
+    clip,
+    reverberate,
+    room_response,
+    suppress_noise,
+    through_codec,
+)
+from juncture.augment.music import accompaniment
 from juncture.augment.noises import add_noise, bang, breath, coloured_noise, hum, rumble
 from juncture.augment.surroundings import Surroundings
 
 __all__ = [
     "CODECS",
     "Surroundings",
+    "accompaniment",
     "add_noise",
     "band_limit",
     "bang",
@@ -17,5 +27,6 @@ __all__ = [
     "reverberate",
     "room_response",
     "rumble",
+    "suppress_noise",
     "through_codec",
 ]

@@ -9,12 +9,15 @@ import soxr
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 
+_HOP = 128
+
 # Container, encoding and sample rate, as libsndfile names them.
 CODECS = {
     "GSM": ("WAV", "GSM610", 8000),
     "mu-law": ("WAV", "ULAW", 8000),
     "ADPCM": ("WAV", "IMA_ADPCM", 16000),
     "Vorbis": ("OGG", "VORBIS", 16000),
+    "Opus": ("OGG", "OPUS", 8000),
 }
 
 
@@ -48,6 +51,22 @@ def clip(samples: Floats, over_db: float) -> Floats:
     """The samples clipped, as if their peaks were this far over what the recorder can take."""
     limit = np.abs(samples).max() * np.float32(10 ** (-over_db / 20))
     return np.clip(samples, -limit, limit)
+
+
+def suppress_noise(samples: Floats, threshold_db: float, depth_db: float) -> Floats:
+    """The samples as a call's noise suppressor leaves them: what is weak in the spectrum is turned down.
+
+    `threshold_db` is how far under the mean spectrum that begins, and `depth_db` how far it goes.
+    """
+    from scipy import fft, ndimage
+
+    taper = np.sqrt(np.hanning(2 * _HOP + 1)[:-1]).astype(np.float32)
+    padded = np.pad(samples, (_HOP, _HOP + -len(samples) % _HOP))
+    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(padded, len(taper))[::_HOP] * taper)
+    power = ndimage.uniform_filter(np.abs(spectra) ** 2, (3, 5)).clip(1e-20)
+    threshold = np.sqrt(power.mean(axis=0) * power.mean()) * 10 ** (-threshold_db / 10)
+    halves = fft.irfft(spectra * np.maximum(power / (power + threshold), 10 ** (-depth_db / 20))) * taper
+    return (halves[1:, :_HOP] + halves[:-1, _HOP:]).ravel()[: len(samples)]
 
 
 def through_codec(samples: Floats, name: str) -> Floats:

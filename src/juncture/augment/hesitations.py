@@ -1,24 +1,32 @@
-"""Held and creaky vowels, made from read speech, which has none.
+"""Drawls, fillers, hums and singing, made from read speech, which has none.
 
-A network that has learned to hear hum, music and knocks as pauses would otherwise do the same with "uhh".
+A network that has learned to hear hum, music and knocks as pauses would otherwise do the same with "uhh" and "hmm".
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
-import scipy
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Bools, Floats, Ints
+from juncture.augment import voice
+from juncture.augment.music import SCALE
+from juncture.augment.voice import FADE, MS
 from juncture.constants import SAMPLE_RATE
-from juncture.features.lpc import levinson_durbin
+from juncture.phonetics.segments import is_vowel
+from juncture.phonetics.symbols import PAUSE
+from juncture.phonetics.timit import VOWELS, as_timit
 
-_MS = SAMPLE_RATE // 1000
-_WINDOW, _FADE, _SHORTEST_PHONE, _SHORTEST_PAUSE = 40 * _MS, 12 * _MS, 64 * _MS, 100 * _MS
-_HELD, _FILLER_MARGIN = (100 * _MS, 750 * _MS), (20 * _MS, 250 * _MS)
-_PERIODS, _CREAK_PERIODS = (SAMPLE_RATE // 450, SAMPLE_RATE // 65), (12 * _MS, 38 * _MS)
-_LEAST_PERIODICITY, _LEAST_POWER = 0.45, 0.3  # the second is a share of the recording's
-_ORDER, _EMPHASIS = 20, 0.95
-_CREAK_SHARE, _FILLER_SHARE, _TRIES = 0.4, 0.5, 6
+_SHORTEST_PHONE, _SHORTEST_NASAL, _SHORTEST_PAUSE = 64 * MS, 48 * MS, 100 * MS
+_HELD, _HUMMED, _SUNG, _BETWEEN_FILLERS = (
+    (100 * MS, 750 * MS),
+    (120 * MS, 900 * MS),
+    (60 * MS, 900 * MS),
+    (20 * MS, 450 * MS),
+)
+_LEAST_POWER, _LEAST_NASAL_POWER = 0.3, 0.02  # shares of the recording's
+_CREAK_SHARE, _FILLER_SHARE, _SUNG_SHARE, _TRIES = 0.4, 0.5, 0.65, 6
+_FILLERS = {"uh": 0.25, "um": 0.35, "hm": 0.25, "mm": 0.15}
 
 
 class Hesitation(NamedTuple):
@@ -36,90 +44,151 @@ class Hesitation(NamedTuple):
         return np.concatenate([samples[start : self.first], self.sound, samples[self.last :][:reach]]), start
 
 
+class PhoneKinds(NamedTuple):
+    """What is known of each number in the marks. A set of phones that has no M gets no hums."""
+
+    pause: int
+    is_vowel: Bools
+    is_nasal: Bools
+    m: int | None
+    h: int | None
+
+    @classmethod
+    def of(cls, phones: Sequence[str]) -> Self:
+        names = [as_timit(phone) or phone for phone in phones]
+        vowels = [name in VOWELS or (name != PAUSE and not as_timit(name) and is_vowel(name)) for name in names]
+        nasals = [name in ("m", "n", "ng", "ŋ") for name in names]
+        m, h = (next((place for place, name in enumerate(names) if name in own), None) for own in (["m"], ["h", "hh"]))
+        return cls(phones.index(PAUSE), np.array(vowels), np.array(nasals), m, h)
+
+
+class _Speech:
+    """A recording with its marks."""
+
+    def __init__(self, samples: Floats, power: float, phones: Ints, edges: Floats) -> None:
+        self.samples, self.power, self.phones, self.edges = samples, power, phones, edges
+        self.bounds = np.clip(edges * SAMPLE_RATE, 0, len(samples)).astype(int)
+        self.lengths = np.diff(self.bounds)
+
+    def sound(self, place: int) -> Floats:
+        return self.samples[self.bounds[place] : self.bounds[place + 1]]
+
+    def voiced(
+        self, fits: Bools, least_power: float, random: np.random.Generator
+    ) -> Iterator[tuple[int, voice.Voiced]]:
+        """Some of the phones that fit, and are loud enough and voiced."""
+        for place in random.permutation(np.flatnonzero(fits))[:_TRIES].tolist():
+            if self.sound(place).var() > least_power * self.power and (found := voice.voiced(self.sound(place))):
+                yield place, found
+
+    def with_sounds(
+        self, sounds: Sequence[tuple[int, Floats]], pause: int, random: np.random.Generator
+    ) -> Hesitation | None:
+        """The phones inserted in a pause, over its own noise. None if there is no pause."""
+        pauses = np.flatnonzero((self.phones == pause) & (self.lengths >= _SHORTEST_PAUSE))
+        if not len(pauses):
+            return None
+        gap = int(random.choice(pauses))
+        middle, (before, after) = int(self.bounds[gap : gap + 2].mean()), random.integers(*_BETWEEN_FILLERS, 2)
+        whole = np.concatenate([np.zeros(before), *(sound for _, sound in sounds), np.zeros(after)], dtype=np.float32)
+        whole += voice.noise_like(
+            self.samples[middle - _SHORTEST_PAUSE // 4 :][: _SHORTEST_PAUSE // 2], len(whole), random
+        )
+        own = (middle + np.cumsum([before, *(len(sound) for _, sound in sounds)])) / SAMPLE_RATE
+        phones = np.concatenate([self.phones[: gap + 1], [phone for phone, _ in sounds], self.phones[gap:]])
+        edges = np.concatenate([self.edges[: gap + 1], own, self.edges[gap + 1 :] + len(whole) / SAMPLE_RATE])
+        return Hesitation(whole, middle, middle, phones, edges)
+
+
 def hesitate(
     samples: Floats, power: float, phones: Ints, edges: Floats, pause: int, random: np.random.Generator
 ) -> Hesitation | None:
     """Hold a loud voiced phone, where it stands or as a filler inside a pause. None if no phone would do."""
-    bounds = np.clip(edges * SAMPLE_RATE, 0, len(samples)).astype(int)
-    lengths = np.diff(bounds)
-    choices = np.flatnonzero((phones != pause) & (lengths >= _SHORTEST_PHONE))
-    for phone in random.permutation(choices)[:_TRIES]:
-        first, last = bounds[phone : phone + 2]
-        if (
-            samples[first:last].var() > _LEAST_POWER * power
-            and (held := _held(samples[first:last], random)) is not None
+    speech = _Speech(samples, power, phones, edges)
+    for place, found in speech.voiced((phones != pause) & (speech.lengths >= _SHORTEST_PHONE), _LEAST_POWER, random):
+        source = voice.pulses(int(random.integers(*_HELD)), found.period, random, creaks=random.random() < _CREAK_SHARE)
+        held = voice.with_middle(speech.sound(place), voice.voice(found, source, random))
+        if random.random() < _FILLER_SHARE and (
+            filler := speech.with_sounds([(phones[place], _alone(held, MS, random))], pause, random)
         ):
+            return filler
+        delay = (len(held) - speech.lengths[place]) / SAMPLE_RATE
+        first, last = speech.bounds[place : place + 2]
+        return Hesitation(held, first, last, phones, edges + delay * (np.arange(len(edges)) > place))
+    return None
+
+
+def fillers(
+    samples: Floats, power: float, phones: Ints, edges: Floats, kinds: PhoneKinds, random: np.random.Generator
+) -> Hesitation | None:
+    """A run of "uh", "um", "hm" and "mm" in a pause, from the speaker's own vowels and nasals."""
+    speech = _Speech(samples, power, phones, edges)
+    vowels = list(speech.voiced(kinds.is_vowel[phones] & (speech.lengths >= _SHORTEST_PHONE), _LEAST_POWER, random))
+    nasals = list(
+        speech.voiced(kinds.is_nasal[phones] & (speech.lengths >= _SHORTEST_NASAL), _LEAST_NASAL_POWER, random)
+    )
+    if not vowels or not nasals or kinds.m is None:
+        return None
+    sounds: list[tuple[int, Floats]] = []
+    for filler in random.choice(list(_FILLERS), random.integers(1, 5), p=list(_FILLERS.values())):
+        (place, vowel), (_, nasal) = vowels[random.integers(len(vowels))], nasals[random.integers(len(nasals))]
+        opened = int(random.integers(*_HELD)) if filler in ("uh", "um") else 0
+        closed = 0 if filler == "uh" else int(random.integers(*_HUMMED))
+        period, creaks = vowel.period * np.exp(random.normal(0.05, 0.12)), random.random() < _CREAK_SHARE / 2
+        source = voice.pulses(opened + closed, period, random, 0.06 if opened else 0.2, creaks)
+        # The lips close within some 20 ms.
+        closing = (
+            np.clip((np.arange(len(source)) - opened) / (20 * MS) + 0.5, 0, 1) if opened and closed else closed > 0
+        )
+        hum = voice.voice(nasal, source, random) * 10 ** (random.uniform(-6, 4) / 20)
+        sound = _alone(
+            voice.voice(vowel, source, random) * (1 - closing) + hum * closing, random.uniform(MS, 2 * FADE), random
+        )
+        if sounds:
+            sounds.append((kinds.pause, np.zeros(random.integers(*_BETWEEN_FILLERS))))
+        if filler == "hm" and kinds.h is not None:
+            breath = voice.noise_like(np.diff(nasal.middle), int(random.integers(40 * MS, 130 * MS)), random)
+            sounds.append((kinds.h, breath * np.linspace(0.3, 1, len(breath)) * 10 ** (random.uniform(-12, 0) / 20)))
+        sounds += [part for part in ((phones[place], sound[:opened]), (kinds.m, sound[opened:])) if len(part[1])]
+    return speech.with_sounds(sounds, kinds.pause, random)
+
+
+def sing(
+    samples: Floats,
+    power: float,
+    phones: Ints,
+    edges: Floats,
+    kinds: PhoneKinds,
+    length: int,
+    random: np.random.Generator,
+) -> Hesitation | None:
+    """About `length` samples in which most vowels are held on notes of a scale. None if there is no vowel."""
+    speech = _Speech(samples, power, phones, edges)
+    places = np.flatnonzero(kinds.is_vowel[phones] & (speech.lengths >= _SHORTEST_NASAL))
+    if not len(places):
+        return None
+    places = places[random.integers(max(1, len(places) - length // (400 * MS))) :]
+    first = last = speech.bounds[places[0]]
+    key, longest = SAMPLE_RATE / random.uniform(110, 300), random.uniform(0.3, 1) * _SUNG[1]
+    parts, delays = [], np.zeros(len(edges))
+    for place in places.tolist():
+        if last - first + delays[-1] > length:
             break
-    else:
-        return None
-
-    pauses = np.flatnonzero((phones == pause) & (lengths >= _SHORTEST_PAUSE))
-    if not len(pauses) or random.random() > _FILLER_SHARE:
-        delay = (len(held) - (last - first)) / SAMPLE_RATE
-        return Hesitation(held, first, last, phones, edges + delay * (np.arange(len(edges)) > phone))
-
-    gap = int(random.choice(pauses))
-    middle, (before, after) = int(bounds[gap : gap + 2].mean()), random.integers(*_FILLER_MARGIN, 2)
-    quiet = samples[middle - _SHORTEST_PAUSE // 4 : middle + _SHORTEST_PAUSE // 4]
-    sound = _noise_like(quiet, before + len(held) + after, random)
-    ramps = np.interp(np.arange(len(held)), [0, _MS, len(held) - 3 * _FADE, len(held)], [0, 1, 1, 0])
-    sound[before : before + len(held)] += held * ramps * 10 ** (random.uniform(-8, 2) / 20)
-    own = (middle + before + np.array([0, len(held)])) / SAMPLE_RATE
-    phones = np.concatenate([phones[: gap + 1], [phones[phone], pause], phones[gap + 1 :]])
-    edges = np.concatenate([edges[: gap + 1], own, edges[gap + 1 :] + len(sound) / SAMPLE_RATE])
-    return Hesitation(sound, middle, middle, phones, edges)
+        sound = speech.sound(place)
+        if random.random() < _SUNG_SHARE and (found := voice.voiced(sound)):
+            held, period = (
+                int(_SUNG[0] * (longest / _SUNG[0]) ** random.random()),
+                key * 2 ** (-random.choice(SCALE) / 12),
+            )
+            note = voice.voice(found, voice.pulses(held, period, random, 0.04), random)
+            sound = voice.with_middle(sound, note * 10 ** (random.uniform(0, 4) / 20))
+        parts += [samples[last : speech.bounds[place]], sound]
+        last = speech.bounds[place + 1]
+        delays[place + 1 :] += len(sound) - speech.lengths[place]
+    return Hesitation(np.concatenate(parts), first, last, phones, edges + delays / SAMPLE_RATE)
 
 
-def _held(sound: Floats, random: np.random.Generator) -> Floats | None:
-    """The sound held longer, by new pulses through the vocal tract of its middle. None if it is not voiced."""
-    half = len(sound) // 2
-    middle = sound[half - _WINDOW // 2 : half + _WINDOW // 2].astype(np.float64)
-    lags = _autocorrelation(middle - middle.mean())
-    period = _PERIODS[0] + int(lags[slice(*_PERIODS)].argmax())
-    if lags[period] <= _LEAST_PERIODICITY * lags[0]:
-        return None
-    length = int(random.integers(*_HELD))
-    source = _pulses(length, period, random)
-    source += random.normal(0, source.std() * 10 ** (random.uniform(-28, -8) / 20), length)
-    voice = _through_tract_of(middle, source)
-    # By peaks, so that creak is quieter than the voice that it comes from. The voice may tire.
-    level = 10 ** (np.interp(np.arange(length), np.linspace(0, length, 4), [0, *random.uniform(-9, 1, 3)]) / 20)
-    voice *= level * np.abs(middle).max() / np.quantile(np.abs(voice), 0.998)
-    fade = np.linspace(0, 1, _FADE)
-    voice[:_FADE] = voice[:_FADE] * fade + sound[half - _FADE : half] * fade[::-1]
-    voice[-_FADE:] = voice[-_FADE:] * fade[::-1] + sound[half : half + _FADE] * fade
-    return np.concatenate([sound[: half - _FADE], voice, sound[half + _FADE :]], dtype=np.float32)
-
-
-def _pulses(length: int, period: int, random: np.random.Generator) -> Floats:
-    """Glottal pulses: steady voice whose pitch sags a little, and perhaps slow, irregular creak towards the end."""
-    count = length // _PERIODS[0]
-    periods = period * np.exp(np.cumsum(random.normal(0.0008, 0.006, count)) + random.normal(0, 0.004, count))
-    heights = np.exp(random.normal(0, 0.05, count))
-    if random.random() < _CREAK_SHARE:
-        creaks = np.cumsum(periods) > random.uniform(-0.6, 0.6) * length
-        periods[creaks] = random.uniform(*_CREAK_PERIODS) * np.exp(random.normal(0, 0.25, creaks.sum()))
-        heights[creaks] *= np.exp(random.normal(0, 0.3, creaks.sum()))
-    times = np.cumsum(periods) - periods[0]
-    inside = times < length - 1
-    whole, part = np.divmod(times[inside], 1)
-    shared = np.concatenate([heights[inside] * (1 - part), heights[inside] * part])
-    pulses = np.bincount(np.concatenate([whole, whole + 1]).astype(int), shared, length)
-    return pulses - pulses.mean()
-
-
-def _noise_like(sound: Floats, length: int, random: np.random.Generator) -> Floats:
-    noise = _through_tract_of(sound.astype(np.float64), random.standard_normal(length))
-    return (noise * sound.std() / noise.std()).astype(np.float32)
-
-
-def _through_tract_of(sound: Floats, source: Floats) -> Floats:
-    lags = _autocorrelation(scipy.signal.lfilter([1, -_EMPHASIS], 1, sound) * np.hanning(len(sound)))[: _ORDER + 1]
-    predictor, _ = levinson_durbin(lags[None] / max(lags[0], 1e-30))
-    # A high voice's harmonics would otherwise be taken for formants that ring on.
-    poles = np.append(1, -predictor[0] * 0.995 ** np.arange(1, _ORDER + 1))
-    return np.asarray(scipy.signal.lfilter([1], np.convolve(poles, [1, -_EMPHASIS]), source))
-
-
-def _autocorrelation(sound: Floats) -> Floats:
-    return np.correlate(sound, sound, "full")[len(sound) - 1 :]
+def _alone(sound: Floats, rise: float, random: np.random.Generator) -> Floats:
+    """A sound that starts and ends in a pause, and takes `rise` samples to start."""
+    ramps = np.interp(np.arange(len(sound)), [0, rise, len(sound) - 3 * FADE, len(sound)], [0, 1, 1, 0])
+    return sound * ramps * 10 ** (random.uniform(-8, 2) / 20)
