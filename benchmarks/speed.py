@@ -231,7 +231,7 @@ def measure_network(utterance: Utterance) -> Column:
     features = model.front_end.compute(utterance.samples())
     context = {f"weight_{number}" for number in range(len(model.dilations), len(model.arrays))}
     weights_a_frame = sum(
-        array.size / (convolutions.FRAMES_PER_CONTEXT_STEP if name in context else convolutions.FRAMES_PER_STEP)
+        array.size / (convolutions.FRAMES_PER_CONTEXT_STEP if name in context else model.frames_per_step)
         for name, array in model.arrays.items()
         if "weight" in name
     )

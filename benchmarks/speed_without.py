@@ -39,7 +39,7 @@ AlignAction.__call__ = timed
 main()
 """
 CHANGES = {
-    "float32 through numpy": "import juncture.models.boundary_net.quantized as q; q.is_supported = lambda: False",
+    "float32 through numpy": "import juncture.layers.quantized as q; q.is_supported = lambda: False",
     "nothing": "",
     "numpy's Fourier transform": """
 import numpy as np

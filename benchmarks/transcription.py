@@ -29,8 +29,8 @@ from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.evaluate.tables import markdown_table
 from juncture.files import write_text
-from juncture.transcribe import DEFAULT_MODEL
-from juncture.transcribe.download import model_folder
+from juncture.hub import model_folder
+from juncture.transcribe import DEFAULT_MODEL, WHISPER
 
 Words = Sequence[tuple[str, float]]  # each with its start
 
@@ -39,7 +39,7 @@ Words = Sequence[tuple[str, float]]  # each with its start
 def word_timer(model: str) -> Any:
     import transformers
 
-    return transformers.pipeline("automatic-speech-recognition", str(model_folder(model, click.echo)))
+    return transformers.pipeline("automatic-speech-recognition", str(model_folder(model, WHISPER)))
 
 
 def whispers_own(model: str, audio: Path, saved: Path) -> Words:

@@ -12,7 +12,8 @@ from support.walkthrough import Walkthrough
 from juncture.audio.reading import read_audio
 from juncture.errors import InputError
 from juncture.formats.labels import read_labels
-from juncture.transcribe.download import model_folder
+from juncture.hub import model_folder
+from juncture.transcribe import WHISPER
 
 SMALLEST = "openai/whisper-tiny"
 
@@ -49,7 +50,7 @@ def test_the_page_on_a_recording_with_no_transcript(shared_data, tmp_path):
     for library in ("transformers", "silero_vad"):
         pytest.importorskip(library)
     try:
-        model_folder(SMALLEST, print)
+        model_folder(SMALLEST, WHISPER)
     except InputError as error:
         pytest.skip(str(error))
     _, starts = join(shared_data, ["sa2", "sx6"], tmp_path / "talks/interview.wav", pause=6)

@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from juncture import layers
 from juncture.confidence.phone_loop import free_phones
 from juncture.errors import AlignmentError, InputError
 from juncture.features.log_mel import LogMel
-from juncture.models.boundary_net import BoundaryNetModel, SearchSettings, convolutions, quantized
+from juncture.layers import quantized
+from juncture.models.boundary_net import BoundaryNetModel, SearchSettings, convolutions
 from juncture.models.store import BUNDLED_MODEL, StoredModel, load_model, save_model
 from juncture.phonetics.symbols import ANY_SOUND
 from juncture.search.decode import viterbi
@@ -74,8 +76,14 @@ def test_the_bundled_network_is_near_floats_wherever_its_input_is_cut():
     np.testing.assert_array_equal(model.run_network(features[200:])[200:], found[400:])
 
 
+@pytest.fixture
+def new_process(monkeypatch):
+    """Whether quantization works is otherwise found out once."""
+    monkeypatch.setattr(layers, "_quantization_works", layers._quantization_works.__wrapped__)
+
+
 @pytest.mark.parametrize("fault", [lambda *arguments: 1 / 0, lambda *arguments: arguments[-1].fill(0)])
-def test_floats_take_over_if_whole_numbers_fail_or_are_wrong(monkeypatch, fault):
+def test_floats_take_over_if_whole_numbers_fail_or_are_wrong(monkeypatch, new_process, fault):
     monkeypatch.setattr(quantized, "_convolve", fault)
     model, features = small_model()
     found = model.run_network(features)
@@ -83,7 +91,7 @@ def test_floats_take_over_if_whole_numbers_fail_or_are_wrong(monkeypatch, fault)
     np.testing.assert_array_equal(found, model.run_network(features))
 
 
-def test_floats_are_used_on_a_processor_without_avx2(monkeypatch):
+def test_floats_are_used_on_a_processor_without_avx2(monkeypatch, new_process):
     monkeypatch.setattr(quantized, "has_feature", lambda name: False)
     monkeypatch.setattr(quantized, "_convolve", lambda *arguments: pytest.fail("it has not these instructions"))
     model, features = small_model()
@@ -100,7 +108,7 @@ def test_floats_are_used_on_a_processor_without_avx2(monkeypatch):
     ],
 )
 def test_whole_numbers_follow_the_processor_that_numba_compiles_for(tmp_path, setting, works):
-    script = "from juncture.models.boundary_net.convolutions import _quantization_works; print(_quantization_works())"
+    script = "from juncture.layers import _quantization_works; print(_quantization_works())"
     environment = os.environ | setting | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == f"{works}\n"
 

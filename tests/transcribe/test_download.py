@@ -14,7 +14,8 @@ import pytest
 
 from juncture import transcribe
 from juncture.errors import UsageError
-from juncture.transcribe.download import model_folder
+from juncture.hub import model_folder
+from juncture.transcribe import WHISPER
 
 SETTINGS = ("config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json")
 COMMIT = "1" * 40
@@ -22,9 +23,12 @@ COMMIT = "1" * 40
 FIND = """
 import os, sys, urllib.request as web
 from juncture.errors import InputError
-from juncture.transcribe.download import model_folder
+from juncture.hub import model_folder
+from juncture.transcribe import WHISPER
+def say(message):
+    web.urlopen(os.environ["HF_ENDPOINT"], message.encode()).close()
 try:
-    print(model_folder(sys.argv[1], lambda said: web.urlopen(os.environ["HF_ENDPOINT"], said.encode()).close()))
+    print(model_folder(sys.argv[1], WHISPER, say=say))
 except InputError as error:
     print(error)
 """
@@ -124,9 +128,9 @@ def test_a_failed_download_names_the_model_and_a_remedy(hub):
 
 
 def test_a_folder_is_used_as_it_is_and_a_missing_one_is_not_taken_for_a_hub_name(tmp_path):
-    assert model_folder(str(tmp_path), print) == tmp_path
+    assert model_folder(str(tmp_path), WHISPER) == tmp_path
     with pytest.raises(UsageError, match="there is no folder"):
-        model_folder(str(tmp_path / "missing"), print)
+        model_folder(str(tmp_path / "missing"), WHISPER)
 
 
 def test_a_missing_library_names_the_extra(monkeypatch):

@@ -19,13 +19,13 @@ from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Corpus, Recording, audio_file
 from juncture.corpus.transcripts import read_transcript
 from juncture.errors import InputError, JunctureError
+from juncture.hub import model_folder
 from juncture.languages.names import find_language
 from juncture.languages.recognition import UNDETERMINED
 from juncture.progress import at_terminal, progress_bar, progress_lines
 from juncture.segments import Segment
 from juncture.stamps import file_digest
-from juncture.transcribe import DEFAULT_MODEL, require_libraries
-from juncture.transcribe.download import model_folder
+from juncture.transcribe import DEFAULT_MODEL, WHISPER, require_libraries
 from juncture.transcribe.language import SURVEYED, Probabilities, likeliest
 from juncture.transcribe.recording import Listener, Recogniser
 from juncture.transcripts.transcript_file import TEXT_SUFFIXES
@@ -137,7 +137,7 @@ def _listener(recording: Recording, audio: Path, recogniser: Recogniser, action:
 def load_whisper(model: str, threads: int | None) -> Recogniser:
     """The model of this name or folder, downloaded if need be."""
     require_libraries()
-    folder = model_folder(model, _say)
+    folder = model_folder(model, WHISPER, say=_say)
     from juncture.jobs.local import usable_cores
     from juncture.transcribe.whisper import Whisper
 

@@ -22,6 +22,7 @@ FRONT_ENDS: Kinds = {
     "local_mel": "juncture.features.local_mel:LocalMel",
     "kaldi_fbank": "juncture.features.kaldi:KaldiFbank",
     "kaldi_mfcc": "juncture.features.kaldi:KaldiMfcc",
+    "pretrained": "juncture.features.pretrained:Pretrained",
     "with_energy": "juncture.features.with_energy:WithEnergy",
 }
 # The subclasses that users' code has defined, by their kinds, which are written MODULE:CLASS.
@@ -49,6 +50,11 @@ class FrontEnd(ABC):
     @property
     def dimensions(self) -> int:
         return self.compute(np.zeros(SAMPLE_RATE // 10, np.float32)).shape[1]
+
+    @property
+    def slow_dimensions(self) -> int:
+        """How many of the last dimensions change more slowly than the frames, so that a network may average them."""
+        return 0
 
     def check_installed(self) -> None:  # noqa: B027
         """Raise the error that `compute` would for want of a package, before any work is done."""

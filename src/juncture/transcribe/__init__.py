@@ -3,8 +3,16 @@
 from importlib.util import find_spec
 
 from juncture.errors import UsageError
+from juncture.hub import Wanted
 
 DEFAULT_MODEL = "openai/whisper-small"
+WHISPER = Wanted(
+    "--transcribe-model",
+    "a Whisper model",
+    "openai/whisper-base",
+    (("config.json",), ("generation_config.json",), ("preprocessor_config.json",), ("tokenizer.json", "vocab.json")),
+    ("*.json", "merges.txt"),
+)
 
 
 def require_libraries() -> None:

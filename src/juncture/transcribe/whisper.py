@@ -18,7 +18,7 @@ from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import UsageError
 from juncture.languages.names import find_language
-from juncture.transcribe.download import not_whisper
+from juncture.transcribe import WHISPER
 from juncture.transcribe.language import Probabilities
 from juncture.transcribe.windows import WINDOW_SECONDS, Span
 
@@ -53,7 +53,7 @@ class Whisper:
                 folder, local_files_only=True, use_safetensors=True, dtype=torch.float32
             )
         except Exception as error:  # each file's parser has errors of its own
-            raise not_whisper(folder, str(error).strip().partition("\n")[0][:200]) from None
+            raise WHISPER.refusal(folder, str(error).strip().partition("\n")[0][:200]) from None
         self._model.to(self._device)
         _reuse_last_output(self._model.get_encoder())
         tokens = getattr(self._model.generation_config, "lang_to_id", None) or {}

@@ -1,5 +1,6 @@
 """One convolutional network that scores three states of each phone and the boundaries between phones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -77,6 +78,12 @@ def three_state_graph(
     return minimum_duration_graph(sizes, columns, _SKIP_COST, edges, edge_columns, initial, final)
 
 
+def _in_half_if_exact(array: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        half = array.astype(np.float16)
+    return half if np.array_equal(half, array) else array
+
+
 class BoundaryNetModel(AcousticModel):
     kind = "boundary_net"
     search_settings_class = SearchSettings
@@ -92,7 +99,9 @@ class BoundaryNetModel(AcousticModel):
         dilations: tuple[int, ...],
         arrays: dict[str, Floats],
         context_dilations: tuple[int, ...] = (),
+        frames_per_step: int = 2,
     ) -> None:
+        self.frames_per_step = frames_per_step
         self.front_end, self.phones, self.search = front_end, phones, search
         self.dilations, self.context_dilations, self.arrays = dilations, context_dilations, arrays
         self.durations = arrays.get("durations", np.full(len(phones), _UNKNOWN_DURATION))
@@ -114,14 +123,20 @@ class BoundaryNetModel(AcousticModel):
 
     def emissions(self, features: Floats) -> Floats:
         """Log posteriors and boundary scores as `Outputs` lays them out, then the expected log posterior."""
-        count, layout = len(features), self._outputs
+
+        def outputs(first: int, stop: int) -> Floats:
+            return self.run_network(features[first:stop])
+
+        return self.in_blocks(outputs, len(features), _BLOCK_FRAMES, self.wiring.reach)
+
+    def in_blocks(self, outputs_between: Callable[[int, int], Floats], count: int, size: int, margin: int) -> Floats:
+        """The emissions of so many frames, from the raw outputs of blocks that overlap by a margin."""
         emissions: Floats = np.empty(
-            (count, layout.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32
+            (count, self._outputs.pair.stop + 1), np.float16 if count > _HALF_PRECISION_FROM else np.float32
         )
-        margin = convolutions.reach(self.dilations, self.context_dilations)
-        for start in range(0, count, _BLOCK_FRAMES):
-            first, stop = max(0, start - margin), min(count, start + _BLOCK_FRAMES)
-            outputs = self.run_network(features[first : stop + margin])[start - first : stop - first]
+        for start in range(0, count, size):
+            first, stop = max(0, start - margin), min(count, start + size)
+            outputs = outputs_between(first, min(count, stop + margin))[start - first : stop - first]
             is_half = emissions.dtype == np.float16  # which compiled code cannot write
             rows = np.empty(emissions[start:stop].shape, np.float32) if is_half else emissions[start:stop]
             net_scores.normalise(np.ascontiguousarray(outputs, np.float32), len(self.phones), rows)
@@ -131,7 +146,12 @@ class BoundaryNetModel(AcousticModel):
 
     def run_network(self, features: Floats) -> Floats:
         """The raw outputs, one row for each frame."""
-        return convolutions.run_layers(self.layers, self.dilations, self.context_dilations, features)
+        return convolutions.run_layers(self.layers, self.wiring, features, self.arrays.get("standard"))
+
+    @cached_property
+    def wiring(self) -> convolutions.Wiring:
+        slow = self.front_end.slow_dimensions
+        return convolutions.Wiring(self.dilations, self.context_dilations, self.frames_per_step, slow)
 
     @cached_property
     def layers(self) -> list[convolutions.Layer]:
@@ -238,7 +258,9 @@ class BoundaryNetModel(AcousticModel):
         return PhonePosteriors(best, expected, self.durations, boundary, *sides)
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        return {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}, dict(self.arrays)
+        dilations = {"dilations": list(self.dilations), "context_dilations": list(self.context_dilations)}
+        arrays = {name: _in_half_if_exact(array) for name, array in self.arrays.items()}
+        return {**dilations, "frames_per_step": self.frames_per_step}, arrays
 
     @classmethod
     def from_parts(
@@ -249,8 +271,13 @@ class BoundaryNetModel(AcousticModel):
         structure: dict[str, Any],
         arrays: dict[str, NDArray[Any]],
     ) -> Self:
-        context_dilations = tuple(structure.get("context_dilations", ()))
-        model = cls(front_end, phones, search, tuple(structure["dilations"]), arrays, context_dilations)
+        dilations, context_dilations = tuple(structure["dilations"]), tuple(structure.get("context_dilations", ()))
+        arrays = {
+            name: array.astype(np.float32, copy=False) for name, array in arrays.items()
+        }  # some are stored in half
+        model = cls(
+            front_end, phones, search, dilations, arrays, context_dilations, structure.get("frames_per_step", 2)
+        )
         model._check_parts()
         return model
 
@@ -263,6 +290,6 @@ class BoundaryNetModel(AcousticModel):
             raise ValueError("its pair scores do not fit its phones")
         layers = convolutions.make_layers(self.arrays, in_floats=True)
         features = np.zeros((convolutions.FRAMES_PER_CONTEXT_STEP, self.front_end.dimensions), np.float32)
-        outputs = convolutions.run_layers(layers, self.dilations, self.context_dilations, features)
+        outputs = convolutions.run_layers(layers, self.wiring, features, self.arrays.get("standard"))
         if outputs.shape[1] != self._outputs.pair.stop:
             raise ValueError("the network's outputs do not fit its phones")

@@ -1,56 +1,58 @@
 """The boundary network's layers. Arrays have a row for each step of time."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.models.boundary_net import quantized
+from juncture.layers import Layer, make_layer
 
-# The layers work on pairs of frames, which halves their cost; the outputs are for single frames again.
-FRAMES_PER_STEP = 2
 FRAMES_PER_CONTEXT_STEP = 8
 
-# From inputs, a dilation and a floor to outputs.
-Layer = Callable[[Floats, int, float], Floats]
 
+class Wiring(NamedTuple):
+    """How the layers are joined. They work on steps of several frames, and the outputs are for single frames again."""
 
-def reach(dilations: Sequence[int], context_dilations: Sequence[int]) -> int:
-    """Frames on each side that an output may depend on, in whole context steps."""
-    fine_steps = -(-FRAMES_PER_STEP * sum(dilations) // FRAMES_PER_CONTEXT_STEP)
-    return FRAMES_PER_CONTEXT_STEP * (fine_steps + sum(context_dilations) + 1)
+    dilations: Sequence[int]
+    context_dilations: Sequence[int] = ()
+    frames_per_step: int = 2
+    slow_dimensions: int = 0  # the last features, which are averaged over a step where the others are stacked
+
+    @property
+    def reach(self) -> int:
+        """Frames on each side that an output may depend on, in whole context steps."""
+        fine_steps = -(-self.frames_per_step * sum(self.dilations) // FRAMES_PER_CONTEXT_STEP)
+        return FRAMES_PER_CONTEXT_STEP * (fine_steps + sum(self.context_dilations) + 1)
+
+    def steps(self, features: Floats) -> Floats:
+        """The input of the first layer, from a whole number of steps."""
+        by_step = features.reshape(-1, self.frames_per_step, features.shape[1])
+        if not self.slow_dimensions:
+            return by_step.reshape(len(by_step), -1)
+        fast, slow = np.split(by_step, [features.shape[1] - self.slow_dimensions], axis=2)
+        return np.hstack([fast.reshape(len(by_step), -1), slow.mean(axis=1, dtype=np.float32)], dtype=np.float32)
 
 
 def make_layers(arrays: Mapping[str, Floats], in_floats: bool = False) -> list[Layer]:
-    """The numbered layers, then the output layer. They are quantized to int16 where that runs."""
+    """The numbered layers, then the output layer."""
     count = sum(name.startswith("weight_") for name in arrays)
     parts = [(arrays[f"weight_{number}"], arrays[f"bias_{number}"]) for number in range(count)]
     parts.append((arrays["output_weight"][None], arrays["output_bias"]))
-    # Rounding would hide a weight that is not a number, which the search must see in order to refuse it.
-    if in_floats or not all(np.isfinite(array).all() for part in parts for array in part) or not _quantization_works():
-        return [partial(_float_layer, *part) for part in parts]
-    return [quantized.QuantizedLayer(*part) for part in parts]
+    return [make_layer(taps, bias, in_floats) for taps, bias in parts]
 
 
-def _quantization_works() -> bool:
-    """Whether a small layer compiles here, and gives what floats give."""
-    taps = np.sin(np.arange(105, dtype=np.float32)).reshape(3, 5, 7)
-    hidden = np.cos(np.arange(45, dtype=np.float32)).reshape(9, 5)
-    try:
-        found = quantized.QuantizedLayer(taps, taps[0, 0])(hidden, 2, 0.0)
-    except Exception:  # another kind of processor, or an LLVM that does not take the instructions
-        return False
-    return bool(np.abs(found - _float_layer(taps, taps[0, 0], hidden, 2, 0.0)).max() < 0.01)
+def run_layers(layers: Sequence[Layer], wiring: Wiring, features: Floats, standard: Floats | None = None) -> Floats:
+    """The network's outputs. The context layers are numbered after the others, and branch off half way.
 
-
-def run_layers(
-    layers: Sequence[Layer], dilations: Sequence[int], context_dilations: Sequence[int], features: Floats
-) -> Floats:
-    """The network's outputs. The context layers are numbered after the others, and branch off half way."""
-    group = FRAMES_PER_CONTEXT_STEP if context_dilations else FRAMES_PER_STEP
+    `standard` has the mean and the deviation of each input, if they are to be standardised.
+    """
+    dilations, context_dilations = wiring.dilations, wiring.context_dilations
+    group = FRAMES_PER_CONTEXT_STEP if context_dilations else wiring.frames_per_step
     padded = np.concatenate([features, *[features[-1:]] * (-len(features) % group)])
-    hidden, count = padded.reshape(-1, FRAMES_PER_STEP * features.shape[1]), len(dilations)
+    hidden, count = wiring.steps(padded), len(dilations)
+    if standard is not None:
+        hidden = (hidden - standard[0]) / standard[1]
     for number, dilation in enumerate(dilations):
         change = layers[number](hidden, dilation, 0.0)
         hidden = np.add(change, hidden, out=change) if number else change
@@ -60,12 +62,3 @@ def run_layers(
                 coarse += layers[inner](coarse, inner_dilation, 0.0)
             hidden += layers[-2](coarse, 0, 0.0).reshape(hidden.shape)
     return layers[-1](hidden, 0, -np.inf).reshape(len(padded), -1)[: len(features)]
-
-
-def _float_layer(taps: Floats, bias: Floats, hidden: Floats, dilation: int, floor: float) -> Floats:
-    total = hidden @ taps[len(taps) // 2]
-    if dilation:
-        total[dilation:] += hidden[:-dilation] @ taps[0]
-        total[:-dilation] += hidden[dilation:] @ taps[2]
-    total += bias
-    return np.maximum(total, floor, out=total)

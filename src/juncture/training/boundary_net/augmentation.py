@@ -74,7 +74,9 @@ class Augmenter:
             response = augment.room_response(random.uniform(0.15, 0.8), random.uniform(shares.direct_db, 15), random)
             samples = augment.reverberate(samples, response)
 
-        if real.noises and happens(shares.background):
+        if happens(shares.music):
+            samples = augment.add_noise(samples, self._music(length, random), power, random.uniform(-5, 12))
+        elif real.noises and happens(shares.background):
             samples = augment.add_noise(samples, real.background(length, random), power, random.uniform(3, 25))
         elif happens(shares.noise):
             if random.random() < 0.2:
@@ -90,12 +92,34 @@ class Augmenter:
 
         if happens(shares.clipping):
             samples = augment.clip(samples, random.uniform(3, 20))
+        if happens(shares.call):
+            return _through_call(samples, random)
         if happens(shares.band_limit):
             high = np.float64(random.choice([3700.0, 4000.0, 4000.0, random.uniform(4000, 7500)]))
             samples = augment.band_limit(samples, np.float64(random.choice([0.0, random.uniform(50, 350)])), high)
         if happens(shares.codec):
             samples = augment.through_codec(samples, str(random.choice(list(augment.CODECS))))
         return samples
+
+    def _music(self, length: int, random: np.random.Generator) -> Floats:
+        music = augment.accompaniment(length, random)
+        if self._surroundings.rooms and random.random() < 0.4:
+            return augment.reverberate(music, self._surroundings.room(random))
+        return music
+
+
+def _through_call(samples: Floats, random: np.random.Generator) -> Floats:
+    """The samples after a call by telephone or over the internet, which may suppress noise before its codec."""
+    if random.random() < 0.5:
+        samples = augment.suppress_noise(samples, random.uniform(8, 30), random.uniform(10, 40))
+    low, high = (
+        random.choice([0.0, random.uniform(80, 400)]),
+        random.choice([4000.0, 4100.0, random.uniform(3400, 4000)]),
+    )
+    samples = augment.band_limit(samples, np.float64(low), np.float64(high))
+    if random.random() < 0.5:
+        samples = augment.through_codec(samples, str(random.choice(["GSM", "mu-law", "Opus"])))
+    return samples
 
 
 def _place(sound: Floats, length: int, pauses: Floats, random: np.random.Generator) -> float:

@@ -15,8 +15,7 @@ from juncture.features.log_mel import LogMel
 from juncture.models.boundary_net import BoundaryNetModel, SearchSettings
 from juncture.refine.durations import typical_durations
 from juncture.training import TrainingSetup
-from juncture.training.boundary_net.augmentation import read_surroundings
-from juncture.training.boundary_net.crops import Crop, CropSource
+from juncture.training.boundary_net.batches import Batches
 from juncture.training.boundary_net.losses import batch_loss
 from juncture.training.boundary_net.muon import Muon
 from juncture.training.boundary_net.network import Network
@@ -28,27 +27,6 @@ logger = logging.getLogger(__name__)
 _WARM_UP_STEPS = 40
 _CHECKPOINT_STEPS = 100
 _AVERAGE_EVERY = 5
-
-
-class _Batches(torch.utils.data.Dataset[list[Crop]]):
-    """The crops of each step, which depend only on the seed and the step's number."""
-
-    def __init__(self, settings: Settings, setup: TrainingSetup, front_end: LogMel) -> None:
-        self._settings, self._seed = settings, setup.seed
-        corpora = [setup.utterances, *(setup.extra[name] for name in settings.extra_share)]
-        surroundings = read_surroundings(
-            *(setup.extra[name] if name else () for name in (settings.noises, settings.rooms))
-        )
-        self._sources = [CropSource(corpus, setup.phones, front_end, surroundings) for corpus in corpora]
-        self._shares = [1 - sum(settings.extra_share.values()), *settings.extra_share.values()]
-
-    def __getitem__(self, step: int) -> list[Crop]:
-        settings = self._settings
-        random = np.random.default_rng([self._seed, settings.steps, step])
-        choices = random.choice(len(self._sources), settings.batch, p=self._shares)
-        if step >= settings.steps - settings.finishing_steps:
-            choices[:] = 0
-        return [self._sources[choice].draw(settings.crop_frames, settings.augmentation, random) for choice in choices]
 
 
 def _digest(model: BoundaryNetModel) -> str:
@@ -66,17 +44,17 @@ def _without_denormals() -> Iterator[None]:
 
 
 @_without_denormals()
-def run_training(
-    settings: Settings, setup: TrainingSetup, front_end: LogMel, start: BoundaryNetModel | None
-) -> BoundaryNetModel:
-    on_gpu = torch.cuda.is_available()
+def run_training(settings: Settings, setup: TrainingSetup, start: BoundaryNetModel | None) -> BoundaryNetModel:
+    front_end, on_gpu = setup.front_end, torch.cuda.is_available()
     half_precision = settings.half_precision and not on_gpu and torch.cpu._is_avx512_bf16_supported()
     torch.manual_seed(setup.seed)
-    batches = _Batches(settings, setup, front_end)
-    network = Network(settings, front_end.dimensions, setup.phones)
+    batches = Batches(settings, setup)
+    sample = torch.from_numpy(np.concatenate([batches[step].steps for step in range(8)]))
+    network = Network(settings, sample.shape[2], setup.phones, front_end.slow_dimensions)
     if start is not None:
-        sample = np.stack([crop.features for step in range(8) for crop in batches[step]])
-        network.take_weights(start, setup.phones, torch.from_numpy(sample))
+        network.take_weights(start, setup.phones, sample)
+    elif not isinstance(front_end, LogMel):  # whose features are scaled for this network already
+        network.standardise(sample)
     network.to("cuda" if on_gpu else "cpu", memory_format=torch.channels_last)  # type: ignore[call-overload]
     averaged = AveragedModel(network, use_buffers=True)
 
@@ -95,12 +73,12 @@ def run_training(
     steps = range(resume(checkpoint, network, averaged, *rates), settings.steps)
     # A GPU would wait for one process to make its crops.
     workers = settings.gpu_workers if on_gpu else 0
-    loader = torch.utils.data.DataLoader(batches, None, sampler=steps, num_workers=workers, collate_fn=list)
+    loader = torch.utils.data.DataLoader(batches, None, sampler=steps, num_workers=workers, collate_fn=tuple)
 
     losses, reported = [], time.monotonic()
-    for step, crops in zip(steps, loader, strict=True):
+    for step, (crops, inputs) in zip(steps, loader, strict=True):
         torch.manual_seed(setup.seed * 1_000_003 + step)
-        loss = batch_loss(network, crops, front_end.hop_ms, half_precision)
+        loss = batch_loss(network, crops, inputs, front_end.hop_ms, half_precision)
         if not loss.isfinite():
             raise JunctureError(f"training diverged at step {step}. Lower 'hidden_rate' and 'output_rate'.")
         network.zero_grad()
@@ -127,6 +105,5 @@ def run_training(
     network.load_state_dict(averaged.module.state_dict())
     durations = typical_durations([each.phones for each in setup.utterances], setup.phones)
     arrays = network.export() | {"durations": np.array(list(durations.values()), dtype=np.float32)}
-    return BoundaryNetModel(
-        front_end, setup.phones, SearchSettings(), settings.dilations, arrays, settings.context_dilations
-    )
+    sizes = settings.context_dilations, settings.frames_per_step
+    return BoundaryNetModel(front_end, setup.phones, SearchSettings(), settings.dilations, arrays, *sizes)

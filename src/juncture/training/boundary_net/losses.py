@@ -20,7 +20,8 @@ _EDGE_STATE_FRAMES = 12  # the most that the first or last state takes of a long
 _STATE_WEIGHT, _BOUNDARY_WEIGHT, _SIDE_WEIGHT = 0.15, 0.5, 0.3
 
 
-def batch_loss(network: Network, crops: Sequence[Crop], hop_ms: float, half_precision: bool = False) -> Tensor:
+def batch_loss(network: Network, crops: Sequence[Crop], steps: Floats, hop_ms: float, half_precision: bool) -> Tensor:
+    """`steps` are the crops' features as the network takes them."""
     settings, device = network.settings, network.pair_out.device
 
     def tensor(array: Floats | Ints) -> Tensor:
@@ -28,7 +29,7 @@ def batch_loss(network: Network, crops: Sequence[Crop], hop_ms: float, half_prec
 
     # One row for each frame of the batch.
     with torch.autocast(device.type, torch.bfloat16, enabled=half_precision):
-        outputs = network(tensor(np.stack([crop.features for crop in crops]))).flatten(0, 1).float()
+        outputs = network(tensor(steps)).flatten(0, 1).float()
     frame_count, phone_count = len(crops[0].features), len(network.phone_outputs.own)
     *classes, boundary, pair = outputs.split([STATES * phone_count, phone_count, phone_count, 1, settings.pair_size], 1)
     states, left, right = (functional.log_softmax(logits, dim=1) for logits in classes)

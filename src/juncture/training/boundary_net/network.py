@@ -9,14 +9,12 @@ from torch.nn import functional
 
 from juncture.arrays import Floats
 from juncture.models.boundary_net import STATES, BoundaryNetModel, Outputs
-from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
-from juncture.phonetics.ipa import feature_table, nearest_phone
-from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.units import UNIT_AS_TIMIT
+from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP
+from juncture.phonetics.ipa import feature_table
+from juncture.phonetics.stand_ins import stand_ins
 from juncture.training.boundary_net.settings import Settings
 
 _PAIR_HIDDEN = 64
-_STEPS_PER_CONTEXT_STEP = FRAMES_PER_CONTEXT_STEP // FRAMES_PER_STEP
 # A channel's input is standardised, so a threshold at most this many deviations up is passed by some of the frames.
 _HIGHEST_THRESHOLD = 1.5
 _SMALLEST_GAIN = 0.02
@@ -45,15 +43,21 @@ class PhoneRows(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self, settings: Settings, dimensions: int, phones: Sequence[str]) -> None:
+    """Its input has `inputs` values for each step, of which the last `slow` come from a pretrained encoder."""
+
+    standard: Tensor | None
+
+    def __init__(self, settings: Settings, inputs: int, phones: Sequence[str], slow: int = 0) -> None:
         super().__init__()
-        self.settings = settings
+        self.settings, self._slow = settings, slow
+        self._steps_per_context_step = FRAMES_PER_CONTEXT_STEP // settings.frames_per_step
+        self.register_buffer("standard", None)
         channels = settings.channels
         # The inputs, outputs and dilation of each layer. One with dilation 0 hears a single step.
         shapes = [(channels, channels, dilation) for dilation in settings.dilations]
-        shapes[0] = (FRAMES_PER_STEP * dimensions, channels, settings.dilations[0])
+        shapes[0] = (inputs, channels, settings.dilations[0])
         if settings.context_dilations:
-            stacked, wide = _STEPS_PER_CONTEXT_STEP * channels, settings.context_channels
+            stacked, wide = self._steps_per_context_step * channels, settings.context_channels
             context = [(wide, wide, dilation) for dilation in settings.context_dilations]
             shapes += [(stacked, wide, 0), *context, (wide, stacked, 0)]
         # Two-dimensional layers of height 1, because only those keep channels last, which is faster on a CPU.
@@ -70,32 +74,43 @@ class Network(nn.Module):
             table = torch.from_numpy(feature_table(phones))
             features = 0.3 * (table - table.mean(dim=0))
         # Each output has a weight for each channel and a bias, for each frame of the step.
-        width = FRAMES_PER_STEP * (channels + 1)
+        width = settings.frames_per_step * (channels + 1)
         self.phone_outputs = PhoneRows(features, (STATES + 2) * width, 0.01)
         self.boundary_outputs = nn.Parameter(torch.randn(1 + settings.pair_size, width) * 0.02)
         self.pair_inputs = PhoneRows(features, 2 * _PAIR_HIDDEN, 0.3)
         self.pair_out = nn.Parameter(torch.randn(_PAIR_HIDDEN, settings.pair_size) * 0.05 * bool(settings.pair_loss))
 
-    def forward(self, features: Tensor) -> Tensor:
-        """From (crops, frames, dimensions) to (crops, frames, outputs)."""
-        crops, frames, _ = features.shape
+    def standardise(self, steps: Tensor) -> None:
+        """From now on, give each input the mean 0 and the deviation 1 that it has in these crops."""
+        deviation, mean = torch.std_mean(steps, dim=(0, 1))
+        self.standard = torch.stack([mean, deviation.clamp(min=1e-3)])
+
+    def forward(self, steps: Tensor) -> Tensor:
+        """From (crops, steps, inputs) to (crops, frames, outputs)."""
+        crops, frames = len(steps), steps.shape[1] * self.settings.frames_per_step
 
         def layer(number: int, hidden: Tensor) -> Tensor:
             change = torch.relu(self.norms[number](self.convolutions[number](hidden)))
             return functional.dropout2d(change, self.settings.dropout, self.training)
 
         weight, bias = self._output_layer()
-        hidden = self._through_layers(features, layer).permute(0, 2, 3, 1)
+        hidden = self._through_layers(steps, layer).permute(0, 2, 3, 1)
         return functional.linear(hidden, weight, bias).reshape(crops, frames, -1)
 
-    def _through_layers(self, features: Tensor, layer: Callable[[int, Tensor], Tensor]) -> Tensor:
+    def _through_layers(self, steps: Tensor, layer: Callable[[int, Tensor], Tensor]) -> Tensor:
         """The hidden layers, wired as `models.boundary_net.convolutions.run_layers` is."""
         count = len(self.settings.dilations)
-        hidden = _regrouped(features.transpose(1, 2)[:, :, None], FRAMES_PER_STEP * features.shape[2])
+        if self.standard is not None:
+            steps = (steps - self.standard[0]) / self.standard[1]
+        if self._slow and self.training:
+            kept = torch.ones_like(steps[:, :1])
+            kept[..., -self._slow :] = functional.dropout(kept[..., -self._slow :], self.settings.encoder_dropout)
+            steps = steps * kept
+        hidden = steps[:, None].permute(0, 3, 1, 2)
         for number in range(count):
             hidden = hidden + layer(number, hidden) if number else layer(number, hidden)
             if self.settings.context_dilations and number == (count - 1) // 2:
-                coarse = layer(count, _regrouped(hidden, _STEPS_PER_CONTEXT_STEP * hidden.shape[1]))
+                coarse = layer(count, _regrouped(hidden, self._steps_per_context_step * hidden.shape[1]))
                 for inner in range(count + 1, len(self.norms) - 1):
                     coarse = coarse + layer(inner, coarse)
                 hidden = hidden + _regrouped(layer(len(self.norms) - 1, coarse), hidden.shape[1])
@@ -117,7 +132,7 @@ class Network(nn.Module):
         width = self.boundary_outputs.shape[1]
         states, left, right = self.phone_outputs().split([STATES * width, width, width], dim=1)
         rows = torch.cat([states.reshape(-1, width), left, right, self.boundary_outputs])
-        rows = rows.reshape(len(rows), FRAMES_PER_STEP, -1).transpose(0, 1).flatten(0, 1)
+        rows = rows.reshape(len(rows), self.settings.frames_per_step, -1).transpose(0, 1).flatten(0, 1)
         return rows[:, :-1], rows[:, -1]
 
     @torch.no_grad()
@@ -132,6 +147,8 @@ class Network(nn.Module):
             "pair_right": as_right,
             "pair_out": self.pair_out,
         }
+        if self.standard is not None:
+            tensors["standard"] = self.standard
         for layer, (convolution, norm) in enumerate(zip(self.convolutions, self.norms, strict=True)):
             state = norm.state_dict()
             scale = state["weight"] / torch.sqrt(state["running_var"] + 1e-5)
@@ -140,10 +157,10 @@ class Network(nn.Module):
         return {name: np.array(tensor.cpu().numpy(), order="C") for name, tensor in tensors.items()}
 
     @torch.no_grad()
-    def take_weights(self, model: BoundaryNetModel, phones: Sequence[str], features: Tensor) -> None:
+    def take_weights(self, model: BoundaryNetModel, phones: Sequence[str], steps: Tensor) -> None:
         """The inverse of `export`. A phone that `model` lacks starts as its nearest neighbour.
 
-        `features` are typical crops. Each normalisation is set so that it gives them back as `model` has them.
+        `steps` are typical crops. Each normalisation is set so that it gives them back as `model` has them.
         """
         arrays = {name: torch.from_numpy(np.array(array)) for name, array in model.arrays.items()}
 
@@ -159,18 +176,16 @@ class Network(nn.Module):
             state["running_var"].copy_(variance)
             state["weight"].copy_(scale * torch.sqrt(variance + 1e-5))
             state["bias"].copy_(arrays[f"bias_{layer}"] + scale * mean)
-            return torch.relu(norm.eval()(convolution(hidden)))
+            return torch.relu(norm(convolution(hidden)))
 
-        self._through_layers(features, take_layer)
+        self.standard = arrays.get("standard")
+        self.eval()._through_layers(steps, take_layer)
         self.train()
 
-        if (phone_set(phones), phone_set(model.phones)) == (PhoneSet.UNITS, PhoneSet.TIMIT):
-            phones = [UNIT_AS_TIMIT[unit] for unit in phones]
-        stand_ins = [phone if phone in model.phones else nearest_phone(phone, model.phones) for phone in phones]
-        chosen = [model.phones.index(phone) if phone else 0 for phone in stand_ins]
+        chosen = [place or 0 for place in stand_ins(phones, model.phones)]
         layout = Outputs.lay_out(len(model.phones), self.settings.pair_size)
         rows = torch.cat([arrays["output_weight"].T, arrays["output_bias"][:, None]], dim=1)
-        rows = rows.reshape(FRAMES_PER_STEP, layout.pair.stop, -1).transpose(0, 1).flatten(1)
+        rows = rows.reshape(self.settings.frames_per_step, layout.pair.stop, -1).transpose(0, 1).flatten(1)
         by_phone = [rows[layout.states].reshape(len(model.phones), -1), rows[layout.left], rows[layout.right]]
         self.phone_outputs.assign(torch.cat(by_phone, dim=1)[chosen])
         self.boundary_outputs.copy_(rows[layout.boundary :])

@@ -10,7 +10,7 @@ REAL_LIFE = Augmentation(
     warp=0.15,
     noise=0.25,
     reverberation=0.14,
-    band_limit=0.1,
+    band_limit=0.06,
     level_db=4.0,
     band_masks=1,
     direct_db=-14.0,
@@ -19,8 +19,14 @@ REAL_LIFE = Augmentation(
     bang=0.15,
     breath=0.2,
     level_step=0.15,
-    drawl=0.22,
-    haste=0.12,
+    drawl=0.16,
+    haste=0.2,
+    fillers=0.1,
+    song=0.07,
+    mumble=0.1,
+    no_speech=0.02,
+    music=0.03,
+    call=0.22,
     clipping=0.05,
     codec=0.05,
     background=0.3,
@@ -43,6 +49,31 @@ _HOURS = Settings(
     sequence_loss=0.0,
 )
 _HOURS_FROM_SECONDS = 2400.0
+
+# The network of `--large`. Its encoder hears far, and has a row for each 20 ms, which a wandering tempo would blur.
+LARGE = replace(
+    _HOURS,
+    channels=256,
+    dilations=(0, 1, 2, 3),
+    context_dilations=(),
+    frames_per_step=4,
+    dropout=0.05,
+    batch=16,
+    crop_frames=400,
+    crops_per_excerpt=7,
+    half_precision=False,
+    augmentation=replace(
+        REAL_LIFE,
+        tempo=0.0,
+        real_room=0.28,
+        song=0.12,
+        music=0.05,
+        no_speech=0.03,
+        mumble=0.05,
+        shout=0.05,
+        slow_speech=0.1,
+    ),
+)
 
 
 def default_steps(seconds: float, has_start: bool) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Self
 
 from juncture.models.boundary_net import BoundaryNetModel
-from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP, FRAMES_PER_STEP
+from juncture.models.boundary_net.convolutions import FRAMES_PER_CONTEXT_STEP
 from juncture.settings import require_positive
 
 
@@ -39,6 +39,12 @@ class Augmentation:
     haste: float = 0.0
     slow_speech: float = 0.0
     shout: float = 0.0
+    fillers: float = 0.0
+    song: float = 0.0
+    mumble: float = 0.0
+    no_speech: float = 0.0
+    music: float = 0.0
+    call: float = 0.0
     clipping: float = 0.0
     codec: float = 0.0
     # These need recordings of noises, and of rooms.
@@ -62,12 +68,14 @@ class Settings:
     channels: int = 128
     # One layer each. These hear 100 ms on each side; with more, a small corpus is learned by heart.
     dilations: tuple[int, ...] = (1, 1, 2, 1, 2, 3)
+    frames_per_step: int = 2  # the layers work on so many frames at once; the outputs are for single ones again
     # Layers on steps of eight frames, which hear much further for little work. They need an hour of speech.
     context_dilations: tuple[int, ...] = ()
     context_channels: int = 192
     pair_size: int = 16
     share_phonetic_features: bool = True
     dropout: float = 0.1
+    encoder_dropout: float = 0.1  # of the channels of a pretrained encoder
 
     steps: int = 1000
     batch: int = 8
@@ -78,6 +86,8 @@ class Settings:
     # The model is the mean of the weights over this last share of the steps.
     averaged_share: float = 0.3
     augmentation: Augmentation = field(default_factory=Augmentation)
+    # With more than 1, crops are cut from longer excerpts. That saves time where features are slow to compute.
+    crops_per_excerpt: int = 1
     gpu_workers: int = 4  # processes that make crops; used only with a GPU
     half_precision: bool = False  # bfloat16 on a processor that has it, which is nearly twice as fast
 
@@ -100,17 +110,21 @@ class Settings:
 
     def __post_init__(self) -> None:
         require_positive(self, "channels", "context_channels", "pair_size", "steps", "batch", "teacher_steps")
-        require_positive(self, "hidden_rate", "output_rate", "boundary_spread_ms")
-        _require_within(self, 1, "dropout", "weight_decay", "averaged_share")
+        require_positive(self, "hidden_rate", "output_rate", "boundary_spread_ms", "crops_per_excerpt")
+        _require_within(self, 1, "dropout", "encoder_dropout", "weight_decay", "averaged_share")
         _require_within(self, 100, "gpu_workers", "boundary_loss", "side_loss", "pair_loss", "sequence_loss")
-        if min(self.dilations, default=0) < 1:
-            raise ValueError(f"'dilations' is {list(self.dilations)}. List whole numbers from 1 up.")
+        if min(self.dilations, default=-1) < 0:
+            raise ValueError(f"'dilations' is {list(self.dilations)}. List whole numbers from 0 up.")
+        if self.frames_per_step not in (1, 2, 4):
+            raise ValueError(f"'frames_per_step' is {self.frames_per_step}. Give 1, 2 or 4.")
         if min(self.context_dilations, default=1) < 1:
             raise ValueError(f"'context_dilations' is {list(self.context_dilations)}. List whole numbers from 1 up.")
         if self.context_dilations and self.crop_frames % FRAMES_PER_CONTEXT_STEP:
             raise ValueError(f"'crop_frames' is {self.crop_frames}. Give a multiple of {FRAMES_PER_CONTEXT_STEP}.")
-        if self.crop_frames < 16 or self.crop_frames % FRAMES_PER_STEP:
-            raise ValueError(f"'crop_frames' is {self.crop_frames}. Give an even number from 16 up.")
+        if self.crop_frames < 16 or self.crop_frames % self.frames_per_step:
+            raise ValueError(
+                f"'crop_frames' is {self.crop_frames}. Give a multiple of {self.frames_per_step} from 16 up."
+            )
         if min(self.extra_share.values(), default=0) < 0 or sum(self.extra_share.values()) > 1:
             raise ValueError("'extra_share' is out of range. Give shares that add up to 1 or less.")
 
@@ -122,6 +136,7 @@ class Settings:
             self,
             channels=len(model.arrays["bias_0"]),
             dilations=model.dilations,
+            frames_per_step=model.frames_per_step,
             context_channels=context,
             context_dilations=model.context_dilations,
             pair_size=model.arrays["pair_out"].shape[1],
