@@ -3,14 +3,46 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from juncture.corpus.stretches import Stretch
 from juncture.segments import Segment, Status, Trouble
 
 _LEAST_SHARE_OF_SPEAKER = 0.25
 # So that a listener who says one word, and not clearly, does not condemn an interview.
 _LEAST_SHARE_OF_RECORDING, _ENOUGH_WORDS = 0.1, 20
+_ROUNDS, _MOST_SHARE_RIGHT = 5, 0.98
 _INVENTED_BELOW = 0.3  # the mean confidence of a turn's words
 _AT_THE_EDGE_SECONDS = 0.2
+
+
+def weigh_together(stretches: Sequence[Stretch]) -> list[Stretch]:
+    """The stretches of one recording, each judged again in the light of the others.
+
+    Alone, a stretch is judged from even odds. But where the rest of a transcript fits, a short or unclear turn is far
+    likelier right than wrong. One that is saved by that keeps a hint.
+    """
+    fits = [stretch.turns[0].fit for stretch in stretches]
+    alone = np.array([0.5 if fit is None or fit.confidence is None else fit.confidence for fit in fits])
+    right = alone
+    for _ in range(_ROUNDS):  # the share of right stretches and their probabilities depend on each other
+        share = (right.sum() - right + 0.5) / len(right)
+        share = np.clip(share, 0.5, _MOST_SHARE_RIGHT)
+        right = share * alone / (share * alone + (1 - share) * (1 - alone))
+    result = []
+    for stretch, fit, chance in zip(stretches, fits, right.tolist(), strict=True):
+        if fit and fit.mismatch and chance >= 0.5:
+            fit.mismatch = False
+            stretch = stretch._replace(turns=tuple(_with_hint(turn, 1 - chance) for turn in stretch.turns))
+        result.append(stretch)
+    return result
+
+
+def _with_hint(segment: Segment, probability: float) -> Segment:
+    if not segment.written or any(trouble.makes_doubtful for trouble in segment.troubles):
+        return segment
+    hint = Trouble.of("wrong_word", segment.written, round(probability, 4))
+    return replace(segment, troubles=(*segment.troubles, hint))
 
 
 def is_misfit(segments: Sequence[Segment]) -> bool:

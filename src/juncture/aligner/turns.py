@@ -8,7 +8,7 @@ from pathlib import Path
 from juncture.aligner import messages
 from juncture.aligner.channels import centre_or_mix
 from juncture.aligner.languages import TranscriptLanguages
-from juncture.aligner.misfits import is_misfit, is_mismatch, with_misfit_lost
+from juncture.aligner.misfits import is_misfit, is_mismatch, weigh_together, with_misfit_lost
 from juncture.aligner.retries import NoWordsError, attempt, widened, without_invented
 from juncture.aligner.setups import LanguageChoice
 from juncture.aligner.speakers import by_speaker, without_others_speech
@@ -69,7 +69,11 @@ class TurnAligner:
         duration = self.info.duration
         stretches = widened([attempt(self._align, each) for each in self._stretches], self._align, duration)
         self._note_failures(stretches)
-        aligned = self._done
+        aligned = weigh_together(self._done) if len(self._done) > 1 else self._done
+        for stretch in aligned:
+            if fit := stretch.turns[0].fit:
+                remarks = (messages.MISMATCH, *fit.remarks) if fit.mismatch else fit.remarks
+                fit.remarks = tuple(self._place(stretch) + remark for remark in remarks)
         if len(aligned) > 1:
             aligned = without_others_speech([with_misfit_lost(stretch) for stretch in aligned])
         groups = [stretch.turns for stretch in aligned] + [_left_empty(each) for each in stretches if each.error]
@@ -96,11 +100,7 @@ class TurnAligner:
 
     def _align_once(self, language: LanguageChoice, stretch: Stretch) -> Stretch:
         reading = Reading(language, self.phones, self.markup)
-        aligned = self.aligner.align_stretch(stretch, self._samples, reading, self.info.duration)
-        if fit := aligned.turns[0].fit:
-            remarks = (messages.MISMATCH, *fit.remarks) if fit.mismatch else fit.remarks
-            fit.remarks = tuple(self._place(stretch) + remark for remark in remarks)
-        return aligned
+        return self.aligner.align_stretch(stretch, self._samples, reading, self.info.duration)
 
     def _samples(self, stretch: Stretch) -> Floats:
         if stretch.start >= self.info.duration:

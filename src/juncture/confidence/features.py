@@ -90,6 +90,7 @@ def confidence_features(
     skips: Collection[int],
     unspoken_count: int,
     guessed: Collection[int] = (),
+    fillers: Collection[int] = (),
 ) -> ConfidenceFeatures | None:
     """The features of a route. `skips` are the gaps in which words were passed over, and `guessed` the OOV words.
 
@@ -116,6 +117,8 @@ def confidence_features(
     table[1:, _BOUNDARY] = np.maximum(boundary[starts], _WORST_FIT)
     table[1:, _SIDES] = np.maximum(left[starts, identities[:-1]] + right[starts, identities[1:]], 2 * _WORST_FIT) / 2
     typical = typical_durations[identities]
+    if fillers:  # which may be held for any time
+        typical = np.where([node.word in fillers for node in nodes], np.maximum(lengths * hop, typical), typical)
     table[:, _FRAMES], table[:, _TYPICAL_FRAMES], table[:, _IS_PHONE] = lengths, typical / hop, is_phone
     table[:, _STRETCH] = np.log(np.maximum([each.end - each.start for each in timed], 0.005) / typical)
     table[:, _WIDTH] = np.log([((each.start_high or 0.0) - (each.start_low or 0.0) + 0.01) / 0.03 for each in timed])

@@ -84,12 +84,10 @@ def estimated_verdict(
     unspoken: Collection[int],
     features: ConfidenceFeatures,
     found: Probabilities,
-    fillers: Collection[int] = (),
 ) -> Verdict:
     """The verdict from the estimator's probabilities, which it found for these features."""
     fits, untranscribed = _node_fits(model, nodes, lengths, emissions)
-    # A filler is held, and stands alone between pauses, as other words do only when they are lost.
-    lost = found.lost * [word not in fillers for word in features.words.tolist()]
+    lost = found.lost
     is_suspect = (lost > _NEARLY_LOST_PROBABILITY) | (found.in_place < 0.5)
     runs = (~is_suspect).cumsum()
     likely, expected = (np.bincount(runs, is_suspect * each) for each in (lost > _LOST_PROBABILITY, lost))

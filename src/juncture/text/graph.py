@@ -28,7 +28,7 @@ PAUSE_AT_EDGE = 0.9
 PAUSE_AT_PUNCTUATION = 0.4
 PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds like a short pause
 
-_FILLER = re.compile("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|h*m{2,}|hm|e{2,}", re.IGNORECASE)  # in many languages
+_FILLER = re.compile("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|m{2,}|(m+-?)?h+m+|e{2,}", re.IGNORECASE)  # in many languages
 _NEUTRAL = "V"  # a neighbour that changes nothing
 _SILENCE = PhoneNode(PAUSE, "", NO_WORD)
 _Probabilities = tuple[tuple[Phones, float], ...]

@@ -10,6 +10,7 @@ import numpy as np
 from juncture import augment
 from juncture.arrays import Floats
 from juncture.augment.hesitations import hesitate
+from juncture.augment.tempo import hastened
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.utterance import Utterance
 from juncture.engine import align_graph
@@ -42,7 +43,11 @@ _FAULTS = {
     "order changed": 0.03,
 }
 _SENTENCES_IN_A_SOUND = {1: 0.75, 2: 0.2, 3: 0.05}
-_ISOLATED_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.15, 0.35, 0.15, 0.12
+_SHORT_SHARE, _AUGMENTED_SHARE, _RUINED_SHARE, _HESITANT_SHARE = 0.22, 0.35, 0.12, 0.12
+_WORDS_IN_A_SHORT_TURN = {1: 0.55, 2: 0.25, 3: 0.2}
+# Conversation is faster than reading, and each word has this chance to lack one of the dictionary's phones.
+_CASUAL_SHARE, _HASTE, _REDUCED_SHARE = 0.25, (1.15, 1.8), 0.2
+_IN_CONVERSATION = replace(REAL_LIFE, call=0.6)
 # In this share of sounds, each word has this chance of counting as guessed, and then this chance of wrong phones.
 _WITH_GUESSES_SHARE, _GUESSED_SHARE, _MISGUESSED_SHARE = 0.2, 0.25, 0.6
 _LONG_UNTRANSCRIBED_SECONDS = 1.0
@@ -151,13 +156,16 @@ class FaultMaker:
         random = self._random
         if len(self._by_language) > 1:  # a wrong text in the same language is the harder case, and the usual one
             self._sentences = self._by_language[self._all[int(random.integers(len(self._all)))].language]
-        is_isolated, has_guesses = random.random(2) < (_ISOLATED_SHARE, _WITH_GUESSES_SHARE)
-        count = 1 if is_isolated else _MOST_WORDS
-        parts = [self._excerpt(count) for _ in range(1 if is_isolated else self._choose(_SENTENCES_IN_A_SOUND))]
+        is_short, is_casual, has_guesses = random.random(3) < (_SHORT_SHARE, _CASUAL_SHARE, _WITH_GUESSES_SHARE)
+        count = self._choose(_WORDS_IN_A_SHORT_TURN) if is_short else _MOST_WORDS
+        parts = [self._excerpt(count) for _ in range(1 if is_short else self._choose(_SENTENCES_IN_A_SOUND))]
+        if is_casual:
+            haste = random.uniform(*_HASTE)
+            parts = [self._casual(part, haste) for part in parts]
         if parts[0].is_timed and random.random() < _HESITANT_SHARE:
             parts[0] = _hesitant(parts[0], random)
         sentence, edges = _joined(parts), np.cumsum([0, *(len(part.words) for part in parts)]).tolist()
-        faults = ["another text"] if is_isolated else [self._choose(_FAULTS) for _ in range(_FAULTY_TRANSCRIPTS)]
+        faults = ["another text"] * 2 if is_short else [self._choose(_FAULTS) for _ in range(_FAULTY_TRANSCRIPTS)]
         trials = [Trial(sentence.words, "none", True)]
         trials += [trial for fault in faults if (trial := self._faulty(fault, list(sentence.words), edges, count))]
         if has_guesses:
@@ -167,9 +175,25 @@ class FaultMaker:
         power = max(float(np.mean(samples**2)), 1e-20)
         if draw < _RUINED_SHARE:
             samples, trials = self._ruined(samples, power), [replace(trial, matches=None) for trial in trials[:3]]
-        elif draw < _RUINED_SHARE + _AUGMENTED_SHARE:
-            samples = self._augmenter.apply(samples, power, np.zeros((0, 2)), REAL_LIFE, random)
+        elif is_casual or draw < _RUINED_SHARE + _AUGMENTED_SHARE:
+            shares = _IN_CONVERSATION if is_casual else REAL_LIFE
+            samples = self._augmenter.apply(samples, power, np.zeros((0, 2)), shares, random)
         return samples, trials
+
+    def _casual(self, sentence: Sentence, haste: float) -> Sentence:
+        """The sentence said faster. Some of its words are written with one more phone than was said."""
+        random, words = self._random, []
+        others = [phone for each in self._pick().words for phone in _phones(each.written)]
+        for written, start, end, _ in sentence.words:
+            if isinstance(written, Word) and random.random() < _REDUCED_SHARE:
+                place, unsaid = (
+                    1 + random.integers(len(written.pronunciations[0])),
+                    others[random.integers(len(others))],
+                )
+                longer = tuple((*phones[:place], unsaid, *phones[place:]) for phones in written.pronunciations)
+                written = replace(written, pronunciations=longer)
+            words.append(Said(written, start / haste, end / haste))
+        return Sentence(hastened(sentence.samples, haste), words)
 
     def _faulty(self, fault: str, words: list[Said], edges: Sequence[int], count: int) -> Trial | None:
         """The words with that fault, or None if it cannot be made. `edges` are where their sentences meet."""
@@ -224,7 +248,8 @@ class FaultMaker:
             return whole
         words = whole.words[int(self._random.integers(len(whole.words) - count + 1)) :][:count]
         first, last = round(words[0].start * SAMPLE_RATE), round(words[-1].end * SAMPLE_RATE)
-        return Sentence(np.pad(whole.samples[first:last], _PADDING), _later(words, (_PADDING - first) / SAMPLE_RATE))
+        padding = int(self._random.choice([_PADDING, _PADDING // 20]))  # turns are often marked tightly
+        return Sentence(np.pad(whole.samples[first:last], padding), _later(words, (padding - first) / SAMPLE_RATE))
 
     def _ruined(self, samples: Floats, power: float) -> Floats:
         """The samples in noise or a room far worse than in training, so that the aligner does get lost."""

@@ -15,6 +15,7 @@ LONGEST_GUESS = 50  # letters
 _MOST_GUESSES, _G2P_WEIGHT = 5, 0.7  # against 1 for a known stem with a regular ending
 # A filler has no vowel of its own: it is any on which the tongue can rest.
 _FILLER = re.compile("(u+h+|er|a+h+|e+h+)|(u+h*|e+r+)(m+)")
+_HUM = re.compile("(m+-?)?h+m+|m{3,}")
 _FILLER_VOWELS: Variants = {(vowel,): 1.0 for vowel in "AH1 AA1 AO1 EH1 AE1 UH1".split()}
 
 
@@ -68,6 +69,8 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
     variants = any_of(_known(stem, lexicon), _spelled(stem) if dotted else {}, _said(expansions, lexicon))
     if filler := _FILLER.fullmatch(stem):
         variants = any_of(variants, join([_FILLER_VOWELS, {("M",) if filler[3] else (): 1.0}]))
+    if hum := _HUM.fullmatch(stem):
+        variants = any_of(variants, {("M", "HH", "M") if hum[1] else ("HH", "M"): 1.0, ("M",): 1.0})
     reading = Reading(variants) if variants else _by_pieces(stem, lexicon, spelling.isupper())
     if re.fullmatch("[a-z]{1,8}-", stem) and (sounds := _guess(stem[:-1])):  # a word that was broken off
         return Reading(any_of({sounds: 1.0}, reading.variants), reading.guessed)
