@@ -32,7 +32,7 @@ train:
     warp: 0.12
     noise: 0.2
     reverberation: 0.08
-    band_limit: 0.1
+    band_limit: 0.04
     level_db: 4.0
     band_masks: 2
     direct_db: -12.0
@@ -41,8 +41,14 @@ train:
     bang: 0.15
     breath: 0.2
     level_step: 0.1
-    drawl: 0.2
-    haste: 0.08
+    drawl: 0.14
+    haste: 0.1
+    fillers: 0.08
+    song: 0.02
+    mumble: 0.04
+    no_speech: 0.01
+    music: 0.02
+    call: 0.15
     clipping: 0.05
     codec: 0.05
     background: 0.25

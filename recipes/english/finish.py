@@ -128,7 +128,7 @@ def finish(config: Path, work_dir: Path, each_fold: bool, make_jobs: MakeJobs) -
     for fold in folds:
         fold.require(system, fold.alignments(system, "test"))
     model = finished(trained_on_all(system, folds, work_dir), system, folds)
-    save_model(calibrated(model, system, folds[0]), work_dir / "model")
+    save_model(replace(calibrated(model, system, folds[0]), large="english"), work_dir / "model")
     click.echo(f"Wrote {work_dir / 'model'}.")
 
 

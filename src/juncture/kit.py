@@ -87,6 +87,7 @@ if TYPE_CHECKING:
     from juncture.models.gmm import GmmModel, GmmSearch
     from juncture.models.gmm.topology import OUTSIDE, allowed_moves, state_counts
     from juncture.models.hybrid.mlp import Mlp
+    from juncture.models.large import with_large
     from juncture.models.store import StoredModel, find_model, load_model, save_model
     from juncture.phonetics.arpabet import CONSONANTS as ARPABET_CONSONANTS
     from juncture.phonetics.arpabet import VOWELS as ARPABET_VOWELS
@@ -122,6 +123,7 @@ if TYPE_CHECKING:
     from juncture.training.gmm import Settings as GmmSettings
     from juncture.training.gmm import train as train_gmm
     from juncture.training.gmm import train_flat_start
+    from juncture.training.large import taught_by_large, train_large
     from juncture.training.mlp import MlpSettings, train_mlp
     from juncture.training.pseudo_labels import mark_corpus
     from juncture.training.stamp import training_stamp

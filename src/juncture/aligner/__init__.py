@@ -25,7 +25,8 @@ class Aligner(TextAligner):
     the text. `model` is a model folder, or a bundled model: "english", "english-open", which may be used commercially,
     or "multilingual", the default for other languages. Entries in `lexicon`, a file or several, come first. `letters`
     is a table from letters to IPA. `labels` chooses how English phones are written: "arpabet", "timit", "ipa", or
-    "vot", in which a stop's release lasts its voice onset time.
+    "vot", in which a stop's release lasts its voice onset time. With `large`, it also listens through Whisper's
+    encoder, which is downloaded once unless `large_encoder` names a folder that has it.
     """
 
     def align_recording(

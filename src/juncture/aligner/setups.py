@@ -1,7 +1,7 @@
 """Which language a text is read in, and which model listens to it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -42,9 +42,15 @@ class Setups:
     """Loads each model and language when it is first needed. A `model` that is given serves every language."""
 
     def __init__(
-        self, model: Path | None, lexicons: Sequence[Path], language: str | None, letters: Path | None, recognises: bool
+        self,
+        model: Path | None,
+        lexicons: Sequence[Path],
+        language: str | None,
+        letters: Path | None,
+        recognises: bool,
+        load: Callable[[Path], StoredModel] = load_model,
     ) -> None:
-        self._given, self._lexicons, self._letters = model, lexicons, letters
+        self._given, self._lexicons, self._letters, self._load_model = model, lexicons, letters, load
         self._loaded: dict[Path, tuple[StoredModel, SpokenLanguages]] = {}
         self.asked = find_language(language) if language else UNDETERMINED if letters else None
         self.usual: LanguageName | None = None  # of the corpus, where that was recognised
@@ -67,7 +73,7 @@ class Setups:
 
     def _load(self, folder: Path) -> tuple[StoredModel, SpokenLanguages]:
         if folder not in self._loaded:
-            model = load_model(folder)
+            model = self._load_model(folder)
             stored = [folder / LEXICON_FILE] if (folder / LEXICON_FILE).is_file() else []
             letters = folder / LETTERS_FILE if (folder / LETTERS_FILE).is_file() else None
             own_phones = () if phone_set(model.acoustic.phones).takes_english else model.acoustic.phones

@@ -25,7 +25,7 @@ from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.errors import AlignmentError, UsageError
 from juncture.languages.names import ENGLISH
-from juncture.models.store import find_model
+from juncture.models.store import StoredModel, find_model, load_model
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
 from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
 from juncture.refine.voice_onset import move_to_voice_onsets
@@ -80,6 +80,8 @@ class TextAligner:
         *,
         language: str | None = None,
         letters: PathName | None = None,
+        large: bool = False,
+        large_encoder: PathName | None = None,
     ) -> None:
         if labels not in _LABELS:
             raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, _LABELS)}")
@@ -87,8 +89,15 @@ class TextAligner:
         self._labels: LabelStyle = "timit" if labels == "vot" else labels
         lexicons = list(map(Path, [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or []))
         folder = None if model is None else find_model(model)
+        load: Callable[[Path], StoredModel] = load_model
+        if large or large_encoder is not None:
+            from juncture.models.large import load_with_large
+
+            load = partial(load_with_large, encoder=large_encoder)
         # Only English has TIMIT's labels, so whoever asks for them has chosen the language.
-        self.setups = Setups(folder, lexicons, language, Path(letters) if letters else None, self._labels != "timit")
+        self.setups = Setups(
+            folder, lexicons, language, Path(letters) if letters else None, self._labels != "timit", load
+        )
         setup = self.setups.default
         if self._finds_onsets and setup.language.in_ipa:
             raise UsageError("'vot' labels are for English. For another language, use the vot column of --table.")

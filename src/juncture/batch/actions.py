@@ -26,7 +26,7 @@ from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
 from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
 from juncture.languages.names import find_language
-from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LETTERS_FILE, LEXICON_FILE, find_model
+from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LARGE_FOLDER, LETTERS_FILE, LEXICON_FILE, find_model
 from juncture.phonetics.symbols import PAUSE
 from juncture.review import recording_data
 from juncture.segments import Status as WordStatus
@@ -56,10 +56,24 @@ class ValidateAction(ReadOptions, _ModelOptions):
     _: KW_ONLY
     language: str | None = None
     letters: Path | None = None
+    large: bool = False
+    large_encoder: Path | None = None
 
     @cached_property
     def aligner(self) -> Aligner:
-        return Aligner(self.model, self.lexicon, labels=self.labels, language=self.language, letters=self.letters)
+        return Aligner(
+            self.model,
+            self.lexicon,
+            labels=self.labels,
+            language=self.language,
+            letters=self.letters,
+            large=self.large,
+            large_encoder=self.large_encoder,
+        )
+
+    @property
+    def is_large(self) -> bool:
+        return self.large or self.large_encoder is not None
 
     def load(self) -> object:
         """Load the model and lexicon, so that a bad one is one error and not one for each recording."""
@@ -153,7 +167,9 @@ class AlignAction(ValidateAction):
     def _settings(self) -> str:
         files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
         files += [self.letters or find_model(self.model) / LETTERS_FILE]
-        given = (not self.markup, self.keep_tiers, self.pause_label)
+        given: tuple[object, ...] = (not self.markup, self.keep_tiers, self.pause_label)
+        if self.is_large:
+            given += ("large", file_digest(find_model(self.model) / LARGE_FOLDER / DESCRIPTION_FILE))
         return repr((*map(file_digest, files), self.labels, self.phones, self.channel, *given))
 
     def load(self) -> object:

@@ -95,6 +95,7 @@ def align_corpus(
             _say(
                 f"{_count(marked, 'transcript')} partly markup, as the summary lists. If it was said, add --no-markup."
             )
+        _suggest_large(reports, action)
         if action.table:
             from juncture.batch.table import gather
 
@@ -107,6 +108,16 @@ def align_corpus(
         summary = _write_beside_edits(ledger, f"summary{part}", ".tsv", format_summary(reports))
         _say(f"{counts(reports)}. Every input is listed in {summary}.")
     return reports
+
+
+def _suggest_large(reports: Sequence[Report], action: AlignAction) -> None:
+    doubts = sum(report.status in ("doubtful", "mismatch") for report in reports)
+    if doubts and not action.is_large:
+        from juncture.models.large import can_be_large
+
+        if can_be_large(action.aligner.setups.default.model):
+            remedy = "If the text is right, try --large, which hears conversation, noise and singing better."
+            _say(f"{_count(doubts, 'recording')} in doubt. {remedy}")
 
 
 def _run(corpus: Corpus, action: ValidateAction, nj: int | None) -> list[Report]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import corpus_options, prepare_process
+from juncture.cli.corpus_options import corpus_options, large_options, prepare_process
 from juncture.cli.transcribe_options import transcribe_options, transcription
 
 FORMATS = ("textgrid", "csv", "json", "ctm", "phn", "lab", "eaf", "srt", "vtt")
@@ -65,6 +65,7 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
 @click.option("--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row for every phone.")
 @click.option("--review", is_flag=True, help="Also write OUT/review.html, to see and hear the result.")
 @click.option("--overwrite", is_flag=True, help="Replace files that were edited or that Juncture did not write.")
+@large_options
 @transcribe_options
 @corpus_options
 @click.option("--shard", metavar="K/N", callback=_parse_shard, help="Align only the Kth of N parts of IN.")

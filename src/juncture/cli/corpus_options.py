@@ -102,6 +102,18 @@ def corpus_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return reduce(lambda decorated, option: option(decorated), reversed(_OPTIONS), function)
 
 
+def large_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    function = click.option(
+        "--large-encoder",
+        type=click.Path(exists=True, file_okay=False, path_type=Path),
+        metavar="FOLDER",
+        help="As --large, with your own copy of openai/whisper-tiny in place of a download.",
+    )(function)
+    return click.option(
+        "--large", is_flag=True, help="Hear difficult sound better, and more slowly. It downloads 151 MB once."
+    )(function)
+
+
 def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options that `juncture train` has too."""
     return reduce(lambda decorated, option: option(decorated), reversed(_READING_OPTIONS), function)

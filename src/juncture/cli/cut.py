@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from juncture.cli.corpus_options import corpus_options, prepare_process
+from juncture.cli.corpus_options import corpus_options, large_options, prepare_process
 from juncture.cli.transcribe_options import transcribe_options, transcription
 
 MIN_CONFIDENCE = 0.8  # benchmarks/clips.py --part dev
@@ -58,6 +58,7 @@ def _number(name: str, default: float, help: str, most: float | None = None) -> 
 )
 @click.option("--pause-label", metavar="TEXT", default="sil", show_default=True, help="For pauses among the phones.")
 @click.option("--overwrite", is_flag=True, help="Replace files that were edited or that Juncture did not write.")
+@large_options
 @transcribe_options
 @corpus_options
 def command(source: Path, out: Path, layouts: tuple[str, ...], nj: int | None, **options: Any) -> None:

@@ -41,15 +41,19 @@ class Sound:
     model: StoredModel
     features: Floats
     duration: float
+    from_samples: Floats | None = None  # the emissions of a model that needs more than the features
 
     @classmethod
     def of(cls, model: StoredModel, samples: Floats) -> "Sound":
-        return cls(model, model.acoustic.front_end.compute(samples), len(samples) / SAMPLE_RATE)
+        features = model.acoustic.front_end.compute(samples)
+        return cls(
+            model, features, len(samples) / SAMPLE_RATE, model.acoustic.emissions_from_samples(samples, features)
+        )
 
     @cached_property
     def emissions(self) -> Floats:
         """Computed late, so that the caller can let go of the samples first."""
-        return self.model.acoustic.emissions(self.features)
+        return self.model.acoustic.emissions(self.features) if self.from_samples is None else self.from_samples
 
 
 def align_phones(model: StoredModel, samples: Floats, tokens: Sequence[str], corrected: bool = True) -> Alignment:
@@ -110,13 +114,11 @@ def _align(
     found = None
     if with_confidence_features:
         found = confidence_features(
-            acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken), graph.guessed
+            acoustic, emissions, route.nodes, lengths, timed, passed_over, len(unspoken), graph.guessed, graph.fillers
         )
     if found and model.confidence:
         probabilities = estimate(model.confidence_arrays, found)
-        verdict = estimated_verdict(
-            acoustic, route.nodes, lengths, emissions, unspoken, found, probabilities, graph.fillers
-        )
+        verdict = estimated_verdict(acoustic, route.nodes, lengths, emissions, unspoken, found, probabilities)
     else:
         verdict = judge(acoustic, route.nodes, lengths, emissions, unspoken)
 

@@ -90,6 +90,10 @@ class AcousticModel(ABC):
         """The part of scoring that does not depend on the transcript, one row for each frame."""
         return features
 
+    def emissions_from_samples(self, samples: Floats, features: Floats) -> Floats | None:
+        """The same, of a model that needs more than the features. None for any other."""
+        return None
+
     @abstractmethod
     def prepare(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
         """States and scores for this transcript, from any stretch of the rows that `emissions` gave."""

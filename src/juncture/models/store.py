@@ -23,11 +23,12 @@ from juncture.models.base import AcousticModel
 from juncture.registry import Kinds, look_up
 from juncture.settings import parse_settings
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.npz"
 LEXICON_FILE = "lexicon.txt"  # optional: the pronunciations that it was trained with
 LETTERS_FILE = "letters.txt"  # optional: the table from letters to IPA that it was trained with
+LARGE_FOLDER = "large"  # optional: a model folder with the network for --large
 BUNDLED_MODEL = Path(__file__).parent / "english"
 OPEN_MODEL = BUNDLED_MODEL.with_name("english-open")
 MULTILINGUAL_MODEL = BUNDLED_MODEL.with_name("multilingual")
@@ -53,6 +54,7 @@ class StoredModel:
     aliases: dict[str, str] = field(default_factory=dict)
     confidence: dict[str, Any] | None = None  # from format 2 on
     word_edges: dict[str, Any] | None = None  # from format 3 on: learned route rewards and the glottal stop
+    large: str | None = None  # from format 4 on: the bundled model whose large network suits it
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -90,6 +92,7 @@ def save_model(model: StoredModel, folder: Path, extra_files: Mapping[str, bytes
         "aliases": model.aliases,
         "confidence": model.confidence,
         "word_edges": model.word_edges,
+        "large": model.large,
         "structure": structure,
         "weights_sha256": hashlib.sha256(weights).hexdigest(),
     }
@@ -108,7 +111,7 @@ def find_model(name: str | PathLike[str] | None) -> Path:
     return Path(name) if (Path(name) / DESCRIPTION_FILE).exists() else bundled.get(str(name), Path(name))
 
 
-def load_model(folder: Path) -> StoredModel:
+def load_model(folder: Path, front_end_changes: Mapping[str, Any] | None = None) -> StoredModel:
     description = _read_description(folder)
     where = str(folder / DESCRIPTION_FILE)
     try:
@@ -122,14 +125,14 @@ def load_model(folder: Path) -> StoredModel:
         with np.load(io.BytesIO(weights), allow_pickle=False) as archive:
             arrays = dict(archive)
         acoustic = model_class.from_parts(
-            make_front_end(description["front_end"], "front_end"),
+            make_front_end({**description["front_end"], **(front_end_changes or {})}, "front_end"),
             tuple(description["phones"]),
             parse_settings(model_class.search_settings_class, description["search"], "search"),
             description["structure"],
             arrays,
         )
         beside = {key: description[key] for key in ("training_data", "correction", "calibration", "aliases")}
-        beside |= {key: description.get(key) for key in ("confidence", "word_edges")}
+        beside |= {key: description.get(key) for key in ("confidence", "word_edges", "large")}
         return StoredModel(acoustic, **beside)
     except FrontEndError as error:
         raise InputError(where, error.cause, error.remedy) from None

@@ -111,7 +111,7 @@ def train_network(
     acoustic = boundary_net.train(settings, setup, parent)
     if parent:
         acoustic.search = parent.search
-    return StoredModel(acoustic, training_data, aliases=aliases), utterances
+    return StoredModel(acoustic, training_data, aliases=aliases, large=start.large if start else None), utterances
 
 
 def calibrated(
