@@ -53,7 +53,7 @@ def train_large(
             output_rate=_RATE_SHARE * settings.output_rate,
         )
     setup = TrainingSetup(marked or labelled, model.acoustic.phones, FRONT_END, {}, 1, cache, extra=extra)
-    network = boundary_net.train(settings, setup, start and _network(start))
+    network = boundary_net.train(settings, setup, _network(start) if start else None)
     # Half precision changes no alignment to speak of, and halves the size of the package.
     network.arrays = {name: array.astype(np.float16).astype(np.float32) for name, array in network.arrays.items()}
     heard = [*marked, *labelled]

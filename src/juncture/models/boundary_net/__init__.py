@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from juncture.arrays import Floats, Ints
 from juncture.features import FrontEnd
+from juncture.layers import Layer
 from juncture.models.base import AcousticModel, PhonePosteriors, SearchProblem
 from juncture.models.boundary_net import convolutions
 from juncture.models.boundary_net import scores as net_scores
@@ -154,7 +155,7 @@ class BoundaryNetModel(AcousticModel):
         return convolutions.Wiring(self.dilations, self.context_dilations, self.frames_per_step, slow)
 
     @cached_property
-    def layers(self) -> list[convolutions.Layer]:
+    def layers(self) -> list[Layer]:
         return convolutions.make_layers(self.arrays)
 
     def prepare(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
