@@ -139,6 +139,9 @@ class _Walk:
         self._own_packages = {_parts(place)[0] for place in places}
         self._without = [_parts(package) for package in without]
         for place in places:
+            module_name, _, attribute = place.partition(":")
+            if attribute and not _find(_parts(module_name)) and module_name not in sys.modules:
+                raise ValueError(f"a stamp names the module '{module_name}', which is not there")
             self._follow(_parts(place))
         for module, name in self._waiting:
             if name[0] not in module.statements and name[0] not in module.imported:

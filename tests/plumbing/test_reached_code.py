@@ -118,6 +118,8 @@ def test_the_digest_is_the_same_in_every_folder_and_on_every_python(own):
 def test_a_place_that_was_renamed_is_not_passed_over(own):
     with pytest.raises(ValueError, match="'Gone'"):
         reached_digest(("mine:Gone",))
+    with pytest.raises(ValueError, match="'gone'"):
+        reached_digest(("gone:Start",))
 
 
 @pytest.fixture(scope="module")
