@@ -4,7 +4,7 @@ python benchmarks/invented_words.py work/english
 
 Two sentences with their true texts are parted by 2 to 12 s of noise or music, over which one of Whisper's usual
 inventions is planted. In half of the trials the noise runs on under the speech, 5 to 20 dB below it. All three turns
-are marked as recognised. The rule in aligner/invented.py was chosen with --part dev.
+are marked as recognised. The rule in aligner/misfits.py was chosen with --part dev.
 """
 
 import tempfile

@@ -12,9 +12,12 @@ import juncture
 from juncture.alignment import Alignment
 from juncture.batch.actions import report_of
 from juncture.engine import Sound, align_words
+from juncture.engine.words import words_on_route
 from juncture.intervals import Interval
 from juncture.languages import read_words
+from juncture.phonetics.symbols import UNSPOKEN
 from juncture.phonetics.timit import PHONES
+from juncture.search.phone_graph import PhoneNode
 from juncture.segments import Segment, Status, Trouble
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
@@ -102,3 +105,9 @@ def test_a_report_knows_which_of_its_messages_are_about_troubles():
     report = report_of(juncture.AlignedRecording({"": alignment}, ("one turn failed",), ("a note",)))
     assert [report.messages[place] for place in report.about_troubles] == [str(alignment.troubles[0])]
     assert not report.instead("kept", "it has been edited").about_troubles
+
+
+def test_a_word_is_unspoken_if_only_a_given_pause_inside_it_was_heard():
+    nodes = [PhoneNode(UNSPOKEN, "s", 0), PhoneNode("pau", "pau"), PhoneNode(UNSPOKEN, "m", 0)]
+    (word,) = words_on_route(nodes, [Interval("pau", 0, 0), Interval("pau", 0, 1), Interval("pau", 1, 1)])
+    assert word.status is Status.UNSPOKEN

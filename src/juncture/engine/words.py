@@ -102,11 +102,11 @@ def _word(position: int, phones: list[Phone], labels: Sequence[str], confidence:
     if position == NO_WORD:
         return Word("", head.start, end, confidence, head.start_low, head.start_high, Status.PAUSE, phones)
     statuses = [phone.status for phone in phones]
-    if statuses.count(Status.UNSPOKEN) == len(phones):
-        status, phones = Status.UNSPOKEN, [phone for phone in phones if phone.label]
-    elif Status.ANY_SOUND in statuses:
+    if Status.ANY_SOUND in statuses:
         status = Status.ANY_SOUND
-    else:
+    elif Status.SAID in statuses or Status.UNSPOKEN not in statuses:
         status = Status.SAID
+    else:
+        status, phones = Status.UNSPOKEN, [phone for phone in phones if phone.label]
     label = labels[position] if labels else ""
     return Word(label, head.start, end, confidence, head.start_low, head.start_high, status, phones, position)
