@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from juncture.intervals import Interval
 from juncture.segments import Phone, Segment, Status, Trouble, Word
@@ -71,6 +71,12 @@ class Alignment:
     def unspoken(self) -> list[Interval]:
         """The words that were written but not said. Each is a sliver among `words`, and has no phones."""
         return [interval for word, interval in self.shown_words.items() if word.status is Status.UNSPOKEN]
+
+    @property
+    def heard_on(self) -> int | Literal["mix"] | None:
+        """The channel to read for the sound that was aligned. It is the mix if that differs from turn to turn."""
+        channels = {segment.heard_on for segment in self.segments if segment.words}
+        return "mix" if len(channels) > 1 else next(iter(channels), None)
 
     @cached_property
     def shown_words(self) -> dict[Word, Interval]:

@@ -178,6 +178,13 @@ class Segment:
     markup: tuple[Markup, ...] = field(default=(), compare=False, repr=False)
     fit: Fit | None = field(default=None, compare=False, repr=False)
     heard_seconds: float = field(default=0.0, compare=False, repr=False)  # its share of the sound that was searched
+    # What was heard of surround sound, if it has no `channel`: the number of the centre, or the mix.
+    surround: int | Literal["mix"] | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def heard_on(self) -> int | Literal["mix"] | None:
+        """The channel to read for the very sound that it was aligned with."""
+        return self.channel or self.surround
 
     @property
     def has_times(self) -> bool:

@@ -1,7 +1,9 @@
 """`juncture cut` on recordings whose alignment the test dictates."""
 
 import csv
+import errno
 import json
+import os
 import subprocess
 import sys
 
@@ -11,6 +13,7 @@ import soundfile
 from support.recordings import contents, record, run, write_grid
 from support.search import gap, heard, said, unsaid
 
+from juncture import files
 from juncture.segments import Phone, Trouble
 
 WORD_SECONDS = 0.4
@@ -267,3 +270,166 @@ def test_a_wrong_call_writes_nothing(tmp_path, out, options, message):
     result = run("cut", tmp_path / "in", tmp_path / out, *options)
     assert (result.exit_code, contents(tmp_path)) == (2, before)
     assert message in result.stderr
+
+
+LAYOUTS = ("--layout", "ljspeech", "--layout", "kaldi")
+
+
+def listed(out):
+    """The id and the text in each line of each list."""
+    names = ("manifest.jsonl", "metadata.csv", "data/text")
+    lines = {name: (out / name).read_text("utf-8").splitlines() for name in names}
+    return [
+        *((row["id"], row["text"]) for row in map(json.loads, lines["manifest.jsonl"])),
+        *(tuple(line.split("|")[:2]) for line in lines["metadata.csv"]),
+        *(tuple(line.split(" ", 1)) for line in lines["data/text"]),
+    ]
+
+
+def assert_lists_are_true(out):
+    for name, text in listed(out):
+        seconds = soundfile.info(out / f"wavs/{name}.wav").duration
+        assert seconds == pytest.approx(WORD_SECONDS * len(text.split()) + 0.3, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["manifest.jsonl", "left_out.tsv", "metadata.csv", "data/text", "data/wav.scp"])
+def test_an_edited_list_is_refused_before_anything_changes(tmp_path, name):
+    record(tmp_path / "in/a.wav", "One two stop. Three four stop.", 4)
+    cut(tmp_path, *LAYOUTS)
+    (path := tmp_path / "out" / name).write_bytes(path.read_bytes().replace(b"a", b"A"))
+    (tmp_path / "in/a.txt").write_text("One stop. Three four five stop.", "utf-8")
+    before = contents(tmp_path / "out")
+    result = run("cut", tmp_path / "in", tmp_path / "out", "--nj", 1)
+    assert (result.exit_code, contents(tmp_path / "out")) == (1, before)
+    assert f"{path}: was edited" in result.stderr
+    assert texts(cut(tmp_path, "--overwrite")) == ["One stop.", "Three four five stop."]
+    assert_lists_are_true(tmp_path / "out")
+
+
+def test_the_lists_are_true_before_and_after_each_change_to_the_folder(tmp_path, monkeypatch):
+    record(tmp_path / "in/a.wav", "One two stop. Three four stop. Five stop.", 6)
+    record(tmp_path / "in/b.wav", "One two three stop.", 3)
+    cut(tmp_path, *LAYOUTS)
+    (tmp_path / "in/a.txt").write_text("One stop. Three four five stop.", "utf-8")
+    seen = set()
+
+    def watched(change):
+        def changed(*arguments, **options):
+            change(*arguments, **options)
+            assert_lists_are_true(tmp_path / "out")
+            seen.add(len(listed(tmp_path / "out")))
+
+        return changed
+
+    with monkeypatch.context() as patch:
+        for name in ("replace", "unlink"):
+            patch.setattr(os, name, watched(getattr(os, name)))
+        assert len(cut(tmp_path)) == 3
+    assert min(seen) == 3, "the other recording stays listed throughout"
+
+
+@pytest.mark.parametrize("clips_moved", [0, 1])
+def test_a_run_that_was_stopped_while_moving_clips_is_completed(tmp_path, monkeypatch, calls, clips_moved):
+    record(tmp_path / "in/a.wav", "One two stop. Three four stop.", 4)
+    cut(tmp_path, *LAYOUTS)
+    (tmp_path / "in/a.txt").write_text("One stop. Three four five stop.", "utf-8")
+    replace, moves = os.replace, iter(range(100))
+
+    def stopping(source, target):
+        if target.parent.name == "wavs" and next(moves) == clips_moved:
+            raise OSError(errno.EIO, "stopped", str(target))
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", stopping)
+    assert cut(tmp_path, exit_code=1) == []
+    assert texts(cut(tmp_path)) == ["One stop.", "Three four five stop."]
+    assert len(calls) == 2 + clips_moved, "a whole draft is not aligned again"
+    assert_lists_are_true(tmp_path / "out")
+
+
+def test_lists_keep_the_clips_of_earlier_runs_that_are_still_there(tmp_path):
+    record(tmp_path / "one/a b.wav", "One two stop. Three stop.", 4)
+    record(tmp_path / "two/a_b.wav", "Four five six stop.", 3)
+    first = cut(tmp_path, *LAYOUTS, source="one")
+    assert texts(cut(tmp_path, "--overwrite", source="two")) == [*texts(first), "Four five six stop."]
+    assert_lists_are_true(tmp_path / "out")
+    (tmp_path / "out" / first[0]["audio_filepath"]).unlink()
+    (tmp_path / "two/a_b.txt").unlink()
+    assert texts(cut(tmp_path, source="two", exit_code=1)) == ["Three stop.", "Four five six stop."]
+    assert "from an earlier run are still listed" in (tmp_path / "out/summary.tsv").read_text("utf-8")
+
+
+def test_an_edited_clip_is_kept_and_named_and_is_listed_only_if_its_line_still_fits(tmp_path):
+    record(tmp_path / "in/a.wav", "One two stop. Three four stop.", 4)
+    first = cut(tmp_path)
+    for clip, edit in zip(first, (lambda samples: samples / 2, lambda samples: samples[8000:]), strict=True):
+        samples, rate = soundfile.read(path := tmp_path / "out" / clip["audio_filepath"])
+        soundfile.write(path, edit(samples), rate)
+    edited = contents(tmp_path / "out/wavs")
+    assert "kept: a-0001.wav, a-0002.wav" in run("cut", tmp_path / "in", tmp_path / "out", "--nj", 1).stderr
+    assert (cut(tmp_path), contents(tmp_path / "out/wavs")) == (first[:1], edited)
+    assert "a-0002.wav was edited" in left_out(tmp_path)[0]["reason"]
+    assert cut(tmp_path, "--overwrite") == first
+
+
+def test_a_clip_of_surround_sound_has_the_mix_if_that_was_aligned(tmp_path, monkeypatch):
+    mono, rate = soundfile.read(record(tmp_path / "in/a.flac", "One two stop.", 3))
+    channels = np.random.default_rng(0).normal(0, 0.003, (len(mono), 6))
+    channels[:, 0] = mono
+    soundfile.write(tmp_path / "in/a.flac", channels, rate)
+    monkeypatch.setattr("juncture.aligner.channels.is_doubtful", lambda _: True)
+    monkeypatch.setattr("juncture.aligner.channels.second_try", lambda _, others, align: [align(others[0])])
+    (clip,) = cut(tmp_path)
+    samples, _ = soundfile.read(tmp_path / "out" / clip["audio_filepath"])
+    assert np.corrcoef(samples, mono[round(clip["source_start"] * rate) :][: len(samples)])[0, 1] > 0.9
+
+
+@pytest.mark.parametrize("name", ["", "manifest.jsonl", "metadata.csv", "data"])
+def test_juncture_reads_each_of_its_own_lists_as_the_clips_with_their_texts(tmp_path, name):
+    record(tmp_path / "in/a.wav", "Ann: One two stop.\nBob: Wrong stop.\nAnn: Three four stop.", 6)
+    clips = cut(tmp_path, *LAYOUTS, "--hop", 160)
+    assert len(clips) == 2
+    result = run("align", tmp_path / "out" / name, tmp_path / "again", "--format", "json", "--nj", 1)
+    assert result.exit_code == 0, result.stderr
+    for clip in clips:
+        (path,) = (tmp_path / "again").rglob(f"{clip['id']}.json")
+        words = [word for word in json.loads(path.read_bytes())["tiers"]["words"] if word["label"]]
+        assert ([word["label"] for word in words], words[0]["start"]) == (clip["text"][:-1].split(), 0.3)
+
+
+def test_the_list_of_what_was_left_out_is_nobodys_transcript(tmp_path):
+    record(tmp_path / "in/a.wav", "One wrong stop.", 3)
+    assert not cut(tmp_path)
+    (tmp_path / "in/a.txt").unlink()
+    assert "has no transcript" in run("validate", tmp_path, "--nj", 1).stderr
+
+
+def test_clips_are_not_written_among_the_recordings(tmp_path):
+    record(tmp_path / "out/wavs/a.wav", "One two stop.", 3)
+    before = contents(tmp_path)
+    result = run("cut", tmp_path / "out/wavs", tmp_path / "out")
+    assert (result.exit_code, contents(tmp_path)) == (2, before)
+
+
+def test_a_full_disk_is_one_error_that_names_the_place(tmp_path, monkeypatch):
+    if not os.path.exists("/dev/full"):  # noqa: PTH110
+        pytest.skip("needs /dev/full")
+    record(tmp_path / "in/a.wav", "One two stop.", 3)
+    beside = files._partial_beside
+
+    def on_a_full_disk(path):
+        partial = beside(path)
+        if path.suffix == ".wav":
+            partial.symlink_to("/dev/full")
+        return partial
+
+    monkeypatch.setattr(files, "_partial_beside", on_a_full_disk)
+    result = run("cut", tmp_path / "in", tmp_path / "out", "--nj", 1)
+    (line,) = result.stderr.splitlines()
+    assert (result.exit_code, "No space left on device" in line, str(tmp_path / "out") in line) == (1, True, True)
+
+
+def test_words_that_kaldi_keeps_for_itself_stay_out_of_its_text(tmp_path):
+    record(tmp_path / "in/a.wav", "<s> One </s> #0 stop.", 3)
+    assert texts(cut(tmp_path, "--layout", "kaldi")) == ["One #0 stop."]
+    assert (tmp_path / "out/data/text").read_text("utf-8") == "a-0001 One 0 stop.\n"

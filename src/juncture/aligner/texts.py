@@ -188,6 +188,7 @@ class TextAligner:
                 markup=_markup(script.scans[number], words) if script.scans else (),
                 fit=whole.fit,
                 heard_seconds=words[-1].end - words[0].start if words else 0.0,
+                surround=stretch.surround,
             )
             turns.append(pinned(turn, end) if stretch.turns[0].timing == "exact" else turn)
         return stretch._replace(turns=tuple(turns))

@@ -264,6 +264,7 @@ class AlignAction(ValidateAction):
             return report
         if self.overwrite or all(map(record.vouches_for, found)):
             return None
+        Ledger(self.out).adopt(outputs[0], source)
         message = f"{outputs[0].name} has been edited, and was kept. To replace it, add --overwrite."
         if self.table:
             message += " all_phones.csv lacks the edits: for a table with them, run `juncture table`."
@@ -284,7 +285,10 @@ class AlignAction(ValidateAction):
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)
         except ProtectedError as error:
-            return replace(report.instead("failed", str(error)), output="")
+            message, record = str(error), Ledger(self.out).record(outputs[0])
+            if record.source and not record.is_for_same_input(source):
+                message += " The recording, its transcript or the options have changed since it was written."
+            return replace(report.instead("failed", message), output="")
         return report
 
 

@@ -95,13 +95,8 @@ class Ledger:
             is_input = any(each.exists() and path.samefile(each) for each in inputs)
             if record.vouches_for(found) and not is_input:
                 replaced.append(found)
-            elif overwrite:
-                with atomic_file(self.out / FOLDER / "replaced" / found[:12] / path.name) as stream:
-                    stream.write(path.read_bytes())
             else:
-                cause = "is an input" if is_input else "was edited, or was not written by Juncture"
-                remedy = "Choose another output folder, or add --overwrite."
-                raise ProtectedError(path, f"{cause}, so it was not overwritten", remedy)
+                self.set_aside(path, overwrite, is_input)
         write_text(
             _record_path(self.out, first), json.dumps(vars(Record(source, written, replaced, dict(report or {}))))
         )
@@ -111,6 +106,22 @@ class Ledger:
             else:
                 with atomic_file(path) as stream:
                     stream.write(content)
+
+    def set_aside(self, path: Path, overwrite: bool, is_input: bool = False) -> None:
+        """Keep a copy of someone's work that is about to be replaced. Without `overwrite`, refuse instead."""
+        if not overwrite:
+            raise protected(path, is_input)
+        content = path.read_bytes()
+        with atomic_file(self.out / FOLDER / "replaced" / digest(content)[:12] / path.name) as stream:
+            stream.write(content)
+
+    def adopt(self, output: Path, source: str) -> None:
+        """Take an edited file of another release to be for the input `source`, so that a later change is noticed."""
+        record = self.record(output)
+        if not record.source.endswith(code_digest()):
+            # What that release wrote may still be replaced, and never counts as current.
+            adopted = Record(source, [], [*record.replaced, *filter(None, record.written)], record.report)
+            write_text(_record_path(self.out, output), json.dumps(vars(adopted)))
 
     def locked(self, name: str, on_wait: Callable[[], None]) -> AbstractContextManager[int | None]:
         """A lock that waits for any other run with the same `name`."""
@@ -128,3 +139,9 @@ class Ledger:
 
 class ProtectedError(InputError):
     """Raised when an output would take the place of a file that must not be lost."""
+
+
+def protected(path: Path, is_input: bool = False) -> ProtectedError:
+    cause = "is an input" if is_input else "was edited, or was not written by Juncture"
+    remedy = "Choose another output folder, or add --overwrite."
+    return ProtectedError(path, f"{cause}, so it was not overwritten", remedy)

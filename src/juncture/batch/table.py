@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from juncture.alignment import AlignedRecording, Alignment
+from juncture.alignment import AlignedRecording
 from juncture.batch.ledger import FOLDER
 from juncture.console import encodable
 from juncture.corpus.recording import Recording
@@ -27,12 +27,8 @@ def recording_rows(
         if labels == "vot":
             onsets[shown] = plosive_durations(alignment)
         else:
-            onsets[shown] = voice_onset_times(alignment, aligned.audio, _channel_of(alignment))
+            onsets[shown] = voice_onset_times(alignment, aligned.audio, alignment.heard_on)
     return phone_rows(recording.file_name, speakers, pause_label, onsets)
-
-
-def _channel_of(alignment: Alignment) -> int | None:
-    return alignment.segments[0].channel if alignment.segments else None
 
 
 def _place(out: Path, key: str) -> Path:

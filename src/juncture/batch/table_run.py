@@ -32,7 +32,7 @@ from juncture.jobs.runner import with_progress
 from juncture.phonetics.notation import has_closures
 from juncture.refine.plosives import plosive_durations, voice_onset_times
 from juncture.review import recording_data
-from juncture.stamps import digest, file_digest
+from juncture.stamps import digest, file_digest, read_stamp
 
 
 @dataclass
@@ -68,7 +68,7 @@ class TableRun:
                 raise InputError(out, "was not written", "Mend the files that are named above.")
             if not self.recordings:
                 raise no_alignments(self.source)
-        Ledger(out.parent).write({out: finished}, overwrite=overwrite)
+        Ledger(out.parent).write({out: finished}, inputs=[] if _is_table(out) else [out], overwrite=overwrite)
 
     def _report(self, failed: list[InputError], remarks: list[InputError]) -> None:
         self.errors += len(failed)
@@ -160,3 +160,11 @@ def _check_output(out: Path, overwrite: bool) -> None:
     if not overwrite and not Ledger(out.parent).record(out).vouches_for(file_digest(out)):
         cause = "was edited, or was not written by Juncture, so it was not overwritten"
         raise ProtectedError(out, cause, "Choose another name, or add --overwrite.")
+    if not overwrite and file_digest(out) and not _is_table(out):
+        cause = "is an alignment or another output, and no table of phones, so it was not overwritten"
+        raise ProtectedError(out, cause, "Choose another name.")
+
+
+def _is_table(path: Path) -> bool:
+    """Whether a file starts with the columns that every release's table of phones has."""
+    return (read_stamp(path) or "").startswith("file,speaker,word,phone,")

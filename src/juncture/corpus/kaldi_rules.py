@@ -31,6 +31,11 @@ _RESERVED_WORD = re.compile(r"(?<!\w)(?:</?s>|#0)(?!\w)")
 _ODD_SPACE = re.compile(r"[^\S \t]")
 
 
+def without_reserved_words(text: str) -> str:
+    """A text that Kaldi accepts. `<s>` and `</s>` were not said; `#0` was, and only loses its sign."""
+    return _RESERVED_WORD.sub(lambda word: "0" if word[0] == "#0" else " ", text)
+
+
 def _is_between(low: float, high: float) -> Callable[[str], bool]:
     return lambda value: low < (parse_number(value) or low) < high
 

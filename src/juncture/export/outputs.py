@@ -1,7 +1,5 @@
 """Writing alignments in each output format."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +14,7 @@ from juncture.export.cues import format_subtitles
 from juncture.files import write_text
 from juncture.formats import htk_strings
 from juncture.formats.ctm import DECIMALS, format_ctm
+from juncture.formats.delimited import format_csv
 from juncture.formats.elan import format_elan
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
 from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names
@@ -188,14 +187,13 @@ def _unspoken(speakers: Mapping[str, Aligned]) -> set[Interval]:
 
 
 def _csv(speakers: Mapping[str, Aligned], tiers: Sequence[Tier]) -> str:
-    text, unspoken = io.StringIO(), _unspoken(speakers)
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("tier", *COLUMNS, "unspoken"))
+    unspoken = _unspoken(speakers)
+    rows: list[Sequence[object]] = [("tier", *COLUMNS, "unspoken")]
     for tier in tiers:
         for each in tier.intervals:
             names = map(spreadsheet_text, (tier.name, each.label))
-            writer.writerow((*names, *rounded_numbers(each), str(each in unspoken).upper()))
-    return text.getvalue()
+            rows.append((*names, *rounded_numbers(each), str(each in unspoken).upper()))
+    return format_csv(rows)
 
 
 def trouble_records(speakers: Mapping[str, Aligned]) -> list[dict[str, object]]:

@@ -1,7 +1,5 @@
 """The table with a row for each phone, for R and pandas."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,6 +7,7 @@ from typing import NamedTuple
 from juncture.export.aligned import Aligned, with_pauses
 from juncture.export.outputs import rounded_numbers, spreadsheet_text
 from juncture.formats.ctm import DECIMALS
+from juncture.formats.delimited import format_csv
 from juncture.intervals import Interval
 from juncture.phonetics.notation import stresses_of, tones_of
 from juncture.phonetics.symbols import is_pause
@@ -132,9 +131,7 @@ def _places(phones: Sequence[Interval], owners: Sequence[_NumberedWord | None], 
 
 def format_phone_rows(rows: Iterable[PhoneRow]) -> str:
     """The rows as CSV, without the header. R reads TRUE and FALSE as such, and an empty cell as a missing number."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
-    return text.getvalue()
+    return format_csv(map(_cell, row) for row in rows)
 
 
 def _cell(value: object) -> object:

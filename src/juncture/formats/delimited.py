@@ -2,9 +2,10 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import dropwhile
+from types import SimpleNamespace
 from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -83,6 +84,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
             return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     cells = [cell.strip() for cell in line.split(delimiter)]
     return [match[1].replace('""', '"') if (match := _QUOTED.fullmatch(cell)) else cell for cell in cells]
+
+
+def format_csv(rows: Iterable[Iterable[object]]) -> str:
+    """The rows as CSV, with a line feed after each."""
+    lines: list[str] = []
+    # Before Python 3.13, a carriage return in a cell is quoted only if lines end in one.
+    csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n").writerows(rows)
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def last_cell(row: Row, column: int, width: int, delimiter: str) -> str:

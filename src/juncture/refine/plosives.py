@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
+from juncture.audio.channels import ChannelChoice
 from juncture.audio.reading import audio_info, read_audio
 from juncture.intervals import Interval
 from juncture.models.base import AcousticModel
@@ -38,7 +39,7 @@ class _Plosive(NamedTuple):
     may_flap: bool
 
 
-def voice_onset_times(alignment: Alignment, audio: Path, channel: int | None = None) -> dict[Interval, float]:
+def voice_onset_times(alignment: Alignment, audio: Path, channel: ChannelChoice = None) -> dict[Interval, float]:
     """The voice onset time, in seconds from burst to voicing, of each plosive before a vowel or approximant.
 
     One that turns out to be a flap or unreleased has none. Prevoicing is not measured, so no time is negative.

@@ -40,7 +40,7 @@ _GROUP = re.compile(
     rf"\(\([^()]{{1,200}}\)\)|\([^()]{{1,100}}\)|（[^（）]{{1,100}}）|{_BRACKETED.pattern}|(?<!\S)&=[\w:+]{{1,40}}"
 )
 
-_SENTENCE_MARKS = re.compile(r"</?s>")
+SENTENCE_MARKS = re.compile(r"</?s>")
 _HTML = "i|b|u|s|em|strong|font|span|br|p|div|sup|sub|small|mark|c|v|lang|ruby|rt|speak|voice|break|prosody|emphasis"
 _TAG = re.compile(r"<(/?)([A-Za-z][\w:-]{0,30})((?:[. ][^<>\n]{0,200})?/?)>")
 # GAT writes how words were said before them: <<laughing> no way>.
@@ -107,7 +107,7 @@ def scan(text: str, language: Language, markup: bool = True, optional: bool = Fa
 
     Without `markup`, all in brackets is a noise. With `optional`, each line may be a title that was not spoken.
     """
-    text = _SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
+    text = SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
     if not markup:
         return Scan(text, [match.span() for match in _ANY_MARK.finditer(text)])
     scanner = _Scanner(text, language)

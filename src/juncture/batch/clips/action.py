@@ -1,10 +1,8 @@
 """The work of `juncture cut` on one recording: align it, choose its clips, and write them."""
 
-import json
-import tempfile
+import io
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from operator import attrgetter
 from pathlib import Path
@@ -21,18 +19,21 @@ from juncture.batch.clips.cuts import Piece, pieces_of
 from juncture.batch.clips.doubts import worst_doubt
 from juncture.batch.clips.frames import frame_durations
 from juncture.batch.clips.speech import speech_of
-from juncture.batch.ledger import FOLDER, Ledger
+from juncture.batch.clips.store import ClipStore, Draft
+from juncture.batch.ledger import Ledger, protected
 from juncture.batch.report import Report
 from juncture.console import encodable
 from juncture.corpus.recording import Recording
 from juncture.errors import JunctureError, UsageError
+from juncture.files import atomic_file
 from juncture.formats.kaldi.wav_scp import read_command
 from juncture.intervals import Interval
 from juncture.settings import parse_settings
-from juncture.stamps import digest, file_digest, is_current, make_stamp
+from juncture.stamps import file_digest, is_current, make_stamp
+from juncture.text.markup import SENTENCE_MARKS
 
-LISTS = f"{FOLDER}/clips"  # a list of clips for each recording
 _ROUNDING_SECONDS = 0.001
+_MOST_NAMED = 5  # edited clips, in a warning
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class _Sound(NamedTuple):
 
 @dataclass(frozen=True)
 class CutAction(AlignAction):
-    """The action that writes one recording's clips and the list of them, unless they are finished."""
+    """The action that drafts one recording's clips, unless they are finished."""
 
     _: KW_ONLY
     settings: ClipSettings
@@ -66,45 +67,55 @@ class CutAction(AlignAction):
         return super().load()
 
     def outputs(self, recording: Recording) -> list[Path]:
-        return [self.out / LISTS / f"{digest(encodable(recording.name))[:32]}.json"]
+        return [ClipStore.of(self.out, recording.name).listing]
 
     def failure(self, recording: Recording, message: str) -> Report:
+        store = ClipStore.of(self.out, recording.name)
+        if any(map(Path.exists, store.files(store.clips()))):
+            message += " Its clips from an earlier run are still listed."
         return ValidateAction.failure(self, recording, message)
 
-    def clips(self, recording: Recording) -> list[Clip]:
-        """The recording's clips as last written, with those left out. A list that is lost or damaged is empty."""
-        try:
-            return [Clip(**each) for each in json.loads(self.outputs(recording)[0].read_bytes())]
-        except (OSError, ValueError, TypeError):
-            return []
-
     def _work(self, recording: Recording) -> Report:
+        store = ClipStore.of(self.out, recording.name)
         with self._opened(recording) as turns:
             name = self.names.get(recording.name) or plain_name(recording.name)
             facts = (self._settings, file_digest(turns.audio), self._said(turns.transcript), self.settings)
             source = make_stamp(*facts, name, encodable(recording.file_name), repr(turns.transcript.tiers))
-            if not (report := self._finished(recording, source)):
+            if report := self._finished(store, source):
+                store.discard_draft()
+                return replace(report, input=recording.title, transcript=turns.transcript.path.name)
+            draft = store.draft()  # an interrupted run may have left one
+            if not draft or draft.source != source:
+                store.discard_draft()
                 # Speakers who are not wanted are aligned too, so that their speech stays out of the clips.
                 everyone = replace(turns, transcript=replace(turns.transcript, unwanted=()))
                 aligned = replace(everyone.align(), transcript=turns.transcript)
-                report = report_of(aligned)
-                self._write_clips(recording, name, aligned, self._sound(recording, turns.audio), source, report)
-        return replace(report, input=recording.title, transcript=turns.transcript.path.name)
+                clips = self._drafted(recording, name, aligned, self._sound(recording, turns.audio), store)
+                store.save_draft(draft := Draft(source, report_of(aligned), clips))
+        if not self.overwrite and (theirs := store.in_the_way(draft)):
+            raise protected(theirs[0])
+        return replace(draft.report, input=recording.title, transcript=turns.transcript.path.name)
 
-    def _finished(self, recording: Recording, source: str) -> Report | None:
+    def _finished(self, store: ClipStore, source: str) -> Report | None:
         """The report of an earlier run on the same input, if all its clips are still there."""
-        (listing,) = self.outputs(recording)
-        record = Ledger(self.out).record(listing)
-        files = [self.out / clip.audio_path for clip in self.clips(recording) if not clip.reason]
-        if not is_current(record.source, source, files) or record.written[:1] != [file_digest(listing)]:
+        record, files = Ledger(self.out).record(store.listing), store.files(store.clips())
+        if not is_current(record.source, source, files) or record.written[:1] != [file_digest(store.listing)]:
             return None
-        # A clip that was edited stays. One that the run before had written was not replaced in time.
+        edited = []
         for path, written in zip(files, record.written[1:], strict=True):
-            if (found := file_digest(path)) != written and (self.overwrite or record.vouches_for(found)):
-                return None
-        with suppress(JunctureError):
-            return parse_settings(Report, record.report, "")
-        return None
+            if (found := file_digest(path)) != written:
+                if self.overwrite or record.vouches_for(found):
+                    return None
+                edited.append(path.name)
+        try:
+            report = parse_settings(Report, record.report, "")
+        except JunctureError:
+            return None
+        if not edited:
+            return report
+        names = ", ".join(edited[:_MOST_NAMED]) + (", ..." if len(edited) > _MOST_NAMED else "")
+        message = f"edited, and kept: {names}. A clip whose length has changed is left out of the lists."
+        return report.instead("kept", f"{message} To cut it again, add --overwrite.")
 
     def _sound(self, recording: Recording, aligned_audio: Path) -> _Sound:
         """The sound to cut. For a wav.scp command it is the file itself, since its copy for aligning has 16 kHz."""
@@ -113,32 +124,19 @@ class CutAction(AlignAction):
         path, channel = (file, command.channel) if file and command else (aligned_audio, None)
         return _Sound(path, channel, self.settings.sample_rate or recorded_rate(path))
 
-    def _write_clips(
-        self, recording: Recording, name: str, aligned: AlignedRecording, sound: _Sound, source: str, report: Report
-    ) -> None:
-        ledger, (listing,) = Ledger(self.out), self.outputs(recording)
-        listing.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=listing.parent) as folder:
-            found = sorted(self._candidates(recording, aligned, sound.rate), key=lambda each: each[0].start)
-            speakers = distinct_plain_names({clip.speaker for clip, _, _ in found})
-            clips, files = [], {}
-            for number, (clip, piece, alignment) in enumerate(found, 1):
-                clip = replace(clip, id=f"{speakers[clip.speaker]}-{name}-{number:04}".removeprefix("-"))
-                if piece and not clip.reason:
-                    clip = self._saved(clip, piece, alignment, sound, Path(folder, f"{number}.wav"))
-                if not clip.reason:
-                    files[self.out / clip.audio_path] = Path(folder, f"{number}.wav")
-                clips.append(clip)
-            record = ledger.record(listing)
-            for path in (self.out / clip.audio_path for clip in self.clips(recording)):
-                if path not in files and record.vouches_for(file_digest(path)):
-                    path.unlink(missing_ok=True)
-            if not record.vouches_for(file_digest(listing)):  # nobody's work: it is hidden
-                listing.unlink()
-            for path in {path.parent for path in files}:
-                path.mkdir(exist_ok=True)
-            contents: dict[Path, str | Path] = {listing: json.dumps([vars(clip) for clip in clips]), **files}
-            ledger.write(contents, source, vars(report), [sound.path], self.overwrite)
+    def _drafted(
+        self, recording: Recording, name: str, aligned: AlignedRecording, sound: _Sound, store: ClipStore
+    ) -> list[Clip]:
+        """All the clips of a recording. The sound of those that are kept is written to the store's draft."""
+        found = sorted(self._candidates(recording, aligned, sound.rate), key=lambda each: each[0].start)
+        speakers = distinct_plain_names({clip.speaker for clip, _, _ in found})
+        clips = []
+        for number, (clip, piece, alignment) in enumerate(found, 1):
+            clip = replace(clip, id=f"{speakers[clip.speaker]}-{name}-{number:04}".removeprefix("-"))
+            if piece and not clip.reason:
+                clip = self._saved(clip, piece, alignment, sound, store.draft_path(f"{clip.id}.wav"))
+            clips.append(clip)
+        return clips
 
     def _candidates(
         self, recording: Recording, aligned: AlignedRecording, rate: int
@@ -149,7 +147,7 @@ class CutAction(AlignAction):
         slack = _ROUNDING_SECONDS + (settings.hop or 0) / rate
 
         def named(text: str, speaker: str, start: float, end: float, confidence: float, reason: str) -> Clip:
-            text, speaker = " ".join(text.split()), encodable(speaker or recording.speaker)
+            text, speaker = " ".join(SENTENCE_MARKS.sub(" ", text).split()), encodable(speaker or recording.speaker)
             return Clip("", text, speaker, file, round(start, 6), round(end, 6), round(confidence, 4), reason)
 
         for speech in speech_of(aligned):
@@ -166,7 +164,7 @@ class CutAction(AlignAction):
 
     def _saved(self, clip: Clip, piece: Piece, alignment: Alignment, sound: _Sound, path: Path) -> Clip:
         """Write a clip's sound to `path`, and return the clip with its length and its phones."""
-        channel, rate, hop = sound.channel or piece.words[0].channel, sound.rate, self.settings.hop
+        channel, rate, hop = sound.channel or piece.words[0].segment.heard_on, sound.rate, self.settings.hop
         start = round(piece.start * rate) / rate
         samples = read_audio(sound.path, channel=channel, start=start, end=piece.end, new_rate=rate)
         first, last = piece.words[0].interval.start, piece.words[-1].interval.end
@@ -180,8 +178,9 @@ class CutAction(AlignAction):
         tiling = [Interval("", 0.0, first - start), *phones, Interval("", last - start, duration)]
         if (frames := frame_durations(tiling, hop / rate, len(samples) // hop) if hop else []) is None:
             return replace(clip, reason="it has more phones than frames of this --hop")
-        with path.open("wb") as stream:
-            soundfile.write(stream, samples, rate, "PCM_16", format="WAV")
+        soundfile.write(content := io.BytesIO(), samples, rate, "PCM_16", format="WAV")
+        with atomic_file(path) as stream:
+            stream.write(content.getbuffer())  # libsndfile would not say that the disk is full
         return replace(
             clip,
             start=round(start, 6),

@@ -34,6 +34,11 @@ class Clip:
     def audio_path(self) -> str:
         return f"{AUDIO_FOLDER}/{self.id}.wav"
 
+    @property
+    def recording(self) -> str:
+        """What its id calls the recording."""
+        return self.id.split("-")[-2]
+
 
 def plain_name(name: str) -> str:
     """The name in letters, digits and underscores, which are safe in a path, a Kaldi table and LJSpeech's CSV.
@@ -47,8 +52,8 @@ def plain_name(name: str) -> str:
     return f"{plain.encode()[: _LONGEST_NAME - 9].decode(errors='ignore')}_{digest(name)[:8]}"
 
 
-def distinct_plain_names(names: Iterable[str]) -> dict[str, str]:
-    """The plain form of each name. Those that would be the same, or differ only in case, get a short digest."""
+def distinct_plain_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]:
+    """The plain form of each name. Those that would be `taken`, or the same but for case, get a short digest."""
     plain = {name: plain_name(name) for name in names}
-    counts = Counter(each.casefold() for each in plain.values())
+    counts = Counter(each.casefold() for each in (*plain.values(), *taken))
     return {name: own if counts[own.casefold()] == 1 else f"{own}_{digest(name)[:8]}" for name, own in plain.items()}

@@ -75,7 +75,7 @@ def _cuts(speech: Speech) -> Iterator[_Cut]:
         left, right = before.interval.end, after.interval.start
         pause = right - left
         is_interrupted = pause >= SHORTEST_PAUSE and speech.others[before.channel].overlap(left, right)
-        is_forced = pause > LONGEST_PAUSE or is_interrupted or before.channel != after.channel
+        is_forced = pause > LONGEST_PAUSE or is_interrupted or before.segment.heard_on != after.segment.heard_on
         if is_forced or pause >= SHORTEST_PAUSE:
             cost = _CUT_COSTS[before.ending] + _SHORT_PAUSE_COST * max(0.0, 1 - pause / _CLEAR_PAUSE)
             end = _end(speech, before, right, duration)

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from juncture.batch.clips.clip import Clip
 from juncture.corpus.data_dir_writer import write_data_dir
+from juncture.corpus.kaldi_rules import without_reserved_words
 from juncture.corpus.utterance import Utterance
 from juncture.export.outputs import spreadsheet_text
 from juncture.formats.kaldi.table import write_table
 from juncture.intervals import Interval
 from juncture.textfile import as_token
 
+KALDI_TABLES = "wav.scp text utt2spk spk2utt utt2dur reco2dur words.ctm phones.ctm phones durations".split()
 _LEFT_OUT_COLUMNS = ("source", "start", "end", "speaker", "confidence", "reason", "text")
 
 
@@ -52,7 +54,7 @@ def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str
             clip.id.partition("-")[0],
             out / clip.audio_path,
             clip.duration,
-            clip.text,
+            without_reserved_words(clip.text),
             tuple(Interval(*each) for each in clip.phones),
             tuple(Interval(*each) for each in clip.words),
         )
@@ -60,10 +62,10 @@ def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str
     ]
     write_data_dir(folder, utterances, spell=lambda path, _: str(path.absolute()))
     write_table(folder / "reco2dur", {clip.id: f"{clip.duration:.7f}" for clip in clips})
-    if any(clip.frames for clip in clips):
-        labels = {clip.id: " ".join(as_token(label or pause_label) for label, _ in clip.frames) for clip in clips}
+    if framed := [clip for clip in clips if clip.frames]:
+        labels = {clip.id: " ".join(as_token(label or pause_label) for label, _ in clip.frames) for clip in framed}
         write_table(folder / "phones", labels)
-        write_table(folder / "durations", {clip.id: " ".join(str(n) for _, n in clip.frames) for clip in clips})
+        write_table(folder / "durations", {clip.id: " ".join(str(n) for _, n in clip.frames) for clip in framed})
 
 
 def format_left_out(clips: Sequence[Clip]) -> str:

@@ -1,7 +1,5 @@
 """Both reference-free comparisons of some aligners, as tables, and how they agree with a reference if there is one."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -26,6 +24,7 @@ from juncture.evaluate.consistency.variances import (
 from juncture.evaluate.tables import markdown_table
 from juncture.export.outputs import spreadsheet_text
 from juncture.files import write_text
+from juncture.formats.delimited import format_csv
 
 FEWEST_TO_RANK = 3
 
@@ -170,7 +169,5 @@ def _with_ends(name: str) -> list[str]:
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
     cells = ([f"{cell:.3f}" if isinstance(cell, float) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows([header, *cells])
-    write_text(path, text.getvalue())
+    write_text(path, format_csv([header, *cells]))

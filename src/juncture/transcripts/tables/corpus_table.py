@@ -22,8 +22,15 @@ MANIFEST_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
 _SAMPLE_ROWS = 50
 _ROWS_ABOVE_A_HEADER = 5
-# Juncture's own summary and table of phones name recordings too.
-_OWN_TABLES = ({"input", "status", "output"}, {"word", "phone", "confidence"}, {"tier", "label"})
+# Juncture's own summary, table of phones and list of clips that were left out name recordings too.
+_OWN_TABLES = (
+    {"input", "status", "output"},
+    {"word", "phone", "confidence"},
+    {"tier", "label"},
+    {"source", "confidence", "reason"},
+)
+# A table of clips may say where each lay in the recording that it was cut from.
+_ORIGIN = re.compile(r"(?:source|src|orig|original|parent)(?:_|$)")
 _PHONETIC = re.compile(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
 
 _IsRecording = Callable[[str], bool]
@@ -153,6 +160,12 @@ def _of_header(
 ) -> Layout | None:
     """Times are known only by their names here, since such a table has many other numbers."""
     columns = known_columns(header, rows, source)
+    if "file" in columns and not _ORIGIN.match(plain_name(header[columns["file"]])):
+        given = {position_of(name, header) for name in source.options.column_names.values()}
+        times = [columns[role] for role in ("start", "end", "duration") if role in columns]
+        if foreign := [at for at in times if at not in given and _ORIGIN.match(plain_name(header[at]))]:
+            own = ["-" if at in foreign else name for at, name in enumerate(header)]
+            return _of_header(own, rows, delimiter, source, is_recording)
     columns.pop("tier", None)
     has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in source.options.column_names)
     if not has_times:
