@@ -39,7 +39,7 @@ def folder(tmp_path_factory):
     words = [Interval("first", 0, 29.9, 0.9), Interval(NASTY, 29.9, 30.3, 0.01), Interval("", 30.3, 65)]
     troubles = (Trouble("lost", 40, 42, (NASTY,)), Trouble("unspoken", 50, 50.00001, ("gone",)))
     alignment = Alignment(phones, words, 65.0, troubles=troubles)
-    recording_data.write(folder, "tone", "", {"": alignment}, folder / "a.wav", None)
+    recording_data.write(folder, "tone", "", {"": alignment}, folder / "a.wav")
     reports = [Report(f"in/file{n}.wav", "aligned", confidence=1 - n / 2000, review="lost") for n in range(998)]
     reports.append(Report("in/bad.wav", "failed", ["is cut short"]))
     report = report_of(AlignedRecording({"": replace(alignment, confidence=1.0, remarks=(NASTY,))}))
@@ -85,7 +85,7 @@ def test_only_what_is_in_view_is_loaded_and_a_click_plays_that_phone(page):
 
 
 def test_troubles_are_listed_shaded_and_can_be_jumped_to(page):
-    assert page.locator("#troubles button").all_inner_texts() == [
+    assert page.locator("#troubles button").all_text_contents() == [
         f"40.00 to 42.00 s Lost: {NASTY}",
         "at 50.00 s Not said: gone",
     ]

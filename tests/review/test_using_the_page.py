@@ -49,8 +49,8 @@ def folder(tmp_path_factory):
     talk = speech(troubles, silent=(100, 101, 102, 103, 140))
     talk.words[280:281] = [Interval("never", 140.2, 140.201, 0.0), Interval("said", 140.201, 140.202, 0.0)]
     talk.words[200:208] = [Interval("", 100, 104)]
-    recording_data.write(folder, "talk", "", {"": talk}, folder / "a.wav", None)
-    recording_data.write(folder, "two", "", {"Ann": talk, "Bob": speech()}, folder / "a.wav", None)
+    recording_data.write(folder, "talk", "", {"": talk}, folder / "a.wav")
+    recording_data.write(folder, "two", "", {"Ann": talk, "Bob": speech()}, folder / "a.wav")
     doubts, unspoken = ["a word"] * 4, ["never", "said"]
     reports = [
         Report("in/plain.wav", "aligned", confidence=0.94, review="talk", doubtful=["a word"]),
@@ -142,7 +142,7 @@ def test_doubtful_words_are_stepped_through_from_the_view_and_unspoken_ones_are_
 
 
 def test_an_untranscribed_stretch_is_listed_shaded_and_heard(page):
-    assert page.inner_text("#troubles .untranscribed") == "100.00 to 104.00 s Speech that was not written"
+    assert page.text_content("#troubles .untranscribed") == "100.00 to 104.00 s Speech that was not written"
     press(page, "t")
     assert (middle(page), page.inner_text("#next-trouble")) == (pytest.approx(102), "Next trouble (1 of 2)")
     red, green, blue, opacity = page.evaluate(SHADE)
@@ -160,11 +160,11 @@ def test_every_kind_of_trouble_has_a_title_and_a_colour(open_page, tmp_path):
     kinds = get_args(get_type_hints(Trouble)["kind"])
     troubles = tuple(Trouble(kind, number, number + 0.5) for number, kind in enumerate(kinds))
     soundfile.write(tmp_path / "a.wav", np.full(16000 * len(kinds), 0.1), 16000)
-    recording_data.write(tmp_path, "a", "", {"": Alignment([], [], 6.0, troubles=troubles)}, tmp_path / "a.wav", None)
+    recording_data.write(tmp_path, "a", "", {"": Alignment([], [], 6.0, troubles=troubles)}, tmp_path / "a.wav")
     report = Report("a.wav", "aligned", confidence=1.0, review="a", hints=["one", "two"])
     (tmp_path / "review.html").write_text(format_page([report]), encoding="utf-8")
     page = open_page(tmp_path)
-    assert len({text.partition(" s ")[2] for text in page.locator("#troubles button").all_inner_texts()}) == len(kinds)
+    assert len(set(page.locator("#troubles span").all_inner_texts())) == len(kinds)
     assert page.inner_text("#files .status").split() == "2 words to check".split()
     assert "In trouble" not in page.inner_text("#files")
 
@@ -229,6 +229,7 @@ def test_the_list_says_why_it_is_in_its_order_and_the_filter_finds_what_it_shows
         "bad.wav failed",
     ]
     searches = {"talk ": 1, " TALK e.wav": 1, "unsure": 2, "doubtful plain": 1, "not said": 1, "trouble": 2, "zz": 0}
+    searches |= {"not  aligned": 1, "aligned": 1, "cut short": 1}
     for text, count in searches.items():
         page.fill("#filter", text)
         assert page.locator("#files button").count() == count, text
@@ -243,6 +244,8 @@ def test_of_recordings_that_show_the_same_fit_those_with_doubtful_words_come_fir
     fits = {"c": (0.997, []), "b": (0.999, ["a word"]), "a": (0.98, [])}
     reports = [Report(name, "aligned", confidence=fit, review="x", doubtful=low) for name, (fit, low) in fits.items()]
     assert re.findall(r'"name": "(\w)"', format_page(reports)) == ["a", "b", "c"]
+    reports = [Report(str(n), "doubtful", confidence=0.9, review="x", unspoken=["a word"] * n) for n in (1, 9)]
+    assert re.findall(r'"name": "(\w)"', format_page(reports)) == ["9", "1"]
 
 
 def test_a_reload_keeps_the_place(page):

@@ -15,7 +15,6 @@ from juncture.aligner.speakers import by_speaker, without_others_speech
 from juncture.aligner.texts import Reading, TextAligner
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.arrays import Floats
-from juncture.audio.channels import MIX, ChannelChoice
 from juncture.audio.reading import AudioInfo, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.stretches import Stretch, find_stretches
@@ -46,11 +45,6 @@ class TurnAligner:
         self._languages = TranscriptLanguages(self.aligner.setups, self._stretches, self.phones, may_be_bilingual)
         self._done: list[Stretch] = []
         self.problems: list[str] = []
-
-    @property
-    def default_channel(self) -> ChannelChoice:
-        """What to listen to for all that was aligned without a chosen channel."""
-        return MIX if any(stretch.surround == MIX for stretch in self._done) else None
 
     @property
     def notes(self) -> list[str]:

@@ -219,20 +219,33 @@ class AlignAction(ValidateAction):
             is_linked = self.format == "eaf" and isinstance(recording.audio, Path)
             source = source_stamp(facts, [Path(recording.audio), self.out] if is_linked else [])
             report = self._earlier_report(outputs, source)
-            needs_page = self.review and not recording_data.is_current(self.out, key, source)
+            is_kept = report is not None and report.status == "kept"
+            needs_page = self.review and not recording_data.is_current(self.out, key, source, is_kept)
             needs_rows = self.table and not has_rows(self.out, rows, source)
             if not report or needs_page or needs_rows:
                 aligned = turns.align()
                 if self.review:
-                    channel = self.channel if isinstance(self.channel, int) else turns.default_channel
-                    recording_data.write(self.out, key, source, aligned.speakers, turns.audio, channel)
+                    recording_data.write(self.out, key, source, aligned.speakers, turns.audio)
                 if self.table:
                     write_rows(
                         self.out, rows, source, recording_rows(recording, aligned, self.pause_label, self.labels)
                     )
                 report = report or self._write(recording, aligned, turns.transcript.path, source)
+        if self.review and report.status in ("kept", "failed"):
+            report = self._with_edits_shown(report, key, outputs[0])
         page, rows = key if self.review else "", rows if self.table else ""
         return replace(report, input=recording.title, transcript=turns.transcript.path.name, review=page, rows=rows)
+
+    def _with_edits_shown(self, report: Report, key: str, output: Path) -> Report:
+        """The report of an output that is someone's work, which the review page then shows as it is."""
+        from juncture.batch.review_edits import show_edits
+
+        if not (speakers := show_edits(self.out, key, output, self.pause_label)):
+            note = f"The review page cannot read phones from {output.name}, and lacks your changes to it."
+            return replace(report, messages=[*report.messages, note])
+        now = report_of(AlignedRecording(speakers))
+        found = ("doubtful", "lost", "unspoken", "hints", "untranscribed")
+        return replace(report, is_edited=True, **{name: getattr(now, name) for name in found})
 
     def _said(self, transcript: Transcript) -> str:
         """A text that holds all in a transcript that the output depends on."""

@@ -34,6 +34,7 @@ class Report:
     model: str = ""  # the name of a bundled one, or a folder
     hints: list[str] = field(default_factory=list)  # single words that may be wrong, missing or badly guessed
     about_troubles: list[int] = field(default_factory=list)  # the places of such messages among `messages`
+    is_edited: bool = False  # the review page shows the user's file, and not what the aligner found
 
     def instead(self, status: Status, message: str) -> "Report":
         """The report with another status, and only the message that explains it."""

@@ -44,7 +44,7 @@ def format_page(reports: Sequence[Report]) -> str:
 
 def _rank(report: Report) -> tuple[float, ...]:
     """The sort key. Among recordings that show the same fit, those with the most words to look at come first."""
-    fit, words = report.confidence or 0.0, len(report.doubtful) + len(report.hints)
+    fit, words = report.confidence or 0.0, sum(count for count, _, _ in _counts(report))
     return _GROUPS.index(_group(report)), report.status == "unused", round(fit, 2), -words, fit
 
 
@@ -55,15 +55,20 @@ def _group(report: Report) -> str:
     return "trouble" if is_in_trouble else "rest"
 
 
-def _remarks(report: Report) -> list[str]:
-    """The remarks under a recording's name, which explain its place in the list. Counts replace `doubtful`."""
-    counts = (
+def _counts(report: Report) -> tuple[tuple[int, str, str], ...]:
+    return (
         (len(report.lost), "lost stretch", "lost stretches"),
         (len(report.unspoken), "word not said", "words not said"),
         (report.untranscribed, "stretch not written", "stretches not written"),
         (len(report.hints), "word to check", "words to check"),
         (len(report.doubtful), "doubtful word", "doubtful words"),
     )
-    remarks = [f"{count:,} {one if count == 1 else many}" for count, one, many in counts if count]
+
+
+def _remarks(report: Report) -> list[str]:
+    """The remarks under a recording's name, which explain its place in the list. Counts replace `doubtful`."""
+    remarks = [f"{count:,} {one if count == 1 else many}" for count, one, many in _counts(report) if count]
+    if report.is_edited:
+        remarks.insert(0, "shown as edited")
     is_plain = report.status == "aligned" or (report.status == "doubtful" and bool(remarks))
     return remarks if is_plain else [report.status, *remarks]

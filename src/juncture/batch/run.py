@@ -63,6 +63,10 @@ def align(
     ):
         corpus.recordings = [replace(each, name=action.out.stem) for each in corpus.recordings]
         action = replace(action, out=action.out.parent)
+    if not action.review and (action.out / recording_data.FOLDER).is_dir() and any(action.out.glob("review*.html")):
+        if shard:
+            _say("warning: a shard cannot bring the review page up to date. Afterwards, run once without --shard.")
+        action = replace(action, review=not shard)
     action.survey(corpus.recordings)
     return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare)
 
@@ -105,6 +109,7 @@ def align_corpus(
             from juncture.batch.review_page import format_page
 
             _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(reports))} in a browser.")
+            recording_data.remove_all_but(action.out, (report.review for report in reports if report.review))
         summary = _write_beside_edits(ledger, f"summary{part}", ".tsv", format_summary(reports))
         _say(f"{counts(reports)}. Every input is listed in {summary}.")
     return reports

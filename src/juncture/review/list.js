@@ -14,9 +14,10 @@ function element(tag, properties, ...children) {
 }
 
 // Not scrollIntoView, after which Chromium's Tab goes on from that element and skips all before it.
-function scrollWithin(list, item) {
+// `covered` pixels at the foot of the list are hidden.
+function scrollWithin(list, item, covered = 0) {
   const [outer, inner] = [list, item].map((each) => each.getBoundingClientRect());
-  list.scrollTop += Math.min(inner.top - outer.top, Math.max(0, inner.bottom - outer.bottom));
+  list.scrollTop += Math.min(inner.top - outer.top, Math.max(0, inner.bottom - outer.bottom + covered));
 }
 
 const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
@@ -29,11 +30,14 @@ const fileList = {
   onChoice: null,
 
   filter() {
-    const terms = folded($("filter").value).split(/\s+/);
+    const terms = folded($("filter").value).replace(/\s+/g, " ").match(/(?:not )?\S+/g) ?? [];
     this.found = listing.files.filter((file) => {
       const remarks = file.remarks.join(" ").replace(/doubtful|not said|not written/g, (said) => `${said} ${SYNONYMS[said]}`);
-      file.searched ??= folded(`${file.name} ${file.status} ${remarks} ${file.group === "trouble" ? "trouble" : ""}`);
-      return terms.every((term) => file.searched.includes(term));
+      const more = { trouble: "trouble", rest: "", none: file.messages.join(" ") }[file.group];
+      file.searched ??= folded(`${file.name} ${file.status} ${remarks} ${more}`);
+      // "aligned" alone must not find the group of those that are not.
+      const namesGroup = (term) => file.group === "none" && folded(GROUPS.none).startsWith(term) && term.startsWith("not");
+      return terms.every((term) => file.searched.includes(term) || namesGroup(term));
     });
     this.limit = ROWS_AT_A_TIME;
     this.draw();

@@ -22,7 +22,7 @@ function report(error) {
 // `place` is where the page was before a reload.
 async function openFile(chosen, place = null) {
   stop();
-  [recording, selected, trouble, marked, view] = [null, null, null, null, { ...view }];
+  [recording, speaker, selected, trouble, marked, view] = [null, null, null, null, null, { ...view }];
   fileList.mark(chosen);
   $("title").textContent = chosen.name;
   listMessages(chosen.messages);
@@ -37,26 +37,34 @@ async function openFile(chosen, place = null) {
   // The list of troubles says those better.
   listMessages(chosen.messages.filter((_, place) => !chosen.aboutTroubles.includes(place)));
   listTroubles();
-  $("tiers").replaceChildren(...recording.tiers.map(({ name, lane }) => element("div", { className: "row" }, element("span", { title: name }, name), lane)));
+  const margin = ({ name, who, isWords }) => element("span", { title: name }, who, isWords ? "words" : "phones");
+  $("tiers").replaceChildren(...recording.tiers.map((tier) => element("div", { className: "row" }, margin(tier), tier.lane)));
   $("viewer").hidden = false;
   if (hadFocus) $("picture").focus({ preventScroll: true });
   if (place?.view) {
     selected = recording.tiers[place.tier]?.intervals[place.interval] ?? null;
-    if (selected) $("detail").textContent = describe(selected);
+    speaker = selected?.tier.speaker ?? null;
+    if (selected) showDetail(selected);
     return centre(place.view.start + place.view.length / 2, place.view.length);
   }
   const length = data.duration < 1.25 * firstLength() ? data.duration : firstLength();
   centre((recording.words[0]?.start ?? recording.phones[0]?.start ?? 0) + 0.4 * length, length);
+  recording.firstView = view;
 }
 
 function readRecording(data, key) {
   const troubles = data.troubles ?? [];
-  const tiers = data.tiers.map(({ name, rows }) => ({
-    name,
-    isWords: name.endsWith("words"),
-    intervals: rows.map((row) => Object.fromEntries(data.columns.map((column, i) => [column, row[i]]))),
-    lane: element("div", { className: "tier", role: "group", ariaLabel: name }),
-  }));
+  const sounds = data.channels.map((_, place) => new Sound(listing.folder, key, data, place));
+  const speakers = [];
+  const tiers = data.tiers.map(({ name, rows, ...whose }, place) => {
+    const isWords = place % 2 === 0;
+    const channel = whose.sound ? `, on channel ${data.channels[whose.sound]}` : "";
+    if (isWords) speakers.push({ name: whose.speaker, sound: sounds[whose.sound], channel });
+    const lane = element("div", { className: "tier", role: "group", ariaLabel: name });
+    const tier = { name, isWords, speaker: speakers.at(-1), who: element("bdi", {}), lane };
+    tier.intervals = rows.map((row) => ({ tier, ...Object.fromEntries(data.columns.map((column, i) => [column, row[i]])) }));
+    return tier;
+  });
   // As the summary tells them: an unspoken word is a trouble, and not also a doubtful word.
   const isUnspoken = (word) =>
     !word.confidence &&
@@ -68,21 +76,26 @@ function readRecording(data, key) {
       .filter((each) => each.label && !isUnspoken(each))
       .sort((a, b) => a.start - b.start);
   const [words, phones] = [said(true), said(false)];
-  return { duration: data.duration, tiers, words, phones, doubtful: words.filter(isLow), troubles, sound: new Sound(listing.folder, key, data) };
+  return { duration: data.duration, tiers, words, phones, doubtful: words.filter(isLow), troubles, speakers, sounds };
 }
 
 function listMessages(messages) {
   $("messages").replaceChildren(...messages.map((message) => element("li", {}, message)));
 }
 
+// Its times, what it is, and its words. Those have their own direction, so that a row that is cut keeps their beginning.
+function describeTrouble({ kind, start, end, words, speaker: name }) {
+  const times = kind === "unspoken" ? `at ${start.toFixed(2)}` : `${start.toFixed(2)} to ${end.toFixed(2)}`;
+  const whose = recording.speakers.length > 1 ? ` (\u2068${name}\u2069)` : "";
+  const title = `${TROUBLES[kind].title}${whose}${words.length ? ": " : ""}`;
+  return [element("b", {}, `${times} s`), " ", element("span", {}, title), element("bdi", {}, words.join(" "))];
+}
+
 function listTroubles() {
-  const { troubles, tiers } = recording;
+  const { troubles } = recording;
   for (const each of troubles) {
-    const times = each.kind === "unspoken" ? `at ${each.start.toFixed(2)}` : `${each.start.toFixed(2)} to ${each.end.toFixed(2)}`;
-    const speaker = tiers.length > 2 ? ` (${each.speaker})` : "";
-    const text = `${TROUBLES[each.kind].title}${speaker}${each.words.length ? ": " : ""}${each.words.join(" ")}`;
-    const properties = { className: each.kind, title: text, onclick: () => showTrouble(each) };
-    each.button = element("button", properties, element("b", {}, `${times} s`), " ", text);
+    const properties = { className: each.kind, title: each.words.join(" "), onclick: () => showTrouble(each) };
+    each.button = element("button", properties, ...describeTrouble(each));
   }
   $("troubles").replaceChildren(...troubles.map((each) => element("li", {}, each.button)));
   $("trouble-buttons").hidden = !troubles.length;
@@ -137,7 +150,7 @@ function goTo(text) {
   if (Number.isNaN(time)) $("detail").textContent = "Write a time in seconds, as 170.5, or with minutes, as 2:50.";
   else if (time > recording.duration) $("detail").textContent = `The recording ends at ${recording.duration.toFixed(2)} s.`;
   else {
-    [marked, selected] = [time, null];
+    [marked, selected, speaker] = [time, null, null];
     $("detail").textContent = `${time.toFixed(3)} s`;
     $("picture").focus({ preventScroll: true });
     centre(time);
@@ -163,12 +176,25 @@ function stepTo(interval, isCentred) {
   if (!$("controls").contains(document.activeElement)) focusOn(interval);
 }
 
+const stepWord = (step) => stepTo(stepAmong(recording.words, selected, step));
 const stepDoubtful = (step) => stepTo(stepAround(recording.doubtful, selected, step), true);
-const stepTrouble = (step) => showTrouble(stepAround(recording.troubles, trouble, step));
+
+function stepPhone(step) {
+  const isTheirs = (phone) => !selected || !isInView(selected) || phone.tier.speaker === speaker;
+  stepTo(stepAmong(recording.phones.filter(isTheirs), selected, step));
+}
+
+// A recording opens at its first word, and a trouble may lie before that.
+function stepTrouble(step) {
+  const isFirstStep = step > 0 && !trouble && Math.abs(view.start - recording.firstView?.start) < 1e-6;
+  showTrouble(isFirstStep ? recording.troubles[0] : stepAround(recording.troubles, trouble, step));
+}
 
 function showTrouble(chosen) {
   if (!chosen) return;
-  trouble = chosen;
+  [trouble, selected] = [chosen, null];
+  speaker = recording.speakers.find((each) => each.name === chosen.speaker) ?? null;
+  $("detail").replaceChildren(...describeTrouble(chosen));
   for (const each of recording.troubles) each.button.ariaCurrent = each === chosen;
   scrollWithin($("troubles"), chosen.button);
   const length = Math.min(Math.max(chosen.end - chosen.start + 1.5, firstLength()), LONGEST_VIEW);
@@ -183,9 +209,12 @@ function stepFile(step) {
 // Playing
 
 function select(interval) {
-  selected = interval;
+  const before = heardSound();
+  [selected, speaker] = [interval, interval.tier.speaker];
+  if (heardSound() !== before) move(0);
   for (const button of $("tiers").querySelectorAll("button")) button.ariaPressed = button.interval === interval;
-  $("detail").textContent = describe(interval);
+  showDetail(interval);
+  scrollWithin(document.querySelector("main"), interval.tier.lane, $("detail").offsetHeight);
   countSteps();
   keepPlace();
   const start = interval.end - interval.start > LONGEST_PLAY ? Math.max(interval.start, view.start) : interval.start;
@@ -196,7 +225,7 @@ async function play(start, end) {
   stop();
   // A word that only overhangs the edge is no reason to turn the page.
   const request = (playRequest = { followed: end > view.start + 1.25 * view.length });
-  const { sound } = recording;
+  const sound = heardSound();
   try {
     const samples = await sound.samples(start, end);
     if (request !== playRequest) return;
@@ -215,6 +244,15 @@ function stop() {
   playRequest = null;
   $("cursor").hidden = true;
   $("play").textContent = "Play view";
+}
+
+// Back to all the channels, after one speaker's.
+function stopAndMix() {
+  stop();
+  if (heardSound() === recording.sounds[0]) return;
+  [selected, speaker] = [null, null];
+  $("detail").textContent = "";
+  move(0);
 }
 
 // The view follows a sound that runs past its edge, until the user moves it. The line shows only where it is true.
@@ -261,18 +299,22 @@ function keptPlace() {
 const LIST_KEYS = { arrowup: () => stepFile(-1), arrowdown: () => stepFile(1) };
 const VIEWER_KEYS = {
   " ": ($("play").onclick = playOrStop),
-  escape: stop,
+  escape: stopAndMix,
   arrowleft: ($("earlier").onclick = () => move(-0.75)),
   arrowright: ($("later").onclick = () => move(0.75)),
   "+": ($("zoom-in").onclick = () => zoom(0.5)),
   "=": () => zoom(0.5),
   "-": ($("zoom-out").onclick = () => zoom(2)),
   g: () => $("go-to").select(),
-  w: (step) => stepTo(stepAmong(recording.words, selected, step)),
-  p: (step) => stepTo(stepAmong(recording.phones, selected, step)),
+  w: stepWord,
+  p: stepPhone,
   n: stepDoubtful,
   t: stepTrouble,
 };
+$("next-word").onclick = () => stepWord(1);
+$("previous-word").onclick = () => stepWord(-1);
+$("next-phone").onclick = () => stepPhone(1);
+$("previous-phone").onclick = () => stepPhone(-1);
 $("doubtful").onclick = () => stepDoubtful(1);
 $("previous-doubtful").onclick = () => stepDoubtful(-1);
 $("next-trouble").onclick = () => stepTrouble(1);
@@ -286,11 +328,18 @@ function pressesButton({ key, target }) {
   return key === " " && target.tagName === "BUTTON" && !isIdle;
 }
 
+// On a keyboard for another script, a letter key counts by its place.
+function keyOf(event) {
+  const key = event.key.toLowerCase();
+  const isKnown = /^[a-z]$/.test(key) || Object.hasOwn(VIEWER_KEYS, key);
+  return !isKnown && /^Key[A-Z]$/.test(event.code) ? event.code.at(-1).toLowerCase() : key;
+}
+
 let spaceWasTaken = false;
 document.onkeydown = (event) => {
   spaceWasTaken = false;
   if (event.target.tagName === "INPUT" || event.ctrlKey || event.metaKey || event.altKey || pressesButton(event)) return;
-  const key = event.key.toLowerCase();
+  const key = keyOf(event);
   const action = LIST_KEYS[key] ?? (recording && VIEWER_KEYS[key]);
   if (!action) return;
   event.preventDefault();

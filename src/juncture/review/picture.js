@@ -16,11 +16,13 @@ const [LOWEST_SPECTROGRAM, HIGHEST_SPECTROGRAM] = [80, 420];
 let recording = null;
 let view = { start: 0, length: 1 };
 let selected = null; // an interval
+let speaker = null; // whose interval or trouble is chosen
 let marked = null; // the time that was last gone to
 
 const isLow = (interval) => Boolean(interval.label) && (interval.confidence ?? 1) < listing.lowConfidence;
 const percent = (time) => (100 * (time - view.start)) / view.length;
 const isInView = ({ start, end }) => end > view.start && start < view.start + view.length;
+const heardSound = () => speaker?.sound ?? recording.sounds[0];
 
 // A cleared canvas on which one unit is one pixel of the page.
 function pen(id) {
@@ -81,13 +83,25 @@ function fitLabel(label, width, height) {
   return { text: letters.length > 1 ? `${letters.join("")}…` : width >= 4 ? "·" : "", pixels };
 }
 
+// A name that is too long for its margin is shown from where it differs from the others, so that no two look alike.
+function fitName(name, width) {
+  ruler.font = "12px system-ui, sans-serif";
+  const fits = (text) => ruler.measureText(text).width <= width;
+  const letters = [...name];
+  const sharedWith = (other) => [...other, null].findIndex((letter, i) => letter !== letters[i]);
+  const shared = Math.max(0, ...recording.speakers.filter((each) => each.name !== name).map((each) => sharedWith(each.name)));
+  if (fits(name) || fits(`${letters.slice(0, shared + 1).join("")}…`)) return name;
+  const wordStart = letters.lastIndexOf(" ", shared - 1) + 1;
+  return `…${letters.slice(Math.max(wordStart, shared - 2)).join("")}`;
+}
+
 function drawTiers(onChoice) {
   const focused = document.activeElement.interval;
   const [width, height] = [$("picture").clientWidth, recording.tiers[0].lane.clientHeight];
   const button = (interval) => {
     const [left, right] = [Math.max(0, percent(interval.start)), Math.min(100, percent(interval.end))];
     const { text, pixels, upright } = fitLabel(interval.label, ((right - left) * width) / 100, height);
-    const made = element("button", { title: describe(interval), onclick: () => onChoice(interval), interval }, element("span", {}, text));
+    const made = element("button", { title: `\u2068${interval.label || "silence"}\u2069${describe(interval)}`, onclick: () => onChoice(interval), interval }, element("span", {}, text));
     Object.assign(made.style, { left: `${left}%`, width: `${right - left}%`, fontSize: `${pixels}px` });
     for (const [name, holds] of Object.entries({ low: isLow(interval), silence: !interval.label, upright })) {
       made.classList.toggle(name, Boolean(holds));
@@ -96,7 +110,10 @@ function drawTiers(onChoice) {
     made.ariaPressed = interval === selected;
     return made;
   };
-  for (const tier of recording.tiers) tier.lane.replaceChildren(...tier.intervals.filter(isInView).map(button));
+  for (const tier of recording.tiers) {
+    tier.lane.replaceChildren(...tier.intervals.filter(isInView).map(button));
+    if (recording.speakers.length > 1) tier.who.textContent = fitName(tier.speaker.name, tier.who.parentNode.clientWidth);
+  }
   if (focused) focusOn(focused);
 }
 
@@ -109,7 +126,8 @@ function drawBoundaries() {
   const { context, height, x } = pen("boundaries");
   const bandHeight = $("waveform").clientHeight; // the spectrogram stays readable
   shadeTroubles(context, height, x, 0.16);
-  for (const { start, start_low, start_high } of recording.tiers.flatMap((tier) => (tier.isWords ? [] : tier.intervals.filter(isInView)))) {
+  const heard = recording.tiers.filter((tier) => !tier.isWords && (!speaker || tier.speaker.sound === speaker.sound));
+  for (const { start, start_low, start_high } of heard.flatMap((tier) => tier.intervals.filter(isInView))) {
     if (!start) continue;
     context.fillStyle = BAND;
     if (start_low !== null) context.fillRect(x(start_low), 0, x(start_high) - x(start_low), bandHeight);
@@ -134,7 +152,7 @@ function drawAxis() {
 
 // Rejects if the sound cannot be loaded, unless the view has moved on by then.
 async function drawSound() {
-  const [drawn, { sound }] = [view, recording];
+  const [drawn, sound] = [view, heardSound()];
   const { width } = pen("waveform");
   Object.assign($("spectrogram"), { width, height: BINS });
   $("picture").ariaBusy = true;
@@ -161,9 +179,15 @@ function drawSamples(samples) {
   }
 }
 
-function describe({ label, start, end, confidence, start_low, start_high }) {
-  const parts = [`${label || "silence"}: ${start.toFixed(3)} to ${end.toFixed(3)} s, ${Math.round(1000 * (end - start))} ms`];
+// What follows an interval's label. That is kept apart, since one in Arabic would draw the numbers to its other side.
+function describe({ start, end, confidence, start_low, start_high, tier }) {
+  const parts = [`: ${start.toFixed(3)} to ${end.toFixed(3)} s, ${Math.round(1000 * (end - start))} ms`];
   if (confidence !== null) parts.push(`confidence ${confidence.toFixed(2)}`);
   if (start_low !== null) parts.push(`start between ${start_low.toFixed(3)} and ${start_high.toFixed(3)} s`);
+  if (recording.speakers.length > 1) parts.push(`\u2068${tier.speaker.name}\u2069${tier.speaker.channel}`);
   return parts.join("; ");
+}
+
+function showDetail(interval) {
+  $("detail").replaceChildren(element("bdi", {}, interval.label || "silence"), describe(interval));
 }

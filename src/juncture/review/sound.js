@@ -24,8 +24,9 @@ function load(folder, name) {
 class Sound {
   static PIECES_KEPT = 6;
 
-  constructor(folder, key, { rate, pieceSamples, pieces }) {
-    Object.assign(this, { folder, key, rate, pieceSamples, pieces, kept: new Map() });
+  // `place` is that of its channel among those of the recording.
+  constructor(folder, key, { rate, pieceSamples, pieces }, place) {
+    Object.assign(this, { folder, key, rate, pieceSamples, pieces, firstPiece: place * pieces, kept: new Map() });
   }
 
   piece(number) {
@@ -38,7 +39,7 @@ class Sound {
   }
 
   async decode(number) {
-    const text = atob(await load(this.folder, `${this.key}.${number}`));
+    const text = atob(await load(this.folder, `${this.key}.${this.firstPiece + number}`));
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     return (await new OfflineAudioContext(1, 1, this.rate).decodeAudioData(bytes.buffer)).getChannelData(0);
