@@ -160,6 +160,7 @@ def test_an_mp3_that_does_not_count_its_frames_is_read_to_its_end(tmp_path, rate
     whole = path.read_bytes()
     stream = whole[whole.index(whole[:2], whole.index(b"LAME")) :]
     picture = b"ID3\3\0\0\0\4\0\0" + bytes(1 << 16)
-    for content, seconds in ((stream, 3.25), (picture + stream, 3.25), (whole + picture + whole, 6.5)):
+    openings = (b"", picture, picture + picture, picture + bytes(100))
+    for content, seconds in (*((each + stream, 3.25) for each in openings), (whole + picture + whole, 6.5)):
         path.write_bytes(content)
         assert seconds <= len(read_audio(path)) / 16000 < 1.1 * seconds

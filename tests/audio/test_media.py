@@ -153,3 +153,35 @@ def test_decoding_leaves_no_threads(tmp_path, format, codec):
     before = set(Path("/proc/self/task").iterdir())
     read_audio(path)
     assert set(Path("/proc/self/task").iterdir()) <= before
+
+
+def film(path, format, codec, picture_codec, options=None, late=0.0):
+    """A sweep that starts `late` seconds after a picture with B-frames, which is shown later than it is decoded."""
+    with av.open(str(path), "w", format, options=options or {}) as container:
+        video = container.add_stream(picture_codec, 25, {"bf": "2", "g": "5"}, width=16, height=16)
+        sound = container.add_stream(codec, 48000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(sweep(48000)[None], "fltp", "mono")
+        frame.sample_rate, frame.pts = 48000, round(late * 48000)
+        pictures = [av.VideoFrame.from_ndarray(np.zeros((24, 16), np.uint8), "yuv420p") for _ in range(55)]
+        packets = [packet for each in (*pictures, None) for packet in video.encode(each)]
+        packets += [*sound.encode(frame), *sound.encode(None)]
+        container.mux(sorted(packets, key=lambda packet: packet.dts * packet.time_base))
+    return path
+
+
+@pytest.mark.parametrize("options", [{}, {"movflags": "frag_keyframe+empty_moov"}, {"use_editlist": "0"}])
+@pytest.mark.parametrize(("codec", "late"), [("aac", 0.0), ("aac", 0.5), ("libmp3lame", 0.0)])
+def test_sound_counts_from_the_first_picture_with_or_without_an_edit_list(tmp_path, options, codec, late):
+    path = film(tmp_path / "a.mp4", "mp4", codec, "libx264", options, late)
+    assert lag(read_audio(path)) == pytest.approx(1000 * late, abs=2)
+
+
+@pytest.mark.parametrize(("format", "codec", "pack"), [("vob", "mp2", 2048), ("vob", "ac3", 2048)])
+def test_a_stream_that_was_split_inside_a_frame_is_read(tmp_path, format, codec, pack):
+    whole = film(path := tmp_path / "a.mpg", format, codec, "mpeg2video").read_bytes()
+    for packs in range(2, 6):
+        seconds = 0.0
+        for name, part in (("first", whole[: packs * pack]), ("second", whole[packs * pack :])):
+            (path := tmp_path / f"{name}{packs}.mpg").write_bytes(part)
+            seconds += len(read_audio(path)) / 16000
+        assert seconds == pytest.approx(2, abs=0.2)

@@ -20,7 +20,7 @@ from juncture.corpus.stretches import Stretch
 from juncture.errors import UsageError
 from juncture.segments import Segment, Status
 from juncture.stamps import file_digest
-from juncture.transcribe.recording import Heard
+from juncture.transcribe.recording import Heard, Listener
 
 
 @pytest.fixture(autouse=True)
@@ -248,3 +248,25 @@ def test_options_that_do_not_go_together(tmp_path, align, options):
     record(tmp_path / "in/a.wav")
     align(*options, exit_code=2)
     assert not (tmp_path / "out").exists()
+
+
+def test_surround_sound_is_heard_in_its_centre_and_mixed_where_speech_lies_outside_it(tmp_path):
+    time, channels = np.arange(32000) / 16000, np.zeros((8 * 16000, 6))
+    channels[:32000, 0], channels[-32000:, 2] = (0.3 * np.sin(2 * np.pi * hertz * time) for hertz in (500, 1000))
+    channels[:, 4] = 0.02 * np.sin(np.arange(len(channels)))  # music, which is too soft to be taken for speech
+    soundfile.write(audio := tmp_path / "a.flac", channels, 16000)
+    windows = []
+
+    def find_speech(samples):
+        seconds = np.abs(samples).reshape(-1, 16000).max(axis=1)
+        return [(float(start), start + 1.0) for start in np.flatnonzero(seconds > 0.05)]
+
+    def segments(samples, language):
+        windows.append(samples)
+        return [(0, 2, "left"), (2, 4, "centre")]
+
+    recogniser = SimpleNamespace(find_speech=find_speech, segments=segments)
+    heard = Listener(recogniser, audio, [Segment("", 0.0, 8.0)], 3).transcribe("en", lambda _: None)
+    assert [(turn.start, turn.end) for turn in heard.turns] == [(0, 2), (6, 8)]
+    assert np.corrcoef(windows[0][:32000], channels[:32000, 0])[0, 1] > 0.99
+    assert windows[0][32000:] == pytest.approx(channels[-32000:, 2], abs=1e-3)

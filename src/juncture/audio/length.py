@@ -45,12 +45,11 @@ def _frame_size(header: bytes) -> int:
     )
 
 
-def _after_tag(content: bytes, position: int) -> int:
-    if not content.startswith(b"ID3", position):
-        return position
-    return (
-        position + 10 + sum((byte & 127) << 7 * (3 - n) for n, byte in enumerate(content[position + 6 : position + 10]))
-    )
+def _after_tags(content: bytes, position: int) -> int:
+    while content.startswith(b"ID3", position):
+        size = sum((byte & 127) << 7 * (3 - n) for n, byte in enumerate(content[position + 6 : position + 10]))
+        position += 10 + size
+    return position
 
 
 def _mp3_with_count(content: bytes) -> bytes | None:
@@ -58,10 +57,7 @@ def _mp3_with_count(content: bytes) -> bytes | None:
 
     Streams have no Xing frame, and in files that were joined it counts only the first.
     """
-    position = _after_tag(content, 0)
-    header = content[position : position + 4]
-    if not _frame_size(header):
-        return None
+    position = first = _after_tags(content, 0)
     frames = []
     while match := _FRAME_START.search(content, position):
         start = match.start()
@@ -69,9 +65,13 @@ def _mp3_with_count(content: bytes) -> bytes | None:
         # Among tags or damage, a frame is believed only if another follows it.
         if end > start and (start == position or _frame_size(content[end : end + 4])):
             frames.append(content[start:end])
-            position = _after_tag(content, end)
+            position = _after_tags(content, end)
         else:
             position = start + 1
+    # Padding may follow the tags. But so may another format, in which some bytes look like frames by chance.
+    if not frames or not (content.startswith(frames[0], first) or 2 * sum(map(len, frames)) > len(content) - first):
+        return None
+    header = frames[0][:4]
     is_mono, is_version_1 = header[3] >> 6 == 3, header[1] >> 3 & 3 == 3
     side_information = bytes(((17, 9), (32, 17))[is_version_1][is_mono])
     tag = frames[0][4 + len(side_information) :][:12]

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -228,6 +229,10 @@ def _converter(layout: Any, rate: int) -> Any:
         return av.AudioResampler("flt", layout, rate)
 
 
+def _start_of(stream: Any) -> float | None:
+    return None if stream.start_time is None or not stream.time_base else float(stream.start_time * stream.time_base)
+
+
 class _Stream:
     """The frames of a container's first sound stream, and how their start relates to the start of the sound."""
 
@@ -237,6 +242,7 @@ class _Stream:
             raise InputError(path, "has its sound in a coding that cannot be decoded", EXPORT_AGAIN)
         self._codec = self._stream.codec_context.codec.canonical_name
         self._first_packet: float | None = None
+        self._starts_mid_frame = False
         self._trimmed = 0  # samples that the container tells the decoder to drop
         # The decoder drops two frames of WMA, and FFmpeg's own encoder adds only one.
         self._is_ffmpegs_wma = self._codec in ("wmav1", "wmav2") and "Lavf" in container.metadata.get("encoder", "")
@@ -246,17 +252,32 @@ class _Stream:
     def timed_frames(self) -> Iterator[tuple[Any, float | None, float]]:
         """Each frame with its timestamp, if it has one, and its duration."""
         has_timestamps = self._container.format.name.startswith(_HAS_TIMESTAMPS)
-        for number, frame in enumerate(self._frames()):
+        frames = self._frames()
+        opening = list(islice(frames, 2))
+        for number, frame in enumerate(chain(opening, frames)):
             if frame.sample_rate <= 0:
                 raise InputError(self._path, "is damaged: it has no sample rate", EXPORT_AGAIN)
-            if not number and frame.time is not None and self._first_packet is not None:
-                self._trimmed = max(0, round((frame.time - self._first_packet) * frame.sample_rate))
-            yield frame, frame.time if has_timestamps else None, frame.samples / frame.sample_rate
+            time = frame.time
+            if not number and time is not None and self._first_packet is not None:
+                self._trimmed = max(0, round((time - self._first_packet) * frame.sample_rate))
+                time = self._unstretched(frame, opening[-1].time)
+            yield frame, time if has_timestamps else None, frame.samples / frame.sample_rate
+
+    def _unstretched(self, first: Any, following: float | None) -> float:
+        """The time of the first frame. An MP4 without an edit list has it start at 0 and last until its picture starts.
+
+        That is no gap in the sound.
+        """
+        picture = self._first_picture()
+        if picture is None or following is None:
+            return float(first.time)
+        delay, length = (samples / first.sample_rate for samples in (self.encoder_delay(first.samples), first.samples))
+        return float(max(first.time, min(following - length, picture - delay)))
 
     def _frames(self) -> Iterator[Any]:
         import av
 
-        reached = 0.0
+        reached, has_sound = 0.0, False
         for packet in self._container.demux():
             if packet.pts is not None and packet.time_base:
                 reached = max(reached, float((packet.pts + (packet.duration or 0)) * packet.time_base))
@@ -265,11 +286,17 @@ class _Stream:
             if packet.stream is not self._stream:
                 continue
             try:
-                yield from packet.decode()
+                frames = packet.decode()
             except av.FFmpegError:
-                if not self._codec.startswith("amr"):
+                if self._codec.startswith("amr"):
+                    frames = [self._amr_pause()]
+                elif self._container.format.name.startswith("mpeg") and not has_sound:
+                    # A broadcast or a DVD may have been split anywhere, and so start inside a frame.
+                    frames, self._first_packet, self._starts_mid_frame = [], None, True
+                else:
                     raise
-                yield self._amr_pause()
+            has_sound = has_sound or bool(frames)
+            yield from frames
         stated = (self._container.duration or 0) / av.time_base
         if self._container.format.name.startswith(_STATES_ITS_LENGTH) and reached < stated - _MISSING_SECONDS:
             raise InputError(self._path, f"is cut short: only {reached:.2f} of {stated:.2f} s are there", EXPORT_AGAIN)
@@ -285,14 +312,14 @@ class _Stream:
 
     def lead_in(self, first_sample: float | None) -> float:
         """The seconds from the first picture to the start of the sound, if that is later."""
-        sound, *pictures = (
-            None if each.start_time is None or not each.time_base else float(each.start_time * each.time_base)
-            for each in (self._stream, *self._container.streams.video)
-        )
-        if sound is None or first_sample is None or not pictures or pictures[0] is None:
+        sound, picture = first_sample if self._starts_mid_frame else _start_of(self._stream), self._first_picture()
+        if sound is None or first_sample is None or picture is None:
             return 0.0
-        is_late = sound - pictures[0] > 0.002 and 0 < first_sample - pictures[0] < LONGEST_GAP_SECONDS
-        return first_sample - pictures[0] if is_late else 0.0
+        is_late = sound - picture > 0.002 and 0 < first_sample - picture < LONGEST_GAP_SECONDS
+        return first_sample - picture if is_late else 0.0
+
+    def _first_picture(self) -> float | None:
+        return next(map(_start_of, self._container.streams.video), None)
 
     def encoder_delay(self, frame_length: int) -> int:
         """The samples before the sound that the decoder has not dropped."""

@@ -130,8 +130,10 @@ def _survey(recordings: Sequence[Recording], recogniser: Recogniser, action: Ali
 
 
 def _listener(recording: Recording, audio: Path, recogniser: Recogniser, action: AlignAction) -> Listener:
-    parts = _parts(recording, audio_info(audio), action.channel)
-    return Listener(recogniser, audio, [replace(part, language="") for part in parts] if action.language else parts)
+    parts = _parts(recording, info := audio_info(audio), action.channel)
+    if action.language:
+        parts = [replace(part, language="") for part in parts]
+    return Listener(recogniser, audio, parts, info.centre)
 
 
 def load_whisper(model: str, threads: int | None) -> Recogniser:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
 from juncture.export.written import subtitle_pieces
-from juncture.formats.retiming import SubtitleFile, format_timing
+from juncture.formats.retiming import NewTimes, SubtitleFile, format_timing
 from juncture.intervals import Interval
 from juncture.segments import Segment, Status
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
@@ -47,11 +47,15 @@ def format_subtitles(speakers: Mapping[str, Aligned], format: str, original: Sub
         key=lambda pair: pair[0].place,
     )
     duration = next(iter(speakers.values())).duration
-    by_number = groupby(given, key=lambda pair: pair[0].place[0])
-    numbered = {number: _given_cue(list(turns), duration) for number, turns in by_number}
+    by_number = {number: list(turns) for number, turns in groupby(given, key=lambda pair: pair[0].place[0])}
+    cues = [_given_cue(turns, duration) for turns in by_number.values()]
     if original and original.format == format:
-        return original.retimed({number: (cue.start, cue.end) for number, cue in numbered.items()})
-    cues = list(numbered.values())
+        return original.retimed(
+            {
+                number: NewTimes(cue.start, cue.end, [turn for turn, _ in turns])
+                for (number, turns), cue in zip(by_number.items(), cues, strict=True)
+            }
+        )
     for name, alignment in speakers.items():
         cues += _new_cues(alignment, name if len(speakers) > 1 else "")
     blocks = ["WEBVTT\n"] if format == "vtt" else []

@@ -1,12 +1,34 @@
 """Giving the cues of a subtitle file new times, and leaving all else in it as it is."""
 
+import html
 import re
-from collections.abc import Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
-from juncture.formats.clock import format_clock, parse_time
+from juncture.formats.clock import format_clock
+from juncture.segments import Segment, Status
 
-_INNER_TIME = re.compile(r"<(\d[\d:.]{4,15})>")  # WebVTT may time the words within a cue
+_INNER_TIME = re.compile(r"<\d[\d:.]{4,15}>")  # WebVTT may time the words within a cue
+# The reading aid above a word. The last in a <ruby> needs no end tag.
+RUBY_TEXT = re.compile(r"<rt(?:\.[^\s<>]{0,100})?>.{0,200}?(?:</rt>|(?=</ruby>)|$)", re.S)
+_TAG = re.compile(r"<[^<>\n]{0,300}>")
+
+
+class NewTimes(NamedTuple):
+    """A cue's new start and end, and its aligned turns."""
+
+    start: float
+    end: float
+    turns: Sequence[Segment]
+
+
+class _SaidWord(NamedTuple):
+    first: int  # of its letters, among those of the cue
+    stop: int
+    start: float
+    end: float
 
 
 class CueLines(NamedTuple):
@@ -26,15 +48,15 @@ class SubtitleFile(NamedTuple):
     text: str
     cues: tuple[CueLines, ...]
 
-    def retimed(self, times: Mapping[int, tuple[float, float]]) -> str:
-        """The text with a new start and end for the cues in `times`."""
+    def retimed(self, times: Mapping[int, NewTimes]) -> str:
+        """The text with new times for the cues in `times`, and for the words in them that have any."""
         lines = self.text.split("\n")
-        for index, (start, end) in times.items():
+        for index, new in times.items():
             cue = self.cues[index]
-            line = lines[cue.line]
-            lines[cue.line] = line[: cue.times[0]] + format_timing(start, end, self.format) + line[cue.times[1] :]
-            for number in range(cue.line + 1, cue.stop) if self.format == "vtt" else ():
-                lines[number] = _with_inner_times(lines[number], cue, start, end)
+            line, timing = lines[cue.line], format_timing(new.start, new.end, self.format)
+            lines[cue.line] = line[: cue.times[0]] + timing + line[cue.times[1] :]
+            if self.format == "vtt" and _INNER_TIME.search(text := "\n".join(lines[cue.line + 1 : cue.stop])):
+                lines[cue.line + 1 : cue.stop] = _with_inner_times(text, new).split("\n")
         return "\n".join(lines)
 
 
@@ -45,11 +67,43 @@ def format_timing(start: float, end: float, format: str) -> str:
     return " --> ".join(format_clock(time, "." if format == "vtt" else ",") for time in times)
 
 
-def _with_inner_times(line: str, cue: CueLines, start: float, end: float) -> str:
-    """The line with its inner times at the same shares of the cue's new span, since they must lie inside it."""
+def _with_inner_times(text: str, new: NewTimes) -> str:
+    """A cue's text, in which each time is the start of the word after it. One inside a word divides it by its letters.
 
-    def moved(tag: re.Match[str]) -> str:
-        share = ((parse_time(tag[1]) or 0.0) - cue.start) / max(cue.end - cue.start, 0.001)
-        return f"<{format_clock(round(1000 * (start + min(max(share, 0.0), 1.0) * (end - start))), '.')}>"
+    WebVTT wants each to be later than the cue's start and than those before it, and earlier than the cue's end.
+    """
+    without_aids = RUBY_TEXT.sub(lambda aid: "".join(_INNER_TIME.findall(aid[0])), text)
+    *before_each, last = (_letters(html.unescape(piece)) for piece in _INNER_TIME.split(without_aids))
+    if not (words := list(_said_words("".join([*before_each, last]), new.turns))):
+        return text
+    times = [round(1000 * new.start)]
+    for number, place in enumerate(accumulate(map(len, before_each))):
+        word = words[min(bisect_right(words, place, key=lambda word: word.stop), len(words) - 1)]
+        share = min(max(place - word.first, 0) / max(word.stop - word.first, 1), 1)
+        latest = round(1000 * new.end) - (len(before_each) - number)
+        times.append(max(times[-1] + 1, min(round(1000 * (word.start + share * (word.end - word.start))), latest)))
+    tags = (f"<{format_clock(time, '.')}>" for time in times[1:])
+    return _INNER_TIME.sub(lambda _: next(tags), text)
 
-    return _INNER_TIME.sub(moved, line)
+
+def _without_tags(text: str) -> str:
+    return _TAG.sub(lambda tag: " " * len(tag[0]), text)
+
+
+def _letters(text: str) -> str:
+    """The letters and digits outside tags, which a cue in its file has in common with the turns read from it."""
+    return "".join(filter(str.isalnum, _without_tags(text)))
+
+
+def _said_words(letters: str, turns: Sequence[Segment]) -> Iterator[_SaidWord]:
+    reached = 0
+    for turn in turns:
+        if (label := _letters(turn.label)) and label in letters[reached:]:
+            reached = letters.index(label, reached) + len(label)
+        reached = max(reached, letters.find(own := _letters(turn.text), reached))
+        places = [place for place, character in enumerate(_without_tags(turn.text)) if character.isalnum()]
+        for word in turn.written:
+            if word.status is not Status.UNSPOKEN:
+                first, stop = (reached + bisect_left(places, edge) for edge in word.span)
+                yield _SaidWord(first, stop, word.start, word.end)
+        reached += len(own)

@@ -70,12 +70,12 @@ def windows_of(spans: Iterable[Span]) -> Iterator[Window]:
         yield Window(tuple(packed))
 
 
-def uncovered(spans: Sequence[Span], covers: Sequence[Span]) -> list[Span]:
-    """The long stretches of `spans` that lie in none of `covers`."""
+def uncovered(spans: Sequence[Span], covers: Sequence[Span], least: float = _LEAST_UNCOVERED) -> list[Span]:
+    """The stretches of `spans`, of at `least` so many seconds, that lie in none of `covers`."""
     gaps = []
     for start, end in spans:
         for first, last in sorted(each for each in covers if each[0] < end and each[1] > start):
             gaps.append((start, first))
             start = max(start, last)
         gaps.append((start, end))
-    return [(start, end) for start, end in gaps if end - start >= _LEAST_UNCOVERED]
+    return [(start, end) for start, end in gaps if end - start >= least]

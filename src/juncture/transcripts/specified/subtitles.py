@@ -9,7 +9,7 @@ from pathlib import Path
 
 from juncture.errors import InputError
 from juncture.formats.clock import parse_time
-from juncture.formats.retiming import CueLines, SubtitleFile
+from juncture.formats.retiming import RUBY_TEXT, CueLines, SubtitleFile
 from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.names import take_turns
@@ -23,8 +23,6 @@ _LIKE_TIMING = re.compile(r"[-\d][\d:.,]{3,20}\s*-->.*|\S{0,20}\s*-->\s*\d+:\d.*
 _SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
 _VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>")
-# The reading aid above a word. The last in a <ruby> needs no end tag.
-_RUBY_TEXT = re.compile(r"<rt(?:\.[^\s<>]{0,100})?>.{0,200}?(?:</rt>|(?=</ruby>)|$)", re.S)
 ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 _LINES_BEFORE_A_CUE = 6
 
@@ -50,7 +48,7 @@ def read_subtitles(text: str, path: Path) -> Transcript:
     for cue in cues:
         pieces = [cue.speaker, *_VOICE.split(cue.text)]
         for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
-            if (said := _unescaped(_VTT_TAG.sub("", _RUBY_TEXT.sub("", said)))).strip():
+            if (said := _unescaped(_VTT_TAG.sub("", RUBY_TEXT.sub("", said)))).strip():
                 turns.append(replace(cue, text=said, speaker=_unescaped(voice).strip(), place=(*cue.place, part)))
     # A file whose repeats were taken out has other cues than it came with.
     is_standard = all(
