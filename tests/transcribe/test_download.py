@@ -85,10 +85,10 @@ def hub(tmp_path):
         environment = {k: v for k, v in os.environ.items() if not (k.startswith("HF_") or k.lower().endswith("_proxy"))}
         environment |= {"HF_ENDPOINT": f"http://127.0.0.1:{server.server_port}", "HF_HOME": str(tmp_path)}
 
-        def find(name="some/whisper"):
+        def find(name="some/whisper", **variables):
             command = [sys.executable, "-c", FIND, name]
             return subprocess.run(
-                command, env=environment, stdout=subprocess.PIPE, text=True, check=True
+                command, env=environment | variables, stdout=subprocess.PIPE, text=True, check=True
             ).stdout.strip()
 
         yield SimpleNamespace(server=server, find=find)
@@ -116,15 +116,26 @@ def test_a_download_that_was_interrupted_is_completed(hub, tmp_path):
 
 def test_a_model_with_only_pickled_weights_is_not_fetched(hub):
     del hub.server.files["model.safetensors"]
-    assert "with safetensors weights" in hub.find()
+    assert "with safetensors weights (it lacks model.safetensors)" in hub.find()
     assert not hub.server.events
 
 
 def test_a_failed_download_names_the_model_and_a_remedy(hub):
     message = hub.find("no/such")
-    assert message.startswith("no/such: cannot be downloaded (")
+    assert message.startswith("no/such: cannot be downloaded (Hugging Face has no such model")
     assert message.endswith("give --transcribe-model a folder.")
     assert "\n" not in message
+
+
+def test_offline_mode_is_named_as_the_cause(hub):
+    assert "offline mode is on" in hub.find(HF_HUB_OFFLINE="1")
+    assert not hub.server.requests
+
+
+def test_a_model_as_older_or_newer_transformers_save_it_lacks_nothing():
+    newer = {"config.json", "processor_config.json", "tokenizer.json", "model.safetensors"}
+    assert not WHISPER.lacking(newer)
+    assert WHISPER.lacking(newer - {"tokenizer.json"}) == "tokenizer.json or vocab.json"
 
 
 def test_a_folder_is_used_as_it_is_and_a_missing_one_is_not_taken_for_a_hub_name(tmp_path):

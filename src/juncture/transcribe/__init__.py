@@ -10,7 +10,7 @@ WHISPER = Wanted(
     "--transcribe-model",
     "a Whisper model",
     "openai/whisper-base",
-    (("config.json",), ("generation_config.json",), ("preprocessor_config.json",), ("tokenizer.json", "vocab.json")),
+    (("config.json",), ("preprocessor_config.json", "processor_config.json"), ("tokenizer.json", "vocab.json")),
     ("*.json", "merges.txt"),
 )
 
