@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from juncture.aligner.forks import forks_wait
 from juncture.aligner.texts import PathName, TextAligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
@@ -29,6 +30,7 @@ class Aligner(TextAligner):
     encoder, which is downloaded once unless `large_encoder` names a folder that has it.
     """
 
+    @forks_wait()
     def align_recording(
         self,
         audio: PathName,

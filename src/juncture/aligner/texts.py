@@ -7,17 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import BinaryIO, Literal, NamedTuple, cast
 
 from numpy.typing import ArrayLike
 
 from juncture.aligner.channels import centre_or_mix
+from juncture.aligner.forks import forks_wait
 from juncture.aligner.placing import moved, pinned, share_troubles, share_words
 from juncture.aligner.retries import NoWordsError
 from juncture.aligner.setups import LanguageChoice, Setup, Setups
 from juncture.alignment import Alignment
 from juncture.arrays import Floats
-from juncture.audio.reading import audio_info, prepare_samples, read_audio, require_sound
+from juncture.audio.reading import as_file, audio_info, encoded_audio, prepare_samples, read_audio, require_sound
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.stretches import Stretch
 from juncture.engine import Sound, align_words
@@ -72,6 +73,7 @@ class _Script:
 class TextAligner:
     """The part of `juncture.Aligner` that takes text and reads no transcript file."""
 
+    @forks_wait()
     def __init__(
         self,
         model: PathName | None = None,
@@ -108,7 +110,7 @@ class TextAligner:
 
     def align(
         self,
-        audio: PathName | ArrayLike,
+        audio: PathName | bytes | BinaryIO | ArrayLike,
         text: str,
         *,
         sample_rate: float | None = None,
@@ -118,31 +120,41 @@ class TextAligner:
     ) -> Alignment:
         """Align a file, or an array of samples at `sample_rate`, with what was said in it.
 
+        A file may be a path, its bytes, or open for reading in binary.
         With `phones`, `text` is phones, and `|` may separate its words. Without `markup`, labels, times and codes in
         the text are taken as spoken. Channels count from 1. Raises a JunctureError that says what is wrong if the two
         cannot be aligned. A transcript that can be aligned but is probably not what was said gives `mismatch` in the
         result.
         """
         reading = self._reading(text, phones, markup)
-        stretch = Stretch((Segment(text),), 0.0, None)
-        if isinstance(audio, str | PathLike):
-            path = Path(audio)
+        whole = Stretch((Segment(text),), 0.0, None)
 
+        def in_file(path: Path) -> Stretch:
             def read(each: Stretch) -> Floats:
                 return read_audio(path, channel=each.surround or channel)
 
-            try:
+            with forks_wait():
                 centre = audio_info(path).centre if channel is None else None
-                stretch = centre_or_mix(stretch, partial(self.align_stretch, read=read, reading=reading), centre)
+                return centre_or_mix(whole, partial(self.align_stretch, read=read, reading=reading), centre)
+
+        if isinstance(audio, str | PathLike):
+            try:
+                stretch = in_file(Path(audio))
             except AlignmentError as error:
                 raise AlignmentError(f"{audio}: {error}") from None
+        elif (content := encoded_audio(audio, sample_rate)) is not None:
+            with as_file(content) as path:
+                stretch = in_file(path)
         elif sample_rate is None:
             raise UsageError("an array needs its sample_rate, as in align(samples, text, sample_rate=16000).")
         else:
-            stretch = self.align_stretch(stretch, lambda _: prepare_samples(audio, sample_rate, channel), reading)
+            samples = cast("ArrayLike", audio)
+            with forks_wait():
+                stretch = self.align_stretch(whole, lambda _: prepare_samples(samples, sample_rate, channel), reading)
         alignment = Alignment.of(lay_out(stretch.turns), stretch.turns[0].words[-1].end, stretch.mismatch)
         return replace(alignment, remarks=(*alignment.remarks, *reading.language.notes))
 
+    @forks_wait()
     def check(self, text: str, duration: float | None = None, phones: bool = False, markup: bool = True) -> Guesses:
         """Raise what `align` would for this transcript and this many seconds; return the words to be guessed."""
         (turn,) = self.check_turns([Segment(text)], duration, self._reading(text, phones, markup))
@@ -193,6 +205,7 @@ class TextAligner:
             turns.append(pinned(turn, end) if stretch.turns[0].timing == "exact" else turn)
         return stretch._replace(turns=tuple(turns))
 
+    @forks_wait()
     def _reading(self, text: str, phones: bool, markup: bool) -> Reading:
         if not isinstance(text, str):
             remedy = "Give the text itself, as a string, or give a file to align_recording."

@@ -5,16 +5,17 @@ import io
 import os
 import re
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 import soundfile
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from juncture.arrays import Floats
 from juncture.audio.channels import MIX, ChannelChoice, mixing_weights
@@ -25,8 +26,8 @@ from juncture.audio.ogg import ogg_structure
 from juncture.audio.sphere import is_shortened, unshortened
 from juncture.audio.wave_archive import audio_stream
 from juncture.constants import SAMPLE_RATE
-from juncture.errors import AlignmentError, InputError
-from juncture.files import version_of
+from juncture.errors import AlignmentError, InputError, UsageError
+from juncture.files import temporary_space, version_of
 from juncture.textfile import unreadable
 
 # In order of preference, for a recording that is there in several formats.
@@ -170,7 +171,7 @@ def prepare_samples(array: ArrayLike, sample_rate: float, channel: int | None = 
         raise AlignmentError(f"the audio is an array of {samples.dtype} with shape {samples.shape}. Give samples.")
     samples = samples.reshape(len(samples), -1)
     samples = samples.T if samples.shape[0] < samples.shape[1] else samples
-    scale = np.float32(1.0 if samples.dtype.kind == "f" else 0.5 ** (8 * samples.dtype.itemsize - 1))
+    scale = np.float32(1 / _full_scale(samples))
 
     def blocks() -> Iterator[Floats]:
         step = _BLOCK_SAMPLES // samples.shape[1]
@@ -181,6 +182,41 @@ def prepare_samples(array: ArrayLike, sample_rate: float, channel: int | None = 
         return _to_mono(blocks, len(samples), samples.shape[1], sample_rate, channel)
     except _UnusableError as error:
         raise AlignmentError("the audio {}. {}".format(*error.args)) from None
+
+
+def _full_scale(samples: NDArray[Any]) -> float:
+    if samples.dtype.kind == "f":
+        return 1.0
+    if samples.dtype.itemsize < 8:
+        return 2.0 ** (8 * samples.dtype.itemsize - 1)
+    # No sound has 64 bits. That is what numpy makes of a list of integers, whatever their own width.
+    peak = max(int(samples.max()), -int(samples.min()))
+    return next((2.0**bits for bits in (15, 23, 31) if peak <= 2**bits), 2.0**63)
+
+
+def encoded_audio(audio: object, sample_rate: float | None) -> bytes | None:
+    """The contents of a recording's file, if `audio` is those or an open file. A buffer with a rate holds samples."""
+    if hasattr(audio, "read"):
+        if isinstance(audio, io.TextIOBase) or not isinstance(content := audio.read(), bytes):
+            raise UsageError("the audio is not a binary file. Give its path, or open it with 'rb'.")
+        return content
+    if isinstance(audio, bytes) or (isinstance(audio, bytearray | memoryview) and sample_rate is None):
+        return bytes(audio)
+    return None
+
+
+@contextmanager
+def as_file(content: bytes) -> Iterator[Path]:
+    """A temporary file with these contents, which errors call "the audio"."""
+    with temporary_space(), tempfile.TemporaryDirectory(prefix="juncture-") as folder:
+        (path := Path(folder, "audio")).write_bytes(content)
+        try:
+            yield path
+        except InputError as error:
+            if error.path != path:
+                raise
+            remedy = f"{error.remedy} Give an open file from its start, and bare samples as an array."
+            raise InputError("the audio", error.cause, remedy) from None
 
 
 def require_sound(samples: Floats) -> None:
