@@ -18,7 +18,7 @@ from juncture.progress import at_terminal, progress_bar
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # Without numba's runtime a kernel counts no references, so it compiles sooner and runs faster.
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 logger = logging.getLogger(__name__)
 _unknown_to_numba: list["_Kernel"] = []

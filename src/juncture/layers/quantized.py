@@ -4,6 +4,7 @@ Each output has its own scale for its weights, and each step of time for its inp
 and a result does not depend on where a recording was cut. The sums are exact.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -161,15 +162,12 @@ def _write_tile(code: Any, whole: Any, scales: Any, weights: Any, pairs: Any, su
     vectors, lanes = _tile_row()
     int32, int64, single = ir.IntType(32), ir.IntType(64), ir.FloatType()
     wholes, floats = ir.VectorType(int32, lanes), ir.VectorType(single, lanes)
-    halves = ir.VectorType(ir.IntType(16), 2 * lanes)
-    # Each lane gets the sum of the products of the two numbers that each vector has there.
-    name = "llvm.x86.avx512.pmaddw.d.512" if lanes == 16 else "llvm.x86.avx2.pmadd.wd"
-    multiply = ir.Function(code.module, ir.FunctionType(wholes, [halves, halves]), name)
+    multiply_and_add = _multiply_and_add(code, wholes)
 
     def spread(value: Any, kind: Any) -> Any:
         return code.shuffle_vector(code.insert_element(kind(None), value, int32(0)), kind(None), wholes(None))
 
-    whole, weights = code.inttoptr(whole, int32.as_pointer()), code.inttoptr(weights, halves.as_pointer())
+    whole, weights = code.inttoptr(whole, int32.as_pointer()), code.inttoptr(weights, wholes.as_pointer())
     scales, sums = code.inttoptr(scales, single.as_pointer()), code.inttoptr(sums, single.as_pointer())
 
     # A loop over the pairs of inputs, of which there is at least one.
@@ -183,9 +181,9 @@ def _write_tile(code: Any, whole: Any, scales: Any, weights: Any, pairs: Any, su
     totals = {}
     for row in range(_ROWS):
         inputs = code.load(code.gep(whole, [code.add(code.mul(pairs, int64(row)), pair)]))
-        inputs = code.bitcast(spread(inputs, wholes), halves)
+        inputs = spread(inputs, wholes)
         for vector, column in enumerate(columns):
-            totals[row, vector] = code.add(earlier[row, vector], code.call(multiply, [inputs, column]))
+            totals[row, vector] = multiply_and_add(earlier[row, vector], inputs, column)
             earlier[row, vector].add_incoming(wholes(None), start)
             earlier[row, vector].add_incoming(totals[row, vector], loop)
     next_pair = code.add(pair, int64(1))
@@ -201,3 +199,18 @@ def _write_tile(code: Any, whole: Any, scales: Any, weights: Any, pairs: Any, su
             target = code.bitcast(code.gep(sums, [offset]), floats.as_pointer())
             before = code.select(adds, code.load(target, align=4), floats(None))
             code.store(code.fadd(before, code.fmul(scale, code.sitofp(totals[row, vector], floats))), target, align=4)
+
+
+def _multiply_and_add(code: Any, wholes: Any) -> Callable[[Any, Any, Any], Any]:
+    """What writes `total + left * right`. Each lane of a factor holds two numbers, and both products are added."""
+    from llvmlite import binding, ir
+
+    if wholes.count == 16 and has_feature("avx512vnni"):
+        # One instruction in place of two. It is spelled out because LLVM would split its own name for it.
+        binding.initialize_native_asmparser()
+        fused = ir.InlineAsm(ir.FunctionType(wholes, [wholes] * 3), "vpdpwssd $3, $2, $0", "=v,0,v,v")
+        return lambda total, left, right: code.call(fused, [total, left, right])
+    halves = ir.VectorType(ir.IntType(16), 2 * wholes.count)
+    name = "llvm.x86.avx512.pmaddw.d.512" if wholes.count == 16 else "llvm.x86.avx2.pmadd.wd"
+    multiply = ir.Function(code.module, ir.FunctionType(wholes, [halves, halves]), name)
+    return lambda total, *factors: code.add(total, code.call(multiply, [code.bitcast(f, halves) for f in factors]))
