@@ -43,13 +43,14 @@ CHANGES = {
     "nothing": "",
     "numpy's Fourier transform": """
 import numpy as np
-from juncture.features import framing, log_mel
-def filter_spectra(samples, hop, taper, filters, bands, first):
+from juncture.features import framing, spectra
+def fill(bank, samples, bands, first):
+    hop, taper, filters = bank.hop, bank.taper, bank.filters
     frames = framing.frames(samples, len(taper), hop)
     for start in range(0, len(frames), 128):
         lines = np.fft.rfft(frames[start : start + 128] * taper, 2 * len(filters) - 2, norm="forward")
         bands[start : start + 128, first : first + filters.shape[1]] = (lines.real**2 + lines.imag**2) @ filters
-log_mel.filter_spectra = filter_spectra
+spectra.FilterBank.fill = fill
 """,
     "8 bits through onnxruntime": """
 import numpy as np, onnxruntime

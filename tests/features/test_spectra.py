@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from juncture.features.framing import frames
-from juncture.features.spectra import filter_spectra
+from juncture.features.spectra import FilterBank
 
 
 @pytest.mark.parametrize("length", [1, 37, 5120, 11111])
@@ -19,7 +19,7 @@ def test_it_gives_what_numpy_does(length, window, size, hop):
         np.abs(np.fft.rfft(frames(samples, window, hop) * np.float64(taper), size, norm="forward")) ** 2 @ filters
     )
     bands = np.full((len(expected), 8), -1, np.float32)
-    filter_spectra(samples, hop, taper, filters, bands, 2)
+    FilterBank(hop, taper, filters).fill(samples, bands, 2)
     np.testing.assert_allclose(bands[:, 2:7], expected, rtol=1e-4, atol=1e-6 * expected.max())
     assert (bands[:, [0, 1, 7]] == -1).all()
 
@@ -30,4 +30,4 @@ def test_it_gives_what_numpy_does(length, window, size, hop):
 def test_what_does_not_fit_never_reaches_compiled_code(lines, window, hop, first_column):
     samples, taper, filters, bands = (np.ones(shape, np.float32) for shape in (9, window, (lines, 5), (4, 6)))
     with pytest.raises(ValueError, match=r"do not fit|no room"):
-        filter_spectra(samples, hop, taper, filters, bands, first_column)
+        FilterBank(hop, taper, filters).fill(samples, bands, first_column)

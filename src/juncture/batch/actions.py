@@ -15,7 +15,7 @@ from juncture.aligner import Aligner
 from juncture.aligner.turns import TurnAligner
 from juncture.alignment import AlignedRecording
 from juncture.audio.reading import audio_info
-from juncture.batch.ledger import Ledger, ProtectedError, source_stamp
+from juncture.batch.ledger import Ledger, ProtectedError, output_name, source_stamp
 from juncture.batch.report import LOW_CONFIDENCE, Report, Status
 from juncture.batch.summary import markup_list, message_of
 from juncture.console import encodable, unspellable
@@ -35,6 +35,7 @@ from juncture.stamps import file_digest, is_current
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
 
+_BUNDLED_FOLDER = BUNDLED_MODEL.parent
 _SURVEYED = 30  # transcripts
 _MOST_MARKUP_SHOWN = 12
 _as_read = attrgetter(*"text start end spellings timing channel speaker label language optional".split())
@@ -285,11 +286,9 @@ class AlignAction(ValidateAction):
 
     def _write(self, recording: Recording, aligned: AlignedRecording, transcript: Path, source: str) -> Report:
         outputs = self.outputs(recording)
-        report = replace(report_of(aligned), output=encodable(outputs[0].relative_to(self.out).as_posix()))
+        report = report_of(aligned)
         folder = self.aligner.setups.folder(find_language(report.language.split()[0]) if report.language else None)
-        report = replace(
-            report, model=encodable(folder.name if folder.parent == BUNDLED_MODEL.parent else str(folder.absolute()))
-        )
+        report = replace(report, output=output_name(self.out, outputs[0]), model=_model_name(folder))
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
@@ -308,6 +307,10 @@ class AlignAction(ValidateAction):
 @lru_cache(maxsize=1)  # each is asked for several times in a row, and paths are slow to make
 def _outputs(out: Path, name: str, format: str) -> tuple[Path, ...]:
     return tuple(out / (name + suffix) for suffix in suffixes(format))
+
+
+def _model_name(folder: Path) -> str:
+    return encodable(folder.name if folder.parent == _BUNDLED_FOLDER else str(folder.absolute()))
 
 
 def _is_one_folder(first: Path, second: Path) -> bool:

@@ -52,8 +52,14 @@ def source_stamp(facts: str, links: Iterable[Path] = ()) -> str:
 
 
 @lru_cache(maxsize=4)  # each is asked for several times in a row, and paths are slow to make
+def output_name(out: Path, output: Path) -> str:
+    """The path of an output inside its folder, as it is shown on any system."""
+    return encodable(output.relative_to(out).as_posix())
+
+
+@lru_cache(maxsize=4)
 def _record_path(out: Path, output: Path) -> Path:
-    key = digest(encodable(output.relative_to(out).as_posix()))
+    key = digest(output_name(out, output))
     return out / f"{FOLDER}/records/{key[:1]}/{key[1:32]}"
 
 
@@ -81,7 +87,7 @@ class Ledger:
         In place of a text there may be a finished file on the same disk, which is moved.
         """
         first = next(iter(texts))
-        record, replaced = self.record(first), []
+        replaced = []
         contents = {
             path: text if isinstance(text, Path) else text.encode(errors="backslashreplace")
             for path, text in texts.items()
@@ -93,7 +99,7 @@ class Ledger:
             if (found := file_digest(path)) is None or found == new:
                 continue
             is_input = any(each.exists() and path.samefile(each) for each in inputs)
-            if record.vouches_for(found) and not is_input:
+            if self.record(first).vouches_for(found) and not is_input:
                 replaced.append(found)
             else:
                 self.set_aside(path, overwrite, is_input)

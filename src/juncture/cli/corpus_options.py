@@ -121,7 +121,7 @@ def reading_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def prepare_process() -> None:
     """Give the process one thread and a lazier garbage collector. Call this before numpy is imported."""
-    collect_garbage_lazily(100_000)
+    collect_garbage_lazily(300_000)  # more objects than starting makes
     # Work is split by recording. Threads would fight the workers for cores, and could change the last digits.
     for library in ("OMP", "OPENBLAS", "MKL", "BLIS"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

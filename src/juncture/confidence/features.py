@@ -67,9 +67,10 @@ GAP_FEATURES = (
     *(f"{end}_{name}" for name in ("stretch", "fit", "word_fit", "word_length") for end in ("least", "most")),
     *("guessed", "sureness", "least_sides", "least_boundary", *_OF_OTHERS),
 )
-_MEANS, _PHONE_COUNT, _MEAN_SIDES, _OWN = map(
-    WORD_FEATURES.index, ("worst_fit", "phone_count", "mean_sides", "pause_inside")
-)
+_MEANS, _PHONE_COUNT, _OWN = map(WORD_FEATURES.index, ("worst_fit", "phone_count", "pause_inside"))
+_AVERAGED = tuple(
+    map(WORD_FEATURES.index, ("mean_fit", "lead", "mean_stretch", "sureness", "mean_sides"))
+)  # _OF_OTHERS
 
 
 class ConfidenceFeatures(NamedTuple):
@@ -132,9 +133,10 @@ def confidence_features(
     firsts = np.concatenate([[True], words[places[1:]] != words[places[:-1]], [True]]).nonzero()[0]
     spans = np.column_stack([places[firsts[:-1]], places[firsts[1:] - 1]])
     by_word, by_gap = np.zeros((len(spans), len(WORD_FEATURES))), np.zeros((len(spans) + 1, len(GAP_FEATURES)))
-    between = np.zeros((len(spans) + 1, 3))
-    _word_features(table, spans, float(hop), between, by_word)
-    _gap_features(table, spans, float(hop), between, by_word, by_gap)
+    # For each gap, the sums over its nodes. Then room for those over the phones of a range, and over its other nodes.
+    in_gaps, sums = np.empty((len(spans) + 1, _NODE_COLUMNS)), np.empty((2, _NODE_COLUMNS))
+    _word_features(table, spans, float(hop), in_gaps, sums[0], sums[1], by_word)
+    _gap_features(table, spans, float(hop), in_gaps, sums[0], sums[1], by_word, by_gap)
 
     means = (firsts[1:] - firsts[:-1]) @ by_word[:, :_MEANS] / len(places)
     overall = dict(zip(WORD_FEATURES, means.tolist(), strict=False))
@@ -159,126 +161,142 @@ def _sum_by_node(
 ) -> None:
     """Add the frames from `start` on to their nodes' sums. `owners` has every frame's node, `free` its free phone."""
     for frame in range(start, start + len(by_phone)):
-        row, own, wanted = by_phone[frame - start], table[owners[frame]], identities[owners[frame]]
-        fit = max(row[wanted] - expected[frame], _WORST_FIT)
+        row, node, heard, sureness = by_phone[frame - start], owners[frame], free[frame], expected[frame]
+        own, wanted = table[node], identities[node]
+        fit = max(np.float64(row[wanted] - sureness), _WORST_FIT)
         own[_FIT] += fit
-        own[_LEAD] += fit - max(row[free[frame]] - expected[frame], _WORST_FIT)
-        own[_AGREEMENT] += wanted == free[frame]
-        own[_CHANGES] += free[frame] != free[max(frame - 1, 0)]
-        own[_SURENESS] += expected[frame]
-        own[_SPEECH] += row[pause] - expected[frame] < speech_fit
+        own[_LEAD] += fit - max(np.float64(row[heard] - sureness), _WORST_FIT)
+        own[_AGREEMENT] += wanted == heard
+        own[_CHANGES] += heard != free[max(frame - 1, 0)]
+        own[_SURENESS] += sureness
+        own[_SPEECH] += row[pause] - sureness < speech_fit
         if owners[max(frame - _EDGE_FRAMES - 1, 0)] == owners[min(frame + _EDGE_FRAMES, len(owners) - 1)]:
-            own[_EXTRA] += 1 / (1 + math.exp(-max(boundary[frame], _WORST_FIT)))
+            own[_EXTRA] += 1 / (1 + math.exp(-max(np.float64(boundary[frame]), _WORST_FIT)))
 
 
 @kernel
-def _word_features(table: Floats, spans: Ints, hop: float, between: Floats, by_word: Floats) -> None:
-    """Fill in `by_word` in the order of WORD_FEATURES, and `between` with the length, speech and skip of each gap."""
-    for gap in range(len(between)):
+def _word_features(
+    table: Floats, spans: Ints, hop: float, in_gaps: Floats, phones: Floats, others: Floats, by_word: Floats
+) -> None:
+    """Fill in `in_gaps`, and `by_word` in the order of WORD_FEATURES."""
+    for gap in range(len(in_gaps)):
         start, stop = _gap_nodes(table, spans, gap)
-        between[gap, 0] = _seconds(hop * _total(table, start, stop, _FRAMES, 0.0), 1.0)
-        between[gap, 1] = _seconds(hop * _total(table, start, stop, _SPEECH, 0.0), 2.0)
-        between[gap, 2] = _seconds(_total(table, start, stop, _IS_SKIP, 0.0), 1.0)
+        _add_up(table, start, stop, phones, in_gaps[gap])
     for word in range(len(spans)):
         first, stop = spans[word, 0], spans[word, 1] + 1
-        count = mean_fit = shortness = fitting = worst_lead = 0.0
+        mean_fit = shortness = fitting = worst_lead = 0.0
         worst_fit, longest = np.inf, -np.inf
         for node in range(first, stop):
             if table[node, _IS_PHONE]:
                 fit, stretch = _fit(table, node), table[node, _STRETCH]
-                count, mean_fit, fitting = count + 1, mean_fit + fit, fitting + (fit > -2)
-                shortness, longest = shortness + min(stretch, 0.0) ** 2, max(longest, stretch)
+                mean_fit, fitting = mean_fit + fit, fitting + (fit > -2)
+                shortness, longest = shortness + min(stretch, 0.0) * stretch, max(longest, stretch)
                 worst_fit, worst_lead = min(worst_fit, fit), min(worst_lead, table[node, _LEAD])
-        frames, lead = _total(table, first, stop, _FRAMES, 1.0), _total(table, first, stop, _LEAD, 1.0)
+        _add_up(table, first, stop, phones, others)
+        count, frames, lead = phones[_IS_PHONE], phones[_FRAMES], phones[_LEAD]
         values = (
             mean_fit / count,
             lead / frames,
-            _total(table, first, stop, _AGREEMENT, 1.0) / frames,  # the share of frames with the free loop's phone
-            _total(table, first, stop, _SURENESS, 1.0) / frames,  # the expected log posterior
+            phones[_AGREEMENT] / frames,  # the share of frames with the free loop's phone
+            phones[_SURENESS] / frames,  # the expected log posterior
             shortness / count,
-            _total(table, first, stop, _STRETCH, 1.0) / count,
+            phones[_STRETCH] / count,
             table[first, _IS_GUESSED],
             worst_fit,
             _fit(table, first),
             _fit(table, stop - 1),
-            _total(table, first, stop, _FIT, 1.0) / frames,
-            _total(table, first, stop, _SPEECH, 1.0) / frames,
+            phones[_FIT] / frames,
+            phones[_SPEECH] / frames,
             math.log(count),
-            math.log((_total(table, first, stop, _CHANGES, 1.0) + 1) / (count + 1)),  # the loop's phones, for each
+            math.log((phones[_CHANGES] + 1) / (count + 1)),  # the loop's phones, for each
             longest,
             table[first, _WIDTH],
             table[min(stop, len(table) - 1), _WIDTH],
-            _total(table, first, stop, _WIDTH, 1.0) / count,
+            phones[_WIDTH] / count,
             _lag(lead),
             _lag(worst_lead),
             fitting / count,
-            math.log1p(_total(table, first, stop, _EXTRA, 1.0)),
-            _total(table, first, stop, _BOUNDARY, 1.0) / count,
-            _total(table, first, stop, _SIDES, 1.0) / count,
+            math.log1p(phones[_EXTRA]),
+            phones[_BOUNDARY] / count,
+            phones[_SIDES] / count,
             table[first, _SIDES],
             table[stop, _SIDES] if stop < len(table) else 0.0,
-            _seconds(hop * _total(table, first, stop, _FRAMES, 0.0), 2.0),
+            _seconds(hop * others[_FRAMES], 2.0),
         )
         for column in range(len(values)):
             by_word[word, column] = values[column]
-        for column in range(3):
-            by_word[word, _OWN + 1 + column] = between[word, column]
-            by_word[word, _OWN + 4 + column] = between[word + 1, column]
+        for side in range(2):
+            row = by_word[word, _OWN + 1 + 3 * side :]
+            row[0], row[1], row[2] = _of_gap(in_gaps, word + side, hop)
     for word in range(len(spans)):
         row = by_word[word, _OWN + 7 :]
         row[0], row[1] = by_word[max(word - 1, 0), 0], by_word[min(word + 1, len(spans) - 1), 0]
-        phones = 0.0
+        total = 0.0
         for near in range(max(word - _NEAR_WORDS, 0), min(word + _NEAR_WORDS + 1, len(spans))):
-            count = _phone_count(by_word, near)
-            phones += count
+            count = math.exp(by_word[near, _PHONE_COUNT])
+            total += count
             for column in range(5):
                 row[2 + column] += count * by_word[near, column]
             for column in range(1, 3):
-                row[6 + column] += count * (between[near, column] + between[near + 1, column])
+                row[6 + column] += count * (by_word[near, _OWN + 1 + column] + by_word[near, _OWN + 4 + column])
             row[10] += count * by_word[near, 6]
         for column in range(2, 11):
-            row[column] /= phones
-        row[9] = math.log(phones)
+            row[column] /= total
+        row[9] = math.log(total)
         _speaker_level(by_word, word, word + 1, row[11:])
 
 
 @kernel
-def _gap_features(table: Floats, spans: Ints, hop: float, between: Floats, by_word: Floats, by_gap: Floats) -> None:
+def _gap_features(
+    table: Floats,
+    spans: Ints,
+    hop: float,
+    in_gaps: Floats,
+    phones: Floats,
+    others: Floats,
+    by_word: Floats,
+    by_gap: Floats,
+) -> None:
     """Fill in `by_gap` in the order of GAP_FEATURES. An unwritten word is mostly taken in by its neighbours."""
     for gap in range(len(by_gap)):
         start, stop = _gap_nodes(table, spans, gap)
-        row = by_gap[gap]
+        row, own = by_gap[gap], in_gaps[gap]
         for reach in _REACHES:
             first, last = max(start - reach, 0), min(stop + reach, len(table))
-            frames, speech = _total(table, first, last, _FRAMES, 1.0), _total(table, start, stop, _SPEECH, 0.0)
-            row[0] = _lag(_total(table, first, last, _LEAD, 1.0) + _total(table, start, stop, _LEAD, 0.0))
-            changes = _total(table, first, last, _CHANGES, 1.0) + _total(table, first, last, _CHANGES, 0.0)
-            row[1] = min(changes - (last - first), 6.0)
-            row[2] = min(math.log((frames + speech) / _total(table, first, last, _TYPICAL_FRAMES, 1.0)), 3.0)
-            row[3] = _seconds(hop * (frames + speech - _total(table, first, last, _AGREEMENT, 1.0)), 2.0)
-            row[4] = math.log1p(_total(table, first, last, _EXTRA, 1.0) + _total(table, start, stop, _EXTRA, 0.0))
-            sides = _total(table, first + 1, last, _SIDES, 1.0) + _total(table, first + 1, last, _SIDES, 0.0)
-            row[5] = sides / max(last - first - 1, 1)
+            _add_up(table, first, last, phones, others)
+            spoken = phones[_FRAMES] + own[_SPEECH]
+            row[0] = _lag(phones[_LEAD] + own[_LEAD])
+            row[1] = min(phones[_CHANGES] + others[_CHANGES] - (last - first), 6.0)
+            row[2] = min(math.log(spoken / phones[_TYPICAL_FRAMES]), 3.0)
+            row[3] = _seconds(hop * (spoken - phones[_AGREEMENT]), 2.0)
+            row[4] = math.log1p(phones[_EXTRA] + own[_EXTRA])
+            _add_up(table, first + 1, last, phones, others)
+            row[5] = (phones[_SIDES] + others[_SIDES]) / max(last - first - 1, 1)
             row = row[6:]
         left, right = max(gap - 1, 0), min(gap, len(spans) - 1)
         before, after = start - 1 if gap else stop, stop if gap < len(spans) else start - 1
         into = min(before + 1, len(table) - 1)
+        stretch, other_stretch = table[before, _STRETCH], table[after, _STRETCH]
+        fit, other_fit = _fit(table, before), _fit(table, after)
+        word_fit, other_word_fit = by_word[left, 0], by_word[right, 0]
+        length, other_length = by_word[left, _PHONE_COUNT], by_word[right, _PHONE_COUNT]
+        gap_length, speech, skip = _of_gap(in_gaps, gap, hop)
         values = (
-            between[gap, 0],
-            between[gap, 1],
-            between[gap, 2],
-            min(_total(table, start, stop, _IS_GARBAGE, 0.0), 1.0),
-            _lag(_total(table, start, stop, _LEAD, 0.0)),
+            gap_length,
+            speech,
+            skip,
+            min(own[_IS_GARBAGE], 1.0),
+            _lag(own[_LEAD]),
             1.0 if left == right else 0.0,
             max(table[into, _WIDTH], table[after, _WIDTH]),
-            min(table[before, _STRETCH], table[after, _STRETCH]),
-            max(table[before, _STRETCH], table[after, _STRETCH]),
-            min(_fit(table, before), _fit(table, after)),
-            max(_fit(table, before), _fit(table, after)),
-            min(by_word[left, 0], by_word[right, 0]),
-            max(by_word[left, 0], by_word[right, 0]),
-            math.log(min(_phone_count(by_word, left), _phone_count(by_word, right))),
-            math.log(max(_phone_count(by_word, left), _phone_count(by_word, right))),
+            min(stretch, other_stretch),
+            max(stretch, other_stretch),
+            min(fit, other_fit),
+            max(fit, other_fit),
+            min(word_fit, other_word_fit),
+            max(word_fit, other_word_fit),
+            min(length, other_length),
+            max(length, other_length),
             max(table[before, _IS_GUESSED], table[after, _IS_GUESSED]),
             (by_word[left, 3] + by_word[right, 3]) / 2,
             min(table[into, _SIDES], table[after, _SIDES]),
@@ -292,18 +310,13 @@ def _gap_features(table: Floats, spans: Ints, hop: float, between: Floats, by_wo
 @kernel
 def _speaker_level(by_word: Floats, first: int, stop: int, levels: Floats) -> None:
     """Fill in the means over the words around these, which tell how this speaker usually does."""
-    phones = 3.0  # at a level of 0, for a word that stands alone
-    for other in range(max(first - _WIDE_WORDS, 0), min(stop + _WIDE_WORDS, len(by_word))):
-        if not first <= other < stop:
-            count = _phone_count(by_word, other)
-            phones += count
-            levels[0] += count * by_word[other, 0]
-            levels[1] += count * by_word[other, 1]
-            levels[2] += count * by_word[other, 5]
-            levels[3] += count * by_word[other, 3]
-            levels[4] += count * by_word[other, _MEAN_SIDES]
-    for column in range(5):
-        levels[column] /= phones
+    for place in range(len(_AVERAGED)):
+        total, phones = 0.0, 3.0  # at a level of 0, for a word that stands alone
+        for other in range(max(first - _WIDE_WORDS, 0), min(stop + _WIDE_WORDS, len(by_word))):
+            if not first <= other < stop:
+                count = math.exp(by_word[other, _PHONE_COUNT])
+                total, phones = total + count * by_word[other, _AVERAGED[place]], phones + count
+        levels[place] = total / phones
 
 
 @kernel
@@ -312,23 +325,28 @@ def _gap_nodes(table: Floats, spans: Ints, gap: int) -> tuple[int, int]:
 
 
 @kernel
-def _total(table: Floats, first: int, stop: int, column: int, is_phone: float) -> float:
-    """The sum of a column over those of the nodes that are phones (1), or that are not (0)."""
-    total = 0.0
-    for node in range(first, stop):
-        if table[node, _IS_PHONE] == is_phone:
-            total += table[node, column]
-    return total
+def _add_up(table: Floats, first: int, stop: int, phones: Floats, others: Floats) -> None:
+    """Write the sums of the columns over those of the nodes that are phones, and over the others."""
+    for column in range(len(phones)):
+        of_phones = of_others = 0.0
+        for node in range(first, stop):
+            if table[node, _IS_PHONE]:
+                of_phones += table[node, column]
+            else:
+                of_others += table[node, column]
+        phones[column], others[column] = of_phones, of_others
+
+
+@kernel
+def _of_gap(in_gaps: Floats, gap: int, hop: float) -> tuple[float, float, float]:
+    """The features of a gap's length, of its speech, and of the words that are passed over in it."""
+    own = in_gaps[gap]
+    return _seconds(hop * own[_FRAMES], 1.0), _seconds(hop * own[_SPEECH], 2.0), _seconds(own[_IS_SKIP], 1.0)
 
 
 @kernel
 def _fit(table: Floats, node: int) -> float:
     return table[node, _FIT] / table[node, _FRAMES]
-
-
-@kernel
-def _phone_count(by_word: Floats, word: int) -> float:
-    return math.exp(by_word[word, _PHONE_COUNT])
 
 
 @kernel

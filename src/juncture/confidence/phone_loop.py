@@ -17,7 +17,8 @@ def free_phones(by_phone: Floats) -> Ints:
         block = np.ascontiguousarray(by_phone[start : start + size], np.float32)
         steps = -(-len(block) // _STEP_FRAMES)
         totals, leaders = np.zeros((steps + 1, block.shape[1])), np.zeros(steps + 1, np.int64)
-        _best_path(block, totals, leaders, phones[start : start + size])
+        _best_path(block, totals, leaders, path := np.empty(steps, np.int64))
+        phones[start : start + size] = path.repeat(_STEP_FRAMES)[: len(block)]
     return phones
 
 
@@ -25,19 +26,18 @@ def free_phones(by_phone: Floats) -> Ints:
 def _best_path(scores: Floats, totals: Floats, leaders: Ints, path: Ints) -> None:
     """Fill in `path` by Viterbi. Every change costs the same, so a phone follows only itself or the leader."""
     for step in range(1, len(totals)):
-        before, now = totals[step - 1], totals[step]
-        changed = before[leaders[step - 1]] - _CHANGE_COST
+        changed, leader = totals[step - 1, leaders[step - 1]] - _CHANGE_COST, 0
+        now = totals[step]
         for phone in range(len(now)):
-            now[phone] = max(before[phone], changed)
+            now[phone] = max(totals[step - 1, phone], changed)
         for frame in range((step - 1) * _STEP_FRAMES, min(step * _STEP_FRAMES, len(scores))):
             for phone in range(len(now)):
                 now[phone] += scores[frame, phone]
-        leader = 0
         for phone in range(len(now)):
             leader = phone if now[phone] > now[leader] else leader
         leaders[step] = leader
     phone = leaders[-1]
-    for step in range(len(totals) - 1, 0, -1):
-        path[(step - 1) * _STEP_FRAMES : step * _STEP_FRAMES] = phone
-        if totals[step - 1, phone] < totals[step - 1, leaders[step - 1]] - _CHANGE_COST:
-            phone = leaders[step - 1]
+    for step in range(len(path) - 1, -1, -1):
+        path[step], leader = phone, leaders[step]
+        if totals[step, phone] < totals[step, leader] - _CHANGE_COST:
+            phone = leader

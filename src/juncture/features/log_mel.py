@@ -9,7 +9,7 @@ from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.features import FrontEnd
 from juncture.features.framing import frame_count, hertz_to_mel, to_samples, triangular_filters
-from juncture.features.spectra import filter_spectra
+from juncture.features.spectra import FilterBank
 from juncture.settings import require_positive
 
 # Bands are floored 85 dB under the speech level, so that digital silence looks like a very quiet room.
@@ -47,7 +47,7 @@ class LogMel(FrontEnd):
         energies = np.empty((frame_count(len(samples), hop), self.dimensions), np.float32)
         streams = ((self.window_ms, self.bands, 0), (self.short_window_ms, self.short_bands, self.bands))
         for window_ms, bands, first_column in streams:
-            filter_spectra(samples, hop, *_analysis(to_samples(window_ms), bands, warp), energies, first_column)
+            _filter_bank(hop, to_samples(window_ms), bands, warp).fill(samples, energies, first_column)
         return energies
 
 
@@ -78,7 +78,7 @@ def speech_levels(samples: Floats) -> Floats:
 
 
 @cache
-def _analysis(window: int, bands: int, warp: float) -> tuple[Floats, Floats]:
+def _filter_bank(hop: int, window: int, bands: int, warp: float) -> FilterBank:
     size = 1 << (window - 1).bit_length()
     taper = np.hanning(window + 2)[1:-1]
     taper *= np.sqrt(2 * size / np.sum(taper**2))  # the bands then add up to the signal's power
@@ -87,4 +87,4 @@ def _analysis(window: int, bands: int, warp: float) -> tuple[Floats, Floats]:
     warped = np.interp(hertz, [0, 0.7 * nyquist, nyquist], [0, 0.7 * nyquist * warp, nyquist])
     # The top 300 Hz is left out because every resampler treats it differently.
     low, high = hertz_to_mel(np.array([20.0, nyquist - 300]))
-    return taper.astype(np.float32), triangular_filters(hertz_to_mel(warped), low, high, bands)
+    return FilterBank(hop, taper.astype(np.float32), triangular_filters(hertz_to_mel(warped), low, high, bands))

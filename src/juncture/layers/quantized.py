@@ -4,8 +4,9 @@ Each output has its own scale for its weights, and each step of time for its inp
 and a result does not depend on where a recording was cut. The sums are exact.
 """
 
+import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -69,20 +70,23 @@ class QuantizedLayer:
         weights = aligned_empty(whole.shape, np.int16)
         weights[:] = whole
         self._numbers = weights, steps, np.ascontiguousarray(bias, np.float32)
-        self._sums = _BLOCK_ROWS * width
+        self._width = width
 
     def __call__(self, hidden: Floats, dilation: int, floor: float) -> Floats:
         """The convolution of the inputs, with its outputs raised to `floor`."""
         if hidden.shape[1:] != (self._inputs,) or dilation < 0:
             raise ValueError(f"a layer for {self._inputs} inputs was given {hidden.shape}, at a dilation of {dilation}")
-        rows = _BLOCK_ROWS + 2 * dilation  # that a block needs
-        whole, scales = np.empty((rows, self._padded_inputs), np.int16), np.empty(rows, np.float32)
-        # One array for a block's sums and for the outputs, since finding an aligned start takes time.
-        floats = aligned_empty((self._sums + len(hidden) * self._outputs,), np.float32)
-        sums, outputs = floats[: self._sums], floats[self._sums :].reshape(-1, self._outputs)
-        hidden = np.ascontiguousarray(hidden, np.float32)
-        _convolve(hidden, dilation, self._numbers, floor, whole, scales, sums, outputs)
+        outputs = np.empty((len(hidden), self._outputs), np.float32)
+        work = _work_space(_BLOCK_ROWS + 2 * dilation, self._padded_inputs, self._width, threading.get_ident())
+        _convolve(np.ascontiguousarray(hidden, np.float32), dilation, self._numbers, floor, *work, outputs)
         return outputs
+
+
+@lru_cache(maxsize=64)
+def _work_space(rows: int, inputs: int, width: int, thread: int) -> tuple[Ints, Floats, Floats]:
+    """Room for the quantized rows that a block needs, for their scales and for its sums. Each thread has its own."""
+    sums = aligned_empty((_BLOCK_ROWS * width,), np.float32)
+    return np.empty((rows, inputs), np.int16), np.empty(rows, np.float32), sums
 
 
 @kernel

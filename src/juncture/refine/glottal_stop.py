@@ -6,7 +6,7 @@ the next word, and one between two vowels belongs to neither.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import log
+from math import ceil, log
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ _OFFSETS = np.array(
     [(s, e) for s in range(-_REACH, 9, _STRIDE) for e in range(-8, _REACH + 1, _STRIDE) if 4 <= e - s <= 32]
 )
 _MARGIN = _REACH + _FLANK + 1
+_FRAMES = _MARGIN + _OFFSETS  # in the window
 _VOICED = frozenset(PHONES) - UNVOICED
 _REDUCED = ("ax", "ix", "axr", "axh")
 
@@ -38,6 +39,7 @@ FEATURES = (
     *("any", "after_vowel", "before_reduced", "over_pause", "width", "duration"),
     *("length", "length_squared", "offset", "distance", "start_from_pause", "end_from_pause"),
 )
+_SHARED = slice(FEATURES.index("any"), FEATURES.index("length"))  # by all the candidates of a junction
 
 
 class Junction(NamedTuple):
@@ -99,123 +101,92 @@ def junctions(
             continue
         before, after = timed[left], timed[right]
         middle = (before.end + after.start) / 2
-        centre, frames, spans = round(middle / hop), np.empty_like(_OFFSETS), np.empty(_OFFSETS.shape)
-        room = before.start + _LEAST_PHONE, after.end - _LEAST_PHONE
-        if not (count := _candidates(_OFFSETS, centre, hop, *room, frames, spans)):
+        centre = round(middle / hop)
+        spans = (centre + _OFFSETS) * hop
+        fits = (spans[:, 0] >= before.start + _LEAST_PHONE) & (spans[:, 1] <= after.end - _LEAST_PHONE)
+        frames, spans = _FRAMES.compress(fits, axis=0), spans.compress(fits, axis=0)
+        if not len(spans):
             continue
-        spans, window = spans[:count], np.arange(centre - _MARGIN, centre + _MARGIN)
+        window = np.arange(centre - _MARGIN, centre + _MARGIN)
         width = (after.start_high or 0.0) - (after.start_low or 0.0)
         place = [1, nodes[left].phone in VOWELS, nodes[right].phone in _REDUCED, has_pause, log(width / 0.03 + 0.3)]
         place.append(log((after.end - before.start) / 0.2))
         totals = _cue_totals(front_end, features.take(window, axis=0, mode="clip"))
         rows = np.empty((len(spans), len(FEATURES)))
-        _fill_rows(totals, frames, np.array(place, float), spans, before.end, after.start, rows)
+        rows[:, _SHARED] = place
+        _fill_rows(totals, frames, spans, 1.0 if has_pause else 0.0, before.end, after.start, rows)
         yield Junction(left, right, spans, rows)
-
-
-@kernel
-def _candidates(
-    offsets: Ints, centre: int, hop: float, earliest: float, latest: float, frames: Ints, spans: Floats
-) -> int:
-    """List the stops that lie between the two times, in frames of the window and in seconds. Return their number."""
-    count = 0
-    for number in range(len(offsets)):
-        for end in range(2):
-            frames[count, end] = _MARGIN + offsets[number, end]
-            spans[count, end] = (centre + offsets[number, end]) * hop
-        count += spans[count, 0] >= earliest and spans[count, 1] <= latest
-    return count
 
 
 def _cue_totals(front_end: LogMel, window: Floats) -> Floats:
     """The running totals of the _CUES over the frames, from a row of zeros on."""
     totals, window = np.zeros((len(window) + 1, len(_CUES))), np.ascontiguousarray(window, np.float32)
     _fill_cues(window, np.exp(4 * window), front_end.bands, totals[1:])
-    _add_up(np.sort(totals[1:, :3], axis=0)[-len(window) // 4], totals)
-    return totals
-
-
-@kernel
-def _add_up(usual_levels: Floats, totals: Floats) -> None:
-    """Make running totals of the cues, with the first three counted from their usual levels."""
-    for frame in range(1, len(totals)):
-        for cue in range(len(usual_levels)):
-            totals[frame, cue] = max(totals[frame, cue] - usual_levels[cue], -4.0)
-        for cue in range(totals.shape[1]):
-            totals[frame, cue] += totals[frame - 1, cue]
+    levels = totals[1:, :3]  # which count from their usual values
+    np.maximum(levels - np.sort(levels, axis=0)[-len(window) // 4], -4.0, out=levels)
+    return totals.cumsum(axis=0)
 
 
 @kernel
 def _fill_cues(window: Floats, power: Floats, bands: int, cues: Floats) -> None:
-    """Add the _CUES of each frame. Creak is weak, above all in its first harmonic, and its slow pulses flutter."""
+    """Write the _CUES of each frame. Creak is weak, above all in its first harmonic, and its slow pulses flutter."""
     bar, middle, last_pulse = bands // 10, bands // 2, bands + 2 * (window.shape[1] - bands) // 3
     for frame in range(len(window)):
-        now, cue = window[frame], cues[frame]
+        low = voice = high = harmonics = flutter = flux = 0.0
         for band in range(bands):
-            cue[1 if band < bar else 0 if band < middle else 2] += power[frame, band]
-        for level in range(3):
-            cue[level] = np.log(cue[level]) / 2
+            own = power[frame, band]
+            if band < bar:
+                low += own
+            elif band < middle:
+                voice += own
+            else:
+                high += own
         for band in range(1, 3 * bar - 1):
-            cue[5] += 4 * abs(now[band - 1] - 2 * now[band] + now[band + 1]) / (3 * bar - 2)
-        if 0 < frame < len(window) - 1:
-            before, after = window[frame - 1], window[frame + 1]
-            for band in range(bands + 1, last_pulse):
-                cue[3] += before[band] - 2 * now[band] + after[band]
-            cue[3] = min(4 * abs(cue[3]) / (last_pulse - bands - 1), 3.0)
-            for band in range(middle):
-                cue[4] += 6 * abs(before[band] - 2 * now[band] + after[band]) / middle
+            bend = window[frame, band - 1] - 2 * window[frame, band] + window[frame, band + 1]
+            harmonics += 4 * abs(bend) / (3 * bar - 2)
+        for band in range(last_pulse if 0 < frame < len(window) - 1 else 0):
+            bend = window[frame - 1, band] - 2 * window[frame, band] + window[frame + 1, band]
+            if band < middle:
+                flux += 6 * abs(bend) / middle
+            elif band > bands:
+                flutter += bend
+        cue = cues[frame]
+        cue[0], cue[1], cue[2] = log(voice) / 2, log(low) / 2, log(high) / 2
+        cue[3], cue[4], cue[5] = min(4 * abs(flutter) / (last_pulse - bands - 1), 3.0), flux, harmonics
 
 
 @kernel
 def _fill_rows(
-    totals: Floats, frames: Ints, place: Floats, spans: Floats, left_end: float, right_start: float, rows: Floats
+    totals: Floats, frames: Ints, spans: Floats, pauses: float, left_end: float, right_start: float, rows: Floats
 ) -> None:
-    """Write the FEATURES of each candidate, which covers `frames` of the cues. `place` has those that all share."""
+    """Write the FEATURES but the _SHARED ones for each candidate, which covers `frames` of the cues."""
     count = totals.shape[1]
     for number in range(len(rows)):
         row, start, end = rows[number], frames[number, 0], frames[number, 1]
         for cue in range(count):
-            own = totals[:, cue]
-            row[cue] = (own[end] - own[start]) / (end - start)
-            row[count + cue] = row[cue] - (own[start] - own[start - _FLANK]) / _FLANK
-            row[2 * count + cue] = row[cue] - (own[end + _FLANK] - own[end]) / _FLANK
-            row[3 * count + cue] = (own[start + _STEP] - 2 * own[start] + own[start - _STEP]) / _STEP
-            row[4 * count + cue] = (own[end + _STEP] - 2 * own[end] + own[end - _STEP]) / _STEP
-        for shared in range(len(place)):
-            row[5 * count + shared] = place[shared]
-        shape, first, last, has_pause = row[5 * count + len(place) :], spans[number, 0], spans[number, 1], place[3]
-        shape[0] = np.log((last - first) / 0.075)
-        shape[1] = shape[0] * shape[0]
-        shape[2] = (first + last - left_end - right_start) / 2 / 0.02
-        shape[3] = abs(shape[2])
-        shape[4], shape[5] = abs(first - left_end) * has_pause / 0.02, abs(last - right_start) * has_pause / 0.02
+            at_start, at_end = totals[start, cue], totals[end, cue]
+            row[cue] = inside = (at_end - at_start) / (end - start)
+            row[count + cue] = inside - (at_start - totals[start - _FLANK, cue]) / _FLANK
+            row[2 * count + cue] = inside - (totals[end + _FLANK, cue] - at_end) / _FLANK
+            row[3 * count + cue] = (totals[start + _STEP, cue] - 2 * at_start + totals[start - _STEP, cue]) / _STEP
+            row[4 * count + cue] = (totals[end + _STEP, cue] - 2 * at_end + totals[end - _STEP, cue]) / _STEP
+        first, last = spans[number, 0], spans[number, 1]
+        length, offset = log((last - first) / 0.075), (first + last - left_end - right_start) / 2 / 0.02
+        row[-6], row[-5], row[-4], row[-3] = length, length * length, offset, abs(offset)
+        row[-2], row[-1] = abs(first - left_end) * pauses / 0.02, abs(last - right_start) * pauses / 0.02
 
 
 def _boundary(times: Floats, chances: Floats) -> Interval:
     """An interval that starts at the time that is likeliest to be near the true one, with their 90% interval."""
-    order, found = times.argsort(), np.zeros(4)
-    _summarise(times[order], chances[order], found)
-    time, near, low, high = found.tolist()
+    times, places = np.unique(times, return_inverse=True)
+    chances = np.bincount(places, chances)
+    grid = times[0] + np.arange(ceil((times[-1] - times[0]) / _GRID_SECONDS + 0.5)) * _GRID_SECONDS
+    nears = (0.5 + 0.5 * np.tanh((_NEAR_SECONDS - np.abs(grid[:, None] - times)) / _SPREAD_SECONDS)) @ chances
+    best = nears.argmax()
+    time, near = float(grid[best]), float(nears[best])
+    low, high = times[chances[:-1].cumsum().searchsorted((0.05, 0.95))].tolist()
     values = (time, time, round(near, 4), min(low, time), max(high, time))
     return Interval(PAUSE, *(round(value, 7) for value in values))
-
-
-@kernel
-def _summarise(times: Floats, chances: Floats, found: Floats) -> None:
-    """From times in order, write the best one on a grid, its chance of being near, and the 5th and 95th percentiles."""
-    for step in range(int(np.ceil((times[-1] - times[0]) / _GRID_SECONDS + 0.5))):
-        time, near, weight = times[0] + step * _GRID_SECONDS, 0.0, 0.0
-        for place in range(len(times)):
-            if place == 0 or times[place] != times[place - 1]:
-                weight = 0.5 + 0.5 * np.tanh((_NEAR_SECONDS - abs(time - times[place])) / _SPREAD_SECONDS)
-            near += weight * chances[place]
-        if near > found[1]:
-            found[0], found[1] = time, near
-    before = 0.0
-    for place in range(len(times)):
-        found[2] = times[place] if before < 0.05 else found[2]
-        found[3] = times[place] if before < 0.95 else found[3]
-        before += chances[place]
 
 
 def _least(*intervals: Interval) -> float:

@@ -1,5 +1,7 @@
 """From what the search found to the times, in frames, at which phones start."""
 
+import math
+
 import numpy as np
 
 from juncture.arrays import Floats, Ints
@@ -55,8 +57,9 @@ class BoundaryPosteriors:
 def _pass_boundaries(positions: Floats, frames: Ints, probabilities: Floats, passed: Floats) -> None:
     """`passed` arrives as zeros, and leaves with the probability that each frame lies beyond each node."""
     for cell in range(len(frames)):
-        passed[int(np.floor(positions[cell])), frames[cell]] += probabilities[cell] / 2
-        passed[int(np.ceil(positions[cell])), frames[cell]] += probabilities[cell] / 2
+        position, frame, half = positions[cell], frames[cell], probabilities[cell] / 2
+        passed[math.floor(position), frame] += half
+        passed[math.ceil(position), frame] += half
     for node in range(len(passed)):
         for frame in range(passed.shape[1]):
             passed[node, frame] = (passed[node - 1, frame] if node else 1.0) - passed[node, frame]
@@ -84,5 +87,5 @@ def _masses(passed: Floats, times: Floats, reach: float, masses: Floats) -> None
 @kernel
 def _passed_by(row: Floats, time: float) -> float:
     position = min(time - 0.5, len(row) - 1.0) if time > 0.5 else 0.0
-    before = int(position)
+    before = math.floor(position)
     return row[before] + (position - before) * (row[min(before + 1, len(row) - 1)] - row[before])

@@ -56,9 +56,7 @@ def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by
     columns = np.zeros(scores.shape if by_column else (0, 0), dtype=np.float32)
     arc_counts = np.empty(len(arc_order))
     arc_counts[arc_order] = kernels.backward(packed, scores, cells, offset, low, occupancy, columns)
-    count = np.count_nonzero(occupancy > _LEAST_POSTERIOR)
-    frame, state, probability = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
-    kernels.gather(occupancy, _LEAST_POSTERIOR, offset, low, frame, state, probability)
+    frame, state, probability = kernels.cells_over(_LEAST_POSTERIOR, occupancy, offset, low)
     return Posteriors(log_likelihood, frame, state, probability, arc_counts, columns)
 
 
@@ -67,11 +65,12 @@ def _forward(
 ) -> tuple[Floats, Ints, Ints, Floats]:
     if len(scores) and len(packed.column):
         # Compiled code does not check its indices.
-        if kernels.highest_column(packed) >= scores.shape[1]:
+        fault = kernels.find_fault(packed, scores.shape[1], scores.reshape(-1).view(np.int32))
+        if fault == kernels.LACKS_COLUMN:
             raise ValueError("the graph uses more columns than the scores have")
-        if kernels.has_no_number(scores.reshape(-1).view(np.int32)):
+        if fault == kernels.LACKS_SCORE:
             raise AlignmentError("the model gave scores that are not numbers. Check the audio for damage.")
-        if kernels.has_no_weight(packed):
+        if fault == kernels.LACKS_WEIGHT:
             raise AlignmentError("the model has weights that are not numbers. Copy it again, or train it again.")
         for width in dict.fromkeys((beam, 8 * beam, np.inf) if widens else (beam,)):
             cells, offset, low = kernels.forward(packed, scores, float(width), best_only)

@@ -15,6 +15,8 @@ from juncture.compiling import kernel
 
 # A path this much less likely than another changes their sum by less than one part in a billion.
 NEGLIGIBLE = -21.0
+# What `find_fault` may find. With a weight that is NaN or plus infinity, a path could not be traced back.
+LACKS_COLUMN, LACKS_SCORE, LACKS_WEIGHT = 1, 2, 3
 _EXPONENT = 0x7F800000
 # log(1 + exp(-gap)) is most of the cost of a sum over paths. A table of its Taylor series is as good to 1e-10.
 _TABLE_STEPS = 16  # for each unit of the gap
@@ -48,52 +50,41 @@ def pack_arcs(source: Ints, target: Ints, weight: Floats, arc_column: Ints, pack
     """Fill in all that `packed` says of arcs, and the original number of each. Returns 1 if an arc names no state."""
     column, _, _, first_arc, sources, weights, columns, factors, lowest_from, highest_from = packed
     count = len(column)
-    first_arc[:], lowest_from[:], highest_from[:] = 0, count, -1
+    for state in range(count):
+        first_arc[state], lowest_from[state], highest_from[state] = 0, count, -1
     for arc in range(len(source)):
-        if not (0 <= source[arc] < count and 0 <= target[arc] < count):
+        start, end = source[arc], target[arc]
+        if not (0 <= start < count and 0 <= end < count):
             return 1
-        first_arc[target[arc]] += 1
-        lowest_from[source[arc]] = min(lowest_from[source[arc]], target[arc])
-        highest_from[source[arc]] = max(highest_from[source[arc]], target[arc])
+        first_arc[end] += 1
+        lowest_from[start], highest_from[start] = min(lowest_from[start], end), max(highest_from[start], end)
     for state in range(1, count):
         first_arc[state] += first_arc[state - 1]
         highest_from[state] = max(highest_from[state], highest_from[state - 1])
         lowest_from[count - 1 - state] = min(lowest_from[count - 1 - state], lowest_from[count - state])
     first_arc[count] = len(source)
     for arc in range(len(source) - 1, -1, -1):  # each state's entry comes down from its end to its start
-        first_arc[target[arc]] -= 1
-        place = first_arc[target[arc]]
+        end, own_column = target[arc], arc_column[arc]
+        first_arc[end] = place = first_arc[end] - 1
         order[place], sources[place], weights[place] = arc, source[arc], weight[arc]
-        columns[place], factors[place] = max(arc_column[arc], 0), arc_column[arc] >= 0
+        columns[place], factors[place] = max(own_column, 0), 1.0 if own_column >= 0 else 0.0
     return 0
 
 
 @kernel
-def highest_column(graph: PackedGraph) -> int:
-    highest = 0
-    for columns in (graph[0], graph[6]):
-        for place in range(len(columns)):
-            highest = max(highest, columns[place])
-    return highest
-
-
-@kernel
-def has_no_weight(graph: PackedGraph) -> int:
-    """Whether any is NaN or plus infinity. A path could then not be traced back."""
-    found = False
-    for weights in (graph[1], graph[2], graph[5]):
-        for place in range(len(weights)):
-            found |= not weights[place] < np.inf
-    return int(found)
-
-
-@kernel
-def has_no_number(bits: Ints) -> int:
-    """Whether any of these 32-bit floats is infinite or NaN, which have every bit of the exponent set."""
-    found = False
-    for place in range(len(bits)):
-        found |= bits[place] & _EXPONENT == _EXPONENT
-    return int(found)
+def find_fault(graph: PackedGraph, column_count: int, score_bits: Ints) -> int:
+    """The first reason why these scores, which are 32-bit floats, cannot be searched with this graph, or 0."""
+    column, initial, final, _, _, weight, arc_column, _, _, _ = graph
+    lacks_column = lacks_score = lacks_weight = False
+    for state in range(len(column)):
+        lacks_column |= column[state] >= column_count
+        lacks_weight |= not initial[state] + final[state] < np.inf
+    for arc in range(len(weight)):
+        lacks_column |= arc_column[arc] >= column_count
+        lacks_weight |= not weight[arc] < np.inf
+    for place in range(len(score_bits)):  # infinity and NaN have every bit of the exponent set
+        lacks_score |= score_bits[place] & _EXPONENT == _EXPONENT
+    return LACKS_COLUMN if lacks_column else LACKS_SCORE if lacks_score else LACKS_WEIGHT if lacks_weight else 0
 
 
 def forward(graph: PackedGraph, scores: Floats, beam: float, best_only: bool) -> tuple[Floats, Ints, Ints]:
@@ -101,11 +92,14 @@ def forward(graph: PackedGraph, scores: Floats, beam: float, best_only: bool) ->
     frame_count, state_count = len(scores), len(graph.column)
     cells = np.empty(frame_count * (state_count if beam == np.inf else min(state_count, 256)) + state_count)
     offset, low = np.zeros(frame_count + 1, np.int64), np.zeros(frame_count, np.int64)
-    frame, rows = 0, np.empty((2, state_count))
-    while (frame := _forward(graph, scores, beam, best_only, _SERIES, rows, frame, cells, offset, low)) < frame_count:
+    frame, rows = 0, np.full((2, state_count), -np.inf)
+    while True:
+        previous, current = rows[frame % 2], rows[1 - frame % 2]
+        frame = _forward(graph, scores, beam, best_only, _SERIES, previous, current, frame, cells, offset, low)
+        if frame == frame_count:
+            return cells[: offset[frame_count]], offset, low
         full, cells = cells[: offset[frame]], np.empty(2 * len(cells))
         cells[: len(full)] = full
-    return cells[: offset[frame_count]], offset, low
 
 
 @kernel
@@ -115,26 +109,27 @@ def _forward(
     beam: float,
     best_only: bool,
     series: Floats,
-    rows: Floats,
+    previous: Floats,
+    current: Floats,
     first_frame: int,
     cells: Floats,
     offset: Ints,
     low: Ints,
 ) -> int:
-    """Go on from `first_frame`, and return the frame for which there was no room, or their number."""
+    """Go on from `first_frame`, and return the frame for which there was no room, or their number.
+
+    `previous` and `current` have a score for every state, and change places at each frame. If all paths are lost,
+    the last offset stays 0.
+    """
     column, initial, _, first_arc, source, weight, arc_column, arc_factor, lowest_from, highest_from = graph
-    rows[:] = -np.inf
-    previous, current = rows[0], rows[1]
-    start, stop = 0, len(column)
-    if first_frame > 0:
-        start = low[first_frame - 1]
-        stop = start + offset[first_frame] - offset[first_frame - 1]
-        _copy(cells[offset[first_frame - 1] :], previous[start:stop])
     for frame in range(first_frame, len(scores)):
         row, used = scores[frame], offset[frame]
-        old_start, old_stop = start, stop
+        old_start = old_stop = start = 0
+        stop = len(column)
         if frame > 0:
-            start, stop = lowest_from[start], highest_from[stop - 1] + 1
+            old_start = low[frame - 1]
+            old_stop = old_start + used - offset[frame - 1]
+            start, stop = lowest_from[old_start], highest_from[old_stop - 1] + 1
         if used + stop - start > len(cells):
             return frame
         peak = -np.inf
@@ -150,7 +145,6 @@ def _forward(
             current[state] = total
             peak = total if total > peak else peak
         if peak == -np.inf:
-            offset[frame + 1 :] = used
             break
         floor = peak - beam
         while current[start] <= floor and current[start] < peak:
@@ -159,17 +153,13 @@ def _forward(
         while current[stop - 1] <= floor and current[stop - 1] < peak:
             current[stop - 1] = -np.inf
             stop -= 1
-        _copy(current[start:], cells[used : used + stop - start])
+        for place in range(stop - start):
+            cells[np.uint64(used + place)] = current[np.uint64(start + place)]
         low[frame], offset[frame + 1] = start, used + stop - start
-        previous[old_start:old_stop] = -np.inf
+        for state in range(max(old_start, 0), old_stop):
+            previous[state] = -np.inf
         previous, current = current, previous
     return len(scores)
-
-
-@kernel
-def _copy(source: Floats, target: Floats) -> None:
-    for place in range(len(target)):
-        target[place] = source[place]
 
 
 @kernel
@@ -191,31 +181,20 @@ def trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, 
 def _trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, low: Ints, path: Ints) -> None:
     _, _, _, first_arc, source, weight, arc_column, arc_factor, _, _ = graph
     for frame in range(len(scores) - 1, 0, -1):
-        best = -np.inf
-        for arc in range(first_arc[path[frame]], first_arc[path[frame] + 1]):
-            cell = offset[frame - 1] + source[arc] - low[frame - 1]
-            if offset[frame - 1] <= cell < offset[frame]:
+        best, state = -np.inf, path[frame]
+        first_cell, stop_cell = offset[frame - 1], offset[frame]
+        for arc in range(first_arc[state], first_arc[state + 1]):
+            cell = first_cell + source[arc] - low[frame - 1]
+            if first_cell <= cell < stop_cell:
                 value = cells[cell] + weight[arc] + arc_factor[arc] * scores[frame, arc_column[arc]]
                 if value > best:
                     best, path[frame - 1] = value, source[arc]
 
 
 def longest_lag(path: Ints, cells: Floats, offset: Ints, low: Ints) -> float:
-    """The most by which a path trails the best cell of the same frame."""
-    _longest_lag(path, cells, offset, low, lag := np.zeros(1))
-    return float(lag[0])
-
-
-@kernel
-def _longest_lag(path: Ints, cells: Floats, offset: Ints, low: Ints, lag: Floats) -> None:
-    longest = 0.0
-    for frame in range(len(path)):
-        band = cells[offset[frame] : offset[frame + 1]]
-        own = band[path[frame] - low[frame]] if 0 <= path[frame] - low[frame] < len(band) else -np.inf
-        for cell in range(len(band)):
-            if band[cell] - own > longest:
-                longest = band[cell] - own
-    lag[0] = longest
+    """The most by which a path that lies in the band trails the best cell of the same frame."""
+    firsts = offset[:-1]
+    return float((np.maximum.reduceat(cells, firsts) - cells[firsts + path - low]).max())
 
 
 def backward(
@@ -245,33 +224,32 @@ def _backward(
     column, _, _, first_arc, source, weight, arc_column, arc_factor, _, _ = graph
     wants_columns = len(by_column) > 0
     for frame in range(len(scores) - 1, -1, -1):
-        for here in range(offset[frame], offset[frame + 1]):
-            if occupancy[here] < 1e-14:
+        row, first_cell, lowest = scores[frame], offset[frame], low[frame]
+        first_earlier, lowest_earlier = offset[frame - 1], low[frame - 1]
+        for here in range(first_cell, offset[frame + 1]):
+            posterior = occupancy[here]
+            if posterior < 1e-14:
                 continue
-            state = low[frame] + here - offset[frame]
+            state = lowest + here - first_cell
             if wants_columns:
-                by_column[frame, column[state]] += occupancy[here]
+                by_column[frame, column[state]] += posterior
             if frame == 0:
                 continue
-            arriving = cells[here] - scores[frame, column[state]]
+            arriving = cells[here] - row[column[state]]
             for arc in range(first_arc[state], first_arc[state + 1]):
-                cell = offset[frame - 1] + source[arc] - low[frame - 1]
-                if offset[frame - 1] <= cell < offset[frame]:
-                    value = cells[cell] + weight[arc] + arc_factor[arc] * scores[frame, arc_column[arc]]
-                    share = occupancy[here] * math.exp(value - arriving)
+                cell = first_earlier + source[arc] - lowest_earlier
+                if first_earlier <= cell < first_cell:
+                    factor, own_column = arc_factor[arc], arc_column[arc]
+                    share = posterior * math.exp(cells[cell] + weight[arc] + factor * row[own_column] - arriving)
                     occupancy[cell] += share
                     arc_counts[arc] += share
                     if wants_columns:
-                        by_column[frame, arc_column[arc]] += arc_factor[arc] * share
+                        by_column[frame, own_column] += factor * share
 
 
-@kernel
-def gather(occupancy: Floats, least: float, offset: Ints, low: Ints, frames: Ints, states: Ints, kept: Floats) -> int:
-    """List the cells whose posterior is over `least`, and return their number."""
-    count = 0
-    for frame in range(len(low)):
-        for cell in range(offset[frame], offset[frame + 1]):
-            if occupancy[cell] > least:
-                frames[count], states[count], kept[count] = frame, low[frame] + cell - offset[frame], occupancy[cell]
-                count += 1
-    return count
+def cells_over(least: float, occupancy: Floats, offset: Ints, low: Ints) -> tuple[Ints, Ints, Floats]:
+    """The frame, state and posterior of each cell whose posterior is over `least`."""
+    kept = (occupancy > least).nonzero()[0]
+    edges = kept.searchsorted(offset)
+    counts = edges[1:] - edges[:-1]
+    return np.arange(len(low)).repeat(counts), kept + (low - offset[:-1]).repeat(counts), occupancy[kept]

@@ -130,7 +130,7 @@ def _lay_out(
             if state > start + 1:
                 count = _add_arc(arcs, weights, count, start, state, duration_penalty * (start + 1 - state), NO_COLUMN)
     for edge in range(len(edges)):
-        source, target = int(edges[edge, 0]), int(edges[edge, 1])
+        source, target = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
         if not (0 <= source < len(columns) and 0 <= target < len(columns)):
             return -1
         count = _add_arc(arcs, weights, count, first[source + 1] - 1, first[target], edges[edge, 2], edge_columns[edge])

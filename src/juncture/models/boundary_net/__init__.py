@@ -229,7 +229,7 @@ class BoundaryNetModel(AcousticModel):
             search.side_weight,
             search.any_sound_margin,
         )
-        return net_scores.Weights(len(self.phones), self._index.get(PAUSE, -1), *map(float, factors))
+        return net_scores.Weights(len(self.phones), self._index.get(PAUSE, -1), *map(np.float32, factors))
 
     def _rows(self, emissions: Floats) -> Floats:
         """The emissions as compiled code needs them, checked here because it checks nothing itself."""
@@ -241,11 +241,7 @@ class BoundaryNetModel(AcousticModel):
         identities = np.array([self._index[phone] for phone in phones], np.int64).repeat(lengths)
         if len(identities) != len(emissions):
             raise ValueError("the phones' lengths do not add up to the number of frames")
-        fits = np.empty(len(emissions), np.float32)
-        for start in range(0, len(emissions), _BLOCK_FRAMES):
-            block = slice(start, start + _BLOCK_FRAMES)
-            net_scores.frame_fits(self._rows(emissions[block]), identities[block], len(self.phones), fits[block])
-        return fits
+        return net_scores.frame_fits(emissions, identities, len(self.phones))
 
     def phone_posteriors(self, emissions: Floats) -> PhonePosteriors:
         best = np.empty((len(emissions), len(self.phones)), emissions.dtype)

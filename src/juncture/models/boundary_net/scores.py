@@ -22,10 +22,10 @@ class Weights(NamedTuple):
 
     phone_count: int
     pause: int  # -1 if it has none
-    state: float
-    boundary: float
-    side: float
-    any_sound_margin: float
+    state: np.float32
+    boundary: np.float32
+    side: np.float32
+    any_sound_margin: np.float32
 
 
 def normalise(outputs: Floats, phone_count: int, emissions: Floats) -> None:
@@ -79,12 +79,12 @@ def best_states(emissions: Floats, best: Floats) -> None:
             best[frame, phone] = _best_of_three(row, STATES * phone)
 
 
-@kernel
-def frame_fits(emissions: Floats, phones: Ints, phone_count: int, fits: Floats) -> None:
+def frame_fits(emissions: Floats, phones: Ints, phone_count: int) -> Floats:
     """By frame, how far the best state of its phone lies above what the network expects. Any sound always fits."""
-    for frame in range(len(emissions)):
-        row, phone = emissions[frame], phones[frame]
-        fits[frame] = _best_of_three(row, STATES * phone) - row[-1] if phone < phone_count else _SINGLE(0)
+    states = emissions[np.arange(len(phones)), STATES * phones + np.arange(STATES)[:, None]]
+    fits = np.subtract(states.max(axis=0), emissions[:, -1], dtype=np.float32)
+    fits[phones >= phone_count] = 0
+    return fits
 
 
 def distinct(values: Ints, limit: int) -> tuple[Ints, Ints]:
@@ -106,7 +106,7 @@ def pairs(phones: Ints, edges: Floats, choices: int) -> tuple[Ints, Ints, Ints]:
 def _pairs(phones: Ints, edges: Floats, numbers: Ints, found: Ints) -> int:
     count = 0
     for edge in range(len(edges)):
-        source, target = int(edges[edge, 0]), int(edges[edge, 1])
+        source, target = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
         if not (0 <= source < len(phones) and 0 <= target < len(phones)):
             return -1
         left, right = phones[source], phones[target]
@@ -120,35 +120,32 @@ def _pairs(phones: Ints, edges: Floats, numbers: Ints, found: Ints) -> int:
 @kernel
 def frame_scores(emissions: Floats, weights: Weights, phones: Ints, lefts: Ints, rights: Ints, scores: Floats) -> None:
     """By frame: the states of `phones`, then the boundary between each of `lefts` and of `rights`."""
-    phone_count, _, state_weight, _, _, _ = weights
-    factor = _SINGLE(state_weight)
+    phone_count, pause, state_weight, boundary_weight, side_weight, margin = weights
     for frame in range(len(emissions)):
-        row, states, arcs = emissions[frame], scores[frame], scores[frame, STATES * len(phones) :]
+        row, own = emissions[frame], scores[frame]
+        any_sound = _any_sound(row, pause, margin)
         for place in range(len(phones)):
-            first, own = np.uint64(STATES * phones[place]), states[np.uint64(STATES * place) :]
-            if phones[place] < phone_count:
-                for state in range(STATES):
-                    own[state] = factor * row[first + np.uint64(state)]
-            else:
-                own[:STATES] = factor * _any_sound(row, weights)
-        boundary = _boundary(row, weights)
-        for pair in range(len(arcs)):
-            arcs[pair] = boundary + _side(row, weights, 0, lefts[pair]) + _side(row, weights, 1, rights[pair])
+            phone = phones[place]
+            for state in range(STATES):
+                score = row[np.uint64(STATES * phone + state)] if phone < phone_count else any_sound
+                own[np.uint64(STATES * place + state)] = state_weight * score
+        boundary = boundary_weight * row[(STATES + 2) * phone_count]
+        for pair in range(len(lefts)):
+            left, right = _side(row, phone_count, 0, lefts[pair]), _side(row, phone_count, 1, rights[pair])
+            own[np.uint64(STATES * len(phones) + pair)] = boundary + side_weight * left + side_weight * right
 
 
 @kernel
 def add_and_level(scores: Floats, added: Floats, highest: Floats) -> None:
-    """Add to the last columns, then subtract its highest value from each. `highest` arrives as minus infinity."""
-    first_column = scores.shape[1] - added.shape[1]
+    """Add the last columns to `added`, and put back each sum less its highest. `highest` arrives as minus infinity."""
+    first_column = scores.shape[1] - len(highest)
     for frame in range(len(scores)):
-        row = scores[frame, first_column:]
-        for column in range(len(row)):
-            row[column] += added[frame, column]
-            highest[column] = max(highest[column], row[column])
+        for column in range(len(highest)):
+            added[frame, column] = total = added[frame, column] + scores[frame, np.uint64(first_column + column)]
+            highest[column] = max(highest[column], total)
     for frame in range(len(scores)):
-        row = scores[frame, first_column:]
-        for column in range(len(row)):
-            row[column] -= highest[column]
+        for column in range(len(highest)):
+            scores[frame, np.uint64(first_column + column)] = added[frame, column] - highest[column]
 
 
 def step_scores(
@@ -160,9 +157,14 @@ def step_scores(
     """
     steps = max(len(emissions) // 2, min(len(emissions), 1))
     scores = np.empty((steps, (STATES + 1) * (weights.phone_count + 1) + len(lefts)), np.float32)
+    # Of a step's first frame and the one before it, that in which a boundary is likelier.
+    firsts, boundaries = 2 * np.arange(steps), emissions[:, (STATES + 2) * weights.phone_count]
+    changes = firsts - (boundaries[np.maximum(firsts - 1, 0)] > boundaries[firsts]).astype(np.int64)
     sides, quiet = np.empty((2, weights.phone_count + 1), np.float32), np.zeros(steps + 2 * _QUIET_STEPS + 1)
     lefts, rights = lefts.astype(np.uint32), rights.astype(np.uint32)
-    _step_scores(emissions, weights, lefts, rights, float(reward), float(without_pause), quiet, sides, scores)
+    _step_scores(
+        emissions, weights, changes, lefts, rights, _SINGLE(reward), float(without_pause), quiet, sides, scores
+    )
     return scores
 
 
@@ -170,73 +172,59 @@ def step_scores(
 def _step_scores(
     emissions: Floats,
     weights: Weights,
+    changes: Ints,
     lefts: Ints,
     rights: Ints,
-    reward: float,
+    reward: np.float32,
     without_pause: float,
     quiet: Floats,
     sides: Floats,
     scores: Floats,
 ) -> None:
-    phone_count, pause, state_weight, _, _, _ = weights
-    factor, left, right = _SINGLE(state_weight), sides[0], sides[1]
+    phone_count, pause, state_weight, boundary_weight, side_weight, margin = weights
+    first_best, first_arc = STATES * (phone_count + 1), (STATES + 1) * (phone_count + 1)
     # The running sum of the probability of a pause, which is certain beyond both ends.
     for place in range(1, len(quiet)):
         pausing, step = 1.0, place - 1 - _QUIET_STEPS
         if 0 <= step < len(scores):
-            row = emissions[_change_before(emissions, step, weights), STATES * max(pause, 0) :]
-            pausing = math.exp(row[0]) + math.exp(row[1]) + math.exp(row[2])
+            row, column = emissions[changes[step]], STATES * max(pause, 0)
+            pausing = math.exp(row[column]) + math.exp(row[column + 1]) + math.exp(row[column + 2])
         quiet[place] = quiet[place - 1] + pausing
     for step in range(len(scores)):
         first, second = emissions[2 * step], emissions[min(2 * step + 1, len(emissions) - 1)]
-        change = emissions[_change_before(emissions, step, weights)]
-        states, best = scores[step], scores[step, STATES * (phone_count + 1) :]
+        change, own = emissions[changes[step]], scores[step]
         for state in range(STATES * phone_count):
-            states[state] = factor * (first[state] + second[state])
-        any_sound = factor * (_any_sound(first, weights) + _any_sound(second, weights))
-        states[STATES * phone_count : STATES * (phone_count + 1)] = any_sound
+            own[state] = state_weight * (first[state] + second[state])
+        any_sound = state_weight * (_any_sound(first, pause, margin) + _any_sound(second, pause, margin))
+        for state in range(STATES):
+            own[STATES * phone_count + state] = any_sound
         for phone in range(phone_count + 1):
-            best[phone] = _best_of_three(states, STATES * phone)
-        boundary = _boundary(change, weights) + _SINGLE(reward)
+            own[np.uint64(first_best + phone)] = _best_of_three(own, STATES * phone)
+        boundary = boundary_weight * change[(STATES + 2) * phone_count] + reward
         for phone in range(phone_count):
-            left[phone], right[phone] = boundary + _side(change, weights, 0, phone), _side(change, weights, 1, phone)
+            sides[0, phone] = boundary + side_weight * _side(change, phone_count, 0, phone)
+            sides[1, phone] = side_weight * _side(change, phone_count, 1, phone)
         earlier, now, later = quiet[step], quiet[step + _QUIET_STEPS], quiet[step + 2 * _QUIET_STEPS]
-        left[phone_count] = boundary - without_pause * (1 - (now - earlier) / _QUIET_STEPS)
-        right[phone_count] = -without_pause * (1 - (later - now) / _QUIET_STEPS)
-        arcs = best[phone_count + 1 :]
-        for pair in range(len(arcs)):
-            arcs[pair] = left[lefts[pair]] + right[rights[pair]]
-
-
-@kernel
-def _change_before(emissions: Floats, step: int, weights: Weights) -> int:
-    """Of the step's first frame and the one before it, that in which a boundary is likelier."""
-    before, column = max(2 * step - 1, 0), (STATES + 2) * weights[0]
-    return before if emissions[before, column] > emissions[2 * step, column] else 2 * step
+        sides[0, phone_count] = boundary - without_pause * (1 - (now - earlier) / _QUIET_STEPS)
+        sides[1, phone_count] = -without_pause * (1 - (later - now) / _QUIET_STEPS)
+        for pair in range(len(lefts)):
+            own[np.uint64(first_arc + pair)] = sides[0, lefts[pair]] + sides[1, rights[pair]]
 
 
 @kernel
 def _best_of_three(row: Floats, first: int) -> np.float32:
-    return max(row[np.uint64(first)], row[np.uint64(first + 1)], row[np.uint64(first + 2)])
+    return max(max(row[np.uint64(first)], row[np.uint64(first + 1)]), row[np.uint64(first + 2)])
 
 
 @kernel
-def _any_sound(row: Floats, weights: Weights) -> np.float32:
-    _, pause, _, _, _, margin = weights
-    expected = row[-1] - _SINGLE(margin)
+def _any_sound(row: Floats, pause: int, margin: np.float32) -> np.float32:
+    expected = row[-1] - margin
     # Silence inside it costs only a little more than a pause does.
     return expected if pause < 0 else max(expected, _best_of_three(row, STATES * pause) - _SINGLE(0.05))
 
 
 @kernel
-def _boundary(row: Floats, weights: Weights) -> np.float32:
-    phone_count, _, _, boundary_weight, _, _ = weights
-    return _SINGLE(boundary_weight) * row[(STATES + 2) * phone_count]
-
-
-@kernel
-def _side(row: Floats, weights: Weights, side: int, phone: int) -> np.float32:
+def _side(row: Floats, phone_count: int, side: int, phone: int) -> np.float32:
     """The network's opinion that the phone lies left (0) or right (1) of a boundary. Of any sound it has none."""
-    phone_count, _, _, _, side_weight, _ = weights
-    opinion = _SINGLE(side_weight) * row[np.uint64((STATES + side) * phone_count + phone)]
+    opinion = row[np.uint64((STATES + side) * phone_count + phone)]
     return opinion if phone < phone_count else _SINGLE(0)
