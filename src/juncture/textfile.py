@@ -84,9 +84,9 @@ def unreadable(path: Path, error: OSError) -> InputError:
     return InputError(path, f"cannot be read ({error.strerror})", "Check the path and its permissions.")
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES, how: Decoding = GUESS) -> str:
     """The text without a byte-order mark, and with every line ended by a plain newline."""
-    text, code_page = decode(read_bytes(path, limit), path)
+    text, code_page = decode(read_bytes(path, limit), path, how)
     if code_page:
         _warn_of_guess(path, code_page)
     return text

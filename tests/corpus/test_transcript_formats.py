@@ -7,9 +7,10 @@ import zipfile
 import docx
 import pytest
 from docx.oxml import parse_xml
-from support.recordings import write_grid
+from support.recordings import record, write_grid
 from support.transcripts import DIALOGUE, TEXTS, from_text, read, said, write_elan, write_word
 
+from juncture.corpus.training_set import read_training_set
 from juncture.errors import InputError
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval
@@ -43,6 +44,25 @@ def test_a_guessed_code_page_is_named_in_a_note(tmp_path):
         (tmp_path / name).write_bytes(text.encode("cp1251"))
         assert "was read as cp1251" in read(tmp_path / name).notes[0]
         assert not read(tmp_path / name, encoding="cp1251").notes
+
+
+@pytest.mark.parametrize(
+    ("names", "phones"), [(["a.wrd"], False), (["a.lab"], False), (["a.lab"], True), (["a.phn", "a.wrd"], True)]
+)
+def test_timed_labels_are_read_in_the_encoding_that_is_named(tmp_path, caplog, names, phones):
+    texts = {"a.wrd": "0 16000 café\n", "a.phn": "0 8000 ç\n8000 16000 a\n", "a.lab": "0 0.5 ç café\n0.5 1 a\n"}
+    for name in names:
+        (tmp_path / name).write_bytes(texts[name].encode("cp850"))  # which is never guessed
+    (turn,) = read(tmp_path / names[0], phones=phones, encoding="cp850").turns
+    assert (turn.text, turn.spellings) == (("ç a |", ("café",)) if phones else ("café", ()))
+    assert not caplog.text
+
+
+def test_marks_for_training_are_read_in_the_encoding_that_is_named(tmp_path):
+    record(tmp_path / "a.wav", seconds=1.0)
+    (tmp_path / "a.phn").write_bytes("0 8000 ç\n8000 16000 a\n".encode("cp850"))
+    (utterance,), _ = read_training_set(tmp_path, encoding="cp850")
+    assert [phone.label for phone in utterance.phones] == ["ç", "a"]
 
 
 @pytest.mark.parametrize("name", ["a.eaf", "a.txt"])

@@ -170,6 +170,9 @@ def test_a_table_of_letters_reads_the_longest_first(words):
         "ce tʃ e\nh -\n",
         "ce -> /tʃe/\r\nh -> ∅\r\n",
         'My alphabet\n\nIPA;Letter;Remarks\n"tʃ e";CE;"as in Italian; soft"\n-;h;\n;;\n',
+        "IPA letters\ntʃ e   ce\n-   h\n",
+        "My alphabet\nletters IPA\nce tʃ e\nh -\n",
+        "# My alphabet\nce tʃ e\nh -\n",
         "Grapheme\tFrequency\tIPA\nce\t12\ttʃ e\nh\t3\tNULL\n",
     ],
 )
@@ -179,12 +182,28 @@ def test_a_table_of_letters_is_the_same_however_it_was_saved(tmp_path, table):
 
 
 @pytest.mark.parametrize(
-    ("table", "cause"), [("", "is empty"), ("a a\nch\n", ":2: .*no phones"), ("c CH\n", "not an IPA")]
+    ("table", "cause"),
+    [
+        ("", "is empty"),
+        ("a a\nch\n", ":2: .*no phones"),
+        ("c CH\n", "not an IPA"),
+        ("My alphabet\nc k\n", ":1: .*looks like a word.*title"),
+        ("c k\nGriko orthography\n", ":2: .*looks like a word"),
+        ("k c\ntʃ ch\n", ":2: .*phones before its letters"),
+        ("k,c\n-,h\n", ":2: .*phones before its letters"),
+        ("k s\tx\naː\taa\n", ":2: .*phones before its letters"),
+    ],
 )
 def test_a_bad_table_of_letters_is_refused_by_name(tmp_path, table, cause):
     (tmp_path / "letters.txt").write_text(table, "utf-8")
     with pytest.raises(InputError, match=f"letters.txt.*{cause}"):
         read_letter_table(tmp_path / "letters.txt")
+
+
+@pytest.mark.parametrize("table", ["ɛ e\nny ɲ\n", "letters IPA\nɛ e\n", "β v\nɛ e\nh -\n"])
+def test_letters_that_are_ipa_too_are_not_taken_for_swapped_columns(tmp_path, table):
+    (tmp_path / "letters.txt").write_text(table, "utf-8")
+    assert read_letter_table(tmp_path / "letters.txt")["ɛ"] == {("e",): 1.0}
 
 
 @pytest.mark.parametrize(("language", "extra"), [("de", "languages"), ("ja", "japanese")])

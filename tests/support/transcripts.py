@@ -76,11 +76,11 @@ _TURNS = "".join(
 )
 
 
-def read(path, seconds=3.0, **options):
+def read(path, seconds=3.0, phones=False, **options):
     """The transcript beside a recording, through the search for its files, as the command reads it."""
     reading = ReadOptions(**options)
     (recording,) = find_recordings(record(path.with_name("a.wav"), seconds=0.1), options=reading).recordings
-    return read_transcript(recording, AudioInfo(16000, 2, round(16000 * seconds)), options=reading)
+    return read_transcript(recording, AudioInfo(16000, 2, round(16000 * seconds)), phones, options=reading)
 
 
 def from_text(folder, text, name="a.txt", **options):

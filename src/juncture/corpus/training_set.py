@@ -208,15 +208,15 @@ def _marks(recording: Recording, options: ReadOptions) -> tuple[Path, dict[str, 
     marks: dict[str, Labels] = {}
     files = recording.files
     if path := files.get(".textgrid") or files.get(".eaf"):
-        tiers = read_tiers(path, Path(recording.audio).name)
+        tiers = read_tiers(path, Path(recording.audio).name, options)
         chosen = chosen_tiers(path, tiers, options) if options.tiers else tiers
         # Words only go with the phones that are chosen.
         kinds = [(tier, tier_kind(tier.name)[1]) for tier in tiers]
         marks = labels_by_speaker([tier for tier, kind in kinds if kind == "words" or (kind and tier in chosen)])
     if not marks:
         path = files.get(".phn") or files.get(".lab")
-    if path and not marks and (path.suffix.lower() == ".phn" or has_times(read_text(path))):
-        marks = {"": _in_54_phones(read_labels(path))}
+    if path and not marks and (path.suffix.lower() == ".phn" or has_times(read_text(path, how=options))):
+        marks = {"": _in_54_phones(read_labels(path, options))}
     return path or Path(recording.audio), _without_pauses(marks)
 
 

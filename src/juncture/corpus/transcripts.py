@@ -144,11 +144,13 @@ def _from_file(path: Path, recording: Recording, audio: AudioInfo, phones: bool,
     if isinstance(contents, Annotation):
         return from_tiers(path, contents, audio.duration, phones, options)
     if isinstance(contents, TimedLabels):
-        return Transcript.of(path, [_labelled_turn(contents, path, recording, phones)])
+        return Transcript.of(path, [_labelled_turn(contents, path, recording, phones, options)])
     return contents
 
 
-def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones: bool) -> Segment:
+def _labelled_turn(
+    labels: TimedLabels, path: Path, recording: Recording, phones: bool, options: ReadOptions
+) -> Segment:
     marked, words = labels.phones, labels.words
     if not phones:
         if marked and not words:
@@ -156,7 +158,7 @@ def _labelled_turn(labels: TimedLabels, path: Path, recording: Recording, phones
             raise InputError(path, "holds timed labels, not a plain transcript", remedy)
         return word_turn(words)
     if path.suffix.lower() == ".phn":
-        words = read_phn(recording.files[".wrd"]) if ".wrd" in recording.files else []
+        words = read_phn(recording.files[".wrd"], options) if ".wrd" in recording.files else []
         names = {phone.label for phone in marked}
         marked = reduce_to_54(marked) if "h#" in names and names <= TIMIT_LABELS else marked
     return phone_turn(marked, words)

@@ -10,7 +10,7 @@ from juncture.errors import InputError
 from juncture.formats.htk_strings import pattern_path, split_fields
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import UNWRITTEN_SPEECH, is_pause
-from juncture.textfile import as_token, excerpt, numbered_lines, parse_number, read_text
+from juncture.textfile import GUESS, Decoding, as_token, excerpt, numbered_lines, parse_number, read_text
 
 HTK_UNITS_PER_SECOND = 10_000_000
 MLF_MARK = "#!MLF!#"
@@ -56,16 +56,16 @@ def has_times(text: str) -> bool:
     return len(rows) > 1 and all(rows)
 
 
-def read_phn(path: Path) -> list[Interval]:
+def read_phn(path: Path, how: Decoding = GUESS) -> list[Interval]:
     """A .phn or .wrd file, timed in samples at 16 kHz. Gaps, overlaps and spellings stay as they are."""
-    rows = _timed(numbered_lines(read_text(path)), path)
+    rows = _timed(numbered_lines(read_text(path, how=how)), path)
     if any(start % 1 or end % 1 for start, end, _ in rows):
         raise InputError(path, "has times with decimals", "Give the times in samples at 16 kHz.")
     return [Interval(" ".join(rest.split()), start / SAMPLE_RATE, end / SAMPLE_RATE) for start, end, rest in rows]
 
 
-def read_lab(path: Path) -> Labels:
-    return _htk_labels(list(numbered_lines(read_text(path))), path)
+def read_lab(path: Path, how: Decoding = GUESS) -> Labels:
+    return _htk_labels(list(numbered_lines(read_text(path, how=how))), path)
 
 
 def read_mlf(path: Path) -> dict[str, Labels]:

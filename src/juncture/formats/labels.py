@@ -15,7 +15,7 @@ from juncture.formats.label_lines import Labels, read_lab, read_mlf, read_phn
 from juncture.formats.textgrid import Tier, read_textgrid
 from juncture.formats.xml_file import MAX_XML_BYTES, decode_xml
 from juncture.intervals import Interval
-from juncture.textfile import excerpt, parse_number, read_bytes, read_text
+from juncture.textfile import GUESS, Decoding, excerpt, parse_number, read_bytes, read_text
 
 # A CTM or TIMIT file holds one tier, so the words go in a second file.
 WORD_SUFFIXES = {"ctm": ".words.ctm", "phn": ".wrd"}
@@ -45,25 +45,26 @@ def tier_kind(name: str) -> tuple[str, str | None]:
     return name.strip(), None
 
 
-def read_labels(path: Path) -> Labels:
+def read_labels(path: Path, how: Decoding = GUESS) -> Labels:
     """The phones and words of one speaker in one recording. The words are empty if the file has none.
 
-    Labels stay as they are written: silence may be an empty label, a name or a gap.
+    Labels stay as they are written: silence may be an empty label, a name or a gap. `how` is for the formats that
+    may be transcripts too.
     """
     suffix = path.suffix.lower()
     if suffix == ".phn":
         words = _beside(path, WORD_SUFFIXES["phn"])
-        return read_phn(path), read_phn(words) if words else []
+        return read_phn(path, how), read_phn(words, how) if words else []
     if suffix == ".ctm":
         words = _beside(path, WORD_SUFFIXES["ctm"])
         return _only(read_ctm(path), path, []), _only(read_ctm(words), words, []) if words else []
     if suffix == ".lab":
-        return read_lab(path)
+        return read_lab(path, how)
     if suffix == ".mlf":
         return _only(read_mlf(path), path, ([], []))
     if suffix not in LABEL_SUFFIXES:
         raise InputError(path, "is not a label file", f"Give one that ends in {', '.join(LABEL_SUFFIXES)}.")
-    tiers = read_tiers(path)
+    tiers = read_tiers(path, how=how)
     speakers = labels_by_speaker(tiers)
     if len(speakers) != 1:
         names = excerpt(", ".join(tier.name for tier in tiers))
@@ -72,13 +73,13 @@ def read_labels(path: Path) -> Labels:
     return next(iter(speakers.values()))
 
 
-def read_tiers(path: Path, recording: str = "") -> list[Tier]:
+def read_tiers(path: Path, recording: str = "", how: Decoding = GUESS) -> list[Tier]:
     """The interval tiers of a TextGrid, CSV, JSON or ELAN file. ELAN's are on the time axis of the file `recording`."""
     if path.suffix.lower() in (".csv", ".json"):
         return _read_table_tiers(path)
     if path.suffix.lower() == ".eaf":
         return read_elan(decode_xml(read_bytes(path, MAX_XML_BYTES), path), path, recording).tiers
-    return read_textgrid(path).tiers
+    return read_textgrid(path, how).tiers
 
 
 def labels_by_speaker(tiers: Sequence[Tier]) -> dict[str, Labels]:

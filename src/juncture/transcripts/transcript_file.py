@@ -10,7 +10,6 @@ from juncture.errors import InputError
 from juncture.formats.elan import is_elan, read_elan
 from juncture.formats.exmaralda import is_exmaralda, read_exmaralda
 from juncture.formats.label_lines import has_times, read_lab, read_phn
-from juncture.formats.labels import read_labels
 from juncture.formats.textgrid import is_textgrid, read_textgrid
 from juncture.formats.xml_file import decode_xml
 from juncture.textfile import MEBIBYTE, code_page_notes, decode, read_bytes, read_start
@@ -94,12 +93,12 @@ def read_file(path: Path, audio: AudioInfo, recording: str = "", options: FileOp
         grid = read_textgrid(path, options)
         return Annotation(grid.all_tiers, notes=code_page_notes(path, grid.code_page))
     if suffix == ".wrd":
-        return TimedLabels([], read_phn(path))
+        return TimedLabels([], read_phn(path, options))
     if suffix == ".phn":
-        return TimedLabels(read_labels(path)[0], [])
+        return TimedLabels(read_phn(path, options), [])
     source, notes = _decoded(path, audio, recording, options)
     if suffix == ".lab" and has_times(source.text):
-        return TimedLabels(*read_lab(path))
+        return TimedLabels(*read_lab(path, options))
     contents = _read_text(source)
     return replace(contents, notes=(*contents.notes, *notes))
 
