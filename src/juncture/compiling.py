@@ -17,7 +17,7 @@ from juncture.progress import at_terminal, progress_bar
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# Without numba's runtime a kernel counts no references, so it compiles sooner and runs faster.
+# Without numba's runtime a kernel counts no references, so it compiles sooner and runs faster. No C code calls one.
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 logger = logging.getLogger(__name__)
@@ -30,7 +30,8 @@ def kernel(function: Function) -> Function:
 
     A kernel takes numbers, arrays and tuples of those. It makes no arrays and checks no indices. It calls only kernels
     of its own module, because numba renews its cache when that file changes. Each further combination of argument
-    types, such as a strided or read-only array, is compiled again.
+    types, such as a strided or read-only array, is compiled again. The first run's wait grows with each kernel, loop
+    and slice, so what numpy does as quickly is left to numpy.
     """
     return cast(Function, _Kernel(function, fastmath=False))
 

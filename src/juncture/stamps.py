@@ -21,6 +21,7 @@ _PACKAGE = os.path.dirname(__file__)  # noqa: PTH120
 # Caches, the recipe that `juncture init` lays out, and the weights of models, whose digest is in their description.
 _NOT_CODE = ("__pycache__", "recipe/files", "weights.npz", ".md", ".pyc", "~")
 _LONGEST_STAMP = 200
+_BLOCK_BYTES = 1 << 16
 
 
 def digest(content: bytes | str) -> str:
@@ -30,11 +31,15 @@ def digest(content: bytes | str) -> str:
 
 def file_digest(path: Path) -> str | None:
     """A file's SHA-256, or None if there is nothing to lose: no file, or an empty one."""
+    total, is_empty = hashlib.sha256(), True
     try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() if stream.peek(1) else None
+        with path.open("rb", buffering=0) as stream:
+            while block := stream.read(_BLOCK_BYTES):  # hashlib.file_digest clears a large buffer for each file
+                total.update(block)
+                is_empty = False
     except FileNotFoundError:
         return None
+    return None if is_empty else total.hexdigest()
 
 
 def file_state(path: Path) -> tuple[int, int] | None:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -74,6 +75,40 @@ def test_the_bundled_network_is_near_floats_wherever_its_input_is_cut():
     found = model.run_network(features)
     assert np.abs(found - exact).mean() < TOLERANCE * np.abs(exact).mean()
     np.testing.assert_array_equal(model.run_network(features[200:])[200:], found[400:])
+
+
+@needs_avx2
+def test_every_set_of_instructions_gives_the_same_bits(tmp_path):
+    script = """
+import numpy as np
+from juncture.layers.quantized import QuantizedLayer
+random = np.random.default_rng(0)
+layer = QuantizedLayer(random.normal(size=(3, 37, 70)), random.normal(size=70))
+print(layer(random.normal(size=(55, 37)), 2, 0.0).tobytes().hex())
+"""
+    features = ["+avx2"]
+    if quantized.has_feature("avx512bw"):
+        features.append("+avx2,+avx512f,+avx512bw")
+    if quantized.has_feature("avx512vnni"):
+        features.append("+avx2,+avx512f,+avx512bw,+avx512vnni")
+    if len(features) == 1:
+        pytest.skip("this processor has only one of the sets")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CPU_NAME": "haswell"}
+    results = {
+        subprocess.check_output([sys.executable, "-c", script], env=environment | {"NUMBA_CPU_FEATURES": each})
+        for each in features
+    }
+    assert len(results) == 1
+
+
+@needs_avx2
+def test_threads_share_a_layer():
+    random = np.random.default_rng(0)
+    layer = quantized.QuantizedLayer(random.normal(size=(3, 64, 64)), np.zeros(64))
+    inputs = list(random.normal(size=(8, 20_000, 64)).astype(np.float32))
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda hidden: layer(hidden, 1, 0.0), inputs))
+    np.testing.assert_array_equal(found, [layer(hidden, 1, 0.0) for hidden in inputs])
 
 
 @pytest.fixture

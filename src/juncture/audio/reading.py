@@ -76,9 +76,13 @@ class _Sound(soundfile.SoundFile):  # type: ignore[misc]
         """
         return False
 
+    @functools.cached_property
+    def is_16_bits(self) -> bool:
+        return bool(self.subtype == "PCM_16")
+
     def floats(self, frames: int) -> Floats:
         """The next frames, with a column for each channel."""
-        if self.subtype == "PCM_16":  # numpy converts these several times as fast as libsndfile, to the same values
+        if self.is_16_bits:  # numpy converts these several times as fast as libsndfile, to the same values
             return self.read(frames, dtype="int16", always_2d=True) * np.float32(2**-15)
         return self.read(frames, dtype="float32", always_2d=True)
 
@@ -87,6 +91,7 @@ class _DecodedSound:
     """A recording that was decoded beforehand, to be read as a `_Sound` is."""
 
     format = "RAW"
+    is_16_bits = False
 
     def __init__(self, whole: Decoded) -> None:
         self._samples, self._position = whole.samples, 0
@@ -159,7 +164,7 @@ def _read(
     chosen, centre = (None, None) if channel == MIX else (channel, sound.centre)
     try:
         blocks = functools.partial(_blocks, sound, first, last)
-        return _to_mono(blocks, last - first, sound.channels, rate, chosen, centre, new_rate)
+        return _to_mono(blocks, last - first, sound.channels, rate, chosen, centre, new_rate, sound.is_16_bits)
     except _UnusableError as error:
         raise InputError(path, *error.args) from None
 
@@ -252,6 +257,7 @@ def _to_mono(
     channel: int | None,
     centre: int | None = None,
     new_rate: int = SAMPLE_RATE,
+    is_finite: bool = False,
 ) -> Floats:
     if frames > MAX_HOURS * 3600 * rate:
         raise _UnusableError(f"lasts {frames / rate / 3600:.1f} hours, and the limit is {MAX_HOURS}", "Split it.")
@@ -262,7 +268,8 @@ def _to_mono(
         weights = mixing_weights(map(_checked, blocks()), channels, centre)
         mono = (block @ weights for block in blocks())
     else:
-        mono = (_checked(block[:, (channel or 1) - 1]) for block in blocks())
+        mono = (block[:, (channel or 1) - 1] for block in blocks())
+        mono = mono if is_finite else map(_checked, mono)
     result, filled = np.empty(round(frames * new_rate / rate) + 1, np.float32), 0
     for piece in mono if rate == new_rate else _resampled(mono, rate, new_rate):
         result[filled : filled + len(piece)] = piece

@@ -35,7 +35,6 @@ from juncture.stamps import file_digest, is_current
 from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
 
-_BUNDLED_FOLDER = BUNDLED_MODEL.parent
 _SURVEYED = 30  # transcripts
 _MOST_MARKUP_SHOWN = 12
 _as_read = attrgetter(*"text start end spellings timing channel speaker label language optional".split())
@@ -288,7 +287,7 @@ class AlignAction(ValidateAction):
         outputs = self.outputs(recording)
         report = report_of(aligned)
         folder = self.aligner.setups.folder(find_language(report.language.split()[0]) if report.language else None)
-        report = replace(report, output=output_name(self.out, outputs[0]), model=_model_name(folder))
+        report = replace(report, output=output_name(self.out, outputs[0]), model=_model_name(folder.absolute()))
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
@@ -309,8 +308,9 @@ def _outputs(out: Path, name: str, format: str) -> tuple[Path, ...]:
     return tuple(out / (name + suffix) for suffix in suffixes(format))
 
 
+@lru_cache(maxsize=4)
 def _model_name(folder: Path) -> str:
-    return encodable(folder.name if folder.parent == _BUNDLED_FOLDER else str(folder.absolute()))
+    return encodable(folder.name if folder.parent == BUNDLED_MODEL.parent else str(folder))
 
 
 def _is_one_folder(first: Path, second: Path) -> bool:

@@ -156,8 +156,8 @@ def _forward(
         for place in range(stop - start):
             cells[np.uint64(used + place)] = current[np.uint64(start + place)]
         low[frame], offset[frame + 1] = start, used + stop - start
-        for state in range(max(old_start, 0), old_stop):
-            previous[state] = -np.inf
+        for state in range(old_start, old_stop):
+            previous[np.uint64(state)] = -np.inf
         previous, current = current, previous
     return len(scores)
 
