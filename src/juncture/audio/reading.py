@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import os
 import re
 import sys
@@ -270,17 +271,26 @@ def _to_mono(
     else:
         mono = (block[:, (channel or 1) - 1] for block in blocks())
         mono = mono if is_finite else map(_checked, mono)
-    result, filled = np.empty(round(frames * new_rate / rate) + 1, np.float32), 0
-    for piece in mono if rate == new_rate else _resampled(mono, rate, new_rate):
-        result[filled : filled + len(piece)] = piece
-        filled += len(piece)
-    if not filled:
+    pieces = mono if rate == new_rate else _resampled(mono, rate, new_rate)
+    result = _joined(pieces, round(frames * new_rate / rate))
+    if not len(result):
         raise _UnusableError("has no samples in the stretch to be read", "Check the recording and the times.")
-    result = result[:filled]
     offset = np.float32(result.mean(dtype=np.float64))
     if abs(offset) > 1e-7:  # less is rounding, and samples that are prepared twice must come out the same
         result -= offset
     return result
+
+
+def _joined(pieces: Iterator[Floats], length: int) -> Floats:
+    """The pieces in one array, which has about this length. One that is the whole is not copied."""
+    first, second = next(pieces, np.zeros(0, np.float32)), next(pieces, None)
+    if second is None:
+        return np.ascontiguousarray(first, np.float32)
+    result, filled = np.empty(length + 1, np.float32), 0
+    for piece in itertools.chain((first, second), pieces):
+        result[filled : filled + len(piece)] = piece
+        filled += len(piece)
+    return result[:filled]
 
 
 def _checked(block: Floats) -> Floats:

@@ -15,7 +15,7 @@ _FRAMES = 64  # in a block
 
 
 class FilterBank:
-    """`abs(rfft(frames(samples) * taper, norm="forward")) ** 2 @ filters`, all in float32.
+    """Computes `abs(rfft(frames(samples) * taper, norm="forward")) ** 2 @ filters`, all in float32.
 
     The rows of `filters` tell the size of the transform, which is a power of two.
     """

@@ -179,7 +179,7 @@ def _fill_rows(
 def _boundary(times: Floats, chances: Floats) -> Interval:
     """An interval that starts at the time that is likeliest to be near the true one, with their 90% interval."""
     times, places = np.unique(times, return_inverse=True)
-    chances = np.bincount(places, chances)
+    chances = np.asarray(np.bincount(places, chances), np.float64)
     grid = times[0] + np.arange(ceil((times[-1] - times[0]) / _GRID_SECONDS + 0.5)) * _GRID_SECONDS
     nears = (0.5 + 0.5 * np.tanh((_NEAR_SECONDS - np.abs(grid[:, None] - times)) / _SPREAD_SECONDS)) @ chances
     best = nears.argmax()

@@ -67,8 +67,8 @@ def with_skip_arcs(graph: PhoneGraph, costs: SkipCosts, longest_hop: int = SHORT
     notes = tuple(np.zeros((4, len(nodes) + gaps + len(edges)), np.int64))
     prices = (costs.untranscribed, costs.unspoken, costs.each_unspoken_word, costs.replaced, costs.pause_in_word)
     by_target = edges.take(edges[:, 1].argsort(kind="stable"), axis=0)
-    given, wider = (nodes, by_target, graph.end_arrays()), (new_nodes, new_edges, new_ends, counts)
-    _add_skip_arcs(*given, tuple(map(float, prices)), longest_hop, notes, *wider)
+    ends, floats = graph.end_arrays(), tuple(map(float, prices))
+    _add_skip_arcs(nodes, by_target, ends, floats, longest_hop, notes, new_nodes, new_edges, new_ends, counts)
     node_count, edge_count = counts
     table = NodeTable(names, new_nodes[:node_count])
     return ArrayGraph(table, new_edges[:edge_count], new_ends[:, :node_count], graph.phones_given)
@@ -189,7 +189,7 @@ def _is_gap(nodes: Ints, node: int) -> bool:
 
 
 @kernel
-def _may_pause(nodes: Ints, before: int, after: int) -> bool:
+def _may_pause(nodes: Ints, before: np.int64, after: int) -> bool:
     """Whether a pause may part two phones of a word. None may lie inside what is shown as one phone."""
     left, right, word, unit = nodes[before, PHONE], nodes[after, PHONE], nodes[before, WORD], nodes[before, UNIT]
     is_one_word = (word != NO_WORD) & (word == nodes[after, WORD])
