@@ -11,7 +11,7 @@ import numpy as np
 from juncture.arrays import Floats, Ints, aligned_empty
 from juncture.compiling import kernel
 
-_FRAMES = 64  # in a block
+_FRAMES = 96  # in a block
 
 
 class FilterBank:

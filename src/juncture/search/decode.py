@@ -41,8 +41,8 @@ def viterbi(graph: StateGraph, scores: Floats, beam: float = np.inf, widens: boo
     scores = np.ascontiguousarray(scores, dtype=np.float32)
     cells, offset, low, at_end = _forward(packed, scores, beam, best_only=True, widens=widens)
     best = int(at_end.argmax())
-    path = kernels.trace_back(packed, scores, cells, offset, low, int(low[-1]) + best)
-    return BestPath(path, float(at_end[best]), kernels.longest_lag(path, cells, offset, low))
+    path, lag = kernels.trace_back(packed, scores, cells, offset, low, int(low[-1]) + best)
+    return BestPath(path, float(at_end[best]), lag)
 
 
 def forward_backward(graph: StateGraph, scores: Floats, beam: float = np.inf, by_column: bool = False) -> Posteriors:

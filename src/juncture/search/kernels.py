@@ -170,31 +170,36 @@ def _log_of_one_plus(gap: float, series: Floats) -> float:
     return terms[0] + rest * terms[1] + rest * rest * (terms[2] + rest * terms[3] + rest * rest * terms[4])
 
 
-def trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, low: Ints, last_state: int) -> Ints:
-    """The best path into `last_state`. Working each choice out again is cheaper than storing them all."""
+def trace_back(
+    graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, low: Ints, last_state: int
+) -> tuple[Ints, float]:
+    """The best path into `last_state`, and the most by which it trails the best cell of the same frame.
+
+    Working each choice out again is cheaper than storing them all.
+    """
     path = np.full(len(scores), last_state, np.int64)
-    _trace_back(graph, scores, cells, offset, low, path)
-    return path
+    return path, _trace_back(graph, scores, cells, offset, low, path)
 
 
 @kernel
-def _trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, low: Ints, path: Ints) -> None:
+def _trace_back(graph: PackedGraph, scores: Floats, cells: Floats, offset: Ints, low: Ints, path: Ints) -> float:
     _, _, _, first_arc, source, weight, arc_column, arc_factor, _, _ = graph
-    for frame in range(len(scores) - 1, 0, -1):
-        best, state = -np.inf, path[frame]
-        first_cell, stop_cell = offset[frame - 1], offset[frame]
+    longest_lag = 0.0
+    for frame in range(len(scores) - 1, -1, -1):
+        best, state, first_cell = -np.inf, path[frame], offset[frame]
+        own = cells[first_cell + state - low[frame]]
+        for cell in range(first_cell, offset[frame + 1]):
+            if cells[cell] - own > longest_lag:
+                longest_lag = cells[cell] - own
+        if frame == 0:
+            break
         for arc in range(first_arc[state], first_arc[state + 1]):
-            cell = first_cell + source[arc] - low[frame - 1]
-            if first_cell <= cell < stop_cell:
+            cell = offset[frame - 1] + source[arc] - low[frame - 1]
+            if offset[frame - 1] <= cell < first_cell:
                 value = cells[cell] + weight[arc] + arc_factor[arc] * scores[frame, arc_column[arc]]
                 if value > best:
                     best, path[frame - 1] = value, source[arc]
-
-
-def longest_lag(path: Ints, cells: Floats, offset: Ints, low: Ints) -> float:
-    """The most by which a path that lies in the band trails the best cell of the same frame."""
-    firsts = offset[:-1]
-    return float((np.maximum.reduceat(cells, firsts) - cells[firsts + path - low]).max())
+    return longest_lag
 
 
 def backward(

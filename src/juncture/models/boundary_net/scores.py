@@ -157,9 +157,7 @@ def step_scores(
     """
     steps = max(len(emissions) // 2, min(len(emissions), 1))
     scores = np.empty((steps, (STATES + 1) * (weights.phone_count + 1) + len(lefts)), np.float32)
-    # Of a step's first frame and the one before it, that in which a boundary is likelier.
-    firsts, boundaries = 2 * np.arange(steps), emissions[:, (STATES + 2) * weights.phone_count]
-    changes = firsts - (boundaries[np.maximum(firsts - 1, 0)] > boundaries[firsts]).astype(np.int64)
+    changes = np.empty(steps, np.int64)
     sides, quiet = np.empty((2, weights.phone_count + 1), np.float32), np.zeros(steps + 2 * _QUIET_STEPS + 1)
     lefts, rights = lefts.astype(np.uint32), rights.astype(np.uint32)
     _step_scores(
@@ -183,10 +181,15 @@ def _step_scores(
 ) -> None:
     phone_count, pause, state_weight, boundary_weight, side_weight, margin = weights
     first_best, first_arc = STATES * (phone_count + 1), (STATES + 1) * (phone_count + 1)
+    boundary_column = (STATES + 2) * phone_count
     # The running sum of the probability of a pause, which is certain beyond both ends.
     for place in range(1, len(quiet)):
         pausing, step = 1.0, place - 1 - _QUIET_STEPS
         if 0 <= step < len(scores):
+            # Of the step's first frame and the one before it, that in which a boundary is likelier.
+            before = max(2 * step - 1, 0)
+            is_before = emissions[before, boundary_column] > emissions[2 * step, boundary_column]
+            changes[step] = before if is_before else 2 * step
             row, column = emissions[changes[step]], STATES * max(pause, 0)
             pausing = math.exp(row[column]) + math.exp(row[column + 1]) + math.exp(row[column + 2])
         quiet[place] = quiet[place - 1] + pausing
@@ -200,7 +203,7 @@ def _step_scores(
             own[STATES * phone_count + state] = any_sound
         for phone in range(phone_count + 1):
             own[np.uint64(first_best + phone)] = _best_of_three(own, STATES * phone)
-        boundary = boundary_weight * change[(STATES + 2) * phone_count] + reward
+        boundary = boundary_weight * change[boundary_column] + reward
         for phone in range(phone_count):
             sides[0, phone] = boundary + side_weight * _side(change, phone_count, 0, phone)
             sides[1, phone] = side_weight * _side(change, phone_count, 1, phone)
