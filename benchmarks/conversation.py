@@ -12,6 +12,7 @@ import csv
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -124,8 +125,8 @@ def fillers(sources: Path, talk: Path, model: str | None, large: bool, part: str
     sounds = {name: [samples[start:end] for label, start, end in words if label == name] for name in ("uh", "um")}
     level, real_hums = float(np.concatenate(sounds["uh"]).std()) / 2, list(hums(sources))
     sounds["hm"] = [hum * level / hum.std() for hum in part_of(real_hums, len(real_hums) // 3, part)]
-    # The quietest second of the recording is its room.
-    room = min((samples[start:][:SAMPLE_RATE] for start in range(0, len(samples) - SAMPLE_RATE, 1600)), key=np.std)
+    pause = max((samples[before[2] : after[1]] for before, after in pairwise(words)), key=len)
+    room = pause[len(pause) // 4 : -len(pause) // 4]
     aligner, random, counts = Aligner(model, large=large), np.random.default_rng(len(part)), Counter[str]()
     for _ in range(40):
         pieces = [np.zeros(SAMPLE_RATE // 2)]

@@ -25,7 +25,8 @@ LABEL_STYLES: tuple[LabelStyle, ...] = ("arpabet", "timit", "ipa")
 _Style = LabelStyle | Literal["units"] | None
 
 PAUSE_AT_EDGE = 0.9
-PAUSE_AT_PUNCTUATION = 0.4
+PAUSE_AT_PUNCTUATION = 0.4  # and beside a filler
+PAUSE_BETWEEN_FILLERS = 0.999  # without one, they would have been written as one
 PAUSE_BETWEEN_WORDS = 0.01  # low, since a long closure or a glottal stop sounds like a short pause
 
 _FILLER = re.compile("([aeuäöø]|eu)+h+m*|[ue]+m+|e+r+m*|m{2,}|(m+-?)?h+m+|e{2,}", re.IGNORECASE)  # in many languages
@@ -96,7 +97,12 @@ def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGra
         variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
         weights = [math.log(probability) for probability in word.probabilities] or [0.0] * len(variants)
         exits = _add_word(graph, exits, variants, weights, index, merged=style not in ("timit", None))
-        probability = PAUSE_AT_PUNCTUATION if word.before_punctuation else PAUSE_BETWEEN_WORDS
+        if index in graph.fillers and index + 1 in graph.fillers:
+            probability = PAUSE_BETWEEN_FILLERS
+        elif word.before_punctuation or index in graph.fillers or index + 1 in graph.fillers:
+            probability = PAUSE_AT_PUNCTUATION
+        else:
+            probability = PAUSE_BETWEEN_WORDS
         return _optional_pause(graph, exits, PAUSE_AT_EDGE if is_last else probability, _SILENCE)
 
     for branches in _branches(words):
