@@ -23,7 +23,7 @@ from typing import NamedTuple
 import click
 import numpy as np
 import soundfile
-from conditions import held_out, is_untuned
+from conditions import LARGE, held_out, is_untuned
 
 from juncture import Aligner
 from juncture.arrays import Floats
@@ -47,6 +47,7 @@ class Book(NamedTuple):
     model: Path | None
     samples: Floats
     sentences: list[list[str]]
+    large: bool = False
 
 
 def by_speaker(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
@@ -104,12 +105,12 @@ def with_fault(
     return changed, min(place, len(changed) - 1)
 
 
-def word_confidences(model: Path | None, folder: Path, sentences: Sequence[Sequence[str]]) -> list[Floats]:
+def word_confidences(book: Book, folder: Path, sentences: Sequence[Sequence[str]]) -> list[Floats]:
     """For each word of each sentence, the confidence of its clip; -1 if no threshold would keep it."""
     (folder / "book.txt").write_text(" ".join(f"{' '.join(each).capitalize()}." for each in sentences), "utf-8")
     out, settings = folder / "clips", ClipSettings(1.0, 15.0, 0.0, None, None)
     with redirect_stderr(io.StringIO()):
-        cut(folder / "book.wav", CutAction(model, out=out, settings=settings), (), 1)
+        cut(folder / "book.wav", CutAction(book.model, large=book.large, out=out, settings=settings), (), 1)
     kept = [json.loads(line) for line in (out / MANIFEST).read_text("utf-8").splitlines()]
     lost = csv.DictReader((out / LEFT_OUT).read_text("utf-8").splitlines(), delimiter="\t")
     clips = [(each["source_start"] + each["source_end"], each["text"], each["confidence"]) for each in kept]
@@ -128,7 +129,7 @@ def trials(book: Book, letters: int, random: np.random.Generator) -> Iterator[tu
             faults = {n: FAULTS[(turn // 4 + n) % len(FAULTS)] for n in range(turn % 4, len(book.sentences), 4)}
             changed = {n: with_fault(book.sentences[n], own, vocabulary, letters, random) for n, own in faults.items()}
             sentences = [changed[n][0] if n in changed else each for n, each in enumerate(book.sentences)]
-            for n, values in enumerate(word_confidences(book.model, Path(name), sentences)):
+            for n, values in enumerate(word_confidences(book, Path(name), sentences)):
                 yield (faults[n], values[changed[n][1]]) if n in faults else ("right", float(values.min()))
 
 
@@ -142,7 +143,9 @@ def main(work_dir: Path, system: str, model: Path | None, part: str, letters: in
     rows = []
     for name, books in corpora(work_dir, system, model, part).items():
         random = np.random.default_rng(1)
-        found = [trial for book in books for trial in trials(book, letters, random)]
+        found = [
+            trial for book in books for trial in trials(book._replace(large=system.endswith(LARGE)), letters, random)
+        ]
         groups = [[value for own, value in found if own in kinds] for kinds in (["right"], FAULTS, *zip(FAULTS))]
         count = str(sum(len(book.sentences) for book in books))
         for threshold in THRESHOLDS:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from juncture import augment
+from juncture import Aligner, augment
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -17,6 +17,8 @@ from juncture.models.store import find_model
 
 # The speakers of the TIMIT sample on whom the settings of the bundled models were chosen.
 TUNING_SPEAKERS = ("fapb0", "madc0", "mbgt0")
+
+LARGE = "+large"  # after the name of a system or a model, this asks for its large network too
 
 # Gives the changed samples, and the seconds that it put before the speech.
 Condition = Callable[[Floats, np.random.Generator], tuple[Floats, float]]
@@ -74,9 +76,14 @@ def held_out(work_dir: Path, system: str, set_name: str = "test") -> Iterator[tu
 
     `system` may also be one model that has heard none of them, such as english-open.
     """
+    system = system.removesuffix(LARGE)
     for fold in work_folders(work_dir):
         model = fold / "exp" / system / "model"
         yield model if model.is_dir() else find_model(system), read_data_dir(fold / "data" / set_name)
+
+
+def named_aligner(name: str, language: str | None = None) -> Aligner:
+    return Aligner(name.removesuffix(LARGE), language=language, large=name.endswith(LARGE))
 
 
 def is_untuned(utterance: Utterance) -> bool:

@@ -1,6 +1,6 @@
 """Other languages than English: boundaries against people's marks, and verdicts on right and wrong transcripts.
 
-python benchmarks/languages.py marks SOURCES multilingual english-open
+python benchmarks/languages.py marks SOURCES multilingual multilingual+large english-open
 python benchmarks/languages.py surroundings SOURCES work/multilingual/data multilingual english-open
 python benchmarks/languages.py statuses COMMON_VOICE work/statuses
 python benchmarks/languages.py verdicts work/multilingual/data/test_languages multilingual english-open
@@ -23,6 +23,7 @@ from pathlib import Path
 import click
 import numpy as np
 from cases import SOUND_FAULTS, Case, CaseMaker
+from conditions import named_aligner
 from processes import measure
 from speed import ALIGN, IMPORTS, Command, lay_out, seconds_of
 from threadpoolctl import threadpool_limits
@@ -103,12 +104,12 @@ def marks(sources: Path, models: Sequence[str], set_name: str) -> None:
     griko = sorted((sources / "griko" / "audio").glob("*.opus"))
 
     def measures(model: str) -> Iterator[tuple[str, float, Floats]]:
-        errors = word_errors(Aligner(model, language="de"), german, sources / "emodb" / "marks")
+        errors = word_errors(named_aligner(model, "de"), german, sources / "emodb" / "marks")
         yield "EmoDB, German: word starts and ends", 20, errors.ravel()
         if set_name == "test":  # Griko is for testing only
-            errors = word_errors(Aligner(model, language="it"), griko, sources / "griko" / "marks")
+            errors = word_errors(named_aligner(model, "it"), griko, sources / "griko" / "marks")
             yield "Griko, read as Italian: word starts", 50, errors[:, 0]
-        yield f"VoxAngeles, {len(chosen)} languages: phone edges", 20, phone_errors(Aligner(model), words)
+        yield f"VoxAngeles, {len(chosen)} languages: phone edges", 20, phone_errors(named_aligner(model), words)
 
     rows: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for model in models:
@@ -127,7 +128,7 @@ def surroundings(sources: Path, data: Path, models: Sequence[str]) -> None:
     for audio in german_recordings(sources, "test"):
         words = spoken(read_textgrid(sources / "emodb" / "marks" / f"{audio.stem}.TextGrid").all_tiers[0].intervals)
         cases.append(Case(read_audio(audio), words))
-    aligners, rows = [partial(Aligner(model, language="de").align, sample_rate=SAMPLE_RATE) for model in models], []
+    aligners, rows = [partial(named_aligner(model, "de").align, sample_rate=SAMPLE_RATE) for model in models], []
     for name, fault in SOUND_FAULTS.items():
         random = np.random.default_rng(0)
         faulty = [fault(maker, case, [cases[place - 1], cases[place - 2]], random) for place, case in enumerate(cases)]
@@ -184,7 +185,7 @@ def verdicts(data: Path, models: Sequence[str]) -> None:
         # A wrong transcript is that of the next recording in the same language that has another.
         others = [next((o.text for o in own[place:] + own if o.text != u.text), "a") for place, u in enumerate(own)]
         for model in models:
-            aligner = Aligner(model, language=language)
+            aligner = named_aligner(model, language)
             pairs = zip(own, others, strict=True)
             flags[language].append(
                 np.array([(*is_flagged(aligner, u, u.text), *is_flagged(aligner, u, wrong)) for u, wrong in pairs])

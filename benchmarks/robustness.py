@@ -8,13 +8,14 @@ from pathlib import Path
 
 import click
 import numpy as np
-from conditions import CONDITIONS, held_out, is_untuned, under
+from conditions import CONDITIONS, LARGE, held_out, is_untuned, under
 
 from juncture.console import run_command
 from juncture.engine import align_phones
 from juncture.errors import AlignmentError
 from juncture.evaluate.agreement import agreement, boundary_errors, mean_error, scored_boundaries
 from juncture.evaluate.tables import markdown_table
+from juncture.models.large import load_with_large
 from juncture.models.store import load_model
 
 
@@ -23,7 +24,8 @@ from juncture.models.store import load_model
 @click.argument("system")
 @click.option("--clean-only", is_flag=True)
 def main(work_dir: Path, system: str, clean_only: bool) -> None:
-    folds = [(load_model(model), utterances) for model, utterances in held_out(work_dir, system)]
+    load = load_with_large if system.endswith(LARGE) else load_model
+    folds = [(load(model), utterances) for model, utterances in held_out(work_dir, system)]
     rows = []
     for condition in ["clean"] if clean_only else CONDITIONS:
         parts, covered, flagged = [], [], 0

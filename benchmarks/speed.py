@@ -148,7 +148,7 @@ def speed_beside(checkout: Path, source: Path, runs: int) -> float:
 
 
 def measure_corpus(
-    utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int, beside: Path | None = None
+    utterances: Sequence[Utterance], folder: Path, runs: int, sphinx_runs: int, beside: Path | None, large: bool
 ) -> list[Column]:
     """One corpus's columns in the table of speeds and in the table of parts."""
     source, one, two, other = lay_out(utterances, folder), *(Path(f"{folder}-{each}") for each in "123")
@@ -173,6 +173,10 @@ def measure_corpus(
         "times one core": f"{one_core / two_cores:.2f}",
         "TextGrids on one and two cores": f"{len(grids[0])}, {'identical' if grids[0] == grids[1] else 'DIFFERENT'}",
     }
+    if large:
+        slower = min(seconds_of([*ALIGN, "--large", "--nj", "1", source, other], other, 1) for _ in range(min(runs, 2)))
+        speeds["with --large, one core"] = f"{slower:.1f} s"
+        speeds["with --large, times PocketSphinx"] = f"{sphinx / slower:.1f}" if sphinx_runs else ""
     shares = {part: f"{own / sum(parts.values()):.0%}" for part, own in parts.items()} | {
         "reading the audio and running the network alone": f"{limit:.2f} s",
         "the whole process, as a multiple of that": f"{one_core / limit:.1f}",
@@ -202,7 +206,7 @@ def measure_start(utterance: Utterance, folder: Path, runs: int, beside: Path | 
     }
 
 
-def measure_hour(utterances: Sequence[Utterance], folder: Path) -> Column:
+def measure_hour(utterances: Sequence[Utterance], folder: Path, large: bool) -> Column:
     folder.mkdir()
     said = []
     with soundfile.SoundFile(folder / "hour.wav", "w", SAMPLE_RATE, 1) as sound:
@@ -212,8 +216,10 @@ def measure_hour(utterances: Sequence[Utterance], folder: Path) -> Column:
             sound.write(utterance.samples())
             said.append(text_of(utterance))
     (folder / "hour.txt").write_text(" ".join(said), encoding="utf-8")
-    cost = measure([*ALIGN, folder / "hour.wav", folder / "out"])
-    return {"an hour with one transcript": f"{cost.wall_seconds:.1f} s, {cost.peak_bytes / 2**30:.2f} GiB"}
+    costs = {"an hour with one transcript": measure([*ALIGN, folder / "hour.wav", folder / "out"])}
+    if large:
+        costs["the same with --large"] = measure([*ALIGN, "--large", folder / "hour.wav", folder / "large"])
+    return {name: f"{cost.wall_seconds:.1f} s, {cost.peak_bytes / 2**30:.2f} GiB" for name, cost in costs.items()}
 
 
 def billions_a_second(work: Callable[[], object], operations: float) -> float:
@@ -253,6 +259,7 @@ def measure_network(utterance: Utterance) -> Column:
 @click.option("--runs", type=click.IntRange(1), default=3, show_default=True)
 @click.option("--pocketsphinx-runs", type=click.IntRange(0), default=2, show_default=True)
 @click.option("--hour/--no-hour", default=True, help="Also align an hour of CORPUS as one recording.")
+@click.option("--large", is_flag=True, help="Also time --large.")
 @click.option(
     "--beside", type=click.Path(exists=True, path_type=Path), help="A checkout of another release, to time too."
 )
@@ -264,6 +271,7 @@ def main(
     runs: int,
     pocketsphinx_runs: int,
     hour: bool,
+    large: bool,
     beside: Path | None,
 ) -> None:
     (everything, _), chosen = read_training_set(corpus), choose_speech(corpus, sentences, minutes, count)
@@ -276,11 +284,13 @@ def main(
         if pocketsphinx_runs:  # for its bytecode
             measure([*SPHINX, Path(name, "sentence"), Path(name, "first")])
         columns = {
-            title: measure_corpus(utterances, Path(name, f"corpus{number}"), runs, pocketsphinx_runs, beside)
+            title: measure_corpus(utterances, Path(name, f"corpus{number}"), runs, pocketsphinx_runs, beside, large)
             for number, (title, utterances) in enumerate(chosen.items())
         }
         print_table("", {title: speeds for title, (speeds, _) in columns.items()})
-        print_table("", {"one recording": single | (measure_hour(everything, Path(name, "hour")) if hour else {})})
+        print_table(
+            "", {"one recording": single | (measure_hour(everything, Path(name, "hour"), large) if hour else {})}
+        )
         print_table("after start-up", {title: shares for title, (_, shares) in columns.items()})
         longest = max(chosen[corpus.name], key=lambda each: each.duration)
         print_table("", {"billion operations a second": measure_network(longest)})

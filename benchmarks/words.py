@@ -1,6 +1,6 @@
 """Word starts and ends against the marked ones, from words alone: Juncture and other aligners on the same audio.
 
-python benchmarks/words.py work/english english_finished english-open --mfa work/mfa --ctc
+python benchmarks/words.py work/english english_finished english_finished+large english-open --mfa work/mfa --ctc
 
 The noises and rooms are those that WORK_DIR/data keeps out of training. A recording that fails to align counts as all
 wrong. Only speakers who were not tuned on are scored, except in the first row.
@@ -14,7 +14,7 @@ import click
 import mfa_aligner
 import numpy as np
 from cases import SOUND_FAULTS, TEXT_FAULTS, Align, Case, CaseMaker
-from conditions import held_out, is_untuned
+from conditions import LARGE, held_out, is_untuned
 from pocketsphinx_aligner import PocketSphinxAligner
 from saved_times import AlignAll, with_saved_times
 
@@ -105,7 +105,10 @@ def main(
 ) -> None:
     aligners: dict[str, Folds] = {
         system: [
-            (partial(Aligner(model, labels=labels).align, sample_rate=SAMPLE_RATE), utterances)
+            (
+                partial(Aligner(model, labels=labels, large=system.endswith(LARGE)).align, sample_rate=SAMPLE_RATE),
+                utterances,
+            )
             for model, utterances in held_out(work_dir, system, set_name)
         ]
         for system in systems

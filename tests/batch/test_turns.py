@@ -384,3 +384,32 @@ def test_python_validate_and_train_read_what_align_does(tmp_path, aligner, name)
         " ".join(each.text for each in utterances).replace('"', "").split()
         == "Café, it’s fine. Yes; so, no Bye".split()
     )
+
+
+@pytest.mark.parametrize(
+    ("others", "unclear", "status", "is_hinted"),
+    [(0.999, 0.2, "aligned", True), (0.999, 0.001, "doubtful", False), (0.01, 0.2, "mismatch", False)],
+)
+def test_a_short_turn_is_judged_in_the_light_of_the_others(tmp_path, monkeypatch, others, unclear, status, is_hinted):
+    def judged(sound, graph, labels):
+        found = evenly(sound, graph, labels)
+        found.fit.confidence = unclear if labels == ["bye"] else others
+        found.fit.mismatch = found.fit.confidence < 0.5
+        return found
+
+    evenly = texts.align_words
+    monkeypatch.setattr(texts, "align_words", judged)
+    turns = [f"{start}\t{start + 0.8}\t{'bye' if start == 9 else 'one two'}\n" for start in range(10)]
+    given(tmp_path, "a.txt", "".join(turns), seconds=10)
+    (row,) = align("--times", "marked")
+    assert (row["status"], "'bye' at 9.0 s may not be" in row["words_to_check"]) == (status, is_hinted)
+    assert ("from 9.00 to 9.80 s: the transcript does not seem" in row["message"]) == (not is_hinted)
+
+
+def test_one_line_suggests_the_large_network_where_recordings_are_in_doubt(tmp_path):
+    record(tmp_path / "in/a.wav", "fine")
+    assert "--large" not in run_command("align", "in", "out", "--nj", 1).stderr
+    for name in "bc":
+        record(tmp_path / f"in/{name}.wav", "astray")
+    lines = run_command("align", "in", "out", "--nj", 1).stderr.splitlines()
+    assert [line[:26] for line in lines if "--large" in line] == ["2 recordings are in doubt."]

@@ -12,6 +12,7 @@ from juncture.evaluate.results import read_results
     ("base", "changes"),
     [
         ("front_ends/yuan_boundary_kaldi_mfcc", {"train": {"gaussians": 1}}),
+        ("boundary_net", {"features": {"kind": "kaldi_fbank"}, "train": {"steps": 60}}),
         ("front_ends/hosom_baseline_kaldi_fbank", {"train": {"energy_streams": ["burst"]}}),
     ],
 )

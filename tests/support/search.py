@@ -21,4 +21,6 @@ def gap(start, end):
 def heard(words, troubles=(), mismatch=False):
     """The segment of these words, with a trouble for each run of unspoken ones."""
     troubles = (*find_troubles(words), *troubles)
-    return Segment("", words=words, troubles=troubles, fit=Fit(0.9, mismatch), heard_seconds=words[-1].end)
+    return Segment(
+        "", words=words, troubles=troubles, fit=Fit(0.001 if mismatch else 0.9, mismatch), heard_seconds=words[-1].end
+    )
