@@ -399,10 +399,10 @@ def test_a_short_turn_is_judged_in_the_light_of_the_others(tmp_path, monkeypatch
 
     evenly = texts.align_words
     monkeypatch.setattr(texts, "align_words", judged)
-    turns = [f"{start}\t{start + 0.8}\t{'bye' if start == 9 else 'one two'}\n" for start in range(10)]
-    given(tmp_path, "a.txt", "".join(turns), seconds=10)
-    (row,) = align("--times", "marked")
-    assert (row["status"], "'bye' at 9.0 s may not be" in row["words_to_check"]) == (status, is_hinted)
+    turns = [("bye" if start == 9 else "one two", start, start + 0.8) for start in range(10)]
+    write_grid(record(tmp_path / "in/a.wav", seconds=10).with_suffix(".TextGrid"), 10, [("Ann", turns)])
+    (row,) = align()
+    assert (row["status"], "'bye' at" in row["words_to_check"]) == (status, is_hinted)
     assert ("from 9.00 to 9.80 s: the transcript does not seem" in row["message"]) == (not is_hinted)
 
 
