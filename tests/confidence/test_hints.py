@@ -53,16 +53,10 @@ def test_short_speech_that_is_passed_over_is_reported():
     assert align_features(ORACLE, *heard_as(sounds), graph).troubles == (Trouble("untranscribed", 0.8, 1.0),)
 
 
-@pytest.mark.parametrize(
-    ("chances", "fillers", "expected"),
-    [([0, 0.6, 0], (), []), ([0, 0.95, 0], (), [1]), ([0, 0.6, 0.4], (), [1, 2]), ([0, 0.95, 0.4], (1,), [])],
-)
-def test_a_lost_stretch_needs_more_than_one_doubtful_word_or_a_filler(chances, fillers, expected):
+@pytest.mark.parametrize(("chances", "expected"), [([0, 0.6, 0], []), ([0, 0.95, 0], [1]), ([0, 0.6, 0.4], [1, 2])])
+def test_a_lost_stretch_needs_more_than_one_doubtful_word(chances, expected):
     lost, nodes = np.array(chances), [PhoneNode("aa", "aa", word) for word in range(3)]
     emissions = ORACLE.acoustic.emissions(heard_as([("aa", 0.3)])[0])
     features = ConfidenceFeatures(np.arange(3), None, None, {})
     found = Probabilities(1 - lost, lost, np.zeros(3), np.zeros(4), 1.0)
-    assert (
-        estimated_verdict(ORACLE.acoustic, nodes, np.full(3, 20), emissions, (), features, found, fillers).lost
-        == expected
-    )
+    assert estimated_verdict(ORACLE.acoustic, nodes, np.full(3, 20), emissions, (), features, found).lost == expected

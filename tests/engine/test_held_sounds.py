@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from support.oracle import HOP, ORACLE, heard_as
 
-from juncture.engine import align_features
+from juncture.confidence.features import WORD_FEATURES
+from juncture.engine import Sound, align_features, align_with_confidence_features
 from juncture.features.log_mel import compress
 from juncture.languages import read_words
 from juncture.phonetics.timit import PHONES
@@ -102,3 +103,29 @@ def test_a_word_ends_with_the_release_of_a_closure_that_was_held(sounds, text, l
 )
 def test_other_sounds_in_a_pause_are_not_taken_for_a_release(sounds, text, burst, after):
     assert durations(align_with_burst(sounds, text, burst, after=after)) == pytest.approx({text: 0.25}, abs=0.011)
+
+
+def test_a_held_filler_is_no_odder_than_any_word():
+    def stretches(text):
+        words = read_words(text, Lexicon())
+        sound = Sound(ORACLE, *heard_as([*SAW, ("pau", 0.2), ("aa", 1.0), ("pau", 0.2), *ME]))
+        _, found = align_with_confidence_features(sound, word_graph(words, PHONES), text.split())
+        return found.by_word[1, WORD_FEATURES.index("longest_stretch")]
+
+    assert stretches("saw uh me") == pytest.approx(0, abs=0.02)
+    assert stretches("saw awe me") > 2
+
+
+def test_two_fillers_do_not_share_one_sound_while_another_is_free():
+    """The second sound is heard as no vowel that a filler has."""
+    found = align([("pau", 0.3), ("ah", 0.4), ("pau", 0.4), ("ow", 0.03), ("pau", 0.3)], "uh uh").words
+    assert [word.start for word in found if word.label] == pytest.approx([0.3, 1.1], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("hum", "phones"), [("hmmm", ("HH", "M")), ("mhm", ("M", "HH", "M")), ("Mm-hmm", ("M", "HH", "M")), ("mmm", ("M",))]
+)
+def test_a_hum_is_a_filler_however_it_is_spelled(hum, phones):
+    (word,) = words = read_words(hum, Lexicon())
+    assert phones in word.pronunciations and not word.guessed
+    assert word_graph(words, PHONES).fillers == {0}
