@@ -18,6 +18,7 @@ from juncture.constants import SAMPLE_RATE
 from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
+from juncture.engine.masking import block_powers, unmasked
 from juncture.engine.route_rewards import with_route_rewards
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_unspoken
@@ -42,13 +43,13 @@ class Sound:
     features: Floats
     duration: float
     from_samples: Floats | None = None  # the emissions of a model that needs more than the features
+    powers: Floats | None = None
 
     @classmethod
     def of(cls, model: StoredModel, samples: Floats) -> "Sound":
         features = model.acoustic.front_end.compute(samples)
-        return cls(
-            model, features, len(samples) / SAMPLE_RATE, model.acoustic.emissions_from_samples(samples, features)
-        )
+        emissions = model.acoustic.emissions_from_samples(samples, features)
+        return cls(model, features, len(samples) / SAMPLE_RATE, emissions, block_powers(samples))
 
     @cached_property
     def emissions(self) -> Floats:
@@ -105,7 +106,12 @@ def _align(
     word_edges = (graph.has_allophones and model.word_edges) or {}
     if rewards := word_edges.get("route_rewards"):
         graph = with_route_rewards(graph, rewards)
-    route, passed_over = close_gaps(find_route(acoustic, graph, emissions), graph)
+    route, unheard = find_route(acoustic, graph, emissions), set[int]()
+    if sound.powers is not None and (again := unmasked(acoustic, graph, emissions, route, sound.powers)):
+        # Only their order in the text says where these words are.
+        unheard = {node.word for node in again.nodes} - {node.word for node in route.nodes} - {NO_WORD}
+        route = again
+    route, passed_over = close_gaps(route, graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
     timed = time_route(acoustic, route, emissions, sound.duration, graph.fillers)
@@ -132,7 +138,7 @@ def _align(
     nodes, timed = with_late_releases(graph, acoustic.front_end, sound.features, nodes, timed)
 
     words = words_on_route(nodes, timed, labels, graph.droppable, verdict)
-    troubles = find_troubles(words, verdict.lost, verdict.warnings, verdict.hints if labels else ())
+    troubles = find_troubles(words, unheard.union(verdict.lost), verdict.warnings, verdict.hints if labels else ())
     fit = Fit(verdict.overall, verdict.mismatch, tuple(remarks))
     return Segment("", words=words, troubles=troubles, fit=fit, heard_seconds=sound.duration), found
 
