@@ -11,6 +11,7 @@ from juncture.segments import Segment, Status, Trouble
 _LEAST_SHARE_OF_SPEAKER = 0.25
 # So that a listener who says one word, and not clearly, does not condemn an interview.
 _LEAST_SHARE_OF_RECORDING, _ENOUGH_WORDS = 0.1, 20
+_TELLING_SECONDS = 0.8
 _ROUNDS, _MOST_SHARE_RIGHT = 5, 0.98
 _INVENTED_BELOW = 0.3  # the mean confidence of a turn's words
 _AT_THE_EDGE_SECONDS = 0.2
@@ -24,6 +25,9 @@ def weigh_together(stretches: Sequence[Stretch]) -> list[Stretch]:
     """
     fits = [stretch.turns[0].fit for stretch in stretches]
     alone = np.array([0.5 if fit is None or fit.confidence is None else fit.confidence for fit in fits])
+    # A moment of casual speech says less against a text than the estimator thinks, which learned from read speech.
+    weights = np.minimum([sum(turn.heard_seconds for turn in each.turns) / _TELLING_SECONDS for each in stretches], 1)
+    alone = alone**weights / (alone**weights + (1 - alone) ** weights)
     right = alone
     for _ in range(_ROUNDS):  # the share of right stretches and their probabilities depend on each other
         share = (right.sum() - right + 0.5) / len(right)

@@ -32,6 +32,12 @@ ABBREVIATIONS = _table(
     "approx:approximately, vol:volume, pp:pages, feb:february, apr:april, aug:august, sept:september, oct:october, "
     "nov:november, dec:december, e.g:for example, i.e:that is"
 )
+# What conversation makes of some of its commonest words. CMUdict has only the careful forms.
+_CASUAL = _table(
+    "alright:AO2 R AY1 T/AA2 R AY1 T/AY1 T, okay:K EY1/AH0 K EY1, yeah:Y EH1/Y AA1, hello:AH0 L OW1, "
+    "thank:TH AE1 NG, thanks:TH AE1 NG S, about:B AW1 T, because:K AH1 Z, going:G OW1 N, something:S AH1 M IH0 N, "
+    "anything:EH1 N IY0 IH0 NG, probably:P R AA1 L IY0, actually:AE1 K SH L IY0/AE1 SH L IY0, remember:M EH1 M B ER0"
+)
 # These are words too, so they are expanded only when they have a full stop.
 _WITH_FULL_STOP = _table(
     "no:number, gen:general, col:colonel, sen:senator, rep:representative, rev:reverend, co:company, fig:figure, "
@@ -69,6 +75,7 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
     variants = any_of(_known(stem, lexicon), _spelled(stem) if dotted else {}, _said(expansions, lexicon))
     if filler := _FILLER.fullmatch(stem):
         variants = any_of(variants, join([_FILLER_VOWELS, {("M",) if filler[3] else (): 1.0}]))
+    variants = any_of(variants, {tuple(form.split()): 1.0 for form in _CASUAL.get(stem, ())})
     if hum := _HUM.fullmatch(stem):
         variants = any_of(variants, {("M", "HH", "M") if hum[1] else ("HH", "M"): 1.0, ("M",): 1.0})
     reading = Reading(variants) if variants else _by_pieces(stem, lexicon, spelling.isupper())
