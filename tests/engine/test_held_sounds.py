@@ -43,16 +43,6 @@ def test_a_word_that_is_drawn_out_keeps_its_sound():
     assert not alignment.troubles
 
 
-@pytest.mark.parametrize("labels", ["arpabet", "timit"])
-def test_a_filler_takes_the_hum_that_it_drifts_into_but_not_speech(labels):
-    um, pause = [*SAW, ("pau", 0.2), ("ah", 0.2), ("m", 0.1)], [("pau", 0.4), *ME]
-    hummed = align([*um, ("ng", 0.9), *pause], "saw um me", labels)
-    assert durations(hummed)["um"] == pytest.approx(1.2, abs=0.02)
-    assert [phone.label.lower() for phone in hummed.phones].count("m") == 2
-    talk = [(phone, 0.1) for phone in "f uw sh ae z ow v ey th".split()]
-    assert durations(align([*um, *talk, *pause], "saw um me", labels))["um"] == pytest.approx(0.3, abs=0.02)
-
-
 def align_with_burst(sounds, text, burst, labels="arpabet", after=0.8):
     """The sounds at 50 dB, then silence that the network hears as a pause, with the levels `burst` inside it."""
     features, duration = heard_as([*sounds, ("pau", 3.0)])

@@ -11,13 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.confidence.phone_loop import free_phones
 from juncture.engine.route import Route, beam, joined, search_problem
 from juncture.models.base import AcousticModel
 from juncture.phonetics.symbols import ANY_SOUND, PAUSE, UNSPOKEN
 from juncture.search.decode import NoPathError
 from juncture.search.graph_edits import CutGraph
-from juncture.search.phone_graph import NO_WORD, PhoneNode, is_gap
+from juncture.search.phone_graph import NO_WORD, PhoneNode
 from juncture.search.skip_arcs import with_skip_arcs
 from juncture.search.state_graph import StateGraph, with_durations
 
@@ -26,7 +25,6 @@ _WORDS_AROUND, _MOST_SECONDS = 2, 20.0
 # A phone pays for each second that one of its states lasts beyond the first of these. Garbage costs more, so a word
 # that really is drawn out keeps its sound unless a neighbour has the better claim.
 _FREE_SECONDS, _COST_A_SECOND = 0.1, 25.0
-_STEADY_SECONDS = 0.2  # for each phone that is heard in it; speech has several times as many
 
 
 def with_duration_limits(model: AcousticModel, text: CutGraph, emissions: Floats, route: Route) -> Route:
@@ -51,32 +49,6 @@ def with_duration_limits(model: AcousticModel, text: CutGraph, emissions: Floats
                 pieces += [route.between(done, first), Route(again.nodes, again.starts + edges[first])]
                 done = stop
     return joined([*pieces, route.between(done, len(route.nodes))])
-
-
-def with_held_fillers(model: AcousticModel, text: CutGraph, emissions: Floats, route: Route) -> Route:
-    """The route in which each filler also takes any steady sound that follows it without a pause.
-
-    A long hum drifts, and is heard as phones that the filler does not have.
-    """
-    if not (text.graph.fillers and model.skip_costs):
-        return route
-    rate, nodes, starts = 1000 / model.front_end.hop_ms, list(route.nodes), route.starts.tolist()
-    lengths = route.lengths(len(emissions)).tolist()
-    for place in range(len(nodes) - 1, 0, -1):
-        filler, start = nodes[place - 1], int(starts[place])
-        if filler.word not in text.graph.fillers or not is_gap(nodes[place]) or lengths[place] < _STEADY_SECONDS * rate:
-            continue
-        fits = model.phone_fits(emissions[start : start + min(lengths[place], round(_MOST_SECONDS * rate))])
-        if fits is None:
-            break
-        free = free_phones(fits)
-        pauses = np.flatnonzero(np.array(model.phones)[free] == PAUSE)
-        held = free[: pauses[0]] if len(pauses) else free[:0]
-        if len(held) > _STEADY_SECONDS * rate * (1 + np.count_nonzero(np.diff(held))):
-            filler = filler._replace(unit=max(filler.unit, 0))
-            nodes[place - 1 : place] = [filler, filler._replace(phone=model.phones[np.bincount(held).argmax()])]
-            starts.insert(place + 1, start + len(held))
-    return Route(nodes, np.array(starts))
 
 
 def favouring_held_fillers(

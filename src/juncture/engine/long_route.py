@@ -8,7 +8,7 @@ never spoken, harms only its own stretch.
 import numpy as np
 
 from juncture.arrays import Floats
-from juncture.engine.held_sounds import with_duration_limits, with_held_fillers
+from juncture.engine.held_sounds import with_duration_limits
 from juncture.engine.route import LONGEST_PIECE_SECONDS, Route, is_searchable, joined, search_piece
 from juncture.engine.runs import WINDOW_NODES, Anchor, find_runs
 from juncture.models.base import AcousticModel
@@ -44,7 +44,7 @@ def find_route(model: AcousticModel, graph: PhoneGraph, emissions: Floats) -> Ro
     if is_short and route.passes_over_words() and all(node.word == NO_WORD for node in route.nodes):
         # With nothing to protect, a guess that is flagged is of more use than no times at all.
         return search_piece(model, text.between(0, text.last_cut), emissions, skip_arcs=False)
-    return with_held_fillers(model, text, emissions, with_duration_limits(model, text, emissions, route))
+    return with_duration_limits(model, text, emissions, route)
 
 
 class _Search:

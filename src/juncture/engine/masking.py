@@ -28,7 +28,7 @@ _LONGEST_SECONDS, _MOST_NODE_SECONDS = 480.0, 2_500_000
 
 
 def block_powers(samples: Floats) -> Floats:
-    """The power of each 50 ms, mostly between 0.5 and 3 kHz. Sums of four samples take out hiss, and differences rumble."""
+    """The power of each 50 ms, mostly from 0.5 to 3 kHz: sums take out hiss, and differences rumble."""
     blocks = samples[: len(samples) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
     powers = np.empty(len(blocks))
     for first in range(0, len(blocks), _BLOCKS_AT_ONCE):
