@@ -413,3 +413,14 @@ def test_one_line_suggests_the_large_network_where_recordings_are_in_doubt(tmp_p
         record(tmp_path / f"in/{name}.wav", "astray")
     lines = run_command("align", "in", "out", "--nj", 1).stderr.splitlines()
     assert [line[:26] for line in lines if "--large" in line] == ["2 recordings are in doubt."]
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds", "status"),
+    [("one astray", 2, "aligned"), ("one astray", 5, "doubtful"), ("gap astray", 2, "doubtful")],
+)
+def test_words_that_a_short_marked_turn_hems_in_are_hinted_at_and_not_lost(tmp_path, text, seconds, status):
+    turns = [("one two", 0, 1), (text, 2, 2 + seconds)]
+    write_grid(record(tmp_path / "in/a.wav", seconds=8).with_suffix(".TextGrid"), 8, [("Ann", turns)])
+    (row,) = align()
+    assert (row["status"], "'astray' at" in row["words_to_check"]) == (status, status == "aligned")

@@ -11,7 +11,7 @@ from juncture.segments import Segment, Status, Trouble
 _LEAST_SHARE_OF_SPEAKER = 0.25
 # So that a listener who says one word, and not clearly, does not condemn an interview.
 _LEAST_SHARE_OF_RECORDING, _ENOUGH_WORDS = 0.1, 20
-_TELLING_SECONDS = 0.8
+_TELLING_SECONDS, _HEMMED_IN_SECONDS = 0.8, 3.0
 _ROUNDS, _MOST_SHARE_RIGHT = 5, 0.98
 _INVENTED_BELOW = 0.3  # the mean confidence of a turn's words
 _AT_THE_EDGE_SECONDS = 0.2
@@ -38,8 +38,27 @@ def weigh_together(stretches: Sequence[Stretch]) -> list[Stretch]:
         if fit and fit.mismatch and chance >= 0.5:
             fit.mismatch = False
             stretch = stretch._replace(turns=tuple(_with_hint(turn, 1 - chance) for turn in stretch.turns))
+        if chance >= 0.5 and _is_hemmed_in(stretch):
+            stretch = stretch._replace(turns=tuple(map(_lost_as_hints, stretch.turns)))
         result.append(stretch)
     return result
+
+
+def _is_hemmed_in(stretch: Stretch) -> bool:
+    """Whether marked times leave its words no room to be far off: it is short, and they explain all of its speech."""
+    is_short = sum(turn.heard_seconds for turn in stretch.turns) <= _HEMMED_IN_SECONDS
+    kinds = {trouble.kind for turn in stretch.turns for trouble in turn.troubles}
+    return is_short and stretch.turns[0].timing != "rough" and kinds.isdisjoint(("unspoken", "untranscribed"))
+
+
+def _lost_as_hints(segment: Segment) -> Segment:
+    """The segment, in which words that do not fit are in doubt for what they are, and not for where."""
+
+    def as_hint(trouble: Trouble) -> Trouble:
+        least = min((word.confidence or 0.0 for word in trouble.about), default=0.0)
+        return replace(trouble, kind="wrong_word", probability=round(1 - least, 4))
+
+    return replace(segment, troubles=tuple(as_hint(each) if each.kind == "lost" else each for each in segment.troubles))
 
 
 def _with_hint(segment: Segment, probability: float) -> Segment:
