@@ -17,7 +17,7 @@ train:
   keep_context: true
   noises: noises
   rooms: rooms
-  extra_share: {speech: 0.35}
+  extra_share: {speech: 0.45}
   teacher_steps: 1500
   steps: 8000
   finishing_steps: 1000
@@ -31,7 +31,7 @@ train:
     tempo: 0.4
     warp: 0.12
     noise: 0.2
-    reverberation: 0.08
+    reverberation: 0.18
     band_limit: 0.04
     level_db: 4.0
     band_masks: 2
@@ -48,15 +48,15 @@ train:
     mumble: 0.04
     no_speech: 0.01
     music: 0.02
-    call: 0.15
+    call: 0.18
     clipping: 0.05
     codec: 0.05
     background: 0.25
     event: 0.15
-    real_room: 0.14
+    real_room: 0.18
 
 small_corpus:
-  train: {teacher_steps: 450, steps: 1100, finishing_steps: 300}
+  train: {teacher_steps: 450, steps: 1400, finishing_steps: 250}
 
 synthetic:
   train: {teacher_steps: 10, steps: 10, finishing_steps: 2}

@@ -119,3 +119,11 @@ def test_a_hum_is_a_filler_however_it_is_spelled(hum, phones):
     (word,) = words = read_words(hum, Lexicon())
     assert phones in word.pronunciations and not word.guessed
     assert word_graph(words, PHONES).fillers == {0}
+
+
+def test_a_noise_long_before_a_word_is_not_its_first_phone():
+    def start(gap):
+        return align([("pau", 0.3), ("s", 0.06), ("pau", gap), ("iy", 0.2), ("pau", 0.3)], "see").words[1].start
+
+    assert start(0.3) == pytest.approx(0.3, abs=0.02)
+    assert start(12.0) > 12

@@ -33,8 +33,12 @@ def test_a_bundled_model_is_small_and_calibrated_and_has_its_card(name, licence)
     assert load_model(folder).confidence
 
 
-def test_the_open_model_started_from_no_other():
-    assert load_model(find_model("english-open")).training_data["started_from"] is None
+@pytest.mark.parametrize("name", ["english-open", "multilingual", "english-open/large", "multilingual/large"])
+def test_no_open_model_goes_back_to_timit(name):
+    data = json.loads((BUNDLED_MODEL.parent / name / "model.json").read_bytes())["training_data"]
+    while data is not None:
+        assert isinstance(data, dict) and "timit" not in data and data["speakers"] > 100
+        data = data["started_from"]
 
 
 def test_a_newer_format_is_refused_by_name(folder):

@@ -78,7 +78,7 @@ def test_marks_follow_the_sound_through_changes_of_speed(utterances, pace):
     source, random = CropSource(utterances, PHONES, LogMel()), np.random.default_rng(0)
     changes = Augmentation(noise=0, reverberation=0, band_limit=0, level_db=0, band_masks=0, **pace)
     lateness = []
-    for crop in (source.draw(256, changes, random) for _ in range(480 if "slow_speech" in pace else 80)):
+    for crop in (source.draw(256, changes, random) for _ in range(480 if {"slow_speech", "drawl"} & set(pace) else 80)):
         loudness = np.exp(4 * crop.features[:, 40:]).sum(axis=1)
         if crop.phones[0] == 0 and len(crop.phones) > 1 and 4 < crop.edges[1] < 240:
             lateness.append(np.argmax(loudness > loudness[int(crop.edges[1]) + 4] / 2) - crop.edges[1])

@@ -22,7 +22,7 @@ class Heard(Utterance):
 
 def groups(start_of_me):
     acoustic = Oracle()
-    acoustic.front_end = SimpleNamespace(hop_ms=5.0, compute=lambda samples: samples)
+    acoustic.front_end = SimpleNamespace(hop_ms=5.0, slow_dimensions=0, compute=lambda samples: samples)
     words = (Interval("see", 0.2, 0.4), Interval("me", start_of_me, 0.64))
     return [(StoredModel(acoustic), [Heard("a", "a", None, 0.84, words=words)] * 12) for _ in range(2)]
 

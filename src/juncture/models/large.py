@@ -5,7 +5,6 @@ from os import PathLike, fspath
 from pathlib import Path
 
 import numpy as np
-import scipy
 
 from juncture.arrays import Floats
 from juncture.errors import InputError, UsageError
@@ -42,8 +41,9 @@ class WithLarge(BoundaryNetModel):
         pairs = {
             name: np.hstack([small.arrays[name], large.arrays[name][rows]]) for name in ("pair_left", "pair_right")
         }
-        pairs["pair_out"] = scipy.linalg.block_diag(
-            WHEN[0] * small.arrays["pair_out"], WHEN[1] * large.arrays["pair_out"]
+        own, other = WHEN[0] * small.arrays["pair_out"], WHEN[1] * large.arrays["pair_out"]
+        pairs["pair_out"] = np.vstack(
+            [np.pad(own, ((0, 0), (0, other.shape[1]))), np.pad(other, ((0, 0), (own.shape[1], 0)))]
         )
         super().__init__(small.front_end, small.phones, small.search, small.dilations, small.arrays | pairs)
 

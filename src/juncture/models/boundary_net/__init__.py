@@ -28,6 +28,8 @@ _SKIP_COST = 1.0  # for passing over a phone's middle state, which lets a short 
 _BLOCK_FRAMES = 2400  # their outputs stay in the processor's cache
 # The minimum-duration penalty is paid for each step by which a phone is under this share of its typical duration.
 _MINIMUM_DURATION_SHARE, _DURATION_PENALTY, _MOST_ROUTE_STATES = 0.55, 1.0, 7
+# For each second of a pause inside a word. Otherwise a noise long before the word may pass for its first phone.
+_INNER_PAUSE_COST = 3.0
 _UNKNOWN_DURATION = 0.06  # models of format 1 store none
 _HALF_PRECISION_FROM = 100_000  # frames; keeps an hour's outputs under 500 MB
 
@@ -198,6 +200,8 @@ class BoundaryNetModel(AcousticModel):
         graph = minimum_duration_graph(
             sizes, columns[identities], _DURATION_PENALTY, edges, edge_columns, initial, final
         )
+        is_inner_pause = (is_unlabelled & ~is_wordless)[graph.node[graph.target]]
+        graph.weight[is_inner_pause] -= _INNER_PAUSE_COST * ROUTE_STRIDE * self.front_end.hop_ms / 1000
         return SearchProblem(phones, graph, scores, ROUTE_STRIDE)
 
     @cached_property
