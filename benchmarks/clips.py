@@ -29,7 +29,6 @@ from juncture import Aligner
 from juncture.arrays import Floats
 from juncture.batch.clips.action import ClipSettings, CutAction
 from juncture.batch.clips.run import LEFT_OUT, MANIFEST, cut
-from juncture.cli.cut import MIN_CONFIDENCE
 from juncture.console import run_command
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.data_dir import read_data_dir
@@ -39,7 +38,7 @@ from juncture.evaluate.tables import markdown_table
 from juncture.intervals import Interval
 
 FAULTS = ("replaced", "left out", "added")
-THRESHOLDS = sorted({0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, MIN_CONFIDENCE})
+THRESHOLDS = (0.5, 0.7, 0.8, 0.85, 0.9, 0.95)
 SENTENCE_PAUSE, SENTENCE_WORDS = 0.35, 6  # the least that parts a LibriSpeech utterance, and that a part has
 
 
@@ -150,7 +149,7 @@ def main(work_dir: Path, system: str, model: Path | None, part: str, letters: in
         count = str(sum(len(book.sentences) for book in books))
         for threshold in THRESHOLDS:
             shares = [f"{100 * np.mean(np.array(group) >= threshold):.1f}" for group in groups]
-            rows.append([name, count, f"{threshold}{' (default)' * (threshold == MIN_CONFIDENCE)}", *shares])
+            rows.append([name, count, str(threshold), *shares])
     click.echo("Percent of sentences that are kept:")
     click.echo(markdown_table(["speech", "sentences", "--min-confidence", "right", "wrong", *FAULTS], rows))
 

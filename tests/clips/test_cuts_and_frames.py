@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from juncture.alignment import Alignment
+from juncture.batch.clips.action import ClipSettings
 from juncture.batch.clips.cuts import LONGEST_PAUSE, SHORTEST_PAUSE, pieces_of
 from juncture.batch.clips.frames import frame_durations
 from juncture.batch.clips.speech import ClipWord, Ending, Spans, Speech
@@ -69,3 +70,11 @@ def test_frame_boundaries_are_the_nearest_that_give_each_phone_a_frame():
 )
 def test_sentence_ends(piece, following, is_end):
     assert ends_sentence(piece, following) == is_end
+
+
+@pytest.mark.parametrize(
+    ("given", "language", "is_large", "least"),
+    [(None, "en", False, 0.9), (None, "en", True, 0.8), (None, "zh", False, 0.8), (0.0, "en", False, 0.0)],
+)
+def test_the_least_confidence_follows_the_language_unless_it_is_given(given, language, is_large, least):
+    assert ClipSettings(1.0, 15.0, given, None, None).least_confidence(language, is_large) == least

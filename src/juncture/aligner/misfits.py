@@ -13,7 +13,7 @@ _LEAST_SHARE_OF_SPEAKER = 0.25
 _LEAST_SHARE_OF_RECORDING, _ENOUGH_WORDS = 0.1, 20
 _TELLING_SECONDS, _HEMMED_IN_SECONDS = 0.8, 3.0
 _ROUNDS, _MOST_SHARE_RIGHT = 5, 0.98
-_INVENTED_BELOW = 0.3  # the mean confidence of a turn's words
+_INVENTED_BELOW = 0.35  # the mean confidence of a turn's words
 _AT_THE_EDGE_SECONDS = 0.2
 
 

@@ -11,18 +11,16 @@ import click
 from juncture.cli.corpus_options import corpus_options, large_options, prepare_process
 from juncture.cli.transcribe_options import transcribe_options, transcription
 
-MIN_CONFIDENCE = 0.8  # benchmarks/clips.py --part dev
-
 _Command = Callable[..., Any]
 
 
-def _finite(context: click.Context, parameter: click.Parameter, value: float) -> float:
-    if not math.isfinite(value):
+def _finite(context: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
         raise click.BadParameter("give a number.")
     return value
 
 
-def _number(name: str, default: float, help: str, most: float | None = None) -> Callable[[_Command], _Command]:
+def _number(name: str, default: float | None, help: str, most: float | None = None) -> Callable[[_Command], _Command]:
     kind = click.FloatRange(0, most)
     return click.option(name, type=kind, metavar="X", default=default, show_default=True, callback=_finite, help=help)
 
@@ -32,7 +30,13 @@ def _number(name: str, default: float, help: str, most: float | None = None) -> 
 @click.argument("out", type=click.Path(path_type=Path))
 @_number("--min-seconds", 1.0, "The shortest clip.")
 @_number("--max-seconds", 15.0, "The longest clip.")
-@_number("--min-confidence", MIN_CONFIDENCE, "Leave out a clip whose text is less sure than this. 0 keeps all.", most=1)
+@_number(
+    "--min-confidence",
+    None,
+    "Leave out a clip whose text is less sure than this. 0 keeps all.  "
+    "[default: 0.8, or 0.9 for English without --large]",
+    most=1,
+)
 @click.option(
     "--sample-rate", type=click.IntRange(4000, 192000), metavar="HZ", help="Of the clips.  [default: the source's]"
 )

@@ -28,6 +28,7 @@ from juncture.errors import JunctureError, UsageError
 from juncture.files import atomic_file
 from juncture.formats.kaldi.wav_scp import read_command
 from juncture.intervals import Interval
+from juncture.languages.names import ENGLISH
 from juncture.settings import parse_settings
 from juncture.stamps import file_digest, is_current, make_stamp
 from juncture.text.markup import SENTENCE_MARKS
@@ -42,9 +43,15 @@ class ClipSettings:
 
     min_seconds: float
     max_seconds: float
-    min_confidence: float
+    min_confidence: float | None  # None: the default for the language
     sample_rate: int | None  # None: the source's
     hop: int | None  # samples; None: no durations in frames
+
+    def least_confidence(self, language: str, is_large: bool) -> float:
+        """The small English networks excuse more than the others do (benchmarks/clips.py --part dev)."""
+        if self.min_confidence is not None:
+            return self.min_confidence
+        return 0.9 if language == ENGLISH.code and not is_large else 0.8
 
 
 class _Sound(NamedTuple):
@@ -152,13 +159,14 @@ class CutAction(AlignAction):
 
         for speech in speech_of(aligned):
             alignment = speech.alignment
+            least = settings.least_confidence(alignment.language, self.is_large)
             for time, text, speaker in speech.unsaid:
                 if speaker not in unwanted:
                     yield named(text, speaker, time, time, 0.0, "it does not seem to have been said"), None, alignment
             for piece in pieces_of(speech, settings.min_seconds + slack, settings.max_seconds - slack):
                 if (speaker := piece.words[0].speaker) not in unwanted:
                     doubt = worst_doubt(piece, alignment.troubles)
-                    reason = piece.fault or (doubt.reason if doubt.confidence < settings.min_confidence else "")
+                    reason = piece.fault or (doubt.reason if doubt.confidence < least else "")
                     text = "".join(word.text for word in piece.words)
                     yield named(text, speaker, piece.start, piece.end, doubt.confidence, reason), piece, alignment
 
