@@ -7,6 +7,7 @@ import numpy as np
 import parselmouth
 import pytest
 import soundfile
+from support.recordings import record, write_grid
 from support.tones import RATE, speak
 
 import juncture
@@ -64,3 +65,10 @@ def test_the_bundled_model_finds_the_words_of_real_speech(aligner, shared_data):
     found = [word.start for word in alignment.words if word.label]
     assert found == pytest.approx([word.start for word in marked], abs=0.04)
     assert not alignment.mismatch
+
+
+def test_a_short_turn_of_words_that_cannot_be_pronounced_stays_lost(tmp_path):
+    audio = record(tmp_path / "a.wav", seconds=3)
+    write_grid(audio.with_suffix(".TextGrid"), 3, [("Ann", [("one two", 0, 1), ("ሰላም ዓለም", 1.5, 2.5)])])
+    (alignment,) = juncture.Aligner(language="en").align_recording(audio).speakers.values()
+    assert ("lost", ("ሰላም", "ዓለም")) in [(each.kind, each.words) for each in alignment.troubles]

@@ -35,20 +35,24 @@ def weigh_together(stretches: Sequence[Stretch]) -> list[Stretch]:
         right = share * alone / (share * alone + (1 - share) * (1 - alone))
     result = []
     for stretch, fit, chance in zip(stretches, fits, right.tolist(), strict=True):
-        if fit and fit.mismatch and chance >= 0.5:
-            fit.mismatch = False
-            stretch = stretch._replace(turns=tuple(_with_hint(turn, 1 - chance) for turn in stretch.turns))
-        if chance >= 0.5 and _is_hemmed_in(stretch):
-            stretch = stretch._replace(turns=tuple(map(_lost_as_hints, stretch.turns)))
+        # A hint names words, so phones without word marks keep their verdict.
+        if fit and chance >= 0.5 and any(turn.written for turn in stretch.turns):
+            if fit.mismatch:
+                fit.mismatch = False
+                stretch = stretch._replace(turns=tuple(_with_hint(turn, 1 - chance) for turn in stretch.turns))
+            if _is_hemmed_in(stretch):
+                stretch = stretch._replace(turns=tuple(map(_lost_as_hints, stretch.turns)))
         result.append(stretch)
     return result
 
 
 def _is_hemmed_in(stretch: Stretch) -> bool:
-    """Whether marked times leave its words no room to be far off: it is short, and they explain all of its speech."""
+    """Whether marked times leave its words no room to be far off: it is short, and their phones explain it."""
     is_short = sum(turn.heard_seconds for turn in stretch.turns) <= _HEMMED_IN_SECONDS
     kinds = {trouble.kind for turn in stretch.turns for trouble in turn.troubles}
-    return is_short and stretch.turns[0].timing != "rough" and kinds.isdisjoint(("unspoken", "untranscribed"))
+    has_any_sound = any(word.status is Status.ANY_SOUND for turn in stretch.turns for word in turn.written)
+    is_explained = not has_any_sound and kinds.isdisjoint(("unspoken", "untranscribed"))
+    return is_short and is_explained and stretch.turns[0].timing != "rough"
 
 
 def _lost_as_hints(segment: Segment) -> Segment:
