@@ -176,6 +176,7 @@ def test_sound_counts_from_the_first_picture_with_or_without_an_edit_list(tmp_pa
     assert lag(read_audio(path)) == pytest.approx(1000 * late, abs=2)
 
 
+@pytest.mark.skipif(int(av.__version__.partition(".")[0]) < 18, reason="PyAV crashes on opening these before 18")
 @pytest.mark.parametrize(("format", "codec", "pack"), [("vob", "mp2", 2048), ("vob", "ac3", 2048)])
 def test_a_stream_that_was_split_inside_a_frame_is_read(tmp_path, format, codec, pack):
     whole = film(path := tmp_path / "a.mpg", format, codec, "mpeg2video").read_bytes()
