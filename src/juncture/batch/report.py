@@ -35,6 +35,7 @@ class Report:
     hints: list[str] = field(default_factory=list)  # single words that may be wrong, missing or badly guessed
     about_troubles: list[int] = field(default_factory=list)  # the places of such messages among `messages`
     is_edited: bool = False  # the review page shows the user's file, and not what the aligner found
+    suspect: list[str] = field(default_factory=list)  # words whose phones do not fit the sound
 
     def instead(self, status: Status, message: str) -> "Report":
         """The report with another status, and only the message that explains it."""
