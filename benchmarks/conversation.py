@@ -33,6 +33,7 @@ CHANNELS = {"agent": 1, "caller": 2}
 DEV_CALLS = 3
 REPLACED_EVERY = 6  # turns
 RUN = ("uh", "um", "uh", "hm", "hm", "um")
+SHORTEST_FILLER = 0.1  # one "uh" of TALK is given 10 ms, in which there is nothing to hear
 SHORTEST_HUM, FILLER_TOLERANCE, SONG_TOLERANCE = 0.2, 0.15, 0.3
 
 
@@ -122,7 +123,8 @@ def fillers(sources: Path, talk: Path, model: str | None, large: bool, part: str
     samples = read_audio(talk / "talk.flac")
     lines = (line.split() for line in (talk / "mfa_words.tsv").read_text("utf-8").splitlines())
     words = [(label, int(float(start) * SAMPLE_RATE), int(float(end) * SAMPLE_RATE)) for start, end, label in lines]
-    sounds = {name: [samples[start:end] for label, start, end in words if label == name] for name in ("uh", "um")}
+    audible = [(label, start, end) for label, start, end in words if end - start >= SHORTEST_FILLER * SAMPLE_RATE]
+    sounds = {name: [samples[start:end] for label, start, end in audible if label == name] for name in ("uh", "um")}
     level, real_hums = float(np.concatenate(sounds["uh"]).std()) / 2, list(hums(sources))
     sounds["hm"] = [hum * level / hum.std() for hum in part_of(real_hums, len(real_hums) // 3, part)]
     pause = max((samples[before[2] : after[1]] for before, after in pairwise(words)), key=len)

@@ -31,7 +31,7 @@ train:
     tempo: 0.4
     warp: 0.12
     noise: 0.2
-    reverberation: 0.18
+    reverberation: 0.05
     band_limit: 0.04
     level_db: 4.0
     band_masks: 2
@@ -53,7 +53,8 @@ train:
     codec: 0.05
     background: 0.25
     event: 0.15
-    real_room: 0.18
+    real_room: 0.12
+    small_room: 0.25
 
 small_corpus:
   train: {teacher_steps: 450, steps: 1400, finishing_steps: 250}

@@ -6,6 +6,7 @@ from juncture.augment.channels import (
     clip,
     reverberate,
     room_response,
+    small_room_response,
     suppress_noise,
     through_codec,
 )
@@ -27,6 +28,7 @@ __all__ = [
     "reverberate",
     "room_response",
     "rumble",
+    "small_room_response",
     "suppress_noise",
     "through_codec",
 ]

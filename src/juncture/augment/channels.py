@@ -10,6 +10,8 @@ from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 
 _HOP = 128
+_SOUND_SPEED = 343.0  # metres a second
+_ROOM_BANDS = np.array([125.0, 400.0, 1200.0, 3000.0, 7000.0])
 
 # Container, encoding and sample rate, as libsndfile names them.
 CODECS = {
@@ -28,6 +30,35 @@ def room_response(decay_seconds: float, direct_db: float, random: np.random.Gene
     response[times < random.uniform(0.002, 0.012)] = 0
     response *= 10 ** (-direct_db / 20) / np.linalg.norm(response)
     response[0] = 1
+    return (response / np.linalg.norm(response)).astype(np.float32)
+
+
+def small_room_response(random: np.random.Generator) -> Floats:
+    """A made-up room of a home or an office, heard from up to a few metres away. The direct path is at time 0.
+
+    Its first echoes come one by one, and ever more densely. Each band has its own strength and time of decay.
+    """
+    from scipy import fft
+
+    volume, distance = np.exp(random.uniform(np.log(15), np.log(150))), random.uniform(0.5, 4)
+    decay_seconds, direct_db = random.uniform(0.15, 0.7), random.uniform(-17, 3)
+    times = np.arange(int(0.8 * decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
+    # As many mirror images of the speaker lie at each distance as rooms fit into a shell of that radius.
+    echoes_a_sample = 4 * np.pi * (distance + _SOUND_SPEED * times) ** 2 * _SOUND_SPEED / SAMPLE_RATE / volume
+    chance = np.minimum(3 * echoes_a_sample, 1)  # furniture adds to them
+    echoes = random.standard_normal(len(times)) * (random.random(len(times)) < chance) / np.sqrt(chance)
+    echoes *= 1 - np.exp(-times / random.uniform(0.001, 0.012))
+
+    size = fft.next_fast_len(len(times) + 512, real=True)
+    octaves = np.log2(np.maximum(np.fft.rfftfreq(size, 1 / SAMPLE_RATE), 1.0))
+    shares = np.array([np.interp(octaves, np.log2(_ROOM_BANDS), own) for own in np.eye(len(_ROOM_BANDS))])
+    bands = fft.irfft(fft.rfft(echoes, size) * shares, size)[:, : len(times)]
+    height = np.linspace(-1, 1, len(_ROOM_BANDS))
+    decays = decay_seconds * np.exp(random.normal(0, 0.12, len(height)) - random.uniform(0, 0.4) * height)
+    gains_db = random.normal(0, 2.5, len(height)) - random.uniform(-1, 4) * height
+    response = (bands * 10 ** (gains_db[:, None] / 20 - 3 * times / decays[:, None])).sum(axis=0)
+    response *= 10 ** (-direct_db / 20) / np.linalg.norm(response)
+    response[0] += 1
     return (response / np.linalg.norm(response)).astype(np.float32)
 
 

@@ -70,6 +70,8 @@ class Augmenter:
 
         if real.rooms and happens(shares.real_room):
             samples = _at_power_of(samples, augment.reverberate(samples, real.room(random)))
+        elif happens(shares.small_room):
+            samples = _at_power_of(samples, augment.reverberate(samples, augment.small_room_response(random)))
         elif happens(shares.reverberation):
             response = augment.room_response(random.uniform(0.15, 0.8), random.uniform(shares.direct_db, 15), random)
             samples = augment.reverberate(samples, response)

@@ -65,7 +65,9 @@ LARGE = replace(
     augmentation=replace(
         REAL_LIFE,
         tempo=0.0,
-        real_room=0.28,
+        real_room=0.18,
+        small_room=0.35,
+        reverberation=0.05,
         song=0.12,
         music=0.05,
         no_speech=0.03,

@@ -47,6 +47,7 @@ class Augmentation:
     call: float = 0.0
     clipping: float = 0.0
     codec: float = 0.0
+    small_room: float = 0.0
     # These need recordings of noises, and of rooms.
     background: float = 0.0
     event: float = 0.0
