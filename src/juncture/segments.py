@@ -171,6 +171,10 @@ class Segment:
     optional: bool = field(default=False, compare=False)
     is_recognised: bool = field(default=False, compare=False)  # Whisper wrote it, and may have invented it
     is_cue: bool = field(default=False, compare=False)  # a subtitle, which keeps all of its text
+    # Of an utterance in a data directory: its id, and the times that its CTMs give, counted from `start`.
+    id: str = field(default="", compare=False)
+    marked_phones: tuple[Interval, ...] = field(default=(), compare=False, repr=False)
+    marked_words: tuple[Interval, ...] = field(default=(), compare=False, repr=False)
 
     # The rest is filled in by aligning. A segment that could not be aligned has no `fit`.
     words: Sequence[Word] = field(default=(), compare=False, repr=False)  # with the gaps, in order of time

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from support.recordings import record
 
-from juncture.corpus.data_dir import read_data_dir, read_entries
+from juncture.corpus.data_dir import read_data_dir, read_recordings
 from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.kaldi_rules import validate_data_dir
 from juncture.corpus.utterance import Utterance
@@ -80,6 +80,7 @@ def test_what_only_kaldi_refuses_is_still_read(tmp_path, utterances):
 
 
 def test_a_directory_from_another_program(shared_data):
-    first, _, _ = read_entries(shared_data / "formats/lhotse/mini_librispeech2")
-    assert (first.start, first.end, first.audio.split()[0]) == (1.0, 20.89, "sox")
+    recordings = read_recordings(shared_data / "formats/lhotse/mini_librispeech2")
+    first, _, _ = (segment for recording in recordings for segment in recording.segments)
+    assert (first.start, first.end, recordings[0].audio.split()[0]) == (1.0, 20.89, "sox")
     assert first.text

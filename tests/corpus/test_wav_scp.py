@@ -15,7 +15,7 @@ from support import recordings
 from support.recipes import ROOT, run
 
 from juncture.audio.reading import audio_info, read_audio
-from juncture.corpus.data_dir import read_data_dir, read_entries
+from juncture.corpus.data_dir import read_data_dir, read_recordings
 from juncture.corpus.data_dir_writer import write_data_dir
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.kaldi_rules import kaldi_warnings, validate_data_dir
@@ -244,7 +244,7 @@ def test_a_split_keeps_the_sides(call):
     run(sys.executable, ROOT / "utils/split_data_dir.py", call, 2)
     parts = [call / "split2" / number for number in "12"]
     assert [[each.channel for each in validate_data_dir(part)] for part in parts] == [[1, 1], [2]]
-    assert [read_entries(part)[0].side for part in parts] == [("call", "A"), ("call", "B")]
+    assert [read_recordings(part)[0].side for part in parts] == [("call", "A"), ("call", "B")]
 
 
 def test_other_commands_run_only_on_request(tmp_path):

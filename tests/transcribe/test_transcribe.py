@@ -223,7 +223,7 @@ def test_words_invented_over_music_are_unspoken_and_an_edited_line_is_the_users(
     assert found[13]["start"] - found[0]["start"] == pytest.approx(length + 12, abs=0.05)
     assert not result["mismatch"]
     saved.path.write_text(saved.path.read_text("utf-8").replace("watching!", "watching."), "utf-8")
-    assert [turn.is_recognised for turn in saved.attached(None, None).turns] == [True, False, True]
+    assert [turn.is_recognised for turn in saved.attached(None, None).segments] == [True, False, True]
 
 
 @pytest.mark.parametrize("is_recognised", [True, False])

@@ -11,7 +11,6 @@ from typing import Any
 from juncture.audio.reading import AudioInfo
 from juncture.batch.ledger import TRANSCRIBED_FOLDER, Ledger, Record
 from juncture.constants import SAMPLE_RATE
-from juncture.corpus.data_dir import Entry
 from juncture.corpus.options import PER_SPEAKER, Channel
 from juncture.corpus.recording import Recording
 from juncture.errors import InputError
@@ -42,7 +41,7 @@ class SavedText:
     def path(self) -> Path:
         """The file's path. It is named after the audio, even where the output is not."""
         name = self.recording.file_name
-        stem = name if self.recording.entries else PurePosixPath(name).with_suffix("")
+        stem = name if self.recording.in_data_dir else PurePosixPath(name).with_suffix("")
         return self.out / TRANSCRIBED_FOLDER / f"{stem}.vtt"
 
     @property
@@ -71,8 +70,8 @@ class SavedText:
             raise InputError(self.path, "is no longer WebVTT", "Delete it to have the recording transcribed again.")
         header = _LANGUAGE.search(read_text(self.path).partition("-->")[0])
         stated = header[1] if header and not language else ""
-        if self.recording.entries:
-            return replace(self.recording, entries=_with_texts(self.recording.entries, contents.turns, stated))
+        if self.recording.in_data_dir:
+            return replace(self.recording, segments=_with_texts(self.recording.segments, contents.turns, stated))
         report = self.record.report
         untouched = set(report.get("cues", ()))
         turns = [
@@ -87,7 +86,9 @@ class SavedText:
         if not any(turn.text.strip() for turn in turns):
             raise InputError(self.path, "has no text", "Delete it to have the recording transcribed again.")
         gaps = uncovered(report.get("passed_over", ()), [(turn.start, turn.end or turn.start) for turn in turns])
-        return replace(self.recording, table=self.path, turns=tuple(turns), notes=(*contents.notes, *_gap_notes(gaps)))
+        return replace(
+            self.recording, table=self.path, segments=tuple(turns), notes=(*contents.notes, *_gap_notes(gaps))
+        )
 
 
 def _gap_notes(gaps: Sequence[Span]) -> list[str]:
@@ -108,15 +109,17 @@ def _channel_of(speaker: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _with_texts(entries: Sequence[Entry], turns: Sequence[Segment], language: str) -> tuple[Entry, ...]:
+def _with_texts(segments: Sequence[Segment], turns: Sequence[Segment], language: str) -> tuple[Segment, ...]:
     """The segments of a data directory. One without text gets the cues of its speaker whose middles lie in it."""
     cues = sorted(((t.speaker, (t.start + (t.end or t.start)) / 2, t.text) for t in turns), key=lambda cue: cue[:2])
 
-    def text_of(entry: Entry) -> str:
-        first, stop = (bisect_left(cues, (entry.speaker, time)) for time in (entry.start, entry.end or float("inf")))
+    def text_of(segment: Segment) -> str:
+        first, stop = (
+            bisect_left(cues, (segment.speaker, time)) for time in (segment.start, segment.end or float("inf"))
+        )
         return " ".join(text for _, _, text in cues[first:stop])
 
     return tuple(
-        entry if entry.text else replace(entry, text=text_of(entry), language=entry.language or language)
-        for entry in entries
+        segment if segment.text else replace(segment, text=text_of(segment), language=segment.language or language)
+        for segment in segments
     )

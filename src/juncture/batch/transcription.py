@@ -159,11 +159,11 @@ def _channel_key(channel: Channel) -> str:
 
 def _lacks_transcript(recording: Recording, action: AlignAction) -> bool:
     """Whether it has no transcript at all. A faulty one is the user's to mend, and an earlier output is none."""
-    if recording.entries:
-        return not all(entry.text for entry in recording.entries)
+    if recording.in_data_dir:
+        return not all(segment.text for segment in recording.segments)
     own = action.own_files(recording)
     files = {suffix: path for suffix, path in recording.files.items() if path not in own}
-    if recording.line is not None or recording.turns or files.keys() & set(TEXT_SUFFIXES):
+    if recording.segments or files.keys() & set(TEXT_SUFFIXES):
         return False
     if not files:
         return True
@@ -178,17 +178,10 @@ def _lacks_transcript(recording: Recording, action: AlignAction) -> bool:
 def _parts(recording: Recording, audio: AudioInfo, channel: Channel) -> list[Segment]:
     """Turns without text that say where Whisper is to listen, on which channel, and to whom."""
     only = channel if isinstance(channel, int) else None
-    if recording.entries:
+    if recording.in_data_dir:
         return [
-            Segment(
-                "",
-                each.start,
-                end,
-                channel=each.channel_among(audio.channels) or only,
-                speaker=each.speaker,
-                language=each.language,
-            )
-            for each in recording.entries
+            replace(each, end=end, channel=recording.channel_of(each, audio.channels) or only)
+            for each in recording.segments
             if not each.text and each.start < (end := min(each.end or audio.duration, audio.duration))
         ]
     speakers: Mapping[str, int | None] = channel if isinstance(channel, Mapping) else {"": only}

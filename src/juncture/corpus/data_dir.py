@@ -3,54 +3,27 @@
 import bisect
 import itertools
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info
 from juncture.corpus.commands import saved_output
+from juncture.corpus.recording import Recording, Side
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.ctm import DECIMALS, read_ctm_channels
 from juncture.formats.kaldi.table import read_table, resolve_path
 from juncture.formats.kaldi.wav_scp import read_command
 from juncture.intervals import Interval
+from juncture.segments import Segment
 from juncture.textfile import excerpt, parse_number
 
 SIDES_FILE = "reco2file_and_channel"
 LANGUAGES_FILE = "utt2lang"
 _SAME_KEYS = "Give every utterance one line in each file."
-_CHANNEL_OF_SIDE = {"A": 1, "B": 2, "1": 1, "2": 2}
 # A CTM's times have two decimals, and a segment's may have more.
 _ROUNDING_SECONDS = 0.011
-
-Side = tuple[str, str]  # the file and the channel that stand for a recording in a CTM
-
-
-@dataclass(frozen=True)
-class Entry:
-    """What a data directory says about one utterance, before any audio has been opened."""
-
-    id: str
-    speaker: str
-    recording: str
-    audio: Path | str  # a string is a shell command that prints the audio
-    start: float
-    end: float | None
-    text: str | None
-    phones: tuple[Interval, ...]
-    words: tuple[Interval, ...]
-    channel: int | None = None  # of what wav.scp gives, counted from 1
-    side: Side | None = None
-    language: str = ""  # from utt2lang
-
-    def utterance(self, audio: Path, duration: float) -> Utterance:
-        marked = self.text or "", self.phones, self.words, self.start, self.end
-        return Utterance(self.id, self.speaker, audio, duration, *marked, language=self.language)
-
-    def channel_among(self, channels: int) -> int | None:
-        """The channel that its segment names, or else, if wav.scp gives several, that of its side."""
-        return self.channel or (_CHANNEL_OF_SIDE.get(self.side[1]) if self.side and channels > 1 else None)
 
 
 class _Span(NamedTuple):
@@ -64,8 +37,8 @@ def is_data_dir(folder: Path) -> bool:
     return (folder / "wav.scp").is_file()
 
 
-def read_entries(folder: Path) -> list[Entry]:
-    """The entries, sorted by id. Only wav.scp is needed, and an utterance may be missing from the other files."""
+def read_recordings(folder: Path) -> list[Recording]:
+    """The recordings of wav.scp, each with its segments sorted by id. No other file is needed, or need be whole."""
     recordings = read_table(folder / "wav.scp")
     spans, sides = _spans(folder / "segments", recordings), _sides(folder / SIDES_FILE)
     tables = (folder / name for name in ("text", "utt2spk", LANGUAGES_FILE))
@@ -79,22 +52,24 @@ def read_entries(folder: Path) -> list[Entry]:
                 folder / "utt2spk", f"gives {excerpt(key)} no single speaker", "Write 'utterance speaker'."
             )
     sources = {key: _source(key, value, folder / "wav.scp") for key, value in recordings.items()}
-    return [
-        Entry(
-            key,
-            speakers.get(key, recording),
-            recording,
-            sources[recording],
-            start,
-            end,
-            texts.get(key),
-            tuple(phones.get(key, ())),
-            tuple(words.get(key, ())),
-            channel,
-            sides.get(recording),
-            languages.get(key, ""),
+    segments: dict[str, list[Segment]] = {key: [] for key in recordings}
+    for key, (recording, start, end, channel) in sorted(spans.items()):
+        segments[recording].append(
+            Segment(
+                texts.get(key, ""),
+                start,
+                end,
+                channel=channel,
+                speaker=speakers.get(key, recording),
+                language=languages.get(key, ""),
+                id=key,
+                marked_phones=tuple(phones.get(key, ())),
+                marked_words=tuple(words.get(key, ())),
+            )
         )
-        for key, (recording, start, end, channel) in sorted(spans.items())
+    return [
+        Recording(key, sources[key], segments=tuple(own), table=folder / "text", side=sides.get(key))
+        for key, own in segments.items()
     ]
 
 
@@ -103,37 +78,52 @@ def read_data_dir(folder: Path, run_commands_into: Path | None = None) -> list[U
 
     A command in wav.scp must be of a known form, unless a folder is given in which to save what the others print.
     """
-    entries = read_entries(folder)
-    ids = {entry.id for entry in entries}
+    recordings = [recording for recording in read_recordings(folder) if recording.segments]
+    ids = {segment.id for recording in recordings for segment in recording.segments}
     tables = {name: read_table(folder / name) for name in ("text", "utt2spk", "utt2dur") if (folder / name).exists()}
     for name, table in tables.items():
         _refuse_unknown(folder / name, table, ids)
         if missing := ids - table.keys():
             raise InputError(folder / name, f"has no line for {excerpt(min(missing))}", _SAME_KEYS)
-    recordings = {entry.recording: entry for entry in entries}
-    sounds = {key: _sound(entry, folder / "wav.scp", run_commands_into) for key, entry in recordings.items()}
     utterances = []
-    for entry in entries:
-        audio, channel, is_mono = sounds[entry.recording]
-        if not is_mono:
-            channel = entry.channel_among(audio_info(audio).channels if entry.side else 1)
-        elif (entry.channel or 1) > 1:
-            cause = f"names a further channel for {excerpt(entry.id)}, and its command in wav.scp gives one only"
-            raise InputError(folder / "segments", cause, "The fifth field counts from 0.")
-        if "utt2dur" in tables:
-            duration = parse_number(tables["utt2dur"][entry.id]) or 0.0
-        else:
-            duration = (entry.end or audio_info(audio).duration) - entry.start
-        if duration <= 0:
-            path = folder / ("utt2dur" if "utt2dur" in tables else "segments")
-            raise InputError(path, f"gives {excerpt(entry.id)} no duration above 0", "Correct its line.")
-        for name, marks in (("phones.ctm", entry.phones), ("words.ctm", entry.words)):
-            if marks and marks[-1].end > duration + MAX_OVERRUN_SECONDS:
-                cause = f"runs to {marks[-1].end:g} s in {excerpt(entry.id)}, which lasts {duration:g} s"
-                raise InputError(folder / name, cause, "Count the times in seconds from the start of the utterance.")
-        utterance = entry.utterance(audio, duration)
-        utterances.append(replace(utterance, channel=channel) if channel else utterance)
-    return utterances
+    for recording in recordings:
+        audio, taken, is_mono = _sound(recording, folder / "wav.scp", run_commands_into)
+        channels = audio_info(audio).channels if recording.side and not is_mono else 1
+        for segment in recording.segments:
+            if is_mono and (segment.channel or 1) > 1:
+                cause = f"names a further channel for {excerpt(segment.id)}, and its command in wav.scp gives one only"
+                raise InputError(folder / "segments", cause, "The fifth field counts from 0.")
+            utterances.append(
+                Utterance(
+                    segment.id,
+                    segment.speaker,
+                    audio,
+                    _duration(segment, audio, tables.get("utt2dur"), folder),
+                    segment.text,
+                    segment.marked_phones,
+                    segment.marked_words,
+                    segment.start,
+                    segment.end,
+                    taken if is_mono else recording.channel_of(segment, channels),
+                    language=segment.language,
+                )
+            )
+    return sorted(utterances, key=lambda utterance: utterance.id)
+
+
+def _duration(segment: Segment, audio: Path, durations: Mapping[str, str] | None, folder: Path) -> float:
+    """The segment's length, which must hold its marks. `durations` is the table utt2dur, if there is one."""
+    if durations is None:
+        duration, path = (segment.end or audio_info(audio).duration) - segment.start, folder / "segments"
+    else:
+        duration, path = parse_number(durations[segment.id]) or 0.0, folder / "utt2dur"
+    if duration <= 0:
+        raise InputError(path, f"gives {excerpt(segment.id)} no duration above 0", "Correct its line.")
+    for name, marks in (("phones.ctm", segment.marked_phones), ("words.ctm", segment.marked_words)):
+        if marks and marks[-1].end > duration + MAX_OVERRUN_SECONDS:
+            cause = f"runs to {marks[-1].end:g} s in {excerpt(segment.id)}, which lasts {duration:g} s"
+            raise InputError(folder / name, cause, "Count the times in seconds from the start of the utterance.")
+    return duration
 
 
 def ids_by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[str]]:
@@ -143,17 +133,17 @@ def ids_by_speaker(utterances: Iterable[Utterance]) -> dict[str, list[str]]:
     return ids
 
 
-def _sound(entry: Entry, table: Path, run_commands_into: Path | None) -> tuple[Path, int | None, bool]:
-    """The file of its recording, the channel that a command takes from that, and whether the command gives only one."""
-    if isinstance(entry.audio, Path):
-        return entry.audio, None, False
-    if source := read_command(entry.audio):
+def _sound(recording: Recording, table: Path, run_commands_into: Path | None) -> tuple[Path, int | None, bool]:
+    """Its file, the channel that a command takes from that, and whether the command gives only one."""
+    if isinstance(recording.audio, Path):
+        return recording.audio, None, False
+    if source := read_command(recording.audio):
         return resolve_path(source.file, table), source.channel, source.is_mono
     if run_commands_into is None:
-        cause = f"gives a command for {excerpt(entry.recording)} that would have to be run: {excerpt(entry.audio)}"
+        cause = f"gives a command for {excerpt(recording.name)} that would have to be run: {excerpt(recording.audio)}"
         remedy = "If you trust it, add --run-commands, or for a recipe use `utils/copy_data_dir.py --run-commands`."
         raise InputError(table, cause, remedy)
-    return saved_output(entry.audio, entry.recording, run_commands_into), None, False
+    return saved_output(recording.audio, recording.name, run_commands_into), None, False
 
 
 def _source(key: str, value: str, table: Path) -> Path | str:

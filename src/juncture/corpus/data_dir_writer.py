@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from juncture.corpus.data_dir import LANGUAGES_FILE, SIDES_FILE, ids_by_speaker, read_entries
+from juncture.corpus.data_dir import LANGUAGES_FILE, SIDES_FILE, ids_by_speaker, read_recordings
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.ctm import write_ctm
@@ -48,7 +48,9 @@ def write_data_dir(
 
 def copy_sides(source: Path, copies: Iterable[Path]) -> None:
     """Give data directories that were written from utterances of `source` their part of its reco2file_and_channel."""
-    sides = {entry.id: " ".join(entry.side) for entry in read_entries(source) if entry.side}
+    sides = {turn.id: " ".join(each.side) for each in read_recordings(source) if each.side for turn in each.segments}
     for copy in copies if sides else ():
-        own = {entry.recording: sides[entry.id] for entry in read_entries(copy) if entry.id in sides}
+        own = {
+            each.name: sides[turn.id] for each in read_recordings(copy) for turn in each.segments if turn.id in sides
+        }
         write_table(copy / SIDES_FILE, own)

@@ -9,11 +9,12 @@ from pathlib import Path
 
 from juncture.audio.media import looks_like_media
 from juncture.audio.reading import AUDIO_SUFFIXES, audio_info
-from juncture.corpus.data_dir import Entry, is_data_dir, read_entries
-from juncture.corpus.recording import RECORDING_SUFFIXES, Corpus, Recording, loosely
+from juncture.corpus.data_dir import is_data_dir, read_recordings
+from juncture.corpus.recording import CHAPTER_SUFFIX, RECORDING_SUFFIXES, Corpus, Recording, loosely
 from juncture.corpus.tables import add_tables, lines_without_recording, without_recording
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
+from juncture.segments import Segment
 from juncture.textfile import excerpt, unreadable
 from juncture.transcripts.source import NO_OPTIONS, FileOptions
 from juncture.transcripts.tables.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
@@ -25,7 +26,6 @@ __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recor
 # These hold a transcript or anything else, so one without a recording is not remarked on.
 _DATA_SUFFIXES = (*DATA_SUFFIXES, *TABLE_SUFFIXES)
 _MAY_LIST_MANY = (*TABLE_SUFFIXES, *MANIFEST_SUFFIXES)
-_CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
 _SAME_DURATION_SECONDS = 0.2
 
@@ -94,8 +94,10 @@ def find_recording(audio: Path, transcript: Path | None = None, options: FileOpt
         raise InputError(transcript, "is not a file", "Name the transcript's file. To give the text itself, use align.")
     stem, suffix = _stem(audio), transcript.suffix.lower()
     corpus = Corpus([Recording(stem, audio)])
-    if transcript.name.lower().endswith(_CHAPTER_SUFFIX):
-        return replace(corpus.recordings[0], line=read_table(transcript).get(stem, ""), table=transcript)
+    if transcript.name.lower().endswith(CHAPTER_SUFFIX):
+        return replace(
+            corpus.recordings[0], segments=(Segment(read_table(transcript).get(stem, "")),), table=transcript
+        )
     if suffix in (".txt", *_MAY_LIST_MANY) and _stem(transcript) != stem:
         add_tables(corpus, [transcript], options, is_whole=False)
     (recording,) = corpus.recordings
@@ -180,7 +182,7 @@ def _pair(audio: list[Path], others: list[Path], prefix: str, corpus: Corpus) ->
     ):
         matches = (name if name in by_stem else loose.get(loosely(name)) for name in _stems(path))
         if (stem := next((match for match in matches if match is not None), None)) is None:
-            if path.name.lower().endswith(_CHAPTER_SUFFIX):
+            if path.name.lower().endswith(CHAPTER_SUFFIX):
                 _add_chapter(path, recordings, corpus)
             elif path.suffix.lower() in (".txt", *_MAY_LIST_MANY):
                 tables.append(path)
@@ -210,7 +212,7 @@ def _add_chapter(path: Path, recordings: dict[str, Recording], corpus: Corpus) -
         corpus.failed.append(error)
         return
     for stem in table.keys() & recordings.keys():
-        recordings[stem] = replace(recordings[stem], line=table[stem], table=path)
+        recordings[stem] = replace(recordings[stem], segments=(Segment(table[stem]),), table=path)
     if missing := sorted(table.keys() - recordings.keys()):
         corpus.unused.append(lines_without_recording(path, len(missing), missing[0]))
 
@@ -230,20 +232,17 @@ def _is_copy(other: Path, chosen: Path) -> bool:
 
 
 def _add_data_dir(folder: Path, corpus: Corpus) -> None:
-    by_recording: dict[str, list[Entry]] = {key: [] for key in read_table(folder / "wav.scp")}
-    for entry in read_entries(folder):
-        by_recording[entry.recording].append(entry)
     names = set()
-    for key, entries in by_recording.items():
-        name = _as_file_name(key)
+    for recording in read_recordings(folder):
+        name = _as_file_name(key := recording.name)
         folded = loosely(name) if sys.platform in ("win32", "darwin") else name
-        if not entries:
+        if not recording.segments:
             corpus.unused.append(InputError(folder / "segments", f"has no segment of {excerpt(key)}", "Add some."))
         elif not name or folded in names:
             corpus.failed.append(InputError(folder / "wav.scp", f"{excerpt(key)} cannot name a file", "Rename it."))
         else:
             names.add(folded)
-            corpus.recordings.append(Recording(name, entries[0].audio, table=folder / "text", entries=tuple(entries)))
+            corpus.recordings.append(replace(recording, name=name))
 
 
 def _as_file_name(key: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 
 from juncture.audio.reading import audio_info
-from juncture.corpus.data_dir import SIDES_FILE, ids_by_speaker, read_data_dir, read_entries
+from juncture.corpus.data_dir import SIDES_FILE, ids_by_speaker, read_data_dir, read_recordings
 from juncture.corpus.utterance import Utterance
 from juncture.errors import InputError
 from juncture.formats.kaldi.table import read_table
@@ -112,13 +112,14 @@ def _check_keys(path: Path, table: Mapping[str, str], kind: str, known: set[str]
 
 def kaldi_warnings(folder: Path) -> Iterator[str]:
     """Warnings about what only some of Kaldi's tools take, in a directory that is valid."""
-    entries = read_entries(folder)
-    if (folder / "segments").exists() and any(entry.end is None or entry.channel for entry in entries):
+    recordings = read_recordings(folder)
+    segments = (segment for recording in recordings for segment in recording.segments)
+    if (folder / "segments").exists() and any(segment.end is None or segment.channel for segment in segments):
         yield (
             f"{folder / 'segments'} has a fifth field, or an end of -1. "
             "Kaldi's extract-segments takes those, but its validate_data_dir.sh does not."
         )
-    files = dict.fromkeys(entry.audio for entry in entries if isinstance(entry.audio, Path))
+    files = dict.fromkeys(each.audio for each in recordings if isinstance(each.audio, Path))
     if other := next((audio for audio in files if not is_riff_for_kaldi(audio)), None):
         yield (
             f"Kaldi cannot read {other}, which is not 16-bit PCM in RIFF. "

@@ -15,7 +15,6 @@ from juncture.audio.reading import AUDIO_SUFFIXES, read_audio
 from juncture.audio.wave_archive import audio_stream
 from juncture.constants import SAMPLE_RATE
 from juncture.corpus.commands import run_into
-from juncture.corpus.data_dir import Entry, Side
 from juncture.errors import InputError
 from juncture.files import split_offset, temporary_space
 from juncture.formats.kaldi.table import resolve_path
@@ -27,17 +26,22 @@ from juncture.textfile import excerpt
 _UNREADABLE_SUFFIXES = (".dss", ".ds2", ".dvf", ".msv", ".m4p", ".aup3", ".shn", ".pcm", ".raw")
 # In order of preference.
 RECORDING_SUFFIXES = (*AUDIO_SUFFIXES, ".wave", ".bwf", ".rf64", ".oga", ".spx", *MEDIA_SUFFIXES, *_UNREADABLE_SUFFIXES)
+CHAPTER_SUFFIX = ".trans.txt"  # LibriSpeech keeps the transcripts of a folder in one table
+_CHANNEL_OF_SIDE = {"A": 1, "B": 2, "1": 1, "2": 2}
+
+Side = tuple[str, str]  # the file and the channel that stand for a recording in a CTM
 
 
 @dataclass(frozen=True)
 class Recording:
+    """A sound with its segments, or with the files in which they are still to be read. No audio has been opened."""
+
     name: str  # its place in the tree, with forward slashes and without a suffix
     audio: Path | str  # a string is a command from wav.scp
     files: dict[str, Path] = field(default_factory=dict)  # transcripts and labels, by suffix in lower case
-    line: str | None = None  # its transcript from a table of many
-    table: Path | None = None  # that table, or the text file of its data directory
-    entries: tuple[Entry, ...] = ()  # its utterances, if it comes from a data directory
-    turns: tuple[Segment, ...] = ()  # its rows in a table with a header, or with bars between its columns
+    segments: tuple[Segment, ...] = ()  # its rows in a table of many, or its utterances in a data directory
+    table: Path | None = None  # that table, or the text file of that directory
+    side: Side | None = None
     notes: tuple[str, ...] = ()  # on how that table was read
     unusable: tuple[InputError, ...] = ()  # why the files that could be its transcript are not
 
@@ -55,18 +59,27 @@ class Recording:
         return resolve_path(source.file, self.table or Path()) if source else None
 
     @property
-    def side(self) -> Side | None:
-        return self.entries[0].side if self.entries else None
+    def in_data_dir(self) -> bool:
+        return bool(self.segments and self.segments[0].id)
+
+    @property
+    def in_chapter(self) -> bool:
+        return self.table is not None and self.table.name.lower().endswith(CHAPTER_SUFFIX)
+
+    def channel_of(self, segment: Segment, channels: int) -> int | None:
+        """The channel that the segment names, or else, if the audio has several, that of the recording's side."""
+        return segment.channel or (_CHANNEL_OF_SIDE.get(self.side[1]) if self.side and channels > 1 else None)
 
     @property
     def file_name(self) -> str:
         """The recording's path in the tree, with its suffix, or its id in a data directory."""
-        return self.name if self.entries else self.name[: self.name.rfind("/") + 1] + Path(self.audio).name
+        return self.name if self.in_data_dir else self.name[: self.name.rfind("/") + 1] + Path(self.audio).name
 
     @property
     def speaker(self) -> str:
         """The speaker if the transcript names nobody: the top folder, unless that only holds a table's recordings."""
-        return self.name.partition("/")[0] if "/" in self.name and not self.turns else ""
+        is_listed = self.segments and not self.in_chapter
+        return self.name.partition("/")[0] if "/" in self.name and not is_listed else ""
 
 
 @dataclass

@@ -121,7 +121,7 @@ def _add_table(table: CorpusTable, index: _Index, corpus: Corpus) -> bool:
                 cause = f"does not tell {name} from the other recordings of that name"
                 raise InputError(table.path, cause, "Give each with its folder, as it lies below the table.")
             turns = _turns(table, rows[number])
-            corpus.recordings[number] = replace(recording, table=table.path, turns=turns, notes=table.notes)
+            corpus.recordings[number] = replace(recording, table=table.path, segments=turns, notes=table.notes)
         except InputError as error:
             corpus.recordings[number] = replace(recording, unusable=(error, *recording.unusable))
     if missing and is_needed and index.is_whole:

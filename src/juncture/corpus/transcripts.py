@@ -29,14 +29,14 @@ def read_transcript(
     options: ReadOptions = _USUAL,
 ) -> Transcript:
     """The transcript in the best of a recording's files. One among `outputs` is used only if there is no other."""
-    if recording.entries:
-        transcript = _from_entries(recording, audio, phones)
-    elif recording.table and recording.line is not None and not phones and ".txt" not in recording.files:
-        transcript = Transcript.of(recording.table, [Segment(recording.line)])
+    if recording.in_data_dir:
+        transcript = _from_data_dir(recording, audio, phones)
+    elif recording.table and recording.in_chapter and not phones and ".txt" not in recording.files:
+        transcript = Transcript.of(recording.table, recording.segments)
     else:
         transcript = _from_best_source(recording, audio, phones, outputs, options)
     transcript = _without_side_tiers(transcript, options)
-    if options.markup and not phones and not recording.entries:
+    if options.markup and not phones and not recording.in_data_dir:
         transcript = with_named_speakers(transcript, audio.duration)
     if not any(turn.text.strip() for turns in transcript.speakers.values() for turn in turns):
         cause = f"has no text for {excerpt(recording.name)}" if transcript.path == recording.table else "is empty"
@@ -52,7 +52,7 @@ def read_transcript(
         is_retimed = options.times and turn.end is not None and turn.timing != "exact"
         timing = options.times if options.times and is_retimed else turn.timing
         # By the data directory, or by a transcript that knows better than the order of its speakers.
-        is_settled = turn.channel and (recording.entries or options.channel == PER_SPEAKER)
+        is_settled = turn.channel and (recording.in_data_dir or options.channel == PER_SPEAKER)
         return replace(turn, channel=turn.channel if is_settled else channel or turn.channel, timing=timing)
 
     speakers = {name: [as_asked(turn, channels[name]) for turn in own] for name, own in transcript.speakers.items()}
@@ -115,9 +115,9 @@ def _from_best_source(
         *(path for path in paths if path in outputs),
     ]:
         if path is None:
-            if recording.table and recording.turns:
+            if recording.table and recording.segments and not recording.in_chapter:
                 turns = (
-                    replace(turn, text=turn.phones) if phones and turn.phones else turn for turn in recording.turns
+                    replace(turn, text=turn.phones) if phones and turn.phones else turn for turn in recording.segments
                 )
                 return Transcript.of(recording.table, turns, notes=recording.notes)
             continue
@@ -164,24 +164,18 @@ def _labelled_turn(
     return phone_turn(marked, words)
 
 
-def _from_entries(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:
+def _from_data_dir(recording: Recording, audio: AudioInfo, phones: bool) -> Transcript:
     """The transcript from a data directory. An utterance that overlaps its speaker's last goes on a further tier."""
     layers: dict[str, list[list[Segment]]] = {}
-    for entry in sorted(recording.entries, key=lambda entry: entry.start):
-        turn = phone_turn(entry.phones, entry.words) if phones and entry.phones else Segment(entry.text or "")
-        own = layers.setdefault(entry.speaker, [])
-        free = next((turns for turns in own if (turns[-1].end or audio.duration) <= entry.start), None)
+    for turn in sorted(recording.segments, key=lambda segment: segment.start):
+        if phones and turn.marked_phones:
+            given = phone_turn(turn.marked_phones, turn.marked_words)
+            turn = replace(turn, text=given.text, spellings=given.spellings)
+        own = layers.setdefault(turn.speaker, [])
+        free = next((turns for turns in own if (turns[-1].end or audio.duration) <= turn.start), None)
         if free is None:
             own.append(free := [])
-        free.append(
-            replace(
-                turn,
-                start=entry.start,
-                end=entry.end,
-                channel=entry.channel_among(audio.channels),
-                language=entry.language,
-            )
-        )
+        free.append(replace(turn, channel=recording.channel_of(turn, audio.channels)))
     speakers = [(speaker, turns) for speaker in sorted(layers) for turns in layers[speaker]]
     names = distinct_names(speaker for speaker, _ in speakers)
     tiers = {name: turns for name, (_, turns) in zip(names, speakers, strict=True)}
