@@ -14,7 +14,7 @@ from juncture.intervals import Interval
 # The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
 # tell where to listen.
 Timing = Literal["marked", "exact", "rough"]
-TroubleKind = Literal["lost", "unspoken", "untranscribed", "wrong_word", "missing_word", "poor_guess"]
+TroubleKind = Literal["lost", "unspoken", "untranscribed", "unread", "wrong_word", "missing_word", "poor_guess"]
 
 # The ARPAbet phones that speakers leave out at the edges of a word.
 DROPPED_AT_START, DROPPED_AT_END = ("HH", "Y"), ("T", "D")
@@ -52,6 +52,8 @@ class Timed:
 class Phone(Timed):
     """A phone, or a pause. One that the aligner added has no label."""
 
+    overlapped: bool | None = None  # another speaker is talking; None if neither turns nor channels tell
+
 
 @dataclass(slots=True, eq=False)
 class Word(Timed):
@@ -61,6 +63,8 @@ class Word(Timed):
     position: int | None = None  # among the words that the search was given; None for a gap
     span: tuple[int, int] = (0, 0)  # where it stands in its segment's text
     as_written: float | None = None  # the probability that it and its neighbours are right, with none missing
+    said: str = ""  # the words that a number, sign or abbreviation was said as; empty if it was said as written
+    owns_full_stop: bool = False  # the full stop after it is an ordinal's or an abbreviation's, and ends no sentence
 
     @property
     def pieces(self) -> Sequence[Timed]:
@@ -79,7 +83,8 @@ class Trouble:
     """A stretch, in seconds, where the transcript and the sound part ways.
 
     It is `lost` if its words are probably not where they were said, `unspoken` if they were not heard at all, and
-    `untranscribed` if it holds speech for which the transcript has no words.
+    `untranscribed` if it holds speech for which the transcript has no words. It is `unread` if none of the readings
+    of a number, sign or abbreviation fits the speech in its place.
 
     The other kinds are hints about one word, for someone to check: a `wrong_word` may not be what was said, a
     `missing_word` may have been said and not written, and a `poor_guess` does not sound like its guessed phones.
@@ -120,6 +125,9 @@ class Trouble:
         quoted = f"'{' '.join(word[:40] for word in shown)}'" if shown else "the transcript"
         if self.kind == "unspoken":
             return f"{quoted} does not seem to have been said, and takes no time at {self.start:.1f} s"
+        if self.kind == "unread":
+            cause = f"no reading that Juncture knows of {quoted} fits the speech {between}"
+            return f"{cause}, so its phones are spn. Write it out in words."
         if self.kind == "wrong_word":
             return f"{quoted} at {self.start:.1f} s may not be what was said"
         if self.kind == "poor_guess":
