@@ -15,6 +15,12 @@ class LanguageName(NamedTuple):
     name: str
     g2p: str
     voice: str = ""  # of espeak-ng
+    region: str = ""  # as in fr-CH, which reads numbers and prices in its own way
+
+    def __repr__(self) -> str:
+        """Stored stamps hold this text, so a region shows only where there is one."""
+        fields = [f"{name}={value!r}" for name, value in self._asdict().items() if value or name != "region"]
+        return f"LanguageName({', '.join(fields)})"
 
     def __str__(self) -> str:
         return self.name if self.g2p == "letters" else f"{self.name} ({self.code})"
@@ -77,9 +83,11 @@ def find_language(written: str) -> LanguageName:
     """
     table, parts = _by_key(), _key(written).split("-")
     regional = [f"{parts[0]}-{part}" for part in parts[1:]]
+    region = next((part.upper() for part in parts[1:] if re.fullmatch(r"[a-z]{2}|\d{3}", part)), "")
     for key in ("-".join(parts), *regional, parts[0] if len(parts[0]) <= 3 else ""):
         if key in table:
-            return table[key]
+            found = table[key]
+            return found if found == ENGLISH or found.code.endswith(region) else found._replace(region=region)
     if not re.fullmatch(r"[^\W\d_][\w' -]{1,59}", written.strip()):
         raise UsageError(f"'{written[:60]}' is not a language. Give a code or an English name, such as de or German.")
     if len(parts[0]) > 3 and (close := difflib.get_close_matches(_key(written), table, 1, 0.85)):
