@@ -14,7 +14,7 @@ Align = Callable[[Stretch], Stretch]
 
 # How far from its rough times a turn is looked for if it was not found near them.
 FURTHEST_SECONDS = 30.0
-_CLEAR_GAIN = 0.25  # words
+CLEAR_GAIN = 0.25  # words
 
 
 class NoWordsError(AlignmentError):
@@ -38,7 +38,7 @@ def second_try(
     first: list[Stretch],
     others: Sequence[Stretch],
     align: Align,
-    least_gain: float = _CLEAR_GAIN,
+    least_gain: float = CLEAR_GAIN,
     worth: Callable[[Sequence[Stretch]], float] = words_in_place,
 ) -> list[Stretch]:
     """The `others` once they are aligned, if that gains enough over the `first` try. Otherwise `first` itself."""
@@ -76,7 +76,7 @@ def _with_more_room(run: list[Stretch], earliest: float, latest: float, align: A
         return run
     wider = Stretch(tuple(turn for each in run for turn in each.turns), start, None if end >= duration else end)
     has_failed = any(each.error for each in run)
-    return second_try(run, [wider], align, -1.0 if has_failed else _CLEAR_GAIN)
+    return second_try(run, [wider], align, -1.0 if has_failed else CLEAR_GAIN)
 
 
 def without_invented(stretch: Stretch, align: Align) -> Stretch:

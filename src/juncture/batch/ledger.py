@@ -46,9 +46,12 @@ class Record:
         return found is None or found in self.written or found in self.replaced
 
 
-def source_stamp(facts: str, links: Iterable[Path] = ()) -> str:
-    """Digests of all that a recording's output depends on, of the places that it links to, and of the code."""
-    return f"{digest(facts)}.{digest(repr([str(path.resolve()) for path in links]))[:8]}.{code_digest()}"
+def source_stamp(facts: str, links: Iterable[Path] = (), model: str = "") -> str:
+    """Digests of a recording's input and options, of its model and the places that it links to, and of the code.
+
+    An edited output is kept as long as the first is the same.
+    """
+    return f"{digest(facts)}.{digest(repr([model, *(str(path.resolve()) for path in links)]))[:16]}.{code_digest()}"
 
 
 @lru_cache(maxsize=4)  # each is asked for several times in a row, and paths are slow to make

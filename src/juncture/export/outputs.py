@@ -37,6 +37,7 @@ class Extras(NamedTuple):
     folder: Path | None = None  # in which the output will lie
     side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
     subtitles: SubtitleFile | None = None  # the input, which is written again with new times
+    highlight: bool = False  # subtitles time each word
 
 
 _NO_EXTRAS = Extras()

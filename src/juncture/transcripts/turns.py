@@ -1,6 +1,6 @@
 """The one model of a transcript, which the reader of every format gives."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,10 @@ class Transcript:
     side_tiers: tuple[str, ...] = ()  # speakers who are tiers of codes or notes, and count only if they are chosen
     elan: str = ""  # the document, if it is ELAN's
     subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
+    # The rest is for a file whose layout had to be guessed, and is for the sound to settle.
+    guess: str = ""  # how it was read, and the option that sets that
+    rivals: Callable[[], Iterable["Transcript"]] | None = None  # gives its other readings, the likeliest first
+    with_labels: "Transcript | None" = None  # its reading if what recurs before its turns was never spoken
 
     @classmethod
     def of(cls, path: Path, turns: Iterable[Segment], names: Sequence[str] = (), **fields: Any) -> "Transcript":
