@@ -96,9 +96,12 @@ class Alignment:
             return words_on_tiers(self.words, self.phones)
         return [word for segment in self.segments for word in segment.words]
 
-    def write(self, path: str | PathLike[str], *, pause_label: str = "") -> None:
-        """Save in the format that the suffix names: .TextGrid, .eaf, .srt, .vtt, .csv, .json, .ctm, .phn or .lab."""
-        AlignedRecording({"": self}).write(path, pause_label=pause_label)
+    def write(self, path: str | PathLike[str], *, pause_label: str = "", highlight: bool = False) -> None:
+        """Save in the format that the suffix names: .TextGrid, .eaf, .csv, .json, .ctm, .phn or .lab, or as subtitles.
+
+        Those are .srt, .vtt, .ass or .lrc. With `highlight`, the last three give the time of each word.
+        """
+        AlignedRecording({"": self}).write(path, pause_label=pause_label, highlight=highlight)
 
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
         """A row for each phone, with its word."""
@@ -130,7 +133,9 @@ class AlignedRecording:
         own = (written for alignment in self.speakers.values() for written in alignment.markup)
         return (*(self.transcript.markup if self.transcript else ()), *own)
 
-    def write(self, path: str | PathLike[str], *, pause_label: str = "", keep_tiers: bool = False) -> None:
+    def write(
+        self, path: str | PathLike[str], *, pause_label: str = "", keep_tiers: bool = False, highlight: bool = False
+    ) -> None:
         """Save as `Alignment.write` does. With `keep_tiers`, the transcript's own tiers are written too."""
         from juncture.export import outputs  # loads numpy, which `import juncture` must not
 
@@ -139,7 +144,7 @@ class AlignedRecording:
             self.transcript if keep_tiers else None,
             self.transcript.subtitles if self.transcript else None,
         )
-        extras = outputs.Extras(pause_label, kept, self.audio, path.parent, subtitles=subtitles)
+        extras = outputs.Extras(pause_label, kept, self.audio, path.parent, subtitles=subtitles, highlight=highlight)
         outputs.write_speakers(path, self.speakers, format, extras)
 
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":

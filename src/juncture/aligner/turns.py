@@ -9,7 +9,8 @@ from juncture.aligner import messages
 from juncture.aligner.channels import centre_or_mix
 from juncture.aligner.languages import TranscriptLanguages
 from juncture.aligner.misfits import is_misfit, is_mismatch, weigh_together, with_misfit_lost
-from juncture.aligner.retries import NoWordsError, attempt, widened, without_invented
+from juncture.aligner.retries import NoWordsError, attempt, without_invented
+from juncture.aligner.rivals import best_reading
 from juncture.aligner.setups import LanguageChoice
 from juncture.aligner.speakers import by_speaker, without_others_speech
 from juncture.aligner.texts import Reading, TextAligner
@@ -40,28 +41,35 @@ class TurnAligner:
     markup: bool = True
 
     def __post_init__(self) -> None:
-        self._stretches = find_stretches(self.transcript, self.info.duration, self.phones)
+        self.stretches = find_stretches(self.transcript, self.info.duration, self.phones)
         may_be_bilingual = self.transcript.has_cues and self.markup and not self.phones
-        self._languages = TranscriptLanguages(self.aligner.setups, self._stretches, self.phones, may_be_bilingual)
+        self._languages = TranscriptLanguages(self.aligner.setups, self.stretches, self.phones, may_be_bilingual)
         self._done: list[Stretch] = []
         self.problems: list[str] = []
 
     @property
     def notes(self) -> list[str]:
         return [
-            *messages.transcript_notes(self.transcript, self._stretches, self.info.duration),
+            *messages.transcript_notes(self.transcript, self.stretches, self.info.duration),
             *self._languages.notes,
             *messages.sound_notes(self.info, self._done),
         ]
 
     def check(self) -> list[Segment]:
         """Raise what aligning would, as far as that can be known. The segments have their guesses and sure markup."""
-        self._note_failures([attempt(self._check, stretch) for stretch in self._stretches])
+        self._note_failures([attempt(self._check, stretch) for stretch in self.stretches])
         return [turn for stretch in self._done for turn in stretch.turns]
 
     def align(self) -> AlignedRecording:
+        best, stretches = best_reading(self, self.info.duration)
+        return best._recording(stretches)
+
+    def for_reading(self, transcript: Transcript) -> "TurnAligner":
+        """The aligner of another reading of the same file."""
+        return replace(self, transcript=transcript)
+
+    def _recording(self, stretches: Sequence[Stretch]) -> AlignedRecording:
         duration = self.info.duration
-        stretches = widened([attempt(self._align, each) for each in self._stretches], self._align, duration)
         self._note_failures(stretches)
         aligned = weigh_together(self._done) if len(self._done) > 1 else self._done
         for stretch in aligned:
@@ -88,7 +96,7 @@ class TurnAligner:
         reading = Reading(self._languages.of(stretch), self.phones, self.markup)
         return stretch._replace(turns=self.aligner.check_turns(stretch.turns, len(samples) / SAMPLE_RATE, reading))
 
-    def _align(self, stretch: Stretch) -> Stretch:
+    def align_stretch(self, stretch: Stretch) -> Stretch:
         in_language = partial(self._align_once, self._languages.of(stretch, self._align_once))
         return without_invented(stretch, lambda each: centre_or_mix(each, in_language, self.info.centre))
 
@@ -118,7 +126,7 @@ class TurnAligner:
         raise next(errors, NoWordsError("the chosen tiers have no words. Choose others."))
 
     def _place(self, stretch: Stretch) -> str:
-        return messages.place_of(stretch, self.transcript, self.info.duration) if len(self._stretches) > 1 else ""
+        return messages.place_of(stretch, self.transcript, self.info.duration) if len(self.stretches) > 1 else ""
 
 
 def _left_empty(stretch: Stretch) -> tuple[Segment, ...]:

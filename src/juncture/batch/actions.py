@@ -37,6 +37,7 @@ from juncture.transcripts.turns import Transcript
 
 _SURVEYED = 30  # transcripts
 _MOST_MARKUP_SHOWN = 12
+_ABOUT_PHONES = ("unread", "poor_guess", "wrong_word")  # the troubles that a lexicon may mend
 _as_read = attrgetter(*"text start end spellings timing channel speaker label language optional".split())
 
 
@@ -162,22 +163,27 @@ class AlignAction(ValidateAction):
     keep_tiers: bool = False
     pause_label: str = ""
     table: bool = False
+    highlight: bool = False
+
+    @cached_property
+    def _model_stamp(self) -> str:
+        files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
+        files += [self.letters or find_model(self.model) / LETTERS_FILE]
+        if self.is_large:
+            files.append(find_model(self.model) / LARGE_FOLDER / DESCRIPTION_FILE)
+        return repr([*map(file_digest, files), self.is_large])
 
     @cached_property
     def _settings(self) -> str:
-        files = [find_model(self.model) / DESCRIPTION_FILE, find_model(self.model) / LEXICON_FILE, *self.lexicon]
-        files += [self.letters or find_model(self.model) / LETTERS_FILE]
-        given: tuple[object, ...] = (not self.markup, self.keep_tiers, self.pause_label)
-        if self.is_large:
-            given += ("large", file_digest(find_model(self.model) / LARGE_FOLDER / DESCRIPTION_FILE))
-        return repr((*map(file_digest, files), self.labels, self.phones, self.channel, *given))
+        written = (self.keep_tiers, self.pause_label, self.highlight)
+        return repr((self.labels, self.phones, self.channel, self.markup, *written))
 
     def load(self) -> object:
         if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest
             raise UsageError("--lexicon needs an ordinary file. Save the lexicon as one.")
         if self.keep_tiers:
             check_holds_tiers(self.format)
-        return self.aligner, self._settings
+        return self.aligner, self._model_stamp
 
     def warm_up(self) -> None:
         noise = 0.1 * np.sin(np.arange(SAMPLE_RATE // 4) ** 2)  # numpy.random is slow to import
@@ -217,7 +223,7 @@ class AlignAction(ValidateAction):
             side = recording.side if recording.side and self.format == "ctm" else ""
             facts = f"{self._settings} {file_digest(turns.audio)} {self._said(turns.transcript)}{side}"
             is_linked = self.format == "eaf" and isinstance(recording.audio, Path)
-            source = source_stamp(facts, [Path(recording.audio), self.out] if is_linked else [])
+            source = source_stamp(facts, [Path(recording.audio), self.out] if is_linked else [], self._model_stamp)
             report = self._earlier_report(outputs, source)
             is_kept = report is not None and report.status == "kept"
             needs_page = self.review and not recording_data.is_current(self.out, key, source, is_kept)
@@ -259,6 +265,8 @@ class AlignAction(ValidateAction):
         ]
         if transcript.subtitles and transcript.subtitles.format == self.format:
             facts.append(transcript.subtitles.text)
+        if transcript.rivals:  # which may take their text from another part of the file
+            facts += [transcript.guess, file_digest(transcript.path)]
         if self.keep_tiers:
             facts += [transcript.tiers, transcript.elan]
         return repr(facts)
@@ -291,7 +299,7 @@ class AlignAction(ValidateAction):
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
-        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side, subtitles)
+        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side, subtitles, self.highlight)
         texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)
@@ -349,6 +357,7 @@ def report_of(aligned: AlignedRecording) -> Report:
         language=" ".join(dict.fromkeys(each.language for each in alignments if each.language)),
         hints=[str(trouble) for trouble in troubles if trouble.is_hint],
         untranscribed=[trouble.kind for trouble in troubles].count("untranscribed"),
+        suspect=[word for trouble in troubles if trouble.kind in _ABOUT_PHONES for word in trouble.words],
         about_troubles=[place for place, is_one in enumerate(warnings.values(), len(aligned.problems)) if is_one],
     )
 
