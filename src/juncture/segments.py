@@ -147,6 +147,14 @@ class Markup(NamedTuple):
     kind: Literal["code", "tag", "note", "marked_word"]
 
 
+class LabelSpan(NamedTuple):
+    """A speaker's label that still stands in the text of a segment."""
+
+    start: int
+    end: int
+    certainty: Literal["sure", "likely", "possible"]
+
+
 @dataclass(eq=False)
 class Fit:
     """What one search found about all the segments that it aligned together."""
@@ -171,6 +179,7 @@ class Segment:
     channel: int | None = None
     speaker: str = field(default="", compare=False)
     label: str = field(default="", compare=False)  # how the text itself named the speaker, as in "ANN: "
+    labels: tuple[LabelSpan, ...] = field(default=(), compare=False, repr=False)  # that the reader found in `text`
     # The number of its line, cue or interval, and its own number among the turns that share that one's times.
     place: tuple[int, ...] = field(default=(), compare=False)
     language: str = field(default="", compare=False)  # as a table gives it, such as "zh-CN"
