@@ -1,13 +1,11 @@
 """Reading text, however it was saved."""
 
-import codecs
 import logging
 import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
 from pathlib import Path
 
 from juncture.errors import InputError, UsageError
@@ -15,24 +13,8 @@ from juncture.errors import InputError, UsageError
 MEBIBYTE = 1 << 20
 MAX_BYTES = 1024 * MEBIBYTE
 
-# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# What transcripts are saved in. Offered all that it knows, chardet takes more short texts for rare code pages, and
-# Word's no-break space for DOS's á.
-_GUESSED_ENCODINGS = """utf-16-le utf-16-be utf-32-le utf-32-be cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257
-    cp1258 cp874 cp932 cp949 gb18030 big5hkscs euc_jis_2004 koi8_r koi8_u cp866 mac_roman iso8859_2 iso8859_6
-    iso8859_7 iso8859_15""".split()
-# The commonest code page wins a near tie. Otherwise "Café, it’s" from Windows is read as a Mac's "CafÈ, itís": see
-# test_each_format_in_each_encoding.
-_PRIORS: dict[str | None, float] = {"cp1252": 1.1}
-_LINE_BEYOND_ASCII = re.compile(rb"(?<![ -\xff])[ -\x7f]*+[\x80-\xff][ -\xff]*")
-_SAMPLED_LINES = 2000
+# CHAT's marks, a line break from Word, DOS's end of file and a terminal's colours, which chardet takes for binary data.
+_MARKS_AS_SPACES = bytes.maketrans(b"\x01\x02\x15\x0b\x1a\x1b", b" " * 6)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x14\x16-\x19]")  # CHAT puts \x15 around its times
 _CHAT_STYLE = re.compile(r"\x02[\x01-\x08]")  # how CLAN starts and ends underlining and italics
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
@@ -101,18 +83,29 @@ def _warn_of_guess(path: Path, code_page: str) -> None:
 
 def decode(content: bytes, path: Path, how: Decoding = GUESS) -> tuple[str, str | None]:
     """The text of a file, and the name of its code page if that had to be guessed."""
-    # A mark or valid UTF-8 overrules the user, since one folder may hold both old files and new.
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if not marked and _is_utf8(content) and not (how.encoding and content.isascii()):
-        return _plain_text(content.decode(), path), None
-    encoding = marked or how.encoding or _guess_encoding(content, path)
+    import chardet
+
+    # Offered the code pages of DOS and old Macs too, chardet takes many short texts from Windows for those.
+    encoding = chardet.detect(
+        content.translate(_MARKS_AS_SPACES),
+        encoding_era=chardet.EncodingEra.MODERN_WEB,
+        max_bytes=MAX_BYTES,
+        prefer_superset=True,
+        compat_names=False,
+        no_match_encoding=None,
+    )["encoding"]
+    # Unicode overrules the user, since one folder may hold both old files and new.
+    is_unicode = encoding is not None and encoding.startswith("utf")
+    if how.encoding and not is_unicode:
+        encoding = how.encoding
+    if encoding is None:
+        raise InputError(path, "is not plain text in an encoding that can be recognised", _SAVE_OR_NAME)
     try:
         text = content.decode(encoding)
-    except UnicodeError:
-        if marked:
-            raise InputError(path, f"is damaged: it starts as {marked.upper()} but is not", _SAVE_AGAIN) from None
-        raise InputError(path, f"is not valid {encoding}", _SAVE_OR_NAME) from None
-    is_known = how.encoding or encoding.startswith("utf")
+    except UnicodeError as error:
+        line = len(content[: error.start + 1].splitlines()) if isinstance(error, UnicodeDecodeError) else None
+        raise InputError(path, f"is not valid {encoding}", _SAVE_AGAIN if is_unicode else _SAVE_OR_NAME, line) from None
+    is_known = is_unicode or how.encoding or content.isascii()
     return _plain_text(text, path), None if is_known else encoding
 
 
@@ -120,44 +113,6 @@ def code_page_notes(path: Path, code_page: str | None) -> tuple[str, ...]:
     if not code_page:
         return ()
     return (f"{path.name} is not Unicode, and was read as {code_page}. If its letters are wrong, add --encoding.",)
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        return "\0" not in content.decode()  # with NULs, it may be UTF-16
-    except UnicodeDecodeError:
-        return False
-
-
-def _guess_encoding(content: bytes, path: Path) -> str:
-    import chardet
-
-    sample = content
-    if b"\0" not in content:
-        # Given the whole file, chardet judges a TextGrid by its keywords and a long table by its first rows, and takes
-        # CHAT for binary: see test_a_code_page_is_told_by_the_lines_that_are_not_ascii.
-        sample = b"".join(line[0] + b"\n" for line in islice(_LINE_BEYOND_ASCII.finditer(content), _SAMPLED_LINES))
-        _refuse_mixed_utf8(content, sample, path)
-    guesses = chardet.detect_all(
-        sample, ignore_threshold=True, include_encodings=_GUESSED_ENCODINGS, compat_names=False, no_match_encoding=None
-    )
-    best = max(guesses, key=lambda guess: guess["confidence"] * _PRIORS.get(guess["encoding"], 1.0))
-    if best["encoding"] is None:
-        raise InputError(path, "is not plain text in an encoding that can be recognised", _SAVE_OR_NAME)
-    return best["encoding"]
-
-
-def _refuse_mixed_utf8(content: bytes, sample: bytes, path: Path) -> None:
-    """Refuse UTF-8 into which an old line was pasted. chardet would name a code page, and so spoil all other lines."""
-    beyond_ascii = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
-    if 2 * beyond_ascii.count("\ufffd") >= len(beyond_ascii):
-        return
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        line = len(content[: error.start + 1].splitlines())
-        remedy = "Retype this line, and save it as UTF-8."
-        raise InputError(path, "mixes UTF-8 with another encoding", remedy, line) from None
 
 
 def _plain_text(text: str, path: Path) -> str:

@@ -33,7 +33,7 @@ def test_each_format_in_each_encoding(tmp_path, name, as_txt):
     path = tmp_path / ("a.txt" if as_txt else f"a.{name.partition('.')[2]}")
     for encoding, line_end in SAVED:
         path.write_bytes(text.replace("\n", line_end).encode(encoding))
-        transcript = read(path, encoding=encoding if encoding == "mac_roman" else None)  # too little to guess from
+        transcript = read(path, encoding=encoding if encoding == "mac_roman" else None)  # which is never guessed
         assert said(transcript) == [(who * has_speakers, *rest) for who, *rest in DIALOGUE], encoding
         assert {turn.timing for turn in transcript.turns} == {timing}
 
@@ -71,7 +71,8 @@ def test_elan_in_each_encoding_whatever_it_declares(tmp_path, name):
     text = path.read_text("utf-8")
     for encoding, line_end in SAVED:
         path.write_bytes(text.replace("\n", line_end).encode(encoding))
-        assert sorted(said(read(path)), key=lambda turn: turn[1]) == DIALOGUE, encoding
+        transcript = read(path, encoding=encoding if encoding == "mac_roman" else None)
+        assert sorted(said(transcript), key=lambda turn: turn[1]) == DIALOGUE, encoding
     path.write_bytes(text.replace("UTF-8", "ISO-8859-2").replace("’", "ř").encode("iso-8859-2"))
     assert "itřs" in read(path).turns[0].text
 

@@ -9,9 +9,7 @@ SENTENCE = "“Don’t,” said Zoë at the café.\nIt’s £5.\n"
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
     (tmp_path / "a").write_bytes(SENTENCE.replace("\n", line_end).encode(encoding))
     assert read_text(tmp_path / "a") == SENTENCE
@@ -25,7 +23,6 @@ def test_any_encoding_and_line_end(tmp_path, encoding, line_end):
         ("John’s\xa0brother\xa0repainted\xa0the\xa0café\xa0door.", "cp1252"),
         ("naïve—it’s señor Müller’s größte Idee…", "cp1252"),
         pytest.param("JOSÉ AND ZOË’S", "cp1252", marks=pytest.mark.xfail(reason="too short for chardet, in capitals")),
-        pytest.param("Zoë: Café, it’s", "mac_roman", marks=pytest.mark.xfail(reason="too short for chardet")),
         ("Вчера вечером мы долго гуляли по старому городу и говорили о музыке.", "cp1251"),
         ("今天 天气 很好", "gbk"),
         ("今天 天氣 很好", "big5"),
@@ -64,8 +61,15 @@ def test_utf8_and_marked_files_are_never_guessed_at(tmp_path, text, encoding):
     ],
     ids=["table", "TextGrid", "CHAT"],
 )
-def test_a_code_page_is_told_by_the_lines_that_are_not_ascii(tmp_path, text, code_page):
-    assert decode(text.encode(code_page), tmp_path)[0] == text
+def test_a_few_letters_among_much_ascii_are_reported_as_a_guess_and_can_be_named(tmp_path, text, code_page):
+    assert decode(text.encode(code_page), tmp_path)[1]
+    assert decode(text.encode(code_page), tmp_path, Decoding(encoding=code_page)) == (text, None)
+    assert decode(text.encode(), tmp_path) == (text, None)
+
+
+@pytest.mark.parametrize("text", ["*A:\thi . \x150_900\x15", "\x1b[1mhi\x1b[0m", "one\x0btwo"])
+def test_the_control_characters_of_transcripts_are_not_taken_for_binary_data(tmp_path, text):
+    assert decode(text.encode(), tmp_path) == (text, None)
 
 
 def test_a_wrong_encoding_is_named(tmp_path):
@@ -82,8 +86,8 @@ def test_a_wrong_encoding_is_named(tmp_path):
         (b"{\\rtf1\\ansi hello}", "not plain text"),
         (b"PK\3\4\x14\0\6\0\x08\0\0\0\xff", "not plain text"),
         (b"a stray NUL is not UTF-16\0", "not plain text"),
-        (b"\xff\xfeh\0i", "damaged"),
-        ("déjà vu à Noël\n".encode() + "café".encode("cp1252"), ":2: mixes UTF-8"),
+        (b"\xff\xfeh\0i", "not valid utf-16"),
+        ("déjà vu à Noël\n".encode() + "café".encode("cp1252"), ":2: is not valid utf-8"),
         (b"a" * (MEBIBYTE + 1), "limit of 1 MiB"),
     ],
     ids=range(6),
@@ -103,12 +107,9 @@ def test_any_file_whose_code_page_was_guessed_gets_one_warning(tmp_path, caplog,
 
 LOCALES = {
     "cp1252": "ca de es fi fr ga-IE it nl pt sv-SE",
-    "mac_roman": "de es fr pt sv-SE",
     "cp1250": "cs hu sl",
-    "iso8859_2": "cs hu",
     "cp1251": "ru",
     "koi8_r": "ru",
-    "cp866": "ru",
     "cp1253": "el",
     "cp1254": "tr",
     "cp1256": "ar",
@@ -141,3 +142,10 @@ def test_code_pages_of_common_voice(shared_data, sentences, least_share):
                     results.append(is_read_right(content, code_page))
     print(f"{sum(results)} of {len(results)} texts of {sentences} sentences were read right")
     assert sum(results) >= least_share * len(results)
+
+
+def test_no_word_of_common_voice_in_utf8_is_guessed_at(shared_data):
+    for table in sorted((shared_data / "common-voice").glob("*/validated.tsv")):
+        sentences = [row.split("\t")[2] for row in table.read_text("utf-8").splitlines()[1:6]]
+        for word in " ".join(sentences).split():
+            assert decode(word.encode(), table) == (word, None)
