@@ -14,7 +14,9 @@ from juncture.intervals import Interval
 # The words of a `marked` turn lie within its times, and those of an `exact` one fill them. `rough` times only
 # tell where to listen.
 Timing = Literal["marked", "exact", "rough"]
-TroubleKind = Literal["lost", "unspoken", "untranscribed", "unread", "wrong_word", "missing_word", "poor_guess"]
+TroubleKind = Literal[
+    "lost", "unspoken", "untranscribed", "unread", "wrong_word", "missing_word", "poor_guess", "overlapped"
+]
 
 # The ARPAbet phones that speakers leave out at the edges of a word.
 DROPPED_AT_START, DROPPED_AT_END = ("HH", "Y"), ("T", "D")
@@ -88,6 +90,7 @@ class Trouble:
 
     The other kinds are hints about one word, for someone to check: a `wrong_word` may not be what was said, a
     `missing_word` may have been said and not written, and a `poor_guess` does not sound like its guessed phones.
+    Words are `overlapped` if they fit badly, or were not found, under another voice.
     """
 
     kind: TroubleKind
@@ -108,7 +111,7 @@ class Trouble:
     @property
     def is_hint(self) -> bool:
         """Whether it only names one word to check. Right transcripts get some of these too."""
-        return self.kind in ("wrong_word", "missing_word", "poor_guess")
+        return self.kind in ("wrong_word", "missing_word", "poor_guess", "overlapped")
 
     @property
     def makes_doubtful(self) -> bool:
@@ -130,6 +133,8 @@ class Trouble:
             return f"{cause}, so its phones are spn. Write it out in words."
         if self.kind == "wrong_word":
             return f"{quoted} at {self.start:.1f} s may not be what was said"
+        if self.kind == "overlapped":
+            return f"{quoted} at {self.start:.1f} s cannot be heard well, as another speaker seems to be talking"
         if self.kind == "poor_guess":
             return f"{quoted} at {self.start:.1f} s does not sound like its guessed phones. Add it to a lexicon."
         return f"the aligner is lost {between}: {quoted} may be in the wrong place"

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Bools, Floats, Ints
 from juncture.features import FrontEnd
 from juncture.search.phone_graph import PhoneGraph
 from juncture.search.skip_arcs import SkipCosts
@@ -93,6 +93,10 @@ class AcousticModel(ABC):
     def emissions_from_samples(self, samples: Floats, features: Floats) -> Floats | None:
         """The same, of a model that needs more than the features. None for any other."""
         return None
+
+    def penalise_phones(self, emissions: Floats, frames: Bools, cost: float) -> None:
+        """Make each phone but the pause cost so much more a second in these frames, in place, if the model can."""
+        return
 
     @abstractmethod
     def prepare(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:

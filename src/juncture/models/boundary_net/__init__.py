@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from juncture.arrays import Floats, Ints
+from juncture.arrays import Bools, Floats, Ints
 from juncture.features import FrontEnd
 from juncture.layers import Layer
 from juncture.models.base import AcousticModel, PhonePosteriors, SearchProblem
@@ -159,6 +159,13 @@ class BoundaryNetModel(AcousticModel):
     @cached_property
     def layers(self) -> list[Layer]:
         return convolutions.make_layers(self.arrays)
+
+    def penalise_phones(self, emissions: Floats, frames: Bools, cost: float) -> None:
+        change = np.zeros(emissions.shape[1], emissions.dtype)
+        change[self._outputs.states] = cost * self.front_end.hop_ms / 1000 / self.search.state_weight
+        if PAUSE in self._index:
+            change[STATES * self._index[PAUSE] :][:STATES] = 0
+        np.subtract(emissions, change, out=emissions, where=frames[:, None])
 
     def prepare(self, phones: PhoneGraph, emissions: Floats) -> SearchProblem:
         identities = np.array([self._index[node.phone] for node in phones.nodes], np.int64)
