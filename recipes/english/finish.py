@@ -36,7 +36,7 @@ from juncture.kit import (
 
 CORRECTION = CorrectionSettings("durations")
 HELD_OUT = "held_out"  # transcribed speakers whom no network has heard
-TRIALS = 1000  # on those, and as many on speech that it was trained on
+TRIALS = 2500  # on those, and as many on speech that it was trained on
 HEARD_EVERY = 2
 
 
