@@ -77,7 +77,7 @@ def tiers_disagree(alignment: Alignment) -> str | None:
 
 
 def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[Mapping[str, str]]) -> Iterator[PhoneRow]:
-    """The rows with the confidences and voice onset times that `align --table` gave to what has not changed."""
+    """The rows with the confidences, voice onset times and overlaps that `align --table` gave to what has not changed."""
 
     def span(label: str, start: object, end: object) -> tuple[object, ...]:
         times = (parse_number(str(each)) for each in (start, end))
@@ -91,6 +91,8 @@ def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[Mapping[str, str]])
             found |= {name: cells[name] for name in ("confidence", "start_low", "start_high")}
             if cells["next_phone"] == spreadsheet_text(row.next_phone) and cells["vot"]:
                 found["vot"] = cells["vot"]
+            if cells["overlapped"]:
+                row = row._replace(overlapped=cells["overlapped"] == "TRUE")
         if cells := words.get(span(spreadsheet_text(row.word), row.word_start, row.word_end)):
             found["word_confidence"] = cells["word_confidence"]
         yield row._replace(**{name: parse_number(cell) for name, cell in found.items()})  # type: ignore[arg-type]

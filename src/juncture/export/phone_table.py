@@ -39,9 +39,17 @@ class PhoneRow(NamedTuple):
     phone_number: int | None = None
     position: str = ""
     vot: float | None = None
+    overlapped: bool | None = None
 
 
-_PANDAS_TYPES = {str: "str", float: "float64", float | None: "float64", int | None: "Int64", bool: "bool"}
+_PANDAS_TYPES = {
+    str: "str",
+    float: "float64",
+    float | None: "float64",
+    int | None: "Int64",
+    bool: "bool",
+    bool | None: "boolean",
+}
 COLUMN_TYPES = {name: _PANDAS_TYPES[kind] for name, kind in PhoneRow.__annotations__.items()}
 HEADER = ",".join(COLUMN_TYPES) + "\n"
 
@@ -80,6 +88,7 @@ def phone_rows(
         places = _places(phones, owners, pause_label)
         tones = tones_of([phone.label for phone in phones])
         labels, times = ["", *(phone.label for phone in phones), ""], (onsets or {}).get(speaker, {})
+        overlaps = {shown: phone.overlapped for phone, shown in alignment.shown_phones.items()}
         rows += [
             _row(file, speaker, phone, owner)._replace(
                 duration=round(round(phone.end, DECIMALS) - round(phone.start, DECIMALS), DECIMALS),
@@ -90,6 +99,7 @@ def phone_rows(
                 phone_number=place.number,
                 position=place.position,
                 vot=round(times[phone], DECIMALS) if phone in times else None,
+                overlapped=overlaps.get(phone),
             )
             for phone, owner, place, tone, before, after in zip(
                 phones, owners, places, tones, labels, labels[2:], strict=False
