@@ -29,6 +29,7 @@ class ReadOptions(FileOptions):
     tiers: tuple[str, ...] = ()  # names or patterns; none: the tiers that seem to hold speech
     times: Times = None  # None: as the format suggests
     markup: bool = True
+    speakers: int | Literal["auto"] | None = None  # how many voices to tell apart in turns that have no name
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -39,6 +40,8 @@ class ReadOptions(FileOptions):
             )
         if self.times not in (None, *TIMES):
             raise UsageError(f"times is {self.times!r}. Give 'marked' or 'rough'.")
+        if self.speakers not in (None, "auto") and not (isinstance(self.speakers, Integral) and self.speakers >= 1):
+            raise UsageError(f"speakers is {self.speakers!r}. Give a number from 1, or 'auto'.")
 
     def chosen(self, names: Sequence[str]) -> list[str]:
         """Those of `names` that `tiers` asks for. Case counts only if a name is there exactly as it is asked for."""

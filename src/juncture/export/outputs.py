@@ -234,6 +234,11 @@ def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: floa
             turns.append({"speaker": name, "text": segment.text if segment.fit else ""})
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
             row.update(places.get(interval, {}))
+    for alignment, tier in zip(speakers.values(), tiers[1::2], strict=False):
+        phones = {interval: phone for phone, interval in alignment.shown_phones.items()}
+        for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
+            if interval in phones:
+                row["overlapped"] = phones[interval].overlapped
     content = {
         "duration": _rounded(duration, DECIMALS),
         "confidence": _rounded(min(confidences, default=None), 4),
