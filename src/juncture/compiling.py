@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
     types, such as a strided or read-only array, is compiled again. The first run's wait grows with each kernel, loop
     and slice, so what numpy does as quickly is left to numpy.
     """
-    return cast(Function, _Kernel(function, fastmath=False))
+    return cast(Function, _Kernel(function, fastmath={"contract"}))  # a product and a sum may be one instruction
 
 
 def summing_kernel(function: Function) -> Function:
@@ -42,7 +42,7 @@ def summing_kernel(function: Function) -> Function:
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any], fastmath: bool) -> None:
+    def __init__(self, function: Callable[..., Any], fastmath: bool | set[str]) -> None:
         update_wrapper(self, function)
         self._function = function
         self._options = OPTIONS | {"fastmath": fastmath}

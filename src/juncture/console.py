@@ -11,6 +11,8 @@ import click
 
 from juncture.errors import JunctureError, shortened
 
+_KEPT_BLOCK_BYTES = 30 << 20
+
 
 class TimeLeft:
     """An estimate of the time left, for progress lines.
@@ -54,6 +56,8 @@ def collect_garbage_lazily(threshold: int = 20_000) -> None:
     """Libraries make many objects that last. Searching those for garbage slows both start and exit."""
     gc.set_threshold(threshold)
     atexit.register(gc.freeze)
+    # Once it has freed a block of this size, glibc keeps smaller ones for the next recording, and maps none anew.
+    bytes(_KEPT_BLOCK_BYTES)
 
 
 def _unless_interrupt(ignored: "sys.UnraisableHookArgs") -> None:
