@@ -28,14 +28,16 @@ from juncture.errors import AlignmentError, UsageError
 from juncture.languages.names import ENGLISH
 from juncture.models.store import StoredModel, find_model, load_model
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND, WORD_MARK
+from juncture.phonetics.symbols import ANY_SOUND, UNWRITTEN_SPEECH, WORD_MARK
 from juncture.refine.voice_onset import move_to_voice_onsets
 from juncture.search.phone_graph import PhoneGraph
 from juncture.segments import Fit, Markup, Segment, Trouble, Word
 from juncture.settings import suggestion
 from juncture.text.graph import LABEL_STYLES, LabelStyle, word_graph
 from juncture.text.language import Language
+from juncture.text.lexicon import as_headword
 from juncture.text.markup import Scan, scan
+from juncture.text.unspaced import UNSPACED_RUN, without_spaces
 from juncture.text.words import Word as PronouncedWord
 from juncture.text.words import scanned_words
 from juncture.tiers import lay_out
@@ -223,10 +225,7 @@ class TextAligner:
         else:
             code = ""
         tokens = " ".join(turn.text for turn in turns).replace(WORD_MARK, f" {WORD_MARK} ").split()
-        if len(tokens) > MAX_TOKENS:
-            raise AlignmentError(
-                f"the transcript has {len(tokens):,} words, and the limit is {MAX_TOKENS:,}. Split it."
-            )
+        _require_few(tokens)
         if reading.phones:
             _require_time(len(tokens) - tokens.count(WORD_MARK), duration)
             return _Script(setup, code, given_phone_graph(tokens, model_phones), given_words(tokens))
@@ -247,7 +246,7 @@ class TextAligner:
         if not words:
             raise NoWordsError("the transcript has no words. Write what was said.")
         _require_time(sum(min(map(len, word.pronunciations)) for word in words if not word.option), duration)
-        graph = word_graph(words, model_phones, self._labels)
+        graph = word_graph(words, model_phones, self._labels, any_speech=setup.model.acoustic.hears_any_sound)
         return _Script(setup, code, graph, [word.spelling for word in words], words, owners, scans)
 
 
@@ -293,7 +292,11 @@ def _with_text(whole: Segment, script: _Script, spellings: Sequence[str]) -> Seg
     taken = [script.words[word.position] for word in written if word.position is not None]
     for word, pronounced in zip(written, taken, strict=True):
         word.span = pronounced.span
-    fit.guessed = _guesses(taken)
+        if pronounced.readings and word.said:
+            word.owns_full_stop = word.said.split()[-1] in pronounced.readings.with_full_stop
+            word.said = _said(word.said, pronounced.spelling)
+    unread = [label for trouble in whole.troubles if trouble.kind == "unread" for label in trouble.words]
+    fit.guessed = _guesses(taken) | {as_headword(label): (UNWRITTEN_SPEECH,) for label in unread}
     unknown = [word for word in taken if word.guessed and word.pronunciations[0] == (ANY_SOUND,)]
     if 2 * len(unknown) <= len(taken):
         return whole
@@ -304,8 +307,23 @@ def _with_text(whole: Segment, script: _Script, spellings: Sequence[str]) -> Seg
     return replace(whole, troubles=(*whole.troubles, Trouble.of("lost", written)))
 
 
+def _said(words: str, spelling: str) -> str:
+    """The words of a reading as their script writes them. Nothing, if they are those that were written."""
+    if re.sub(r"[\s.'’-]", "", words) == re.sub(r"[\s.'’-]", "", spelling):
+        return ""
+    return without_spaces(words)
+
+
 def _guesses(words: Sequence[PronouncedWord]) -> Guesses:
-    return {word.spelling: word.pronunciations[0] for word in words if word.guessed}
+    return {as_headword(word.spelling): word.pronunciations[0] for word in words if word.guessed}
+
+
+def _require_few(tokens: Sequence[str]) -> None:
+    """In a script without spaces each character counts, since finding its words is slow."""
+    characters = sum(len(run) - 1 for token in tokens if not token.isascii() for run in UNSPACED_RUN.findall(token))
+    if (count := len(tokens) + characters) > MAX_TOKENS:
+        kind = "words or characters" if characters else "words"
+        raise AlignmentError(f"the transcript has {count:,} {kind}, and the limit is {MAX_TOKENS:,}. Split it.")
 
 
 def _require_time(phone_count: int, duration: float | None) -> None:

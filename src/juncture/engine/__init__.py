@@ -4,7 +4,7 @@ The search runs twice: `route` chooses among the pronunciations, pauses, garbage
 `timing` finds the posterior of each boundary on that route.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +19,8 @@ from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
 from juncture.engine.masking import block_powers, unmasked
+from juncture.engine.readings import implausible_sounds, name_readings, with_unread, without_any_sound
+from juncture.engine.route import Route
 from juncture.engine.route_rewards import with_route_rewards
 from juncture.engine.timing import time_route
 from juncture.engine.unspoken import close_gaps, with_unspoken
@@ -104,9 +106,8 @@ def _align(
     model, acoustic, emissions = sound.model, sound.model.acoustic, sound.emissions
     graph, remarks = in_model_phones(graph, model)
     word_edges = (graph.has_allophones and model.word_edges) or {}
-    if rewards := word_edges.get("route_rewards"):
-        graph = with_route_rewards(graph, rewards)
-    route, unheard = find_route(acoustic, graph, emissions), set[int]()
+    graph, route = _route(sound, graph, word_edges.get("route_rewards"))
+    unheard = set[int]()
     if sound.powers is not None and (again := unmasked(acoustic, graph, emissions, route, sound.powers)):
         # Only their order in the text says where these words are.
         unheard = {node.word for node in again.nodes} - {node.word for node in route.nodes} - {NO_WORD}
@@ -139,8 +140,24 @@ def _align(
 
     words = words_on_route(nodes, timed, labels, graph.droppable, verdict)
     troubles = find_troubles(words, unheard.union(verdict.lost), verdict.warnings, verdict.hints if labels else ())
+    if graph.spoken_words:
+        name_readings(words, route.nodes, graph)
+    if graph.expressions:
+        troubles = with_unread(words, troubles, graph)
     fit = Fit(verdict.overall, verdict.mismatch, tuple(remarks))
     return Segment("", words=words, troubles=troubles, fit=fit, heard_seconds=sound.duration), found
+
+
+def _route(sound: Sound, graph: PhoneGraph, rewards: Mapping[str, float] | None) -> tuple[PhoneGraph, Route]:
+    """The graph that was searched, and the best route through it."""
+    acoustic, emissions = sound.model.acoustic, sound.emissions
+    searched = with_route_rewards(graph, rewards) if rewards else graph
+    route = find_route(acoustic, searched, emissions)
+    if graph.expressions and (
+        words := implausible_sounds(route, graph, len(emissions), acoustic.front_end.hop_ms / 1000)
+    ):
+        return _route(sound, without_any_sound(graph, words), rewards)
+    return searched, route
 
 
 def refine_phones(model: StoredModel, phones: list[Interval]) -> list[Interval]:

@@ -25,7 +25,7 @@ def words_on_route(
     for position, first, stop in _runs(nodes):
         phones = _phones(nodes[first:stop], timed[first:stop])
         heard_count = len(phones)
-        if droppable and position in droppable:
+        if droppable and position in droppable and phones[0].status is not Status.ANY_SOUND:
             _put_back_dropped(phones, *droppable[position], timed[stop - 1])
         if position in judged:
             confidence = judged[position]

@@ -20,10 +20,10 @@ _CLASSES = {
 }
 # The modules that each G2P imports.
 LIBRARIES = {
-    "espeak-ng": ("espeakng_loader",),
-    "pypinyin": ("pypinyin", "pinyin_to_ipa", "icu4py"),
+    "espeak-ng": ("espeakng_loader", "icu4py"),
+    "pypinyin": ("pypinyin", "pinyin_to_ipa", "icu4py", "opencc"),
     "tojyutping": ("ToJyutping", "icu4py"),
-    "openjtalk": ("pyopenjtalk",),
+    "openjtalk": ("pyopenjtalk", "icu4py"),
     "thai rules": ("icu4py",),
 }
 

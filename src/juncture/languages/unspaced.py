@@ -10,6 +10,8 @@ from juncture.text.unspaced import Span
 class UnspacedLanguage(IpaLanguage):
     """A language without spaces. The lexicon's words are found first, and ICU's dictionary parts the rest."""
 
+    spells_latin = False
+
     def split_unlisted(self, run: str) -> list[Span]:
         if not self.in_ipa:
             return super().split_unlisted(run)

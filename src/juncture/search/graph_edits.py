@@ -11,6 +11,7 @@ from juncture.search.array_graph import ArrayGraph
 from juncture.search.phone_graph import NO_WORD, PART, WORD, NodeTable, PhoneGraph
 
 _MOST_NODES_IN_A_WORD = 400
+_LONGEST_STEP = 12  # nodes, from one phone to the next
 
 
 class CutGraph:
@@ -25,7 +26,7 @@ class CutGraph:
         word_ends.pop(NO_WORD, None)
         self.cuts = [0]
         for start, stop in pairwise([0, *sorted(word_ends.values())[:-1], len(graph.nodes)]):
-            if stop - start > _MOST_NODES_IN_A_WORD:  # phones without word marks
+            if stop - start > _MOST_NODES_IN_A_WORD and self._is_one_row(start, stop):  # phones without word marks
                 self.cuts += [index for index in range(start + 5, stop - 5, 5) if self._is_between_units(index)]
             self.cuts.append(stop)
         self._table.rows[:, PART] = np.searchsorted(self.cuts, np.arange(len(graph.nodes)), "right") - 1
@@ -82,6 +83,11 @@ class CutGraph:
         """Each edge's target, and the most nodes that an edge spans."""
         sources, targets, _ = self._by_target.T
         return targets.copy(), (targets - sources).max(initial=0)
+
+    def _is_one_row(self, start: int, stop: int) -> bool:
+        """Whether the nodes follow one another, and are not the branches of a number's readings."""
+        edges = self._by_target[slice(*np.searchsorted(self._edge_index[0], (start, stop)))]
+        return bool((edges[:, 1] - np.maximum(edges[:, 0], start)).max(initial=0) <= _LONGEST_STEP)
 
     def _is_between_units(self, index: int) -> bool:
         before, after = self.graph.nodes[index - 1 : index + 1]

@@ -63,6 +63,10 @@ class PhoneGraph:
     fillers: frozenset[int] = frozenset()  # words such as "uh", which may be held for any time
     guessed: frozenset[int] = frozenset()  # OOV words, whose phones may be wrong though the word is right
     has_allophones: bool = False  # of English words, to which a model's `word_edges` apply
+    # In the readings of a number or an abbreviation: the word that each unit is a phone of, and that word's first unit.
+    spoken_words: dict[int, tuple[str, int]] = field(default_factory=dict)
+    # The words that may also be any speech, with the least and the most seconds of it.
+    expressions: dict[int, tuple[float, float]] = field(default_factory=dict)
 
     def add(self, node: PhoneNode, after: Iterable[Exit], weight: float = 0.0) -> list[Exit]:
         """Add a node that may follow any of `after`, and return the way out of it."""

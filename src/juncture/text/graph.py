@@ -12,10 +12,12 @@ from juncture.phonetics.allophones import WEAK_WORDS, Realisations, realisations
 from juncture.phonetics.arpabet import base
 from juncture.phonetics.ipa import TIMIT_AS_IPA
 from juncture.phonetics.phone_sets import PhoneSet, phone_set
-from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, WORD_MARK, Phones
+from juncture.phonetics.symbols import ANY_SOUND, NOT_TIMIT, UNWRITTEN_SPEECH, WORD_MARK, Phones
 from juncture.phonetics.timit import CLOSURES, PAUSE, SILENT
 from juncture.search.phone_graph import NO_WORD, START, Exit, PhoneGraph, PhoneNode, chain, node_of, respelled
 from juncture.segments import DROPPED_AT_END, DROPPED_AT_START
+from juncture.text import lattice
+from juncture.text.expressions import ANY_SPEECH_ODDS, plausible_seconds
 from juncture.text.lexicon import fold
 from juncture.text.words import Word
 
@@ -54,7 +56,11 @@ class _Slot(NamedTuple):
 
 
 def word_graph(
-    words: Sequence[Word], model_phones: Iterable[str], labels: LabelStyle = "arpabet", alternatives: bool = True
+    words: Sequence[Word],
+    model_phones: Iterable[str],
+    labels: LabelStyle = "arpabet",
+    alternatives: bool = True,
+    any_speech: bool = False,
 ) -> PhoneGraph:
     """The graph of all the ways to say these words, with optional pauses between them.
 
@@ -66,16 +72,17 @@ def word_graph(
     TIMIT phones that are nearest to those, and keep their labels. Any other model gets the phones as they are.
 
     Without `alternatives` there is one path, for a flat start: first pronunciations between two pauses.
+    With `any_speech`, a number or an abbreviation may be that too, in place of its readings.
     """
     kind = phone_set(model_phones)
     if (kind is PhoneSet.UNITS or kind.has_timit_spelling) and any(word.in_ipa for word in words):
-        graph = _graph(words, "units", alternatives)
+        graph = _graph(words, "units", alternatives, any_speech)
         return graph if kind is PhoneSet.UNITS else respelled(graph, units.UNIT_AS_TIMIT)
-    graph = _graph(words, labels if kind in (PhoneSet.TIMIT, PhoneSet.UNITS) else None, alternatives)
+    graph = _graph(words, labels if kind in (PhoneSet.TIMIT, PhoneSet.UNITS) else None, alternatives, any_speech)
     return respelled(graph, units.TIMIT_AS_UNIT) if kind is PhoneSet.UNITS else graph
 
 
-def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGraph:
+def _graph(words: Sequence[Word], style: _Style, alternatives: bool, any_speech: bool) -> PhoneGraph:
     if not alternatives:
         return chain([_SILENCE, *_plain_nodes(words, style), _SILENCE] if words else [_SILENCE])
     graph = PhoneGraph(
@@ -90,13 +97,24 @@ def _graph(words: Sequence[Word], style: _Style, alternatives: bool) -> PhoneGra
         word, is_last = words[index], index + 1 == len(words)
         before = words[index - 1].pronunciations[0][-1] if index else PAUSE
         after = PAUSE if is_last else words[index + 1].pronunciations[0][0]
-        weak = fold(word.spelling) in WEAK_WORDS
-        droppable = _droppable(word.pronunciations) if style == "arpabet" else ("", "")
+        arcs = word.readings.arcs if word.readings else ()
+        droppable = ("", "")
+        if style == "arpabet":
+            droppable = _droppable_in(arcs) if arcs else _droppable(word.pronunciations)
         if any(droppable):
             graph.droppable[index] = droppable
-        variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
-        weights = [math.log(probability) for probability in word.probabilities] or [0.0] * len(variants)
-        exits = _add_word(graph, exits, variants, weights, index, merged=style not in ("timit", None))
+        entrances = exits
+        if arcs:
+            exits = _add_readings(graph, exits, arcs, index, (before, after), style, droppable)
+        else:
+            weak = fold(word.spelling) in WEAK_WORDS
+            variants = [_slots(before, phones, after, weak, style, droppable) for phones in word.pronunciations]
+            weights = [math.log(probability) for probability in word.probabilities] or [0.0] * len(variants)
+            exits = _add_word(graph, exits, variants, weights, index, merged=style not in ("timit", None))
+        if any_speech and word.may_be_any_speech:
+            graph.expressions[index] = plausible_seconds(len(word.pronunciations[0])) if arcs else (0.0, math.inf)
+            if arcs:
+                exits = exits + graph.add(PhoneNode(ANY_SOUND, UNWRITTEN_SPEECH, index), entrances, ANY_SPEECH_ODDS)
         if index in graph.fillers and index + 1 in graph.fillers:
             probability = PAUSE_BETWEEN_FILLERS
         elif word.before_punctuation or index in graph.fillers or index + 1 in graph.fillers:
@@ -126,6 +144,54 @@ def _droppable(pronunciations: tuple[Phones, ...]) -> tuple[str, str]:
         return phone if is_joined and phone in dropped else ""
 
     return at(0, 1, DROPPED_AT_START), at(-1, -2, DROPPED_AT_END)
+
+
+def _droppable_in(arcs: Sequence[lattice.Arc]) -> tuple[str, str]:
+    """The same for the readings of an expression."""
+    if not all(arc.word for arc in arcs):
+        return "", ""
+    first = tuple(phones for arc in arcs if arc.source == lattice.START for phones in arc.variants)
+    last = tuple(phones for arc in arcs if arc.target == lattice.END for phones in arc.variants)
+    return _droppable(first)[0], _droppable(last)[1]
+
+
+def _add_readings(
+    graph: PhoneGraph,
+    exits: list[Exit],
+    arcs: Sequence[lattice.Arc],
+    word: int,
+    neighbours: tuple[str, str],
+    style: _Style,
+    droppable: tuple[str, str],
+) -> list[Exit]:
+    """Add the lattice of an expression's readings, and return the ways out. `neighbours` are the phones around it."""
+    before, after = {lattice.START: neighbours[0]}, {lattice.END: neighbours[1]}
+    for arc in (arc for arc in arcs if arc.word):
+        before.setdefault(arc.target, next(iter(arc.variants))[-1])
+        after.setdefault(arc.source, next(iter(arc.variants))[0])
+    reaching: dict[int, dict[int | None, float]] = {lattice.START: dict(exits)}
+    leaving = {lattice.START: exits}  # by state, with its optional pause
+    is_merged = style not in ("timit", None)
+    for source, target, spoken, weight, variants in arcs:
+        ways = list(reaching[source].items())
+        if spoken:
+            if source not in leaving:
+                leaving[source] = _optional_pause(graph, ways, PAUSE_BETWEEN_WORDS, PhoneNode(PAUSE, "", word))
+            edges = (droppable[0] if source == lattice.START else "", droppable[1] if target == lattice.END else "")
+            left, right, weak = before.get(source, _NEUTRAL), after.get(target, _NEUTRAL), spoken in WEAK_WORDS
+            slots = [_slots(left, phones, right, weak, style, edges) for phones in variants]
+            first, entrances = len(graph.nodes), [(node, so_far + weight) for node, so_far in leaving[source]]
+            ways = _add_word(graph, entrances, slots, [*map(math.log, variants.values())], word, is_merged)
+            for place in range(first, len(graph.nodes)):
+                graph.spoken_words[place] = spoken, first
+                if not is_merged:  # a unit of its own is all that will tell a route which node it was
+                    graph.nodes[place] = graph.nodes[place]._replace(unit=place)
+        else:
+            ways = [(node, so_far + weight) for node, so_far in ways]
+        best = reaching.setdefault(target, {})
+        for node, total in ways:
+            best[node] = max(total, best.get(node, -math.inf))
+    return list(reaching[lattice.END].items())
 
 
 def _branches(words: Sequence[Word]) -> Iterator[list[tuple[float, list[int]]]]:
@@ -332,7 +398,7 @@ def _best_by_first_phone(weights: Realisations) -> dict[str, float]:
 def _label(phone: str, heard: str, style: _Style) -> str:
     """How to show the dictionary's `phone`, of which the model hears `heard`."""
     if phone == ANY_SOUND:
-        return "spn"
+        return UNWRITTEN_SPEECH
     if phone.endswith(NOT_TIMIT):
         return phone.removesuffix(NOT_TIMIT)
     if style in (None, "arpabet", "units") or phone == PAUSE:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.phonetics.symbols import ANY_SOUND
+from juncture.text.expressions import Expression, Token
 from juncture.text.lexicon import Lexicon, Variants, fold
 from juncture.text.unspaced import UNSPACED_RUN, Span, split_run
 
@@ -52,7 +53,7 @@ class Language:
 
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
-        self._readings: dict[tuple[str, bool], Reading] = {}
+        self._readings: dict[str, Reading] = {}
 
     def look_up(self, spelling: str) -> Variants:
         """The user's own entry for a word, or nothing."""
@@ -62,16 +63,35 @@ class Language:
         """Whether a dictionary lists the word."""
         return bool(self.look_up(spelling))
 
-    def reading(self, spelling: str, full_stop: bool = False) -> Reading:
-        """The user's entry, or else what `pronounce` gives. `full_stop` says that one follows the word."""
-        if (found := self._readings.get((spelling, full_stop))) is None:
+    def reading(self, spelling: str) -> Reading:
+        """The user's entry, or else what `pronounce` gives."""
+        if (found := self._readings.get(spelling)) is None:
             if len(self._readings) > _MOST_READINGS:
                 self._readings.clear()
             own = self.look_up(spelling)
-            found = self._readings[spelling, full_stop] = Reading(own) if own else self.pronounce(spelling, full_stop)
+            found = self._readings[spelling] = Reading(own) if own else self.pronounce(spelling)
         return found
 
-    def pronounce(self, spelling: str, full_stop: bool) -> Reading:
+    def prepare(self, spellings: Sequence[str]) -> None:
+        """Get ready to read these words, where a G2P is quicker with many at once."""
+
+    def expressions(self, tokens: Sequence[Token]) -> list[Expression]:
+        """What is not said as it is spelled among these tokens, in their order."""
+        return []
+
+    def reading_as_written(self, spelling: str) -> Reading:
+        """The reading of letters in an expression, which may also be initials or a foreign word."""
+        return self.reading(spelling)
+
+    def parts_to_read(self, word: str) -> list[str]:
+        """The parts in which a word of an expression's reading is looked up."""
+        return [word]
+
+    def is_own_spelling(self, token: str) -> bool:
+        """Whether the digits or marks in a token are part of the way in which the language is spelled."""
+        return False
+
+    def pronounce(self, spelling: str) -> Reading:
         """The reading of a word that the lexicon lacks. Here it is built from parts: "vingt-six", "m'appelle"."""
         pieces = re.findall(r"[^-']+'?", fold(spelling))
         parts = [self.look_up(piece) or self.look_up(piece.rstrip("'")) for piece in pieces]

@@ -38,6 +38,11 @@ def fold(spelling: str) -> str:
     return unicodedata.normalize("NFC", spelling.translate(_TYPOGRAPHY).casefold())
 
 
+def as_headword(spelling: str) -> str:
+    """How a lexicon spells a word that has spaces in it, as "14,80 Euro" does."""
+    return spelling.replace(" ", "_")
+
+
 def _loose(spelling: str) -> str:
     """The folded spelling without the marks that writers may leave out, and with one form of look-alike letters."""
     if spelling.isascii():

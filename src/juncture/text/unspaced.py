@@ -14,6 +14,11 @@ UNSPACED_RUN = re.compile(
 _LONGEST_WORD = 24  # characters
 
 
+def without_spaces(text: str) -> str:
+    """The text without the spaces between words of such scripts."""
+    return re.sub(rf"({UNSPACED_RUN.pattern}) (?={UNSPACED_RUN.pattern})", r"\1", text)
+
+
 def split_run(run: str, is_listed: Callable[[str], bool], usual: list[Span]) -> list[Span]:
     """The words of a run: as much of it as possible in listed words, as few as possible, and the rest as `usual`."""
     usual_start = {end: start for start, end in usual}

@@ -44,7 +44,8 @@ def is_word(spelling: str, language: Language) -> bool:
 def without_marks(text: str, language: Language) -> Iterator[MarkedWord]:
     for match in _WORD.finditer(text):
         has_marks = match["before"] or match["after"] or re.search(_INSIDE, match["body"])
-        if has_marks and len(match[0]) <= _LONGEST and not language.look_up(match[0]):
+        is_spelling = has_marks and (language.look_up(match[0]) or language.is_own_spelling(match["body"]))
+        if has_marks and len(match[0]) <= _LONGEST and not is_spelling:
             word = _covered(match, language)
             if word.covered != match[0]:
                 yield word
@@ -78,13 +79,14 @@ def _covered(match: re.Match[str], language: Language) -> MarkedWord:
 
 
 def _is_a_symbol_to_read(before: str, body: str, after: str) -> bool:
-    """Whether the mark is read out, as in °C, C++, m², US$, Disney+ and @home."""
+    """Whether the mark is read out, as in °C, n°, C++, m², US$, Disney+ and @home."""
     before, after = before.rstrip("("), after.strip("):")
     if before and after:
         return False
     return (
         (before == "°" and body in ("C", "F"))
         or before == "@"
+        or (after == "°" and re.fullmatch("[Nn]|[IVX]+", body) is not None)
         or (after in ("+", "++", "#") and body[0].isupper())
         or (after in ("$", "£") and body.isupper())
         or (after in ("²", "³") and len(body) < 3 and not _is_short_word(body))

@@ -1,37 +1,53 @@
-"""English, from CMUdict, with rules for numbers and abbreviations and a G2P network for other words."""
+"""English, from CMUdict, with a G2P network for other words."""
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from juncture.languages.english import cmudict, numbers
-from juncture.languages.english.pronounce import ABBREVIATIONS, SYMBOLS, pronounce
-from juncture.text.language import Language, Reading, join
-from juncture.text.lexicon import fold
+from juncture.languages.english import cmudict
+from juncture.languages.english.pronounce import pronounce, spelled
+from juncture.languages.readings import ExpressionFinder
+from juncture.languages.readings.tables import SIGNS, Tables
+from juncture.text.expressions import Expression, Token
+from juncture.text.language import Language, Reading, any_of
+from juncture.text.lexicon import Lexicon, fold
 from juncture.text.unspaced import Span
 
-_MONEY = re.compile(r"[$€£][\d.,]+")
+if TYPE_CHECKING:
+    from juncture.languages.readings.numerals import Numerals
+
+
+def _numerals(tables: Tables) -> "Numerals":
+    from juncture.languages.english.numbers import EnglishNumerals
+
+    return EnglishNumerals(tables)
 
 
 class English(Language):
     """The English language, with pronunciations in ARPAbet."""
 
-    symbols = SYMBOLS
+    symbols = frozenset(SIGNS)
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        super().__init__(lexicon)
+        self._finder = ExpressionFinder(self, "en", _numerals)
 
     def knows(self, spelling: str) -> bool:
         return bool(self.look_up(spelling) or cmudict.look_up(fold(spelling)))
 
-    def pronounce(self, spelling: str, full_stop: bool) -> Reading:
-        return pronounce(spelling, self.lexicon, full_stop)
+    def pronounce(self, spelling: str) -> Reading:
+        return pronounce(spelling, self.lexicon)
 
-    def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
-        """The tokens in the order in which they are said: "$5 million" is "five million dollars"."""
-        for index, spelling in enumerate(spellings[:-1]):
-            if _MONEY.fullmatch(spelling) and fold(spellings[index + 1]) in numbers.SCALES:
-                amount, scale = readings[index : index + 2]
-                unit = self.reading(spelling[0]).variants | {(): 0.3}
-                readings[index] = amount._replace(variants=self.reading(spelling[1:]).variants)
-                readings[index + 1] = scale._replace(variants=join([scale.variants, unit]))
-        return readings
+    def expressions(self, tokens: Sequence[Token]) -> list[Expression]:
+        return self._finder.expressions(tokens)
+
+    def reading_as_written(self, spelling: str) -> Reading:
+        reading = self.reading(spelling)
+        if not re.fullmatch("[A-Z]+|[a-z]", spelling) or self.look_up(spelling):
+            return reading
+        if len(spelling) == 1:
+            return Reading(any_of(spelled(fold(spelling)), reading.variants))
+        return reading._replace(variants=any_of(reading.variants, spelled(fold(spelling))))
 
     def split(self, word: str) -> list[Span]:
         """A word of another script among English ones is one sound, unless the lexicon has its parts."""
@@ -50,5 +66,8 @@ class English(Language):
                 word.endswith("in") and bool(cmudict.look_up(word + "g"))
             )
         if after == ".":
-            return first, word in ABBREVIATIONS or bool(re.fullmatch(r"([a-z]\.)+[a-z]", word))
+            is_abbreviation = any(
+                word in self._finder.tables[each] for each in ("abbreviations", "final abbreviations")
+            )
+            return first, is_abbreviation or bool(re.fullmatch(r"([a-z]\.)+[a-z]", word))
         return first, after == "-"

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
 
-from juncture.languages.english import cmudict, numbers
+from juncture.languages.english import cmudict
 from juncture.languages.english.morphology import LookUp, built_from_parts, plural_ending
-from juncture.phonetics.symbols import WORD_MARK, Phones
+from juncture.phonetics.symbols import Phones
 from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants, fold
 
@@ -24,55 +23,29 @@ def _table(text: str) -> dict[str, list[str]]:
     return {short: spoken.split("/") for short, spoken in rows}
 
 
-# Their full stop belongs to them. What CMUdict says of the same letters remains as an alternative.
-ABBREVIATIONS = _table(
-    "mr:mister, mrs:missus, ms:ms, dr:doctor/drive, st:saint/street, prof:professor, jr:junior, sr:senior, "
-    "mt:mount, ft:feet/foot/fort, ave:avenue, blvd:boulevard, rd:road, capt:captain, sgt:sergeant, lt:lieutenant, "
-    "gov:governor, dept:department, inc:incorporated, ltd:limited, corp:corporation, vs:versus, etc:et cetera, "
-    "approx:approximately, vol:volume, pp:pages, feb:february, apr:april, aug:august, sept:september, oct:october, "
-    "nov:november, dec:december, e.g:for example, i.e:that is"
-)
 # What conversation makes of some of its commonest words. CMUdict has only the careful forms.
 _CASUAL = _table(
     "alright:AO2 R AY1 T/AA2 R AY1 T/AY1 T, okay:K EY1/AH0 K EY1, yeah:Y EH1/Y AA1, hello:AH0 L OW1, "
     "thank:TH AE1 NG, thanks:TH AE1 NG S, about:B AW1 T, because:K AH1 Z, going:G OW1 N, something:S AH1 M IH0 N, "
     "anything:EH1 N IY0 IH0 NG, probably:P R AA1 L IY0, actually:AE1 K SH L IY0/AE1 SH L IY0, remember:M EH1 M B ER0"
 )
-# These are words too, so they are expanded only when they have a full stop.
-_WITH_FULL_STOP = _table(
-    "no:number, gen:general, col:colonel, sen:senator, rep:representative, rev:reverend, co:company, fig:figure, "
-    "jan:january, mar:march, jun:june, jul:july, sep:september"
-)
-_MEASURES = _table(
-    "km:kilometers/kilometer, cm:centimeters/centimeter, kg:kilograms/kilos, mg:milligrams, ml:milliliters, "
-    "lb:pounds/pound, lbs:pounds, oz:ounces/ounce, mph:miles per hour/miles an hour, hz:hertz, hr:hour, hrs:hours"
-)
-SYMBOLS = _table(
-    "&:and, %:percent, +:plus, =:equals, @:at, °:degrees, ×:times/by, ¢:cents, §:section, $:dollars, €:euros, "
-    "£:pounds, ¥:yen, ½:a half/and a half/half, ¼:a quarter/and a quarter, ¾:three quarters/and three quarters"
-)
 # What may be said, or left out, for a mark between the parts of a word.
-_JOINTS = _table(".:dot, /:slash, #:number")
-_ROMAN = dict(zip("ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii".split(), range(2, 19), strict=True))
+_JOINTS = {".": "dot", "/": "slash", "#": "number"}
 _ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
 _CLITICS = {"'ll": ("AH0", "L"), "'d": ("D",), "'ve": ("AH0", "V"), "'re": ("ER0",)}
 _LIGATURES = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i"})
 _LOOK_ALIKES = str.maketrans("аеорсухіјѕАВЕКМНОРСТХІοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ’", "aeopcyxijsABEKMHOPCTXIoABEZHIKMNOPTYX'")
-_PIECE = re.compile(rf"{numbers.NUMBER.pattern}|(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
+_PIECE = re.compile(r"(?P<letters>[a-z]+(?:'[a-z]+)*)|.", re.ASCII)
 
 
-def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Reading:
-    """The pronunciations of a written word. `full_stop` says that one follows it."""
+def pronounce(spelling: str, lexicon: Lexicon) -> Reading:
+    """The pronunciations of a word that is written in letters."""
     if own := lexicon.look_up(spelling):
         return Reading(own)
     word = _without_accents(fold(_in_one_script(spelling)))
     stem = word.removesuffix(".")
     dotted = re.fullmatch(r"([a-z]\.)+[a-z]", stem)
-    expansions = ABBREVIATIONS.get(stem) or _MEASURES.get(stem) or (full_stop and _WITH_FULL_STOP.get(stem)) or []
-    if spelling.isupper() and stem in _ROMAN:
-        number = numbers.cardinal(_ROMAN[stem])
-        expansions = [number, f"the {numbers.ordinal(number)}"]
-    variants = any_of(_known(stem, lexicon), _spelled(stem) if dotted else {}, _said(expansions, lexicon))
+    variants = any_of(_known(stem, lexicon), spelled(stem) if dotted else {})
     if filler := _FILLER.fullmatch(stem):
         variants = any_of(variants, join([_FILLER_VOWELS, {("M",) if filler[3] else (): 1.0}]))
     variants = any_of(variants, {tuple(form.split()): 1.0 for form in _CASUAL.get(stem, ())})
@@ -81,10 +54,8 @@ def pronounce(spelling: str, lexicon: Lexicon, full_stop: bool = False) -> Readi
     reading = Reading(variants) if variants else _by_pieces(stem, lexicon, spelling.isupper())
     if re.fullmatch("[a-z]{1,8}-", stem) and (sounds := _guess(stem[:-1])):  # a word that was broken off
         return Reading(any_of({sounds: 1.0}, reading.variants), reading.guessed)
-    if re.fullmatch(r"\+?([0-9]+[-.])*[0-9]{3}[-.][0-9]{4}", stem) and stem.count(".") != 1:  # a telephone number
-        return Reading(any_of(_said(numbers.digit_by_digit(re.sub(r"\D", "", stem)), lexicon), reading.variants))
     if spelling.isupper() and stem.isascii() and stem.isalpha() and 2 <= len(stem) <= 4 + reading.guessed:
-        letters = _spelled(stem)
+        letters = spelled(stem)
         if reading.guessed and len(stem) <= 3:
             return Reading(any_of(letters, reading.variants), guessed=True)
         if reading.guessed or stem in _ALSO_INITIALS:
@@ -103,7 +74,7 @@ def _in_one_script(word: str) -> str:
 def _without_accents(word: str) -> str:
     if word.isascii():
         return word
-    letters = "".join(char if char in SYMBOLS else unicodedata.normalize("NFKD", char) for char in word)
+    letters = unicodedata.normalize("NFKD", word)
     return "".join(char for char in letters.translate(_LIGATURES) if not unicodedata.combining(char))
 
 
@@ -126,17 +97,8 @@ def _known(word: str, lexicon: Lexicon) -> Variants:
     return {}
 
 
-def _spelled(word: str) -> Variants:
+def spelled(word: str) -> Variants:
     return {tuple(phone for letter in word if letter.isalpha() for phone in cmudict.look_up(letter + ".")[0]): 1.0}
-
-
-def _said(phrases: Sequence[str], lexicon: Lexicon) -> Variants:
-    """The phrases in their words' first pronunciations, so that the variants go to real differences in wording."""
-
-    def first(word: str) -> Phones:
-        return (word,) if word == WORD_MARK else next(iter(_word(word, lexicon).variants))
-
-    return any_of(*({sum(map(first, phrase.split()), ()): 1.0} for phrase in phrases))
 
 
 def _word(word: str, lexicon: Lexicon) -> Reading:
@@ -148,7 +110,7 @@ def _word(word: str, lexicon: Lexicon) -> Reading:
     if re.search("[aeiouy]", word) and guess:
         return Reading(guess_variants(word, lambda part: _known(part, lexicon)), guessed=True)
     # With no vowel it is initials, or else a noise or a broken-off word such as "pff" or "str-".
-    return Reading(any_of(_spelled(word), {guess: 1.0} if guess else {}), guessed=True)
+    return Reading(any_of(spelled(word), {guess: 1.0} if guess else {}), guessed=True)
 
 
 def guess_variants(word: str, look_up: LookUp) -> Variants:
@@ -178,34 +140,22 @@ def _guess(word: str) -> Phones:
 
 
 def _by_pieces(word: str, lexicon: Lexicon, capitals: bool) -> Reading:
-    """The reading of a token made of numbers, runs of letters and symbols, one after another."""
+    """The reading of runs of letters, one after another, with marks between them."""
     parts, guessed = [], False
     for piece in _PIECE.finditer(word):
-        text, before, after = piece[0], word[: piece.start()], word[piece.end() :]
+        text = piece[0]
         if piece["letters"]:
             reading = _word(text, lexicon)
-            expansions = _MEASURES.get(text) or ABBREVIATIONS.get(text) or []
-            guessed |= reading.guessed and not expansions
-            initials = _spelled(text) if capitals and len(text) == 2 else {}  # "AT&T"
-            parts.append(any_of(_said(expansions, lexicon), reading.variants, initials))
-        elif numbers.NUMBER.fullmatch(text):
-            parts.append(_said(numbers.readings(piece), lexicon))
-        elif text in SYMBOLS:
-            parts.append(_said(SYMBOLS[text], lexicon))
+            guessed |= reading.guessed
+            parts.append(any_of(reading.variants, spelled(text) if capitals and len(text) == 2 else {}))
         elif text.isalnum():
             if "LATIN" in unicodedata.name(text, "") or not re.search("[a-z]{2}", word):
                 return UNPRONOUNCEABLE
             if parts[-1:] != [UNPRONOUNCEABLE.variants]:  # the part in another script
                 parts.append(UNPRONOUNCEABLE.variants)
             guessed = True
-        elif text in "-−" and not before and after[:1].isdigit():
-            parts.append(_said(["minus", "negative", ""], lexicon))
-        elif text in "-–" and before[-1:].isdigit() and after[:1].isdigit():
-            parts.append(_said([WORD_MARK, "to"], lexicon))
         elif text in _JOINTS:
-            parts.append(_said(["", *_JOINTS[text]], lexicon))
+            parts.append(any_of({(): 1.0}, {cmudict.look_up(_JOINTS[text])[0]: 1.0}))
     variants = join(parts)
-    if guessed:  # guesses are listed for the user, and word marks are not phones
-        variants = {tuple(phone for phone in phones if phone != WORD_MARK): p for phones, p in variants.items()}
     variants.pop((), None)
     return Reading(variants, guessed) if variants else UNPRONOUNCEABLE
