@@ -61,3 +61,14 @@ def test_an_accompaniment_is_never_silent(length):
     for seed in range(20):
         music = augment.accompaniment(length, np.random.default_rng(seed))
         assert len(music) == length and np.isfinite(music).all() and music.any()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_small_room_dies_away_as_a_homes_does_and_delays_nothing(seed):
+    response = augment.small_room_response(np.random.default_rng(seed)).astype(float)
+    assert np.sum(response**2) == pytest.approx(1, abs=1e-5)
+    assert -18 < 10 * np.log10(response[0] ** 2 / np.sum(response[1:] ** 2)) < 4
+    # Schroeder's backward integral of the echoes, from 5 to 25 dB down.
+    left_db = 10 * np.log10(np.cumsum(response[:0:-1] ** 2)[::-1] / np.sum(response[1:] ** 2))
+    decay_seconds = 3 * (np.argmax(left_db < -25) - np.argmax(left_db < -5)) / 16000
+    assert 0.08 < decay_seconds < 0.9

@@ -26,7 +26,7 @@ from juncture.training.boundary_net.presets import REAL_LIFE
 from juncture.training.boundary_net.settings import Augmentation
 
 AUGMENTATIONS = """noise reverberation band_limit rumble hum bang breath level_step clipping codec background event
-    real_room music call mumble""".split()
+    real_room small_room music call mumble""".split()
 PHONES = ("pau", *HERTZ)
 TINY = Settings(channels=8, dilations=(1, 2, 4), steps=12, batch=2, crop_frames=64)
 WITH_CONTEXT = replace(TINY, context_dilations=(1, 3), context_channels=12)
