@@ -191,7 +191,7 @@ class FaultMaker:
                     others[random.integers(len(others))],
                 )
                 longer = tuple((*phones[:place], unsaid, *phones[place:]) for phones in written.pronunciations)
-                written = replace(written, pronunciations=longer)
+                written = replace(written, pronunciations=longer, readings=None)
             words.append(Said(written, start / haste, end / haste))
         return Sentence(hastened(sentence.samples, haste), words)
 
@@ -232,7 +232,7 @@ class FaultMaker:
         for _ in range(random.integers(1, 1 + min(3, len(phones) // 2)) if random.random() < _MISGUESSED_SHARE else 0):
             place = random.integers(len(phones))
             phones[place : place + (random.random() < 0.7)] = [others[random.integers(len(others))]]
-        guess = replace(word, pronunciations=(tuple(phones),), probabilities=(), guessed=True)
+        guess = replace(word, pronunciations=(tuple(phones),), probabilities=(), guessed=True, readings=None)
         return Said(guess, said.start, said.end, tuple(phones) != _phones(word))
 
     def _choose(self, shares: Mapping[_Choice, float]) -> _Choice:
