@@ -119,7 +119,11 @@ def test_only_the_spoken_lines_of_bilingual_subtitles_are_aligned_and_both_are_k
 
 def test_the_list_says_what_pronounces_each_language_and_whether_it_was_heard():
     listed = run("languages").stdout
-    for row in (r"de +German +espeak-ng +yes", r"fi +Finnish +espeak-ng +no", r"zh +Mandarin +pypinyin +yes"):
+    for row in (
+        r"de +German +espeak-ng +yes +\d+\.\d%",
+        r"fi +Finnish +espeak-ng +no +not measured",
+        r"zh +Mandarin +pypinyin +yes +not measured",
+    ):
         assert re.search(f"^{row}$", listed, re.M)
 
 

@@ -54,8 +54,8 @@ def test_a_slip_is_refused_and_an_unknown_language_is_read_by_its_letters():
         ("fr", "les amis", 0, "l e"),
         ("ru", "в школу", 0, "f"),  # and not only the letter's name
         ("it", "fatto", 0, "f a tː o"),
-        ("el", "κόσμε", 0, "k o s m e"),
-        ("hi", "घर", 0, "ɡʰ ʌ ɾ"),
+        ("el", "κόσμε", 0, "k o z m e"),
+        ("hi", "घर", 0, "ɡʱ ə ɾ"),
         ("tr", "KIZ", 0, "k ɯ z"),
         ("vi", "má", 0, "m aː˧˥"),  # espeak-ng writes this tone as a vowel letter
         ("ar", "كتب", 0, "k a t a b"),
@@ -67,9 +67,9 @@ def test_a_slip_is_refused_and_an_unknown_language_is_read_by_its_letters():
         ("ja", "私は学生です", 1, "w a"),
         ("ja", "行きましょう", 2, "o"),
         ("de", "21", 0, "aɪ n ʊ n t ts v a n ts ɪ ç"),
-        ("fr", "338", 0, "t ʁ w a s ɑ̃ t ʁ ɑ̃ t y i t"),
+        ("fr", "338", 0, "t ʁ w a s ɑ̃ t ʁ ɑ̃ t ɥ i t"),
         ("zh", "3", 0, "s a˥ n"),
-        ("de", "5 €", 1, "ɔʏ ʁ oː"),
+        ("de", "5 €", 1, "ɔʏ ʁ o"),
         ("Cherokee", "ᏣᎳᎩ", 0, "ts a l a ɡ i"),
         ("Griko", "ìkanne", 0, "i k a nː e"),
     ],

@@ -4,9 +4,12 @@ import re
 from typing import NamedTuple
 
 from juncture.languages.letters import romanised_phones
+from juncture.languages.phones.corrections import bundled_corrections
 from juncture.languages.unspaced import UnspacedLanguage
+from juncture.phonetics.marks import SYLLABLE_BREAK, as_labels, with_marks_apart
 from juncture.phonetics.segments import LONG, UNRELEASED
 from juncture.phonetics.symbols import Phones
+from juncture.text.language import any_of
 from juncture.text.lexicon import Variants
 
 
@@ -58,6 +61,23 @@ class Thai(UnspacedLanguage):
     def g2p(self, word: str) -> Variants:
         if not re.search("[ก-ฮ]", word):
             return {phones: 1.0} if (phones := romanised_phones(word)) else {}
+        return as_labels(self._corrected(word))
+
+    def marked(self, word: str) -> list[Phones]:
+        return list(map(with_marks_apart, self._corrected(word)))
+
+    def uncorrected(self, word: str) -> Phones:
+        """The likeliest marked phones by the rules alone."""
+        return next(iter(self._by_rules(word)), ())
+
+    def _corrected(self, word: str) -> Variants:
+        """The corrections of the likeliest reading, and then the other readings."""
+        if not (readings := self._by_rules(word)):
+            return {}
+        first, *others = readings
+        return any_of(bundled_corrections("th").guesses(first, word), {phones: readings[phones] for phones in others})
+
+    def _by_rules(self, word: str) -> Variants:
         letters = _SILENT.sub("", word.replace("ํา", "ำ").rstrip("ๆฯ"))
         letters = re.sub("(?<![ก-ฮ])ฤ", "รึ", letters)
         costs: list[dict[Phones, float]] = [{(): 0.0}, *({} for _ in letters)]  # by the number of letters read
@@ -89,7 +109,7 @@ def _syllable(match: re.Match[str], rhyme: Phones) -> Phones:
     tone = _tone(onset[0], parts.get("tone", ""), is_stopped or (not finals and LONG not in vowel), LONG in vowel)
     if is_stopped:
         finals = [final + UNRELEASED for final in finals]
-    return (*initials, vowel + tone, *finals)
+    return (SYLLABLE_BREAK + initials[0], *initials[1:], vowel + tone, *finals)
 
 
 def _tone(initial: str, mark: str, is_checked: bool, is_long: bool) -> str:

@@ -4,7 +4,7 @@ The break stands on a syllable's first phone, and stress and tone on its nucleus
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -44,6 +44,21 @@ def bare(marked: Sequence[str]) -> Phones:
 def without_prosody(marked: Sequence[str]) -> Phones:
     """The phones as a tier shows them: with tones, but without stress and syllable breaks."""
     return tuple([each.lstrip(SYLLABLE_BREAK + STRESS_MARKS) for each in marked])
+
+
+def as_labels(variants: Mapping[Phones, float]) -> dict[Phones, float]:
+    """Pronunciations and their odds without prosody. Of those that then are alike, the likeliest counts."""
+    labelled: dict[Phones, float] = {}
+    for marked, chance in variants.items():
+        phones = without_prosody(marked)
+        labelled[phones] = max(chance, labelled.get(phones, 0.0))
+    return labelled
+
+
+def with_marks_apart(marked: Sequence[str]) -> Phones:
+    """The phones with each syllable break and stress mark as a symbol of its own."""
+    parts = map(parts_of, marked)
+    return tuple(each for own in parts for each in (own.syllable_break, own.stress, own.phone + own.tone) if each)
 
 
 def rewritten(marked: Phones, replacements: Sequence[Phones]) -> Phones:

@@ -82,14 +82,25 @@ def units_of(phone: str) -> Realisations:
     return found
 
 
-@cache
 def realisations(before: str, phone: str, after: str, is_first: bool = False) -> Realisations:
     """The units that a phone may be heard as between two others, either of which may be a pause.
 
     `is_first` says that it starts a word. A symbol that is not IPA stands for itself.
     """
-    left, right = (PAUSE if each == PAUSE else letters_of(each) for each in (before, after))
-    left, right = left if left == PAUSE else left[-1:], right if right == PAUSE else right[:1]
+    return _realisations(_kind_of(before, -1), phone, _kind_of(after, 0), is_first)
+
+
+@cache
+def _kind_of(neighbour: str, edge: int) -> str:
+    """A pause, or a letter that stands for all whose effect is that of the neighbour's letter at this edge."""
+    if neighbour == PAUSE or not letters_of(neighbour):
+        return PAUSE if neighbour == PAUSE else ""
+    kinds = {"t": _STOPS, "n": _NASALS, "a": _SONORANTS}
+    return next((kind for kind, letters in kinds.items() if letters_of(neighbour)[edge] in letters), "")
+
+
+@cache
+def _realisations(left: str, phone: str, right: str, is_first: bool) -> Realisations:
     found: Realisations = {}
     for units, chance in ({} if phone == PAUSE else units_of(phone)).items():
         if units[0] in _CLOSURE_OF:

@@ -1,0 +1,1 @@
+"""How the corrections are learned and measured. Aligning needs none of this."""
