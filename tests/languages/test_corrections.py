@@ -33,7 +33,7 @@ def forms(word):
         ("cy", "yn", "ə n"),  # weak words keep their own vowels
         ("de", "die", "d iː"),
         ("ar", "كُتُب", "k u t u b"),  # and so do words with vowel signs
-        ("es-MX", "cinco", "s i ŋ k o"),
+        ("es-MX", "cielo", "s j e l o"),
         ("es-AR", "calle", "k a ʃ e"),
     ],
 )

@@ -117,8 +117,8 @@ class EspeakLanguage(IpaLanguage):
         if (is_spelled_out or not said) and word.isalpha():  # it has a letter that the voice lacks
             romanised = romanised_phones(word)
             return _Said((), {romanised: 1.0} if romanised else {})
-        if len(words) > 1 and not word.isalpha():  # a number
-            return _Said(bare(said), join(self._variants(each, "") for each in words))
+        if not any(map(str.isalpha, word)):  # a number
+            return _Said(bare(said), join(self._variants(each, "") for each in words) if said else {})
         return _Said(bare(said), self._variants(said, word) if said else {})
 
     def _before(self, word: str, following: str, said: list[Phones]) -> Variants:
