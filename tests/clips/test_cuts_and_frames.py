@@ -8,7 +8,7 @@ from juncture.batch.clips.action import ClipSettings
 from juncture.batch.clips.cuts import LONGEST_PAUSE, SHORTEST_PAUSE, pieces_of
 from juncture.batch.clips.frames import frame_durations
 from juncture.batch.clips.speech import ClipWord, Ending, Spans, Speech
-from juncture.export.sentences import ends_sentence
+from juncture.export.sentences import sentence_ends
 from juncture.intervals import Interval
 from juncture.segments import Segment, Word
 
@@ -69,7 +69,7 @@ def test_frame_boundaries_are_the_nearest_that_give_each_phone_a_frame():
     ],
 )
 def test_sentence_ends(piece, following, is_end):
-    assert ends_sentence(piece, following) == is_end
+    assert (1 in sentence_ends(["so ", piece, following], "en")) == is_end
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,10 @@ def guessed_words(reports: Sequence[Report]) -> dict[str, list[str]]:
     return {word: phones for report in reports for word, phones in report.guessed.items()}
 
 
+def suspect_words(reports: Sequence[Report]) -> list[str]:
+    return [word for report in reports for word in report.suspect]
+
+
 def format_summary(reports: Sequence[Report]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, dialect="excel-tab", lineterminator="\n")

@@ -10,6 +10,12 @@ from juncture.segments import Segment, Status
 
 _LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
 _UP_TO_LAST_SPACE = re.compile(r".*\s", re.S)
+# French leaves a space after its opening marks, and Chinese none before them.
+_OPENING = re.compile(
+    r"(?<=\s)[«‹]\s\S*\Z|(?<=[^\x00-\u2fff])[“‘「『（《〈【〔]+\Z|(?<=[”’])[“‘]+\Z|\A[“‘「『（《〈【〔]+\Z"
+)
+_LONGEST_OPENING = 12  # characters
+_UNSPACED = re.compile("[\u3005-\u9fff]")
 
 
 def subtitle_pieces(segment: Segment) -> list[Interval]:
@@ -23,9 +29,8 @@ def subtitle_pieces(segment: Segment) -> list[Interval]:
             characters[start:end] = [" " if kind == "code" else "", *[""] * (end - start - 1)]
     cuts = [0]
     for before, after in pairwise(words):
-        # What touches the next word, such as an opening quote, goes with it.
-        space = _UP_TO_LAST_SPACE.match(text, before.span[1], after.span[0])
-        cuts.append(space.end() if space else after.span[0])
+        gap = text[before.span[1] : after.span[0]]
+        cuts.append(before.span[1] + _opening_start(gap))
     texts = ["".join(characters[start:end]) for start, end in pairwise([*cuts, len(text)])]
 
     pieces: list[Interval] = []
@@ -45,20 +50,27 @@ def subtitle_pieces(segment: Segment) -> list[Interval]:
     return pieces
 
 
-def word_pieces(segment: Segment) -> Iterator[str]:
-    """A piece for each written word, said or not, without any markup."""
-    characters, spans = list(segment.text), [word.span for word in segment.written]
+def word_pieces(segment: Segment, as_said: bool = False) -> Iterator[str]:
+    """A piece for each written word, said or not, without any markup. `as_said` writes expressions out."""
+    characters, words = list(segment.text), segment.written
     for start, end, kind in segment.markup:
         if kind != "marked_word":
             characters[start:end] = [""] * (end - start)
-    opening = "".join(characters[: spans[0][0]]) if spans else ""
-    for (start, end), following in zip_longest(spans, spans[1:]):
-        between = characters[end : following[0] if following else None]
+    opening = "".join(characters[: words[0].span[0]]) if words else ""
+    for word, following in zip_longest(words, words[1:]):
+        start, end = word.span
+        between = characters[end : following.span[0] if following else None]
         gap = "".join(between)
-        if following and "" in between and not re.search(r"\s", gap):  # only markup parted the two words
-            gap += " "
-        # What touches the next word, such as an opening quote, goes with it.
-        closing = re.match(r".*\s" if following else r".*", gap, re.S)
-        cut = closing.end() if closing else len(gap)
-        yield opening + "".join(characters[start:end]) + gap[:cut]
+        if following and "" in between and not re.search(r"\s", gap) and not _UNSPACED.match(following.label):
+            gap += " "  # only markup parted the two words
+        cut = _opening_start(gap) if following else len(gap)
+        yield opening + (word.said if as_said and word.said else "".join(characters[start:end])) + gap[:cut]
         opening = gap[cut:]
+
+
+def _opening_start(gap: str) -> int:
+    """Where the marks start that go with the next word: those that touch it, or that open a quotation."""
+    if opening := _OPENING.search(gap[-_LONGEST_OPENING:]):
+        return len(gap) - len(opening[0])
+    space = _UP_TO_LAST_SPACE.match(gap)
+    return space.end() if space else len(gap)

@@ -3,7 +3,8 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -26,6 +27,9 @@ _SAME_LETTERS = str.maketrans("\u0326یکى", "\u0327يكي")  # a comma below f
 _QUOTED_CELL = re.compile(r'(?<![^\t])"([^"\t]+)"(?![^\t])')  # as a spreadsheet saves it
 _COMMA = re.compile(r"[^\d,;][,;]|\d[,;](?!\d)")
 _PHRASE = re.compile(r"[^\s\d]+(?: [^\s\d]+)+\t+\S")
+_COLUMNS = re.compile(
+    r"(?P<head>\S+ *\t\s*+(?:[\d.,e+-]*\d\s+)*+)(?P<rest>.+)"
+)  # the word and its figures, and the rest
 _FORM = "Write a word, then its phones with spaces between them, as in: tomato T AH0 M EY1 T OW2"
 
 logger = logging.getLogger(__name__)
@@ -127,6 +131,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         for number, line in numbered_lines(read_text(path, MAX_BYTES))
         if not re.match(r";;|[#;](\s|$)|##", line)
     }
+    lines = _without_notes(lines, path)
     rows = {number: line.split() for number, line in lines.items()}
     with_comma = [number for number, fields in rows.items() if _COMMA.search(fields[0])]
     for number in with_comma:
@@ -142,6 +147,24 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         return list(rows.items())
     _warn_of_phrases(path, min(phrases), len(phrases))
     return [row for row in rows.items() if row[0] not in phrases]
+
+
+def _without_notes(lines: dict[int, str], path: Path) -> dict[int, str]:
+    """The lines without their further columns, if tabs part the columns and spaces the phones."""
+    rows = {number: row for number, line in lines.items() if line.count("\t") > 1 and (row := _COLUMNS.fullmatch(line))}
+    cells = {number: re.split(r" *\t\s*", row["rest"]) for number, row in rows.items() if "\t" in row["rest"]}
+    spaced = Counter(column for own in cells.values() for column, cell in enumerate(own) if " " in cell)
+    # Notes may have spaces too, but come after the phones.
+    column = min((column for column, count in spaced.items() if 2 * count > len(cells)), default=None)
+    if column is None:
+        return lines
+    _warn_of_notes(path, min(cells), len(cells))
+    return lines | {number: rows[number]["head"] + own[column] for number, own in cells.items() if column < len(own)}
+
+
+@cache
+def _warn_of_notes(path: Path, first: int, count: int) -> None:
+    logger.warning("%s:%d: columns besides the word and its phones are passed over, in %d lines.", path, first, count)
 
 
 @cache
@@ -171,7 +194,11 @@ def _own_phones(symbols: list[str]) -> Phones:
     return tuple(ANY_SOUND if symbol == "spn" else symbol for symbol in symbols)
 
 
-def format_lexicon(entries: Mapping[str, Sequence[str]]) -> str:
-    """The text of a lexicon with one pronunciation a word, which `read_lexicon` reads."""
-    words = sorted(entries, key=lambda word: (fold(word), word))
+def format_lexicon(entries: Mapping[str, Sequence[str]], suspects: Iterable[str] = ()) -> str:
+    """The text of a lexicon with one pronunciation a word, which `read_lexicon` reads.
+
+    It starts with the words that need a look: those without phones, and the `suspects`.
+    """
+    first = {*map(as_headword, suspects), *(word for word in entries if {ANY_SOUND, "spn"} & set(entries[word]))}
+    words = sorted(entries, key=lambda word: (word not in first, fold(word), word))
     return "".join(f"{word}\t{' '.join(entries[word])}\n" for word in words).replace(NOT_TIMIT, "")

@@ -29,6 +29,7 @@ class Clip:
     words: list[tuple[str, float, float]] = field(default_factory=list)
     phones: list[tuple[str, float, float]] = field(default_factory=list)
     frames: list[tuple[str, int]] = field(default_factory=list)  # each phone and pause, with its count
+    said: str = ""  # the text with numbers and abbreviations as they were said. Earlier releases stored none
 
     @property
     def audio_path(self) -> str:

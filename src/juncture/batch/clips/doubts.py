@@ -25,13 +25,13 @@ def _doubts(piece: Piece, troubles: Sequence[Trouble]) -> Iterator[Doubt]:
     yield from (Doubt(0.0, str(each)) for each in own if each.kind == "untranscribed")
     # A fault lowers its neighbours' probabilities too, and a hint says which word it is.
     hint = max((each for each in own if each.is_hint), key=lambda each: each.probability or 0.0, default=None)
-    lost = {word: trouble for trouble in own if trouble.kind == "lost" for word in trouble.about}
+    troubled = {word: trouble for trouble in own if trouble.kind in ("lost", "unread") for word in trouble.about}
     for word in (each.word for each in piece.words):
         named = f"{excerpt(word.label)} at {word.start:.2f} s"
+        if word in troubled:
+            yield Doubt(0.0, str(troubled[word]))
         if word.status is Status.ANY_SOUND:
             yield Doubt(0.0, f"{named} is a noise or has no pronunciation, so it cannot be checked")
-        if word in lost:
-            yield Doubt(0.0, str(lost[word]))
         if word.as_written is not None:
             yield Doubt(word.as_written, str(hint) if hint else f"a word near {named} may be wrong or missing")
         yield Doubt(1.0 if word.confidence is None else word.confidence, f"{named} may not be what was said")

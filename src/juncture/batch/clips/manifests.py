@@ -15,7 +15,7 @@ from juncture.formats.kaldi.table import write_table
 from juncture.intervals import Interval
 from juncture.textfile import as_token
 
-KALDI_TABLES = "wav.scp text utt2spk spk2utt utt2dur reco2dur words.ctm phones.ctm phones durations".split()
+KALDI_TABLES = "wav.scp text text_said utt2spk spk2utt utt2dur reco2dur words.ctm phones.ctm phones durations".split()
 _LEFT_OUT_COLUMNS = ("source", "start", "end", "speaker", "confidence", "reason", "text")
 
 
@@ -26,6 +26,7 @@ def format_manifest(clips: Sequence[Clip], pause_label: str) -> str:
             "audio_filepath": clip.audio_path,
             "duration": clip.duration,
             "text": clip.text,
+            "normalized_text": clip.said or clip.text,
             "id": clip.id,
             "speaker": clip.speaker,
             "source": clip.source,
@@ -43,7 +44,8 @@ def format_manifest(clips: Sequence[Clip], pause_label: str) -> str:
 
 def format_ljspeech(clips: Sequence[Clip]) -> str:
     """LJSpeech's metadata.csv. It has no header and no quoting, so a bar in the text becomes a slash."""
-    return "".join(f"{clip.id}|{text}|{text}\n" for clip in clips for text in [clip.text.replace("|", "/")])
+    rows = ((clip.id, clip.text, clip.said or clip.text) for clip in clips)
+    return "".join("|".join(cell.replace("|", "/") for cell in row) + "\n" for row in rows)
 
 
 def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str) -> None:
@@ -61,6 +63,7 @@ def write_kaldi(folder: Path, clips: Sequence[Clip], out: Path, pause_label: str
         for clip in clips
     ]
     write_data_dir(folder, utterances, spell=lambda path, _: str(path.absolute()))
+    write_table(folder / "text_said", {clip.id: without_reserved_words(clip.said or clip.text) for clip in clips})
     write_table(folder / "reco2dur", {clip.id: f"{clip.duration:.7f}" for clip in clips})
     if framed := [clip for clip in clips if clip.frames]:
         labels = {clip.id: " ".join(as_token(label or pause_label) for label, _ in clip.frames) for clip in framed}
