@@ -78,7 +78,7 @@ def test_overlapping_and_overrunning_intervals_lose_no_words(tmp_path):
     assert row["status"] == "aligned"
     assert "times up to 4.00 s, but the recording ends at 3.00 s" in row["message"]
     assert list(words().values()) == [[("one", 0, 1.02), ("two", 1.02, 2), ("last", 2.5, 3)], [("inside", 1.2, 1.6)]]
-    given(tmp_path, "a.txt", "0\t1\tone\n5\t6\ttoo late\n")
+    given(tmp_path, "a.txt", "0\t1\tone two three\n5\t6\ttoo late\n")
     assert "'too late' is marked at 5.00 s" in align(status=1)[0]["message"]
 
 

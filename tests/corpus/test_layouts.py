@@ -3,16 +3,18 @@
 import json
 import random
 import re
+import shlex
 import unicodedata
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from support.layouts import ALL, LAYOUTS, ONE, SECONDS, SPEAKERS, THREE, TIMES, TURNS, TWO, each
-from support.recordings import record
-from support.transcripts import from_text, said
+from support.recordings import record, write_grid
+from support.transcripts import from_text, read, said
 
 from juncture.cli.validate import command
+from juncture.corpus.stretches import find_stretches
 from juncture.errors import InputError, UsageError
 from juncture.languages import read_words
 from juncture.text.lexicon import Lexicon
@@ -156,19 +158,21 @@ def test_a_recognisers_tokens_make_words(tmp_path):
     ]
 
 
-def test_of_two_columns_of_prose_the_note_names_both_and_the_option(tmp_path):
+def test_of_two_columns_of_prose_the_first_is_taken_with_a_note_and_the_other_is_its_rival(tmp_path):
     text = "start,end,English,Deutsch\n" + each("{start},{end},{text},Das ist der Satz Nummer {n}.")
     transcript = from_text(tmp_path, text, "a.csv")
     assert [turn.text for turn in transcript.turns] == [ONE, TWO, THREE]
-    assert all(part in transcript.notes[0] for part in ("'English'", "'Deutsch'", "--columns text=4"))
+    assert "text=English" in transcript.notes[0]
+    assert "text=Deutsch" in next(iter(transcript.rivals())).guess
     for columns in ("text=4", "text=Deutsch", {"text": "deutsch"}):
         assert from_text(tmp_path, text, "a.csv", columns=columns).turns[0].text.startswith("Das")
 
 
-def test_a_unit_that_stays_in_doubt_is_refused_with_both_readings(tmp_path):
+def test_a_unit_that_stays_in_doubt_gets_a_note_and_a_rival(tmp_path):
     text = "start\tend\ttext\n" + "".join(f"{5000 * n}\t{5000 * n + 4500}\tyes\n" for n in range(3))
-    with pytest.raises(InputError, match=r"milliseconds or samples.*--time-unit ms or --time-unit samples"):
-        from_text(tmp_path, text, "a.tsv", seconds=60.0)
+    transcript = from_text(tmp_path, text, "a.tsv", seconds=60.0)
+    assert "--time-unit ms" in transcript.notes[0]
+    assert any("--time-unit samples" in rival.guess for rival in transcript.rivals())
     for unit, start in (("ms", 5.0), ("samples", 0.3125)):
         assert from_text(tmp_path, text, "a.tsv", time_unit=unit).turns[1].start == pytest.approx(start)
 
@@ -201,3 +205,24 @@ def test_show_prints_the_turns_and_what_was_left_out(tmp_path):
     assert "\x1b" not in result.stdout
     assert result.exit_code == 1
     assert "has no transcript" in result.stderr
+
+
+@pytest.mark.parametrize("name", [name for name in LAYOUTS if name.endswith((".csv", ".tsv", ".json"))])
+def test_the_options_that_a_reading_names_give_that_reading(tmp_path, name):
+    first = from_text(tmp_path, LAYOUTS[name][0], file := f"a{Path(name).suffix}", seconds=SECONDS)
+    for reading in (first, *first.rivals()):
+        _, _, _, columns, *unit = shlex.split(reading.guess)
+        again = read(tmp_path / file, seconds=SECONDS, columns=columns, time_unit=unit[1] if unit else None)
+        assert said(again) == said(reading)
+
+
+def test_labels_in_the_turns_of_several_speakers_are_marked_where_they_stand(tmp_path):
+    text = "start,end,speaker,text\n" + each("{start},{end},{first},{first}: {text}")
+    turns = from_text(tmp_path, text, "a.csv", seconds=SECONDS).turns
+    assert [turn.labels for turn in turns] == [((0, 5, "sure"),)] * 3
+
+
+def test_labels_on_a_lone_tier_part_its_interval_among_speakers(tmp_path):
+    write_grid(tmp_path / "a.TextGrid", 3, [("talk", [("A: one\nB: two", 0, 1), ("A: three", 2, 3)])])
+    stretches = find_stretches(read(tmp_path / "a.TextGrid"), 3.0)
+    assert [each.speakers for each in stretches] == [["A", "B"], ["A"]]

@@ -11,4 +11,4 @@ def test_a_sentence_that_is_not_parsed_has_no_label(monkeypatch):
     plain = [text for text in texts if speaker_labels._ONE_SENTENCE.fullmatch(text)]
     monkeypatch.setattr(speaker_labels, "_ONE_SENTENCE", re.compile(r"(?!)"))
     assert len(plain) > 500
-    assert [text for text in plain if speaker_labels.find_labels([text], True) != ([[]], False)] == []
+    assert [text for text in plain if speaker_labels.find_labels([text], True) != ([[]], False, None)] == []

@@ -3,6 +3,7 @@
 import docx
 import pympi
 import pytest
+from docx.enum.style import WD_STYLE_TYPE
 from docx.oxml import parse_xml
 from support.transcripts import exmaralda, from_text, read, said, subtitles
 
@@ -138,6 +139,7 @@ def row(properties, text):
         f'<w:p><w:pPr><w:rPr><w:del w:id="0"/></w:rPr></w:pPr>{run("my bro")}</w:p><w:p>{run("ther")}</w:p>',
         f"<w:p>{run('my')}<w:r><w:ptab/></w:r>{run('brother')}</w:p>",
         f"<w:p>{control('<w:showingPlcHdr/>', 'Click here.')}{control('', 'my brother')}</w:p>",
+        f"<w:p>{run('my ')}<c:AlternateContent xmlns:c='c'>{run('brother') * 2}</c:AlternateContent></w:p>",
         f"<w:tbl>{row('<w:del/>', 'gone')}{row('', 'my brother')}</w:tbl>",
     ],
 )
@@ -147,6 +149,21 @@ def test_word_reads_as_it_shows_with_all_changes_accepted(tmp_path, body):
     document.element.body[:0] = list(parse_xml(f"<w:body {space}>{body}</w:body>"))
     document.save(str(tmp_path / "a.docx"))
     assert texts(read(tmp_path / "a.docx")) == ["my brother"]
+
+
+def test_text_that_a_style_hides_is_left_out_and_an_unread_part_is_named(tmp_path):
+    document = docx.Document()
+    document.styles.add_style("Hidden", WD_STYLE_TYPE.CHARACTER).font.hidden = True
+    document.styles.add_style("Aside", WD_STYLE_TYPE.CHARACTER).base_style = document.styles["Hidden"]
+    document.styles.add_style("Remark", WD_STYLE_TYPE.PARAGRAPH).font.hidden = True
+    paragraph = document.add_paragraph("my ")
+    paragraph.add_run("secret ", "Aside")
+    paragraph.add_run("brother", "Hidden").font.hidden = False
+    document.add_paragraph("check this", "Remark")
+    document.element.body.insert(2, parse_xml('<altChunk xmlns="w"/>'))
+    document.save(str(tmp_path / "a.docx"))
+    assert texts(transcript := read(tmp_path / "a.docx")) == ["my brother"]
+    assert "which was not read" in transcript.notes[0]
 
 
 def test_a_heading_in_word_need_not_have_been_said(tmp_path):

@@ -23,6 +23,12 @@ TABLES = {
         for name, text in (("one", FIRST), ("two", SECOND))
     ),
     "by_id.json": json.dumps({"u1": {"wav": "one.wav", "words": FIRST}, "u2": {"wav": "two.wav", "words": SECOND}}),
+    "transcript_utf8.txt": f"one:{FIRST}\ntwo:{SECOND}\n",
+    "text": f"one {FIRST}\ntwo  {SECOND}\n",
+    "etc/txt.done.data": "".join(
+        f"( {name} {json.dumps(text, ensure_ascii=False)} )\n" for name, text in (("one", FIRST), ("two", SECOND))
+    ),
+    "voice.list": f"clips/one.wav|ann|EN|{FIRST}\nclips/two.wav|ann|EN|{SECOND}\n",
     "bare.csv": f'C:\\data\\clips\\one.wav,""{FIRST}"\nclips/two.wav,{SECOND}\n',
 }
 
@@ -45,7 +51,28 @@ def test_each_kind_of_table_in_each_encoding(tmp_path, name):
         corpus = find_recordings(tmp_path)
         assert list(map(text_of, corpus.recordings)) == [[FIRST], [SECOND]]
         assert ["'gone'" in str(error) for error in corpus.unused] == [True] * (name == "metadata.csv")
-    assert text_of(find_recording(tmp_path / "clips/two.wav", tmp_path / name)) == [SECOND]
+    if not TABLES[name].startswith(("one", "(")):  # alone, a line that starts with "two" may be a sentence
+        assert text_of(find_recording(tmp_path / "clips/two.wav", tmp_path / name)) == [SECOND]
+
+
+@pytest.mark.parametrize("name", ["transcript_utf8.txt", "etc/txt.done.data", "voice.list"])
+def test_a_list_of_any_name_can_be_the_input(tmp_path, name):
+    make(tmp_path, "clips/one.wav", "clips/two.wav", "clips/three.wav")
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text(TABLES[name], "utf-8")
+    assert list(map(text_of, find_recordings(tmp_path / name).recordings)) == [[FIRST], [SECOND]]
+    (tmp_path / name).write_text("four: no such one\nfive: nor this", "utf-8")
+    with pytest.raises(InputError, match="lists no recording"):
+        find_recordings(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "text", ["one ann\ntwo bob", "one 1 0.1 0.2 AH\none 1 0.3 0.2 N\ntwo 1 0.1 0.2 T", "one is noisy\nso is the rest"]
+)
+def test_other_files_that_name_recordings_are_no_transcripts(tmp_path, text):
+    make(tmp_path, "one.wav", "two.wav")
+    (tmp_path / "facts").write_text(text, "utf-8")
+    assert not any(recording.segments for recording in find_recordings(tmp_path).recordings)
 
 
 def test_a_table_serves_one_recording_and_can_itself_be_the_input(tmp_path):

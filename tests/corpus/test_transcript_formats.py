@@ -126,7 +126,7 @@ def test_word_gives_its_paragraphs_tables_and_accepted_changes(tmp_path):
             "WEBVTT\n\n00:00.000 --> 00:01.000\n \none<00:00:00.500><c> two</c>\n\n"
             "00:01.000 --> 00:01.010\none two\n \n\n"
             "00:01.010 --> 00:02.000\none two\nthree\n",
-            [("", 0, 1, "one two"), ("", 1.01, 2, "three")],
+            [("", 0, 1.01, "one two"), ("", 1.01, 2, "three")],
         ),
         (
             "2\n0:0:2,5 --> 0:0:3,0\n42\n\n1\n00:00:00,000 --> 00:00:01,000 X1:5 X2:9\none\n\ntwo\n3\n"

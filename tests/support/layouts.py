@@ -436,6 +436,32 @@ LAYOUTS = {
         SPEAKERS | TIMES,
     ),
     "santa_barbara.txt": (each("{start:.2f} {end:.2f}\t{first}:  \t{text}"), SPEAKERS | TIMES),
+    "doubled.txt": (each("{start}\t{end}\t[[S{id}]]{text}"), SPEAKERS | TIMES),
+    "asides.txt": (each("[{who} (guest)] 09:15:0{s}\n{text}\n"), SPEAKERS),
+    "counted.txt": (each("{n}\n{who}: {text}\n"), SPEAKERS),
+    "italic.srt": (each("{n}\n00:00:0{s},100 --> 00:00:0{e},000\n<i>{first}:</i> {text}\n"), SPEAKERS | TIMES),
+    "joined.vtt": (each("WEBVTT\nX-TIMESTAMP-MAP=MPEGTS:9\n\n00:0{start:.3f} --> 00:0{end:.3f}\n{text}\n"), TIMES),
+    "echoes.vtt": (
+        "WEBVTT\n\n"
+        + each("00:0{start:.3f} --> 00:0{s}.900\n<c>{text}</c>\n\n00:0{s}.900 --> 00:0{end:.3f}\n{text}\n"),
+        TIMES,
+    ),
+    "ends_only.json": (
+        [
+            {"confidence": [0.96, 0.88, 0.93][n], "transcript": turn[3], "endTime": turn[2]}
+            for n, turn in enumerate(TURNS)
+        ],
+        0,
+    ),
+    "flags_first.json": (
+        {
+            "labels": words(
+                lambda who, a, b, _: {"speaker": who[0], "final": False, "kind": "turn", "from": a, "to": b}
+            ),
+            "words": words(lambda _, a, b, word: [word, a, b]),
+        },
+        SPEAKERS | TIMES,
+    ),
     "pairs.txt": (each("<{start:.2f}> <{end:.2f}> ({first}) {text}"), SPEAKERS | TIMES),
 }
 LAYOUTS = {

@@ -1,20 +1,22 @@
 """Letting the readings of a transcript whose layout was guessed compete by the sound."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Protocol, Self, TypeVar
 
-from juncture.aligner.retries import CLEAR_GAIN, NoWordsError, attempt, second_try, widened
+from juncture.aligner.retries import NoWordsError, attempt, second_try, widened
 from juncture.corpus.stretches import Stretch
-from juncture.segments import Status
+from juncture.errors import AlignmentError
+from juncture.segments import Status, Timed
 from juncture.transcripts.turns import Transcript
 
-_MOST_RIVALS = 6
-_FITTING_CONFIDENCE = 0.8  # the mean of a reading's words, from which no rival is tried
-_MOST_UNWRITTEN_SHARE = 0.2
-_POOR_CONFIDENCE = 0.5
+_MOST_RIVALS = 5
+_FITTING_SHARE, _POOR_SHARE = 0.15, 0.5  # of troubles: up to which no rival is tried, and above which none fits
+_CLEAR_SHARE = 0.05  # of the words, which a rival must gain
+_LEAST_CONFIDENCE = 0.25  # below which the sound tells nothing about labels
 # What a label may add to a reading's worth and still count as never spoken. A word that was said adds about 0.5.
 _WORTH_OF_AN_UNSPOKEN_LABEL = 0.2
 
@@ -35,66 +37,81 @@ R = TypeVar("R", bound=Reader)
 def best_reading(reader: R, duration: float) -> tuple[R, list[Stretch]]:
     """The reader of the reading that fits the sound best, and its aligned stretches.
 
-    Rivals are tried only while the best so far fits badly. The transcript that wins has no rivals any more, and a
+    Rivals are tried only while the best so far has troubles. The transcript that wins has no rivals any more, and a
     note on how it was read if it is not the first reading, or does not fit either.
     """
     first = reader.transcript
     best = widened([attempt(reader.align_stretch, each) for each in reader.stretches], reader.align_stretch, duration)
+    if not (first.guess or first.rivals or first.with_labels):
+        return reader, best
 
     def compete(reading: Transcript, least_gain: float) -> None:
         nonlocal reader, best
         rival = reader.for_reading(reading)
-        worth = partial(_worth, price=_mean_confidence(best) / 2)
+        worth = partial(_worth, price=_mean_confidence(_words(best)) / 2)
         if (better := second_try(best, rival.stretches, rival.align_stretch, least_gain, worth)) is not best:
             reader, best = rival, widened(better, rival.align_stretch, duration)
 
-    if first.rivals and not _fits(best):
-        for reading in islice(first.rivals(), _MOST_RIVALS):
-            compete(reading, CLEAR_GAIN)
-            if _fits(best):
-                break
+    # Times that a person marked are not given up for a few faults.
+    tolerance = (
+        _POOR_SHARE if any(turn.timing == "marked" and turn.has_times for turn in first.turns) else _FITTING_SHARE
+    )
+    rivals = islice(first.rivals(), _MOST_RIVALS) if first.rivals else iter(())
+    while _troubled_share(best) > tolerance and (reading := next(rivals, None)):
+        compete(reading, _CLEAR_SHARE * len(_words(best)))
     winner = reader.transcript
-    if labelled := winner.with_labels:
+    if (labelled := winner.with_labels) and _seem_unspoken(labelled, _words(best)):
         compete(labelled, -_WORTH_OF_AN_UNSPOKEN_LABEL * (len(labelled.markup) - len(winner.markup)))
-    notes = reader.transcript.notes
-    if winner.guess and _is_poor(best):
-        notes += (f"the likely cause is how {winner.path.name} was read: {winner.guess}",)
+    notes = [note for note in reader.transcript.notes if note != winner.doubt]
+    if first.guess and _troubled_share(best) > _POOR_SHARE:
+        notes.append(
+            f"no reading of {winner.path.name} fits the sound. The likely cause is that it was read {winner.guess}."
+        )
+        if all(each.error for each in best):  # there will be no result to carry a note
+            best[0] = best[0]._replace(error=AlignmentError(f"{best[0].error} It seems that {notes[-1]}"))
     elif winner is not first:
-        notes += (f"by the sound, {winner.path.name} was read {winner.guess}",)
-    if notes or first.rivals or first.with_labels:
-        reader.transcript = replace(reader.transcript, notes=notes, rivals=None, with_labels=None)
+        notes.append(f"by the sound, {winner.path.name} was read {winner.guess}.")
+    reader.transcript = replace(reader.transcript, notes=tuple(notes), rivals=None, with_labels=None)
     return reader, best
 
 
-def _confidences(stretches: Sequence[Stretch]) -> list[float]:
-    """One for each word. Any sound fits a noise, so that says nothing for a reading. Without an estimator, all fit."""
-    words = (word for each in stretches if not each.error for turn in each.turns for word in turn.labelled)
-    return [
-        1.0 if word.confidence is None else word.confidence for word in words if word.status is not Status.ANY_SOUND
-    ]
+def _words(stretches: Sequence[Stretch]) -> list[Timed]:
+    return [word for each in stretches if not each.error for turn in each.turns for word in turn.labelled]
 
 
-def _mean_confidence(stretches: Sequence[Stretch]) -> float:
-    confidences = _confidences(stretches)
-    return sum(confidences) / len(confidences) if confidences else 0.0
+def _confidence(word: Timed) -> float:
+    """Any sound fits a noise, so that says nothing for a reading. Without an estimator, all that was said fits."""
+    if word.status is not Status.SAID:
+        return 0.0
+    return 1.0 if word.confidence is None else word.confidence
+
+
+def _mean_confidence(words: Sequence[Timed]) -> float:
+    return sum(map(_confidence, words)) / max(len(words), 1)
 
 
 def _worth(stretches: Sequence[Stretch], price: float) -> float:
     """The expected number of words in their places, less a price for each, so that words that nobody said cost."""
-    return sum(confidence - price for confidence in _confidences(stretches))
+    return sum(_confidence(word) - price for word in _words(stretches) if word.status is not Status.ANY_SOUND)
 
 
-def _has_failures(stretches: Sequence[Stretch]) -> bool:
-    return any(each.error and not isinstance(each.error, NoWordsError) for each in stretches)
+def _seem_unspoken(labelled: Transcript, words: Sequence[Timed]) -> bool:
+    """Whether the words that would be the names of its speakers fit far worse than the others."""
+    names = set(re.findall(r"\w+", " ".join(labelled.speakers).casefold()))
+    named = [word for word in words if word.label.strip("[](){}<>.").casefold() in names]
+    mean = _mean_confidence(words)
+    return mean > _LEAST_CONFIDENCE and _mean_confidence(named) < mean / 2
 
 
-def _fits(stretches: Sequence[Stretch]) -> bool:
-    turns = [turn for each in stretches if not each.error for turn in each.turns]
-    unwritten = sum(each.end - each.start for turn in turns for each in turn.troubles if each.kind == "untranscribed")
-    covers_speech = unwritten <= _MOST_UNWRITTEN_SHARE * sum(turn.heard_seconds for turn in turns)
-    return covers_speech and not _has_failures(stretches) and _mean_confidence(stretches) >= _FITTING_CONFIDENCE
-
-
-def _is_poor(stretches: Sequence[Stretch]) -> bool:
-    misfits = [each for each in stretches if _has_failures([each]) or (not each.error and each.mismatch)]
-    return 2 * len(misfits) >= len(stretches) or _mean_confidence(stretches) < _POOR_CONFIDENCE
+def _troubled_share(stretches: Sequence[Stretch]) -> float:
+    """The share of the words that failed, do not fit or were not found, or of the sound that has no words."""
+    total = troubled = 0
+    heard = unwritten = 0.0
+    for stretch in (each for each in stretches if not isinstance(each.error, NoWordsError)):
+        for turn in stretch.turns:
+            total += (count := len(turn.labelled) or len(turn.text.split()))
+            doubted = sum(len(trouble.words) for trouble in turn.troubles if trouble.makes_doubtful)
+            troubled += count if stretch.error or turn.mismatch else doubted
+            heard += turn.heard_seconds
+            unwritten += sum(each.end - each.start for each in turn.troubles if each.kind == "untranscribed")
+    return max(troubled / total if total else 1.0, unwritten / heard if heard else 0.0)

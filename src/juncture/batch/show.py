@@ -35,6 +35,10 @@ def format_turns(title: str, transcript: Transcript) -> str:
     rows = [_cells(turn) for turn in turns]
     names = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
     lines = [f"{title}: {transcript.path.name}", *_table([names, *([row[name] for name in names] for row in rows)])]
+    if transcript.guess:
+        lines.append(f"  read {transcript.guess}")
+    if transcript.with_labels:
+        lines.append(f"  speakers' labels, unless they were spoken: {'; '.join(transcript.with_labels.sure_speakers)}")
     if markup := markup_list(transcript.markup):
         lines.append(f"  left out: {'; '.join(markup)}")
     # A file's name or contents must not be able to send control codes to the terminal.

@@ -17,7 +17,7 @@ from juncture.formats.kaldi.table import read_table
 from juncture.segments import Segment
 from juncture.textfile import excerpt, unreadable
 from juncture.transcripts.source import NO_OPTIONS, FileOptions
-from juncture.transcripts.tables.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest
+from juncture.transcripts.tables.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, is_manifest, may_be_list
 from juncture.transcripts.transcript_file import DATA_SUFFIXES, SUBTITLE_SUFFIXES, TEXT_SUFFIXES
 from juncture.transcripts.turns import NotATranscriptError
 
@@ -26,7 +26,9 @@ __all__ = ["TEXT_SUFFIXES", "Corpus", "Recording", "find_recording", "find_recor
 # These hold a transcript or anything else, so one without a recording is not remarked on.
 _DATA_SUFFIXES = (*DATA_SUFFIXES, *TABLE_SUFFIXES)
 _MAY_LIST_MANY = (*TABLE_SUFFIXES, *MANIFEST_SUFFIXES)
+_NO_LISTS = (".dict", ".scp", ".log")  # whose lines have a name and words too
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_][A-Za-z]{2,4})?$")  # as in talk.en-US.vtt
+_NAME_THE_RECORDING = "Name the recording, or the folder that holds both."
 _SAME_DURATION_SECONDS = 0.2
 
 
@@ -44,6 +46,8 @@ def find_recordings(source: Path, skip: Path | None = None, options: FileOptions
         _add_data_dir(source, corpus)
     else:
         tables = _walk(root, "", {skip.resolve()} - {root.resolve()} if skip else set(), corpus)
+        if root.name == "etc" and not corpus.recordings:  # where Festival and Sphinx keep their lists
+            _walk(root.parent, "", {skip.resolve()} - {root.parent.resolve()} if skip else set(), corpus)
     if source.is_dir():
         add_tables(corpus, tables, options)
     else:
@@ -52,6 +56,8 @@ def find_recordings(source: Path, skip: Path | None = None, options: FileOptions
         listed = [each for each in corpus.recordings if each.table]
         if not listed and corpus.recordings and corpus.recordings[0].unusable:
             raise corpus.recordings[0].unusable[0]
+        if not listed and source.suffix.lower() not in _MAY_LIST_MANY:
+            raise InputError(source, "is text, and lists no recording of its folder", _NAME_THE_RECORDING)
         corpus.recordings = listed
     if not corpus.recordings and not corpus.failed:
         remedy = "Their names should end in .wav, .flac, .mp3, .m4a or the suffix of another audio or video format."
@@ -62,15 +68,20 @@ def find_recordings(source: Path, skip: Path | None = None, options: FileOptions
 
 def is_one_recording(source: Path) -> bool:
     suffix = source.suffix.lower()
-    is_table = suffix in TABLE_SUFFIXES or (
-        suffix in MANIFEST_SUFFIXES and source.is_file() and (suffix != ".json" or is_manifest(source))
-    )
-    return not source.is_dir() and not is_table
+    if source.is_dir() or suffix in TABLE_SUFFIXES:
+        return False
+    if suffix in RECORDING_SUFFIXES or not source.is_file():
+        return True
+    if suffix in MANIFEST_SUFFIXES:
+        return suffix == ".json" and not is_manifest(source)
+    if suffix != ".txt" and suffix in TEXT_SUFFIXES:
+        return True
+    return not may_be_list(source) or any(source.with_suffix(each).exists() for each in RECORDING_SUFFIXES)
 
 
 def _one_recording(source: Path, options: FileOptions) -> Corpus:
     if source.suffix.lower() in (*TEXT_SUFFIXES, ".json"):
-        raise InputError(source, "is a transcript", "Name the recording, or the folder that holds both.")
+        raise InputError(source, "is a transcript", _NAME_THE_RECORDING)
     corpus = Corpus()
     beside = [path for path in _listing(source.parent) if path.suffix.lower() not in RECORDING_SUFFIXES]
     _pair([source], [path for path in beside if path.name != source.name], "", corpus)
@@ -98,7 +109,7 @@ def find_recording(audio: Path, transcript: Path | None = None, options: FileOpt
         return replace(
             corpus.recordings[0], segments=(Segment(read_table(transcript).get(stem, "")),), table=transcript
         )
-    if suffix in (".txt", *_MAY_LIST_MANY) and _stem(transcript) != stem:
+    if (suffix in (".txt", *_MAY_LIST_MANY) or not _is_text(transcript)) and _stem(transcript) != stem:
         add_tables(corpus, [transcript], options, is_whole=False)
     (recording,) = corpus.recordings
     is_table = recording.table or any(not isinstance(error, NotATranscriptError) for error in recording.unusable)
@@ -188,6 +199,8 @@ def _pair(audio: list[Path], others: list[Path], prefix: str, corpus: Corpus) ->
                 tables.append(path)
             elif path.suffix.lower() in TEXT_SUFFIXES:
                 corpus.unused.append(without_recording(path))
+            elif not _is_text(path) and path.suffix.lower() not in _NO_LISTS and os.path.isfile(path):  # noqa: PTH113
+                tables.append(path)
         elif not _is_text(path):
             remedy = "If it is the transcript, save it as plain text, or in another format that Juncture reads."
             error = InputError(path, "is in no format that can be read as a transcript", remedy)

@@ -11,7 +11,7 @@ from juncture.formats.delimited import Row
 from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.source import FileOptions
-from juncture.transcripts.tables.corpus_table import CorpusTable, read_corpus_table
+from juncture.transcripts.tables.corpus_table import MANIFEST_SUFFIXES, TABLE_SUFFIXES, CorpusTable, read_corpus_table
 
 
 def without_recording(path: Path) -> InputError:
@@ -32,8 +32,14 @@ def add_tables(corpus: Corpus, paths: Sequence[Path], options: FileOptions, is_w
     if not paths:
         return
     index = _Index(corpus.recordings, is_whole)
+    have_files = all(recording.files for recording in corpus.recordings)
     reasons: dict[Path, InputError] = {}  # by folder
     for path in sorted(paths, key=lambda path: -len(path.absolute().parts)):
+        # Other files are many, and often a recording's own, as its features are.
+        if path.suffix.lower() not in (".txt", *TABLE_SUFFIXES, *MANIFEST_SUFFIXES) and (
+            have_files or index.has(path.stem)
+        ):
+            continue
         reason = InputError(path, "has no row for this recording", "Add one, or give it a transcript of its own.")
         try:
             if (table := read_corpus_table(path, index.has, options)) is None:

@@ -1,6 +1,7 @@
 """What a recording's transcript says: who speaks, when, on which channel, and which words or phones."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from juncture.formats.labels import distinct_names
 from juncture.phonetics.timit_reduction import TIMIT_LABELS, reduce_to_54
 from juncture.segments import Segment
 from juncture.textfile import excerpt
-from juncture.transcripts.free_text.dialogue import with_named_speakers
+from juncture.transcripts.free_text.dialogue import with_labels_found
 from juncture.transcripts.transcript_file import LAST_SUFFIXES, SUFFIX_ORDER, is_for_other_use, read_file
 from juncture.transcripts.turns import Annotation, NotATranscriptError, TimedLabels, Transcript
 
@@ -35,9 +36,24 @@ def read_transcript(
         transcript = Transcript.of(recording.table, recording.segments)
     else:
         transcript = _from_best_source(recording, audio, phones, outputs, options)
-    transcript = _without_side_tiers(transcript, options)
-    if options.markup and not phones and not recording.in_data_dir:
-        transcript = with_named_speakers(transcript, audio.duration)
+
+    def prepared(reading: Transcript) -> Transcript:
+        reading = _without_side_tiers(reading, options)
+        if options.markup and not phones:
+            reading = with_labels_found(reading, audio.duration, may_part=not recording.in_data_dir)
+        labelled = None
+        if reading.with_labels:
+            with suppress(InputError):
+                labelled = _as_asked(reading.with_labels, recording, audio, phones, options)
+        return replace(_as_asked(reading, recording, audio, phones, options), with_labels=labelled)
+
+    return transcript.in_every_reading(prepared)
+
+
+def _as_asked(
+    transcript: Transcript, recording: Recording, audio: AudioInfo, phones: bool, options: ReadOptions
+) -> Transcript:
+    """The transcript with the speakers, channels and times that the user chose."""
     if not any(turn.text.strip() for turns in transcript.speakers.values() for turn in turns):
         cause = f"has no text for {excerpt(recording.name)}" if transcript.path == recording.table else "is empty"
         raise InputError(transcript.path, cause, f"Write the {'phones' if phones else 'words'} that were said in it.")

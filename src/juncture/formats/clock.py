@@ -51,11 +51,6 @@ def parse_stamp(text: str) -> float | None:
     )
 
 
-def is_timecode(text: str) -> bool:
-    """Whether the time counts frames, and so is known only to a fraction of a second."""
-    return bool(re.fullmatch(_TIMECODE, text.strip(" []()")))
-
-
 def format_clock(milliseconds: int, point: str) -> str:
     seconds, rest = divmod(milliseconds, 1000)
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{rest:03}"

@@ -51,10 +51,15 @@ def may_be_name(text: str) -> bool:
     return is_plain or is_name(text)
 
 
-def take_turns(names: Sequence[str]) -> bool:
-    """Whether all are names, and one comes back after another. Headings and ids do not."""
+def come_back(names: Sequence[str]) -> bool:
+    """Whether one comes back after another. Headings and ids do not."""
     runs = [key for key, _ in groupby(map(name_key, names))]
-    return len(runs) > len(set(runs)) and all(is_role(name) or (is_name(name) and not name.islower()) for name in names)
+    return len(runs) > len(set(runs))
+
+
+def take_turns(names: Sequence[str]) -> bool:
+    """Whether all are proper names, and they come back."""
+    return come_back(names) and all(is_role(name) or (is_name(name) and not name.islower()) for name in names)
 
 
 def is_side_tier(name: str) -> bool:

@@ -100,7 +100,9 @@ def read_file(path: Path, audio: AudioInfo, recording: str = "", options: FileOp
     if suffix == ".lab" and has_times(source.text):
         return TimedLabels(*read_lab(path, options))
     contents = _read_text(source)
-    return replace(contents, notes=(*contents.notes, *notes))
+    if isinstance(contents, Annotation):
+        return replace(contents, notes=(*contents.notes, *notes))
+    return contents.in_every_reading(lambda each: replace(each, notes=(*each.notes, *notes)))
 
 
 def is_for_other_use(path: Path, audio: AudioInfo, phones: bool, options: FileOptions = NO_OPTIONS) -> bool:
@@ -111,18 +113,19 @@ def is_for_other_use(path: Path, audio: AudioInfo, phones: bool, options: FileOp
 
 
 def _decoded(path: Path, audio: AudioInfo, recording: str, options: FileOptions) -> tuple[Source, tuple[str, ...]]:
-    """The text of a file or of a Word document, and a note if its code page had to be guessed."""
-    content, code_page = read_bytes(path, MAX_BYTES), None
+    """The text of a file or of a Word document, and a note on whatever in it is in doubt."""
+    content = read_bytes(path, MAX_BYTES)
     for mark, name in _NOT_READ.items():
         if content.startswith(mark):
             raise InputError(path, f"is {name}, which cannot be read", _CONVERT)
     if content.startswith(ZIP_MARK):
-        text = docx_text(content, path)
+        text, notes = docx_text(content, path)
     elif content.lstrip().startswith(b"<?xml") and not options.encoding:
-        text = decode_xml(content, path)
+        text, notes = decode_xml(content, path), ()
     else:
         text, code_page = decode(content, path, options)
-    return Source(path, text, options, recording, audio.duration, audio.sample_rate), code_page_notes(path, code_page)
+        notes = code_page_notes(path, code_page)
+    return Source(path, text, options, recording, audio.duration, audio.sample_rate), notes
 
 
 def _read_text(source: Source) -> Transcript | Annotation:

@@ -1,6 +1,7 @@
 """The one model of a transcript, which the reader of every format gives."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class Transcript:
     elan: str = ""  # the document, if it is ELAN's
     subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
     # The rest is for a file whose layout had to be guessed, and is for the sound to settle.
-    guess: str = ""  # how it was read, and the option that sets that
+    guess: str = ""  # how it was read, as in "with --time-unit ms"
     rivals: Callable[[], Iterable["Transcript"]] | None = None  # gives its other readings, the likeliest first
     with_labels: "Transcript | None" = None  # its reading if what recurs before its turns was never spoken
 
@@ -56,6 +57,23 @@ class Transcript:
             name = name if name in speakers else spellings.setdefault(name_key(name), name)
             speakers.setdefault(name, []).append(turn)
         return cls(path, speakers, **fields)
+
+    def in_every_reading(self, change: Callable[["Transcript"], "Transcript"]) -> "Transcript":
+        """The transcript and its rivals after a change. A rival that cannot be changed drops out."""
+        if not (rivals := self.rivals):
+            return change(self)
+
+        def changed() -> Iterator[Transcript]:
+            for rival in rivals():
+                with suppress(InputError):
+                    yield change(rival)
+
+        return replace(change(self), rivals=changed)
+
+    @property
+    def doubt(self) -> str:
+        """The note that it has if another reading is about as likely, until the sound has been heard."""
+        return f"{self.path.name} could be read in several ways, and was read {self.guess}."
 
     @property
     def sure_speakers(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import dropwhile, groupby, pairwise
 
@@ -17,29 +17,41 @@ from juncture.transcripts.turns import UNKNOWN_SPEAKER, Transcript
 _LATEST_FIRST_STAMP = 30.0  # seconds. Stamps without ends that start later may be times of day.
 
 
-def with_named_speakers(transcript: Transcript, duration: float) -> Transcript:
-    """The turns of a transcript that has only one speaker, parted where its text names others or gives times."""
+def with_labels_found(transcript: Transcript, duration: float, may_part: bool = True) -> Transcript:
+    """The transcript after the one search for its labels.
+
+    A lone speaker's turns are parted where the text names others or gives times. Other labels stay in their turns.
+    """
     turns = transcript.turns
-    if len({turn.speaker for turn in turns}) != 1:
-        return transcript
-    is_plain = len(turns) == 1 and not (turns[0].has_times or transcript.has_cues or transcript.tiers)
+    may_part &= len({turn.speaker for turn in turns}) == 1
+    is_plain = may_part and len(turns) == 1 and not (turns[0].has_times or transcript.has_cues or transcript.tiers)
     moved: list[str] = []
     if is_plain:
         text, moved = _with_closing_times_first(turns[0].text)
         turns = [replace(turns[0], text=text)]
-    found, are_sure = find_labels([turn.text for turn in turns], times_alone=is_plain)
-    if are_sure:
-        parted, markup = _parted(turns, _with_full_names(found, transcript.has_cues), transcript.has_cues)
-        if is_plain:
-            parted = _with_notices(_with_times(parted, found[0], duration))
-        markup += moved
-    elif is_plain and (edges := edge_lines(transcript.turns[0].text.split("\n"))):
-        parted, markup = list(_split(transcript.turns[0], edges)), []
-    else:
-        return transcript
-    numbered = [replace(turn, place=(turn.place[0], number)) for number, turn in enumerate(parted)]
-    speakers = Transcript.of(transcript.path, numbered).speakers
-    return replace(transcript, speakers=speakers, markup=(*transcript.markup, *markup))
+    found = find_labels([turn.text for turn in turns], times_alone=is_plain)
+
+    def with_turns(new: Iterable[Segment], markup: Sequence[str] = ()) -> Transcript:
+        numbered = [replace(turn, place=(*turn.place[:1], number)) for number, turn in enumerate(new)]
+        speakers = Transcript.of(transcript.path, numbered).speakers
+        return replace(transcript, speakers=speakers, markup=(*transcript.markup, *markup, *moved))
+
+    def parted_at(labels: list[list[Label]]) -> Transcript:
+        placed = [turn if turn.place else replace(turn, place=(number,)) for number, turn in enumerate(turns)]
+        parted, markup = _parted(placed, _with_full_names(labels, transcript.has_cues), transcript.has_cues)
+        if not is_plain:
+            return with_turns(parted, markup)
+        return with_turns(_with_notices(_with_times(parted, labels[0], duration), len(parted) - len(labels[0])), markup)
+
+    if may_part and found.are_sure:
+        return parted_at(found.labels)
+    labelled = parted_at(found.unless_spoken) if may_part and found.unless_spoken else None
+    edges = edge_lines(turns[0].text.split("\n")) if is_plain else set()
+    if edges or any(found.labels):
+        marked = [replace(turn, labels=found.spans(number)) for number, turn in enumerate(turns)]
+        speakers = {name: [turn for turn in marked if turn.speaker == name] for name in transcript.speakers}
+        transcript = with_turns(_split(marked[0], edges)) if edges else replace(transcript, speakers=speakers)
+    return replace(transcript, with_labels=labelled) if labelled else transcript
 
 
 def _with_closing_times_first(text: str) -> tuple[str, list[str]]:
@@ -67,9 +79,7 @@ def _with_closing_times_first(text: str) -> tuple[str, list[str]]:
 def _with_full_names(found: list[list[Label]], are_cues: bool) -> list[list[Label]]:
     """The labels, with "(he/him)" as a part of the name that always has it, and no name where it only counts turns."""
     labels = [label for own in found for label in own]
-    asides: dict[str, set[str]] = {}
-    for label in labels:
-        asides.setdefault(label.name, set()).add(label.aside)
+    asides = Counter(name for name, _ in {(label.name, label.aside) for label in labels})
     stems = {re.sub(r"\d+", "0", name) for name in asides}
     are_ids = len(stems) == 1 and 2 < len(asides) == len(labels) and all(label.stamp for label in labels)
 
@@ -77,7 +87,7 @@ def _with_full_names(found: list[list[Label]], are_cues: bool) -> list[list[Labe
         if are_ids and not is_role(label.name):
             return ""
         is_part = "/" in label.aside or (are_cues and label.aside.istitle() and "." not in label.aside)
-        return f"{label.name} {label.aside}" if is_part and len(asides[label.name]) == 1 else label.name
+        return f"{label.name} {label.aside}" if is_part and asides[label.name] == 1 else label.name
 
     return [[label._replace(name=full_name(label)) for label in own] for own in found]
 
@@ -98,75 +108,57 @@ def _parted(
         for label, end in zip(labels, ends[1:], strict=True):
             speaker, written = label.name, turn.text[label.start : label.end]
             markup.append(" ".join(written.split()))
-            if are_cues:
-                shown = f"{written}\n" if label.is_whole_line else written
-            else:
-                shown = f"{speaker}: " if speaker else ""
-            pieces.append((speaker, shown, turn.text[label.end : end]))
+            as_in_cue = f"{written}\n" if label.is_whole_line else written
+            pieces.append((speaker, as_in_cue if are_cues else speaker and f"{speaker}: ", turn.text[label.end : end]))
         for name, shown, text in pieces:
             text = re.sub(r"\n[^\S\n]*\d{1,4}\.?(?=\s)", "\n", text) if has_line_numbers else text
             parted.append(replace(turn, text=text, speaker=name or nameless, label=shown))
     return parted, markup
 
 
-def _with_times(turns: list[Segment], labels: Sequence[Label], duration: float) -> list[tuple[Segment, bool]]:
-    """Each turn with whether it had a label. Their stamps become rough times, if those can be this recording's."""
+def _with_times(turns: list[Segment], labels: Sequence[Label], duration: float) -> list[Segment]:
+    """The turns with their labels' stamps as rough times, if those can be this recording's."""
     times = list(dropwhile(lambda own: not own, (label.times for label in labels)))  # a heading may look like a label
-    before, stamped = turns[: len(turns) - len(times)], turns[len(turns) - len(times) :]
     are_most = 2 * len(times) > len(labels) and all(times)
-    if are_most and all(a[0] <= b[0] for a, b in pairwise(times)) and times[-1][0] < duration:
-        has_ends = all(len(own) > 1 and own[1] > own[0] for own in times)
-        if has_ends or times[0][0] <= _LATEST_FIRST_STAMP:
-            stamped = [
-                replace(turn, start=own[0], end=own[1] if has_ends else None, timing="rough", place=(number, 0))
-                for number, (turn, own) in enumerate(zip(stamped, times, strict=True))
-            ]
-            before = [replace(turn, end=stamped[0].end, timing="rough", place=(0, 0)) for turn in before]
-    return [(turn, number >= len(turns) - len(labels)) for number, turn in enumerate(before + stamped)]
+    if not are_most or any(a[0] > b[0] for a, b in pairwise(times)) or times[-1][0] >= duration:
+        return turns
+    has_ends = all(len(own) > 1 and own[1] > own[0] for own in times)
+    if not has_ends and times[0][0] > _LATEST_FIRST_STAMP:
+        return turns
+    stamped = [
+        replace(turn, start=own[0], end=own[1] if has_ends else None, timing="rough", place=(number, 0))
+        for number, (turn, own) in enumerate(zip(turns[-len(times) :], times, strict=True))
+    ]
+    return [replace(turn, end=stamped[0].end, timing="rough", place=(0, 0)) for turn in turns[: -len(times)]] + stamped
 
 
-def _with_notices(turns: Sequence[tuple[Segment, bool]]) -> list[Segment]:
-    """The turns, with what stands before the first, after the last or apart from the speech as optional ones."""
-    labelled = [turn for turn, has_label in turns if has_label]
-    headings = _headings(labelled)
-    body = [turn for number, turn in enumerate(labelled) if number not in headings]
-    notices = iter(notice_lines([turn.text.split("\n") for turn in body], {turn.speaker for turn in body}))
-    result: list[Segment] = []
-    for number, (turn, has_label) in enumerate(turns, len(labelled) - len(turns)):
-        if has_label and number not in headings:
-            result += _split(turn, next(notices))
-        else:
-            result += _split(turn, {at for at, line in enumerate(turn.text.split("\n")) if may_be_notice(line)})
-    return result
-
-
-def _headings(turns: Sequence[Segment]) -> set[int]:
-    """The turns at either end that may be fields of a form, such as "Participants: Ann, Bob"."""
+def _with_notices(turns: Sequence[Segment], unlabelled: int) -> Iterator[Segment]:
+    """The turns, with those before the first label, the fields of a form and notices as optional ones."""
     counts = Counter(name_key(turn.speaker) for turn in turns)
-    expects_sentences = is_punctuated([turn.text for turn in turns])
+    expects_sentences = is_punctuated([turn.text for turn in turns[unlabelled:]])
 
     def is_field(turn: Segment) -> bool:
+        """Whether it is like "Participants: Ann, Bob"."""
         value = turn.text.strip().partition("\n")[0]
         if counts[name_key(turn.speaker)] == 1 and not is_role(turn.speaker):
             return not is_sentence(value) and (expects_sentences or max(counts.values()) > 2)
         return expects_sentences and " " in value and is_name(value) and not is_sentence(value)
 
-    others = [number for number, turn in enumerate(turns) if not is_field(turn)]
-    return {*range(others[0]), *range(others[-1] + 1, len(turns))} if others else set()
+    spoken = [at for at in range(unlabelled, len(turns)) if not is_field(turns[at])] or [unlabelled, len(turns) - 1]
+    lines = [turn.text.split("\n") for turn in turns]
+    notices = dict(enumerate(notice_lines(lines[spoken[0] : spoken[-1] + 1]), spoken[0]))
+    for number, (turn, own) in enumerate(zip(turns, lines, strict=True)):
+        yield from _split(turn, notices.get(number, {at for at, line in enumerate(own) if may_be_notice(line)}))
 
 
 def _split(turn: Segment, optional: Collection[int]) -> Iterator[Segment]:
     """The turn in runs of lines that are optional, or are not. An empty line goes with the line before it."""
-    lines = turn.text.split("\n")
-    if not optional or not turn.text.strip():
-        yield turn
-        return
-    state = next(number in optional for number, line in enumerate(lines) if line.strip())
-    states = []
-    for number, line in enumerate(lines):
-        if line.strip():
-            state = number in optional
-        states.append(state)
-    for number, (is_optional, run) in enumerate(groupby(zip(states, lines, strict=True), key=lambda pair: pair[0])):
-        text = "".join(f"{line}\n" for _, line in run)
-        yield replace(turn, text=text, optional=is_optional, label="" if number else turn.label)
+    filled = [(at in optional, line) for at, line in enumerate(re.finditer(r"[^\n]*\n?", turn.text)) if line[0].strip()]
+    runs = [(is_optional, next(run)[1].start()) for is_optional, run in groupby(filled, key=lambda pair: pair[0])]
+    edges = pairwise([0, *(start for _, start in runs[1:]), len(turn.text)])
+    for (is_optional, _), (start, end) in zip(runs or [(False, 0)], edges, strict=True):
+        own = (each for each in turn.labels if start <= each.start < each.end <= end)
+        labels = tuple(each._replace(start=each.start - start, end=each.end - start) for each in own)
+        yield replace(
+            turn, text=turn.text[start:end], optional=is_optional, label="" if start else turn.label, labels=labels
+        )

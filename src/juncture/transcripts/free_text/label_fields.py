@@ -21,17 +21,17 @@ _TIMES = rf"(?<![\w:.]){_TIME}(?:{_UNTIL}{_TIME}){{0,2}}"
 _STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?:{_DATE})?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
 _SEPARATOR = rf"(?:{_SPACE}*+(?:[-–—|•·/,:]|>{{1,2}})(?!\S))?{_SPACE}*+"
 _LEAD = re.compile(
-    rf"(?:\x1b\[[\d;]{{0,30}}m)?{_SPACE}*+"  # a terminal's colour
-    rf"(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
+    rf"{_SPACE}*+(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
     rf"(?:{_STAMPED}{_SEPARATOR})?"
 )
-_OPENING = re.compile(r"(?:(?:>{1,2}|[-–—•=]{1,3}|#{1,4}) ?)?(?P<marks>[*_]{0,2}[\[(<{【]?)(?=[^\W\d_])")
+_OPENING = re.compile(r"(?:(?:>{1,2}|[-–—•=]{1,3}|#{1,4}) ?)?(?P<marks>[*_]{0,2}[\[(<{【]{0,2})(?=[^\W\d_])")
 _NAME_END = re.compile(
     rf"[:：\t\[\](){{}}<>【】*|]|__|{_SPACE}{{2}}| [-–—•·=>@]{{1,3}}(?!\S)|,? (?=[#@]?{_TIME})|{_SPACE}*$"
 )
 _NAME_WITHOUT_END = re.compile(r"[QA](?=\.\s+\S)|(?i:speaker[ _]?\d{1,3})(?= \S)")
+_ASIDE = rf"\((?!{_TIME})[^()\n]{{1,30}}\)"
 _TRAIL = re.compile(
-    rf"(?P<closing>[\])>}}】]?[*_]{{0,2}})(?: ?(?P<aside>\((?!{_TIME})[^()\n]{{1,30}}\)))?"
+    rf"(?: ?(?P<inner>{_ASIDE})(?=[\]>}}】]))?(?P<closing>[\])>}}】]{{0,2}}[*_]{{0,2}})(?: ?(?P<aside>{_ASIDE}))?"
     rf"(?:{_SEPARATOR}{_STAMPED})?(?P<end>(?: ?[:：][*_]{{0,2}}|{_SPACE}*+[-–—|•·=>]{{1,3}}(?!\S))?{_SPACE}*+)"
 )
 _AFTER_A_COLON = re.compile(r"[A-Z][a-z ]|[^\x00-\x7f]")
@@ -92,7 +92,7 @@ def _named(text: str, at: int, bare: Label, length: int) -> Label | None:
         name=name,
         mark=mark,
         stamp=bare.stamp or trail["times"] or "",
-        aside=trail["aside"] or "",
+        aside=trail["inner"] or trail["aside"] or "",
         is_whole_line=end == length,
     )
 

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 
 from juncture.transcripts.sentences import has_address, is_punctuated, is_sentence
 
@@ -19,16 +20,11 @@ def edge_lines(lines: Sequence[str]) -> set[int]:
     paragraphs = _paragraphs(lines)
     if paragraphs and len(top := paragraphs[0]) > 1 and _heads(lines[top[0]].strip(), lines[top[1]].strip()):
         paragraphs[:1] = top[:1], top[1:]
-    ends_sentence = [is_sentence(lines[own[-1]]) for own in paragraphs]
-    if not any(ends_sentence):
+    if not (ends := [at for at, own in enumerate(paragraphs) if is_sentence(lines[own[-1]])]):
         return set()
-    first, last = ends_sentence.index(True), len(paragraphs) - ends_sentence[::-1].index(True)
-    found: set[int] = set()
-    for side in (paragraphs[:first], paragraphs[last:]):
-        numbers = [number for own in side for number in own]
-        if all(_may_be_title(lines[number]) for number in numbers) and len(numbers) <= _MOST_EDGE_LINES:
-            found.update(numbers)
-    return found
+    sides = ([at for own in side for at in own] for side in (paragraphs[: ends[0]], paragraphs[ends[-1] + 1 :]))
+    short = (side for side in sides if len(side) <= _MOST_EDGE_LINES and all(_may_be_title(lines[at]) for at in side))
+    return {at for side in short for at in side}
 
 
 def _may_be_title(line: str) -> bool:
@@ -41,28 +37,25 @@ def _heads(line: str, following: str) -> bool:
     return has_capitals and _may_be_title(line) and following[0].isupper() and len(line) < 0.7 * len(following)
 
 
-def notice_lines(turns: Sequence[Sequence[str]], names: Collection[str]) -> list[set[int]]:
-    """The lines of each turn that may be notices: about a speaker, the same in every turn, or after the last."""
-    filled = [[number for number, line in enumerate(lines) if line.strip()] for lines in turns]
-    shapes = Counter(
-        shape for lines, own in zip(turns, filled, strict=True) if len(own) > 1 for shape in set(map(_shape, lines))
-    )
-    recurring = {shape for shape, count in shapes.items() if count >= max(3, 0.8 * len(turns))}
-    starts = tuple(f"{name} " for name in names if len(name) > 1)
-
-    def is_notice(line: str) -> bool:
-        is_about_a_speaker = line.strip(" *_[(-").startswith(starts) and not is_sentence(line)
-        return len(line) <= _LONGEST_TITLE and is_about_a_speaker
-
+def notice_lines(turns: Sequence[Sequence[str]]) -> list[set[int]]:
+    """The lines of each turn that may be notices: after its last sentence, alike in most turns, or at the end."""
+    shapes = Counter(shape for lines in turns for shape in set(map(_shape, lines)) if len(lines) > 1)
+    recurring = {shape for shape, count in shapes.items() if count >= max(2, 0.6 * len(turns))}
+    expects_sentences = is_punctuated(["\n".join(lines) for lines in turns])
     found = []
-    for lines, own in zip(turns, filled, strict=True):
-        # In text that is wrapped, any word may start a line.
-        apart = [at for at in own[1:] if not lines[at - 1].strip() or is_sentence(lines[at - 1])]
-        found.append({at for at in apart if is_notice(lines[at])})
-        if len(marked := {at for at in own if _shape(lines[at]) in recurring}) < len(own):
-            found[-1] |= marked
-    if turns:
-        found[-1] |= _footer(turns[-1], is_punctuated(["\n".join(lines) for lines in turns]))
+    for lines in turns:
+        filled = [at for at, line in enumerate(lines) if line.strip()]
+        end = max((at for at in filled if expects_sentences and is_sentence(lines[at])), default=len(lines))
+        loose = {
+            at
+            for at in filled
+            if at > end or _shape(lines[at]) in recurring or (at > filled[0] and has_address(lines[at]))
+        }
+        found.append({at for at in loose if len(lines[at]) <= _LONGEST_TITLE} if len(loose) < len(filled) else set())
+    for own in reversed(_paragraphs(turns[-1])[1:]) if turns else ():
+        if len(found[-1]) + len(own) > _MOST_EDGE_LINES or not all(may_be_notice(turns[-1][at]) for at in own):
+            break
+        found[-1].update(own)
     return found
 
 
@@ -71,25 +64,5 @@ def _shape(line: str) -> str:
 
 
 def _paragraphs(lines: Sequence[str]) -> list[list[int]]:
-    paragraphs: list[list[int]] = []
-    for number, line in enumerate(lines):
-        if line.strip():
-            if not paragraphs or paragraphs[-1][-1] != number - 1:
-                paragraphs.append([])
-            paragraphs[-1].append(number)
-    return paragraphs
-
-
-def _footer(lines: Sequence[str], expects_sentences: bool) -> set[int]:
-    """The last few lines of the last turn, if an empty line parts them from its first, or they end no sentence."""
-    if not (paragraphs := _paragraphs(lines)):
-        return set()
-    first, *later = paragraphs
-    ends = [number for number in first if is_sentence(lines[number])]
-    loose = [at for at in first[1:] if has_address(lines[at]) or (expects_sentences and ends and at > ends[-1])]
-    found: list[int] = []
-    for own in reversed([loose, *later]):
-        if len(found) + len(own) > _MOST_EDGE_LINES or not all(may_be_notice(lines[number]) for number in own):
-            break
-        found += own
-    return set(found)
+    runs = groupby(range(len(lines)), key=lambda at: bool(lines[at].strip()))
+    return [list(run) for is_filled, run in runs if is_filled]

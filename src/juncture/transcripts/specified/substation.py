@@ -8,7 +8,7 @@ from juncture.formats.clock import parse_time
 from juncture.segments import Segment
 from juncture.textfile import excerpt, numbered_lines
 from juncture.transcripts.source import Source
-from juncture.transcripts.specified.captions import without_repeats
+from juncture.transcripts.specified.captions import with_or_without_repeats
 from juncture.transcripts.turns import Transcript
 
 _USUAL_FIELDS = "layer start end style name marginl marginr marginv effect text".split()
@@ -35,8 +35,10 @@ def read_substation(source: Source) -> Transcript:
             speaker = (event.get("name") or event.get("actor", "")).strip()
             turn = Segment(text, start, end, timing="rough", speaker=speaker)
             turns.setdefault(Segment(f"{speaker}:{text}", start, end), turn)
-    cues = without_repeats(sorted(turns.values(), key=lambda turn: turn.start))
-    return Transcript.of(source.path, cues, has_cues=True, markup=tuple(notes))
+    cues = sorted(turns.values(), key=lambda turn: turn.start)
+    return with_or_without_repeats(
+        cues, lambda own: Transcript.of(source.path, own, has_cues=True, markup=tuple(notes))
+    )
 
 
 def _events(text: str) -> Iterator[tuple[int, dict[str, str]]]:

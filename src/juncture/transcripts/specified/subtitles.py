@@ -13,7 +13,7 @@ from juncture.formats.retiming import RUBY_TEXT, CueLines, SubtitleFile
 from juncture.segments import Segment
 from juncture.textfile import excerpt
 from juncture.transcripts.names import take_turns
-from juncture.transcripts.specified.captions import without_repeats
+from juncture.transcripts.specified.captions import with_or_without_repeats
 from juncture.transcripts.turns import Transcript
 
 _TIME = r"\d{1,4}:\d\d?(?::\d\d?)?(?:[.,]\d{1,6})?"
@@ -24,6 +24,7 @@ _SETTINGS = re.compile(r"(?:\w+:\S+(?:\s+|$))*+")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]{0,100})?[ \t]([^<>\n]{0,200})>")
 _VTT_TAG = re.compile(r"</?(?:v|c|lang|ruby)(?:[. \t][^<>\n]{0,200})?>|<\d[\d:.]{4,15}>")
 ENTITY = re.compile(r"&(?:[a-zA-Z]{2,10}|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
+_NO_CUE = re.compile(r"\s*(?:NOTE|WEBVTT|STYLE|REGION)\b")  # the pieces of a stream each have a header
 _LINES_BEFORE_A_CUE = 6
 
 
@@ -44,18 +45,24 @@ def read_subtitles(text: str, path: Path) -> Transcript:
         Segment("\n".join(own), cue.start, cue.end, timing="rough", speaker=names[number], place=(number,))
         for number, (cue, own) in enumerate(found)
     ]
-    cues, turns = without_repeats(written), []
-    for cue in cues:
-        pieces = [cue.speaker, *_VOICE.split(cue.text)]
-        for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
-            if (said := _unescaped(_VTT_TAG.sub("", RUBY_TEXT.sub("", said)))).strip():
-                turns.append(replace(cue, text=said, speaker=_unescaped(voice).strip(), place=(*cue.place, part)))
-    # A file whose repeats were taken out has other cues than it came with.
     is_standard = all(
         "-->" in lines[cue.line] and _SETTINGS.fullmatch(lines[cue.line][cue.times[1] :].strip()) for cue, _ in found
     )
-    document = SubtitleFile("vtt" if is_vtt else "srt", text, tuple(cue for cue, _ in found))
-    return Transcript.of(path, turns, has_cues=True, subtitles=document if is_standard and cues == written else None)
+    document = SubtitleFile("vtt" if is_vtt else "srt", text, tuple(cue for cue, _ in found)) if is_standard else None
+
+    def read(cues: list[Segment]) -> Transcript:
+        turns = [turn for cue in cues for turn in _voices(cue)]
+        # A file whose repeats were taken out has other cues than it came with.
+        return Transcript.of(path, turns, has_cues=True, subtitles=document if cues is written else None)
+
+    return with_or_without_repeats(written, read)
+
+
+def _voices(cue: Segment) -> Iterator[Segment]:
+    pieces = [cue.speaker, *_VOICE.split(cue.text)]
+    for part, (voice, said) in enumerate(zip(pieces[::2], pieces[1::2], strict=True)):
+        if (said := _unescaped(_VTT_TAG.sub("", RUBY_TEXT.sub("", said)))).strip():
+            yield replace(cue, text=said, speaker=_unescaped(voice).strip(), place=(*cue.place, part))
 
 
 def _name_above(cue: CueLines, lines: list[str]) -> str:
@@ -93,7 +100,7 @@ def _cues(text: str, path: Path, is_vtt: bool) -> Iterator[tuple[CueLines, list[
             body.insert(0, timing[3])
         if is_vtt:
             blocks = "\n".join(body).split("\n\n")
-            body = "\n".join([blocks[0], *(b for b in blocks[1:] if not re.match(r"\s*NOTE\b", b))]).split("\n")
+            body = "\n".join([blocks[0], *(b for b in blocks[1:] if not _NO_CUE.match(b))]).split("\n")
         indent = len(written[index]) - len(written[index].lstrip())
         times = indent, indent + timing.end(2 if timing[2] else 5)
         yield CueLines(index, following, times, start, end), [line for line in body if line]

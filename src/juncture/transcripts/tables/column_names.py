@@ -1,15 +1,18 @@
 """What the name of a column, or of a field in JSON, says that it holds."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
 from juncture.errors import InputError
+from juncture.formats.clock import parse_stamp
+from juncture.formats.delimited import Row
 from juncture.textfile import excerpt
-from juncture.transcripts.source import SAMPLES
+from juncture.transcripts.source import SAMPLES, Source
 
 MOST_COLUMNS = 200
+TIME_ROLES = ("start", "end", "duration")
 
 # For each role, the likeliest first. A name is matched whole, and then without the objects that hold it in JSON.
 _NAMES = {
@@ -82,11 +85,6 @@ def named_columns(header: Sequence[str]) -> dict[str, int]:
     return found
 
 
-def is_surely_a_time(name: str) -> bool:
-    """Whether a column of this name must hold times. One called "from" or "time" may hold a name or a date."""
-    return bool(_SURELY_A_TIME.fullmatch(plain_name(name)))
-
-
 def is_surely_text(name: str) -> bool:
     """Whether a field of this name holds speech even if it has no times. One called "label" may hold a class."""
     return bool(re.search(r"(?:^|_)(?:text|sentence|transcript|transcription|utterance)$", _spellings(name)[-1]))
@@ -102,20 +100,27 @@ def named_unit(name: str) -> str | None:
     return next((unit for names, unit in _UNITS.items() if re.search(rf"_(?:{names})$", _spellings(name)[1])), None)
 
 
-def with_given_columns(
-    found: Mapping[str, int], given: Mapping[str, str], header: Sequence[str], path: Path
-) -> dict[str, int]:
-    """`found`, overruled by the columns that the user named or numbered."""
-    chosen = {role: _position(name, header, path) for role, name in given.items() if name}
+def known_columns(header: Sequence[str], rows: Sequence[Row], source: Source) -> dict[str, int]:
+    """The columns that the user or else the header names. A name such as "from" counts only if the values are times."""
+    given = source.options.column_names
+    chosen = {role: _position(name, header, source.path) for role, name in given.items() if name}
     replaced = {*given, *(("end", "duration") if {"end", "duration"} & chosen.keys() else ())}
-    return {role: at for role, at in found.items() if role not in replaced and at not in chosen.values()} | chosen
+    for role, at in named_columns(header).items():
+        has_times = _SURELY_A_TIME.fullmatch(plain_name(header[at])) or any(
+            parse_stamp(row.cell(at)) is not None for row in rows
+        )
+        if (
+            role not in replaced
+            and (role not in TIME_ROLES or has_times)
+            and not any(chosen.get(each) == at for each in given)
+        ):
+            chosen[role] = at
+    return chosen
 
 
 def position_of(name: str, header: Sequence[str]) -> int | None:
     """The column that has this name, if the header has one."""
-    matches = (
-        at for at, cell in enumerate(header) if cell == name or plain_name(name) in filter(None, _spellings(cell))
-    )
+    matches = (at for at, cell in enumerate(header) if plain_name(name) in filter(None, _spellings(cell)))
     return header.index(name) if name in header else next(matches, None)
 
 
@@ -127,5 +132,4 @@ def _position(name: str, header: Sequence[str], path: Path) -> int:
     choices = f"a number from 1 to {len(header)}"
     if names := ", ".join(excerpt(cell) for cell in header[:20] if cell):
         choices = f"one of {names}, or {choices}"
-    remedy = f"Give --columns {choices}."
-    raise InputError(path, f"has no column {excerpt(name)}", remedy)
+    raise InputError(path, f"has no column {excerpt(name)}", f"Give --columns {choices}.")

@@ -8,29 +8,26 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from juncture.errors import InputError
 from juncture.formats.delimited import SAMPLE_CHARACTERS, Row, find_table, read_rows
-from juncture.textfile import code_page_notes, decode, read_bytes, read_start
+from juncture.textfile import code_page_notes, decode, numbered_lines, read_bytes, read_start
 from juncture.transcripts.source import NO_OPTIONS, FileOptions, Source
-from juncture.transcripts.tables.column_names import named_columns, plain_name, position_of
-from juncture.transcripts.tables.layout import Layout, known_columns, with_unit
+from juncture.transcripts.tables.column_names import TIME_ROLES, known_columns, named_columns, plain_name, position_of
+from juncture.transcripts.tables.layout import Layout, Table
 from juncture.transcripts.tables.records import as_row, header_of, is_json, json_records
+from juncture.transcripts.tables.time_columns import possible_times, seconds_in
 from juncture.transcripts.turns import NotATranscriptError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".psv")
 MANIFEST_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
-_SAMPLE_ROWS = 50
+_SAMPLE_ROWS, _MOST_NAME_COLUMNS = 50, 200
 _ROWS_ABOVE_A_HEADER = 5
 # Juncture's own summary, table of phones and list of clips that were left out name recordings too.
-_OWN_TABLES = (
-    {"input", "status", "output"},
-    {"word", "phone", "confidence"},
-    {"tier", "label"},
-    {"source", "confidence", "reason"},
-)
+_OWN_TABLES = ("input status output", "word phone confidence", "tier label", "source confidence reason")
 # A table of clips may say where each lay in the recording that it was cut from.
 _ORIGIN = re.compile(r"(?:source|src|orig|original|parent)(?:_|$)")
+_NAME_END = re.compile(r"\s*[:：|=]\s*|\s+")
+_BINARY = re.compile(r"[\x01-\x08]")
 _PHONETIC = re.compile(r"[\u0250-\u02ff]|\b[A-Z]{2}[012]\b")  # IPA, or a vowel of ARPAbet
 
 _IsRecording = Callable[[str], bool]
@@ -42,13 +39,13 @@ class CorpusTable(NamedTuple):
     path: Path
     layout: Layout
     all_rows: Callable[[], Iterator[Row]]
+    skipped: int = 0  # its header, and the rows above that
     notes: tuple[str, ...] = ()
 
     def rows(self) -> Iterator[tuple[str, Row]]:
         """Each row that names a recording, with that name as it is written."""
-        for row in self.all_rows():
-            if name := self.layout.cell(row, "file"):
-                yield name, row
+        rows = islice(self.all_rows(), self.skipped, None)
+        return ((name, row) for row in rows if (name := self.layout.cell(row, "file")))
 
 
 def is_manifest(path: Path, options: FileOptions = NO_OPTIONS) -> bool:
@@ -59,39 +56,65 @@ def is_manifest(path: Path, options: FileOptions = NO_OPTIONS) -> bool:
     return is_json(start) and "tiers" not in names and {"file", "text"} <= {*found, *options.column_names}
 
 
+def may_be_list(path: Path) -> bool:
+    """Whether a file starts with lines that each have another name, and then words."""
+    return len(_listed(_start(path))) > 1
+
+
 def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptions) -> CorpusTable | None:
-    """The table in a file, or None if Juncture wrote it or it is other JSON. `is_recording` tests a cell."""
-    if path.suffix.lower() in MANIFEST_SUFFIXES:
+    """The table in a file, or None if Juncture wrote it or it is something else. `is_recording` tests a cell."""
+    start, suffix = Source(path, _start(path), options), path.suffix.lower()
+    names = {name for name in _listed(start.text) if is_recording(name)}
+    # A sentence may start with the name of a recording by chance.
+    is_list = suffix not in TABLE_SUFFIXES and (len(names) > 1 or bool(re.search(r"[\d/_]|\.\w", "".join(names))))
+    if suffix in MANIFEST_SUFFIXES:
         if not is_manifest(path, options):
             return None
-        find = _from_json
-    else:
-        # Large tables of measurements often lie beside recordings, so the start is looked at first.
-        start = _start(path)
-        if find_table(start, lambda rows, _: _is_own_table(rows)):
-            return None
-        if "text" not in options.column_names and not find_table(start, partial(_may_hold_text, options=options)):
-            raise _not_a_table(path)
-        find = _from_delimited
-    text, code_page = decode(read_bytes(path), path, options)
-    if table := find(Source(path, text, options), is_recording):
-        return table._replace(notes=code_page_notes(path, code_page))
-    raise _not_a_table(path)
-
-
-def _is_own_table(rows: Iterator[Row]) -> bool:
-    headers = [set(map(plain_name, row.cells)) for row in islice(rows, _ROWS_ABOVE_A_HEADER)]
-    return any(names <= header for header in headers for names in _OWN_TABLES)
-
-
-def _may_hold_text(start: Iterator[Row], delimiter: str, options: FileOptions) -> bool:
-    rows = list(islice(start, _SAMPLE_ROWS))
-    return bool(_headers(rows, options) or _by_position(rows, delimiter))
-
-
-def _not_a_table(path: Path) -> InputError:
+    elif find_table(start.text, _is_own_table) or not (is_list or suffix in (".txt", *TABLE_SUFFIXES)):
+        return None
+    # Large tables of measurements often lie beside recordings, so the start is looked at first.
+    if (
+        is_list
+        or suffix in MANIFEST_SUFFIXES
+        or "text" in options.column_names
+        or find_table(start.text, _may_hold_text)
+    ):
+        text, code_page = decode(read_bytes(path), path, options)
+        read = _from_json if suffix in MANIFEST_SUFFIXES else _from_delimited
+        table = read(replace(start, text=text), is_recording)
+        if not table and is_list and not re.search(r"[|\t].*[|\t]", start.text):  # further columns are no text
+            table = CorpusTable(path, Layout({"file": 0, "text": 1}, 2), partial(_list_rows, text))
+        if table:
+            return table._replace(notes=code_page_notes(path, code_page))
     remedy = "If it holds transcripts, call its columns 'file' and 'text', or name them with --columns."
-    return NotATranscriptError(path, "has no column that names these recordings beside a column of text", remedy)
+    raise NotATranscriptError(path, "has no column that names these recordings beside a column of text", remedy)
+
+
+def _list_rows(text: str) -> Iterator[Row]:
+    for number, line in numbered_lines(text):
+        if line.startswith("(") and line.endswith(")"):  # Festival's Lisp
+            line = re.sub(r'\\(.)|"', r"\1", line[1:-1].strip())
+        yield Row(number, _NAME_END.split(line, maxsplit=1))
+
+
+def _listed(start: str) -> list[str]:
+    """The names at the starts of the lines, if each line has its own, and most have words after it."""
+    rows = list(islice(_list_rows(start), 20 * _SAMPLE_ROWS))
+    names = [row.cell(0) for row in rows]
+    wordy = [row for row in rows if re.search(r"[^\W\d]{2}\S* +\S*[^\W\d]|[\u0e00-\ud7ff]", row.cell(1))]
+    return (
+        names if len(set(names)) > 0.9 * len(names) and 2 * len(wordy) > len(rows) and not _BINARY.search(start) else []
+    )
+
+
+def _is_own_table(rows: Iterator[Row], delimiter: str) -> bool:
+    headers = [set(map(plain_name, row.cells)) for row in islice(rows, _ROWS_ABOVE_A_HEADER)]
+    return any(set(names.split()) <= header for header in headers for names in _OWN_TABLES)
+
+
+def _may_hold_text(start: Iterator[Row], delimiter: str) -> bool:
+    rows = list(islice(start, _SAMPLE_ROWS))
+    return bool(_headers(rows, "") or _by_position(rows, delimiter))
 
 
 def _start(path: Path) -> str:
@@ -106,100 +129,71 @@ def _from_json(source: Source, is_recording: _IsRecording) -> CorpusTable | None
     def rows() -> Iterator[Row]:
         return (as_row(record, header, line) for line, record in json_records(source.text, source.path))
 
-    layout = _of_header(header, [as_row(record, header, line) for line, record in sample], "\t", source, is_recording)
+    layout = _of_header(Table(header, [as_row(record, header, line) for line, record in sample]), source, is_recording)
     if layout and "channel" not in source.options.column_names:
         layout.columns.pop("channel", None)  # in manifests, channels count from 0
     return CorpusTable(source.path, layout, rows) if layout else None
 
 
 def _from_delimited(source: Source, is_recording: _IsRecording) -> CorpusTable | None:
-    def table(layout: Layout, skipped: int) -> CorpusTable:
-        return CorpusTable(source.path, layout, lambda: islice(read_rows(source.text, layout.delimiter), skipped, None))
+    given = source.options.column_names.get("text", "")
 
     def with_header(start: Iterator[Row], delimiter: str) -> CorpusTable | None:
         rows = list(islice(start, _SAMPLE_ROWS))
-        for index in _headers(rows, source.options):
-            header = rows[index].cells
-            if is_recording(header[0]):
-                continue
-            if layout := _of_header(header, rows[index + 1 :], delimiter, source, is_recording):
-                return table(layout, index + 1)
+        for at in (at for at in _headers(rows, given) if not is_recording(rows[at].cells[0])):
+            if layout := _of_header(Table(rows[at].cells, rows[at + 1 :], delimiter), source, is_recording):
+                return CorpusTable(source.path, layout, partial(read_rows, source.text, delimiter), at + 1)
         return None
 
     def without_header(start: Iterator[Row], delimiter: str) -> CorpusTable | None:
         rows = list(islice(start, _SAMPLE_ROWS))
-        if source.options.column_names.get("text", "").isdigit():
-            width = max((len(row.cells) for row in rows), default=0)
-            layout = _of_header([""] * width, rows, delimiter, source, is_recording) if width > 1 else None
-        else:
-            layout = _by_position(rows, delimiter)
-        if layout is None:
-            return None
-        found = table(layout, 0)
-        return found if any(is_recording(name) for name, _ in found.rows()) else None
+        table = Table([""] * max((len(row.cells) for row in rows), default=0), rows, delimiter)
+        is_numbered = given.isdigit() and len(table.header) > 1
+        layout = _of_header(table, source, is_recording) if is_numbered else _by_position(rows, delimiter)
+        found = layout and CorpusTable(source.path, layout, partial(read_rows, source.text, delimiter))
+        return found if found and any(is_recording(name) for name, _ in found.rows()) else None
 
     return find_table(source.text, with_header) or find_table(source.text, without_header)
 
 
-def _headers(rows: Sequence[Row], options: FileOptions) -> list[int]:
-    """The first rows that name a column of text. In a wide table, "word" only says what was measured."""
-    found, given = [], options.column_names.get("text", "")
+def _headers(rows: Sequence[Row], given: str) -> list[int]:
+    """The first rows that name a column of text, or the `given` one. In a wide table, "word" says what was measured."""
+    found = []
     for index, (_, cells) in enumerate(rows[:_ROWS_ABOVE_A_HEADER]):
         named = named_columns(cells)
         is_given = given and len(cells) > 1 and (position_of(given, cells) is not None or (given.isdigit() and named))
-        is_measured = (
-            sum(map(bool, cells)) > 6 and "text" in named and plain_name(cells[named["text"]]) in ("word", "label")
-        )
-        if is_given or ("text" in named and not is_measured):
+        text = plain_name(cells[named["text"]]) if "text" in named else ""
+        if is_given or (text and not (sum(map(bool, cells)) > 6 and text in ("word", "label"))):
             found.append(index)
     return found
 
 
-def _of_header(
-    header: Sequence[str], rows: Sequence[Row], delimiter: str, source: Source, is_recording: _IsRecording
-) -> Layout | None:
+def _of_header(table: Table, source: Source, is_recording: _IsRecording) -> Layout | None:
     """Times are known only by their names here, since such a table has many other numbers."""
+    header, rows, given = table.header, table.rows, source.options.column_names
     columns = known_columns(header, rows, source)
     if "file" in columns and not _ORIGIN.match(plain_name(header[columns["file"]])):
-        given = {position_of(name, header) for name in source.options.column_names.values()}
-        times = [columns[role] for role in ("start", "end", "duration") if role in columns]
-        if foreign := [at for at in times if at not in given and _ORIGIN.match(plain_name(header[at]))]:
-            own = ["-" if at in foreign else name for at, name in enumerate(header)]
-            return _of_header(own, rows, delimiter, source, is_recording)
-    columns.pop("tier", None)
-    has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in source.options.column_names)
-    if not has_times:
-        columns.pop("start", None)
-        columns.pop("end", None)
-        if "audio_filepath" not in header:  # NeMo's duration counts from the start of the file
-            columns.pop("duration", None)
+        own = [
+            "-" if _ORIGIN.match(plain_name(name)) and named_columns([name]).keys() & TIME_ROLES else name
+            for name in header
+        ]
+        columns = known_columns(header if given.keys() & TIME_ROLES else own, rows, source)
+    has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in given)
+    # NeMo's duration counts from the start of the file.
+    unused = () if has_times else ("start", "end") if "audio_filepath" in header else TIME_ROLES
+    columns = {role: at for role, at in columns.items() if role not in ("tier", *unused)}
     width = max((index + 1 for index, cell in enumerate(header) if cell), default=len(header))
-    layout = Layout(columns, width, delimiter)
-    column = columns.get("file") if "file" in source.options.column_names else _file_column(rows, layout, is_recording)
-    if column is None and _names_files(Row(0, list(header)), layout):
-        column = columns["file"]
-    if column is None or "text" not in columns:
+    # The named column comes first, since a row's number may be the name of a recording by chance.
+    named = [columns["file"]] if "file" in columns else []
+    others = [at for at in range(min(width, _MOST_NAME_COLUMNS)) if at not in columns.values() and "file" not in given]
+    counts = {at: len([row for row in rows if is_recording(row.cell(at))]) for at in named + others}
+    column = max(counts, key=lambda at: counts[at], default=0)
+    is_speakers = "start" in columns and "file" not in given and plain_name(header[column]) in ("id", "name")
+    if "text" not in columns or not (counts.get(column) or (named and not is_speakers)):
         return None
-    return with_unit(replace(layout, columns={**columns, "file": column}), header, rows, source)
-
-
-def _file_column(rows: Sequence[Row], layout: Layout, is_recording: Callable[[str], bool]) -> int | None:
-    """The column that names the most recordings, if any does."""
-    named = layout.columns.get("file")
-    # A row's number may be the name of a recording by chance.
-    others = [column for column in range(min(layout.width, 200)) if column not in layout.columns.values()]
-    counts = {
-        column: sum(is_recording(row.cell(column)) for row in rows)
-        for column in ([] if named is None else [named]) + others
-    }
-    best = max(counts, key=lambda column: counts[column], default=None)
-    return best if best is not None and counts[best] else None
-
-
-def _names_files(header: Row, layout: Layout) -> bool:
-    """Whether the header says which column names the files. Beside times, an id or a name is a speaker's."""
-    name = plain_name(header.cell(layout.columns.get("file")))
-    return bool(name) and not ("start" in layout.columns and name in ("id", "name"))
+    times = [each for each in possible_times(header, rows, columns, source) if each.columns.items() <= columns.items()]
+    unit = times[0].unit if times else source.options.time_unit or "s"
+    return Layout({**columns, "file": column}, width, table.delimiter, seconds_in(unit, source))
 
 
 def _by_position(rows: Sequence[Row], delimiter: str) -> Layout | None:

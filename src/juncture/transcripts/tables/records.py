@@ -9,10 +9,8 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from juncture.errors import InputError
-from juncture.formats.clock import parse_stamp
 from juncture.formats.delimited import Row
-from juncture.transcripts.names import take_turns
-from juncture.transcripts.tables.column_names import MOST_COLUMNS, may_hold_speakers, named_columns
+from juncture.transcripts.tables.column_names import MOST_COLUMNS, named_columns
 
 # The name of a field within another is "outer/inner".
 Record = dict[str, str]
@@ -43,7 +41,7 @@ def json_records(text: str, path: Path) -> Iterator[tuple[int, Record]]:
     for line, value in _values(text, path):
         lists: list[tuple[str, list[Any]]] = []
         record = flattened(value, lists) if (items := _as_list(value)) is None else {}
-        if items is None and lists and _field(record, "text") is None:
+        if items is None and lists and field_of(record, "text") is None:
             items = lists[0][1]  # as in {"data": [...]}
         yield from ((line, flattened(item, [])) for item in items) if items else [(line, record)]
 
@@ -96,12 +94,12 @@ def tables_in(value: Any) -> list[list[Record]]:
         for item in items:
             lists: list[tuple[str, list[Any]]] = []
             record = flattened(item, lists)
-            own = _field(record, "speaker")
+            own = field_of(record, "speaker")
             tables.setdefault(place, []).append(record if own or not speaker else {**record, "speaker": speaker})
             for name, inner in lists:
                 if not _NOT_SPEECH.search(name):
                     add(inner, (*place, name), own or speaker)
-            if lists and _field(record, "text") is None and (inner_text := _text_within(lists)):
+            if lists and field_of(record, "text") is None and (inner_text := _text_within(lists)):
                 tables[place][-1]["text"] = inner_text
 
     add(_as_list(value) or [value], (), "")
@@ -111,13 +109,13 @@ def tables_in(value: Any) -> list[list[Record]]:
 def _text_within(lists: Sequence[tuple[str, list[Any]]]) -> str:
     """The text of a record that has it only in pieces."""
     for name, items in lists:
-        pieces = [] if _NOT_SPEECH.search(name) else [_field(flattened(item, []), "text") or "" for item in items]
+        pieces = [] if _NOT_SPEECH.search(name) else [field_of(flattened(item, []), "text") or "" for item in items]
         if any(pieces):
             return ("" if any(piece != piece.strip() for piece in pieces) else " ").join(pieces).strip()
     return ""
 
 
-def _field(record: Record, role: str) -> str | None:
+def field_of(record: Record, role: str) -> str | None:
     name = _names_by_role(tuple(record)).get(role)
     return None if name is None else record[name]
 
@@ -167,33 +165,7 @@ def flattened(item: Any, lists: list[tuple[str, list[Any]]], prefix: str = "") -
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return value.encode(errors="replace").decode()  # JSON can spell half of a character
-    return "" if value is None else str(value)
-
-
-def names_by_id(tables: Sequence[Sequence[Record]]) -> dict[str, str]:
-    """The names in any list that only introduces things, as a list of speakers does."""
-    found = {}
-    for record in (record for records in tables for record in records if _field(record, "text") is None):
-        fields = {re.sub("^(?:speaker|spkr?)_?", "", name.lower()): value for name, value in record.items()}
-        if fields.get("id") and fields.get("name"):
-            found[fields["id"]] = fields["name"]
-    return found
-
-
-def speakers_by_time(tables: Sequence[Sequence[Record]]) -> list[tuple[float, float, str]]:
-    """Who speaks from when to when, in the file's own unit, by the records that have times and no text."""
-    found = []
-    for records in tables:
-        silent = [record for record in records if _field(record, "text") is None and _field(record, "end")]
-        columns = ([record.get(name, "") for record in silent] for name in header_of(silent) if may_hold_speakers(name))
-        speakers = [_field(record, "speaker") or "" for record in silent]
-        if not any(speakers):
-            speakers = next((cells for cells in columns if take_turns(cells)), speakers)
-        for record, speaker in zip(silent, speakers, strict=True):
-            start, end = (parse_stamp(_field(record, role) or "") for role in ("start", "end"))
-            if speaker and start is not None and end is not None:
-                found.append((start, end, speaker))
-    return sorted(found)
+    return "" if value is None or isinstance(value, bool) else str(value)
 
 
 def header_of(records: Sequence[Record]) -> list[str]:
