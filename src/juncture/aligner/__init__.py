@@ -11,7 +11,6 @@ from juncture.alignment import AlignedRecording
 from juncture.audio.reading import audio_info
 from juncture.corpus.discovery import find_recording
 from juncture.corpus.options import ReadOptions
-from juncture.corpus.transcripts import read_transcript
 from juncture.errors import AlignmentError
 
 
@@ -43,14 +42,15 @@ class Aligner(TextAligner):
         """Align a file with a transcript in any format, or with a table of many, as `juncture align` does.
 
         Without `transcript`, it is looked for beside the recording. The other `options` are the command's: `channel`,
-        which may be "per-speaker" or map names to channels, `times`, `markup`, `columns`, `time_unit` and `encoding`.
+        which may be "per-speaker" or map names to channels, `speakers`, a number or "auto", `times`, `markup`,
+        `columns`, `time_unit` and `encoding`.
         Raises a JunctureError if nothing can be aligned; a turn that fails alone is among the `problems`.
         """
         reading = ReadOptions(tiers=(tiers,) if isinstance(tiers, str) else tuple(tiers), **options)
-        info = audio_info(Path(audio))
+        audio_info(Path(audio))  # so that a faulty recording is named before its missing transcript
         recording = find_recording(Path(audio), None if transcript is None else Path(transcript), reading)
-        read = read_transcript(recording, info, phones, options=reading)
+        turns = TurnAligner.of(self, Path(audio), recording, phones, reading)
         try:
-            return TurnAligner(self, Path(audio), info, read, phones, reading.markup).align()
+            return turns.align()
         except AlignmentError as error:
             raise AlignmentError(f"{audio}: {error}") from None

@@ -130,9 +130,7 @@ class ValidateAction(ReadOptions, _ModelOptions):
     @contextmanager
     def _opened(self, recording: Recording) -> Iterator[TurnAligner]:
         with audio_file(recording, self.run_commands) as audio:
-            info = audio_info(audio)
-            transcript = read_transcript(recording, info, self.phones, self.own_files(recording), self)
-            yield TurnAligner(self.aligner, audio, info, transcript, self.phones, self.markup)
+            yield TurnAligner.of(self.aligner, audio, recording, self.phones, self, self.own_files(recording))
 
     def _work(self, recording: Recording) -> Report:
         with self._opened(recording) as turns:
@@ -176,7 +174,8 @@ class AlignAction(ValidateAction):
     @cached_property
     def _settings(self) -> str:
         written = (self.keep_tiers, self.pause_label, self.highlight)
-        return repr((self.labels, self.phones, self.channel, self.markup, *written))
+        voices = (self.speakers, self.tiers) if self.speakers else ()
+        return repr((self.labels, self.phones, self.channel, self.markup, *written, *voices))
 
     def load(self) -> object:
         if not all(path.is_file() for path in self.lexicon):  # a pipe cannot be read again for its digest

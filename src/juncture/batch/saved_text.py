@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from juncture.alignment import Alignment
 from juncture.audio.reading import AudioInfo
 from juncture.batch.ledger import TRANSCRIBED_FOLDER, Ledger, Record
 from juncture.constants import SAMPLE_RATE
@@ -26,6 +27,7 @@ from juncture.transcripts.turns import Transcript
 CHANNEL_NAME = "channel {}"  # of the speaker on each, with --channel per-speaker
 
 _GAPS_NAMED = 8
+_SHORTEST_CUE = 0.01  # seconds
 _LANGUAGE = re.compile(r"^Language:[ \t]*(\S.*?)[ \t]*$", re.M | re.I)
 _ANY_AUDIO = AudioInfo(SAMPLE_RATE, 1, 10**10)  # subtitles state their times, so their reader needs nothing of it
 
@@ -62,6 +64,18 @@ class SavedText:
         cues = [_fingerprint(turn.text) for turn in heard.turns]
         report = {**made_with, "language": language, "cues": cues, "passed_over": heard.passed_over}
         Ledger(self.out).write({self.path: "\n".join(blocks)}, audio_digest, report)
+
+    def write_voices(self, speakers: Mapping[str, Alignment], asked: int | str) -> None:
+        """Write the text again as it was aligned, with a cue for each turn. A lone speaker gets no name."""
+        turns = []
+        for name, alignment in speakers.items():
+            for turn in alignment.segments:
+                if words := turn.written:
+                    turn = replace(turn, start=words[0].start, end=max(words[-1].end, words[0].start + _SHORTEST_CUE))
+                turns.append(replace(turn, text=turn.text.strip(), speaker=name if len(speakers) > 1 else ""))
+        report = self.record.report
+        heard = Heard(sorted(turns, key=lambda turn: turn.place), report["passed_over"])
+        self.write(heard, report["language"], self.record.source, {**report, "speakers": asked})
 
     def attached(self, channel: Channel, language: str | None) -> Recording:
         """The recording with this text for its transcript. A `language` that is given overrules the file's."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from juncture.aligner.turns import TurnAligner
 from juncture.audio.reading import AudioInfo, audio_info
 from juncture.batch.actions import AlignAction
 from juncture.batch.ledger import TRANSCRIBED_FOLDER
@@ -58,7 +59,8 @@ class Transcription:
         recordings = []
         for recording in (each for each in corpus.recordings if each.name not in failed):
             with _noting_failure(recording, failed):
-                own = texts.get(recording.name)
+                if (own := texts.get(recording.name)) and action.speakers:
+                    _add_voices(own, action, action.speakers)
                 recordings.append(own.attached(action.channel, action.language) if own else recording)
         # If OUT is IN, the saved texts were found too, as transcripts without a recording.
         folder = (action.out / TRANSCRIBED_FOLDER).absolute()
@@ -118,6 +120,19 @@ class Transcription:
             _say(f"Whisper heard {', '.join(names)}. If that is wrong, add --language.")
         if languages:
             _say(f"The text is in {action.out / TRANSCRIBED_FOLDER}. Correct it there, and give this command again.")
+
+
+def _add_voices(text: SavedText, action: AlignAction, speakers: int | str) -> None:
+    """Name the speakers in a text that is still as Whisper wrote it, unless channels or a data directory do."""
+    is_named = text.recording.in_data_dir or action.channel == PER_SPEAKER or isinstance(action.channel, Mapping)
+    if is_named or text.is_edited or text.record.report.get("speakers") == speakers:
+        return
+    recording = text.attached(action.channel, action.language)
+    nameless = replace(recording, segments=tuple(replace(turn, speaker="") for turn in recording.segments))
+    # Aligning will fail again, and is reported then.
+    with suppress(JunctureError), audio_file(recording, action.run_commands) as audio:
+        aligned = TurnAligner.of(action.aligner, audio, nameless, False, replace(action, tiers=())).align()
+        text.write_voices(aligned.speakers, speakers)
 
 
 def _survey(recordings: Sequence[Recording], recogniser: Recogniser, action: AlignAction) -> dict[str, Probabilities]:

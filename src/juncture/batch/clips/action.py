@@ -95,8 +95,7 @@ class CutAction(AlignAction):
             if not draft or draft.source != source:
                 store.discard_draft()
                 # Speakers who are not wanted are aligned too, so that their speech stays out of the clips.
-                everyone = replace(turns, transcript=replace(turns.transcript, unwanted=()))
-                aligned = replace(everyone.align(), transcript=turns.transcript)
+                aligned = turns.align_everyone()
                 clips = self._drafted(recording, name, aligned, self._sound(recording, turns.audio), store)
                 store.save_draft(draft := Draft(source, report_of(aligned), clips))
         if not self.overwrite and (theirs := store.in_the_way(draft)):

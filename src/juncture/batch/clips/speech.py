@@ -1,25 +1,20 @@
 """One speaker's aligned words, with all that bears on where a clip may start and end."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from juncture.aligner.overlap import Spans, is_heard, on_other_tiers
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.export.sentences import ends_clause, ends_sentence, has_full_stop
 from juncture.export.written import word_pieces
 from juncture.intervals import Interval
-from juncture.phonetics.symbols import is_pause
 from juncture.segments import Segment, Status, Word
-from juncture.transcripts.turns import Transcript
 
 # A text with more words than this for each full stop is not punctuated, and its lines are taken for its sentences.
 _WORDS_TO_A_FULL_STOP = 60
-# An interval that was marked for a turn is longer than its speech, and a boundary is a few frames off.
-_OVERLAP_SECONDS = 0.05
-_SOME_OTHER_CHANNEL = 0  # heard only where the channels are mixed
 
 _Heard = tuple[int | None, float, float]  # a channel, a start and an end
 
@@ -64,29 +59,6 @@ class Unsaid(NamedTuple):
     speaker: str
 
 
-class Spans:
-    """Stretches of time, which may overlap, for quick look-ups."""
-
-    def __init__(self, spans: Sequence[tuple[float, float]]) -> None:
-        ordered = sorted(spans)
-        self._starts = [start for start, _ in ordered]
-        self._reaches = list(accumulate((end for _, end in ordered), max))
-
-    def reach_before(self, time: float) -> float:
-        """The latest end of those that start before `time`."""
-        count = bisect_left(self._starts, time)
-        return self._reaches[count - 1] if count else -float("inf")
-
-    def next_start(self, time: float) -> float:
-        count = bisect_left(self._starts, time)
-        return self._starts[count] if count < len(self._starts) else float("inf")
-
-    def overlap(self, start: float, end: float) -> bool:
-        """Whether one reaches well into this stretch from either side, or lies in it."""
-        slack = min(_OVERLAP_SECONDS, (end - start) / 2)
-        return self.reach_before(end - slack) > start + slack
-
-
 @dataclass(frozen=True)
 class Speech:
     """What one speaker said and left unsaid, and when others are heard."""
@@ -104,30 +76,16 @@ def speech_of(aligned: AlignedRecording) -> list[Speech]:
     if transcript := aligned.transcript:
         duration = split[0][0].duration
         unaligned += _empty_turns(list(aligned.speakers.values()), duration)
-        unaligned += _on_other_tiers(transcript, duration)
+        unaligned += [(each.channel, each.start, each.end) for each in on_other_tiers(transcript, duration)]
     result = []
     for alignment, words, unsaid in split:
         heard = [(w.channel, w.interval.start, w.interval.end) for _, own, _ in split if own is not words for w in own]
         others = {
-            channel: Spans([(start, end) for own, start, end in heard + unaligned if _is_heard(own, channel)])
+            channel: Spans([(start, end) for own, start, end in heard + unaligned if is_heard(own, channel)])
             for channel in {word.channel for word in words}
         }
         result.append(Speech(alignment, words, unsaid, others))
     return result
-
-
-def _is_heard(spoken_on: int | None, listened_to: int | None) -> bool:
-    return spoken_on == listened_to or not (isinstance(spoken_on, int) and isinstance(listened_to, int))
-
-
-def _on_other_tiers(transcript: Transcript, duration: float) -> Iterator[_Heard]:
-    """The speech on tiers that were not chosen. One that mostly lies over the chosen turns is a note on them."""
-    chosen = Spans([(turn.start, turn.end or duration) for turn in transcript.turns])
-    for tier in (tier for tier in transcript.tiers if not tier.has_points):
-        marked = [each for each in tier.intervals if not is_pause(each.label)]
-        moments = [each.start + share * each.duration for each in marked for share in (0.1, 0.3, 0.5, 0.7, 0.9)]
-        if 2 * sum(chosen.reach_before(moment) > moment for moment in moments) <= len(moments):
-            yield from ((_SOME_OTHER_CHANNEL, each.start, each.end) for each in marked)
 
 
 def _empty_turns(alignments: Sequence[Alignment], duration: float) -> Iterator[_Heard]:

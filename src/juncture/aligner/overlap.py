@@ -1,0 +1,172 @@
+"""Overlap: which phones were said while another speaker was talking, and what that excuses."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import NamedTuple
+
+from juncture.corpus.stretches import Stretch
+from juncture.phonetics.symbols import is_pause
+from juncture.segments import Segment, Status, Trouble, Word
+from juncture.transcripts.turns import Transcript
+
+# An interval that was marked for a turn is longer than its speech, and a boundary is a few frames off.
+_OVERLAP_SECONDS = 0.05
+_SOME_OTHER_CHANNEL = 0  # heard only where the channels are mixed
+_BACK_CHANNEL_WORDS, _SQUEEZED_SECONDS = 3, 0.5
+_BAD_FITS = ("lost", "unspoken", "wrong_word", "poor_guess")
+
+Span = tuple[float, float]
+
+
+class Talk(NamedTuple):
+    """A stretch of time in which someone speaks."""
+
+    speaker: str | None  # None: nobody of the transcript's
+    channel: int | None
+    start: float
+    end: float
+
+
+class Spans:
+    """Stretches of time, which may overlap, for quick look-ups."""
+
+    def __init__(self, spans: Sequence[Span]) -> None:
+        ordered = sorted(spans)
+        self._starts = [start for start, _ in ordered]
+        self._reaches = list(accumulate((end for _, end in ordered), max))
+
+    def reach_before(self, time: float) -> float:
+        """The latest end of those that start before `time`."""
+        count = bisect_left(self._starts, time)
+        return self._reaches[count - 1] if count else -float("inf")
+
+    def next_start(self, time: float) -> float:
+        count = bisect_left(self._starts, time)
+        return self._starts[count] if count < len(self._starts) else float("inf")
+
+    def overlap(self, start: float, end: float) -> bool:
+        """Whether one reaches well into this stretch from either side, or lies in it."""
+        slack = min(_OVERLAP_SECONDS, (end - start) / 2)
+        return self.reach_before(end - slack) > start + slack
+
+    def cover(self, spans: Sequence[Span]) -> bool:
+        """Whether they lie over more than half of these stretches, each of which counts the same."""
+        moments = [start + share * (end - start) for start, end in spans for share in (0.1, 0.3, 0.5, 0.7, 0.9)]
+        return 2 * len([moment for moment in moments if self.reach_before(moment) > moment]) > len(moments)
+
+
+def is_heard(spoken_on: int | None, listened_to: int | None) -> bool:
+    return spoken_on == listened_to or not (isinstance(spoken_on, int) and isinstance(listened_to, int))
+
+
+def on_other_tiers(transcript: Transcript, duration: float) -> Iterator[Talk]:
+    """The speech on tiers that were not chosen. One that mostly lies over the chosen turns is a note on them."""
+    chosen = Spans([(turn.start, turn.end or duration) for turn in transcript.turns])
+    for tier in (tier for tier in transcript.tiers if not tier.has_points):
+        marked = [(each.start, each.end) for each in tier.intervals if not is_pause(each.label)]
+        if not chosen.cover(marked):
+            yield from (Talk(None, _SOME_OTHER_CHANNEL, *span) for span in marked)
+
+
+def all_talk(stretches: Sequence[Stretch], transcript: Transcript, duration: float) -> list[Talk]:
+    """When each speaker talks: by the aligned words, or by the marks of a turn that is unwanted or was not found."""
+    talk = list(on_other_tiers(transcript, duration))
+    aligned = [turn for stretch in stretches for turn in stretch.turns]
+    for turn in aligned + [turn for turn in transcript.turns if turn.speaker in transcript.unwanted]:
+        spans = [(each.start, each.end) for each in turn.labelled if each.status is not Status.UNSPOKEN]
+        if not spans and _is_marked(turn):
+            spans = [(turn.start, turn.end or duration)]
+        talk += [Talk(turn.speaker, turn.channel, *span) for span in spans]
+    return talk
+
+
+def _is_marked(turn: Segment) -> bool:
+    return turn.has_times and turn.timing != "rough"
+
+
+def mark_overlaps(stretches: Sequence[Stretch], talk: Sequence[Talk]) -> None:
+    """Tell each phone whether another speaker is talking.
+
+    Words that were aligned in one row cannot overlap, whatever was said, so there it is not known that nobody does.
+    """
+    others: dict[str, tuple[Spans, set[int | None]]] = {}
+    for stretch in stretches:
+        for turn in stretch.turns:
+            if turn.speaker not in others:
+                theirs = [each for each in talk if each.speaker != turn.speaker]
+                others[turn.speaker] = Spans([each[2:] for each in theirs]), {each.channel for each in theirs}
+            spans, channels = others[turn.speaker]
+            is_apart = _is_marked(turn) or not any(is_heard(channel, turn.channel) for channel in channels)
+            is_told = bool(channels) and len(stretch.speakers) == 1 and is_apart
+            for phone in (phone for word in turn.words for phone in word.phones if phone.label):
+                if phone.status is not Status.UNSPOKEN and spans.overlap(phone.start, phone.end):
+                    phone.overlapped = True
+                elif is_told:
+                    phone.overlapped = False
+
+
+def excuse_overlaps(stretches: Sequence[Stretch], talk: Sequence[Talk]) -> list[Stretch]:
+    """The stretches, in which words that fit badly under another voice are `overlapped`, and no fault of the text."""
+    fitting = {name for each in stretches if not each.mismatch for name in each.speakers}
+    marks = Counter((each.start, each.end) for each in stretches)
+    heard: dict[tuple[str, int | None], Spans] = {}
+
+    def excused(stretch: Stretch) -> Stretch:
+        if len(stretch.speakers) > 1:
+            return _with_back_channels(stretch)
+        (speaker,), channel, fit = stretch.speakers, stretch.channel, stretch.turns[0].fit
+        if (speaker, channel) not in heard:
+            theirs = [each[2:] for each in talk if each.speaker != speaker and is_heard(each.channel, channel)]
+            heard[speaker, channel] = Spans(theirs)
+        others = heard[speaker, channel]
+        spans = {word: _span(word, turn) for turn in stretch.turns for word in turn.written}
+
+        def is_covered(words: Sequence[Word]) -> bool:
+            return others.cover([spans[word] for word in words if word in spans])
+
+        if fit and fit.mismatch:
+            # A tier of translations or notes lies over the speech too. It fits nowhere, and copies the turns' times.
+            is_back_channel = len(spans) <= _BACK_CHANNEL_WORDS and marks[stretch.start, stretch.end] == 1
+            is_speech = speaker in fitting or is_back_channel
+            if not (is_speech and is_covered(list(spans))):
+                return stretch
+            fit.mismatch, fit.confidence = False, None
+            return stretch._replace(turns=tuple(map(_all_overlapped, stretch.turns)))
+        return stretch._replace(turns=tuple(_as_overlapped(turn, is_covered) for turn in stretch.turns))
+
+    return list(map(excused, stretches))
+
+
+def _span(word: Word, turn: Segment) -> Span:
+    """Where a word was said. One that was not found may be anywhere in its turn."""
+    if word.status is Status.UNSPOKEN and turn.end is not None:
+        return turn.start, turn.end
+    return word.start, word.end
+
+
+def _with_back_channels(stretch: Stretch) -> Stretch:
+    """Turns in a row, where a word or two amid another's speech that fit nowhere were probably said during it."""
+    turns = list(stretch.turns)
+    for number, (before, turn, after) in enumerate(zip(turns, turns[1:], turns[2:], strict=False), 1):
+        if len(turn.written) <= _BACK_CHANNEL_WORDS and before.speaker == after.speaker != turn.speaker:
+            turns[number] = _as_overlapped(turn, _is_squeezed)
+    return stretch._replace(turns=tuple(turns))
+
+
+def _is_squeezed(words: Sequence[Word]) -> bool:
+    return all(word.end - word.start < _SQUEEZED_SECONDS for word in words)
+
+
+def _as_overlapped(turn: Segment, is_covered: Callable[[Sequence[Word]], bool]) -> Segment:
+    troubles = tuple(
+        replace(each, kind="overlapped") if each.kind in _BAD_FITS and is_covered(each.about) else each
+        for each in turn.troubles
+    )
+    return turn if troubles == turn.troubles else replace(turn, troubles=troubles)
+
+
+def _all_overlapped(turn: Segment) -> Segment:
+    return replace(turn, troubles=(Trouble.of("overlapped", turn.written),) if turn.written else ())
