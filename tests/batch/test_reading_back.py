@@ -10,6 +10,7 @@ from support.recordings import record, run
 from juncture.batch import ledger
 from juncture.corpus.alignment_files import read_alignment
 from juncture.export.outputs import SUFFIXES
+from juncture.export.subtitles import HIGHLIGHT_FORMATS, SUBTITLE_FORMATS
 from juncture.phonetics.symbols import is_pause
 
 WORDS = ["One", "café", "isn't", "two"]
@@ -22,11 +23,17 @@ def align(source, out, *options, exit_code=0):
     return result.stderr
 
 
-@pytest.mark.parametrize("format", SUFFIXES)
-def test_each_format_is_read_back_as_an_alignment_or_as_a_transcript(tmp_path, format):
+@pytest.mark.parametrize("is_converted", [False, True])
+@pytest.mark.parametrize("options", [*SUFFIXES, *(f"{format} --highlight" for format in HIGHLIGHT_FORMATS)])
+def test_each_format_is_read_back_as_an_alignment_or_as_a_transcript(tmp_path, options, is_converted):
+    format, *more = options.split()
     audio = record(tmp_path / "in/a.wav", " ".join(WORDS), seconds=2)
-    align(tmp_path / "in", out := tmp_path / "out", "--format", format, "--table", "--review")
-    if format not in ("srt", "vtt"):
+    if is_converted:
+        align(tmp_path / "in", tmp_path / "grids")
+        assert run("convert", tmp_path / "grids", out := tmp_path / "out", "--format", format, *more).exit_code == 0
+    else:
+        align(tmp_path / "in", out := tmp_path / "out", "--format", format, *more, "--table", "--review")
+    if format not in SUBTITLE_FORMATS:
         (file,) = read_alignment("a", [out / f"a{SUFFIXES[format]}"], [])
         ((phones, words),) = file.speakers.values()
         assert [phone.start for phone in phones if not is_pause(phone.label)] == [0, 0.5, 1, 1.5]

@@ -1,5 +1,7 @@
 """The review page holds what it lists and no more, and shows the files as they now are."""
 
+import re
+
 import pytest
 from support.recordings import contents, record, run
 
@@ -67,3 +69,38 @@ def test_a_run_without_the_option_updates_the_page_and_removes_what_is_gone(tmp_
     key = recording_data.key("a")
     assert contents(tmp_path / "out/review_files").keys() == {f"{key}.js", f"{key}.0.js", "mine.js"}
     assert [label for label, _ in shown(tmp_path)[0]] == ["one", "three"]
+
+
+def listed(folder):
+    """The recordings in the table, on the page, and among the page's files."""
+    rows = (folder / "out/all_phones.csv").read_text("utf-8").splitlines()[1:]
+    page = re.findall(r'"name": "([^"]+)\.wav"', (folder / "out/review.html").read_text("utf-8"))
+    files = [name for name in "abc" if (folder / f"out/review_files/{recording_data.key(name)}.js").exists()]
+    return "".join(sorted({row[0] for row in rows})), "".join(sorted(page)), "".join(files)
+
+
+def test_a_run_without_the_option_updates_the_table(tmp_path):
+    record(tmp_path / "in/a.wav", "one two")
+    align(tmp_path, "--table")
+    record(tmp_path / "in/a.wav", "one three")
+    align(tmp_path)
+    assert "three" in (table := tmp_path / "out/all_phones.csv").read_text("utf-8")
+    table.unlink()
+    align(tmp_path)
+    assert not table.exists()
+
+
+def test_a_run_on_one_file_keeps_the_others_on_the_page_and_in_the_table(tmp_path):
+    for name in "abc":
+        record(tmp_path / f"in/{name}.wav", "one two")
+    align(tmp_path, "--review", "--table")
+    one = record(tmp_path / "in/a.wav", "one three")
+    assert run("align", one, tmp_path / "out").exit_code == 0
+    assert listed(tmp_path) == ("abc",) * 3
+    assert [label for label, _ in shown(tmp_path)[0]] == ["one", "three"]
+    (tmp_path / "in/b.wav").unlink()
+    assert run("align", one, tmp_path / "out").exit_code == 0
+    assert listed(tmp_path) == ("ac",) * 3
+    (tmp_path / "in/c.wav").rename(tmp_path / "in/.c.wav")
+    align(tmp_path)
+    assert listed(tmp_path) == ("a",) * 3

@@ -22,7 +22,9 @@ def test_each_word_of_the_json_has_its_place_in_the_written_text(tmp_path, align
     text = "“Two,” [00:01] two\n<i>unsaid</i> café two."
     record(tmp_path / "a.wav", text)
     assert run("align", tmp_path / "a.wav", tmp_path / "out/a.json").exit_code == 0
-    assert json.loads((tmp_path / "out/a.json").read_text("utf-8"))["turns"] == [{"speaker": "", "text": text}]
+    assert json.loads((tmp_path / "out/a.json").read_text("utf-8"))["turns"] == [
+        {"speaker": "", "text": text, "said": "“Two,” two café two."}
+    ]
     labels, places = ["Two", "two", "unsaid", "café", "two"], [1, 15, 22, 33, 38]
     assert words_with_text(tmp_path / "out/a.json") == list(zip(labels, [""] * 5, labels, places, strict=True))
 

@@ -42,6 +42,11 @@ def format_page(reports: Sequence[Report]) -> str:
     return page.replace("/* listing */", json.dumps(listing).replace("<", "\\u003c"))
 
 
+def is_shown(out: Path, report: Report) -> bool:
+    """Whether the page still has all that it needs to show an earlier run's report."""
+    return not report.review or (out / FOLDER / f"{report.review}.js").is_file()
+
+
 def _rank(report: Report) -> tuple[float, ...]:
     """The sort key. Among recordings that show the same fit, those with the most words to look at come first."""
     fit, words = report.confidence or 0.0, sum(count for count, _, _ in _counts(report))

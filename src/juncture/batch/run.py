@@ -12,16 +12,17 @@ import click
 
 from juncture.batch.actions import AlignAction, ValidateAction
 from juncture.batch.ledger import Ledger, ProtectedError
+from juncture.batch.listing import with_earlier
 from juncture.batch.report import Report
-from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words
+from juncture.batch.summary import counts, discovery_reports, format_summary, guessed_words, suspect_words
 from juncture.console import encodable
 from juncture.corpus.discovery import find_recordings, is_one_recording
 from juncture.corpus.recording import Corpus, Recording
 from juncture.errors import FileInUseError, InputError, UsageError, shortened
-from juncture.export.outputs import SUFFIXES
+from juncture.export.outputs import SUFFIXES, check_highlight
 from juncture.progress import at_terminal, progress_bar
 from juncture.review import recording_data
-from juncture.stamps import file_digest
+from juncture.stamps import digest, file_digest
 from juncture.text.lexicon import format_lexicon
 from juncture.textfile import numbered_lines, read_text
 
@@ -41,7 +42,7 @@ def validate(source: Path, action: ValidateAction, nj: int | None) -> list[Repor
     reports = _run(corpus, action, nj)
     if guessed := guessed_words(reports):
         _say(f"{_count(len(guessed), 'word')} in no lexicon, and would be pronounced as follows:")
-        click.echo(format_lexicon(guessed).encode(), nl=False)  # UTF-8, whatever the locale
+        click.echo(format_lexicon(guessed, suspect_words(reports)).encode(), nl=False)  # UTF-8, whatever the locale
     minutes = sum(report.seconds or 0.0 for report in reports) / 60
     _say(f"{counts(reports)}; {minutes:.1f} minutes of audio.")
     return reports
@@ -55,6 +56,7 @@ def align(
     prepare: Prepare | None = None,
 ) -> list[Report]:
     """Align `source`, or every Nth recording of it from the Kth on."""
+    check_highlight(action.highlight, action.format)
     corpus = find_recordings(source, skip=action.out, options=action)
     if (
         is_one_recording(source)
@@ -67,8 +69,15 @@ def align(
         if shard:
             _say("warning: a shard cannot bring the review page up to date. Afterwards, run once without --shard.")
         action = replace(action, review=not shard)
+    table = action.out / f"all_phones{_part(shard)}.csv"
+    if table.exists() and Ledger(action.out).record(table).written and not Ledger(action.out).record(table).source:
+        action = replace(action, table=True)
     action.survey(corpus.recordings)
-    return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare)
+    return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare, source)
+
+
+def _part(shard: tuple[int, int] | None) -> str:
+    return f".{shard[0]}-of-{shard[1]}" if shard else ""
 
 
 def align_corpus(
@@ -77,13 +86,16 @@ def align_corpus(
     nj: int | None,
     shard: tuple[int, int] | None = None,
     prepare: Prepare | None = None,
+    source: Path | None = None,
 ) -> list[Report]:
-    """Align all of `corpus` and sum up the run. If it is a shard, `shard` names its lock and its summary."""
+    """Align all of `corpus` and sum up the run. If it is a shard, `shard` names its lock and its summary.
+
+    The table and the page keep the recordings of earlier runs that lie outside `source`.
+    """
     if action.out.exists() and not action.out.is_dir():
         raise UsageError(f"{action.out} is a file. Name a folder for the output.")
     action.load()
-    part = f".{shard[0]}-of-{shard[1]}" if shard else ""
-    ledger = Ledger(action.out)
+    ledger, part = Ledger(action.out), _part(shard)
     waiting = f"Waiting for another run that is writing to {action.out}."
     with ledger.locked(f"align{part}", lambda: _say(waiting)) as lock:
         alone = lock is not None and not shard
@@ -101,15 +113,21 @@ def align_corpus(
             )
         _suggest_large(reports, action)
         if action.table:
-            from juncture.batch.table import gather
+            from juncture.batch.table import gather, kept_rows
+            from juncture.export.phone_table import HEADER
 
-            rows = gather(action.out, (report.rows for report in reports if report.rows), f"all{part}")
+            name = f"all_phones{part}.{digest(HEADER)[:8]}"  # an earlier release's rows may have other columns
+            listed = with_earlier(
+                reports, corpus, source, action.out, name, lambda out, each: bool(kept_rows(out, each.rows))
+            )
+            rows = gather(action.out, (report.rows for report in listed if report.rows), f"all{part}")
             _say(f"Every phone is listed in {_write_beside_edits(ledger, f'all_phones{part}', '.csv', rows)}.")
         if action.review:
-            from juncture.batch.review_page import format_page
+            from juncture.batch.review_page import format_page, is_shown
 
-            _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(reports))} in a browser.")
-            recording_data.remove_all_but(action.out, (report.review for report in reports if report.review))
+            listed = with_earlier(reports, corpus, source, action.out, "review", is_shown)
+            _say(f"Open {_write_beside_edits(ledger, 'review', '.html', format_page(listed))} in a browser.")
+            recording_data.remove_all_but(action.out, (report.review for report in listed if report.review))
         summary = _write_beside_edits(ledger, f"summary{part}", ".tsv", format_summary(reports))
         _say(f"{counts(reports)}. Every input is listed in {summary}.")
     return reports
@@ -207,7 +225,7 @@ def _write_unknown_words(reports: Sequence[Report], action: AlignAction, stem: s
     for path in _numbered(action.out, stem, ".dict"):
         is_input = path.exists() and any(path.samefile(each) for each in action.lexicon)
         if not is_input and ledger.record(path).vouches_for(file_digest(path)):
-            ledger.write({path: format_lexicon(_listed(path) | guessed)})
+            ledger.write({path: format_lexicon(_listed(path) | guessed, suspect_words(reports))})
             holders.append(path)
             break
         if not is_input and guessed.keys() & (listed := _listed(path)).keys():

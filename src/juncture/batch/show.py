@@ -1,14 +1,13 @@
 """Printing transcripts as they were read, for `juncture validate --show`."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from juncture.audio.reading import audio_info
 from juncture.batch.actions import ValidateAction
+from juncture.batch.problems import printable
 from juncture.batch.summary import markup_list
-from juncture.console import encodable
 from juncture.corpus.discovery import find_recordings
 from juncture.corpus.recording import audio_file
 from juncture.corpus.transcripts import read_transcript
@@ -41,8 +40,7 @@ def format_turns(title: str, transcript: Transcript) -> str:
         lines.append(f"  speakers' labels, unless they were spoken: {'; '.join(transcript.with_labels.sure_speakers)}")
     if markup := markup_list(transcript.markup):
         lines.append(f"  left out: {'; '.join(markup)}")
-    # A file's name or contents must not be able to send control codes to the terminal.
-    return "".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line)) + "\n" for line in lines)
+    return "".join(f"{printable(line)}\n" for line in lines)
 
 
 def _cells(turn: Segment) -> dict[str, str]:

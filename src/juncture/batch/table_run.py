@@ -1,7 +1,7 @@
 """The run of `juncture table`: it makes one table from the alignment files of a folder, as they now are."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info
 from juncture.batch.corrections import places_in_outputs
 from juncture.batch.ledger import FOLDER, Ledger, ProtectedError
 from juncture.batch.marked_rows import as_alignment, tiers_disagree, with_kept_cells
+from juncture.batch.problems import Problems
 from juncture.batch.table import kept_rows
 from juncture.console import encodable
 from juncture.corpus.alignment_files import (
@@ -37,16 +38,15 @@ from juncture.stamps import digest, file_digest, read_stamp
 
 @dataclass
 class TableRun:
-    """The options of a run, and its counts so far. `say` gets a line for each error and warning."""
+    """The options of a run, and its counts so far."""
 
     source: Path
-    say: Callable[[str], None]
+    problems: Problems
     audio: Path | None = None
     channel: Channel = None
     pause_label: str = ""
     recordings: int = field(default=0, init=False)
     rows: int = field(default=0, init=False)
-    errors: int = field(default=0, init=False)
     has_unmeasured: bool = field(default=False, init=False)  # plosives, for want of the audio
 
     def write(self, out: Path, overwrite: bool = False) -> None:
@@ -56,7 +56,7 @@ class TableRun:
         candidates = alignment_candidates(self.source, failed)
         self._index = RecordingIndex(self.audio) if self.audio else None
         self._places = places_in_outputs(self.source if self.source.is_dir() else self.source.parent)
-        self._report(failed, [])
+        self.problems.report(failed)
         finished = out.parent / FOLDER / "rows" / "gathered" / digest(encodable(out.name))[:16]
         with atomic_file(finished) as table:
             table.write(HEADER.encode())
@@ -64,18 +64,11 @@ class TableRun:
                 for rows in self._rows_by_recording(name, paths):
                     table.write(encodable(format_phone_rows(rows)).encode())
                     self.recordings, self.rows = self.recordings + 1, self.rows + len(rows)
-            if not self.recordings and self.errors:
+            if not self.recordings and self.problems.errors:
                 raise InputError(out, "was not written", "Mend the files that are named above.")
             if not self.recordings:
                 raise no_alignments(self.source)
         Ledger(out.parent).write({out: finished}, inputs=[] if _is_table(out) else [out], overwrite=overwrite)
-
-    def _report(self, failed: list[InputError], remarks: list[InputError]) -> None:
-        self.errors += len(failed)
-        for kind, errors in (("error", failed), ("warning", remarks)):
-            for error in errors:
-                # A file's name or contents must not be able to send the terminal control codes.
-                self.say(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(f"{kind}: {error}")))
 
     def _rows_by_recording(self, name: str, paths: list[Path]) -> Iterator[list[PhoneRow]]:
         failed: list[InputError] = []
@@ -86,7 +79,7 @@ class TableRun:
             files, failed = [], [error]
         for file in files:
             yield self._rows(file, failed, remarks)
-        self._report(failed, remarks)
+        self.problems.report(failed, remarks)
 
     def _rows(self, file: AlignmentFile, failed: list[InputError], remarks: list[InputError]) -> list[PhoneRow]:
         speakers = {name: as_alignment(marked, self.pause_label) for name, marked in file.speakers.items()}

@@ -7,7 +7,7 @@ import click
 from juncture.console import run_command
 from juncture.constants import VERSION
 
-SUBCOMMANDS = ("align", "validate", "cut", "table", "train", "score", "compare", "languages", "init")
+SUBCOMMANDS = ("align", "validate", "cut", "convert", "table", "train", "score", "compare", "languages", "init")
 
 
 class _LazyGroup(click.Group):

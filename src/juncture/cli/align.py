@@ -1,6 +1,5 @@
 """`juncture align`."""
 
-import os
 import re
 import sys
 from pathlib import Path
@@ -9,31 +8,8 @@ from typing import Any
 import click
 
 from juncture.cli.corpus_options import corpus_options, large_options, prepare_process
+from juncture.cli.output_options import output_format, output_options
 from juncture.cli.transcribe_options import transcribe_options, transcription
-
-FORMATS = ("textgrid", "csv", "json", "ctm", "phn", "lab", "eaf", "srt", "vtt")
-
-
-def _format(out: str, asked: str | None, is_one_recording: bool) -> str:
-    """The format to write. An OUT that looks like the name of a file is never made a folder."""
-    suffix = Path(out).suffix.lower().removeprefix(".")
-    # Folders are called run.v2 or corpus.aligned.
-    is_file_suffix = suffix in FORMATS or re.fullmatch(
-        r"[a-z]{2}[a-z\d]*" if is_one_recording else r"[a-z]{2}[a-z\d]{0,2}", suffix
-    )
-    if Path(out).is_dir() or not is_file_suffix:
-        return asked or "textgrid"
-    if out.endswith(("/", os.sep)):
-        Path(out).mkdir(parents=True, exist_ok=True)
-        return asked or "textgrid"
-    as_folder = "For a folder of that name, end it with a slash."
-    if not is_one_recording:
-        raise click.UsageError(f"{out} looks like a file, but many recordings need a folder. {as_folder}")
-    if suffix not in FORMATS:
-        raise click.UsageError(f"{out}: the suffix names no format. Use one of {', '.join(FORMATS)}. {as_folder}")
-    if asked not in (None, suffix):
-        raise click.UsageError(f"{out} is not named as a file of --format {asked} is. Change one of the two.")
-    return suffix
 
 
 def _parse_shard(context: click.Context, parameter: click.Parameter, value: str | None) -> tuple[int, int] | None:
@@ -48,11 +24,7 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
 @click.command(short_help="Align recordings with their transcripts.")
 @click.argument("source", metavar="IN", type=click.Path(exists=True, path_type=Path))
 @click.argument("out", type=click.Path())
-@click.option(
-    "--format",
-    type=click.Choice(FORMATS, case_sensitive=False),
-    help="What to write for each recording.  [default: what the suffix of OUT names, or textgrid]",
-)
+@output_options
 @click.option(
     "--labels",
     type=click.Choice(["arpabet", "timit", "ipa", "vot"], case_sensitive=False),
@@ -61,10 +33,8 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
     help="How to spell the phones of English words. With vot, a stop's release lasts its voice onset time.",
 )
 @click.option("--keep-tiers", is_flag=True, help="Write the transcript's own tiers after the new ones.")
-@click.option("--pause-label", metavar="TEXT", default="", help="Label pauses, as speech synthesis needs: sil.")
 @click.option("--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row for every phone.")
 @click.option("--review", is_flag=True, help="Also write OUT/review.html, to see and hear the result.")
-@click.option("--overwrite", is_flag=True, help="Replace files that were edited or that Juncture did not write.")
 @large_options
 @transcribe_options
 @corpus_options
@@ -88,5 +58,5 @@ def command(
     from juncture.corpus.discovery import is_one_recording
 
     prepare = transcription(options, nj, Path(out))
-    action = AlignAction(out=Path(out), format=_format(out, format, is_one_recording(source)), **options)
+    action = AlignAction(out=Path(out), format=output_format(out, format, is_one_recording(source)), **options)
     sys.exit(int(any(report.is_failure for report in align(source, action, nj, shard, prepare))))

@@ -39,15 +39,15 @@ def command(source: Path, out: Path, overwrite: bool, **options: Any) -> None:
     if options["channel"] and not options["audio"]:
         raise click.UsageError("--channel needs --audio.")
     prepare_process()
+    from juncture.batch.problems import Problems
     from juncture.batch.table_run import TableRun
     from juncture.jobs.options import show_progress
 
     show_progress()
     say = partial(click.echo, err=True)
-    run = TableRun(source, say, **options)
+    run = TableRun(source, problems := Problems(say), **options)
     run.write(out, overwrite)
     if run.has_unmeasured:
         say("To measure voice onset times, add --audio and the folder of recordings.")
-    errors = f" {counted(run.errors, 'input')} failed, as named above." if run.errors else ""
-    say(f"Wrote {out}: {counted(run.rows, 'row')} from {counted(run.recordings, 'recording')}.{errors}")
-    sys.exit(int(bool(run.errors)))
+    say(f"Wrote {out}: {counted(run.rows, 'row')} from {counted(run.recordings, 'recording')}.{problems.summary}")
+    sys.exit(int(bool(problems.errors)))

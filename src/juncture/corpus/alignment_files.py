@@ -12,7 +12,7 @@ from juncture.errors import InputError
 from juncture.formats.ctm import read_ctm
 from juncture.formats.label_lines import Labels, read_mlf
 from juncture.formats.labels import LABEL_SUFFIXES, WORD_SUFFIXES, labels_by_speaker, read_labels, read_tiers, tier_kind
-from juncture.formats.textgrid import Tier
+from juncture.formats.textgrid import Tier, read_textgrid
 from juncture.phonetics.symbols import is_pause
 from juncture.textfile import as_token, excerpt, read_text, unreadable
 
@@ -35,6 +35,7 @@ class AlignmentFile:
     name: str  # the file's place in the folder without its suffix, or the id in a file of many recordings
     path: Path
     speakers: dict[str, Labels]
+    others: tuple[Tier, ...] = ()  # its tiers of anything else
 
 
 def alignment_candidates(source: Path, failed: list[InputError]) -> dict[str, list[Path]]:
@@ -115,7 +116,11 @@ def _read(name: str, path: Path) -> list[AlignmentFile]:
     if suffix == ".mlf":
         return [AlignmentFile(str(folder / key), path, {"": labels}) for key, labels in read_mlf(path).items()]
     if suffix != ".ctm":
-        return [AlignmentFile(name, path, _by_speaker(read_tiers(path)))]
+        tiers = read_textgrid(path).all_tiers if suffix == ".textgrid" else read_tiers(path)
+        speakers = _by_speaker([tier for tier in tiers if not tier.has_points])
+        kinds = ((tier, *tier_kind(_NEW_TIER.sub("", tier.name))) for tier in tiers)
+        others = (tier for tier, speaker, kind in kinds if tier.has_points or not kind or speaker not in speakers)
+        return [AlignmentFile(name, path, speakers, tuple(others))]
     beside = path.with_name(_KALDI_WORDS if path.name == _KALDI_PHONES else path.stem + WORD_SUFFIXES["ctm"])
     words = read_ctm(beside) if beside.is_file() else {}
     by_id = {key: (phones, words.get(key, [])) for key, phones in read_ctm(path).items()}
@@ -157,11 +162,18 @@ def no_alignments(source: Path) -> InputError:
 class RecordingIndex:
     """The recordings of a folder, a table or a data directory, to be looked up by their alignment files."""
 
-    def __init__(self, source: Path) -> None:
-        self._source = source
+    def __init__(self, source: Path, recordings: Sequence[Recording] | None = None, noun: str = "recording") -> None:
+        self._source, self._noun = source, noun
         self._by_stem: dict[str, list[Recording]] = {}
-        for recording in find_recordings(source).recordings:
+        for recording in find_recordings(source).recordings if recordings is None else recordings:
             self._by_stem.setdefault(_parts(recording.name)[0], []).append(recording)
+
+    @classmethod
+    def of_elan_files(cls, source: Path) -> "RecordingIndex":
+        """An index in which each ELAN file stands for its recording."""
+        named = alignment_candidates(source, []).items()
+        files = [Recording(name, path) for name, paths in named for path in paths if path.suffix.lower() == ".eaf"]
+        return cls(source, files, "ELAN file")
 
     def find(self, alignment: AlignmentFile) -> Recording:
         """The recording of the same stem. Among several, it is the one whose folders agree furthest.
@@ -183,9 +195,9 @@ class RecordingIndex:
                 return found[0]
         if fitting:
             cause = f"could belong to {fitting[0].title} or to {fitting[1].title}"
-            raise InputError(alignment.path, cause, "Put it in a subfolder named as its recording's is.")
-        remedy = "A recording and its alignment need the same name, and the same subfolder."
-        raise InputError(alignment.path, f"has no recording {excerpt(alignment.name)} in {self._source}", remedy)
+            raise InputError(alignment.path, cause, f"Put it in a subfolder named as its {self._noun}'s is.")
+        remedy = f"The {self._noun} and its alignment need the same name, and the same subfolder."
+        raise InputError(alignment.path, f"has no {self._noun} {excerpt(alignment.name)} in {self._source}", remedy)
 
 
 def _parts(name: str) -> list[str]:

@@ -1,118 +1,103 @@
-"""Writing subtitles: the text as it was written, at the times at which it was said."""
+"""Parting aligned text into the cues of subtitles: the text as it was written, at the times at which it was said."""
 
-import html
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from juncture.export.aligned import Aligned
+from juncture.export.sentences import ends_clause, sentence_ends
 from juncture.export.written import subtitle_pieces
-from juncture.formats.retiming import NewTimes, SubtitleFile, format_timing
+from juncture.formats.word_marks import MARK, Times, marked
 from juncture.intervals import Interval
 from juncture.segments import Segment, Status
-from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
 LINE_CHARACTERS = 42
 CUE_SECONDS = 7.0
 PAUSE_SECONDS = 0.7
 
-_SENTENCE_END = re.compile(r"[.!?…。！？][\"'”’»)\]]{0,3}\s*$")
-_TITLE = re.compile(r"\b(?:Mrs?|Ms|Dr|St|Prof|Mt|No|vs|[A-HJ-Z])\.\s*$")
-_CLAUSE_END = re.compile(r"[,;:—–、，][\"'”’»)\]]{0,3}\s*$|\n")
-# Styling that a subtitle came with. WebVTT knows only the first kind.
-_STYLE = re.compile(r"(</?[ibu]>)|(</?font[^<>\n]{0,200}>|\{\\an?\d{1,2}\})", re.I)
-_JOINER = "\u2060"  # has no width, and keeps what follows from being taken for a tag
 
+class Part(NamedTuple):
+    """What one speaker says in a cue."""
 
-class _Part(NamedTuple):
     speaker: str
     label: str
     text: str
 
 
-class _Cue(NamedTuple):
+class Cue(NamedTuple):
     start: float
     end: float
-    parts: list[_Part]
-    is_given: bool = False
+    parts: list[Part]
+    times: Times  # of the words that have a mark
+    turns: Sequence[Segment] = ()  # if it is one of the input's
 
 
-def format_subtitles(speakers: Mapping[str, Aligned], format: str, original: SubtitleFile | None = None) -> str:
-    """The text of an "srt" or a "vtt" file. If the `original` is in that format, only its times change."""
+def find_cues(speakers: Mapping[str, Aligned], highlight: bool) -> list[Cue]:
+    """The input's own cues, or else new ones, in order of time. With `highlight`, each said word has a mark."""
     given = sorted(
         ((segment, name) for name, each in speakers.items() for segment in _texts(each) if segment.is_cue),
         key=lambda pair: pair[0].place,
     )
     duration = next(iter(speakers.values())).duration
-    by_number = {number: list(turns) for number, turns in groupby(given, key=lambda pair: pair[0].place[0])}
-    cues = [_given_cue(turns, duration) for turns in by_number.values()]
-    if original and original.format == format:
-        return original.retimed(
-            {
-                number: NewTimes(cue.start, cue.end, [turn for turn, _ in turns])
-                for (number, turns), cue in zip(by_number.items(), cues, strict=True)
-            }
-        )
+    cues = [_given_cue(list(own), duration, highlight) for _, own in groupby(given, lambda pair: pair[0].place[0])]
     for name, alignment in speakers.items():
-        cues += _new_cues(alignment, name if len(speakers) > 1 else "")
-    blocks = ["WEBVTT\n"] if format == "vtt" else []
-    for number, cue in enumerate(sorted(cues, key=lambda cue: cue.start), 1):
-        texts = [(_vtt_text if format == "vtt" else _srt_text)(part, cue.is_given) for part in cue.parts]
-        lines = [line.strip() for text in texts for line in text.splitlines() if line.strip()]
-        blocks.append("\n".join([str(number), format_timing(cue.start, cue.end, format), *lines, ""]))
-    return "\n".join(blocks)
+        cues += _new_cues(alignment, name if len(speakers) > 1 else "", highlight)
+    return sorted(cues, key=lambda cue: cue.start)
 
 
 def _texts(alignment: Aligned) -> list[Segment]:
     return [segment for segment in alignment.segments if not segment.in_phones]
 
 
-def _text(pieces: Sequence[Interval]) -> str:
-    return "".join(piece.label for piece in pieces)
-
-
-def _given_cue(turns: Sequence[tuple[Segment, str]], duration: float) -> _Cue:
+def _given_cue(turns: Sequence[tuple[Segment, str]], duration: float, highlight: bool) -> Cue:
     """A cue of the input, from the turns in it. If none of its words was said, it keeps the times that it came with."""
-    said = [word for turn, _ in turns for word in turn.written if word.status is not Status.UNSPOKEN]
-    spans = [(word.start, word.end) for word in said] or [(turn.start, turn.end or duration) for turn, _ in turns]
-    parts = [_Part(name, turn.label, turn.text) for turn, name in turns]
-    return _Cue(min(start for start, _ in spans), max(end for _, end in spans), parts, is_given=True)
+    parts, times = [], []
+    for turn, name in turns:
+        said = [word for word in turn.written if word.status is not Status.UNSPOKEN]
+        parts.append(Part(name, turn.label, marked(turn.text, (word.span[0] for word in said if highlight))))
+        times += [(word.start, word.end) for word in said]
+    starts, ends = zip(*times or [(turn.start, turn.end or duration) for turn, _ in turns], strict=True)
+    return Cue(min(starts), max(ends), parts, times if highlight else (), [turn for turn, _ in turns])
 
 
-def _passages(alignment: Aligned) -> Iterator[tuple[str, list[Interval]]]:
-    """The speaker's label and the pieces of each turn that is not a cue already."""
+def _pieces(alignment: Aligned) -> Iterator[tuple[str, Interval, bool]]:
+    """Each piece of the turns that are no cues yet, with any label before it, and whether its full stop is its own."""
     if not (segments := _texts(alignment)):  # how the text was written is not known
         said = [each for word, each in alignment.shown_words.items() if word.status is not Status.UNSPOKEN]
-        yield "", [replace(each, label=f"{each.label} ") for each in said or alignment.shown_phones.values()]
+        for each in said or alignment.shown_phones.values():
+            yield "", replace(each, label=f"{each.label} "), False
     for segment in segments:
         if not segment.is_cue and (pieces := subtitle_pieces(segment)):
-            ending = " " if segment.timing == "exact" else "\n"
-            yield segment.label, [*pieces[:-1], replace(pieces[-1], label=pieces[-1].label + ending)]
+            pieces[-1] = replace(pieces[-1], label=pieces[-1].label + (" " if segment.timing == "exact" else "\n"))
+            own_stops = {word.start for word in segment.written if word.owns_full_stop}
+            yield from (("" if at else segment.label, each, each.start in own_stops) for at, each in enumerate(pieces))
 
 
-def _new_cues(alignment: Aligned, speaker: str) -> Iterator[_Cue]:
+def _new_cues(alignment: Aligned, speaker: str, highlight: bool) -> Iterator[Cue]:
+    if not (found := list(_pieces(alignment))):
+        return
+    language = next((segment.fit.language for segment in alignment.segments if segment.fit), "")
+    own_stops = {at for at, (_, _, is_own) in enumerate(found) if is_own}
+    ends = sentence_ends([piece.label for _, piece, _ in found], language or "en", own_stops)
     sentences: list[tuple[str, list[Interval]]] = []
-    for first_label, pieces in _passages(alignment):
-        for index, piece in enumerate(pieces):
-            label = "" if index else first_label
-            if label or not sentences or _is_break(sentences[-1][1][-1], piece):
-                sentences.append((label, []))
-            sentences[-1][1].append(piece)
+    for at, (label, piece, _) in enumerate(found):
+        if label or not sentences or at - 1 in ends or _is_break(sentences[-1][1][-1], piece):
+            sentences.append((label, []))
+        sentences[-1][1].append(piece)
     for label, pieces in sentences:
         for index, run in enumerate(_readable(pieces)):
-            yield _Cue(run[0].start, run[-1].end, [_Part(speaker, "" if index else label, _in_lines(_text(run)))])
+            starts = ([len(piece.label) - len(piece.label.lstrip())] if highlight else [] for piece in run)
+            text = _in_lines("".join(map(marked, (piece.label for piece in run), starts)))
+            times = [(piece.start, piece.end) for piece in run if highlight]
+            yield Cue(run[0].start, run[-1].end, [Part(speaker, "" if index else label, text)], times)
 
 
 def _is_break(before: Interval, after: Interval) -> bool:
-    if after.start - before.end >= PAUSE_SECONDS or re.search(r"\n\s*\n", before.label[-40:]):
-        return True
-    ends = "\n" in before.label[-40:] or (
-        _SENTENCE_END.search(before.label[-40:]) and not _TITLE.search(before.label[-40:])
-    )
-    return bool(ends) and not re.sub(r"^\W+", "", after.label)[:1].islower()
+    starts_a_line = "\n" in before.label[-40:] and not re.sub(r"^\W+", "", after.label)[:1].islower()
+    return starts_a_line or after.start - before.end >= PAUSE_SECONDS
 
 
 def _readable(pieces: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
@@ -128,7 +113,7 @@ def _readable(pieces: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
     def merit(stop: int) -> float:
         share = load(len(pieces)) / math.ceil(load(len(pieces)))
         pause = min(pieces[stop].start - pieces[stop - 1].end, 0.3)
-        comma = 0.3 if _CLAUSE_END.search(pieces[stop - 1].label[-40:]) else 0.0
+        comma = 0.3 if ends_clause(label := pieces[stop - 1].label) or "\n" in label[-40:] else 0.0
         return comma + pause - abs(load(stop) - share)
 
     while first < len(pieces) - 1 and load(len(pieces)) > 1:
@@ -140,35 +125,10 @@ def _readable(pieces: Sequence[Interval]) -> Iterator[Sequence[Interval]]:
 
 
 def _in_lines(text: str) -> str:
-    text = " ".join(text.split())
-    spaces = [space.start() for space in re.finditer(" ", text)]
-    if len(text) <= LINE_CHARACTERS or not spaces:
-        return text
-    middle = min(spaces, key=lambda index: abs(2 * index + 1 - len(text)))
-    return f"{text[:middle]}\n{text[middle + 1 :]}"
-
-
-def _styled(text: str, is_given: bool) -> Iterator[tuple[str, str, str]]:
-    """Plain text, each with the tag of either kind that follows it."""
-    styles = list(_STYLE.finditer(text)) if is_given else []
-    edges = [0, *(edge for style in styles for edge in style.span()), len(text)]
-    tags = [(style[1] or "", style[2] or "") for style in styles] + [("", "")]
-    for (start, end), (common, other) in zip(list(pairwise(edges))[::2], tags, strict=True):
-        yield text[start:end], common, other
-
-
-def _srt_text(part: _Part, is_given: bool) -> str:
-    """SubRip has no escapes."""
-    return "".join(
-        re.sub(r"(<(?=[/\w!])|\{(?=\\|\w:)|--(?=>)|\\(?=[nNh]))", rf"\1{_JOINER}", plain) + common + other
-        for plain, common, other in _styled(part.label + part.text, is_given)
-    )
-
-
-def _vtt_text(part: _Part, is_given: bool) -> str:
-    label = part.label if is_given or not part.speaker else ""
-    pieces = _styled((label + part.text).strip(), is_given)
-    text = "".join(html.escape(plain, quote=False) + common.lower() for plain, common, _ in pieces)
-    if label or part.speaker in ("", UNKNOWN_SPEAKER):
-        return text
-    return f"<v {html.escape(' '.join(part.speaker.split()), quote=False)}>{text}</v>"
+    """The text on one line, or on two of about one length. Marks have no width."""
+    words = text.split()
+    reach = list(accumulate(len(word.replace(MARK, "")) + 1 for word in words))
+    if len(words) < 2 or reach[-1] - 1 <= LINE_CHARACTERS:
+        return " ".join(words)
+    middle = min(range(1, len(words)), key=lambda count: abs(2 * reach[count - 1] - reach[-1]))
+    return f"{' '.join(words[:middle])}\n{' '.join(words[middle:])}"

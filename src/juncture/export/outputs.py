@@ -3,28 +3,29 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from juncture.constants import SAMPLE_RATE
 from juncture.errors import AlignmentError, UsageError
 from juncture.export.aligned import Aligned, with_pauses
-from juncture.export.cues import format_subtitles
+from juncture.export.elan_tiers import elan_document
+from juncture.export.said import said_text, said_words
+from juncture.export.subtitles import HIGHLIGHT_FORMATS, SUBTITLE_FORMATS, format_subtitles
 from juncture.files import write_text
 from juncture.formats import htk_strings
 from juncture.formats.ctm import DECIMALS, format_ctm
 from juncture.formats.delimited import format_csv
-from juncture.formats.elan import format_elan
 from juncture.formats.label_lines import HTK_UNITS_PER_SECOND, format_label_lines
-from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names
+from juncture.formats.labels import COLUMNS, FORMULA_STARTS, WORD_SUFFIXES, distinct_names, free_name
 from juncture.formats.retiming import SubtitleFile
+from juncture.formats.substation import SubstationFile
 from juncture.formats.textgrid import Tier, format_textgrid
 from juncture.intervals import Interval
 from juncture.textfile import as_token
 from juncture.transcripts.turns import Transcript
 
-SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt".split()}
+SUFFIXES = {"textgrid": ".TextGrid"} | {name: f".{name}" for name in "csv json ctm phn lab eaf srt vtt ass lrc".split()}
 FORMATS_WITH_TIERS = ("textgrid", "eaf", "csv", "json")
 
 
@@ -36,7 +37,7 @@ class Extras(NamedTuple):
     audio: Path | None = None  # for ELAN to open
     folder: Path | None = None  # in which the output will lie
     side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
-    subtitles: SubtitleFile | None = None  # the input, which is written again with new times
+    subtitles: SubtitleFile | SubstationFile | None = None  # the input, which is written again with new times
     highlight: bool = False  # subtitles time each word
 
 
@@ -87,9 +88,15 @@ def check_holds_tiers(format: str) -> None:
         )
 
 
+def check_highlight(highlight: bool, format: str) -> None:
+    if highlight and format not in HIGHLIGHT_FORMATS:
+        raise UsageError(f"a .{format} file cannot highlight words. Choose from {', '.join(HIGHLIGHT_FORMATS)}.")
+
+
 def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extras = _NO_EXTRAS) -> dict[str, str]:
     """The text of each file, by suffix, for the speakers of the recording called `name`."""
     check_speaker_count(len(speakers), format)
+    check_highlight(extras.highlight, format)
     duration, tiers = next(iter(speakers.values())).duration, named_tiers(speakers, extras.pause_label)
     words, phones = tiers[::2], tiers[1::2]
     kept: list[Tier] = []
@@ -100,15 +107,10 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
         ends = (each.end for tier in kept for each in tier.intervals if each.label)
         texts = [format_textgrid(tiers + kept, max(duration, *ends, 0.0))]
     elif format == "eaf":
-        texts = [
-            _elan(
-                [(speaker, tier) for speaker, *own in zip(speakers, words, phones, strict=True) for tier in own],
-                kept,
-                extras,
-            )
-        ]
-    elif format in ("srt", "vtt"):
-        texts = [format_subtitles(speakers, format, extras.subtitles)]
+        own = dict(zip(speakers, zip(words, phones, strict=True), strict=True))
+        texts = [elan_document(own, kept, extras.kept.elan if extras.kept else "", extras.audio, extras.folder).text]
+    elif format in SUBTITLE_FORMATS:
+        texts = [format_subtitles(speakers, format, extras.subtitles, extras.highlight)]
     elif format == "csv":
         texts = [_csv(speakers, tiers + kept)]
     elif format == "json":
@@ -151,23 +153,7 @@ def _kept_tiers(transcript: Transcript, taken: Sequence[str], duration: float) -
                 layers.append(free := [])
             free.append(interval)
         for layer in layers:
-            yield replace(tier, name=_free_name(tier.name, names, "input"), intervals=layer)
-
-
-def _free_name(name: str, taken: set[str], word: str) -> str:
-    """A name like `name` that is not in `taken`, to which it is added."""
-    choices = (f"{name} ({word}{f' {number}' if number > 1 else ''})" if number else name for number in count())
-    taken.add(free := next(choice for choice in choices if choice not in taken))
-    return free
-
-
-def _elan(tiers: list[tuple[str, Tier]], kept: list[Tier], extras: Extras) -> str:
-    """The ELAN document. An ELAN input stays whole, with its hierarchy, so a new tier gives way if names clash."""
-    if not (extras.kept and extras.kept.elan):
-        return format_elan(tiers + [("", tier) for tier in kept], extras.audio, extras.folder)
-    taken = {tier.name for tier in extras.kept.tiers}
-    renamed = [(speaker, replace(tier, name=_free_name(tier.name, taken, "new"))) for speaker, tier in tiers]
-    return format_elan(renamed, extras.audio, extras.folder, extras.kept.elan)
+            yield replace(tier, name=free_name(tier.name, names, "input"), intervals=layer)
 
 
 def spreadsheet_text(text: str) -> str:
@@ -230,8 +216,10 @@ def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: floa
         for segment in (segment for segment in alignment.segments if not segment.in_phones):
             for word in segment.written:
                 start, end = word.span
-                places[alignment.shown_words[word]] = {"turn": len(turns), "text_start": start, "text_end": end}
-            turns.append({"speaker": name, "text": segment.text if segment.fit else ""})
+                place = {"turn": len(turns), "text_start": start, "text_end": end}
+                places[alignment.shown_words[word]] = {**place, "said": said_words(word)}
+            text, said = (segment.text, said_text(segment)) if segment.fit else ("", "")
+            turns.append({"speaker": name, "text": text, "said": said})
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
             row.update(places.get(interval, {}))
     for alignment, tier in zip(speakers.values(), tiers[1::2], strict=False):

@@ -1,8 +1,9 @@
 """A segment's text as it was written, in one piece for each word, with the punctuation and spaces around it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
 from itertools import groupby, pairwise, zip_longest
 
 from juncture.intervals import Interval
@@ -74,3 +75,18 @@ def _opening_start(gap: str) -> int:
         return len(gap) - len(opening[0])
     space = _UP_TO_LAST_SPACE.match(gap)
     return space.end() if space else len(gap)
+
+
+def as_written(words: Sequence[Interval], text: str) -> list[Interval]:
+    """A tier of words, in which those that the text has in the same order take its capitals and punctuation."""
+
+    def letters(written: str) -> str:
+        return "".join(filter(str.isalnum, written.casefold()))
+
+    tokens = [token for token in text.split() if letters(token)]
+    places = [place for place, word in enumerate(words) if word.label]
+    result, ours = list(words), [letters(words[place].label) for place in places]
+    for first, other, size in SequenceMatcher(None, ours, list(map(letters, tokens)), False).get_matching_blocks():
+        for place, token in zip(places[first : first + size], tokens[other : other + size], strict=True):
+            result[place] = replace(words[place], label=token)
+    return result

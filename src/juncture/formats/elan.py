@@ -24,7 +24,7 @@ _EMPTY = (
     'xsi:noNamespaceSchemaLocation="http://www.mpi.nl/tools/elan/EAFv3.0.xsd">'
     '<HEADER MEDIA_FILE="" TIME_UNITS="milliseconds"/><TIME_ORDER/></ANNOTATION_DOCUMENT>'
 )
-_TYPE = "juncture"
+_TYPE, _CHILD_TYPE, _INSIDE = "juncture", "juncture-inside", "Included_In"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _VIDEO = (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".wmv", ".mpg", ".mpeg")
 
@@ -36,6 +36,16 @@ class ElanFile(NamedTuple):
     parents: dict[str, str]  # of the tiers that depend on another
     origin: float  # where in the recording the file's own time starts
     bounds: dict[Span, Span]  # of the annotations whose times are estimated
+    participants: dict[str, str]
+    timed: list[str]  # the tiers whose annotations have time slots, and can have such tiers under them
+
+
+class NewTier(NamedTuple):
+    """A tier to add. With a `parent`, each of its intervals lies within one of that tier's."""
+
+    tier: Tier
+    participant: str = ""
+    parent: str = ""
 
 
 def is_elan(text: str) -> bool:
@@ -70,7 +80,9 @@ def read_elan(text: str, path: Path, recording: str = "", duration: float = 0.0)
         raise InputError(path, f"is damaged: {excerpt(str(error.args[0]))} is missing or wrong", _SAVE_AGAIN) from None
     tiers = [Tier(name, sorted(intervals, key=lambda each: each.start)) for name, intervals in found.items()]
     parents = {name: tier.attrib["PARENT_REF"] for name, tier in elements.items() if "PARENT_REF" in tier.attrib}
-    return ElanFile(tiers, parents, origin, timeline.bounds)
+    participants = {name: tier.get("PARTICIPANT", "") for name, tier in elements.items()}
+    timed = [name for name, tier in elements.items() if tier.find("ANNOTATION/ALIGNABLE_ANNOTATION") is not None]
+    return ElanFile(tiers, parents, origin, timeline.bounds, participants, timed)
 
 
 def _seconds(milliseconds: str) -> float:
@@ -150,9 +162,9 @@ def _references(root: Element) -> dict[str, tuple[str, int]]:
 
 
 def format_elan(
-    tiers: Sequence[tuple[str, Tier]], audio: Path | None = None, folder: Path | None = None, document: str = ""
+    tiers: Sequence[NewTier], audio: Path | None = None, folder: Path | None = None, document: str = ""
 ) -> str:
-    """The text of an ELAN file. Each tier comes with its speaker, and is added to `document`, or else to an empty one.
+    """The text of an ELAN file. The tiers are added to `document`, on its own time axis, or else to an empty one.
 
     The file is linked to `audio`, also by the way there from `folder`.
     """
@@ -161,8 +173,9 @@ def format_elan(
         if root.find(name) is None:
             root.insert(int(root.find("HEADER") is not None), Element(name))
     header, order = root.findall("HEADER")[0], root.findall("TIME_ORDER")[0]
+    origin = round(1000 * _origin(root, audio.name if audio else ""))
     if audio:
-        _link(header, audio, folder)
+        _link(header, audio, folder, origin)
     used = (
         value for each in root.iter() for key, value in each.attrib.items() if key in ("ANNOTATION_ID", "TIME_SLOT_ID")
     )
@@ -174,20 +187,18 @@ def format_elan(
         return name
 
     position = 1 + max(index for index, child in enumerate(root) if child.tag in ("TIME_ORDER", "TIER"))
-    if not any(each.get("LINGUISTIC_TYPE_ID") == _TYPE for each in root.iterfind("LINGUISTIC_TYPE")):
-        kind = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": _TYPE, "TIME_ALIGNABLE": "true"}
-        root.insert(position, Element("LINGUISTIC_TYPE", kind))
-    for speaker, tier in tiers:
-        element = Element("TIER", LINGUISTIC_TYPE_REF=_TYPE, TIER_ID=tier.name)
-        if speaker:
-            element.set("PARTICIPANT", speaker)
+    _add_types(root, position, {_CHILD_TYPE if each.parent else _TYPE for each in tiers})
+    for tier, participant, parent in tiers:
+        attributes = {"PARENT_REF": parent, "PARTICIPANT": participant, "TIER_ID": tier.name}
+        element = Element("TIER", LINGUISTIC_TYPE_REF=_CHILD_TYPE if parent else _TYPE)
+        element.attrib.update({key: value for key, value in attributes.items() if value or key == "TIER_ID"})
         root.insert(position, element)
         position += 1
         reached = 0
         for interval in (each for each in tier.intervals if each.label):
             # ELAN counts whole milliseconds, and has no annotation without a length.
-            start = max(reached, round(1000 * interval.start))
-            reached = max(start + 1, round(1000 * interval.end))
+            start = max(reached, round(1000 * interval.start) - origin)
+            reached = max(start + 1, round(1000 * interval.end) - origin)
             slots = {"TIME_SLOT_REF1": slot(start), "TIME_SLOT_REF2": slot(reached)}
             annotation = SubElement(SubElement(element, "ANNOTATION"), "ALIGNABLE_ANNOTATION", slots)
             annotation.set("ANNOTATION_ID", f"a{next(numbers)}")
@@ -201,6 +212,20 @@ def format_elan(
     return _NOT_XML.sub("\ufffd", f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n')
 
 
+def _add_types(root: Element, position: int, names: set[str]) -> None:
+    """Declare the types of the new tiers, and the constraint of those that have a parent."""
+    for name in sorted(names - {each.get("LINGUISTIC_TYPE_ID") for each in root.iterfind("LINGUISTIC_TYPE")}):
+        kind = {"GRAPHIC_REFERENCES": "false", "LINGUISTIC_TYPE_ID": name, "TIME_ALIGNABLE": "true"}
+        root.insert(
+            position, Element("LINGUISTIC_TYPE", {"CONSTRAINTS": _INSIDE} if name == _CHILD_TYPE else {}, **kind)
+        )
+    if _CHILD_TYPE in names and root.find(f"CONSTRAINT[@STEREOTYPE='{_INSIDE}']") is None:
+        before = ("LINGUISTIC_TYPE", "LOCALE", "LANGUAGE", "CONSTRAINT")
+        place = 1 + max(index for index, child in enumerate(root) if child.tag in before)
+        description = "Time alignable annotations within the parent annotation's time interval, gaps are allowed"
+        root.insert(place, Element("CONSTRAINT", DESCRIPTION=description, STEREOTYPE=_INSIDE))
+
+
 def _sort_slots(order: Element) -> None:
     """Sort the time slots. One without a time stays after the one that it followed."""
     slots = [(each.get("TIME_SLOT_ID", ""), each.get("TIME_VALUE")) for each in order]
@@ -208,13 +233,14 @@ def _sort_slots(order: Element) -> None:
     order[:] = sorted(order, key=lambda each: times[each.get("TIME_SLOT_ID", "")])
 
 
-def _link(header: Element, audio: Path, folder: Path | None) -> None:
+def _link(header: Element, audio: Path, folder: Path | None, origin: int) -> None:
     linked = header.findall("MEDIA_DESCRIPTOR")
     media = next((each for each in linked if _linked_name(each) == audio.name), None)
     if media is None:
         suffix = audio.suffix.lower()
         kind = {".wav": "audio/x-wav", ".mp4": "video/mp4"}.get(suffix, "video/*" if suffix in _VIDEO else "audio/*")
         header.insert(len(linked), media := Element("MEDIA_DESCRIPTOR", MIME_TYPE=kind))
+        media.attrib.update({"TIME_ORIGIN": str(origin)} if origin else {})
     # ELAN writes and reads these without escapes.
     media.set("MEDIA_URL", unquote(audio.resolve().as_uri()))
     if folder and folder.resolve().anchor == audio.resolve().anchor:  # on Windows, no way leads to another drive

@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -101,6 +102,13 @@ def distinct_names(names: Iterable[str]) -> list[str]:
             name = f"{name} {position}".strip()
         result[name] = None
     return list(result)
+
+
+def free_name(name: str, taken: set[str], word: str) -> str:
+    """A name that is not in `taken`, to which it is added: `name` itself, or "name (word)", or "name (word 2)"."""
+    choices = (f"{name} ({word}{f' {number}' if number > 1 else ''})" if number else name for number in count())
+    taken.add(free := next(choice for choice in choices if choice not in taken))
+    return free
 
 
 def _beside(path: Path, suffix: str) -> Path | None:

@@ -13,10 +13,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from juncture.formats.clock import CLOCK, parse_time
+from juncture.segments import LabelSpan
 from juncture.text.language import Language
 from juncture.text.lexicon import MARK
 from juncture.text.word_marks import HIDDEN, is_word, without_marks
-from juncture.transcripts.free_text.speaker_labels import labels_in_turn
+from juncture.transcripts.free_text.speaker_labels import label_spans
 from juncture.transcripts.sentences import NOISE_STEMS, is_sentence
 from juncture.transcripts.specified.subtitles import ENTITY
 
@@ -108,16 +109,23 @@ class Scan:
         return " ".join(self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
 
 
-def scan(text: str, language: Language, markup: bool = True, optional: bool = False) -> Scan:
+def scan(
+    text: str,
+    language: Language,
+    markup: bool = True,
+    optional: bool = False,
+    labels: Sequence[LabelSpan] | None = None,
+) -> Scan:
     """The markup in a text. Whatever the user's lexicon spells is left as it is.
 
     Without `markup`, all in brackets is a noise. With `optional`, each line may be a title that was not spoken.
+    `labels` are the speakers' labels that its reader found. None means that it comes from no reader.
     """
     text = SENTENCE_MARKS.sub(lambda mark: " " * len(mark[0]), text)
     if not markup:
         return Scan(text, [match.span() for match in _ANY_MARK.finditer(text)])
     scanner = _Scanner(text, language)
-    scanner.cover_sure_markup()
+    scanner.cover_sure_markup(label_spans(text) if labels is None else labels)
     scanner.find_noises()
     scanner.cover_marks_in_words()
     if optional:
@@ -160,7 +168,7 @@ class _Scanner:
             self._settle(span)
             self.result.doubts.append(doubt)
 
-    def cover_sure_markup(self) -> None:
+    def cover_sure_markup(self, labels: Sequence[LabelSpan]) -> None:
         for scope in self._matches(_SCOPE):
             self._cover(scope.span(1))
             self._characters[scope.end() - 1] = " "
@@ -174,10 +182,10 @@ class _Scanner:
             if len(character := html.unescape(entity[0])) == 1:
                 self._characters[entity.start() : entity.end()] = character.ljust(len(entity[0]), HIDDEN)
                 self.result.marked_words.append(entity.span())
-        for label, certainty in labels_in_turn(self.text()):
-            if certainty == "sure":
+        for label in labels:
+            if label.certainty == "sure":
                 self._cover((label.start, label.end), ".")
-            elif certainty == "likely":
+            elif label.certainty == "likely":
                 self._doubt(Doubt(label.start, label.end, UNLIKELY))
             else:
                 self._doubt(Doubt(label.start, label.end, 0.0, is_note=True))

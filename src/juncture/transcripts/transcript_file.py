@@ -59,8 +59,7 @@ class _Format(NamedTuple):
 
 def _read_elan(source: Source) -> Annotation:
     elan = read_elan(source.text, source.path, source.recording, source.duration or 0.0)
-    # With an offset, its time is not the recording's, and new tiers cannot simply be added to it.
-    return Annotation(elan.tiers, elan.parents, "" if elan.origin else source.text, bounds=elan.bounds)
+    return Annotation(elan.tiers, elan.parents, source.text, bounds=elan.bounds)
 
 
 def _read_exmaralda(source: Source) -> Annotation:

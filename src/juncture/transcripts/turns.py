@@ -8,6 +8,7 @@ from typing import Any
 
 from juncture.errors import InputError
 from juncture.formats.retiming import SubtitleFile
+from juncture.formats.substation import SubstationFile
 from juncture.formats.textgrid import Tier
 from juncture.formats.timeline import Span
 from juncture.intervals import Interval
@@ -36,7 +37,7 @@ class Transcript:
     unwanted: tuple[str, ...] = ()  # speakers who are left out of the result
     side_tiers: tuple[str, ...] = ()  # speakers who are tiers of codes or notes, and count only if they are chosen
     elan: str = ""  # the document, if it is ELAN's
-    subtitles: SubtitleFile | None = None  # the document, if it can be written again with new times
+    subtitles: SubtitleFile | SubstationFile | None = None  # the document, if it can be written again with new times
     # The rest is for a file whose layout had to be guessed, and is for the sound to settle.
     guess: str = ""  # how it was read, as in "with --time-unit ms"
     rivals: Callable[[], Iterable["Transcript"]] | None = None  # gives its other readings, the likeliest first
@@ -96,7 +97,7 @@ class Annotation:
 
     tiers: Sequence[Tier]
     parents: Mapping[str, str] | None = None  # of the tiers that depend on another, in a format that has such
-    elan: str = ""  # the document, if it is ELAN's and new tiers can be added to it
+    elan: str = ""  # the document, if it is ELAN's
     side_tiers: Sequence[str] = ()  # that the format itself says are not speech
     # For the intervals whose times are only estimated, the times between which they surely lie.
     bounds: Mapping[Span, Span] = field(default_factory=dict)

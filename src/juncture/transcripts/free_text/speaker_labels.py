@@ -272,7 +272,3 @@ def _are_sure(labels: Sequence[Label], lines: Sequence[_Line], line_count: int) 
     comes_back_often = recurs and len(labels) >= 3 * len(names) and labels[0].line <= _COVER_LINES
     is_everywhere = len(labels) == line_count or _counts_from_start(labels)
     return is_everywhere or comes_back_often or ((has_role or recurs) and is_pattern)
-
-
-def labels_in_turn(text: str) -> list[tuple[LabelSpan, str]]:
-    return [(label, label.certainty) for label in label_spans(text)]

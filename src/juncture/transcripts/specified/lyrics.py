@@ -3,6 +3,8 @@
 import re
 
 from juncture.formats.clock import parse_time
+from juncture.formats.retiming import SubtitleFile
+from juncture.formats.word_marks import JOINER
 from juncture.segments import Segment
 from juncture.textfile import numbered_lines
 from juncture.transcripts.source import Source
@@ -33,8 +35,9 @@ def read_lyrics(source: Source) -> Transcript:
         lead = _LINE_TIMES.match(line)
         written = _LINE_TIME.findall(lead[0]) if lead else []
         starts = [parse_time(f"{clock}.{fraction}") or 0.0 for clock, fraction in written] or starts[:1]
-        text = " ".join(_WORD_TIME.sub("", line[lead.end() if lead else 0 :]).split())
+        text = " ".join(_WORD_TIME.sub("", line[lead.end() if lead else 0 :]).replace(JOINER, "").split())
         lines += [(start, text) for start in starts if text]
     lines.sort(key=lambda line: line[0])
     turns = (Segment(text, max(0.0, round(start - offset, 3)), timing="rough") for start, text in lines)
-    return Transcript.of(source.path, turns, markup=tuple(tags), has_cues=True)
+    kept = SubtitleFile("lrc", "".join(f"{tag}\n" for tag in tags if not tag.lower().startswith("[offset")), ())
+    return Transcript.of(source.path, turns, markup=tuple(tags), has_cues=True, subtitles=kept)
