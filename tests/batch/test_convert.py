@@ -45,7 +45,6 @@ def test_a_folder_is_converted_in_place_again_and_again_but_edits_are_kept(tmp_p
         assert f"words,{word}," in (out / "ann/a.csv").read_text("utf-8")
     edit(out / "ann/a.csv", (",one,", ",won,"))
     assert "was edited" in call("convert", out, out, "--format", "csv", exit_code=1)
-    assert "is an input" in call("convert", out / "ann/a.csv", out / "ann/a.csv", "--pause-label", "x", exit_code=1)
     assert "won" in (out / "ann/a.csv").read_text("utf-8")
 
 

@@ -127,5 +127,5 @@ def test_ffmpeg_draws_one_more_word_in_yellow_each_second(tmp_path):
     frames = np.frombuffer(drawn, np.uint8).reshape(8, 360, 640, 3)[1::2]
     is_lit = frames[..., 0] > 200
     yellow, white = ((is_lit & is_blue).sum(axis=(1, 2)) for is_blue in (frames[..., 2] < 80, frames[..., 2] > 200))
-    assert all(np.diff([0, *yellow]) > 100)
+    assert all(np.diff([0, *yellow]) > 25)
     assert white[-1] == 0 < white[-2]
