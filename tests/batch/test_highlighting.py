@@ -10,7 +10,10 @@ import av
 import numpy as np
 import pysubs2
 import pytest
+import soundfile
+from support.media import encoded
 from support.recordings import record, run
+from support.walkthrough import Walkthrough
 
 pytestmark = pytest.mark.usefixtures("aligned_texts")  # which gives each word an equal share of the time
 
@@ -129,3 +132,13 @@ def test_ffmpeg_draws_one_more_word_in_yellow_each_second(tmp_path):
     yellow, white = ((is_lit & is_blue).sum(axis=(1, 2)) for is_blue in (frames[..., 2] < 80, frames[..., 2] > 200))
     assert all(np.diff([0, *yellow]) > 25)
     assert white[-1] == 0 < white[-2]
+
+
+def test_the_page_on_subtitles(tmp_path):
+    samples, rate = soundfile.read(record(tmp_path / "film/talk.wav", "Well, hello there!"))
+    (tmp_path / "film/talk.wav").unlink()
+    (tmp_path / "film/talk.mp4").write_bytes(encoded(samples, rate, "mp4", "aac"))
+    Walkthrough("subtitles.md", tmp_path).run_rest()
+    direct, converted = (pysubs2.load(tmp_path / f"{name}/talk.ass") for name in ("subtitles", "corrected"))
+    assert direct.equals(converted)
+    assert re.sub(r"\d+", "", direct[0].text) == r"{\k}Well, {\k}hello {\k}there!"
