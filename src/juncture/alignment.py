@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from juncture.errors import UsageError
 from juncture.intervals import Interval
 from juncture.segments import Phone, Segment, Status, Trouble, Word
 from juncture.tiers import SegmentTiers, as_tier, words_on_tiers
@@ -14,6 +15,7 @@ from juncture.tiers import SegmentTiers, as_tier, words_on_tiers
 if TYPE_CHECKING:
     import pandas
 
+    from juncture.export.heard import HeardPhone
     from juncture.transcripts.turns import Transcript
 
 
@@ -73,6 +75,22 @@ class Alignment:
         return [interval for word, interval in self.shown_words.items() if word.status is Status.UNSPOKEN]
 
     @property
+    def heard(self) -> "list[HeardPhone]":
+        """Each phone of the dictionary, with what was heard in its place. It needs `Aligner(heard=True)`."""
+        from juncture.export.heard import heard_phones
+
+        if not (phones := heard_phones(self)) and any(word.status is Status.SAID for word in self.shown_words):
+            raise UsageError("this alignment does not say what was heard. Make it with Aligner(heard=True).")
+        return phones
+
+    @property
+    def syllables(self) -> list[Interval]:
+        """The syllables of its words, which cover the recording as those do."""
+        from juncture.export.heard import syllable_intervals
+
+        return as_tier(syllable_intervals(self), self.duration)
+
+    @property
     def heard_on(self) -> int | Literal["mix"] | None:
         """The channel to read for the sound that was aligned. It is the mix if that differs from turn to turn."""
         channels = {segment.heard_on for segment in self.segments if segment.words}
@@ -96,12 +114,15 @@ class Alignment:
             return words_on_tiers(self.words, self.phones)
         return [word for segment in self.segments for word in segment.words]
 
-    def write(self, path: str | PathLike[str], *, pause_label: str = "", highlight: bool = False) -> None:
+    def write(
+        self, path: str | PathLike[str], *, pause_label: str = "", highlight: bool = False, syllables: bool = False
+    ) -> None:
         """Save in the format that the suffix names: .TextGrid, .eaf, .csv, .json, .ctm, .phn or .lab, or as subtitles.
 
         Those are .srt, .vtt, .ass or .lrc. With `highlight`, the last three give the time of each word.
+        With `syllables`, the first four get a tier of those.
         """
-        AlignedRecording({"": self}).write(path, pause_label=pause_label, highlight=highlight)
+        AlignedRecording({"": self}).write(path, pause_label=pause_label, highlight=highlight, syllables=syllables)
 
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
         """A row for each phone, with its word."""
@@ -134,7 +155,13 @@ class AlignedRecording:
         return (*(self.transcript.markup if self.transcript else ()), *own)
 
     def write(
-        self, path: str | PathLike[str], *, pause_label: str = "", keep_tiers: bool = False, highlight: bool = False
+        self,
+        path: str | PathLike[str],
+        *,
+        pause_label: str = "",
+        keep_tiers: bool = False,
+        highlight: bool = False,
+        syllables: bool = False,
     ) -> None:
         """Save as `Alignment.write` does. With `keep_tiers`, the transcript's own tiers are written too."""
         from juncture.export import outputs  # loads numpy, which `import juncture` must not
@@ -144,15 +171,20 @@ class AlignedRecording:
             self.transcript if keep_tiers else None,
             self.transcript.subtitles if self.transcript else None,
         )
-        extras = outputs.Extras(pause_label, kept, self.audio, path.parent, subtitles=subtitles, highlight=highlight)
+        extras = outputs.Extras(
+            pause_label, kept, self.audio, path.parent, subtitles=subtitles, highlight=highlight, syllables=syllables
+        )
         outputs.write_speakers(path, self.speakers, format, extras)
 
     def to_pandas(self, *, pause_label: str = "") -> "pandas.DataFrame":
         """A row for each phone, with its file, speaker and word."""
         import pandas
 
-        from juncture.export.phone_table import COLUMN_TYPES, phone_rows
+        from juncture.export.phone_table import COLUMN_TYPES, HEARD_COLUMNS, phone_rows
 
         rows = phone_rows(self.audio.name if self.audio else "", self.speakers, pause_label)
         # Voice onset times are measured in the sound, which an alignment does not hold.
-        return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES).drop(columns="vot")
+        unknown = ["vot"]
+        if not any(word.heard for own in self.speakers.values() for each in own.segments for word in each.words):
+            unknown += HEARD_COLUMNS
+        return pandas.DataFrame(list(rows), columns=list(COLUMN_TYPES)).astype(COLUMN_TYPES).drop(columns=unknown)

@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     from juncture.formats.kaldi.archive import ScpReader, write_archive
     from juncture.formats.kaldi.table import read_table, write_table
     from juncture.formats.label_lines import read_phn
+    from juncture.hearing.weights import save_hearing
     from juncture.intervals import Interval
     from juncture.jobs.command import job_failure, protect, split_command, submit
     from juncture.jobs.kaldi_call import Call, job_limit, run_runner
@@ -123,9 +124,11 @@ if TYPE_CHECKING:
     from juncture.training.gmm import Settings as GmmSettings
     from juncture.training.gmm import train as train_gmm
     from juncture.training.gmm import train_flat_start
+    from juncture.training.hearing import fit_hearing, hearing_examples
     from juncture.training.large import taught_by_large, train_large
     from juncture.training.mlp import MlpSettings, train_mlp
     from juncture.training.pseudo_labels import mark_corpus
+    from juncture.training.speaker_net import train_speaker_net
     from juncture.training.stamp import training_stamp
     from juncture.training.word_edges import fit_word_edges
 else:

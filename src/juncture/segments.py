@@ -50,11 +50,50 @@ class Timed:
         return Interval(self.label, self.start, self.end, self.confidence, self.start_low, self.start_high)
 
 
+class InSyllable(NamedTuple):
+    """A phone's place in a syllable."""
+
+    number: int  # in its word, from 1
+    part: Literal["onset", "nucleus", "coda"]
+    stress: int | None  # 1 for primary, 2 for secondary, 0 for none; None if nothing tells
+
+
+class Chance(NamedTuple):
+    """One thing that a phone may have been said as."""
+
+    label: str  # empty if it was dropped
+    probability: float
+    broad: str  # the labels of one broad sound, such as TIMIT's ix and ih, count together
+    rules: tuple[str, ...] = ()  # those that make it of the dictionary's phone
+    needs_time: bool = True
+
+
+@dataclass(slots=True, eq=False)
+class Heard:
+    """A phone of the dictionary, and what was heard in its place. Without `chances`, the model cannot tell."""
+
+    dictionary: str
+    has_time: bool = True  # the search did not pass over it
+    syllable: InSyllable | None = None
+    # Before anything is known of the speaker: the chances, and the prior of each rule that may apply.
+    chances: tuple[Chance, ...] = ()
+    priors: dict[str, float] = field(default_factory=dict)
+    as_expected: float | None = None  # the probability that it is one of the phone's usual forms or variants
+    chosen: Chance | None = None
+
+    @property
+    def is_dropped(self) -> bool:
+        return not self.chosen.label if self.chosen else not self.has_time
+
+
 @dataclass(slots=True, eq=False)
 class Phone(Timed):
     """A phone, or a pause. One that the aligner added has no label."""
 
     overlapped: bool | None = None  # another speaker is talking; None if neither turns nor channels tell
+    # These two are filled in only if asked for. A closure and its release share one `heard`.
+    heard: Heard | None = None
+    syllable: InSyllable | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -67,6 +106,7 @@ class Word(Timed):
     as_written: float | None = None  # the probability that it and its neighbours are right, with none missing
     said: str = ""  # the words that a number, sign or abbreviation was said as; empty if it was said as written
     owns_full_stop: bool = False  # the full stop after it is an ordinal's or an abbreviation's, and ends no sentence
+    heard: Sequence[Heard] = ()  # those of its phones, in order with those that its labels leave out
 
     @property
     def pieces(self) -> Sequence[Timed]:
@@ -170,6 +210,7 @@ class Fit:
     guessed: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the phones of words that no lexicon has
     language: str = ""  # the code of the one that the text was read in
     in_phones: bool = False  # the text was phones, so its words have no spans
+    awaits_labels: bool = False  # its phones are yet to be labelled as they were heard
 
 
 @dataclass(frozen=True)

@@ -309,7 +309,7 @@ def test_the_table_of_a_corpus_is_whole_after_a_second_run_and_an_edit_is_kept(t
     ]
     frame = aligner.align("in/ann/a.wav", "it's café").to_pandas()
     written = pandas.read_csv("out/all_phones.csv", dtype=frame.dtypes.to_dict()).iloc[2:4].reset_index()
-    texts = dict.fromkeys(("tone", "previous_phone", "next_phone"), "")
+    texts = dict.fromkeys(("tone", "previous_phone", "next_phone", "syllable_part"), "")
     assert list(frame.columns[:18]) == list(table.columns[2:20])
     pandas.testing.assert_frame_equal(frame, written[frame.columns].fillna(texts))
     (tmp_path / "out/all_phones.csv").write_text("mine")

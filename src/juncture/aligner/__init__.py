@@ -26,7 +26,9 @@ class Aligner(TextAligner):
     or "multilingual", the default for other languages. Entries in `lexicon`, a file or several, come first. `letters`
     is a table from letters to IPA. `labels` chooses how English phones are written: "arpabet", "timit", "ipa", or
     "vot", in which a stop's release lasts its voice onset time. With `large`, it also listens through Whisper's
-    encoder, which is downloaded once unless `large_encoder` names a folder that has it.
+    encoder, which is downloaded once unless `large_encoder` names a folder that has it. With `heard`, each alignment
+    says what was heard in the place of each phone, and has the stress that a lexicon or G2P gives. `variants` is a file
+    of variable rules, and implies it.
     """
 
     @forks_wait()

@@ -2,12 +2,12 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO, Literal, NamedTuple, cast
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, cast
 
 from numpy.typing import ArrayLike
 
@@ -41,6 +41,10 @@ from juncture.text.unspaced import UNSPACED_RUN, without_spaces
 from juncture.text.words import Word as PronouncedWord
 from juncture.text.words import scanned_words
 from juncture.tiers import lay_out
+from juncture.transcripts.free_text.speaker_labels import label_spans
+
+if TYPE_CHECKING:
+    from juncture.aligner.hearing import Hearing
 
 MAX_TOKENS = 500_000  # six hours of speech have about 60,000 words, or 250,000 phones
 _MAX_PHONES_A_SECOND = 50  # twice the fastest speech
@@ -86,6 +90,8 @@ class TextAligner:
         letters: PathName | None = None,
         large: bool = False,
         large_encoder: PathName | None = None,
+        heard: bool = False,
+        variants: PathName | None = None,
     ) -> None:
         if labels not in _LABELS:
             raise UsageError(f"unknown labels '{labels}'. {suggestion(labels, _LABELS)}")
@@ -109,6 +115,12 @@ class TextAligner:
             raise UsageError(
                 f"{setup.folder} has no phones for a stop's release, so it cannot give 'vot' labels. Use another."
             )
+        self.hearing: Hearing | None = None
+        if heard or variants is not None or labels != "arpabet":
+            from juncture.aligner import hearing
+
+            rules = None if variants is None else Path(variants)
+            self.hearing = hearing.Hearing(setup, self._labels, lexicons, rules, large or large_encoder is not None)
 
     def align(
         self,
@@ -129,7 +141,7 @@ class TextAligner:
         result.
         """
         reading = self._reading(text, phones, markup)
-        whole = Stretch((Segment(text),), 0.0, None)
+        whole = Stretch((Segment(text, labels=label_spans(text)),), 0.0, None)
 
         def in_file(path: Path) -> Stretch:
             def read(each: Stretch) -> Floats:
@@ -153,13 +165,20 @@ class TextAligner:
             samples = cast("ArrayLike", audio)
             with forks_wait():
                 stretch = self.align_stretch(whole, lambda _: prepare_samples(samples, sample_rate, channel), reading)
+        self.settle(stretch.turns)
         alignment = Alignment.of(lay_out(stretch.turns), stretch.turns[0].words[-1].end, stretch.mismatch)
         return replace(alignment, remarks=(*alignment.remarks, *reading.language.notes))
+
+    def settle(self, turns: Iterable[Segment]) -> None:
+        """Choose what was heard in a recording's aligned turns, if that was asked for. Call it before `lay_out`."""
+        if self.hearing:
+            self.hearing.settle(turns)
 
     @forks_wait()
     def check(self, text: str, duration: float | None = None, phones: bool = False, markup: bool = True) -> Guesses:
         """Raise what `align` would for this transcript and this many seconds; return the words to be guessed."""
-        (turn,) = self.check_turns([Segment(text)], duration, self._reading(text, phones, markup))
+        reading = self._reading(text, phones, markup)
+        (turn,) = self.check_turns([Segment(text, labels=label_spans(text))], duration, reading)
         return turn.fit.guessed if turn.fit else {}
 
     def check_turns(self, turns: Sequence[Segment], duration: float | None, reading: Reading) -> tuple[Segment, ...]:
@@ -183,10 +202,19 @@ class TextAligner:
         for_onsets = samples if self._finds_onsets else None
         del samples  # an hour of them takes 230 MB
         whole = align_words(sound, script.graph, script.labels)
+        if len(stretch.speakers) == 1 and any(trouble.kind == "untranscribed" for trouble in whole.troubles):
+            from juncture.aligner.own_voice import on_own_voice
+
+            again = partial(align_words, sound, script.graph, script.labels)
+            whole = on_own_voice(whole, sound, partial(read, stretch), again)
+        whole = _with_text(whole, script, stretch.turns[0].spellings)
+        if self.hearing:
+            self.hearing.hear(whole, sound.emissions, script.setup, script.words)
         if for_onsets is not None:
+            self.settle([whole])  # now, since the labels say where the releases are
             move_to_voice_onsets(whole.words, for_onsets)
         end = stretch.end or duration or sound.duration
-        whole = moved(_with_text(whole, script, stretch.turns[0].spellings), stretch.start, end)
+        whole = moved(whole, stretch.start, end)
 
         shares = share_words(whole.words, script.owners, len(stretch.turns))
         if len(stretch.speakers) == 1:
@@ -256,7 +284,8 @@ def _scan(turn: Segment, language: Language, markup: bool, translations: Collect
     spans = [line.span() for line in re.finditer(".+", text) if line[0].strip() in translations] if translations else []
     for start, end in spans:
         text = text[:start] + " " * (end - start) + text[end:]
-    scanned = scan(text, language, markup, turn.optional)
+    labels = [label for label in turn.labels if text[label.start : label.end].strip()]
+    scanned = scan(text, language, markup, turn.optional, labels)
     scanned.unspoken = sorted(scanned.unspoken + spans)
     return scanned
 

@@ -125,6 +125,7 @@ class TurnAligner:
         groups = [stretch.turns for stretch in aligned] + [_left_empty(each) for each in failed]
         if self.transcript.has_cues:
             groups = [tuple(replace(turn, is_cue=True) for turn in turns) for turns in groups]
+        self.aligner.settle(turn for turns in groups for turn in turns)
         parts = [part for turns in groups for part in lay_out(turns)]
         layers = by_speaker(parts, transcript)
 

@@ -26,7 +26,15 @@ from juncture.corpus.transcripts import read_transcript
 from juncture.errors import JunctureError, UsageError, shortened
 from juncture.export.outputs import Extras, check_holds_tiers, check_speaker_count, render, suffixes
 from juncture.languages.names import find_language
-from juncture.models.store import BUNDLED_MODEL, DESCRIPTION_FILE, LARGE_FOLDER, LETTERS_FILE, LEXICON_FILE, find_model
+from juncture.models.store import (
+    BUNDLED_MODEL,
+    DESCRIPTION_FILE,
+    HEARING_FILE,
+    LARGE_FOLDER,
+    LETTERS_FILE,
+    LEXICON_FILE,
+    find_model,
+)
 from juncture.phonetics.symbols import PAUSE
 from juncture.review import recording_data
 from juncture.segments import Status as WordStatus
@@ -70,7 +78,13 @@ class ValidateAction(ReadOptions, _ModelOptions):
             letters=self.letters,
             large=self.large,
             large_encoder=self.large_encoder,
+            **self._hearing,
         )
+
+    @property
+    def _hearing(self) -> dict[str, Any]:
+        """The aligner's options for what was heard, which takes time and so is found only where it is shown."""
+        return {}
 
     @property
     def is_large(self) -> bool:
@@ -162,6 +176,12 @@ class AlignAction(ValidateAction):
     pause_label: str = ""
     table: bool = False
     highlight: bool = False
+    syllables: bool = False
+    variants: Path | None = None
+
+    @property
+    def _hearing(self) -> dict[str, Any]:
+        return {"heard": self.table or self.syllables or self.format == "json", "variants": self.variants}
 
     @cached_property
     def _model_stamp(self) -> str:
@@ -169,11 +189,14 @@ class AlignAction(ValidateAction):
         files += [self.letters or find_model(self.model) / LETTERS_FILE]
         if self.is_large:
             files.append(find_model(self.model) / LARGE_FOLDER / DESCRIPTION_FILE)
+        files.append(find_model(self.model) / (LARGE_FOLDER if self.is_large else "") / HEARING_FILE)
         return repr([*map(file_digest, files), self.is_large])
 
     @cached_property
     def _settings(self) -> str:
-        written = (self.keep_tiers, self.pause_label, self.highlight)
+        written: tuple[object, ...] = (self.keep_tiers, self.pause_label, self.highlight)
+        if self.syllables or self.variants:
+            written += (self.syllables, self.variants and file_digest(self.variants))
         voices = (self.speakers, self.tiers) if self.speakers else ()
         return repr((self.labels, self.phones, self.channel, self.markup, *written, *voices))
 
@@ -182,6 +205,12 @@ class AlignAction(ValidateAction):
             raise UsageError("--lexicon needs an ordinary file. Save the lexicon as one.")
         if self.keep_tiers:
             check_holds_tiers(self.format)
+        if self.syllables:
+            check_holds_tiers(self.format, "hold syllables")
+        if self.variants and not (self.table or self.format == "json" or self.labels != "arpabet"):
+            raise UsageError(
+                "these tiers show the dictionary's phones, so --variants would change nothing. Add --table."
+            )
         return self.aligner, self._model_stamp
 
     def warm_up(self) -> None:
@@ -298,7 +327,9 @@ class AlignAction(ValidateAction):
         audio = recording.audio if isinstance(recording.audio, Path) else None
         kept = aligned.transcript if self.keep_tiers else None
         subtitles = aligned.transcript.subtitles if aligned.transcript else None
-        extras = Extras(self.pause_label, kept, audio, outputs[0].parent, recording.side, subtitles, self.highlight)
+        extras = Extras(
+            self.pause_label, kept, audio, outputs[0].parent, recording.side, subtitles, self.highlight, self.syllables
+        )
         texts = dict(zip(outputs, render(aligned.speakers, self.format, outputs[0].stem, extras).values(), strict=True))
         try:
             Ledger(self.out).write(texts, source, vars(report), [transcript], self.overwrite)

@@ -2,18 +2,21 @@
 
 import unicodedata
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from juncture.alignment import Alignment
-from juncture.export.outputs import spreadsheet_text
-from juncture.export.phone_table import PhoneRow
+from juncture.export.phone_table import HEARD_COLUMNS, PhoneRow
 from juncture.formats.label_lines import Labels
 from juncture.intervals import Interval
 from juncture.phonetics.symbols import UNWRITTEN_SPEECH, is_pause
-from juncture.textfile import excerpt, parse_number
+from juncture.textfile import excerpt
 
 _ROUNDING = 0.0011  # seconds; ELAN keeps whole milliseconds
+_OF_HEARD = (*HEARD_COLUMNS, "dropped", "duration")
+_OF_WHOLE_WORD = ("stress", "syllable", "syllable_part", "syllable_stress")
 
 
 def as_alignment(marked: Labels, pause_label: str) -> Alignment:
@@ -76,23 +79,37 @@ def tiers_disagree(alignment: Alignment) -> str | None:
     return f"{excerpt(astray[0].label)} at {astray[0].start:.2f} s{others}"
 
 
-def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[Mapping[str, str]]) -> Iterator[PhoneRow]:
-    """The rows with the confidences, voice onset times and overlaps that `align --table` gave to what has not changed."""
+def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[PhoneRow]) -> Iterator[PhoneRow]:
+    """The rows with what only `align --table` could tell, wherever a phone or word has not changed since."""
 
-    def span(label: str, start: object, end: object) -> tuple[object, ...]:
-        times = (parse_number(str(each)) for each in (start, end))
-        return _composed(label), *(None if time is None else round(time, 6) for time in times)
+    def span(label: str, start: float | None, end: float | None) -> tuple[object, ...]:
+        return _composed(label), *(None if time is None else round(time, 6) for time in (start, end))
 
-    phones = {span(cells["phone"], cells["start"], cells["end"]): cells for cells in kept}
-    words = {span(cells["word"], cells["word_start"], cells["word_end"]): cells for cells in kept}
+    def word_of(row: PhoneRow) -> tuple[object, ...]:
+        return span(row.word, row.word_start, row.word_end)
+
+    rows = list(rows)
+    phones, words = {span(row.phone, row.start, row.end): row for row in kept}, {word_of(row): row for row in kept}
+    edited = {word_of(row) for row in rows if span(row.phone, row.start, row.end) not in phones}
+    left_out: dict[tuple[object, ...], list[PhoneRow]] = defaultdict(list)
+    for row in kept:
+        if row.dictionary and not row.phone and word_of(row) not in edited:
+            left_out[word_of(row)].append(row)
     for row in rows:
-        found: dict[str, str] = {}
-        if cells := phones.get(span(spreadsheet_text(row.phone), row.start, row.end)):
-            found |= {name: cells[name] for name in ("confidence", "start_low", "start_high")}
-            if cells["next_phone"] == spreadsheet_text(row.next_phone) and cells["vot"]:
-                found["vot"] = cells["vot"]
-            if cells["overlapped"]:
-                row = row._replace(overlapped=cells["overlapped"] == "TRUE")
-        if cells := words.get(span(spreadsheet_text(row.word), row.word_start, row.word_end)):
-            found["word_confidence"] = cells["word_confidence"]
-        yield row._replace(**{name: parse_number(cell) for name, cell in found.items()})  # type: ignore[arg-type]
+        found: dict[str, Any] = {}
+        if old := phones.get(span(row.phone, row.start, row.end)):
+            found |= {name: getattr(old, name) for name in ("confidence", "start_low", "start_high", "overlapped")}
+            if old.dictionary:
+                found |= {name: getattr(old, name) for name in _OF_HEARD}
+            if old.next_phone == row.next_phone and old.vot is not None:
+                found["vot"] = old.vot
+            if old.dictionary and word_of(row) not in edited:
+                found |= {name: getattr(old, name) for name in _OF_WHOLE_WORD}
+        if old := words.get(word_of(row)):
+            found["word_confidence"] = old.word_confidence
+        waiting = left_out[word_of(row)]
+        while waiting and waiting[0].start < row.end:
+            yield waiting.pop(0)._replace(word_number=row.word_number)
+        yield row._replace(**found)
+        while waiting and waiting[0].start <= row.end:
+            yield waiting.pop(0)._replace(word_number=row.word_number)

@@ -120,8 +120,10 @@ def align_corpus(
             listed = with_earlier(
                 reports, corpus, source, action.out, name, lambda out, each: bool(kept_rows(out, each.rows))
             )
-            rows = gather(action.out, (report.rows for report in listed if report.rows), f"all{part}")
+            rows, rates = gather(action.out, [report.rows for report in listed if report.rows], f"all{part}")
             _say(f"Every phone is listed in {_write_beside_edits(ledger, f'all_phones{part}', '.csv', rows)}.")
+            if rates:
+                _say(f"Each speaker's rates are in {_write_beside_edits(ledger, f'variants{part}', '.csv', rates)}.")
         if action.review:
             from juncture.batch.review_page import format_page, is_shown
 

@@ -27,7 +27,6 @@ from juncture.errors import InputError, UsageError
 from juncture.export.phone_table import HEADER, PhoneRow, format_phone_rows, phone_rows
 from juncture.files import atomic_file
 from juncture.formats.ctm import DECIMALS
-from juncture.formats.labels import FORMULA_STARTS
 from juncture.intervals import Interval
 from juncture.jobs.runner import with_progress
 from juncture.phonetics.notation import has_closures
@@ -123,26 +122,21 @@ class TableRun:
             channels = speaker_channels(file.path, list(speakers), self.channel, info)
             return {name: voice_onset_times(speakers[name], audio, channels[name]) for name in wanted}
 
-    def _kept_rows(self, file: AlignmentFile) -> list[dict[str, str]]:
+    def _kept_rows(self, file: AlignmentFile) -> list[PhoneRow]:
         """The rows that `align --table` wrote for this recording, if it was run."""
         suffix = file.path.suffix.lower()
         keys = ((out, recording_data.key((inside / file.name).as_posix()) + suffix) for out, inside in self._places)
         return next((rows for out, key in keys if (rows := kept_rows(out, key))), [])
 
-    def _names(self, file: AlignmentFile, recording: Recording | None, kept: list[dict[str, str]]) -> tuple[str, str]:
+    def _names(self, file: AlignmentFile, recording: Recording | None, kept: list[PhoneRow]) -> tuple[str, str]:
         """The `file` column, and the speaker of tiers that name none: as in all_phones.csv, if that is known."""
         if kept:
-            return _as_written(kept[0]["file"]), _as_written(kept[0]["speaker"])
+            return kept[0].file, kept[0].speaker
         if recording:
             return recording.file_name, recording.speaker
         holds_many = file.path.stem != file.name.rpartition("/")[2]
         folder = file.name.partition("/")[0] if "/" in file.name else ""
         return file.name + ("" if holds_many else file.path.suffix), folder
-
-
-def _as_written(cell: str) -> str:
-    """A cell without its guard against spreadsheets."""
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
 def _check_output(out: Path, overwrite: bool) -> None:

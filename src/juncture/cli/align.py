@@ -32,8 +32,17 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
     show_default=True,
     help="How to spell the phones of English words. With vot, a stop's release lasts its voice onset time.",
 )
+@click.option(
+    "--variants",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Your own variable rules, such as: s -> h / V _ C. The table and the JSON say where each applied.",
+)
+@click.option("--syllables", is_flag=True, help="Add a tier of syllables.")
 @click.option("--keep-tiers", is_flag=True, help="Write the transcript's own tiers after the new ones.")
-@click.option("--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row for every phone.")
+@click.option(
+    "--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row for every phone, and variants.csv."
+)
 @click.option("--review", is_flag=True, help="Also write OUT/review.html, to see and hear the result.")
 @large_options
 @transcribe_options

@@ -39,6 +39,7 @@ class Extras(NamedTuple):
     side: tuple[str, str] | None = None  # the file and the channel by which a CTM names the recording
     subtitles: SubtitleFile | SubstationFile | None = None  # the input, which is written again with new times
     highlight: bool = False  # subtitles time each word
+    syllables: bool = False  # a tier of them follows the pairs of words and phones
 
 
 _NO_EXTRAS = Extras()
@@ -81,11 +82,9 @@ def check_speaker_count(count: int, format: str) -> None:
         raise AlignmentError(f"it has {count} speakers, and a .{format} file holds one. Choose another --format.")
 
 
-def check_holds_tiers(format: str) -> None:
+def check_holds_tiers(format: str, purpose: str = "keep the input's tiers") -> None:
     if format not in FORMATS_WITH_TIERS:
-        raise UsageError(
-            f"a .{format} file cannot keep the input's tiers. Choose from {', '.join(FORMATS_WITH_TIERS)}."
-        )
+        raise UsageError(f"a .{format} file cannot {purpose}. Choose from {', '.join(FORMATS_WITH_TIERS)}.")
 
 
 def check_highlight(highlight: bool, format: str) -> None:
@@ -99,6 +98,12 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
     check_highlight(extras.highlight, format)
     duration, tiers = next(iter(speakers.values())).duration, named_tiers(speakers, extras.pause_label)
     words, phones = tiers[::2], tiers[1::2]
+    own = {speaker: list(pair) for speaker, *pair in zip(speakers, words, phones, strict=True)}
+    if extras.syllables:
+        check_holds_tiers(format, "hold syllables")
+        for speaker, alignment in speakers.items():
+            tiers.append(Tier(f"{speaker} - syllables" if len(speakers) > 1 else "syllables", alignment.syllables))
+            own[speaker].append(tiers[-1])
     kept: list[Tier] = []
     if extras.kept:
         check_holds_tiers(format)
@@ -107,7 +112,6 @@ def render(speakers: Mapping[str, Aligned], format: str, name: str, extras: Extr
         ends = (each.end for tier in kept for each in tier.intervals if each.label)
         texts = [format_textgrid(tiers + kept, max(duration, *ends, 0.0))]
     elif format == "eaf":
-        own = dict(zip(speakers, zip(words, phones, strict=True), strict=True))
         texts = [elan_document(own, kept, extras.kept.elan if extras.kept else "", extras.audio, extras.folder).text]
     elif format in SUBTITLE_FORMATS:
         texts = [format_subtitles(speakers, format, extras.subtitles, extras.highlight)]
@@ -201,9 +205,11 @@ def trouble_records(speakers: Mapping[str, Aligned]) -> list[dict[str, object]]:
 
 
 def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: float) -> str:
+    from juncture.export.heard import left_out, phone_fields
+
     confidences = [each.confidence for each in speakers.values() if each.confidence is not None]
     unspoken = _unspoken(speakers)
-    rows = {
+    rows: dict[str, list[dict[str, object]]] = {
         tier.name: [
             dict(zip(COLUMNS, (each.label, *rounded_numbers(each)), strict=True), unspoken=each in unspoken)
             for each in tier.intervals
@@ -212,21 +218,24 @@ def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: floa
     }
     turns: list[dict[str, str]] = []
     for (name, alignment), tier in zip(speakers.items(), tiers[::2], strict=False):
-        places = {}
+        places: dict[Interval, dict[str, object]] = {}
         for segment in (segment for segment in alignment.segments if not segment.in_phones):
             for word in segment.written:
                 start, end = word.span
                 place = {"turn": len(turns), "text_start": start, "text_end": end}
                 places[alignment.shown_words[word]] = {**place, "said": said_words(word)}
+                if unlabelled := left_out(word):
+                    places[alignment.shown_words[word]]["left_out"] = unlabelled
             text, said = (segment.text, said_text(segment)) if segment.fit else ("", "")
             turns.append({"speaker": name, "text": text, "said": said})
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
             row.update(places.get(interval, {}))
     for alignment, tier in zip(speakers.values(), tiers[1::2], strict=False):
         phones = {interval: phone for phone, interval in alignment.shown_phones.items()}
+        fields = phone_fields(alignment)
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
             if interval in phones:
-                row["overlapped"] = phones[interval].overlapped
+                row.update(overlapped=phones[interval].overlapped, **fields[interval])
     content = {
         "duration": _rounded(duration, DECIMALS),
         "confidence": _rounded(min(confidences, default=None), 4),

@@ -28,6 +28,7 @@ DESCRIPTION_FILE = "model.json"
 WEIGHTS_FILE = "weights.npz"
 LEXICON_FILE = "lexicon.txt"  # optional: the pronunciations that it was trained with
 LETTERS_FILE = "letters.txt"  # optional: the table from letters to IPA that it was trained with
+HEARING_FILE = "hearing.json"  # optional: how it tells what was heard, as learned from marked speech
 LARGE_FOLDER = "large"  # optional: a model folder with the network for --large
 BUNDLED_MODEL = Path(__file__).parent / "english"
 OPEN_MODEL = BUNDLED_MODEL.with_name("english-open")

@@ -52,6 +52,19 @@ def nearest_phone(phone: str, known: Sequence[str]) -> str | None:
 
 
 @cache
+def distance(first: str, second: str) -> float:
+    """How unlike two IPA phones are. It is 0.1 for a difference in voicing, and over 1 for a vowel and a stop."""
+    differences = np.abs(_features(first, as_timit=False) - _features(second, as_timit=False))[:-2]
+    return float(differences @ np.array([*_WEIGHTS.values(), *_WEIGHTS.values()])) / 40
+
+
+@cache
+def features_of(phone: str) -> dict[str, int]:
+    """The features with which an IPA phone starts, by PanPhon's names: 1 for plus, -1 for minus, 0 for neither."""
+    return dict(zip(_WEIGHTS, map(int, _features(phone, as_timit=False)), strict=False))
+
+
+@cache
 def _features(phone: str, as_timit: bool) -> Floats:
     row = np.zeros(FEATURE_COUNT)
     if phone == timit.PAUSE:

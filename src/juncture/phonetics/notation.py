@@ -7,7 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 from juncture.phonetics import arpabet, segments, timit
-from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.ipa import TIMIT_AS_IPA
+from juncture.phonetics.symbols import NOT_TIMIT, is_pause
 
 _PLACE_IN_WORD = re.compile(r"_[BIES]$")  # Kaldi's word-position-dependent phones
 _LEAST_ENGLISH_SHARE = 0.9  # a corrected file may have a few labels of the corrector's own
@@ -16,6 +17,9 @@ _LEAST_ENGLISH_SHARE = 0.9  # a corrected file may have a few labels of the corr
 _PLOSIVES = dict(zip("pbtdʈɖcɟkɡqɢ", "pbtdtdkgkgkg", strict=True))
 _APPROXIMANTS = frozenset("lɫɭʎrɹɻwjɥɰʋ")
 _VOICELESS = frozenset("\u0325\u030a")
+
+# In TIMIT's spelling.
+RELEASED = (*((closure, closure[0]) for closure in timit.CLOSURES), ("tcl", "ch"), ("dcl", "jh"))
 
 _STRESS_OF_MARK = {"ˈ": 1, "ˌ": 2}
 # A glottal mark may stand among tone letters or after them, as in Vietnamese.
@@ -37,6 +41,28 @@ def is_english(labels: Iterable[str]) -> bool:
     names = [_plain(label) for label in labels if not is_pause(label) and label != "spn"]
     known = [name for name in names if timit.as_timit(name) or name == "q"]
     return any(len(name) > 1 for name in known) and len(known) >= _LEAST_ENGLISH_SHARE * len(names)
+
+
+@lru_cache(maxsize=4096)
+def as_ipa(label: str, english: bool) -> str:
+    """The label in the IPA, without stress. A closure is spelled as its stop."""
+    name = _plain(label)
+    if english and name == "q":
+        return "ʔ"
+    if english and (same := timit.as_timit(name)):
+        return TIMIT_AS_IPA.get(same, same)
+    return name.strip(f"{segments.STRESS_MARKS}.{NOT_TIMIT}")
+
+
+def with_releases(labels: Sequence[str]) -> list[range]:
+    """The places of each phone among TIMIT's labels, in which a closure and its own release are one."""
+    groups: list[range] = []
+    for place, label in enumerate(labels):
+        if place and (labels[place - 1], label) in RELEASED:
+            groups[-1] = range(place - 1, place + 1)
+        else:
+            groups.append(range(place, place + 1))
+    return groups
 
 
 def stresses_of(word: Sequence[str]) -> list[int | None]:

@@ -52,7 +52,8 @@ class Rule:
         padded, pattern = (EDGE, *phones, EDGE, following), (*self.left, *self.old, *self.right)
         # New phones hang on the one before them.
         anchor, offset = (self.old[0], len(self.left)) if self.old else (self.left[-1], len(self.left) - 1)
-        replacements, reached = None, 0
+        replacements: list[Phones] = []
+        reached = 0
         for place, phone in enumerate(phones):
             start = place + 1 - offset
             if place < reached or not _fits(anchor, phone) or start < 0 or start + len(pattern) > len(padded):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from juncture.phonetics.symbols import ANY_SOUND
+from juncture.phonetics.symbols import ANY_SOUND, Phones
 from juncture.text.expressions import Expression, Token
 from juncture.text.lexicon import Lexicon, Variants, fold
 from juncture.text.unspaced import UNSPACED_RUN, Span, split_run
@@ -96,6 +96,10 @@ class Language:
         pieces = re.findall(r"[^-']+'?", fold(spelling))
         parts = [self.look_up(piece) or self.look_up(piece.rstrip("'")) for piece in pieces]
         return Reading(join(parts)) if parts and all(parts) else UNPRONOUNCEABLE
+
+    def marked(self, word: str) -> list[Phones]:
+        """The pronunciations of a word with ˈ, ˌ and . as tokens of their own, if a G2P knows its stress."""
+        return []
 
     def in_context(self, spellings: Sequence[str], readings: list[Reading]) -> list[Reading]:
         """The readings of a text's words, with what their neighbours change."""
