@@ -20,6 +20,7 @@ from support.recordings import run as run_command
 from support.transcripts import TEXTS, subtitles, write_elan, write_word
 
 import juncture
+from juncture import Aligner
 from juncture.aligner import texts
 from juncture.corpus.training_set import read_training_set
 from juncture.export.outputs import SUFFIXES
@@ -292,7 +293,7 @@ def test_an_elan_file_keeps_its_hierarchy(tmp_path):
     ]
 
 
-def test_the_table_of_a_corpus_is_whole_after_a_second_run_and_an_edit_is_kept(tmp_path, aligned_texts, aligner):
+def test_the_table_of_a_corpus_is_whole_after_a_second_run_and_an_edit_is_kept(tmp_path, aligned_texts):
     record(tmp_path / "in/ann/a.wav", "it's café")
     record(tmp_path / "in/=b.wav", "A: one\nB: two")
     align("--table")
@@ -307,9 +308,9 @@ def test_the_table_of_a_corpus_is_whole_after_a_second_run_and_an_edit_is_kept(t
         ["ann/a.wav", "ann", "café", 0.75, 2],
         ["c.wav", "", "three", 0, 1],
     ]
-    frame = aligner.align("in/ann/a.wav", "it's café").to_pandas()
+    frame = Aligner(heard=True).align("in/ann/a.wav", "it's café").to_pandas()
     written = pandas.read_csv("out/all_phones.csv", dtype=frame.dtypes.to_dict()).iloc[2:4].reset_index()
-    texts = dict.fromkeys(("tone", "previous_phone", "next_phone", "syllable_part"), "")
+    texts = dict.fromkeys(frame.columns[frame.dtypes == frame.word.dtype], "")
     assert list(frame.columns[:18]) == list(table.columns[2:20])
     pandas.testing.assert_frame_equal(frame, written[frame.columns].fillna(texts))
     (tmp_path / "out/all_phones.csv").write_text("mine")

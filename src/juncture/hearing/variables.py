@@ -86,11 +86,11 @@ def _matches(
             is_cut_off = at_pause and any(map(_needs_phone, pattern[1:]))
             if is_there and not is_cut_off and _matches(pattern[1:], slots, gap, step, english, still_inside):
                 return True
-        elif 0 <= place < len(slots) and not (is_inside and at_word_edge):
-            if _fits(choice, slots[place], english) and _matches(
-                pattern[1:], slots, gap + step, step, english, is_inside=True
-            ):
-                return True
+            continue
+        is_in_reach = 0 <= place < len(slots) and not (is_inside and at_word_edge)
+        is_there = is_in_reach and _fits(choice, slots[place], english)
+        if is_there and _matches(pattern[1:], slots, gap + step, step, english, is_inside=True):
+            return True
     return False
 
 
