@@ -80,13 +80,15 @@ def test_corrections_are_learned_from_phones_and_from_letters_and_survive_storin
 
 
 def test_every_learned_language_has_a_figure_and_phones_that_the_model_hears():
-    assert sorted(path.name.removesuffix(".json.gz") for path in LEARNED.glob("*.gz")) == sorted(RATES)
+    assert sorted(path.name.removesuffix(".json.gz") for path in LEARNED.glob("*.gz")) == sorted(
+        RATES.keys() - {"en-GB"}
+    )
     for code in RATES:
         for model in bundled_corrections(code).models.values():
             assert all(map(units_of, " ".join(model.replacements).split())), code
 
 
-@pytest.mark.parametrize("code", ["ko", "mt", "pt-BR"])
+@pytest.mark.parametrize("code", ["en-GB", "ko", "mt", "pt-BR"])
 def test_the_listed_figure_is_the_present_one(repository, code):
     if not (path := repository.parent / f"shared/data/wiktionary/{code}.dict").exists():
         pytest.skip("needs Wiktionary's word lists")

@@ -29,7 +29,8 @@ def forms(word):
         ("yue", "zh-HK Cantonese"),
         ("pt-BR", "pt-br"),
         ("sv", "sv-SE swe"),
-        ("en", "en-GB English"),
+        ("en", "en-US en-IN English"),
+        ("en-GB", "en-GB en_gb en-UK"),
     ],
 )
 def test_a_language_is_found_by_code_or_name(code, written):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from juncture.errors import AlignmentError
 from juncture.languages.extras import install_command, is_installed
-from juncture.languages.names import ENGLISH, LanguageName, find_language
+from juncture.languages.names import ENGLISH, LanguageName, as_american, find_language, region_note
 from juncture.languages.recognition import RECOGNISER, UNDETERMINED, recognise, recognise_corpus, script_of
 from juncture.languages.spoken import SpokenLanguages
 from juncture.languages.translations import bilingual_halves
@@ -47,17 +47,22 @@ class Setups:
         lexicons: Sequence[Path],
         language: str | None,
         letters: Path | None,
-        recognises: bool,
+        any_language: bool,
         load: Callable[[Path], StoredModel] = load_model,
     ) -> None:
         self._given, self._lexicons, self._letters, self._load_model = model, lexicons, letters, load
         self._loaded: dict[Path, tuple[StoredModel, SpokenLanguages]] = {}
-        self.asked = find_language(language) if language else UNDETERMINED if letters else None
+        self._any_language = any_language  # and not only American English, as with TIMIT's labels
+        self.asked = self._find(language) if language else UNDETERMINED if letters else None
         self.usual: LanguageName | None = None  # of the corpus, where that was recognised
         trained_on = self._load(model)[0].languages if model else ()
-        self._models_own = find_language(trained_on[0]) if len(trained_on) == 1 else None
+        self._models_own = self._find(trained_on[0]) if len(trained_on) == 1 else None
         self._models_own = None if self._models_own == ENGLISH else self._models_own
-        self._recognises = recognises and phone_set(self.default.model.acoustic.phones).takes_english
+        self._recognises = any_language and phone_set(self.default.model.acoustic.phones).takes_english
+
+    def _find(self, written: str) -> LanguageName:
+        name = find_language(written)
+        return name if self._any_language else as_american(name)
 
     @property
     def default(self) -> Setup:
@@ -65,7 +70,8 @@ class Setups:
         return self[self.asked or self._models_own]
 
     def folder(self, name: LanguageName | None) -> Path:
-        return self._given or find_model(None if name in (None, ENGLISH) and not self._letters else MULTILINGUAL_MODEL)
+        is_american = (name is None or name.code == ENGLISH.code) and not self._letters
+        return self._given or find_model(None if is_american else MULTILINGUAL_MODEL)
 
     def __getitem__(self, name: LanguageName | None) -> Setup:
         model, languages = self._load(folder := self.folder(name))
@@ -85,7 +91,7 @@ class Setups:
 
     def choose(self, text: str, given: str = "", is_phones: bool = False) -> LanguageChoice:
         """The language that was asked for, or else the one `given` with the text, the model's, or the text's own."""
-        if name := self.asked or (find_language(given) if given else self._models_own):
+        if name := self.asked or (self._find(given) if given else self._models_own):
             return LanguageChoice(name, () if is_phones else self._notes(name))
         if is_phones or (name := self.recognise(text)) == ENGLISH:
             return LanguageChoice()
@@ -109,7 +115,8 @@ class Setups:
             if (name := asked or own.language) != UNDETERMINED or asked:
                 note = f"the subtitles are in two languages, and only the lines in {name} were aligned."
                 choices.append((own.language, LanguageChoice(name, (note,), other.lines)))
-        return [choice for found, choice in choices if found == asked] or [choice for _, choice in choices]
+        as_asked = [choice for found, choice in choices if asked and found.base_code == asked.base_code]
+        return as_asked or [choice for _, choice in choices]
 
     def recognise(self, text: str) -> LanguageName:
         if not self._recognises:
@@ -155,6 +162,8 @@ class Setups:
         return sum(len(word) for word in words if language.knows(word)) / max(sum(map(len, words)), 1)
 
     def _notes(self, name: LanguageName) -> tuple[str, ...]:
+        if note := region_note(name):
+            return (note,)
         setup = self[name]
         if name.g2p != "letters" or self._loaded[setup.folder][1].letters or not setup.language.in_ipa:
             return ()

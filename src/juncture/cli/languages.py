@@ -23,7 +23,7 @@ def command() -> None:
     rows = [("code", "language", "pronounced by", "heard", "phone errors", "")]
     for language in known_languages():
         missing = [module for module in LIBRARIES.get(language.g2p, ()) if not is_installed(module)]
-        is_heard = "yes" if language.code.partition("-")[0] in heard else "no"
+        is_heard = "yes" if language.base_code in heard else "no"
         errors = f"{rates[language.code]:.1f}%" if language.code in rates else "not measured"
         rows.append((*language[:3], is_heard, errors, f"needs {install_command(missing[0])}" if missing else ""))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -35,8 +35,12 @@ def open_language(
 
     Without `in_ipa`, the model has phones of its own, so only the lexicon is used.
     """
-    if name == ENGLISH and not letters:
-        return language_of(lexicon)
+    if name.base_code == ENGLISH.code and not letters:
+        if name.code == ENGLISH.code or not in_ipa:
+            return language_of(lexicon)
+        from juncture.languages.accents import Accent
+
+        return Accent(lexicon, name)
     if letters or name.g2p not in _CLASSES:
         from juncture.languages.letters import LetterLanguage
 

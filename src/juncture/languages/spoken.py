@@ -52,7 +52,7 @@ class SpokenLanguages:
         return phone_set(self.as_written.phones() - {ANY_SOUND} - PAUSE_LABELS) is not PhoneSet.OTHER
 
     def _open(self, name: LanguageName | None) -> Language:
-        if name in (None, ENGLISH) and not self.letters:
+        if (name is None or name.code == ENGLISH.code) and not self.letters:
             return language_of(self.as_written if self.own_phones else read_lexicon(self.lexicons))
         table = None
         if self.letters:
@@ -60,6 +60,8 @@ class SpokenLanguages:
 
             table = read_letter_table(self.letters)
         lexicon = self.as_written if self.own_phones else self._in_ipa
+        if name and name.base_code == ENGLISH.code and self.is_arpabet and not (self.own_phones or table):
+            lexicon = read_lexicon(self.lexicons)  # an accent gives ARPAbet its own symbols
         return open_language(name or find_language("und"), lexicon, table, is_ipa(self.own_phones))
 
     @cached_property

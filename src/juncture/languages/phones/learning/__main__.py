@@ -14,6 +14,7 @@ import click
 from juncture.console import run_command
 from juncture.errors import InputError
 from juncture.files import atomic_file
+from juncture.languages.ipa_language import IpaLanguage
 from juncture.languages.phones.corrections import ERROR_RATES, LEARNED, bundled_corrections
 from juncture.languages.phones.learning.models import Example, learn_corrections
 from juncture.languages.phones.learning.wiktionary import notation_of, phone_error_rate, pronouncer, read_word_list
@@ -28,15 +29,16 @@ def main(lists: Path, languages: Sequence[str]) -> None:
     rates = tomllib.loads(ERROR_RATES.read_text("utf-8"))
     for code in codes:
         path, language, notation = lists / f"{code}.dict", pronouncer(code), notation_of(code)
-        examples = [
-            Example(language.lower(word), language.uncorrected(word), notation.to_learn(entries))
-            for word, entries in read_word_list(path, "train").items()
-        ]
-        _write(LEARNED / f"{code}.json.gz", learn_corrections(examples).to_bytes())
-        bundled_corrections.cache_clear()
+        if isinstance(language, IpaLanguage):  # an accent of English has rules, and is only measured
+            examples = [
+                Example(language.lower(word), language.uncorrected(word), notation.to_learn(entries))
+                for word, entries in read_word_list(path, "train").items()
+            ]
+            _write(LEARNED / f"{code}.json.gz", learn_corrections(examples).to_bytes())
+            bundled_corrections.cache_clear()
         rates[code] = phone_error_rate(read_word_list(path, "test"), pronouncer(code).g2p)
         _write(ERROR_RATES, "".join(f"{each} = {rate:.1f}\n" for each, rate in sorted(rates.items())).encode())
-        click.echo(f"{code}: learned from {len(examples)} words.")
+        click.echo(f"{code}: {rates[code]:.1f}% of phones are wrong.")
 
 
 def _write(path: Path, content: bytes) -> None:

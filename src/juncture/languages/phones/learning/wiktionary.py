@@ -31,9 +31,7 @@ _OFF_GLIDES = frozenset("iɪuʊyʏ")
 
 @runtime_checkable
 class Pronouncer(Protocol):
-    """A language whose G2P takes corrections."""
-
-    def lower(self, word: str) -> str: ...
+    """A language whose G2P is corrected."""
 
     def uncorrected(self, word: str) -> Phones: ...
 
