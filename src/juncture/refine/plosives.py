@@ -18,6 +18,10 @@ from juncture.intervals import Interval
 from juncture.models.base import AcousticModel
 from juncture.models.store import OPEN_MODEL, load_model
 from juncture.phonetics.notation import as_plosive, has_closures, is_english, is_vowel, starts_with_voice
+from juncture.phonetics.segments import UNRELEASED
+from juncture.phonetics.symbols import is_pause
+from juncture.phonetics.timit import CLOSURES, as_timit
+from juncture.refine.prevoicing import LONGEST_LEAD, voicing_lead
 from juncture.refine.voice_onset import burst_and_voicing
 from juncture.search.boundaries import visited_nodes
 from juncture.search.decode import NoPathError, viterbi
@@ -37,14 +41,24 @@ class _Plosive(NamedTuple):
     name: str  # one of p t k b d g
     is_release: bool  # its closure has an interval of its own, or it is too short to have one
     may_flap: bool
+    earliest_voicing: float  # the start of its closure, or after a pause some time before
+
+
+class VoiceOnset(NamedTuple):
+    burst: float
+    time: float  # from the burst to the start of voicing
 
 
 def voice_onset_times(alignment: Alignment, audio: Path, channel: ChannelChoice = None) -> dict[Interval, float]:
     """The voice onset time, in seconds from burst to voicing, of each plosive before a vowel or approximant.
 
-    One that turns out to be a flap or unreleased has none. Prevoicing is not measured, so no time is negative.
+    It is negative for a voiced plosive whose closure is voiced. A flap, an approximant or an unreleased one has none.
     """
-    times, duration = {}, audio_info(audio).duration
+    return {phone: onset.time for phone, onset in voice_onsets(alignment, audio, channel).items()}
+
+
+def voice_onsets(alignment: Alignment, audio: Path, channel: ChannelChoice = None) -> dict[Interval, VoiceOnset]:
+    onsets, duration = {}, audio_info(audio).duration
     for group in _in_windows([each for each in _plosives(alignment) if each.interval.end < duration]):
         origin = max(0, round((group[0].interval.start - _CONTEXT_SECONDS) * 100)) / 100  # on the frames' grid
         end = min(group[-1].interval.end + _CONTEXT_SECONDS, duration)
@@ -57,10 +71,16 @@ def voice_onset_times(alignment: Alignment, audio: Path, channel: ChannelChoice 
                 model = _release_finder()
                 emissions = model.emissions(model.front_end.compute(samples)) if emissions is None else emissions
                 start = _release_start(model, emissions, plosive, origin)
-            if start is not None:
-                burst, voicing = burst_and_voicing(samples, start, stop)
-                times[plosive.interval] = max(0.0, min(voicing, stop + plosive.following.duration / 2) - burst)
-    return times
+            if start is None:
+                continue
+            burst, voicing = burst_and_voicing(samples, start, stop)
+            lead = voicing_lead(samples, plosive.earliest_voicing - origin, burst) if plosive.name in "bdg" else None
+            if lead is None:
+                lag = max(0.0, min(voicing, stop + plosive.following.duration / 2) - burst)
+                onsets[plosive.interval] = VoiceOnset(origin + burst, lag)
+            elif lead >= _SHORTEST_CLOSED:  # or else the voice runs on through a sound that never closes
+                onsets[plosive.interval] = VoiceOnset(origin + burst, -lead)
+    return onsets
 
 
 def plosive_durations(alignment: Alignment) -> dict[Interval, float]:
@@ -84,7 +104,20 @@ def _plosives(alignment: Alignment) -> Iterator[_Plosive]:
         # ARPAbet spells a flap as the dictionary does. Other labels have a symbol for it.
         is_between_vowels = is_vowel(following.label, english) and (is_vowel(before, english) or before == "R")
         may_flap = english and name in "td" and is_between_vowels
-        yield _Plosive(phone, following, name, is_split or phone.duration < _SHORTEST_CLOSED, may_flap)
+        is_release = is_split or phone.duration < _SHORTEST_CLOSED
+        yield _Plosive(phone, following, name, is_release, may_flap, _earliest_voicing(phones, position, is_split))
+
+
+def _earliest_voicing(phones: Sequence[Interval], position: int, is_split: bool) -> float:
+    """When a plosive's voicing can start. After a pause, the aligner may have taken some of it for silence."""
+    if is_split and position > 0 and _is_closure(phones[position - 1].label):
+        position -= 1
+    speech_ends = (phones[place].end for place in reversed(range(position)) if not is_pause(phones[place].label))
+    return max(next(speech_ends, 0.0), phones[position].start - LONGEST_LEAD)
+
+
+def _is_closure(label: str) -> bool:
+    return as_timit(label) in CLOSURES or UNRELEASED in label
 
 
 def _in_windows(plosives: Sequence[_Plosive]) -> list[list[_Plosive]]:
