@@ -46,7 +46,7 @@ def test_silence_and_faint_hum_are_no_voice():
         ("", "b", 0.28, -0.12),  # it reaches into what was taken for a pause
         ("a", "b", 0.0, -0.07),  # in speech, it starts with the closure
         ("", "b", BURST, LAG),
-        ("a", "p", 0.0, LAG),
+        ("a", "b", BURST, LAG),
     ],
 )
 def test_a_voiced_plosive_with_a_voiced_closure_has_a_negative_time(tmp_path, before, stop, voiced_from, expected):

@@ -19,15 +19,16 @@ _PERIODS = np.arange(_RATE // 400, _RATE // 70 + 1)
 _WINDOW = 12 * _MS
 _VOWEL = 50 * _MS
 _LEAST_LIKENESS = 0.8  # of a stretch and the one a period earlier or later
-_LEAST_OF_VOWEL, _LEAST_OF_BAR = 0.04, 0.2  # in amplitude: 28 dB below the vowel, and 14 below the bar's own peak
-_LONGEST_GAP = 35 * _MS  # the voice often fades as the pressure rises, just before the burst
-_SHORTEST_LEAD = 20 * _MS
+_LEAST_OF_VOWEL, _LEAST_OF_BAR = 0.04, 0.2  # in amplitude: 28 dB below the vowel, and 14 below the bar's own median
+_LONGEST_BREAK = 10 * _MS
+_LONGEST_GAP = 40 * _MS  # the voice often fades as the pressure rises, just before the burst
+_SHORTEST_RUN, _SHORTEST_SEARCH = 14 * _MS, 32 * _MS
 
 
 def voicing_lead(samples: Floats, earliest: float, burst: float) -> float | None:
     """The seconds from the start of voicing, at `earliest` or later, to the burst. None if the closure is voiceless."""
     margin = _VOWEL + _WINDOW
-    length = max(round((burst - earliest) * _RATE), _SHORTEST_LEAD + _WINDOW)
+    length = max(round((burst - earliest) * _RATE), _SHORTEST_SEARCH)
     bar = _voice_bar(samples, round(burst * SAMPLE_RATE) - (length + margin) * _THINNING, length + 2 * margin)
     # The window at each place is centred on it.
     windows = sliding_window_view(bar, _WINDOW)
@@ -39,14 +40,13 @@ def voicing_lead(samples: Floats, earliest: float, burst: float) -> float | None
     is_voiced = (likeness.max(axis=1) >= _LEAST_LIKENESS) & (levels >= _LEAST_OF_VOWEL * vowel)
     is_voiced[-_WINDOW // 2 :] = False  # these windows reach into the burst
     voiced = np.flatnonzero(is_voiced)
-    if not len(voiced) or length - voiced[-1] > _LONGEST_GAP + _WINDOW // 2:
-        return None
-    # The last run of voicing, whose short breaks are passed over. It must outlast the silence after it.
-    run = voiced[np.flatnonzero(np.diff(voiced, prepend=-length) > _WINDOW // 2)[-1] :]
-    if run[-1] - run[0] < max(_SHORTEST_LEAD - _WINDOW // 2, length - run[-1]):
-        return None
-    first = run[levels[run] >= _LEAST_OF_BAR * np.median(levels[run])][0]
-    return min(float(length - first) / _RATE, max(burst - earliest, 0.0))
+    for run in reversed(np.split(voiced, 1 + np.flatnonzero(np.diff(voiced) > _LONGEST_BREAK))):
+        if not len(run) or (gap := length - run[-1]) > _LONGEST_GAP:
+            break
+        if run[-1] - run[0] >= max(_SHORTEST_RUN, gap):  # it outlasts the silence after it
+            first = run[levels[run] >= _LEAST_OF_BAR * np.median(levels[run])][0]
+            return min(float(length - first) / _RATE, max(burst - earliest, 0.0))
+    return None
 
 
 def _voice_bar(samples: Floats, origin: int, length: int) -> Floats:
