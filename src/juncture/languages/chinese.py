@@ -33,6 +33,12 @@ class _Chinese(UnspacedLanguage):
                 parts.append({phones: 1.0} if (phones := self.romanised(run)) else {})
         return join(parts)
 
+    def marked(self, word: str) -> list[Phones]:
+        """Each character is a syllable."""
+        if not _HAN.fullmatch(word):
+            return []
+        return [tuple(phone for readings in self.syllables(word) for each in readings[:1] for phone in (".", *each))]
+
     def romanised(self, letters: str) -> Phones:
         return romanised_phones(letters) if letters[0].isalpha() else ()
 
