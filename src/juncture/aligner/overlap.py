@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
+from juncture.alignment import Alignment
 from juncture.corpus.stretches import Stretch
 from juncture.phonetics.symbols import is_pause
 from juncture.segments import Segment, Status, Trouble, Word
@@ -106,6 +107,18 @@ def mark_overlaps(stretches: Sequence[Stretch], talk: Sequence[Talk]) -> None:
                     phone.overlapped = True
                 elif is_told:
                     phone.overlapped = False
+
+
+def mark_overlaps_on_tiers(speakers: Sequence[Alignment]) -> None:
+    """The same for tiers that were read from a file. They tell only if some of them do overlap."""
+    said = [[phone for phone in each.shown_phones if phone.status is not Status.UNSPOKEN] for each in speakers]
+    marks = {}
+    for own in said:
+        others = Spans([(phone.start, phone.end) for theirs in said if theirs is not own for phone in theirs])
+        marks |= {phone: others.overlap(phone.start, phone.end) for phone in own}
+    if any(marks.values()):
+        for phone, is_overlapped in marks.items():
+            phone.overlapped = is_overlapped
 
 
 def excuse_overlaps(stretches: Sequence[Stretch], talk: Sequence[Talk]) -> list[Stretch]:
