@@ -27,7 +27,7 @@ from juncture.kit import (
 
 SPEECH = {"multilingual": "all_speech", "english-open": "speech"}
 FOLLOWING_SHARE, TEACHING_SHARE = 0.3, 4 / 3  # of the steps: for english-open's large network, and for each small one
-TRIALS_A_STEP = 0.3  # on speech that no network has heard, and as many on the rest
+TRIALS_A_STEP = 0.8  # on speech that no network has heard, and as many on the rest
 MOST_HEARD = 600  # sentences
 name_argument = click.argument("name", type=click.Choice(list(SPEECH)))
 
