@@ -22,7 +22,7 @@ _ENCODER_SHA256 = "7ebd0e69e78190ffe1438491fa05cc1f5c1aa3a4c4db3bc1723adbb551ea2
 _WANTED = Wanted("--large-encoder", "Whisper's smallest model", ENCODER, (("config.json",),))
 
 # The factors on the model's own network and on the large one: for what is there, and for when it changes.
-WHAT, WHEN = (0.3, 0.7), (0.5, 0.5)
+WHAT, WHEN = (0.5, 0.5), (0.65, 0.5)
 _BLOCK_FRAMES, _MARGIN_FRAMES = 8000, 120
 
 
