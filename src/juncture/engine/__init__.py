@@ -19,7 +19,14 @@ from juncture.engine.given_phones import given_phone_graph, given_words
 from juncture.engine.inventory import in_model_phones
 from juncture.engine.long_route import find_route
 from juncture.engine.masking import block_powers, unmasked
-from juncture.engine.readings import implausible_sounds, name_readings, with_unread, without_any_sound
+from juncture.engine.readings import (
+    fit_with_unread,
+    implausible_sounds,
+    name_readings,
+    with_heard_phones,
+    with_unread,
+    without_any_sound,
+)
 from juncture.engine.route import Route
 from juncture.engine.route_rewards import with_route_rewards
 from juncture.engine.timing import time_route
@@ -112,6 +119,8 @@ def _align(
         # Only their order in the text says where these words are.
         unheard = {node.word for node in again.nodes} - {node.word for node in route.nodes} - {NO_WORD}
         route = again
+    if graph.expressions:
+        route = with_heard_phones(acoustic, graph, emissions, route)
     route, passed_over = close_gaps(route, graph)
     unspoken = {node.word for nodes in passed_over.values() for node in nodes} - {node.word for node in route.nodes}
     unspoken.discard(NO_WORD)
@@ -140,11 +149,12 @@ def _align(
 
     words = words_on_route(nodes, timed, labels, graph.droppable, verdict)
     troubles = find_troubles(words, unheard.union(verdict.lost), verdict.warnings, verdict.hints if labels else ())
+    fit = Fit(verdict.overall, verdict.mismatch, tuple(remarks))
     if graph.spoken_words:
         name_readings(words, route.nodes, graph)
     if graph.expressions:
         troubles = with_unread(words, troubles, graph)
-    fit = Fit(verdict.overall, verdict.mismatch, tuple(remarks))
+        fit = fit_with_unread(fit, words, troubles)
     return Segment("", words=words, troubles=troubles, fit=fit, heard_seconds=sound.duration), found
 
 

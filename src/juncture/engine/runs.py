@@ -120,13 +120,13 @@ class _Follower:
             return run.is_clear and bool(self._speech(before).sum() < _UNEXPLAINED_SECONDS)
 
         text, window = self._text, self._emissions[frame : frame + round(_SEEK_SECONDS * self._rate)]
-        runs = follow(latest.stop.cut, text.cut_after(latest.stop.cut, WINDOW_NODES), jump=False)
+        runs = follow(latest.stop.cut, text.window_end(latest.stop.cut, WINDOW_NODES), jump=False)
         if not (latest.is_clear and any(map(follows_at_once, runs))) and self._speech(window).sum() > _LEAST_SECONDS:
             earliest = _earliest_in_doubt(latest)
             likeliest = text.cuts[max(earliest, clear[0].stop.cut)]
             for first, last in self._spotter.passages(window, text.cuts[earliest], likeliest, WINDOW_NODES):
                 start = max(earliest, text.cut_after(0, first - _NODES_BEFORE_PASSAGE))
-                stop = min(text.cut_after(0, last + _NODES_AFTER_PASSAGE), text.cut_after(start, WINDOW_NODES))
+                stop = min(text.cut_after(0, last + _NODES_AFTER_PASSAGE), text.window_end(start, WINDOW_NODES))
                 runs += follow(start, stop, jump=True)
         return runs
 

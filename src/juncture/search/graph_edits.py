@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import accumulate, count, pairwise
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from juncture.search.array_graph import ArrayGraph
 from juncture.search.phone_graph import NO_WORD, PART, WORD, NodeTable, PhoneGraph
 
 _MOST_NODES_IN_A_WORD = 400
+_LONG_WORD = 120  # nodes
 _LONGEST_STEP = 12  # nodes, from one phone to the next
 
 
@@ -38,6 +39,10 @@ class CutGraph:
     def cut_after(self, cut: int, node_count: int) -> int:
         """The first cut that is at least this many nodes further on."""
         return min(bisect_left(self.cuts, self.cuts[cut] + node_count), self.last_cut)
+
+    def window_end(self, cut: int, node_count: int) -> int:
+        """The same, but a number with many readings counts only for as many nodes as a long word has."""
+        return min(bisect_left(self._lengths, self._lengths[cut] + node_count), self.last_cut)
 
     def cut_before(self, cut: int, node_count: int) -> int:
         """The last cut that is at least this many nodes further back, or else the first."""
@@ -77,6 +82,10 @@ class CutGraph:
             starts = targets[rows[sources, PART] != rows[targets, PART]]
             ends[0, starts] = -later_start * starts
         return ArrayGraph(NodeTable(self._table.names, rows), edges, ends, self.graph.phones_given)
+
+    @cached_property
+    def _lengths(self) -> list[int]:
+        return list(accumulate((min(stop - start, _LONG_WORD) for start, stop in pairwise(self.cuts)), initial=0))
 
     @cached_property
     def _edge_index(self) -> tuple[Floats, float]:
