@@ -48,9 +48,5 @@ def _found_by_library(pieces: Sequence[str], language: str) -> set[int]:
     return places
 
 
-def ends_sentence(piece: str, following: str) -> bool:
-    return 0 in sentence_ends([piece, following], "en")
-
-
 def ends_clause(piece: str) -> bool:
     return bool(_COMMA.search(piece.rstrip()[-_TAIL:]))

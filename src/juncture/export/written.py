@@ -12,11 +12,8 @@ from juncture.segments import Segment, Status
 _LONGEST_SLIP = 3  # words that were not said and still stay in a subtitle
 _UP_TO_LAST_SPACE = re.compile(r".*\s", re.S)
 # French leaves a space after its opening marks, and Chinese none before them.
-_OPENING = re.compile(
-    r"(?<=\s)[«‹]\s\S*\Z|(?<=[^\x00-\u2fff])[“‘「『（《〈【〔]+\Z|(?<=[”’])[“‘]+\Z|\A[“‘「『（《〈【〔]+\Z"
-)
+_OPENING = r"(?<=\s)[«‹]\s\S*\Z|(?:\A|(?<=[。！？，、；：…”’」』）》]))[“‘「『（《〈【〔]+\Z"
 _LONGEST_OPENING = 12  # characters
-_UNSPACED = re.compile("[\u3005-\u9fff]")
 
 
 def subtitle_pieces(segment: Segment) -> list[Interval]:
@@ -62,7 +59,8 @@ def word_pieces(segment: Segment, as_said: bool = False) -> Iterator[str]:
         start, end = word.span
         between = characters[end : following.span[0] if following else None]
         gap = "".join(between)
-        if following and "" in between and not re.search(r"\s", gap) and not _UNSPACED.match(following.label):
+        takes_space = following and not "\u3005" <= following.label[0] <= "\u9fff"  # as kana and kanji do not
+        if takes_space and "" in between and not re.search(r"\s", gap):
             gap += " "  # only markup parted the two words
         cut = _opening_start(gap) if following else len(gap)
         yield opening + (word.said if as_said and word.said else "".join(characters[start:end])) + gap[:cut]
@@ -71,7 +69,7 @@ def word_pieces(segment: Segment, as_said: bool = False) -> Iterator[str]:
 
 def _opening_start(gap: str) -> int:
     """Where the marks start that go with the next word: those that touch it, or that open a quotation."""
-    if opening := _OPENING.search(gap[-_LONGEST_OPENING:]):
+    if not gap.isascii() and (opening := re.search(_OPENING, gap[-_LONGEST_OPENING:])):
         return len(gap) - len(opening[0])
     space = _UP_TO_LAST_SPACE.match(gap)
     return space.end() if space else len(gap)

@@ -153,7 +153,7 @@ class CutAction(AlignAction):
         slack = _ROUNDING_SECONDS + (settings.hop or 0) / rate
 
         def named(text: str, speaker: str, start: float, end: float, confidence: float, reason: str) -> Clip:
-            text, speaker = " ".join(SENTENCE_MARKS.sub(" ", text).split()), encodable(speaker or recording.speaker)
+            text, speaker = _in_one_line(text), encodable(speaker or recording.speaker)
             return Clip("", text, speaker, file, round(start, 6), round(end, 6), round(confidence, 4), reason)
 
         for speech in speech_of(aligned):
@@ -167,7 +167,8 @@ class CutAction(AlignAction):
                     doubt = worst_doubt(piece, alignment.troubles)
                     reason = piece.fault or (doubt.reason if doubt.confidence < least else "")
                     text = "".join(word.text for word in piece.words)
-                    yield named(text, speaker, piece.start, piece.end, doubt.confidence, reason), piece, alignment
+                    clip = named(text, speaker, piece.start, piece.end, doubt.confidence, reason)
+                    yield replace(clip, said=_in_one_line("".join(word.said for word in piece.words))), piece, alignment
 
     def _saved(self, clip: Clip, piece: Piece, alignment: Alignment, sound: _Sound, path: Path) -> Clip:
         """Write a clip's sound to `path`, and return the clip with its length and its phones."""
@@ -198,6 +199,10 @@ class CutAction(AlignAction):
             phones=_rows(phones, duration),
             frames=frames,
         )
+
+
+def _in_one_line(text: str) -> str:
+    return " ".join(SENTENCE_MARKS.sub(" ", text).split())
 
 
 def _phones_of(piece: Piece, alignment: Alignment) -> Sequence[Interval]:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from juncture.aligner.overlap import Spans, is_heard, on_other_tiers
 from juncture.alignment import AlignedRecording, Alignment
-from juncture.export.sentences import ends_clause, ends_sentence, has_full_stop
+from juncture.export.said import said_pieces
+from juncture.export.sentences import ends_clause, has_full_stop, sentence_ends
 from juncture.export.written import word_pieces
 from juncture.intervals import Interval
 from juncture.segments import Segment, Status, Word
@@ -37,6 +38,7 @@ class ClipWord:
     text: str
     ending: Ending
     unspoken: tuple[str, ...] = ()
+    said: str = ""  # the word alone, written out if it is an expression
 
     @property
     def speaker(self) -> str:
@@ -132,24 +134,28 @@ def _merged(said: ClipWord, run: Sequence[ClipWord]) -> ClipWord:
 
 def _written(alignment: Alignment) -> list[ClipWord]:
     """All the words of the text, said or not."""
-    texts: list[str] = []
-    for segment in alignment.segments:
-        if pieces := list(word_pieces(segment)):
-            is_one_word = len(pieces) == 1  # as on a tier of words
-            texts += [*pieces[:-1], pieces[-1].rstrip() + (" " if is_one_word else "\n")]
+    texts = [text for segment in alignment.segments for text in _with_ending(list(word_pieces(segment)))]
+    said = [text for segment in alignment.segments for text in _with_ending(said_pieces(segment))]
     full_stops = len([text for text in texts if has_full_stop(text)])
     is_punctuated = _WORDS_TO_A_FULL_STOP * full_stops >= len(texts)
-    written = ((segment, word) for segment in alignment.segments for word in segment.written)
+    written = [(segment, word) for segment in alignment.segments for word in segment.written]
+    own_stops = {place for place, (_, word) in enumerate(written) if word.owns_full_stop}
+    ends = sentence_ends(texts, alignment.language, own_stops)
     words = []
-    for (segment, word), (text, following) in zip(written, pairwise([*texts, ""]), strict=True):
-        if not following or ends_sentence(text, following) or (not is_punctuated and "\n" in text):
+    for place, ((segment, word), (text, following)) in enumerate(zip(written, pairwise([*texts, ""]), strict=True)):
+        if place in ends or (not is_punctuated and "\n" in text):
             ending = Ending.SENTENCE
-        elif ends_clause(text) or (has_full_stop(text) and following[:1].islower()):
+        elif ends_clause(text) or (has_full_stop(text) and following[:1].islower() and place not in own_stops):
             ending = Ending.CLAUSE
         else:
             ending = Ending.NONE
-        words.append(ClipWord(word, alignment.shown_words[word], segment, text, ending))
+        words.append(ClipWord(word, alignment.shown_words[word], segment, text, ending, said=said[place]))
     return words
+
+
+def _with_ending(pieces: list[str]) -> list[str]:
+    """A segment's pieces, the last of which ends its line, unless it is alone as on a tier of words."""
+    return [*pieces[:-1], *(last.rstrip() + ("\n" if len(pieces) > 1 else " ") for last in pieces[-1:])]
 
 
 def _sentences(words: Sequence[ClipWord]) -> Iterator[Sequence[ClipWord]]:
