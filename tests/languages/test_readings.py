@@ -69,6 +69,12 @@ fr-CH | 70 | septante
 es-MX | 25,000 pesos | veinticinco mil pesos
 es | la 3.ª del siglo XX | la tercera del siglo veinte
 it | l'80% del XX secolo | l'ottanta per cento del ventesimo secolo
+it | L'avv. Conti e dell'art. 5 | L'avvocato Conti e dell'articolo cinque
+fr | 05230 | zéro cinq deux cent trente
+nl | in 1672 | in zestienhonderdtweeënzeventig
+id | per kg | per kilogram
+ru | 15% | пятнадцать процента | no
+ru | 22 км | двадцать два километра
 pt-BR | R$ 2 milhões | dois milhões de reais
 nl | o.a. € 14,80 | onder andere veertien euro tachtig
 ru | на 2-й странице | на второй странице

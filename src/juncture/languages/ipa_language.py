@@ -66,7 +66,7 @@ class IpaLanguage(Language):
         word = spelling.strip("-'’.")
         if own := self.look_up(word):
             return Reading(own)
-        variants = self.g2p(word) if self.in_ipa and any(map(str.isalpha, word)) else {}
+        variants = self.g2p(word) if self.in_ipa and any(map(str.isalnum, word)) else {}
         return Reading(variants, guessed=True) if variants else UNPRONOUNCEABLE
 
     def reading_as_written(self, spelling: str) -> Reading:
@@ -117,5 +117,6 @@ class IpaLanguage(Language):
         if not (is_in_cldr(self.base_code) and is_installed("icu4py")):
             return Numerals(tables)
         regional = [f"{self.base_code}-{self.name.region}"] if self.name.region else []
-        locales = dict.fromkeys([*regional, self.name.code, *tables.setting("locales"), self.base_code])
+        others = tables.setting("locales") if self.name.code == self.base_code else []
+        locales = dict.fromkeys([*regional, self.name.code, *others, self.base_code])
         return Cldr(tables, self.base_code, list(locales))

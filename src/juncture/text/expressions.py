@@ -1,6 +1,6 @@
 """Expressions: text that is not said as it is spelled, such as a number, a price or an abbreviation."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 # What may be said at one place, each with its probability relative to the likeliest. One may be several words, or none.
@@ -10,7 +10,9 @@ Phrase = tuple[Forms, ...]
 # The readings of an expression. An empty list means that there is none.
 Phrases = list[Phrase]
 
-ANY_SPEECH_ODDS = 0.0  # log odds that an expression is said in none of its readings
+# Log odds that an expression is said in none of its readings. They make up for what the search charges at the two ends
+# of any speech (benchmarks/printed_text.py unread).
+ANY_SPEECH_ODDS = 6.0
 _SHORTEST_SPEECH, _LONGEST_PHONE, _SPARE_SECONDS = 0.12, 0.25, 1.0
 
 
@@ -35,3 +37,12 @@ class Expression(NamedTuple):
 def plausible_seconds(phone_count: int) -> tuple[float, float]:
     """The least and the most that any speech may last, in place of a likeliest reading of so many phones."""
     return _SHORTEST_SPEECH, _SPARE_SECONDS + _LONGEST_PHONE * phone_count
+
+
+def is_cut_short(tokens: Sequence[Token], place: int) -> bool:
+    """Whether a word looks like an abbreviation: its full stop comes before a small letter or a digit."""
+    if tokens[place].gap != ". " or place + 1 == len(tokens) or len(tokens[place].spelling) < 2:
+        return False
+    following = tokens[place + 1].spelling[:1]
+    has_capitals = tokens[0].spelling[:1].isupper()  # or no sentence may start with one
+    return has_capitals and tokens[place].spelling.isalpha() and (following.islower() or following.isdigit())

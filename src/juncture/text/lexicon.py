@@ -155,7 +155,7 @@ def _without_notes(lines: dict[int, str], path: Path) -> dict[int, str]:
     cells = {number: re.split(r" *\t\s*", row["rest"]) for number, row in rows.items() if "\t" in row["rest"]}
     spaced = Counter(column for own in cells.values() for column, cell in enumerate(own) if " " in cell)
     # Notes may have spaces too, but come after the phones.
-    column = min((column for column, count in spaced.items() if 2 * count > len(cells)), default=None)
+    column = min((column for column, count in spaced.items() if 2 * count >= len(cells)), default=None)
     if column is None:
         return lines
     _warn_of_notes(path, min(cells), len(cells))

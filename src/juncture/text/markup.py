@@ -68,7 +68,7 @@ _CODES = re.compile(
 )
 # Japanese e-texts give readings in 《》, after a ｜ where the word's start is unclear, and notes in ［＃］.
 # Chinese speech corpora mark breaks from #1 to #4. None of these parts a word.
-_EAST_ASIAN_MARKS = re.compile(
+_EAST_ASIAN_MARKS = (  # slow to compile
     r"(?<=[\u3005-\u3007\u3400-\u9fff\uf900-\ufaffヶ])《[\u3041-\u30ff]{1,40}》|｜(?=[^《｜\n]{1,40}《)"
     r"|※?［＃[^］\n]{1,200}］|(?<=[\u3400-\u9fff”])#[1-4](?!\d)"
 )
@@ -176,7 +176,7 @@ class _Scanner:
         self._close_quotations()
         for colour in self._matches(_COLOUR):
             self._cover(colour.span(), HIDDEN, HIDDEN)
-        for mark in () if self.result.text.isascii() else self._matches(_EAST_ASIAN_MARKS):
+        for mark in () if self.result.text.isascii() else self._matches(re.compile(_EAST_ASIAN_MARKS)):
             self._cover(mark.span(), HIDDEN, HIDDEN)
         for entity in self._matches(ENTITY):
             if len(character := html.unescape(entity[0])) == 1:

@@ -94,11 +94,9 @@ def scanned_words(scanned: Scan, language: Language, first_group: int = 0) -> li
     words = []
     for place, (span, spelling, gap, _, expression) in enumerate(pieces):
         readings = None
-        if place + 1 in lattices:
-            following = lattices[place + 1].first_words()
-        else:
-            following = [piece.spelling for piece in pieces[place + 1 : place + 2]]
+        following = lattices[place + 1].first_words() if place + 1 in lattices else []
         if expression:
+            following = following or [piece.spelling for piece in pieces[place + 1 : place + 2]]
             variants, guessed = lattices[place].reading()
             arcs = lattices[place].arcs(following, in_sentence[place])
             readings = Readings(arcs, expression.may_be_word, expression.with_full_stop)
@@ -120,13 +118,10 @@ def _with_expressions(tokens: list[_Piece], scanned: Scan, language: Language) -
     """The tokens, with those of each expression joined. None reaches into or out of a note or a line's number."""
     starts = [token.span[0] for token in tokens]
     edges = {bisect_left(starts, edge) for doubt in scanned.doubts if not _is_time_or_sign(doubt) for edge in doubt[:2]}
-    shown = [
-        Token(
-            "" if token.is_noise or len(token.spelling) > LONGEST_WORD else token.spelling,
-            token.gap + "\n" * (stop in edges),
-        )
-        for stop, token in enumerate(tokens, 1)
-    ]
+    shown = []
+    for stop, (_, spelling, gap, is_noise, _) in enumerate(tokens, 1):
+        is_hidden = is_noise or len(spelling) > LONGEST_WORD
+        shown.append(Token("" if is_hidden else spelling, f"{gap}\n" if stop in edges else gap))
     pieces: list[_Piece] = []
     done = 0
     for expression in language.expressions(shown):

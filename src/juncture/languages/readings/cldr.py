@@ -78,12 +78,20 @@ class Cldr(Numerals):
                 templates += [f"{{n}} {word}" for name in names for word in _name_words(name)]
         return list(dict.fromkeys(templates))
 
+    def counted(self, forms: list[str], count: float) -> list[str]:
+        if not self.tables.setting("three plurals") or len(forms) < 3:
+            return forms
+        one, few, many, *others = forms
+        category = self._format("{n,plural,one{one}few{few}other{many}}", count)[0] if count == int(count) else "few"
+        # The genitive after a preposition is the form for the next category.
+        return [*{"one": [one, few], "few": [few, many], "many": [many]}[category], *others]
+
     def is_currency(self, word: str) -> bool:
         is_sign = any(unit.startswith("currency") for unit in self._symbols.get(word, ()))
         return is_sign or super().is_currency(word) or word.lower() in self._money
 
-    def scales(self, word: str) -> list[str]:
-        return super().scales(word) or self._scales.get(word.lower(), [])
+    def scales(self, word: str, count: float = 5) -> list[str]:
+        return super().scales(word, count) or self._scales.get(word.lower(), [])
 
     @cached_property
     def _symbols(self) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ from datetime import date
 
 from juncture.languages.readings.numbers import MOST_DIGITS, Numbers
 from juncture.languages.readings.phrases import NOTHING, either, filled, in_turn, one_of, scaled, written_out
-from juncture.languages.readings.place import Found, Place
+from juncture.languages.readings.place import AS_WRITTEN, Found, Place
 from juncture.languages.readings.tables import SIGNS
 from juncture.text.expressions import Phrases
 from juncture.text.language import Language
@@ -26,8 +26,8 @@ _YEAR_FIRST = re.compile(r"(\d{4})([./-])\s?(\d\d?)\2\s?(\d\d?)(?!\d)")
 _FRACTION = re.compile(r"(\d{1,3})[/⁄](\d{1,3})(?![\d/])")
 _ENDING_MARK = re.compile(r"[-'.:‑]?")
 _SYMBOL = re.compile(rf"[A-Z]{{0,2}}[{SIGNS}](?:\s?[CF]\b)?|[A-Za-zµμ]+[²³]?(?:/[a-z]+)?")
-_LONGEST_ENDING = 5  # letters
-_UNLIKELY = 0.2
+_LONGEST_ENDING, _LONGEST_CASE = 5, 3  # letters
+_UNLIKELY, _SIGN_UNSAID = 0.2, 0.02
 
 
 class DigitRules:
@@ -41,10 +41,15 @@ class DigitRules:
             yield Found(telephone.end(), self._numbers.digits(re.sub(r"\D", "", telephone[0])))
         yield from self._with_ending(place)
         yield from self._fraction(place)
-        for amount in self._amounts(place):
-            yield amount
+        has_decimal_point = self._numerals.decimal_mark() == "."  # or else 8.30 is likelier a time
+        if not has_decimal_point:
+            yield from self._time(place)
+        amounts = list(self._amounts(place))
+        yield from amounts
+        for amount in [*amounts, *self._ranges(place, amounts)]:
             yield from self._with_unit(place, amount)
-        yield from self._time(place)
+        if has_decimal_point:
+            yield from self._time(place)
         yield from self._dates(place)
         yield from self._sign_first(place)
         if place.quantity is not None:
@@ -72,6 +77,14 @@ class DigitRules:
         if plain := place.match(_DIGITS):
             yield self._whole(place, plain)
 
+    def _ranges(self, place: Place, amounts: list[Found]) -> Iterator[Found]:
+        """Two amounts that share a unit, as in $10-20."""
+        for first in amounts:
+            if place.text[first.end : first.end + 1] in ("-", "–", "~"):
+                joint = filled(self._tables["signs"].get("-", [""]))
+                for second in self._amounts(place.at(first.end + 1)):
+                    yield second._replace(phrases=in_turn(first.phrases, joint, second.phrases))
+
     def _whole(self, place: Place, digits: re.Match[str]) -> Found:
         end, count = digits.end(), int(digits[0][-MOST_DIGITS:])
         is_ordinal = place.has_full_stop(end) and len(digits[0]) <= 4 and self._numerals.has_ordinal_stop()
@@ -82,7 +95,9 @@ class DigitRules:
 
     def _with_ending(self, place: Place) -> Iterator[Found]:
         """2nd, 13ᵉ, 1.º and 5-го, and words that start with a number."""
-        digits = place.match(_DIGITS)
+        grouped = place.match(_GROUPED)
+        is_whole = grouped and not grouped["fraction"] and grouped["mark"] != self._numerals.decimal_mark()
+        digits = grouped if is_whole else place.match(_DIGITS)
         if not digits or len(digits[0]) > MOST_DIGITS:
             return
         mark = place.at(digits.end()).match(_ENDING_MARK)
@@ -90,21 +105,29 @@ class DigitRules:
             return
         rest = place.at(mark.end())
         written = rest.letters() or ("°" if rest.rest == "°" else "")
-        number, ending, end = int(digits[0]), unicodedata.normalize("NFKC", written).lower(), mark.end() + len(written)
+        number, ending, end = (
+            int(re.sub(r"\D", "", digits[0])),
+            unicodedata.normalize("NFKC", written).lower(),
+            mark.end() + len(written),
+        )
         if not written:
             return
         if templates := self._tables["suffixes"].get(ending):
             joined = [self._numbers.joined(number, suffix) for suffix in templates]
             yield Found(end, either(*joined))
-        elif len(ending) <= _LONGEST_ENDING and (phrases := self._numbers.with_ending(number, ending)):
-            yield Found(end, phrases)
-        elif written.lower() == written and mark[0] != "." and not self._stands_alone(rest):
-            yield Found(end, self._numbers.joined(number, written))
+            return
+        named = self._numbers.with_ending(number, ending) if len(ending) <= _LONGEST_ENDING else []
+        may_join = mark[0] != "." and not self._stands_alone(rest)
+        # After an apostrophe, Turkish adds a case to a cardinal.
+        added = self._numbers.joined(number, written) if may_join and (not named or mark[0] == "'") else []
+        yield Found(end, either(added, named) if len(ending) < _LONGEST_CASE else either(named, added))
 
     def _stands_alone(self, place: Place) -> bool:
         """Whether the letters after a number are a word, a unit or an abbreviation."""
         word = place.letters()
-        is_known = not word or self._language.knows(word) or self._tables.may_start_abbreviation(word, "")
+        if not word or word != word.lower() or self._tables.setting("no compounds"):
+            return True
+        is_known = self._language.knows(word) or self._tables.may_start_abbreviation(word, "")
         is_letter = len(word) == 1 and word.isascii() and place.text[place.start - 1].isdigit()
         return bool(is_known or is_letter or self._symbol(place, 5)[1] or self._numerals.scales(word))
 
@@ -131,11 +154,15 @@ class DigitRules:
     def _unit(self, place: Place) -> Iterator[Found]:
         """A unit that is said after its number, and so can be a word of its own."""
         symbol, templates = self._symbol(place, place.quantity or 0)
+        if len(symbol) == 1 and symbol.isalpha() and place.rest[1:2] == "'":  # en 1990 l'homme
+            return
         if names := filled([each for each in templates if each.startswith("{n} ")], n=NOTHING):
-            yield self._or_as_written(place, symbol, names)
+            is_part = place.quantity is not None and 0 < place.quantity < 1
+            of_one = filled(self._tables.templates("part of"), unit=names) if is_part else []
+            yield self._or_as_written(place, symbol, either(names, of_one))
 
     def _scale(self, place: Place) -> Iterator[Found]:
-        if (word := place.letters()) and (names := self._numerals.scales(word)):
+        if (word := place.letters()) and (names := self._numerals.scales(word, place.quantity or 5)):
             phrases = one_of([word] if word.lower() in map(str.lower, names) else names)
             yield self._or_as_written(place, word, phrases)._replace(quantity=1e6)
 
@@ -146,7 +173,11 @@ class DigitRules:
         if not symbol.isalpha():
             return Found(end, names)
         may_be_word = len(symbol) == 1 or self._language.knows(symbol)
-        return Found(end, either(names, scaled(one_of([symbol]), _UNLIKELY)), may_be_word=may_be_word)
+        return Found(
+            end,
+            either(names, scaled(one_of([symbol]), _UNLIKELY if may_be_word else AS_WRITTEN)),
+            may_be_word=may_be_word,
+        )
 
     def _with_unit(self, place: Place, amount: Found) -> Iterator[Found]:
         """An amount and its unit as one, if they may be said in another order: 14,80 Euro, or 42% in Chinese."""
@@ -167,24 +198,25 @@ class DigitRules:
         if not symbol or not (symbol == "%" or self._numerals.is_currency(symbol)):
             return
         start = place.start + len(symbol)
-        if symbol.isalpha() and place.text[start : start + 1] == ".":
+        if symbol[-1] not in SIGNS and place.text[start : start + 1] == ".":
             start += 1
         number = place.past_space(start)
         if place.quantity is not None and (place.start or number.start > start):  # it belongs to the number before
             return
-        for amount in self._amounts(number._replace(before="")):
+        amounts = list(self._amounts(number._replace(before="")))
+        for amount in [*amounts, *self._ranges(number, amounts)]:
             templates = self._numerals.units(symbol, amount.quantity or 0)
             written = place.text[number.start : amount.end]
             said = self._numbers.amount(written) if written.isdigit() and len(written) != 4 else amount.phrases
-            for scale in self._scale(place.past_space(amount.end)):
+            for scale in self._scale(place.past_space(amount.end)._replace(quantity=amount.quantity)):
                 unit = filled(self._numerals.units(symbol, 1e6), n=filled(self._tables.templates("of")) or NOTHING)
                 yield Found(scale.end, in_turn(said, scale.phrases, _or_nothing(unit)))
-            plain = either(filled(templates, n=said), scaled(said, _UNLIKELY))
+            plain = either(filled(templates, n=said), scaled(said, _SIGN_UNSAID))
             yield Found(amount.end, either(self._price(written, symbol, templates), plain))
 
     def _price(self, written: str, symbol: str, templates: list[str]) -> Phrases:
         """The readings of an amount with two decimals in whole units and hundredths."""
-        parts = re.fullmatch(r"(.{0,19})[.,](\d\d)", written)
+        parts = re.fullmatch(r"([\d.,'\s]{0,19})[.,](\d\d)", written)
         cents = self._tables["cents"]
         if not parts or not self._numerals.is_currency(symbol):
             return []

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from juncture.languages.readings.numbers import Numbers
 from juncture.languages.readings.phrases import either, filled, one_of, scaled, written_out
-from juncture.languages.readings.place import Found, Place
+from juncture.languages.readings.place import AS_WRITTEN, Found, Place
 from juncture.languages.readings.tables import ABBREVIATIONS
 
 _ROMAN = re.compile(r"(?=[IVXLCDM])(M{0,2}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3}))-?([^A-Z]{0,4})")
 _VALUES = dict(zip("IVXLCDM", (1, 5, 10, 50, 100, 500, 1000), strict=True))
 _CYRILLIC_LOOK_ALIKES = str.maketrans("ХІ", "XI")
-_AS_WRITTEN = 0.1  # the odds that an abbreviation is said as it stands
 _UNLIKELY = 0.1
 
 
@@ -34,16 +33,29 @@ class LetterRules:
             has_stop = written.endswith(".") or place.text[end : end + 1] == "."
             keys = [each for own in (key, key.lower()) for each in ([f"{own}.", own] if has_stop else [own])]
             title, templates = next(filter(None, map(self._abbreviations.get, keys)), ("", []))
+            if not title and has_stop:
+                title, templates = self._last_part(written)
             if not title or (title == "before numbers" and not re.match(r"\.?\s?(\d|[IVX]{2})", place.text[end:])):
                 continue
-            forms = written_out(filled(templates))
             letters = " ".join(re.sub(r"[./°]", " ", written).split())
-            may_be_word = letters.lower() in forms
+            listed = written_out(filled(templates))
+            forms = {letters if form.lower() == letters.lower() else form: chance for form, chance in listed.items()}
+            may_be_word = letters in forms
             last_words = [] if title == "final abbreviations" else [form.split()[-1] for form in forms]
-            last_words = [word for word in last_words if word != letters.lower()]
-            phrases = either([(forms,)], [] if may_be_word else scaled(one_of([letters]), _AS_WRITTEN))
+            last_words = [word for word in last_words if word != letters]
+            phrases = either([(forms,)], [] if may_be_word else scaled(one_of([letters]), AS_WRITTEN))
             yield Found(end, phrases, place.quantity, may_be_word, last_words)
             return
+
+    def _last_part(self, word: str) -> tuple[str, list[str]]:
+        """The entry for a compound that ends in an abbreviation, as Hauptstr. and l'art. do."""
+        article, _, rest = word.partition("'")
+        if article.isalpha() and (entry := self._abbreviations.get(f"{rest}.") or self._abbreviations.get(rest)):
+            return entry[0], [f"{article}'{template}" for template in entry[1]]
+        for key, templates in self._tables["last parts"].items():
+            if word.isalpha() and word.endswith(key):
+                return "final abbreviations", [word.removesuffix(key) + template for template in templates]
+        return "", []
 
     def numeral(self, place: Place, is_shouted: bool) -> Iterator[Found]:
         """A Roman numeral, perhaps with an ending. Among words in capitals, only one that can be little else."""

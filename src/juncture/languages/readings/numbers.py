@@ -10,8 +10,9 @@ from juncture.text.expressions import Phrases
 
 MOST_DIGITS = 15
 YEARS = range(1100, 2100)
+_POSTCODE = 5  # digits, which may be said as two and three
 _FEW = 5  # genders and cases, in a time, a date or a fraction
-_DISAGREES = 0.06  # the odds of a form that a neighbour does not ask for
+_DISAGREES = 0.02  # the odds of a form that a neighbour does not ask for
 _SPELLED_OUT = 0.1  # and of digit by digit
 
 
@@ -48,8 +49,10 @@ class Numbers:
         forms = self.agreeing(number, before, after, is_ordinal)
         if digits[0] == "0" and number and len(digits) == 2:
             return either(forms, self.padded(digits))
+        in_parts = in_turn(self.padded(digits[:2]), self.padded(digits[2:])) if len(digits) == _POSTCODE else []
         if digits[0] == "0" and len(digits) > 1:
-            return either(self.digits(digits), self.padded(digits), forms)
+            return either(self.digits(digits), in_parts or self.padded(digits), forms)
+        forms = either(forms, in_parts)
         return either(forms, scaled(self.digits(digits), _SPELLED_OUT)) if len(digits) > 2 else forms
 
     def amount(self, digits: str) -> Phrases:
@@ -109,6 +112,10 @@ class Numbers:
     def agreeing(self, number: int, before: str, after: str, is_ordinal: bool = False) -> Phrases:
         """The cardinals, and the years and ordinals that may stand here. Those that fit both neighbours are first."""
         wishes = [own for own in (self._wishes("after", before), self._wishes("before", after)) if own]
+        if is_ordinal and self.numerals.has_ordinal_stop() and (after.islower() or self.is_month(after)):
+            wishes.append(["ordinal:"])  # the full stop ends no sentence
+        elif not (wishes or is_ordinal) and self.tables.setting("bare ordinals"):
+            wishes.append(["cardinal:"])
         forms = [("cardinal", form) for form in self.cardinals(number)]
         years = [("year", form) for form in self._respelled(self.numerals.years(number)) if 100 < number < 10_000]
         is_year = number in YEARS and self.tables.setting("years first")

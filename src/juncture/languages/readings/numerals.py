@@ -70,12 +70,17 @@ class Numerals:
 
     def units(self, symbol: str, count: float) -> list[str]:
         """Templates for so many of a unit or a currency, in which {n} is the number."""
-        return [each if "{n}" in each else f"{{n}} {each}" for each in self.tables["units"].get(symbol, [])]
+        names = self.counted(self.tables["units"].get(symbol, []), count)
+        return [each if "{n}" in each else f"{{n}} {each}" for each in names]
+
+    def counted(self, forms: list[str], count: float) -> list[str]:
+        """Those of a noun's forms that may follow this number."""
+        return forms
 
     def is_currency(self, word: str) -> bool:
         """Whether it is the sign or the name of one."""
         return word in self.tables["cents"] or word.lower() in self.tables["cents"]
 
-    def scales(self, word: str) -> list[str]:
+    def scales(self, word: str, count: float = 5) -> list[str]:
         """The names of a thousand, a million or more, if the word is one of them or its abbreviation."""
-        return list(written_out(filled(self.tables["scales"].get(word.lower(), []))))
+        return list(written_out(filled(self.counted(self.tables["scales"].get(word.lower(), []), count))))

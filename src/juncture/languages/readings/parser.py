@@ -12,7 +12,7 @@ from juncture.languages.readings.numerals import Numerals
 from juncture.languages.readings.phrases import NOTHING, either, filled, in_turn, one_of
 from juncture.languages.readings.place import Found, Place
 from juncture.languages.readings.tables import SIGNS
-from juncture.text.expressions import Expression, Phrases, Token
+from juncture.text.expressions import Expression, Phrases, Token, is_cut_short
 from juncture.text.language import Language
 
 _MOST_TOKENS = 6
@@ -20,6 +20,7 @@ _SAME_MARKS = {**{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}, **str.
 _HAS_PIECES = re.compile(rf"[\d{SIGNS}]")
 _DASHES = ("-", "–", "−", "‑", "~", "〜")
 _LONGEST_ACRONYM = 7
+_TATWEEL = "\u0640"  # which draws out an Arabic letter before digits
 
 
 class Parser:
@@ -38,9 +39,13 @@ class Parser:
         spelling = tokens[first].spelling
         if not spelling or self._language.look_up(spelling) or self._language.is_own_spelling(spelling):
             return None, None
+        if quantity is None and spelling in self._tables.setting("lone units"):
+            quantity = 1
         place, is_shouted = _place(tokens, first, quantity), _is_shouted(tokens, first)
         found = self._longest(place, is_shouted)
         if not _HAS_PIECES.search(spelling) and not (found and _starts_expression(found, place)):
+            if is_cut_short(tokens, first) and not self._language.knows(spelling):
+                return Expression(first, first + 1, one_of([spelling]), with_full_stop=[spelling]), None
             return self._word(tokens[first], first, is_foreign, is_shouted), None
         pieces = [found or self._piece(place)]
         while pieces[-1].end not in place.edges and pieces[-1].end < place.edges[-1]:
@@ -119,17 +124,20 @@ def _place(tokens: Sequence[Token], first: int, quantity: float | None) -> Place
         own.append(token)
         if "\n" in token.gap:
             break
-    text = "".join(spelling + gap for spelling, gap in own).translate(_SAME_MARKS)
+    text = "".join(spelling.translate(_SAME_MARKS) + gap.replace("：", ":") for spelling, gap in own)
     text = "".join(str(unicodedata.decimal(char, char)) for char in text)
     starts = accumulate((len(spelling + gap) for spelling, gap in own), initial=0)
     edges = tuple(start + len(token.spelling) for start, token in zip(starts, own, strict=False))
-    before = tokens[first - 1].spelling if first and not tokens[first - 1].gap.strip() else ""
+    before, gap = tokens[first - 1] if first else Token("", "")
+    if gap.strip() and not (gap == ". " and before.islower()):  # which may be an abbreviation
+        before = ""
     return Place(text, 0, edges, before, quantity)
 
 
 def _starts_expression(found: Found, place: Place) -> bool:
-    """Whether a match in a token of letters is all of it, or the start of XIX-XX."""
-    return found.end >= len(place.rest.removesuffix(".")) or bool(re.fullmatch("[IVX]+[-–][IVX]+", place.rest))
+    """Whether a match in a token of letters is all of it, all but an ending as in km'lik, or the start of XIX-XX."""
+    is_whole = found.end >= len(place.rest.removesuffix(".")) or place.text[found.end] == "'"
+    return is_whole or bool(re.fullmatch("[IVX]+[-–][IVX]+", place.rest))
 
 
 def _is_shouted(tokens: Sequence[Token], place: int) -> bool:
@@ -147,13 +155,22 @@ def _with_clitics(pieces: Sequence[Found], text: str) -> list[Phrases]:
     """The readings of the pieces. An article or an ending is joined to its neighbour: l'80%, %20'si, 5kg을."""
     parts = [piece.phrases for piece in pieces]
     written = [text[start:end] for start, end in pairwise([0, *(piece.end for piece in pieces)])]
-    if len(parts) > 2 and written[-2] == "'":
-        del parts[-2], written[-2]
-        is_ending = True
-    else:
-        is_ending = len(parts) > 1 and written[-1].lower() == written[-1].upper()
-    if is_ending and written[-1].isalpha() and parts[-1] == one_of(written[-1:]):
-        parts[-2:] = [filled([f"{{stem}}{written[-1]}"], stem=parts[-2])]
-    if len(parts) > 2 and written[1] == "'" and written[0].isalpha():
-        parts[:3] = [filled([f"{written[0]}'{{stem}}"], stem=parts[2])]
+    if len(parts) > 1 and _is_as_written(parts[-1], written[-1]):
+        if len(parts) > 2 and written[-2] == "'":
+            parts[-3:] = [filled([f"{{stem}}{written[-1]}"], stem=parts[-3])]
+        elif _has_no_case(written[-1]):
+            parts[-2:] = [filled([f"{{stem}}{written[-1]}"], stem=parts[-2])]
+    if len(parts) > 1 and _is_as_written(parts[0], written[0]):
+        if len(parts) > 2 and written[1] == "'":
+            parts[:3] = [filled([f"{written[0]}'{{stem}}"], stem=parts[2])]
+        elif _has_no_case(written[0]):
+            parts[:2] = [filled([f"{written[0].rstrip(_TATWEEL)}{{stem}}"], stem=parts[1])]
     return parts
+
+
+def _is_as_written(phrases: Phrases, letters: str) -> bool:
+    return letters.isalpha() and phrases == one_of([letters])
+
+
+def _has_no_case(letters: str) -> bool:
+    return letters.lower() == letters.upper()

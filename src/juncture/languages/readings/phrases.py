@@ -13,8 +13,8 @@ _TEMPLATE_PART = re.compile(r"\{(\w+)\}|\(([^)]*)\)|([^({]+)")
 
 
 def _chance(rank: int) -> float:
-    """The probability of an alternative, relative to the first. It decides only between those that sound alike."""
-    return (rank + 1) ** -0.75
+    """The probability of an alternative, relative to the first."""
+    return (rank + 1) ** -1.5
 
 
 def one_of(forms: Iterable[str]) -> Phrases:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from juncture.languages.readings.tables import SIGNS
 from juncture.text.expressions import Phrases
 
+AS_WRITTEN = 0.02  # the odds that an abbreviation is said as it stands
+
 # A letter or a mark on one, which \w would leave out.
 LETTER = rf"[^\d\s!-/:-@\[-`{{-~\u2010-\u2027−«»{SIGNS}]"
 _LETTERS = re.compile(rf"{LETTER}+(?:'{LETTER}+)*")

@@ -53,7 +53,9 @@ class Tables:
 
     def may_start_abbreviation(self, small: str, gap: str) -> bool:
         """Whether one may start with this token, which is in small letters and has `gap` after it."""
-        head, stop, _ = small.partition(".")
+        head, stop, _ = (re.split("['’]", small)[-1] if gap[:1] == "." else small).partition(".")
+        if gap[:1] == "." and small.endswith(tuple(self["last parts"])):
+            return True
         return head in self._first_parts or (f"{head}." in self._first_parts and (bool(stop) or gap[:1] == "."))
 
     @cached_property
@@ -68,3 +70,8 @@ class Tables:
         if name not in self._patterns:
             self._patterns[name] = re.compile("|".join(expressions))
         return self._patterns[name].search(text) is not None
+
+
+@cache
+def tables_of(code: str) -> Tables:
+    return Tables(code)
