@@ -39,7 +39,7 @@ from juncture.text.words import Readings, Word
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from espeak_speech import speak
 
-FEWEST_PHONES, MOST_WORDS, NEAR_SECONDS = 4, 3, 0.05
+FEWEST_PHONES, MOST_WORDS, NEAR_SECONDS = 2, 3, 0.05
 OUTCOMES = ("same phones", "same words, other phones", "other words, with a warning", "other words, without")
 
 
