@@ -84,7 +84,8 @@ def test_a_run_without_the_option_updates_the_table(tmp_path):
     align(tmp_path, "--table")
     record(tmp_path / "in/a.wav", "one three")
     align(tmp_path)
-    assert "three" in (table := tmp_path / "out/all_phones.csv").read_text("utf-8")
+    table = tmp_path / "out/all_phones.csv"
+    assert "three" in table.read_text("utf-8")
     table.unlink()
     align(tmp_path)
     assert not table.exists()

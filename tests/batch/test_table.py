@@ -11,6 +11,7 @@ import soundfile
 from parselmouth.praat import call
 from support.recordings import record, run, write_grid
 
+from juncture.aligner.overlap import mark_overlaps_on_tiers
 from juncture.alignment import AlignedRecording, Alignment
 from juncture.intervals import Interval
 from juncture.segments import Trouble
@@ -149,6 +150,7 @@ def test_every_format_gives_the_rows_of_the_alignment_that_it_holds(format):
     recording = AlignedRecording(speakers)
     recording.write(f"aligned/a b.{format}")
     table()
+    mark_overlaps_on_tiers(list(speakers.values()))
     expected = recording.to_pandas().drop(columns="file")
     texts = [name for name, kind in expected.dtypes.items() if kind in ("str", object)]
     found = pandas.read_csv("phones.csv", dtype=expected.dtypes.to_dict()).fillna(dict.fromkeys(texts, ""))

@@ -74,6 +74,11 @@ def test_milliseconds_as_a_spreadsheet_groups_and_sums_them(tmp_path, mark, last
     assert said(transcript) == [pytest.approx(turn) for turn in EXPECTED]
 
 
+def test_one_time_far_past_the_end_does_not_change_the_unit(tmp_path):
+    text = LAYOUTS["codes.tsv"][0] + "\nAnn\tAnn\t16900\t30900\tBye."
+    assert from_text(tmp_path, text, "a.tsv", seconds=SECONDS).turns[1].start == 2.75
+
+
 def test_a_first_row_that_lacks_a_time_is_no_title(tmp_path):
     with pytest.raises(InputError, match=r":2: .* no start and end"):
         from_text(tmp_path, LAYOUTS["column_each.tsv"][0].replace("0.1", ""), "a.tsv")

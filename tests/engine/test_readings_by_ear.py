@@ -98,5 +98,9 @@ def test_when_no_reading_fits_the_message_names_the_reading_and_its_options(alig
     (note,) = align("a.csv", "start,end,text\n" + table("{start},{end},{text}")).notes
     assert "likely cause" in note
     assert "--columns text=text,start=start,end=end --time-unit s" in note
+    assert (
+        "as plain text"
+        in align("a.txt", each("id = 48213 from = {ms} to = {end_ms} gain = 0.93 text = {text}", " ")).notes[0]
+    )
     with pytest.raises(juncture.JunctureError, match=r"likely cause.*--time-unit s"):
         align("a.tsv", each("{ms}\t{end_ms}\t{text}"), time_unit="s")

@@ -14,7 +14,7 @@ from juncture.segments import Status, Timed
 from juncture.transcripts.turns import Transcript
 
 _MOST_RIVALS = 5
-_FITTING_SHARE, _POOR_SHARE = 0.15, 0.5  # of troubles: up to which no rival is tried, and above which none fits
+_FITTING, _POOR = 0.15, 0.5  # shares of trouble: up to which no rival is tried, and above which none fits
 _CLEAR_SHARE = 0.05  # of the words, which a rival must gain
 _LEAST_CONFIDENCE = 0.25  # below which the sound tells nothing about labels
 # What a label may add to a reading's worth and still count as never spoken. A word that was said adds about 0.5.
@@ -47,30 +47,26 @@ def best_reading(reader: R, duration: float) -> tuple[R, list[Stretch]]:
 
     def compete(reading: Transcript, least_gain: float) -> None:
         nonlocal reader, best
-        rival = reader.for_reading(reading)
-        worth = partial(_worth, price=_mean_confidence(_words(best)) / 2)
-        if (better := second_try(best, rival.stretches, rival.align_stretch, least_gain, worth)) is not best:
-            reader, best = rival, widened(better, rival.align_stretch, duration)
+        rival, worth = reader.for_reading(reading), partial(_worth, price=_mean_confidence(_words(best)) / 2)
+        better = second_try(best, rival.stretches, rival.align_stretch, least_gain, worth)
+        if better is not best and _troubled_share(better := widened(better, rival.align_stretch, duration)) <= _POOR:
+            reader, best = rival, better
 
     # Times that a person marked are not given up for a few faults.
-    tolerance = (
-        _POOR_SHARE if any(turn.timing == "marked" and turn.has_times for turn in first.turns) else _FITTING_SHARE
-    )
-    rivals = islice(first.rivals(), _MOST_RIVALS) if first.rivals else iter(())
+    tolerance = _POOR if any(turn.timing == "marked" and turn.has_times for turn in first.turns) else _FITTING
+    rivals = islice(first.rivals() if first.rivals else (), _MOST_RIVALS)
     while _troubled_share(best) > tolerance and (reading := next(rivals, None)):
         compete(reading, _CLEAR_SHARE * len(_words(best)))
     winner = reader.transcript
     if (labelled := winner.with_labels) and _seem_unspoken(labelled, _words(best)):
         compete(labelled, -_WORTH_OF_AN_UNSPOKEN_LABEL * (len(labelled.markup) - len(winner.markup)))
-    notes = [note for note in reader.transcript.notes if note != winner.doubt]
-    if first.guess and _troubled_share(best) > _POOR_SHARE:
-        notes.append(
-            f"no reading of {winner.path.name} fits the sound. The likely cause is that it was read {winner.guess}."
-        )
+    notes, how = [note for note in reader.transcript.notes if note != winner.doubt], winner.guess
+    if winner is not first:
+        notes.append(f"by the sound, {first.path.name} was read {how}.")
+    elif how and _troubled_share(best) > _POOR:
+        notes.append(f"no reading of {first.path.name} fits the sound. The likely cause is that it was read {how}.")
         if all(each.error for each in best):  # there will be no result to carry a note
             best[0] = best[0]._replace(error=AlignmentError(f"{best[0].error} It seems that {notes[-1]}"))
-    elif winner is not first:
-        notes.append(f"by the sound, {winner.path.name} was read {winner.guess}.")
     reader.transcript = replace(reader.transcript, notes=tuple(notes), rivals=None, with_labels=None)
     return reader, best
 

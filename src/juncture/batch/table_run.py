@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from juncture.aligner.overlap import mark_overlaps_on_tiers
 from juncture.alignment import Alignment
 from juncture.audio.reading import MAX_OVERRUN_SECONDS, audio_info
 from juncture.batch.corrections import places_in_outputs
@@ -82,6 +83,7 @@ class TableRun:
 
     def _rows(self, file: AlignmentFile, failed: list[InputError], remarks: list[InputError]) -> list[PhoneRow]:
         speakers = {name: as_alignment(marked, self.pause_label) for name, marked in file.speakers.items()}
+        mark_overlaps_on_tiers(list(speakers.values()))
         for place in filter(None, map(tiers_disagree, speakers.values())):
             remedy = "A phone counts for the word that holds its middle. In Praat, move a boundary on both tiers."
             remarks.append(InputError(file.path, f"words and phones have different edges: {place}", remedy))

@@ -151,7 +151,9 @@ def _walk(folder: Path, prefix: str, barred: set[Path], corpus: Corpus) -> list[
         else:
             remedy = "To have it aligned, give it the suffix of its format."
             corpus.unused.append(InputError(path, "seems to be a recording, but its name does not say so", remedy))
-    return _pair(audio, others, prefix, corpus) + tables
+    own = _pair(audio, others, prefix, corpus)
+    is_data = any(path.name == "wav.scp" for path in paths)  # whose lists are by utterance, and not all of words
+    return [path for path in own if _is_text(path) or not is_data] + tables
 
 
 def _is_text(path: Path) -> bool:

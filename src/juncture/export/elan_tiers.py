@@ -23,14 +23,14 @@ class ElanDocument(NamedTuple):
 
 
 def elan_document(
-    speakers: Mapping[str, tuple[Tier, Tier]],
+    speakers: Mapping[str, Sequence[Tier]],
     others: Sequence[Tier],
     document: str = "",
     audio: Path | None = None,
     folder: Path | None = None,
     path: Path = Path(),
 ) -> ElanDocument:
-    """A new file with these tiers of words and phones and the `others`, or the `document` from `path` with them.
+    """A new file with each speaker's tiers, words first, and the `others`, or the `document` from `path` with them.
 
     That stays whole and has its other tiers already, so a new tier gives way if names clash.
     """

@@ -18,7 +18,7 @@ def marked(text: str, starts: Iterable[int]) -> str:
     """The text with a mark at each start of a word, or before the quotation mark or bracket that opens it."""
     openings = ((start, _OPENING.search(text, max(0, start - 4), start)) for start in starts)
     edges = [0, *(opening.start() if opening else start for start, opening in openings), len(text)]
-    return MARK.join(text[first:stop] for first, stop in pairwise(edges))
+    return MARK.join(text[first:stop].replace(MARK, " ") for first, stop in pairwise(edges))
 
 
 def with_codes(text: str, codes: Iterable[str]) -> str:

@@ -14,6 +14,8 @@ from juncture.transcripts.names import is_name, is_role, name_key
 from juncture.transcripts.sentences import is_punctuated, is_sentence
 from juncture.transcripts.turns import UNKNOWN_SPEAKER, Transcript
 
+_AS_PLAIN_TEXT = "as plain text. If it is a table, save it as .csv and name its columns with --columns"
+_NO_PROSE = re.compile(r"\d[\d.:,]*|[\t|=_/<>{}#~]+")
 _LATEST_FIRST_STAMP = 30.0  # seconds. Stamps without ends that start later may be times of day.
 
 
@@ -51,6 +53,8 @@ def with_labels_found(transcript: Transcript, duration: float, may_part: bool = 
         marked = [replace(turn, labels=found.spans(number)) for number, turn in enumerate(turns)]
         speakers = {name: [turn for turn in marked if turn.speaker == name] for name in transcript.speakers}
         transcript = with_turns(_split(marked[0], edges)) if edges else replace(transcript, speakers=speakers)
+    if is_plain and len(_NO_PROSE.findall(turns[0].text)) > max(3, 0.2 * turns[0].text.count(" ")):
+        transcript = replace(transcript, guess=_AS_PLAIN_TEXT)
     return replace(transcript, with_labels=labelled) if labelled else transcript
 
 
@@ -159,6 +163,5 @@ def _split(turn: Segment, optional: Collection[int]) -> Iterator[Segment]:
     for (is_optional, _), (start, end) in zip(runs or [(False, 0)], edges, strict=True):
         own = (each for each in turn.labels if start <= each.start < each.end <= end)
         labels = tuple(each._replace(start=each.start - start, end=each.end - start) for each in own)
-        yield replace(
-            turn, text=turn.text[start:end], optional=is_optional, label="" if start else turn.label, labels=labels
-        )
+        label = "" if start else turn.label
+        yield replace(turn, text=turn.text[start:end], optional=is_optional, label=label, labels=labels)

@@ -105,17 +105,12 @@ def known_columns(header: Sequence[str], rows: Sequence[Row], source: Source) ->
     given = source.options.column_names
     chosen = {role: _position(name, header, source.path) for role, name in given.items() if name}
     replaced = {*given, *(("end", "duration") if {"end", "duration"} & chosen.keys() else ())}
-    for role, at in named_columns(header).items():
-        has_times = _SURELY_A_TIME.fullmatch(plain_name(header[at])) or any(
-            parse_stamp(row.cell(at)) is not None for row in rows
-        )
-        if (
-            role not in replaced
-            and (role not in TIME_ROLES or has_times)
-            and not any(chosen.get(each) == at for each in given)
-        ):
-            chosen[role] = at
-    return chosen
+    found = {role: at for role, at in named_columns(header).items() if role not in replaced}
+    for role in found.keys() & TIME_ROLES:
+        has_times = any(parse_stamp(row.cell(found[role])) is not None for row in rows)
+        if not has_times and not _SURELY_A_TIME.fullmatch(plain_name(header[found[role]])):
+            del found[role]
+    return {role: at for role, at in found.items() if at not in chosen.values()} | chosen
 
 
 def position_of(name: str, header: Sequence[str]) -> int | None:

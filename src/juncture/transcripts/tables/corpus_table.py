@@ -73,12 +73,8 @@ def read_corpus_table(path: Path, is_recording: _IsRecording, options: FileOptio
     elif find_table(start.text, _is_own_table) or not (is_list or suffix in (".txt", *TABLE_SUFFIXES)):
         return None
     # Large tables of measurements often lie beside recordings, so the start is looked at first.
-    if (
-        is_list
-        or suffix in MANIFEST_SUFFIXES
-        or "text" in options.column_names
-        or find_table(start.text, _may_hold_text)
-    ):
+    is_declared = suffix in MANIFEST_SUFFIXES or "text" in options.column_names
+    if is_list or is_declared or find_table(start.text, _may_hold_text):
         text, code_page = decode(read_bytes(path), path, options)
         read = _from_json if suffix in MANIFEST_SUFFIXES else _from_delimited
         table = read(replace(start, text=text), is_recording)
@@ -102,9 +98,8 @@ def _listed(start: str) -> list[str]:
     rows = list(islice(_list_rows(start), 20 * _SAMPLE_ROWS))
     names = [row.cell(0) for row in rows]
     wordy = [row for row in rows if re.search(r"[^\W\d]{2}\S* +\S*[^\W\d]|[\u0e00-\ud7ff]", row.cell(1))]
-    return (
-        names if len(set(names)) > 0.9 * len(names) and 2 * len(wordy) > len(rows) and not _BINARY.search(start) else []
-    )
+    is_list = len(set(names)) > 0.9 * len(names) and 2 * len(wordy) > len(rows)
+    return names if is_list and not _BINARY.search(start) else []
 
 
 def _is_own_table(rows: Iterator[Row], delimiter: str) -> bool:
@@ -173,10 +168,8 @@ def _of_header(table: Table, source: Source, is_recording: _IsRecording) -> Layo
     header, rows, given = table.header, table.rows, source.options.column_names
     columns = known_columns(header, rows, source)
     if "file" in columns and not _ORIGIN.match(plain_name(header[columns["file"]])):
-        own = [
-            "-" if _ORIGIN.match(plain_name(name)) and named_columns([name]).keys() & TIME_ROLES else name
-            for name in header
-        ]
+        foreign = [name for name in header if _ORIGIN.match(plain_name(name))]
+        own = ["-" if name in foreign and named_columns([name]).keys() & TIME_ROLES else name for name in header]
         columns = known_columns(header if given.keys() & TIME_ROLES else own, rows, source)
     has_times = "start" in columns and ({"end", "duration"} & columns.keys() or "start" in given)
     # NeMo's duration counts from the start of the file.

@@ -116,10 +116,7 @@ def _read_list(records: Sequence[Record], speakers: Mapping[str, str], spans: _S
     # One recogniser gives all the words again at the end, with their speakers.
     last = {(turn.start, turn.end, turn.text): turn for turn in turns if turn.end is not None and turn.speaker}
     turns = [turn for turn in turns if turn.speaker or (turn.start, turn.end, turn.text) not in last]
-    turns = [
-        replace(turn, text=turn.text.strip(), speaker=speakers.get(turn.speaker, turn.speaker))
-        for turn in joined_tokens(turns)
-    ]
+    turns = [replace(turn, speaker=speakers.get(turn.speaker, turn.speaker)) for turn in joined_tokens(turns)]
     # A field without a known name may be a flag or a type, which only repeats itself.
     texts = [turn.text for turn in turns] if "text" in known else dict.fromkeys(turn.text for turn in turns)
     return _List(turns, layout, re.sub(r"\[[^\[\]]{0,40}\]|<[^<>]{0,40}>|\W", "", "".join(texts)).casefold())
@@ -131,9 +128,8 @@ def _turn(layout: Layout, row: Row, spans: _Spans, source: Source) -> Segment:
     if any(layout.cell(row, role) and layout.time(clamped, role) is None for role in ("start", "end")):
         raise InputError(source.path, f"the times of segment {row.line} cannot be read", _FORM)
     start, end = layout.span(clamped)
-    turn = replace(
-        layout.untimed(row, source.path), start=start or 0.0, end=None if end is None else max(start or 0.0, end)
-    )
+    end = None if end is None else max(start or 0.0, end)
+    turn = replace(layout.untimed(row, source.path), start=start or 0.0, end=end)
     at = bisect_right(spans, turn.start, key=lambda span: span[0] * layout.unit) - 1
     is_held = at >= 0 and turn.end is not None and turn.end <= spans[at][1] * layout.unit
     return replace(turn, speaker=spans[at][2]) if is_held and not turn.speaker else turn

@@ -72,7 +72,7 @@ class Layout:
         if "end" not in self.columns and (length := self.time(row, "duration")) is not None:
             if not self.cell(row, "start") and ("file" in self.columns or "start" not in self.columns):
                 start = 0.0  # a manifest leaves out an offset of 0
-            end = None if start is None else round(start + length, 9)
+            end = None if start is None else max(start, round(start + length, 9))
         return start, end
 
     def untimed(self, row: Row, path: Path) -> Segment:
@@ -126,9 +126,8 @@ def infer_layout(table: Table, known: Mapping[str, int], times: Sequence[Times],
     def setting(chosen: Mapping[str, int], unit: str = "") -> Setting:
         return {role: header[at] or str(at + 1) for role, at in chosen.items() if role in ("text", *TIME_ROLES)}, unit
 
-    texts = [
-        at for at in texts if at in free and not _is_speaker_like(free[at]) and len(set(free[at])) > len(rows) / 20
-    ]
+    varied = {at for at, own in free.items() if 20 * len(set(own)) > len(rows) and not _is_speaker_like(own)}
+    texts = [at for at in texts if at in varied]
     near = [each for each in times[1:] if each.cost < times[0].cost + _NEAR_COST]
     settings = [setting(layout.columns, times[0].unit if times else "")]
     settings += [setting({"text": at}) for at in texts[:2]] + [setting(each.columns, each.unit) for each in near[:2]]

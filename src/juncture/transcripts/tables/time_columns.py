@@ -13,7 +13,7 @@ from juncture.transcripts.source import SAMPLES, TIME_UNITS, Source
 from juncture.transcripts.tables.column_names import MOST_COLUMNS, TIME_ROLES, named_unit
 
 _MOST_TIME_COLUMNS = 12
-_USUAL_WORD_SECONDS, _OVERRUN_SECONDS = 0.4, 2.0
+_WORD_SECONDS, _OVERRUN_SECONDS = 0.4, 2.0
 _NUMBER = re.compile(r"\d[\d,. \xa0\u202f]{0,20}")
 _GROUPED = re.compile(r"0|[1-9]\d{0,2}(?:[,. \xa0\u202f]\d{3}){0,4}")
 
@@ -50,9 +50,7 @@ def without_thousands_marks(rows: list[Row]) -> list[Row]:
     numbers = [cell for row in rows[:300] for cell in row.cells[:MOST_COLUMNS] if _NUMBER.fullmatch(cell)]
     if not all(map(_GROUPED.fullmatch, numbers)) or not re.search(r"\s|[,.]\d+[,.]|;\d{3};", f";{';'.join(numbers)};"):
         return rows
-    return [
-        Row(at, [re.sub(r"\D", "", each) if _GROUPED.fullmatch(each) else each for each in own]) for at, own in rows
-    ]
+    return [Row(at, [re.sub(r"\D", "", x) if _GROUPED.fullmatch(x) else x for x in cells]) for at, cells in rows]
 
 
 def possible_times(header: Sequence[str], rows: Sequence[Row], known: Mapping[str, int], source: Source) -> list[Times]:
@@ -115,10 +113,11 @@ def _misfit(spans: Sequence[_Span], unit: str, source: Source) -> float:
     """The cost of a pace that is no speaker's, and of turns that do not fill the recording or run past its end."""
     seconds, spoken = seconds_in(unit, source), [each for each in spans if each.end > each.start and each.words]
     cost = {"s": 0.0, "ms": 0.1}.get(unit, 1.0)
-    if spoken:
-        pace = sum(each.end - each.start for each in spoken) / sum(each.words for each in spoken)
-        cost += abs(math.log(seconds * pace / _USUAL_WORD_SECONDS))
-    if source.duration and (last := seconds * max((each.end for each in spans), default=0.0)) > 0:
-        cost += abs(math.log(source.duration / last)) / 2 + (3.0 if last > source.duration + _OVERRUN_SECONDS else 0.0)
+    if spoken:  # the median, since a row may hold a total or a slip
+        paces = sorted((each.end - each.start) / each.words for each in spoken)
+        cost += abs(math.log(seconds * paces[len(paces) // 2] / _WORD_SECONDS))
+    if source.duration and (ends := [seconds * each.end for each in spans if each.end > 0]):
+        past = len([end for end in ends if end > source.duration + _OVERRUN_SECONDS]) / len(ends)
+        cost += max(0.0, math.log(source.duration / max(ends))) / 2 + min(3.0, 6 * past)
     # Other units seldom have fractions, and the user is better told of a wrong time than given a guess.
     return cost if unit == "s" or all(each.start % 1 == each.end % 1 == 0 for each in spans) else cost + 6.0

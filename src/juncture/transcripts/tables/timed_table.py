@@ -106,16 +106,14 @@ def _find(rows: list[Row], delimiter: str, source: Source, is_table: bool) -> _F
         times = [each for each in times if len(each.columns) > 1 or (may_lack_ends and each.cost < _STARTS_COST)]
     known = {role: at for role, at in known.items() if role not in TIME_ROLES} | (times[0].columns if times else {})
     is_dialogue = "speaker" in known and "text" in known and (is_table or delimiter in "\t|")
-    if not (times or is_dialogue or (is_table and "text" in source.options.column_names)) or not (
-        span := _span(body, known)
-    ):
+    is_asked_for = is_table and "text" in source.options.column_names
+    if not (times or is_dialogue or is_asked_for) or not (span := _span(body, known)):
         return None
     above, below, body = above + body[: span[0]], body[span[1] :], body[span[0] : span[1]]
     if not header and above and sum(map(bool, above[-1].cells)) > max(2, len(body[0].cells) - 2):
         names = [*(own := above.pop().cells), *names[len(own) :]]  # a header with names of its own
-    is_plainly_one = (
-        header or is_table or delimiter == "\t" or (len(body) > 1 and _PLAINLY_TIMES.search(source.text[:2000]))
-    )
+    has_plain_times = len(body) > 1 and _PLAINLY_TIMES.search(source.text[:2000])
+    is_plainly_one = header or is_table or delimiter == "\t" or has_plain_times
     if not is_plainly_one or not (layout := infer_layout(Table(names, body, delimiter), known, times, source)):
         return None
     has_whispers_names = [plain_name(name) for name in header if name][-3:] in _WHISPERS_NAMES
@@ -149,11 +147,8 @@ def _span(rows: Sequence[Row], known: dict[str, int]) -> tuple[int, int] | None:
 
     first = next((index for index, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]) if is_turn(row)), None)
     # A footer fills one cell, or two at the start of its row.
-    full = (
-        at
-        for at, row in reversed([*enumerate(rows)])
-        if is_turn(row) or any(row.cells[2:]) or row.cell(known.get("text") or None)
-    )
+    text = known.get("text") or None
+    full = (at for at, row in reversed([*enumerate(rows)]) if is_turn(row) or any(row.cells[2:]) or row.cell(text))
     return None if first is None else (first, next(full) + 1)
 
 
@@ -167,9 +162,8 @@ def _transcript(found: _Found, source: Source) -> Transcript:
     named = [replace(turn, speaker=tier) if tier and tier in side else turn for tier, turn in turns]
     if all(layout.cell(row, "start") for row in rows):
         named.sort(key=lambda turn: turn.start)
-    return Transcript.of(
-        source.path, named, markup=tuple(" ".join(row.cells).strip() for row in others), side_tiers=side
-    )
+    markup = tuple(" ".join(row.cells).strip() for row in others)
+    return Transcript.of(source.path, named, markup=markup, side_tiers=side)
 
 
 def _side_tiers(tiers: dict[str, list[Segment]]) -> Iterator[str]:

@@ -34,4 +34,4 @@ def joined_tokens(turns: Sequence[Segment]) -> list[Segment]:
             runs[-1] = replace(last, end=max(last.end or 0.0, turn.end or 0.0) or None), runs[-1][1]
         else:
             runs.append((turn, [turn.text]))
-    return [replace(turn, text="".join(texts)) for turn, texts in runs]
+    return [replace(turn, text="".join(texts).strip()) for turn, texts in runs]
