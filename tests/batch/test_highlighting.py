@@ -142,3 +142,22 @@ def test_the_page_on_subtitles(tmp_path):
     direct, converted = (pysubs2.load(tmp_path / f"{name}/talk.ass") for name in ("subtitles", "corrected"))
     assert direct.equals(converted)
     assert re.sub(r"\d+", "", direct[0].text) == r"{\k}Well, {\k}hello {\k}there!"
+
+
+@pytest.mark.parametrize("format", ["ass", "vtt", "lrc"])
+def test_subtitles_with_slips_are_written_or_refused_by_name(tmp_path, format):
+    given = {
+        "ass": STYLED,
+        "vtt": "WEBVTT\n\n00:00.2 --> 00:01.5\n<v Ann><i>one</i> <00:01.000>&amp; two\n\n00:02.2 --> 00:03.5\nB: four\n",
+        "lrc": "[ti:Song]\n[00:00.50]<00:00.50>one two\n[00:02.00][00:03.00]Ann: four\n",
+    }[format]
+    generator = random.Random(0)
+    for number in range(40):
+        characters = list(given)
+        for _ in range(3):
+            characters[generator.randrange(len(given))] = generator.choice(["", *"{}\\<>[]&,:\n 9x"])
+        record(tmp_path / f"in/{number}.wav", seconds=4)
+        (tmp_path / f"in/{number}.{format}").write_text("".join(characters), "utf-8")
+    stderr = run("align", tmp_path / "in", tmp_path / "out", "--nj", 1, "--format", format, "--highlight").stderr
+    assert "itself failed" not in stderr
+    assert len(list((tmp_path / "out").glob(f"*.{format}"))) > 10

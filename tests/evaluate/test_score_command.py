@@ -8,6 +8,7 @@ from support.recordings import run, write_grid
 from juncture.alignment import Alignment
 from juncture.evaluate.label_sets import match_keys, read_label_set
 from juncture.export.outputs import SUFFIXES, write_alignment
+from juncture.export.subtitles import SUBTITLE_FORMATS
 from juncture.export.phone_table import HEADER
 from juncture.formats.ctm import write_ctm
 from juncture.intervals import Interval
@@ -44,7 +45,7 @@ def score(*arguments):
     return result
 
 
-@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in ("srt", "vtt")])
+@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in SUBTITLE_FORMATS])
 def test_two_files_in_any_format(tmp_path, format):
     write_alignment(tmp_path / f"other{SUFFIXES[format]}", ALIGNED, format)
     result = score(write_reference(tmp_path / "SA1"), tmp_path / f"other{SUFFIXES[format]}")

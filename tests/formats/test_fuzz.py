@@ -39,6 +39,7 @@ from juncture.corpus.transcripts import read_transcript
 from juncture.corpus.utterance import Utterance
 from juncture.errors import JunctureError
 from juncture.export.outputs import SUFFIXES, write_alignment
+from juncture.export.subtitles import SUBTITLE_FORMATS
 from juncture.formats.kaldi.archive import ScpReader, write_archive
 from juncture.formats.labels import read_labels
 from juncture.intervals import Interval
@@ -119,7 +120,7 @@ def fuzz(path, read, mutate=mutated, rounds=ROUNDS, must_refuse=True):
     assert refused or not must_refuse  # a few changes to plain text may all leave it readable
 
 
-@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in ("srt", "vtt")])
+@pytest.mark.parametrize("format", [name for name in SUFFIXES if name not in SUBTITLE_FORMATS])
 def test_labels(tmp_path, format):
     write_alignment(path := tmp_path / f"a{SUFFIXES[format]}", ALIGNMENT, format)
     fuzz(path, read_labels)
