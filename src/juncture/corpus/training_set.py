@@ -193,7 +193,11 @@ def _utterances(
                 words=_from(start, said),
             )
     if not any(phones for phones, _ in marks.values()):
-        for stretch in find_stretches(read_transcript(recording, info, options=options), info.duration):
+        transcript = read_transcript(recording, info, options=options)
+        if transcript.doubt in transcript.notes:  # aligning lets the sound choose, but here there may be no model yet
+            remedy = f"If it is to be read {transcript.guess}, give that. Otherwise give the right columns and unit."
+            raise InputError(transcript.path, "could be read in several ways", remedy)
+        for stretch in find_stretches(transcript, info.duration):
             speaker = stretch.speakers[0] if len(stretch.speakers) == 1 else ""
             text = "\n".join(likely_text(turn) for turn in stretch.turns)
             yield replace(
