@@ -1,10 +1,10 @@
 """Numbers, prices and abbreviations: whether they get the phones of their words, and whether a misreading is noticed.
 
-python benchmarks/printed_text.py sentences benchmarks/printed_text.tsv COMMON_VOICE
-python benchmarks/printed_text.py unread work/multilingual/data/dev_speakers work/multilingual/data/dev_languages
+python benchmarks/printed_text.py sentences benchmarks/printed_text_1.tsv COMMON_VOICE
+python benchmarks/printed_text.py unread work/multilingual/data/test_{speakers,languages,librispeech}
 
 `sentences` aligns each row as printed and as written out, with its clip of Common Voice or else with espeak-ng's
-speech. The printed text is right if it was said as those words and gets the same phones.
+speech. The printed text is right if it gets the same phones.
 
 `unread` takes one to three words of each recording. In one trial they are an expression whose reading is right. In the
 other a number stands in their place, so that no reading is.

@@ -54,6 +54,7 @@ en | £3.5m | three and a half million pounds
 en | at 7:45 | at a quarter to eight
 en | 20°C on May 5 | twenty degrees Celsius on May fifth
 en | the 100,000th | the one hundred thousandth
+en | HENRY VIII AND MR SMITH | Henry the eighth and mister Smith
 en | Louis XXIII | Louis the twenty third
 de | z. B. Brot bzw. Reis | zum Beispiel Brot beziehungsweise Reis
 de | 14,80 Euro | vierzehn Euro achtzig

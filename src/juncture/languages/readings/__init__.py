@@ -36,12 +36,17 @@ class ExpressionFinder:
     def expressions(self, tokens: Sequence[Token]) -> list[Expression]:
         found: list[Expression] = []
         in_other_script = self._language.in_ipa and _is_in_other_script(tokens)
+        in_capitals = len(tokens) > 2 and "".join(token.spelling for token in tokens).isupper()
         done, quantity = 0, None
         for place, (spelling, gap) in enumerate(tokens):
-            if place < done or (gap == " " and quantity is None and spelling in self._plain and not in_other_script):
+            if place < done:
+                continue
+            if in_capitals and spelling.isalpha() and spelling.strip("IVX"):
+                spelling = spelling.lower()  # its capitals tell nothing
+            if gap == " " and quantity is None and spelling in self._plain and not in_other_script:
                 continue
             is_foreign = self._language.in_ipa and self._looks_foreign(spelling, in_other_script)
-            if quantity is None and not is_foreign and self._is_plain(tokens, place):
+            if quantity is None and not is_foreign and self._is_plain(spelling, tokens, place):
                 if gap == " " and len(self._plain) < _MOST_PLAIN_WORDS and spelling not in self.tables["cents"]:
                     self._plain.add(spelling)
                 continue
@@ -51,9 +56,8 @@ class ExpressionFinder:
                 done = expression.stop
         return found
 
-    def _is_plain(self, tokens: Sequence[Token], place: int) -> bool:
-        spelling, gap = tokens[place]
-        small = spelling.lower()
+    def _is_plain(self, spelling: str, tokens: Sequence[Token], place: int) -> bool:
+        small, gap = spelling.lower(), tokens[place].gap
         if gap == ". " and is_cut_short(tokens, place) and not self._language.knows(spelling):
             return False
         if spelling in self.tables.setting("lone units"):
