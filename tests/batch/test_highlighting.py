@@ -148,7 +148,7 @@ def test_the_page_on_subtitles(tmp_path):
 def test_subtitles_with_slips_are_written_or_refused_by_name(tmp_path, format):
     given = {
         "ass": STYLED,
-        "vtt": "WEBVTT\n\n00:00.2 --> 00:01.5\n<v Ann><i>one</i> <00:01.000>&amp; two\n\n00:02.2 --> 00:03.5\nB: four\n",
+        "vtt": "WEBVTT\n\n00:00.2 --> 00:01.5\n<v Ann><i>one</i> <00:01.000>&amp; two\n\n00:02.2 --> 00:03.5\nB: go\n",
         "lrc": "[ti:Song]\n[00:00.50]<00:00.50>one two\n[00:02.00][00:03.00]Ann: four\n",
     }[format]
     generator = random.Random(0)

@@ -8,8 +8,8 @@ from support.recordings import run, write_grid
 from juncture.alignment import Alignment
 from juncture.evaluate.label_sets import match_keys, read_label_set
 from juncture.export.outputs import SUFFIXES, write_alignment
-from juncture.export.subtitles import SUBTITLE_FORMATS
 from juncture.export.phone_table import HEADER
+from juncture.export.subtitles import SUBTITLE_FORMATS
 from juncture.formats.ctm import write_ctm
 from juncture.intervals import Interval
 
