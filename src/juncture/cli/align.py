@@ -40,9 +40,7 @@ def _parse_shard(context: click.Context, parameter: click.Parameter, value: str 
 )
 @click.option("--syllables", is_flag=True, help="Add a tier of syllables.")
 @click.option("--keep-tiers", is_flag=True, help="Write the transcript's own tiers after the new ones.")
-@click.option(
-    "--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row a phone, and variants.csv."
-)
+@click.option("--table", is_flag=True, help="Also write OUT/all_phones.csv, with a row a phone, and variants.csv.")
 @click.option("--review", is_flag=True, help="Also write OUT/review.html, to see and hear the result.")
 @large_options
 @transcribe_options
