@@ -4,7 +4,9 @@ import random
 import tomllib
 
 import pytest
+from support.espeak_speech import speak
 
+from juncture import Aligner
 from juncture.errors import InputError, UsageError
 from juncture.languages.phones.corrections import ERROR_RATES, LEARNED, Corrections, bundled_corrections
 from juncture.languages.phones.learning.models import Example, learn_corrections
@@ -22,6 +24,7 @@ def forms(word):
     ("language", "text", "expected"),
     [
         ("pt-BR", "que", "k i"),
+        ("pt-BR", "tem", "t ẽɪ̃"),
         ("pt-BR", "é", "ɛ"),  # and not the letter's name
         ("tr", "gün", "ɟ y n"),
         ("tr", "Üç", "y tʃ"),
@@ -64,14 +67,13 @@ def test_stress_and_syllables_pass_through_the_corrections(needs, language, word
     assert " ".join(pronouncer(language).marked(word)[0]) == expected
 
 
-def test_corrections_are_learned_from_phones_and_from_letters_and_survive_storing():
-    """A made-up language devoices its last consonant, and has two vowels that only its spelling tells apart."""
+def test_corrections_are_learned_in_context_and_survive_storing():
+    """A made-up language devoices its last consonant, and lowers e before m."""
     generator = random.Random(0)
 
     def example():
-        spelling = "".join(generator.choice("bdkm") + generator.choice("aeé") for _ in range(3)) + "d"
-        truth = spelling[:-1].replace("e", "ɛ").replace("é", "e") + "t"
-        return Example(spelling, tuple(spelling.replace("é", "e")), [tuple(truth)])
+        spelling = "".join(generator.choice("bdkm") + generator.choice("aei") for _ in range(3)) + "d"
+        return Example(spelling, tuple(spelling), [tuple(spelling[:-1].replace("em", "ɛm") + "t")])
 
     corrections = Corrections.from_bytes(learn_corrections([example() for _ in range(300)]).to_bytes())
     for spelling, guess, entries in (example() for _ in range(50)):
@@ -79,9 +81,17 @@ def test_corrections_are_learned_from_phones_and_from_letters_and_survive_storin
     assert list(corrections.guesses(("ʘ", "a"), "ba")) == [("ʘ", "a")]
 
 
+def test_the_sound_takes_the_assimilations_that_were_said(tmp_path):
+    speak([(tmp_path / "a.wav", "ko", "방물과네 감니다 설랄 조아요")])
+    alignment = Aligner(language="ko").align(tmp_path / "a.wav", "박물관에 갑니다 설날 좋아요")
+    heard = " ".join(phone.label for phone in alignment.phones)
+    assert not alignment.mismatch
+    assert all(each in heard for each in ("a ŋ m u", "a m n i", "ʌ ɭː a"))
+
+
 def test_every_learned_language_has_a_figure_and_phones_that_the_model_hears():
     assert sorted(path.name.removesuffix(".json.gz") for path in LEARNED.glob("*.gz")) == sorted(
-        RATES.keys() - {"en-GB"}
+        RATES.keys() - {"en-GB", "th"}
     )
     for code in RATES:
         for model in bundled_corrections(code).models.values():

@@ -63,12 +63,12 @@ _BY_G2P = {
     "thai rules": "th Thai tha",
 }
 # The regions whose speech the pronunciations are, but for those that a code above names.
-_SERVED = """af-ZA am-ET an-ES ar-001 as-IN az-AZ ba-RU be-BY bg-BG bn-BD bn-IN bpy-IN bs-BA ca-ES cs-CZ cv-RU cy-GB da-DK
-de-DE el-GR en-US eo-001 es-ES et-EE eu-ES fa-IR fi-FI fr-FR ga-IE gd-GB gn-PY gu-IN haw-US he-IL hi-IN hr-HR ht-HT hu-HU
-hy-AM ia-001 id-ID is-IS it-IT ja-JP ka-GE kk-KZ kl-GL kn-IN ko-KR kok-IN ku-TR ky-KG la-VA lb-LU lt-LT ltg-LV lv-LV
-mi-NZ mk-MK ml-IN mr-IN ms-MY mt-MT nb-NO nci-MX ne-NP nl-NL nog-RU om-ET or-IN pa-IN pap-CW pl-PL pt-PT qu-PE quc-GT
-ro-RO ru-RU sd-PK si-LK sk-SK sl-SI smj-SE sq-AL sr-RS sv-SE sw-TZ sw-KE ta-IN te-IN th-TH ti-ET ti-ER tk-TM tn-BW
-tn-ZA tr-TR tt-RU ug-CN uk-UA ur-PK ur-IN uz-UZ vi-VN yue-HK yue-MO zh-CN"""
+_SERVED = """af-ZA am-ET an-ES ar-001 as-IN az-AZ ba-RU be-BY bg-BG bn-BD bn-IN bpy-IN bs-BA ca-ES cs-CZ cv-RU cy-GB
+da-DK de-DE el-GR en-US eo-001 es-ES et-EE eu-ES fa-IR fi-FI fr-FR ga-IE gd-GB gn-PY gu-IN haw-US he-IL hi-IN hr-HR
+ht-HT hu-HU hy-AM ia-001 id-ID is-IS it-IT ja-JP ka-GE kk-KZ kl-GL kn-IN ko-KR kok-IN ku-TR ky-KG la-VA lb-LU lt-LT
+ltg-LV lv-LV mi-NZ mk-MK ml-IN mr-IN ms-MY mt-MT nb-NO nci-MX ne-NP nl-NL nog-RU om-ET or-IN pa-IN pap-CW pl-PL pt-PT
+qu-PE quc-GT ro-RO ru-RU sd-PK si-LK sk-SK sl-SI smj-SE sq-AL sr-RS sv-SE sw-TZ sw-KE ta-IN te-IN th-TH ti-ET ti-ER
+tk-TM tn-BW tn-ZA tr-TR tt-RU ug-CN uk-UA ur-PK ur-IN uz-UZ vi-VN yue-HK yue-MO zh-CN"""
 
 
 def _key(written: str) -> str:

@@ -4,12 +4,10 @@ import re
 from typing import NamedTuple
 
 from juncture.languages.letters import romanised_phones
-from juncture.languages.phones.corrections import bundled_corrections
 from juncture.languages.unspaced import UnspacedLanguage
 from juncture.phonetics.marks import SYLLABLE_BREAK, as_labels, with_marks_apart
 from juncture.phonetics.segments import LONG, UNRELEASED
 from juncture.phonetics.symbols import Phones
-from juncture.text.language import any_of
 from juncture.text.lexicon import Variants
 
 
@@ -61,21 +59,14 @@ class Thai(UnspacedLanguage):
     def g2p(self, word: str) -> Variants:
         if not re.search("[ก-ฮ]", word):
             return {phones: 1.0} if (phones := romanised_phones(word)) else {}
-        return as_labels(self._corrected(word))
+        return as_labels(self._by_rules(word))
 
     def marked(self, word: str) -> list[Phones]:
-        return list(map(with_marks_apart, self._corrected(word)))
+        return list(map(with_marks_apart, self._by_rules(word)))
 
     def uncorrected(self, word: str) -> Phones:
-        """The likeliest marked phones by the rules alone."""
+        """The likeliest marked phones. Corrections from Wiktionary would gain too little."""
         return next(iter(self._by_rules(word)), ())
-
-    def _corrected(self, word: str) -> Variants:
-        """The corrections of the likeliest reading, and then the other readings."""
-        if not (readings := self._by_rules(word)):
-            return {}
-        first, *others = readings
-        return any_of(bundled_corrections("th").guesses(first, word), {phones: readings[phones] for phones in others})
 
     def _by_rules(self, word: str) -> Variants:
         letters = _SILENT.sub("", word.replace("ํา", "ำ").rstrip("ๆฯ"))

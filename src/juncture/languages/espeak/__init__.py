@@ -27,6 +27,7 @@ from juncture.phonetics.marks import (
 from juncture.phonetics.symbols import Phones
 from juncture.text.language import Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants
+from juncture.text.words import LONGEST_WORD
 
 _LONGEST_INITIALS = 4
 _MOST_PHONES_A_LETTER = 4
@@ -57,12 +58,13 @@ class EspeakLanguage(IpaLanguage):
 
     def prepare(self, spellings: Sequence[str]) -> None:
         if self.in_ipa:
-            self._remember([self.lower(each) for each in spellings if each.isalpha() and not self.look_up(each)])
+            words = [each for each in spellings if each.isalpha() and len(each) <= LONGEST_WORD]
+            self._remember([self.lower(each) for each in words if not self.look_up(each)])
 
     def g2p(self, word: str) -> Variants:
         variants = self._alone(self.lower(word)).variants
         if word.isupper() and 1 < len(word) <= _LONGEST_INITIALS and word.isalpha():
-            initials = self.corrections.respelled(self.uncorrected(" ".join(word)))
+            initials = self.corrections.respelled(tuple(chain(*self._words([" ".join(word)])[0])))
             return variants | as_labels({initials: 1.0} if initials else {})
         return variants
 
@@ -72,8 +74,9 @@ class EspeakLanguage(IpaLanguage):
     def before_neighbours(self, pairs: Sequence[tuple[str, str]]) -> list[Variants]:
         """Each first word's forms before the second. Alone, it loses its liaison or is read as a letter's name."""
         lowered = [(self.lower(word), self.lower(following)) for word, following in pairs]
-        said = self._words([" ".join(pair) for pair in lowered])
-        return [self._before(*pair, own) for pair, own in zip(lowered, said, strict=True)]
+        asked = [pair for pair in lowered if len(pair[0]) == 1 or not self._voice.ignores_next_word]
+        said = dict(zip(asked, self._words([" ".join(pair) for pair in asked]), strict=True)) if asked else {}
+        return [self._before(*pair, said.get(pair, [])) for pair in lowered]
 
     def pronounce_sign(self, sign: str) -> Reading:
         said = list(chain(*self._words([f"1 {sign}"])[0][len(self._words(["1"])[0]) :]))
@@ -100,16 +103,16 @@ class EspeakLanguage(IpaLanguage):
         return LetterLanguage(self.lexicon, self.name, self.in_ipa, table)
 
     def _alone(self, word: str) -> _Said:
-        if word not in self._said_alone:
-            self._remember([word])
-        return self._said_alone[word]
+        return self._said_alone.get(word) or self._remember([word])[word]
 
-    def _remember(self, words: Sequence[str]) -> None:
+    def _remember(self, words: Sequence[str]) -> dict[str, _Said]:
         """Pronounce the new ones among these words, with one question to espeak-ng."""
         if len(self._said_alone) > _MOST_WORDS:
-            self._said_alone.clear()
-        if new := [word for word in dict.fromkeys(words) if word not in self._said_alone]:
-            self._said_alone.update(zip(new, map(self._say_alone, new, self._words(new)), strict=True))
+            self._said_alone = {}
+        known = self._said_alone  # which another thread may replace
+        if new := [word for word in dict.fromkeys(words) if word not in known]:
+            known.update(zip(new, map(self._say_alone, new, self._words(new)), strict=True))
+        return known
 
     def _say_alone(self, word: str, words: list[Phones]) -> _Said:
         said = tuple(chain(*words))
@@ -143,8 +146,7 @@ class EspeakLanguage(IpaLanguage):
             return any_of(*({tuple(form.split()): 1.0} for form in listed.split(",")))
         if not self._voice.spelling and _is_weak(said):
             return {self.corrections.respelled(said): 1.0}
-        # A lone letter may have been read as its name.
-        return self.corrections.guesses(said, spelling if len(spelling) > 1 else "", fixed)
+        return self.corrections.guesses(said, spelling, fixed)
 
 
 def _is_weak(said: Phones) -> bool:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 from juncture.languages.espeak.voices import voice_of
-from juncture.phonetics.marks import SYLLABLE_BREAK, with_long_consonants
+from juncture.phonetics.marks import SYLLABLE_BREAK, is_nucleus, with_long_consonants
 from juncture.phonetics.segments import LONG, STRESS_MARKS, decomposed, is_vowel, letters_of, split_phones
 from juncture.phonetics.symbols import Phones
 
@@ -35,7 +35,7 @@ def words_in_ipa(output: str, language: str) -> list[Phones]:
 def _phones(symbol: str, language: str) -> Phones:
     voice, tone = voice_of(language), ""
     stress = next((mark for mark in STRESS_MARKS if mark in symbol), "")
-    symbol = symbol.strip(STRESS_MARKS).replace(":", LONG)
+    symbol = re.sub(f"[{STRESS_MARKS}]", "", symbol).replace(":", LONG)
     if voice.tones:
         number = symbol[-1:] if symbol[-1:] in voice.tones and len(symbol) > 1 else ""
         symbol, tone = symbol.removesuffix(number), voice.tones[number]
@@ -47,7 +47,6 @@ def _phones(symbol: str, language: str) -> Phones:
         is_one = len(letters) == 1 or all(map(is_vowel, letters))
         phones += [unicodedata.normalize("NFC", phone)] if is_one else split_phones(phone)
     phones = [phone + tone if is_vowel(phone) else phone for phone in phones if letters_of(phone)]
-    if stress and phones:
-        nucleus = next((place for place, phone in enumerate(phones) if is_vowel(phone)), 0)
-        phones[nucleus] = stress + phones[nucleus]
+    if nuclei := [place for place, phone in enumerate(phones) if is_nucleus(phone)]:
+        phones[nuclei[0]] = stress + phones[nuclei[0]]
     return tuple(phones)

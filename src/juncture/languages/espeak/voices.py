@@ -9,6 +9,7 @@ from juncture.languages.phones.tables import table_of
 
 @dataclass(frozen=True)
 class Voice:
+    ignores_next_word: bool = False
     instead: str = ""
     symbols: dict[str, str] = field(default_factory=dict)
     tones: dict[str, str] = field(default_factory=dict)

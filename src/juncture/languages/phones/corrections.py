@@ -1,4 +1,4 @@
-"""A language's learned corrections: what each phone of a G2P becomes, given the phones and letters around it.
+"""A language's learned corrections: what each phone of a G2P becomes, given the phones and stresses around it.
 
 Each phone has a log-linear model over the replacements that were seen for it. So a phone that was never seen stays,
 and none becomes a sound that Wiktionary never has in its place. `learning/` makes the models.
@@ -9,13 +9,12 @@ import math
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 
-from juncture.languages.phones.matching import Costs, match
 from juncture.phonetics.marks import is_nucleus, parts_of, rewritten
 from juncture.phonetics.symbols import Phones
 from juncture.phonetics.units import units_of
@@ -27,7 +26,7 @@ SCALE = 10  # weights are whole tenths
 EDGE = "#"
 MOST_GUESSES = 3
 LEAST_ODDS = 0.2  # of a further guess, against the first
-_MOST_PHONES = 60  # a longer word is no word, and matching its letters would be slow
+_MOST_PHONES = 60  # a longer word is no word
 _MANNERS = {"N": "mɱnɳɲŋɴ", "L": "lɫɭʎrɾɽɹɻʀʁ", "J": "jwʋɥɰ", "P": "ptʈckqʔ", "B": "bdɖɟɡɢ", "S": "fθsʃʂɕçxχħh"}
 
 
@@ -40,20 +39,19 @@ class PhoneModel(NamedTuple):
 
 @dataclass(frozen=True)
 class Corrections:
-    """The models of a language's phones, and the costs by which phones are matched with letters."""
+    """The models of a language's phones, and the letters of the words that they were learned from."""
 
     models: dict[str, PhoneModel]
-    letter_costs: Costs
+    letters: str
 
     def guesses(self, marked: Phones, spelling: str = "", fixed: Collection[int] = ()) -> Variants:
         """The likeliest corrections of a marked pronunciation that the sound can tell apart.
 
-        Without a `spelling`, as for a number, the phones alone decide. Those at the `fixed` places keep their sound.
+        Phones at the `fixed` places keep their sound. So do all, if the `spelling` has vowel signs or another script.
         """
-        letters = letters_of_word(spelling)
-        if not self.models or len(marked) > _MOST_PHONES or not self._are_known(letters):
+        if not self.models or len(marked) > _MOST_PHONES or not letters_in(spelling).issubset(self.letters):
             return {self.respelled(marked): 1.0}
-        context = Context(marked, letters, self.letter_costs)
+        context = Context(marked)
         beam: list[tuple[float, tuple[str, ...]]] = [(1.0, ())]
         for place, phone in enumerate(context.phones):
             model = self.models.get(phone)
@@ -61,7 +59,7 @@ class Corrections:
                 only = self._usual(phone) if model is None or place in fixed else model.replacements[0]
                 beam = [(chance, (*done, only)) for chance, done in beam]
                 continue
-            features = context.of_phones(place) + context.of_letters(place)
+            features = context.features(place)
             beam = [
                 (chance * share, (*done, replacement))
                 for chance, done in beam
@@ -79,14 +77,6 @@ class Corrections:
     def respelled(self, marked: Phones) -> Phones:
         """The pronunciation in the language's symbols, with no regard to context and with no phone left out."""
         return rewritten(marked, [tuple(self._usual(parts_of(each).phone).split()) for each in marked])
-
-    def _are_known(self, letters: str) -> bool:
-        """Whether it learned from such spellings. Vowel signs, or another script, would mislead it."""
-        return all(letter in self._letters for letter in letters if unicodedata.category(letter)[0] in "LM")
-
-    @cached_property
-    def _letters(self) -> set[str]:
-        return {letter for costs in self.letter_costs.values() for letter in costs}
 
     def _usual(self, phone: str) -> str:
         """The phone itself, unless the language never has it there: then its commonest replacement."""
@@ -107,7 +97,7 @@ def bundled_corrections(*codes: str) -> Corrections:
     for code in codes:
         if (path := LEARNED / f"{code}.json.gz").exists():
             return Corrections.from_bytes(path.read_bytes())
-    return Corrections({}, {})
+    return Corrections({}, "")
 
 
 def _likely(model: PhoneModel, features: Sequence[str]) -> list[tuple[str, float]]:
@@ -134,10 +124,9 @@ def _manner(phone: str) -> str:
     return next((manner for manner, letters in _MANNERS.items() if phone[0] in letters), "Z")
 
 
-def letters_of_word(spelling: str) -> str:
-    """The spelling with Korean syllables taken apart into their letters."""
-    is_korean = "가" <= spelling[:1] <= "힣"
-    return unicodedata.normalize("NFD" if is_korean else "NFC", spelling)
+def letters_in(spelling: str) -> set[str]:
+    """The letters and diacritics of a word. Korean syllables are taken apart."""
+    return {char for char in unicodedata.normalize("NFD", spelling) if unicodedata.category(char)[0] in "LM"}
 
 
 def history_feature(done: Sequence[str]) -> str:
@@ -148,17 +137,15 @@ def history_feature(done: Sequence[str]) -> str:
 class Context:
     """The features of each phone of a word. A feature is a string, whose first character names its kind."""
 
-    def __init__(self, marked: Phones, letters: str, letter_costs: Costs) -> None:
+    def __init__(self, marked: Phones) -> None:
         parts = [parts_of(each) for each in marked]
         self.phones = [each.phone for each in parts]
         self._padded = [EDGE, EDGE, *self.phones, EDGE, EDGE]
         self._manners = f"##{''.join(map(_manner, self.phones))}##"
         self._stresses = [each.stress for each in parts]
         self._main_stress = self._stresses.index("ˈ") if "ˈ" in self._stresses else None
-        self._letters = f"###{letters}####"
-        self._partners = match(self.phones, letters, letter_costs)[1] if letters else []
 
-    def of_phones(self, place: int) -> list[str]:
+    def features(self, place: int) -> list[str]:
         far_left, left, _, right, far_right = self._padded[place : place + 5]
         manners, stress = self._manners, self._stresses[place]
         earlier, later = manners.rfind("V", 0, place + 2), manners.find("V", place + 3)
@@ -180,31 +167,5 @@ class Context:
             f"t{stress}{right}",
             f"v{vowel_before}",
             f"w{vowel_after}",
-            f"n{stress}{min(manners.count('V', 0, place + 2), 2)}{self._syllables_after(place)}",
+            f"n{stress}{min(manners.count('V', 0, place + 2), 2)}{min(manners.count('V', place + 3), 3)}",
         ]
-
-    def of_letters(self, place: int) -> list[str]:
-        if not self._partners:
-            return []
-        # A phone without a letter is described by the last letter before it, and has features of its own.
-        at, kind = self._partners[place], ""
-        if at is None:
-            at, kind = next((each for each in reversed(self._partners[:place]) if each is not None), -1), "+"
-        near, ending = self._letters[at + 1 : at + 7], self._letters[-7:-4]  # its own letter is near[2]
-        syllables = self._syllables_after(place)
-        return [
-            f"0{kind}{near[2]}",
-            f"1{kind}{near[1:3]}",
-            f"2{kind}{near[2:4]}",
-            f"3{kind}{near[:3]}",
-            f"4{kind}{near[1:4]}",
-            f"5{kind}{near[2:5]}",
-            f"6{kind}{near[2:]}",
-            f"7{kind}{near[:5]}",
-            f"8{kind}{near[2]}{self._stresses[place]}{syllables}",
-            f"e{syllables}{ending[1:]}",
-            f"E{syllables}{ending}",
-        ]
-
-    def _syllables_after(self, place: int) -> int:
-        return min(self._manners.count("V", place + 3), 3)

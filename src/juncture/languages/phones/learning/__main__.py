@@ -14,7 +14,7 @@ import click
 from juncture.console import run_command
 from juncture.errors import InputError
 from juncture.files import atomic_file
-from juncture.languages.ipa_language import IpaLanguage
+from juncture.languages.espeak import EspeakLanguage
 from juncture.languages.phones.corrections import ERROR_RATES, LEARNED, bundled_corrections
 from juncture.languages.phones.learning.models import Example, learn_corrections
 from juncture.languages.phones.learning.wiktionary import notation_of, phone_error_rate, pronouncer, read_word_list
@@ -29,7 +29,7 @@ def main(lists: Path, languages: Sequence[str]) -> None:
     rates = tomllib.loads(ERROR_RATES.read_text("utf-8"))
     for code in codes:
         path, language, notation = lists / f"{code}.dict", pronouncer(code), notation_of(code)
-        if isinstance(language, IpaLanguage):  # an accent of English has rules, and is only measured
+        if isinstance(language, EspeakLanguage):  # the others have Juncture's own rules, and are only measured
             examples = [
                 Example(language.lower(word), language.uncorrected(word), notation.to_learn(entries))
                 for word, entries in read_word_list(path, "train").items()

@@ -15,21 +15,19 @@ from juncture.languages.phones.corrections import (
     Corrections,
     PhoneModel,
     history_feature,
-    letters_of_word,
+    letters_in,
 )
-from juncture.languages.phones.learning.costs import learn_costs
+from juncture.languages.phones.learning.matching import Costs, learn_costs, match
 from juncture.languages.phones.learning.wiktionary import edit_distance, plain
-from juncture.languages.phones.matching import Costs, match
 from juncture.phonetics.marks import bare, is_nucleus
 from juncture.phonetics.segments import is_vowel, letters_of
 from juncture.phonetics.symbols import Phones
 
 _WORDS_FOR_COSTS = 1500
 _WORST_SHARE = 0.02  # of the words, those that match worst are abbreviations, slips and parts of words
-_RAREST_REPLACEMENT, _RAREST_SHARE = 3, 0.002
-_RAREST_FEATURE = 2
+_RAREST_REPLACEMENT, _RAREST_SHARE = 3, 0.01
+_RAREST_FEATURE, _RAREST_LETTER = 2, 2
 _EPOCHS, _STEP, _L1, _L2 = 12, 0.3, 0.1, 0.1
-_WITHOUT_LETTERS = 6  # one time in so many, an example is shown without its letters, as a number has none
 
 
 class Example(NamedTuple):
@@ -41,26 +39,25 @@ class Example(NamedTuple):
 class _Case(NamedTuple):
     """One phone of an example."""
 
-    of_phones: list[str]
-    of_letters: list[str]
+    features: list[str]
     replacement: str
 
 
 def learn_corrections(examples: Sequence[Example]) -> Corrections:
     examples = [each for each in examples if each.guess and each.entries]
     sample = examples[:: 1 + len(examples) // _WORDS_FOR_COSTS]
-    letter_costs = learn_costs([(bare(each.guess), letters_of_word(each.spelling)) for each in sample])
     phone_costs = learn_costs([(bare(each.guess), _nearest_entry(each)) for each in sample], _likeness)
 
     matched = sorted((_replacements(each, phone_costs), each) for each in examples)
     cases = defaultdict(list)
     for (_, replacements), example in matched[: len(matched) - int(_WORST_SHARE * len(matched))]:
-        context = Context(example.guess, letters_of_word(example.spelling), letter_costs)
+        context = Context(example.guess)
         for place, phone in enumerate(context.phones):
-            of_phones = [*context.of_phones(place), history_feature(replacements[:place])]
-            cases[phone].append(_Case(of_phones, context.of_letters(place), replacements[place]))
+            features = [*context.features(place), history_feature(replacements[:place])]
+            cases[phone].append(_Case(features, replacements[place]))
     models = {phone: model for phone, own in sorted(cases.items()) if (model := _learn_phone(own))}
-    return Corrections(models, letter_costs)
+    letters = Counter(letter for each in examples for letter in letters_in(each.spelling))
+    return Corrections(models, "".join(sorted(letter for letter, count in letters.items() if count >= _RAREST_LETTER)))
 
 
 def _nearest_entry(example: Example) -> Phones:
@@ -104,17 +101,16 @@ def _learn_phone(cases: Sequence[_Case]) -> PhoneModel | None:
     if len(replacements) < 2:
         return PhoneModel(replacements, {}) if replacements else None
     cases = [case for case in cases if case.replacement in replacements]
-    seen = Counter(feature for case in cases for feature in (*case.of_phones, *case.of_letters))
+    seen = Counter(feature for case in cases for feature in case.features)
     features = sorted(feature for feature, count in seen.items() if count >= _RAREST_FEATURE)
     number = {feature: index for index, feature in enumerate(features)}
-    rows = np.array([[number.get(feature, -1) for feature in (*case.of_phones, *case.of_letters)] for case in cases])
+    rows = np.array([[number.get(feature, -1) for feature in case.features] for case in cases])
     answers = np.array([replacements.index(case.replacement) for case in cases])
 
     random = np.random.default_rng(0)
     order = np.concatenate([random.permutation(len(cases)) for _ in range(_EPOCHS)])
-    widths = np.where(random.integers(_WITHOUT_LETTERS, size=len(order)), rows.shape[1], len(cases[0].of_phones))
     weights, sums, squares = np.zeros((3, len(features), len(replacements)))
-    _fit(rows, answers, order, widths, weights, sums, squares, np.zeros(len(replacements)))
+    _fit(rows, answers, order, weights, sums, squares, np.zeros(len(replacements)))
 
     stored = {}
     for feature, own in zip(features, np.rint(SCALE * weights).astype(int).tolist(), strict=True):
@@ -124,22 +120,20 @@ def _learn_phone(cases: Sequence[_Case]) -> PhoneModel | None:
 
 
 @kernel
-def _fit(
-    rows: Ints, answers: Ints, order: Ints, widths: Ints, weights: Floats, sums: Floats, squares: Floats, odds: Floats
-) -> None:
+def _fit(rows: Ints, answers: Ints, order: Ints, weights: Floats, sums: Floats, squares: Floats, odds: Floats) -> None:
     """Multinomial logistic regression by FTRL-Proximal, whose L1 penalty leaves most weights at zero."""
     for step in range(len(order)):
         case, total = order[step], 0.0
         for choice in range(len(odds)):
             score = 0.0
-            for column in range(widths[step]):
+            for column in range(rows.shape[1]):
                 if rows[case, column] >= 0:
                     score += weights[rows[case, column], choice]
             odds[choice] = np.exp(score)
             total += odds[choice]
         for choice in range(len(odds)):
             gradient = odds[choice] / total - (1.0 if choice == answers[case] else 0.0)
-            for column in range(widths[step]):
+            for column in range(rows.shape[1]):
                 feature = rows[case, column]
                 if feature < 0:
                     continue

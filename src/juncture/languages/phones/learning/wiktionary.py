@@ -12,7 +12,7 @@ from typing import Literal, Protocol, runtime_checkable
 from juncture.errors import InputError, UsageError
 from juncture.languages import open_language
 from juncture.languages.names import find_language
-from juncture.languages.phones.matching import GAP, match
+from juncture.languages.phones.learning.matching import GAP, match
 from juncture.languages.phones.tables import table_of
 from juncture.phonetics.marks import is_nucleus, with_long_consonants
 from juncture.phonetics.rules import Rule
@@ -31,7 +31,7 @@ _OFF_GLIDES = frozenset("iɪuʊyʏ")
 
 @runtime_checkable
 class Pronouncer(Protocol):
-    """A language whose G2P is corrected."""
+    """A language whose G2P can be measured."""
 
     def uncorrected(self, word: str) -> Phones: ...
 
