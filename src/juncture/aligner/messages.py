@@ -9,7 +9,6 @@ from juncture.textfile import excerpt
 from juncture.transcripts.turns import Transcript
 
 MISMATCH = "the transcript does not seem to be what was said. Check that it belongs to this audio."
-_NAME_THEM = "If more people speak, name a turn of each."
 
 _LEAST_LOSS_SECONDS = 0.1  # of lost packets, to be worth a note
 
@@ -48,18 +47,6 @@ def sound_notes(info: AudioInfo, stretches: Sequence[Stretch]) -> Iterator[str]:
         yield f"it is surround sound, but the words are not in {centre}, so all were mixed."
     elif heard:
         yield f"it is surround sound, and {centre} was used."
-
-
-def voice_notes(found: int, asked: int | str | None) -> Iterator[str]:
-    """Notes on a result that has `found` speakers, when `--speakers` was `asked`."""
-    if not isinstance(asked, int) or found == asked:
-        return
-    if found > asked:
-        yield f"--speakers is {asked}, but the transcript names {found}, and its names were kept."
-    elif found == 1:
-        yield f"{asked} voices cannot be told apart in it, so its words were left to one speaker. {_NAME_THEM}"
-    else:
-        yield f"only {found} of {asked} voices can be told apart in it. {_NAME_THEM}"
 
 
 def speaker_notes(transcript: Transcript, info: AudioInfo, count: int, misfits: Sequence[str]) -> Iterator[str]:

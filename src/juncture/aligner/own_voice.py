@@ -1,9 +1,10 @@
 """Keeping one person's words on that person's voice, when someone else's speech was not written down."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
+import scipy
 
 from juncture.arrays import Bools, Floats, Ints
 from juncture.engine import Sound
@@ -14,12 +15,15 @@ from juncture.speakers.clustering import UNNAMED, SaidWords, find_speakers
 from juncture.speakers.embeddings import embedding, frame_vectors
 
 _LEAST_SECONDS = 1.5  # of written speech, and of unwritten
-_PIECE_SECONDS = 0.1
+_PIECE_SECONDS, _EDGE_PIECES = 0.1, 1
 _MOST_VOICES = 3
-_MOST_WRITTEN_SHARE = 0.6  # of the speech of a voice that the text leaves out
-_PHRASE_WORDS, _SURE = 3.0, 0.8
-_COST = 80.0  # for each second of a phone in such a voice
-_MOST_LOSS = 0.75  # of confidence, for each word that had to leave it
+# A voice is left out if words cover less of its speech than the first, and their confidence less than the second
+# of what it does in the voice that is best covered.
+_MOST_WRITTEN, _MOST_OF_BEST_VOICE = 0.7, 0.6
+_LEAST_CONFIDENCE = 0.01
+_COST = 120.0  # for each second of a phone in such a voice
+_PHRASE_WORDS = 3
+_MOST_LOSS = 0.6  # of the confidence of words that had to leave it
 
 
 def on_own_voice(first: Segment, sound: Sound, read: Callable[[], Floats], align: Callable[[], Segment]) -> Segment:
@@ -34,23 +38,25 @@ def on_own_voice(first: Segment, sound: Sound, read: Callable[[], Floats], align
     def frames(word: Word) -> slice:
         return slice(round(word.start / hop), round(word.end / hop))
 
-    voices, written = _voices(sound, frame_vectors(read())), np.zeros(len(sound.emissions))
+    voices, confidences = _voices(sound, frame_vectors(read())), np.zeros(len(sound.emissions))
     for word in said:
-        written[frames(word)] = 1.0 if word.confidence is None else word.confidence
-    is_left_out = _is_left_out(voices, written)
-    strays = []
-    for is_astray, group in groupby(said, lambda word: is_left_out[frames(word)].sum() * hop >= _PIECE_SECONDS):
-        run = list(group)
-        if is_astray and _in_place(run) >= max(_PHRASE_WORDS, _SURE * len(run)):  # no chance fit: someone wrote this phrase down
-            is_left_out[frames(run[0]).start : frames(run[-1]).stop] = False
-        elif is_astray:
-            strays += run
-    if not strays:
+        confidences[frames(word)] = max(word.confidence or 0.0, _LEAST_CONFIDENCE)
+    is_left_out = _is_left_out(voices, confidences)
+    runs = groupby(said, lambda word: is_left_out[frames(word)].sum() * hop >= _PIECE_SECONDS)
+    if not (strays := [list(run) for is_astray, run in runs if is_astray]):
         return first
     model.penalise_phones(sound.emissions, is_left_out, _COST)
     second = align()
     # Words that fit nowhere else were that voice's after all.
-    return second if _in_place(said) - _in_place(second.written) < _MOST_LOSS * len(strays) else first
+    now = {word.position: word for word in second.written}
+    theirs = [run for run in strays if _is_lost(run, now)]
+    if not theirs:
+        return second
+    is_theirs = np.zeros_like(is_left_out)
+    for run in theirs:
+        is_theirs[frames(run[0]).start : frames(run[-1]).stop] = True
+    model.penalise_phones(sound.emissions, is_left_out & is_theirs, -_COST)
+    return align()
 
 
 def _voices(sound: Sound, vectors: Floats) -> Ints:
@@ -67,15 +73,24 @@ def _voices(sound: Sound, vectors: Floats) -> Ints:
         pauses = (np.diff(pieces, prepend=-np.inf) - 1) * seconds
         speech = SaidWords(embeddings, np.full(len(pieces), seconds), pauses, voices[pieces])
         voices[pieces] = find_speakers(speech, _MOST_VOICES)
+        # The faint edges of speech are the nearest voice's.
+        distances, (nearest,) = scipy.ndimage.distance_transform_edt(voices == UNNAMED, return_indices=True)
+        voices = np.where(distances <= _EDGE_PIECES, voices[nearest], UNNAMED)
     return voices.repeat(size)[:count]
 
 
-def _is_left_out(voices: Ints, written: Floats) -> Bools:
-    """Whether each frame is in a voice that has few of the words, when another has more."""
-    shares = {voice: written[voices == voice].mean() for voice in np.unique(voices) if voice != UNNAMED}
-    limit = _MOST_WRITTEN_SHARE * max(shares.values(), default=0.0)
-    return np.isin(voices, [voice for voice, share in shares.items() if share < limit])
+def _is_left_out(voices: Ints, confidences: Floats) -> Bools:
+    """Whether each frame is in a voice that has few of the words. `confidences` are theirs, and 0 between them."""
+    by_voice = {voice: confidences[voices == voice] for voice in np.unique(voices) if voice != UNNAMED}
+    limit = _MOST_OF_BEST_VOICE * max((own.mean() for own in by_voice.values()), default=0.0)
+    left_out = [voice for voice, own in by_voice.items() if own.mean() < limit and np.mean(own > 0) < _MOST_WRITTEN]
+    return np.isin(voices, left_out)
 
 
-def _in_place(words: Sequence[Word]) -> float:
-    return sum(word.confidence or 0.0 for word in words)
+def _is_lost(words: Sequence[Word], now: Mapping[int | None, Word]) -> bool:
+    """Whether the words have found no other place. `now` has them as they were aligned again, by position."""
+    moved = [now[word.position] for word in words if word.position in now]
+    if len([word for word in moved if word.status is Status.UNSPOKEN]) >= _PHRASE_WORDS:
+        return True
+    before, after = (sum(word.confidence or 0.0 for word in own) for own in (words, moved))
+    return before - after > _MOST_LOSS * len(words)

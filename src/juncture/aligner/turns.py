@@ -112,8 +112,9 @@ class TurnAligner:
         aligned, transcript, failed = self._done, self.transcript, [each for each in stretches if each.error]
         if len(transcript.speakers) > 1 or transcript.tiers or aligned[0].channel:
             aligned = self._with_overlaps(aligned, failed)
+        voice_notes: list[str] = []
         if self.options.speakers and any(turn.written for each in aligned for turn in each.turns):
-            aligned, transcript = self._told_apart(aligned)
+            aligned, transcript, voice_notes = self._told_apart(aligned)
         if len(aligned) > 1:
             aligned = weigh_together(aligned)
         for stretch in aligned:
@@ -134,20 +135,20 @@ class TurnAligner:
         speakers = {name: Alignment.of(own, duration, name in mismatched) for name, own in layers.items()}
         notes = (
             *self.notes,
-            *messages.voice_notes(len(transcript.speakers), self.options.speakers),
+            *voice_notes,
             *messages.speaker_notes(transcript, self.info, len(speakers), misfits),
         )
         return AlignedRecording(speakers, tuple(self.problems), notes, self.audio, transcript)
 
-    def _told_apart(self, stretches: Sequence[Stretch]) -> tuple[list[Stretch], Transcript]:
-        """The stretches with a speaker for each word, and the transcript as if it had named those."""
+    def _told_apart(self, stretches: Sequence[Stretch]) -> tuple[list[Stretch], Transcript, list[str]]:
+        """The stretches with a speaker for each word, the transcript as if it had named those, and notes."""
         from juncture.aligner.voices import told_apart
 
         asked = self.options.speakers
-        parted = told_apart(stretches, self._samples, None if asked == "auto" else asked)
+        parted, notes = told_apart(stretches, self._samples, None if asked == "auto" else asked)
         turns = sorted((turn for each in parted for turn in each.turns if turn.written), key=_first_word)
         transcript = replace(self.transcript, speakers=Transcript.of(self.transcript.path, turns).speakers)
-        return parted, replace(transcript, unwanted=self._unwanted(transcript))
+        return parted, replace(transcript, unwanted=self._unwanted(transcript)), notes
 
     def _unwanted(self, transcript: Transcript) -> tuple[str, ...]:
         """Those of the speakers that were found whom the options do not choose."""

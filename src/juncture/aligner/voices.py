@@ -12,37 +12,56 @@ from juncture.aligner.placing import share_troubles
 from juncture.arrays import Floats
 from juncture.corpus.stretches import Stretch
 from juncture.segments import Markup, Segment, Status, Word
-from juncture.speakers.clustering import UNNAMED, SaidWords, find_speakers
+from juncture.speakers.clustering import UNNAMED, SaidWords, are_much_alike, find_speakers
 from juncture.speakers.embeddings import embedding, frame_vectors
+from juncture.transcripts.free_text.label_fields import parse_line
 from juncture.transcripts.turns import UNKNOWN_SPEAKER
 
 _FOUND_NAME = "speaker {}"
+_LINE = re.compile(".+")
 _BREAK = re.compile(r"[\n.!?…。！？]")
 
 
-def told_apart(stretches: Sequence[Stretch], read: Callable[[Stretch], Floats], wanted: int | None) -> list[Stretch]:
-    """The aligned stretches, with their turns parted where the voice changes, and each named.
+def told_apart(
+    stretches: Sequence[Stretch], read: Callable[[Stretch], Floats], wanted: int | None
+) -> tuple[list[Stretch], list[str]]:
+    """The aligned stretches, with their turns parted where the voice changes and each named, and notes for the user.
 
     `read` gives a stretch's samples. There are at most `wanted` speakers, unless the transcript names more.
     """
     turns = [turn for stretch in stretches for turn in stretch.turns if turn.written]
-    given = _given_names(turns)
     words = [word for turn in turns for word in turn.written]
+    given = _given_names(turns)
     # Names of our own making come last, as they give way to a person's name for the same voice.
     names = sorted(dict.fromkeys(given.values()), key=_is_found_name)
-    if len(given) == len(words) and wanted and len(names) <= wanted:
-        return list(stretches)
+    people = [name for name in names if not _is_found_name(name)]
     said = SaidWords(
         np.concatenate([_embeddings(stretch, read) for stretch in stretches]),
         np.array([word.end - word.start if word.status is Status.SAID else 0.0 for word in words]),
         np.array([pause for turn in turns for pause in _pauses(turn)]),
         np.array([names.index(given[word]) if word in given else UNNAMED for word in words]),
     )
-    people = [name for name in names if not _is_found_name(name)]
-    numbers = find_speakers(said, wanted, len(people or names)).tolist()
-    name_of = _names(numbers, names, turns[0].speaker)
+    has_spare_names = people and (wanted is None or len(names) > wanted)
+    numbers = find_speakers(said, wanted, len(people if has_spare_names else names))
+    name_of = _names(numbers.tolist(), names, turns[0].speaker)
     speakers = {word: name_of[number] for word, number in zip(words, numbers, strict=True)}
-    return [_parted(stretch, speakers) for stretch in stretches]
+    notes = _count_notes(len(name_of), wanted)
+    if (len(given) < len(words) or people != names) and are_much_alike(said, numbers):
+        notes.append(
+            "its voices are much alike, so many words may have the wrong speaker. Listen, and name more turns."
+        )
+    return [_parted(stretch, speakers) for stretch in stretches], notes
+
+
+def _count_notes(found: int, wanted: int | None) -> list[str]:
+    remedy = "If more people speak, name a turn of each."
+    if wanted is None or found == wanted:
+        return []
+    if found > wanted:
+        return [f"--speakers is {wanted}, but the transcript names {found}, and its names were kept."]
+    if found == 1:
+        return [f"{wanted} voices cannot be told apart in it, so all its words went to one speaker. {remedy}"]
+    return [f"only {found} of {wanted} voices can be told apart in it. {remedy}"]
 
 
 def _is_found_name(name: str) -> bool:
@@ -52,15 +71,26 @@ def _is_found_name(name: str) -> bool:
 def _given_names(turns: Sequence[Segment]) -> dict[Word, str]:
     """The speaker of each word that the transcript itself names. A label holds for its own line or cue."""
     has_labels = any(turn.label for turn in turns)
-    if not has_labels and len({turn.speaker for turn in turns}) == 1:
-        return {}  # a lone tier or folder is named whatever it holds
-    given = {}
+    has_names = len({turn.speaker for turn in turns}) > 1  # a lone tier or folder is named whatever it holds
+    given: dict[Word, str] = {}
     for turn in turns:
-        if turn.speaker not in ("", UNKNOWN_SPEAKER) and (turn.label or not has_labels):
-            line_end = turn.text.find("\n", turn.written[0].span[0])
-            runs_on = turn.label and not turn.has_times and line_end >= 0
-            given |= {word: turn.speaker for word in turn.written if not (runs_on and word.span[0] > line_end)}
+        if turn.speaker not in ("", UNKNOWN_SPEAKER) and (turn.label if has_labels else has_names):
+            is_first_line = turn.label and not turn.has_times
+            given |= dict.fromkeys(_rest_of_line(turn, 0) if is_first_line else turn.written, turn.speaker)
+        # Too few labels to part the text at are still in it, and have shown whether they were spoken.
+        for start, end, _ in turn.labels:
+            line = _LINE.match(turn.text, start)
+            label = parse_line(line, 0)[0] if line else None
+            if label and not any(start <= word.span[0] < end for word in turn.written):
+                given |= dict.fromkeys(_rest_of_line(turn, end), label.name)
     return given
+
+
+def _rest_of_line(turn: Segment, start: int) -> list[Word]:
+    """The first word from this place in the text on, and those that follow it on its line."""
+    later = [word for word in turn.written if word.span[0] >= start]
+    line = _LINE.match(turn.text, later[0].span[0]) if later else None
+    return [word for word in later if line and word.span[0] < line.end()]
 
 
 def _embeddings(stretch: Stretch, read: Callable[[Stretch], Floats]) -> Floats:

@@ -9,6 +9,7 @@ const TROUBLES = {
   wrong_word: { colour: YELLOW, title: "May be a wrong word" },
   missing_word: { colour: YELLOW, title: "A word may be missing" },
   poor_guess: { colour: YELLOW, title: "Does not sound like its guessed phones" },
+  unread: { colour: YELLOW, title: "No known reading fits the speech" },
   overlapped: { colour: YELLOW, title: "Under another voice" },
 };
 const LABEL_PIXELS = [13, 11, 10];

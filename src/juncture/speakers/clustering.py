@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from juncture.arrays import Floats, Ints
+from juncture.speakers.embeddings import AS_RECORDED, VOICE
 
 UNNAMED = -1
 MOST_FOUND = 10  # speakers, if their number is not given
@@ -25,7 +26,7 @@ _NOISE_SECONDS = 1.5  # in so much speech, what is said moves an embedding as fa
 _AMPLE_SECONDS = 50.0
 _LEAST_SECONDS, _LEAST_SHARE = 1.5, 0.005  # of the speech of someone whom no turn names
 # Two groups that are more alike are one speaker: if the number of speakers is not given, and even if it is.
-PROBABLY_SAME, SURELY_SAME = 0.76, 0.9
+PROBABLY_SAME, SURELY_SAME = 0.78, 0.95
 
 
 class SaidWords(NamedTuple):
@@ -40,7 +41,7 @@ class SaidWords(NamedTuple):
 def likeness(sums: Floats, seconds: Floats) -> Floats:
     """The cosines between the embeddings of groups, raised by as much as their little speech lowers them."""
     counted = seconds * _AMPLE_SECONDS / max(_AMPLE_SECONDS, seconds.sum())
-    directions = unit(sums) * np.sqrt(1 + _NOISE_SECONDS / np.maximum(counted, _NOISE_SECONDS))[:, None]
+    directions = unit(sums[:, VOICE]) * np.sqrt(1 + _NOISE_SECONDS / np.maximum(counted, _NOISE_SECONDS))[:, None]
     return directions @ directions.T
 
 
@@ -77,6 +78,12 @@ def find_speakers(words: SaidWords, count: int | None, distinct: int = 0) -> Int
         words = words._replace(names=np.where(words.names == numbers[source], numbers[target], words.names))
 
 
+def are_much_alike(words: SaidWords, speakers: Ints) -> bool:
+    """Whether two of these speakers would have been taken for one, had their number not been given."""
+    _, sums, seconds = _totals(words, speakers)
+    return bool(np.tril(likeness(sums, seconds), -1).max() >= PROBABLY_SAME)
+
+
 def _first_groups(words: SaidWords, named: int, count: int) -> Ints:
     """The named speakers, and up to `count` groups of the other words."""
     groups, is_free = words.names.copy(), words.names == UNNAMED
@@ -93,7 +100,7 @@ def _first_groups(words: SaidWords, named: int, count: int) -> Ints:
     np.add.at(sums := np.zeros((number + 1, words.embeddings.shape[1])), phrases, words.embeddings[is_free])
     clusters = np.zeros(1, np.int64)
     if number:
-        tree = scipy.cluster.hierarchy.linkage(unit(sums), "ward")
+        tree = scipy.cluster.hierarchy.linkage(unit(sums[:, AS_RECORDED]), "ward")
         clusters = scipy.cluster.hierarchy.fcluster(tree, count, "maxclust")
     groups[is_free] = named + clusters[phrases]
     return groups
@@ -109,7 +116,7 @@ def _totals(words: SaidWords, groups: Ints) -> tuple[Ints, Floats, Floats]:
 def _given_out(words: SaidWords, groups: Ints) -> Ints:
     """The group of each word on the best path. A change costs less in a pause."""
     numbers, sums, _ = _totals(words, groups)
-    scores = _EVIDENCE * (words.embeddings @ unit(sums).T).astype(np.float64)
+    scores = _EVIDENCE * words.embeddings[:, AS_RECORDED] @ unit(sums[:, AS_RECORDED]).T
     scores[(words.names[:, None] != UNNAMED) & (words.names[:, None] != numbers)] = -np.inf
     costs = np.interp(words.pauses, [0, _BREAK_SECONDS], [_CHANGE_COST, _CHANGE_COST_AT_BREAK])
     costs[np.isinf(words.pauses)] = _CHANGE_COST_AT_LINE

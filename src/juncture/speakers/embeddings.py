@@ -1,6 +1,6 @@
 """Speaker embeddings from the bundled network, which gives a vector for each 20 ms.
 
-The embedding of any stretch, be it a word or an hour, is the sum of its frames' vectors.
+The embedding of any stretch, be it a word or an hour, is the sum of its frames' vectors. It has two halves.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from juncture.arrays import Floats
+from juncture.files import atomic_file
 from juncture.speakers.bands import FRAME_SECONDS, band_energies, log_bands
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
 DILATIONS = (1, 2, 3)
+DIMENSIONS = 96  # of each half
+# The first half is much the same through any microphone. The second has the sound's colour too.
+VOICE, AS_RECORDED = slice(DIMENSIONS), slice(DIMENSIONS, None)
 _REACH = 2 + sum(DILATIONS)  # frames on each side that a vector depends on
 _BLOCK_FRAMES = 500
 
@@ -26,6 +30,14 @@ def read_layers(path: Path) -> Layers:
     return [(arrays[f"weights{number}"], arrays[f"bias{number}"]) for number in range(len(arrays) // 2)]
 
 
+def write_layers(path: Path, layers: Layers) -> None:
+    arrays = {}
+    for number, (weights, bias) in enumerate(layers):
+        arrays[f"weights{number}"], arrays[f"bias{number}"] = weights.astype(np.float16), bias.astype(np.float16)
+    with atomic_file(path) as stream:
+        np.savez_compressed(stream, allow_pickle=False, **arrays)
+
+
 @cache
 def bundled_layers() -> Layers:
     return read_layers(WEIGHTS)
@@ -33,13 +45,14 @@ def bundled_layers() -> Layers:
 
 def frame_vectors(samples: Floats) -> Floats:
     """A row for each frame of samples at 16 kHz."""
-    bands, layers = log_bands(band_energies(samples)), bundled_layers()
-    blocks = []
+    bands = log_bands(band_energies(samples))
+    *layers, (weights, bias) = bundled_layers()
+    vectors = np.empty((len(bands), len(bias)), np.float32)
     for start in range(0, len(bands), _BLOCK_FRAMES):
         first = max(0, start - _REACH)
-        vectors = run_network(layers, bands[first : start + _BLOCK_FRAMES + _REACH])
-        blocks.append(vectors[start - first :][:_BLOCK_FRAMES])
-    return np.concatenate(blocks)
+        features = frame_features(layers, bands[first : start + _BLOCK_FRAMES + _REACH])
+        vectors[start : start + _BLOCK_FRAMES] = features[start - first :][:_BLOCK_FRAMES] @ weights + bias
+    return vectors
 
 
 def embedding(vectors: Floats, start: float, end: float) -> Floats:
@@ -48,15 +61,15 @@ def embedding(vectors: Floats, start: float, end: float) -> Floats:
     return vectors[first:stop].sum(axis=0) * FRAME_SECONDS
 
 
-def run_network(layers: Layers, bands: Floats) -> Floats:
-    """The network of `training/speaker_net/network.py`, on (frames, bands)."""
-    first, second, narrow, *blocks, wide, output = layers
+def frame_features(layers: Layers, bands: Floats) -> Floats:
+    """What the last layer is given: the hidden units of `training/speaker_net/network.py`, and the bands."""
+    first, second, narrow, *blocks, wide = layers
     hidden = _patches(_patches(bands[:, :, None], *first), *second)
     hidden = _rectified(hidden.reshape(len(bands), -1), *narrow)
     for block, reach in zip(blocks, DILATIONS, strict=True):
         padded = np.pad(hidden, [(reach, reach), (0, 0)])
         hidden = hidden + _rectified(np.hstack([padded[: -2 * reach], hidden, padded[2 * reach :]]), *block)
-    return _rectified(hidden, *wide) @ output[0] + output[1]
+    return np.hstack([_rectified(hidden, *wide), bands, np.square(bands)])
 
 
 def _patches(hidden: Floats, weights: Floats, bias: Floats) -> Floats:

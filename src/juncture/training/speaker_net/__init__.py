@@ -10,11 +10,12 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from juncture.corpus.utterance import Utterance
-from juncture.files import atomic_file
+from juncture.speakers.embeddings import DIMENSIONS, write_layers
 from juncture.training.boundary_net.muon import Muon
 from juncture.training.checkpoint import checkpoint_path, resume, save_checkpoint
 from juncture.training.speaker_net.crops import Crops
-from juncture.training.speaker_net.network import DIMENSIONS, SpeakerNet
+from juncture.training.speaker_net.network import SpeakerNet
+from juncture.training.speaker_net.projection import with_projection
 
 logger = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ def train_speaker_net(
     """Write the network's weights to `path`. A training that was stopped goes on from a checkpoint beside it."""
     crops = Crops(speech, noises, rooms)
     torch.manual_seed(0)
-    network = SpeakerNet().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network = SpeakerNet().to(memory_format=torch.channels_last)
     speakers = nn.Embedding(crops.speaker_count, DIMENSIONS)
     nn.init.normal_(speakers.weight, std=0.03)
     matrices = [each for each in network.parameters() if each.ndim > 1 and each.shape[1] > 1]
@@ -53,8 +54,7 @@ def train_speaker_net(
         if (step + 1) % _SAVED_EVERY == 0:
             logger.info("step %d of %d: loss %.3f", step + 1, steps, np.mean(losses[-_SAVED_EVERY:]))
             save_checkpoint(checkpoint, step + 1, network, speakers, muon, adam)
-    with atomic_file(path) as stream:
-        np.savez_compressed(stream, allow_pickle=False, **network.arrays())
+    write_layers(path, with_projection(network.layers(), crops.voices))
 
 
 def _loss(vectors: Tensor, speakers: Tensor, truth: Tensor, margin: float) -> Tensor:

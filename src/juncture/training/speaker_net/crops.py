@@ -38,9 +38,9 @@ class Crops:
         for utterance in speech:
             by_speaker[utterance.speaker].append(without_pauses(utterance.samples()))
         joined = (np.concatenate(own) for own in by_speaker.values())
-        self._voices = [voice for voice in joined if len(voice) >= _LEAST_SECONDS * SAMPLE_RATE]
+        self.voices = [voice for voice in joined if len(voice) >= _LEAST_SECONDS * SAMPLE_RATE]
         # Those who say little would be learned by heart if all were drawn equally often.
-        weights = np.array([min(len(voice), 90 * SAMPLE_RATE) for voice in self._voices]) ** 0.6
+        weights = np.array([min(len(voice), 90 * SAMPLE_RATE) for voice in self.voices]) ** 0.6
         self._chances = weights / weights.sum()
         self._surroundings = read_surroundings(noises, rooms)
         random = np.random.default_rng(0)
@@ -50,15 +50,13 @@ class Crops:
 
     @property
     def speaker_count(self) -> int:
-        return len(self._voices) * len(WARPS)
+        return len(self.voices) * len(WARPS)
 
     def batch(self, size: int, random: np.random.Generator) -> tuple[Floats, Ints]:
         """Bands (crops, frames, bands), and the speaker of each crop."""
-        voices = random.choice(len(self._voices), size, p=self._chances)
+        voices = random.choice(len(self.voices), size, p=self._chances)
         warps = random.integers(len(WARPS), size=size)
-        energies = [
-            self._energies(self._voices[voice], warp, random) for voice, warp in zip(voices, warps, strict=True)
-        ]
+        energies = [self._energies(self.voices[voice], warp, random) for voice, warp in zip(voices, warps, strict=True)]
         bands = log_bands(np.stack(energies))
         for crop in bands:
             if random.random() < 0.15:  # as beside a louder speaker
@@ -81,12 +79,12 @@ class Crops:
 
     def _sound(self, voice: Floats, random: np.random.Generator) -> Floats:
         samples = voice[random.integers(len(voice) - _LENGTH) :][:_LENGTH]
-        if random.random() < 0.25:
+        if random.random() < 0.25 and self._surroundings.rooms:
             response = self._surroundings.room(random)[:_ROOM_SAMPLES]
             echo = augment.reverberate(samples, response)
             samples = samples + echo * np.float32(10 ** random.uniform(-0.7, 0.4) / echo.std())
         power, chance = float(samples.var()), random.random()
-        if chance < 0.2:
+        if chance < 0.2 and self._surroundings.noises:
             noise = self._surroundings.background(_LENGTH, random)
             samples = augment.add_noise(samples, noise, power, random.uniform(8, 30))
         elif chance < 0.65:

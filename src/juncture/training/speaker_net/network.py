@@ -1,6 +1,5 @@
 """The speaker network in torch. `juncture.speakers.embeddings` runs the same in numpy."""
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -8,9 +7,8 @@ from torch.nn.utils import fuse_conv_bn_eval, fuse_linear_bn_eval
 
 from juncture.arrays import Floats
 from juncture.speakers.bands import BANDS
-from juncture.speakers.embeddings import DILATIONS
+from juncture.speakers.embeddings import DILATIONS, DIMENSIONS
 
-DIMENSIONS = 96
 _WIDTH = 192
 
 
@@ -72,12 +70,12 @@ class SpeakerNet(nn.Module):
             hidden = hidden + block(hidden)
         return self.output(self.wide(hidden))
 
-    def arrays(self) -> dict[str, Floats]:
-        """Each layer's weights, with its outputs last, and its bias. The batch norm is folded in."""
+    def layers(self) -> list[tuple[Floats, Floats]]:
+        """The weights, with their outputs last, and the bias of each layer. Batch norm is folded in."""
         self.eval()
-        layers = [each.arrays() for each in self.modules() if isinstance(each, _Patch | _Delay)]
-        result = {}
-        for number, (weights, bias) in enumerate([*layers, (self.output.weight.T, self.output.bias)]):
+        hidden = [each.arrays() for each in self.modules() if isinstance(each, _Patch | _Delay)]
+        result = []
+        for weights, bias in [*hidden, (self.output.weight.T, self.output.bias)]:
             assert bias is not None
-            result[f"weights{number}"], result[f"bias{number}"] = weights, bias
-        return {name: values.detach().numpy().astype(np.float16) for name, values in result.items()}
+            result.append((weights.detach().half().float().numpy(), bias.detach().half().float().numpy()))
+        return result
