@@ -111,7 +111,8 @@ def _with_diphthongs(phones: Phones) -> Phones:
 @cache
 def notation_of(code: str) -> Notation:
     table = table_of(Path(__file__).with_suffix(".toml"), code)
-    return Notation(**table | {"rules": [Rule.parse(text) for text in table.get("rules", ())]})
+    table["rules"] = [Rule.parse(text) for text in table.get("rules", ())]
+    return Notation(**table)
 
 
 def plain(phones: Phones) -> Phones:
