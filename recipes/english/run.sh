@@ -3,6 +3,7 @@
 #   recipes/english/run.sh --download-sample --sources DIR
 # Stages 0 to 5 are those of recipes/crossval. Stage 6 makes WORK_DIR/model, and stage 7 finishes the folds' models.
 # With --stop-stage 9, stages 8 and 9 give these their large networks, which downloads 151 MB.
+# Stage 10 teaches them all to tell what was heard.
 #   --sources DIR      the corpora of recipes/english_open, whose model this one starts from
 #   --librispeech DIR  in its place: start from nothing, with any English recordings and transcripts of their words
 set -euo pipefail
@@ -29,3 +30,4 @@ run_stage 6 "the model of all speakers" "$root/recipes/english/finish.py" "$conf
 run_stage 7 "the folds' models" "$root/recipes/english/finish.py" "${job_options[@]}" --folds "$config" "$work_dir"
 run_stage 8 "the large network" "$root/recipes/english/large.py" "$config" "$work_dir"
 run_stage 9 "the folds' large networks" "$root/recipes/english/large.py" "${job_options[@]}" --folds "$config" "$work_dir"
+run_stage 10 "what was heard" "$root/recipes/english/hearing.py" "$config" "$work_dir"

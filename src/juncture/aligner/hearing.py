@@ -37,7 +37,6 @@ class Hearing:
         self._rules = read_rules(variants, setup.model.acoustic.phones if is_own else ()) if variants else []
         self._labels, self._lexicons, self._is_large = labels, lexicons, large
         self._listeners: dict[Path, tuple[Listener, Lexicon]] = {}
-        self._entry = lru_cache(maxsize=20_000)(_entry)
         self.listener(setup)
 
     def listener(self, setup: Setup) -> tuple[Listener, Lexicon]:
@@ -58,7 +57,7 @@ class Hearing:
             if not pronounced or word.position is None:
                 return Entry()
             written = pronounced[word.position]
-            entry = self._entry(word.said if written.readings else "", written.spelling, setup.language, lexicon)
+            entry = _entry(word.said if written.readings else "", written.spelling, setup.language, lexicon)
             return Entry(entry.pronunciations or written.pronunciations, entry.marked)
 
         spelling = self.spelling(whole, setup, pronounced)
@@ -89,6 +88,7 @@ class Hearing:
                 segment.fit.awaits_labels = False
 
 
+@lru_cache(maxsize=20_000)
 def _entry(said: str, spelling: str, language: Language, lexicon: Lexicon) -> Entry:
     """The entry of a word. That of a number or an abbreviation is made of the words that it was `said` as."""
     if not said:

@@ -101,7 +101,7 @@ def with_kept_cells(rows: Iterable[PhoneRow], kept: Sequence[PhoneRow]) -> Itera
             found |= {name: getattr(old, name) for name in ("confidence", "start_low", "start_high", "overlapped")}
             if old.dictionary:
                 found |= {name: getattr(old, name) for name in _OF_HEARD}
-            if old.next_phone == row.next_phone and old.vot is not None:
+            if old.dropped or (old.next_phone == row.next_phone and old.vot is not None):
                 found["vot"] = old.vot
             if old.dictionary and word_of(row) not in edited:
                 found |= {name: getattr(old, name) for name in _OF_WHOLE_WORD}

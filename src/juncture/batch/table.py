@@ -133,7 +133,8 @@ def _chosen_again(out: Path, key: str, priors: CorpusPriors) -> list[PhoneRow]:
         priors.choose(speaker, heard, is_counted)
         cells = heard_cells(heard) if is_counted else heard_cells(heard) | {"variables": "", "variant": ""}
         is_measured = bool(row.phone) and heard.has_time and not heard.is_dropped
-        rows[place] = row._replace(duration=duration_of(row.start, row.end) if is_measured else None, **cells)
+        cells |= {"duration": duration_of(row.start, row.end)} if is_measured else {"duration": None, "vot": None}
+        rows[place] = row._replace(**cells)
     if rows != kept:
         _write(path, read_stamp(path) or "", Rows(rows, tokens))
     return rows

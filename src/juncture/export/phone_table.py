@@ -150,7 +150,7 @@ def _with_phone(row: PhoneRow, phone: Phone, syllable: InSyllable | None) -> Pho
     row = row._replace(overlapped=phone.overlapped, **cells, **syllable_cells(syllable))
     if syllable and syllable.part == "nucleus" and row.stress is None:
         row = row._replace(stress=syllable.stress)
-    return row._replace(duration=None) if row.dropped or phone.status is Status.DROPPED else row
+    return row._replace(duration=None, vot=None) if row.dropped or phone.status is Status.DROPPED else row
 
 
 def _left_out(file: str, speaker: str, word: Word, owner: _NumberedWord) -> Iterator[tuple[PhoneRow, Heard]]:

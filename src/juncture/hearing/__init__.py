@@ -54,6 +54,10 @@ class Listener:
         self._english_rules = (*(rule for rule in bundled if rule.name not in replaced), *rules)
         self._inventories: dict[tuple[Spelling, bool], Inventory] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without the caches, which cannot be sent to a worker."""
+        return vars(self) | {"_inventories": {}}
+
     def hear(
         self, words: Sequence[Word], emissions: Floats, spelling: Spelling, entry_of: Callable[[Word], Entry]
     ) -> list[str]:
@@ -103,7 +107,7 @@ class Listener:
         is_known = all(variant.rule in self._bundled for variant in context.variants)
         if self.weights and is_known and is_arpabet:
             weights = self.weights
-        probabilities = weights.probabilities(forms.each, cues, context, fold(slot.word.label)).tolist()
+        probabilities = weights.probabilities(forms, cues, context, fold(slot.word.label)).tolist()
         chances = tuple(
             Chance(form.label, round(probability, 5), form.broad, form.rules, row[0] >= 0)
             for form, row, probability in zip(forms.each, forms.columns.tolist(), probabilities, strict=True)
@@ -131,13 +135,14 @@ def find_slots(words: Sequence[Word], spelling: Spelling, entry_of: Callable[[Wo
     return slots
 
 
-def choose(words: Sequence[Word]) -> None:
+def choose(words: Sequence[Word]) -> SpeakerPriors:
     """Choose what was heard in the words of one speaker, in the light of them all."""
     priors, phones = SpeakerPriors(), [heard for word in words for heard in word.heard]
     for heard in phones:
         priors.add(heard)
     for heard in phones:
         priors.choose(heard)
+    return priors
 
 
 def _is_weak(slot: Slot) -> bool:

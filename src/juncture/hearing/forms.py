@@ -53,6 +53,12 @@ class Form(NamedTuple):
     share: float  # its prior probability; 0 unless it is usual or a variant
     rules: tuple[str, ...]
 
+    @property
+    def names(self) -> tuple[str, str, str, str]:
+        """The names by which it has biases: its sounds, its broad label, its kind and its rules."""
+        broad = self.broad.rstrip("012") + (" closure" if self.kind == "closure" else "")
+        return " ".join(self.sounds), broad, self.kind, " ".join(self.rules)
+
 
 class Forms(NamedTuple):
     """The forms of a slot, and the same as arrays."""
@@ -63,6 +69,9 @@ class Forms(NamedTuple):
     distances: Floats  # from the dictionary's phone
     expected: Ints  # the model's phones of the usual forms and the variants
     priors: dict[str, float]  # the share of each rule
+    kinds: Ints  # places among KINDS
+    # For each way of naming a form, the places of the forms that have each name.
+    named: tuple[dict[str, list[int]], ...]
     unheard: tuple[str, ...]  # rules whose result is to the model just what they change
 
 
@@ -80,10 +89,13 @@ class Inventory:
         self.has_units = not self.spelling.english and (kind is PhoneSet.UNITS or kind.has_timit_spelling)
         self._respelled: dict[str, str] = {}
         if self.has_units and kind is not PhoneSet.UNITS:
-            self._respelled = units.UNIT_AS_TIMIT
+            self._respelled = units.UNIT_AS_TIMIT | {units.GLOTTAL_STOP: "q"}
         elif self.has_allophones and kind is PhoneSet.UNITS:
             self._respelled = units.TIMIT_AS_UNIT | {"q": units.GLOTTAL_STOP}
         self._columns = lru_cache(maxsize=4096)(self._find_columns)
+        self._form = lru_cache(maxsize=20_000)(self._make_form)
+        self._others = list(self._other_sounds())
+        self._completed = lru_cache(maxsize=1024)(self._complete)
         self.forms = lru_cache(maxsize=4096)(self._find_forms)
 
     def _find_forms(self, context: Context) -> Forms:
@@ -114,18 +126,22 @@ class Inventory:
             for sounds, share in _scaled(own, priors[name]).items():
                 shares[sounds] = shares.get(sounds, 0.0) + share
 
-        forms = {}
-        for sounds, share in shares.items():
-            rules = tuple(name for name, own in varied.items() if sounds in own)
-            if self._columns(sounds) is not None:
-                forms[sounds] = self._form(sounds, made_as.get(sounds, context.labels), share, rules)
-        taken = set(map(self._columns, forms))
-        for sounds in self._others() if len(context.labels) == 1 else ():
+        expected = tuple(
+            self._form(sounds, made_as.get(sounds, context.labels), round(share, 6), _rules_of(sounds, varied))
+            for sounds, share in shares.items()
+            if self._columns(sounds) is not None
+        )
+        return self._completed(context.labels, expected)._replace(priors=priors, unheard=tuple(unheard))
+
+    def _complete(self, labels: Phones, expected: tuple[Form, ...]) -> Forms:
+        """The expected forms and all others. Many contexts share them."""
+        forms, taken = {form.sounds: form for form in expected}, {self._columns(form.sounds) for form in expected}
+        for sounds in self._others if len(labels) == 1 else ():
             # Through an English model, several units are heard as one phone.
             if sounds not in forms and (not sounds or self._columns(sounds) not in taken):
-                forms[sounds] = self._form(sounds, context.labels, 0.0, ())
+                forms[sounds] = self._form(sounds, labels, 0.0, ())
                 taken.add(self._columns(sounds))
-        return self._as_arrays(list(forms.values()), context.labels[0], priors, tuple(unheard))
+        return self._as_arrays(list(forms.values()), labels[0])
 
     def _is_alike(self, labels: Phones, others: Phones) -> bool:
         """Whether the model hears the two as the same phones, where nothing around them has a say."""
@@ -134,7 +150,7 @@ class Inventory:
         first, second = self._realisations(neutral, labels), self._realisations(neutral, others)
         return self._columns(max(first, key=first.__getitem__)) == self._columns(max(second, key=second.__getitem__))
 
-    def _as_arrays(self, forms: list[Form], label: str, priors: dict[str, float], unheard: tuple[str, ...]) -> Forms:
+    def _as_arrays(self, forms: list[Form], label: str) -> Forms:
         columns = np.full((len(forms), MOST_SOUNDS), -1, np.int64)
         for row, form in zip(columns, forms, strict=True):
             own = self._columns(form.sounds) or ()
@@ -142,7 +158,12 @@ class Inventory:
         shares, phone = np.array([form.share for form in forms]), as_ipa(label, self.spelling.english)
         distances = [distance(phone, self._in_ipa(form.sounds[-1])) if form.sounds else 0.0 for form in forms]
         expected = np.setdiff1d(columns[shares > 0], [-1])
-        return Forms(forms, columns, shares, np.array(distances), expected, priors, unheard)
+        kinds = np.array([KINDS.index(form.kind) for form in forms])
+        named: tuple[dict[str, list[int]], ...] = ({}, {}, {}, {})
+        for place, form in enumerate(forms):
+            for places, name in zip(named, form.names, strict=True):
+                places.setdefault(name, []).append(place)
+        return Forms(forms, columns, shares, np.array(distances), expected, {}, kinds, named, ())
 
     def _realisations(self, context: Context, labels: Phones) -> dict[Phones, float]:
         """The usual sounds of these labels in the slot's place, with probabilities that add up to one."""
@@ -165,7 +186,7 @@ class Inventory:
             joined[sounds] = joined.get(sounds, 0.0) + prod(share for _, share in chosen)
         return _scaled(joined, 1.0)
 
-    def _others(self) -> Iterator[Phones]:
+    def _other_sounds(self) -> Iterator[Phones]:
         yield ()
         if self.has_allophones:
             yield from _ALL_OF_TIMIT
@@ -179,7 +200,7 @@ class Inventory:
     def _find_columns(self, sounds: Phones) -> tuple[int, ...] | None:
         """The model's phones for the sounds. None if one of them is like none."""
         names = [self._respelled.get(sound, sound) for sound in sounds]
-        if self.has_allophones:
+        if self.has_allophones or "q" in self._respelled.values():
             names = [name for name in names if name != "q"]  # the 54 phones count it with its neighbours
         if not names:
             return ()
@@ -192,7 +213,7 @@ class Inventory:
     def _in_ipa(self, sound: str) -> str:
         return as_ipa(sound, self.spelling.english)
 
-    def _form(self, sounds: Phones, labels: Phones, share: float, rules: tuple[str, ...]) -> Form:
+    def _make_form(self, sounds: Phones, labels: Phones, share: float, rules: tuple[str, ...]) -> Form:
         """The form with its names. It is one of `labels`, unless it has no share."""
         if not sounds:
             return Form(sounds, "", "", "nothing", share, rules)
@@ -229,6 +250,10 @@ def _in_arpabet(sound: str, label: str) -> str:
     if name not in VOWELS:
         return name
     return name + (label.removeprefix(base(label)) if base(label) in VOWELS else "0")
+
+
+def _rules_of(sounds: Phones, varied: dict[str, dict[Phones, float]]) -> tuple[str, ...]:
+    return tuple(name for name, own in varied.items() if sounds in own)
 
 
 def _scaled(shares: dict[Phones, float], total: float) -> dict[Phones, float]:

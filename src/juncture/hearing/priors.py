@@ -1,7 +1,8 @@
 """Estimating how often a speaker applies each variable rule, and choosing what was heard in that light.
 
-As in a variable rule analysis, a speaker adds one number to the log odds of a rule. Its prior is wide, so a few tokens
-outweigh it.
+As in a variable rule analysis, a speaker adds one number to the log odds of a rule. Its prior has heavy tails, so
+that a speaker may be far from those whom the model knows. The model itself may lean to one form in this voice, which no
+number of tokens can tell from the speaker's habit. So each estimate is the mean of those under several leanings.
 """
 
 from dataclasses import dataclass, field
@@ -12,9 +13,10 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.segments import Chance, Heard
 
-_SPREAD = 2.5
 _SHIFTS = np.linspace(-10.0, 10.0, 161)
+_LOG_PRIOR = -2 * np.log1p((_SHIFTS / 1.3) ** 2 / 3)  # Student's t with three degrees of freedom
 _FACTORS = np.exp(_SHIFTS)
+_LEANINGS = np.exp([[-0.5], [0.0], [0.5]])  # factors on the odds of every token
 _LEAST = 1e-4  # no token is surer than this
 
 
@@ -30,13 +32,14 @@ class Rate(NamedTuple):
 @dataclass
 class _Tally:
     tokens: int = 0
-    logs: Floats = field(default_factory=lambda: -0.5 * (_SHIFTS / _SPREAD) ** 2)  # the posterior of each shift
+    logs: Floats = field(default_factory=lambda: np.tile(_LOG_PRIOR, (len(_LEANINGS), 1)))
     rates: Floats = field(default_factory=lambda: np.zeros(len(_SHIFTS)))  # summed over the tokens
 
     @property
     def posterior(self) -> Floats:
-        odds: Floats = np.exp(self.logs - self.logs.max())
-        return odds / odds.sum()
+        """By leaning and by shift."""
+        odds: Floats = np.exp(self.logs - self.logs.max(axis=1, keepdims=True))
+        return odds / odds.sum(axis=1, keepdims=True) / len(_LEANINGS)
 
 
 class SpeakerPriors:
@@ -47,17 +50,18 @@ class SpeakerPriors:
 
     def add(self, heard: Heard) -> None:
         for rule, prior in heard.priors.items():
-            tally, chance = self._tallies.setdefault(rule, _Tally()), _chance_of(rule, heard)
+            tally, chance = self._tallies.setdefault(rule, _Tally()), _shifted(_chance_of(rule, heard), _LEANINGS)
             tally.tokens += 1
             tally.logs += np.log((1 - chance + chance * _FACTORS) / (1 - prior + prior * _FACTORS))
-            tally.rates += _shifted(prior)
+            tally.rates += _shifted(prior, _FACTORS)
 
     def choose(self, heard: Heard) -> None:
         """Choose the likeliest broad sound, and its likeliest label."""
         factors = {}
         for rule in heard.priors:
             before = _chance_of(rule, heard)
-            after = float(np.clip(self._tallies[rule].posterior @ _shifted(before), _LEAST, 1 - _LEAST))
+            after = float((self._tallies[rule].posterior * _shifted(before, _LEANINGS * _FACTORS)).sum())
+            after = min(max(after, _LEAST), 1 - _LEAST)
             factors[rule] = after / (1 - after) * (1 - before) / before
         weights = [
             each.probability * max((factors[rule] for rule in each.rules), default=1.0) for each in heard.chances
@@ -77,7 +81,7 @@ class SpeakerPriors:
     def rates(self) -> dict[str, Rate]:
         result = {}
         for rule, tally in self._tallies.items():
-            rates, posterior = tally.rates / tally.tokens, tally.posterior
+            rates, posterior = tally.rates / tally.tokens, tally.posterior.sum(axis=0)
             low, high = np.interp((0.05, 0.95), posterior.cumsum() - posterior / 2, rates)
             result[rule] = Rate(tally.tokens, float(posterior @ rates), float(low), float(high))
         return result
@@ -91,5 +95,6 @@ def _chance_of(rule: str, heard: Heard) -> float:
     return min(max(sum(each.probability for each in heard.chances if rule in each.rules), _LEAST), 1 - _LEAST)
 
 
-def _shifted(probability: float) -> Floats:
-    return probability * _FACTORS / (1 - probability + probability * _FACTORS)
+def _shifted(probability: float, factors: Floats) -> Floats:
+    """The probability with its odds multiplied by each factor."""
+    return probability * factors / (1 - probability + probability * factors)

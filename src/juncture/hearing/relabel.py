@@ -1,6 +1,9 @@
 """Showing what was heard on the tiers. Words keep their edges, and no boundary is added."""
 
+from juncture.phonetics.timit import CLOSURES
 from juncture.segments import Heard, Phone, Status, Word
+
+_RELEASES = tuple(closure[0] for closure in CLOSURES)
 
 
 def relabel(word: Word, style: str) -> None:
@@ -13,6 +16,8 @@ def relabel(word: Word, style: str) -> None:
         if not labels:
             for phone in own:
                 _remove(phone, word)
+        elif style == "timit" and len(labels) == 1 and own[0].label in CLOSURES and labels[0] in _RELEASES:
+            continue  # a release must not take the time of a closure
         elif len(labels) == len(own):
             for phone, label in zip(own, labels, strict=True):
                 phone.label = label

@@ -57,11 +57,11 @@ def _adds_after(rule: VariableRule) -> bool:
 
 
 def _applies(rule: VariableRule, slots: Sequence[Slot], place: int, english: bool) -> bool:
-    gap = place + 1 if not rule.old and _adds_after(rule) else place
-    is_after_match = _matches(
-        (*rule.old, *rule.right), slots, gap, 1, english, is_inside=bool(rule.left and not rule.old)
-    )
-    return is_after_match and _matches(rule.left[::-1], slots, gap, -1, english, is_inside=True)
+    follows = not rule.old and _adds_after(rule)
+    gap = place + 1 if follows else place
+    if not _matches((*rule.old, *rule.right), slots, gap, 1, english, is_inside=follows):
+        return False
+    return _matches(rule.left[::-1], slots, gap, -1, english, is_inside=True)
 
 
 def _matches(

@@ -4,7 +4,7 @@ A model's own weights, which are learned from marked speech, lie in its folder. 
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +16,7 @@ from juncture.arrays import Floats
 from juncture.errors import InputError
 from juncture.files import write_text
 from juncture.hearing.evidence import CUES
-from juncture.hearing.forms import KINDS, Context, Form
+from juncture.hearing.forms import KINDS, Context, Forms
 from juncture.models.store import HEARING_FILE
 from juncture.phonetics import timit
 from juncture.phonetics.arpabet import base
@@ -30,24 +30,27 @@ class Weights:
     cues: dict[str, dict[str, float]]  # by cue, and then by kind of form
     biases: dict[str, dict[str, float]] = field(default_factory=dict)  # by setting, and then by a name of the form
     rates: dict[str, float] = field(default_factory=dict)  # how often each rule applied in the marked speech
+    # For every variant. A network that learned from a dictionary's labels leans to those.
+    variant_bias: float = 0.0
 
     @cached_property
-    def by_kind(self) -> dict[str, Floats]:
+    def by_kind(self) -> Floats:
+        """A row for each kind of form, and a column for each cue."""
         rows = [self.cues.get(cue, {}) for cue in CUES]
-        return {kind: np.array([row.get(ANY_KIND, 0.0) + row.get(kind, 0.0) for row in rows]) for kind in KINDS}
+        return np.array([[row.get(ANY_KIND, 0.0) + row.get(kind, 0.0) for row in rows] for kind in KINDS])
 
-    def probabilities(self, forms: Sequence[Form], cues: Floats, context: Context, word: str) -> Floats:
-        scores = (cues * np.array([self.by_kind[form.kind] for form in forms])).sum(axis=1)
-        if self.biases:
-            names = [names_of(form) for form in forms]
-            for setting, place in settings_of(context, word):
-                if biases := self.biases.get(setting):
-                    scores += [biases.get(each[place], 0.0) for each in names]
+    def probabilities(self, forms: Forms, cues: Floats, context: Context, word: str) -> Floats:
+        biases = [self.variant_bias if form.rules else 0.0 for form in forms.each]
+        for setting, naming in settings_of(context, word) if self.biases else ():
+            for name, bias in self.biases.get(setting, {}).items():
+                for place in forms.named[naming].get(name, ()):
+                    biases[place] += bias
+        scores = (cues * self.by_kind[forms.kinds]).sum(axis=1) + biases
         odds: Floats = np.exp(scores - scores.max())
         return odds / odds.sum()
 
 
-def _general(other: float, other_nothing: float) -> Weights:
+def _general(other: float, other_nothing: float, variant_bias: float) -> Weights:
     """Round figures that suit every bundled network. A factor of 2 on `log_share` takes the shares as they are."""
     return Weights(
         {
@@ -59,23 +62,21 @@ def _general(other: float, other_nothing: float) -> Weights:
             "is_expected": {"nothing": -0.35, "glottal stop": -0.5},
             "is_other": {ANY_KIND: other, "nothing": other_nothing},
             "root_distance": {ANY_KIND: -1.15},
-        }
+        },
+        variant_bias=variant_bias,
     )
 
 
 # English phones have more usual forms than others do, so any further one is less likely.
-GENERAL_FOR_ENGLISH, GENERAL = _general(3.4, -1.1), _general(4.3, -0.6)
+GENERAL_FOR_ENGLISH, GENERAL = _general(3.4, -1.1, 0.0), _general(4.3, -0.6, 0.6)
+# Networks that learned from transcripts alone take the end of -ing for an n.
+GENERAL_FOR_ENGLISH.biases["rule"] = {"ing": -1.3}
 
 _SOUNDS, _BROAD, _KIND, _RULES = range(4)
 
 
-def names_of(form: Form) -> tuple[str, str, str, str]:
-    broad = form.broad.rstrip("012") + (" closure" if form.kind == "closure" else "")
-    return " ".join(form.sounds), broad, form.kind, " ".join(form.rules)
-
-
 def settings_of(context: Context, word: str) -> Iterator[tuple[str, int]]:
-    """The settings in which an English phone stands, each with the one of `names_of` by which its biases go."""
+    """The settings in which an English phone stands, each with the one of `Form.names` by which its biases go."""
     label, before, after = context.labels[0], base(context.before), base(context.after)
     phone, manner = base(label), _manner(label)
     left, right = "# " if context.is_first else "", " #" if context.is_last else ""

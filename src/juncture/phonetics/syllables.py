@@ -42,9 +42,10 @@ def syllables_of(
     own = [labels[group[-1]] for group in groups]
     phones = [as_ipa(label, english) for label in own]
     marks = _marks_on(phones, marked or ((tuple(own),) if _MARK.search("".join(own)) else ()))
-    if not (nuclei := _nuclei(phones, [label in _SYLLABIC_IN_TIMIT and english for label in own], marks)):
+    language = "en" if english else language.partition("-")[0]
+    if not (nuclei := _nuclei(phones, [label in _SYLLABIC_IN_TIMIT and english for label in own], marks, language)):
         return (None,) * len(labels)
-    onsets = _onsets("en" if english else language.partition("-")[0])
+    onsets = _onsets(language)
     starts = [0, *(_start(phones, range(a.stop, b.start + 1), marks.breaks, onsets) for a, b in pairwise(nuclei))]
     in_labels = stresses_of(own)
     places: list[InSyllable | None] = []
@@ -65,13 +66,13 @@ def _part(place: int, nucleus: range) -> Literal["onset", "nucleus", "coda"]:
     return "onset" if place < nucleus.start else "coda"
 
 
-def _nuclei(phones: Sequence[str], is_syllabic: Sequence[bool], marks: _Marks) -> list[range]:
+def _nuclei(phones: Sequence[str], is_syllabic: Sequence[bool], marks: _Marks, language: str) -> list[range]:
     nuclei: list[range] = []
     for place, phone in enumerate(phones):
         if not (is_nucleus(phone) or is_syllabic[place]):
             continue
         may_join = bool(nuclei) and nuclei[-1].stop == place and place not in marks.breaks
-        is_diphthong = f"{phones[place - 1]}+{phone}" in _facts()["diphthongs"].split()
+        is_diphthong = f"{phones[place - 1]}+{phone}" in _of_language("diphthongs", language).split()
         if may_join and place not in marks.stresses and (marks.has_dots or is_diphthong):
             nuclei[-1] = range(nuclei[-1].start, place + 1)
         else:
@@ -135,8 +136,12 @@ def _tokens(symbols: Phones) -> list[str]:
 
 @cache
 def _onsets(language: str) -> frozenset[Phones]:
-    lines = _facts()["onsets"].get(language) or _facts()["onsets"]["any"]
+    lines = _of_language("onsets", language)
     return frozenset(cluster for line in lines for cluster in product(*map(str.split, line.split("+"))))
+
+
+def _of_language(table: str, language: str) -> Any:
+    return _facts()[table].get(language, _facts()[table]["any"])
 
 
 @cache

@@ -1,7 +1,8 @@
 """Learning what was heard from speech whose phones were marked: the weights of `juncture.hearing`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,11 +16,12 @@ from juncture.formats.labels import read_labels
 from juncture.hearing import Entry, Listener, Token, find_slots
 from juncture.hearing.evidence import CUES
 from juncture.hearing.slots import Spelling
-from juncture.hearing.weights import ANY_KIND, GENERAL_FOR_ENGLISH, Weights, names_of, settings_of
+from juncture.hearing.weights import ANY_KIND, GENERAL_FOR_ENGLISH, Weights, settings_of
 from juncture.intervals import Interval
 from juncture.languages import read_words
 from juncture.models.large import load_with_large
 from juncture.models.store import load_model
+from juncture.phonetics.arpabet import CONSONANTS, VOWELS, base
 from juncture.phonetics.matching import pair_up
 from juncture.phonetics.notation import as_ipa, with_releases
 from juncture.phonetics.symbols import Phones, is_pause
@@ -32,6 +34,7 @@ from juncture.text.words import Word as PronouncedWord
 _CUE_PRECISION, _KIND_PRECISION, _BIAS_PRECISION = 6.0, 120.0, 20.0
 _STYLES: tuple[LabelStyle, ...] = ("arpabet", "timit")  # only the second lets the search pass over any phone
 _RIVALS = 16  # the forms of a token that are trained on, besides the expected ones
+_REPLACED = 2  # phones for each sentence
 _STEPS = 80
 _LEAST_BIAS = 0.01
 _APART_COST, _MOST_APART_COST = 3.0, 2.0  # for a second between a slot and a mark
@@ -70,17 +73,41 @@ def marked_sounds(slots: Sequence[Interval], marks: Sequence[Interval]) -> list[
 def hearing_examples(folder: Path, utterances: Sequence[Utterance], large: bool = False) -> list[Example]:
     """The examples in English speech that is marked as TIMIT is. The model in `folder` must not have heard it."""
     model = load_with_large(folder) if large else load_model(folder)
-    listener, examples = Listener(model, None), []
+    listener, random = Listener(model, None), np.random.default_rng(0)
+    examples: list[Example] = []
     for utterance in utterances:
-        sound = Sound.of(model, utterance.samples())
+        sound, marks = Sound.of(model, utterance.samples()), marks_of(utterance)
         words = read_words(utterance.text, Lexicon())
         for style in _STYLES:
-            tokens = _tokens(listener, sound, words, style)
-            slots = [Interval(token.slot.labels[0], token.slot.start, token.slot.end) for token in tokens]
-            for token, sounds in zip(tokens, marked_sounds(slots, marks_of(utterance)), strict=True):
-                if sounds in (known := [form.sounds for form in token.forms.each]):
-                    examples.append(Example(token, known.index(sounds)))
+            examples += _examples(_tokens(listener, sound, words, style), marks)
+        # These speakers hardly ever say another phone than the dictionary's, but learners and children do.
+        for _ in range(_REPLACED):
+            changed, position, place = _with_replaced_phone(words, random)
+            tokens = _tokens(listener, sound, changed, "arpabet")
+            wanted = [token for token in tokens if token.slot.word.position == position][place : place + 1]
+            examples += [each for each in _examples(tokens, marks) if any(each.token is token for token in wanted)]
     return examples
+
+
+def _with_replaced_phone(
+    words: Sequence[PronouncedWord], random: np.random.Generator
+) -> tuple[list[PronouncedWord], int, int]:
+    """The words with one vowel or one consonant replaced by any other, and the places of its word and of itself."""
+    position = int(random.integers(len(words)))
+    phones = list(words[position].pronunciations[0])
+    place = int(random.integers(len(phones)))
+    old = base(phones[place])
+    others = sorted((VOWELS if old in VOWELS else CONSONANTS - {"DX"}) - {old})
+    phones[place] = str(random.choice(others)) + phones[place].removeprefix(old)
+    changed = replace(words[position], pronunciations=(tuple(phones),), probabilities=(), readings=None)
+    return [*words[:position], changed, *words[position + 1 :]], position, place
+
+
+def _examples(tokens: Sequence[Token], marks: Sequence[Interval]) -> Iterator[Example]:
+    slots = [Interval(token.slot.labels[0], token.slot.start, token.slot.end) for token in tokens]
+    for token, sounds in zip(tokens, marked_sounds(slots, marks), strict=True):
+        if sounds in (known := [form.sounds for form in token.forms.each]):
+            yield Example(token, known.index(sounds))
 
 
 def _tokens(listener: Listener, sound: Sound, words: Sequence[PronouncedWord], style: LabelStyle) -> list[Token]:
@@ -100,14 +127,14 @@ def fit_hearing(examples: Sequence[Example]) -> Weights:
     starts, truths = [], []
     for token, marked in examples:
         forms, word = token.forms.each, fold(token.slot.word.label)
-        rivals = np.argsort(-GENERAL_FOR_ENGLISH.probabilities(forms, token.cues, token.context, word))[:_RIVALS]
+        rivals = np.argsort(-GENERAL_FOR_ENGLISH.probabilities(token.forms, token.cues, token.context, word))[:_RIVALS]
         kept = sorted({*rivals.tolist(), *np.flatnonzero(token.forms.shares).tolist(), marked})
         starts.append(len(kinds))
         truths.append(len(kinds) + kept.index(marked))
         by_cue.append(token.cues[kept])
         settings = list(settings_of(token.context, word))
         for form in (forms[place] for place in kept):
-            own = names_of(form)
+            own = form.names
             kinds.append(form.kind)
             biases.append([names.setdefault((setting, own[place]), len(names)) for setting, place in settings])
 
@@ -158,7 +185,7 @@ def _rates(weights: Weights, examples: Sequence[Example]) -> dict[str, float]:
     """The prior that the weights hold for each rule: its mean probability over its tokens."""
     chances: dict[str, list[float]] = defaultdict(list)
     for (slot, context, forms, cues), _ in examples:
-        probabilities = weights.probabilities(forms.each, cues, context, fold(slot.word.label))
+        probabilities = weights.probabilities(forms, cues, context, fold(slot.word.label))
         for rule in forms.priors:
             chances[rule].append(
                 sum(p for form, p in zip(forms.each, probabilities, strict=True) if rule in form.rules)
