@@ -2,12 +2,14 @@
 
 python benchmarks/heard.py english work/english english_finished english_finished+large english-open multilingual
 python benchmarks/heard.py replaced work/english english_finished english_finished+large english-open
+python benchmarks/heard.py ing work/english english_finished english_finished+large english-open
 python benchmarks/heard.py german SOURCES multilingual multilingual+large
 
 Each speaker of TIMIT is heard by the model of the fold that left them out. SOURCES has the folder emodb.
 """
 
 import csv
+import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -26,14 +28,16 @@ from juncture.corpus.data_dir import read_data_dir
 from juncture.corpus.utterance import Utterance
 from juncture.evaluate.results import work_folders
 from juncture.evaluate.tables import markdown_table
-from juncture.export.heard import with_phones
+from juncture.export.heard import HeardPhone, with_phones
 from juncture.formats.labels import read_labels
 from juncture.hearing import choose
+from juncture.languages import read_words
 from juncture.phonetics import timit
 from juncture.phonetics.arpabet import CONSONANTS, VOWELS, base, to_arpabet
 from juncture.phonetics.matching import pair_up
-from juncture.phonetics.segments import is_vowel, letters_of
+from juncture.phonetics.segments import letters_of
 from juncture.segments import Heard, Word
+from juncture.text.lexicon import Lexicon
 from juncture.training.hearing import marked_sounds, marks_of
 
 MERGED = {"ix": "ih", "ax": "ah", "axh": "ah", "axr": "er", "ux": "uw", "hv": "hh", "nx": "n"}
@@ -49,6 +53,12 @@ VARIANTS = {
     "glottalling": {"Q"},
     "th-stopping": {"T", "D"},
     "th-fronting": {"F", "V"},
+}
+GERMAN_RULES = {
+    "t": ("t -> ∅ / C _ #", ""),
+    "schwa": ("ə -> ∅", ""),
+    "devoicing": ("z -> s", "s"),
+    "d": ("d -> ∅", ""),
 }
 
 
@@ -127,15 +137,16 @@ def english_tokens(work_dir: Path, system: str, condition: str) -> list[Token]:
     return tokens
 
 
+def mean_recall(pairs: Sequence[tuple[bool, bool]]) -> str:
+    """From whether each token was marked and heard as the variant: the mean of both recalls, and their counts."""
+    found = [[heard == marked for marked, heard in pairs if marked == kind] for kind in (True, False)]
+    counts = ", ".join(f"{sum(own)}/{len(own)}" for own in found)
+    return f"{100 * np.mean([np.mean(own) for own in found]):.0f} ({counts})" if all(found) else counts
+
+
 def recalls(tokens: Sequence[Token], variable: str) -> str:
-    """How many tokens of the variant, and of the other forms, were found; and the mean of the two in percent."""
-    found: dict[bool, list[bool]] = {True: [], False: []}
-    for token in tokens:
-        if variable in token.heard.priors and token.heard.chosen:
-            is_variant = token.marked in VARIANTS[variable]
-            found[is_variant].append((variable in token.heard.chosen.rules) == is_variant)
-    counts = ", ".join(f"{sum(own)}/{len(own)}" for own in found.values())
-    return f"{50 * (np.mean(found[True]) + np.mean(found[False])):.0f} ({counts})" if all(found.values()) else counts
+    own = [(token.marked, token.heard.chosen) for token in tokens if variable in token.heard.priors]
+    return mean_recall([(marked in VARIANTS[variable], variable in chosen.rules) for marked, chosen in own if chosen])
 
 
 def calibration(pairs: Sequence[tuple[float, bool]]) -> list[str]:
@@ -233,21 +244,58 @@ def replaced(work_dir: Path, systems: Sequence[str], trials: int) -> None:
     click.echo(markdown_table(header, rows))
 
 
-def german_labels(alignment: Alignment, marks: Path) -> Iterator[tuple[float, bool, bool]]:
-    """For each phone: its label's probability, whether the label is the marked one, and whether the dictionary's is."""
+@main.command(help="The few real tokens of -in', and words such as 'kitchen' that the lexicon ends with IH0 NG.")
+@click.argument("work_dir", type=Path)
+@click.argument("systems", nargs=-1, required=True)
+def ing(work_dir: Path, systems: Sequence[str]) -> None:
+    rows = []
+    for system in systems:
+        chances: dict[str, list[float]] = {"N": [], "NG": [], "respelled": []}
+        for model, utterances in by_fold(work_dir, system):
+            words = {
+                word.spelling: word.pronunciations[0]
+                for each in utterances
+                for word in read_words(each.text, Lexicon())
+            }
+            heads = {word: phones[:-2] for word, phones in words.items() if phones[-2:] in (("AH0", "N"), ("IH0", "N"))}
+            heads = {word: head for word, head in heads.items() if head}
+            with tempfile.TemporaryDirectory() as folder:
+                lines = [f"{word} {' '.join(head)} IH0 NG\n" for word, head in heads.items()]
+                (lexicon := Path(folder, "ing.dict")).write_text("".join(lines), "utf-8")
+                aligner = Aligner(model, lexicon, language="en", heard=True, large=system.endswith(LARGE))
+            for each in utterances:
+                found = [
+                    (word, phone)
+                    for word in words_of(aligner.align(each.audio, each.text))
+                    for phone in word.phones
+                    if phone.heard
+                ]
+                marked = marked_sounds([phone.interval() for _, phone in found], marks_of(each))
+                for (word, phone), sounds in zip(found, marked, strict=True):
+                    kind = "respelled" if word.label in heads else in_arpabet(sounds)
+                    if phone.heard and "ing" in phone.heard.priors and kind in chances:
+                        chances[kind].append(sum(one.probability for one in phone.heard.chances if one.rules))
+        cells = [f"{np.mean(own):.2f} ({len(own)})" for own in chances.values()]
+        ranked = [np.mean(np.array(chances[kind])[:, None] > chances["NG"]) for kind in ("N", "respelled")]
+        rows.append([system, *cells, *(f"{each:.2f}" for each in ranked)])
+    header = ["mean probability of n", "marked n", "marked ng", "respelled", "AUC, marked n", "AUC, respelled"]
+    click.echo(markdown_table(header, rows))
 
-    def broad(label: str) -> str:
-        return letters_of(label).translate(str.maketrans("χʁʀrɾɡɑ", "xxxxxga"))
 
-    marked, ours = [mark.label for mark in read_labels(marks)[0] if mark.label], alignment.heard
+def broad(label: str | None) -> str:
+    """A German phone without length and diacritics, and with one symbol for each of R, G and A."""
+    return letters_of(label or "").translate(str.maketrans("χʁʀrɾɡɑʏœ", "xxxxxgayø"))
+
+
+def with_german_marks(alignment: Alignment, marks: Path) -> Iterator[tuple[HeardPhone, str]]:
+    """Each phone with the mark in its place. The marks join a vowel with its R."""
+    labels = " ".join(mark.label for mark in read_labels(marks)[0])
+    marked, ours = re.sub(r"(?<=\S)ɐ", " ɐ", labels).split(), alignment.heard
     for phone, partner in zip(ours, pair_up([each.dictionary for each in ours], marked).partners, strict=True):
-        mark = "" if partner is None else broad(marked[partner])
-        # The marks are narrower in vowels than the model's units, and join a vowel with its R.
-        if not is_vowel(phone.dictionary):
-            yield phone.probability or 0.0, broad(phone.heard or "") == mark, broad(phone.dictionary) == mark
+        yield phone, "" if partner is None else broad(marked[partner])
 
 
-@main.command(help="Syllable starts, and the labels of consonants, against the marks of EmoDB.")
+@main.command(help="Syllable starts, labels, and some rules of a user's own, against the marks of EmoDB.")
 @click.argument("sources", type=Path)
 @click.argument("models", nargs=-1, required=True)
 @click.option("--set", "set_name", type=click.Choice(["dev", "test"]), default="test", show_default=True)
@@ -256,21 +304,42 @@ def german(sources: Path, models: Sequence[str], set_name: str) -> None:
     with (sources / "emodb" / "syllables.tsv").open(encoding="utf-8", newline="") as stream:
         for row in csv.DictReader(stream, delimiter="\t"):
             marked[row["recording"]].append(float(row["start"]))
-    rows = []
+    columns = []
     for model in models:
-        aligner = Aligner(model.removesuffix(LARGE), language="de", heard=True, large=model.endswith(LARGE))
-        errors, count, labels = [], 0, []
-        for audio in german_recordings(sources, set_name):
-            alignment = aligner.align(audio, audio.with_suffix(".txt").read_text("utf-8"))
+        with tempfile.TemporaryDirectory() as folder:
+            lines = [f"{name}: {rule}\n" for name, (rule, _) in GERMAN_RULES.items()]
+            (rules := Path(folder, "german.rules")).write_text("".join(lines), "utf-8")
+            aligner = Aligner(model.removesuffix(LARGE), language="de", variants=rules, large=model.endswith(LARGE))
+        errors, count, phones, words = [], 0, [], defaultdict(list)
+        recordings = german_recordings(sources, set_name)
+        alignments = [aligner.align(audio, audio.with_suffix(".txt").read_text("utf-8")) for audio in recordings]
+        for audio, alignment in zip(recordings, alignments, strict=True):
+            words[audio.parent] += words_of(alignment)
+        speakers = [choose(own) for own in words.values()]
+        for audio, alignment in zip(recordings, alignments, strict=True):
             starts = np.array([each.start for each in alignment.syllables if each.label])
             errors += [np.abs(starts - start).min() for start in marked[audio.stem]]
             count += len(starts)
-            labels += german_labels(alignment, sources / "emodb" / "marks" / f"{audio.stem}.TextGrid")
-        shares = (np.array(errors) <= 0.02, [each[1] for each in labels], [each[2] for each in labels])
-        cells = [f"{100 * np.mean(each):.1f}" for each in shares]
-        rows.append([model, str(len(errors)), str(count), *cells, *calibration([each[:2] for each in labels])])
-    header = ["", "marked syllables", "ours", "starts within 20 ms, %", "heard right, %", "dictionary right, %"]
-    click.echo(markdown_table([*header, *(f"{low} to {min(high, 1.0)}" for low, high in BANDS)], rows))
+            phones += with_german_marks(alignment, sources / "emodb" / "marks" / f"{audio.stem}.TextGrid")
+        labels = [(phone.probability or 0.0, broad(phone.heard) == mark) for phone, mark in phones]
+        shares = (
+            np.array(errors) <= 0.02,
+            [is_right for _, is_right in labels],
+            [broad(phone.dictionary) == mark for phone, mark in phones],
+        )
+        column = [f"{len(errors)}, {count}", *(f"{100 * np.mean(each):.1f}" for each in shares)]
+        for name, (_, result) in GERMAN_RULES.items():
+            own = [(mark == result, name in phone.variant.split()) for phone, mark in phones if name in phone.variables]
+            rates = [priors.rates()[name] for priors in speakers]
+            marked_share = f"{100 * np.mean([is_variant for is_variant, _ in own]):.0f}% marked"
+            found = " and ".join(
+                f"{100 * each.rate:.0f} ({100 * each.low:.0f} to {100 * each.high:.0f})" for each in rates
+            )
+            column.append(f"{mean_recall(own)}; {marked_share}; rates {found}")
+        columns.append(column + calibration(labels))
+    names = ["syllables: marked, ours", "their starts within 20 ms, %", "heard right, %", "dictionary right, %"]
+    names += [*(rule for rule, _ in GERMAN_RULES.values()), *(f"{low} to {min(high, 1.0)}" for low, high in BANDS)]
+    click.echo(markdown_table(["", *models], [list(row) for row in zip(names, *columns, strict=True)]))
 
 
 if __name__ == "__main__":
