@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pandas
 import pytest
 import soundfile
 from support.recordings import run
@@ -11,7 +12,8 @@ from support.walkthrough import Walkthrough
 
 from juncture.audio.reading import read_audio
 from juncture.errors import InputError
-from juncture.formats.labels import read_labels
+from juncture.formats.clock import format_clock
+from juncture.formats.textgrid import read_textgrid
 from juncture.hub import model_folder
 from juncture.transcribe import WHISPER
 
@@ -53,17 +55,28 @@ def test_the_page_on_a_recording_with_no_transcript(shared_data, tmp_path):
         model_folder(SMALLEST, WHISPER)
     except InputError as error:
         pytest.skip(str(error))
-    _, starts = join(shared_data, ["sa2", "sx6"], tmp_path / "talks/interview.wav", pause=6)
+    stems = ["dr6-fapb0/sa2", "dr3-madc0/sa1", "dr6-fapb0/sx73", "dr3-madc0/sx107"]
+    _, starts = join(shared_data, [f"../{stem}" for stem in stems], tmp_path / "talks/interview.wav", pause=3)
     page = Walkthrough("no_transcript.md", tmp_path, {"align": ["--nj", 1]})
     page.blocks[0][0][0] += ["--transcribe-model", SMALLEST]
     page.run_next()
-    words = [word for word in read_labels(tmp_path / "aligned/interview.TextGrid")[1] if word.label]
+    tiers = read_textgrid(tmp_path / "aligned/interview.TextGrid").tiers
+    words = [word for tier in tiers[::2] for word in tier.intervals if word.label]
+    assert [tier.name for tier in tiers[::2]] == ["speaker 1 - words", "speaker 2 - words"]
     assert sum(min(abs(word.start - start) for word in words) < 0.05 for start in starts) >= 0.8 * len(starts)
 
     saved = tmp_path / "aligned/transcribed/interview.vtt"
-    saved.write_text(re.sub(r"\bask\b", "ASK", saved.read_text("utf-8")), "utf-8")
+    text = re.sub(r"\bsuit\b", "SUIT", saved.read_text("utf-8"))
+    text = text.replace("speaker 1", "Ann", 1).replace("speaker 2", "Bob", 1)
+    (suit,) = (word for word in words if word.label == "suit")
+    clocks = " --> ".join(format_clock(round(1000 * time), ".") for time in (suit.start, suit.end))
+    saved.write_text(f"{text}\n{clocks}\n<v Ann>Mm-hm.\n", "utf-8")
     assert "Transcribing" not in page.run_next()
-    assert "ASK" in [word.label for word in read_labels(tmp_path / "aligned/interview.TextGrid")[1]]
+    page.run_next()
+    phones = pandas.read_csv(tmp_path / "aligned/all_phones.csv")
+    assert set(phones.speaker) == {"Bob"}
+    assert {"SUIT", "year"} <= set(phones.word) and "rag" not in set(phones.word)
+    assert phones.overlapped.eq(True).any()
 
     result = run("align", tmp_path / "talks", tmp_path / "other", "--transcribe", "--transcribe-model", tmp_path)
     assert (result.exit_code, "is not a Whisper model" in result.stderr) == (1, True)

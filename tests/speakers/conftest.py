@@ -1,3 +1,4 @@
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -46,7 +47,7 @@ def interview(synthetic_turns, tmp_path, monkeypatch):
         audio=audio,
         names=[name for name, _ in TURNS],
         texts=[text for _, text in TURNS],
-        spans=list(zip(edges, edges[1:], strict=False)),
+        spans=list(pairwise(edges)),
         words={
             name: [word.strip("?,.").lower() for own, text in TURNS if own == name for word in text.split()]
             for name in VOICES

@@ -1,12 +1,14 @@
 """Two people at once, and a text that has the words of only one."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from support.recordings import run, write_grid
+from support.recordings import record, run, write_grid
 
 from juncture.batch.actions import report_of
 from juncture.segments import Status
@@ -18,7 +20,7 @@ def overlapped_between(alignment, start, end):
 
 @pytest.mark.parametrize("tiers", [(), "Bob"])
 def test_a_word_that_is_drowned_by_another_voice_is_no_wrong_transcript(aligner, interview, tiers):
-    start, end = interview.spans[1]
+    start, _ = interview.spans[1]
     turns = [(text, *span) for text, span in zip(interview.texts, interview.spans, strict=True)]
     drowned = ("absolutely", start + 1, start + 1.6)
     write_grid(
@@ -104,3 +106,10 @@ def test_a_question_that_was_written_down_stays_on_the_voice_that_asks(aligner, 
     edges = np.cumsum([0, *(len(sound) for sound, _ in turns)]) / 16000
     assert set(np.searchsorted(edges, [word.start + 0.02 for word in alignment.shown_words]) - 1) == set(written)
     assert min(word.confidence for word in alignment.shown_words if edges[2] < word.end < edges[3]) > 0.5
+
+
+def test_a_plain_sentence_loads_no_code_for_overlap_or_names(tmp_path):
+    code = "import sys, juncture; juncture.Aligner().align_recording(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code, record(tmp_path / "a.wav", "two")], text=True).split()
+    assert "juncture.aligner.turns" in loaded
+    assert not {"juncture.aligner.overlap", "juncture.aligner.voices"} & set(loaded)

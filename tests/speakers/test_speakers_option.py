@@ -157,9 +157,8 @@ def test_the_transcribed_text_has_voices_that_can_be_renamed(interview, monkeypa
     align(*options)
     assert "<v" not in saved.read_text("utf-8")
     align(*options, "--speakers", 2)
-    assert re.findall(r"<v speaker (\d)>(.*)", text := saved.read_text("utf-8")) == list(
-        zip("121212", interview.texts, strict=True)
-    )
+    text = saved.read_text("utf-8")
+    assert re.findall(r"<v speaker (\d)>(.*)", text) == list(zip("121212", interview.texts, strict=True))
     assert written_words("out/a.json") == {"speaker 1": interview.words["Ann"], "speaker 2": interview.words["Bob"]}
 
     saved.write_text(edited := text.replace("speaker 2", "Bob", 1), "utf-8")

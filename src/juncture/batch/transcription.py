@@ -129,10 +129,12 @@ def _add_voices(text: SavedText, action: AlignAction, speakers: int | str) -> No
         return
     recording = text.attached(action.channel, action.language)
     nameless = replace(recording, segments=tuple(replace(turn, speaker="") for turn in recording.segments))
-    # Aligning will fail again, and is reported then.
-    with suppress(JunctureError), audio_file(recording, action.run_commands) as audio:
-        aligned = TurnAligner.of(action.aligner, audio, nameless, False, replace(action, tiers=())).align()
-        text.write_voices(aligned.speakers, speakers)
+    try:
+        with audio_file(recording, action.run_commands) as audio:
+            aligned = TurnAligner.of(action.aligner, audio, nameless, False, replace(action, tiers=())).align()
+    except Exception:  # the action will meet the same, and report it for this recording alone
+        return
+    text.write_voices(aligned.speakers, speakers)
 
 
 def _survey(recordings: Sequence[Recording], recogniser: Recogniser, action: AlignAction) -> dict[str, Probabilities]:
