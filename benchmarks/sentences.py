@@ -7,6 +7,7 @@ SOURCES has the folder emodb, and DATA is that of recipes/multilingual.
 """
 
 import csv
+import json
 import subprocess
 import sys
 import tempfile
@@ -15,10 +16,12 @@ from pathlib import Path
 
 import click
 import numpy as np
-from clips import FAULTS, with_fault
+from clips import FAULTS, THRESHOLDS, with_fault
 from languages import german_recordings
 
 from juncture import Aligner
+from juncture.arrays import Floats
+from juncture.batch.clips.run import LEFT_OUT, MANIFEST
 from juncture.console import run_command
 from juncture.corpus.data_dir import read_data_dir
 from juncture.evaluate.tables import markdown_table
@@ -26,21 +29,22 @@ from juncture.evaluate.tables import markdown_table
 Sentences = Sequence[tuple[Path, str]]
 
 
-def kept(sentences: Sentences, options: Sequence[str]) -> float:
-    """The percent of these sentences of which nothing is left out."""
+def confidences(sentences: Sentences, options: Sequence[str]) -> Floats:
+    """For each sentence, the highest threshold at which nothing of it is left out; -1 if there is none."""
     with tempfile.TemporaryDirectory() as name:
         (corpus := Path(name, "in")).mkdir()
         for number, (audio, text) in enumerate(sentences):
             (corpus / f"{number}{audio.suffix}").symlink_to(audio.resolve())
             (corpus / f"{number}.txt").write_text(text, "utf-8")
-        command = [sys.executable, "-m", "juncture", "cut", "--min-seconds", "0.1", "--nj", "1", *options]
-        subprocess.run([*command, corpus, Path(name, "out")], capture_output=True, check=False)
-        lost, summary = (
-            list(csv.DictReader(Path(name, "out", table).read_text("utf-8-sig").splitlines(), delimiter="\t"))
-            for table in ("left_out.tsv", "summary.tsv")
-        )
-    failed = sum(row["status"] == "failed" for row in summary)
-    return 100 * (1 - (len({row["source"] for row in lost}) + failed) / len(sentences))
+        command = [sys.executable, "-m", "juncture", "cut", "--min-seconds", "0.1", "--min-confidence", "0", *options]
+        subprocess.run([*command, "--nj", "1", corpus, out := Path(name, "out")], capture_output=True, check=False)
+        kept = map(json.loads, (out / MANIFEST).read_text("utf-8").splitlines())
+        lost = csv.DictReader((out / LEFT_OUT).read_text("utf-8-sig").splitlines(), delimiter="\t")
+    least: dict[int, float] = {}
+    for clip in [*kept, *(row | {"confidence": -1.0} for row in lost)]:
+        number = int(Path(clip["source"]).stem)
+        least[number] = min(least.get(number, 1.0), clip["confidence"])
+    return np.array([least.get(number, -1.0) for number in range(len(sentences))])
 
 
 def faulty(sentences: Sentences, language: str) -> Sentences:
@@ -75,9 +79,11 @@ def main(sources: Path, data: Path, model: str | None, large: bool, part: str) -
     rows = []
     for name, (language, sentences) in corpora.items():
         options = ["--language", language, *(["--model", model] if model else []), *(["--large"] if large else [])]
-        shares = (kept(own, options) for own in (sentences, faulty(sentences, language)))
-        rows.append([name, str(len(sentences)), *(f"{share:.1f}" for share in shares)])
-    click.echo(markdown_table(["speech", "sentences", "right, % kept", "wrong, % kept"], rows))
+        right, wrong = (confidences(own, options) for own in (sentences, faulty(sentences, language)))
+        shares = [f"{100 * np.mean(right >= least):.1f} / {100 * np.mean(wrong >= least):.1f}" for least in THRESHOLDS]
+        rows.append([name, str(len(sentences)), *shares])
+    click.echo("Percent of the right / the wrong sentences that are kept, by --min-confidence:")
+    click.echo(markdown_table(["speech", "sentences", *map(str, THRESHOLDS)], rows))
 
 
 if __name__ == "__main__":
