@@ -34,7 +34,7 @@ def _number(name: str, default: float | None, help: str, most: float | None = No
     "--min-confidence",
     None,
     "Leave out a clip whose text is less sure than this. 0 keeps all.  "
-    "[default: 0.8, or 0.9 for English without --large]",
+    "[default: 0.9, or 0.8 for other languages than English without --large]",
     most=1,
 )
 @click.option(

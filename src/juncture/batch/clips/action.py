@@ -48,10 +48,10 @@ class ClipSettings:
     hop: int | None  # samples; None: no durations in frames
 
     def least_confidence(self, language: str, is_large: bool) -> float:
-        """The small English networks excuse more than the others do (benchmarks/clips.py --part dev)."""
+        """The small multilingual network doubts more right words than the others do (benchmarks/sentences.py)."""
         if self.min_confidence is not None:
             return self.min_confidence
-        return 0.9 if language == ENGLISH.code and not is_large else 0.8
+        return 0.9 if language == ENGLISH.code or is_large else 0.8
 
 
 class _Sound(NamedTuple):
