@@ -38,8 +38,8 @@ def align_case(aligner, shared_data, name):
 
 
 def test_a_held_filler_gets_all_of_its_sound(aligner, shared_data):
-    """The times are model-labelled, from spectrograms."""
-    for name, expected in {"uh": {"uh": (2.36, 3.63)}, "um": {"um": (3.78, 5.12), "aligner": (6.25, 6.72)}}.items():
+    """The times are model-labelled, from spectrograms. "uh" starts in a glottal stop, from 2.23 to 2.37 s."""
+    for name, expected in {"uh": {"uh": (2.30, 3.63)}, "um": {"um": (3.78, 5.12), "aligner": (6.25, 6.72)}}.items():
         found = {
             word.label: (word.start, word.end) for word in align_case(aligner, shared_data, f"held-sounds/{name}").words
         }
