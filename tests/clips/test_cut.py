@@ -237,6 +237,14 @@ def test_a_second_run_skips_what_is_finished_and_removes_clips_that_are_out_of_d
     assert (tmp_path / "out/metadata.csv").read_text("utf-8") == "a-0002|Three four stop.|Three four stop.\n"
 
 
+def test_another_model_or_lexicon_cuts_again(tmp_path, calls):
+    record(tmp_path / "in/a.wav", "One two stop.", 3)
+    (lexicon := tmp_path / "own.dict").write_text("one W AH1 N\n", "utf-8")
+    for count, options in enumerate(([], ["--model", "english-open"], ["--lexicon", lexicon]), 1):
+        cut(tmp_path, *options)
+        assert len(calls) == count
+
+
 def test_files_that_are_not_junctures_are_not_overwritten(tmp_path):
     record(tmp_path / "in/a.wav", "One two stop.", 3)
     theirs = record(tmp_path / "out/wavs/a-0001.wav").read_bytes()

@@ -74,7 +74,7 @@ def test_sentence_ends(piece, following, is_end):
 
 @pytest.mark.parametrize(
     ("given", "language", "is_large", "least"),
-    [(None, "en", False, 0.9), (None, "en", True, 0.8), (None, "zh", False, 0.8), (0.0, "en", False, 0.0)],
+    [(None, "en", False, 0.9), (None, "zh", True, 0.9), (None, "zh", False, 0.8), (0.0, "en", False, 0.0)],
 )
 def test_the_least_confidence_follows_the_language_unless_it_is_given(given, language, is_large, least):
     assert ClipSettings(1.0, 15.0, given, None, None).least_confidence(language, is_large) == least

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from juncture.batch.ledger import FOLDER
 from juncture.batch.report import Report
+from juncture.console import encodable
 from juncture.corpus.recording import Corpus
 from juncture.errors import JunctureError
 from juncture.files import write_text
@@ -51,7 +52,8 @@ def with_earlier(
         return not is_covered and is_there and is_usable(out, entry.report)
 
     entries += filter(stays, _read(path))
-    write_text(path, json.dumps([{**vars(each), "report": vars(each.report)} for each in entries]))
+    stored = json.dumps([{**vars(each), "report": vars(each.report)} for each in entries], ensure_ascii=False)
+    write_text(path, encodable(stored))  # so that names are the same in any locale
     return sorted((each.report for each in entries), key=lambda report: report.input)
 
 

@@ -86,8 +86,10 @@ class CutAction(AlignAction):
         store = ClipStore.of(self.out, recording.name)
         with self._opened(recording) as turns:
             name = self.names.get(recording.name) or plain_name(recording.name)
-            facts = (self._settings, file_digest(turns.audio), self._said(turns.transcript), self.settings)
-            source = make_stamp(*facts, name, encodable(recording.file_name), repr(turns.transcript.tiers))
+            facts = (self._settings, self._model_stamp, file_digest(turns.audio), self._said(turns.transcript))
+            source = make_stamp(
+                *facts, self.settings, name, encodable(recording.file_name), repr(turns.transcript.tiers)
+            )
             if report := self._finished(store, source):
                 store.discard_draft()
                 return replace(report, input=recording.title, transcript=turns.transcript.path.name)
