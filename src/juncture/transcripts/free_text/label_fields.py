@@ -20,7 +20,8 @@ _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:,? |T)"
 _TIMES = rf"(?<![\w:.]){_TIME}(?:{_UNTIL}{_TIME}){{0,2}}"
 _STAMPED = rf"[\[(<{{#@*_]{{0,3}} ?(?:{_DATE})?(?P<times>{_TIMES})(?:-\d#)? ?[\])>}}#*_]{{0,3}}"
 _SEPARATOR = rf"(?:{_SPACE}*+(?:[-–—|•·/,:]|>{{1,2}})(?!\S))?{_SPACE}*+"
-_LEAD = re.compile(
+# This and _TRAIL are slow to compile, and a plain sentence needs neither.
+_LEAD = (
     rf"{_SPACE}*+(?P<number>[#\[(]?\d{{1,5}}[.):\]]?{_SPACE}++(?![hms]\b|sec|min|hour))?(?:[-*•>]{{1,2}} )?"
     rf"(?:{_STAMPED}{_SEPARATOR})?"
 )
@@ -30,7 +31,7 @@ _NAME_END = re.compile(
 )
 _NAME_WITHOUT_END = re.compile(r"[QA](?=\.\s+\S)|(?i:speaker[ _]?\d{1,3})(?= \S)")
 _ASIDE = rf"\((?!{_TIME})[^()\n]{{1,30}}\)"
-_TRAIL = re.compile(
+_TRAIL = (
     rf"(?: ?(?P<inner>{_ASIDE})(?=[\]>}}】]))?(?P<closing>[\])>}}】]{{0,2}}[*_]{{0,2}})(?: ?(?P<aside>{_ASIDE}))?"
     rf"(?:{_SEPARATOR}{_STAMPED})?(?P<end>(?: ?[:：][*_]{{0,2}}|{_SPACE}*+[-–—|•·=>]{{1,3}}(?!\S))?{_SPACE}*+)"
 )
@@ -63,7 +64,7 @@ class Label(NamedTuple):
 def parse_line(line: re.Match[str], number: int) -> tuple[Label | None, Label | None]:
     """Two readings of a line's start: as a label with a name, and as one with only times."""
     text = line[0][:_LONGEST]
-    lead = _LEAD.match(text)
+    lead = re.match(_LEAD, text)
     assert lead  # all of it is optional
     bare = Label(line.start(), line.start() + lead.end(), number, has_line_number=bool(lead["number"]))
     if lead["times"]:
@@ -77,7 +78,7 @@ def _named(text: str, at: int, bare: Label, length: int) -> Label | None:
         return None
     at = opening.end()
     stop = _NAME_END.search(text, at)
-    trail = stop and _TRAIL.match(text, stop.start())
+    trail = stop and re.compile(_TRAIL).match(text, stop.start())
     assert trail  # the end of the line ends a name, and all of a trail is optional
     name, end = " ".join(text[at : trail.start()].split()), trail.end()
     mark = _mark(opening["marks"], trail, bool(bare.stamp), text[end:])
