@@ -122,7 +122,7 @@ def phones_differing(work_dir: Path, system: str, condition: str) -> float:
 
 def english_tokens(work_dir: Path, system: str, condition: str) -> list[Token]:
     """Every phone as the table of a corpus has it, with each speaker's priors from all ten of their sentences."""
-    tokens, words = [], defaultdict(list)
+    tokens, words = [], defaultdict[str, list[Word]](list)
     for model, utterances in by_fold(work_dir, system):
         aligner = Aligner(model, heard=True, large=system.endswith(LARGE))
         for each in utterances:
@@ -237,7 +237,7 @@ def replaced(work_dir: Path, systems: Sequence[str], trials: int) -> None:
                     own = [phone for phone in aligner.align(each.audio, text).heard if phone.word == line.split()[0]]
                     wrong.append(own[place].as_expected if own else 0.0)  # or the whole word was not found
                     named.append(bool(own) and base(own[place].heard or "") == old)
-        limit = np.quantile(right, DOUBTED_SHARE)
+        limit = np.quantile(np.array(right, float), DOUBTED_SHARE)
         shares = (np.array(wrong) < limit, np.array(wrong) < 0.5, np.array(right) < 0.5, named)
         rows.append([system, str(len(wrong)), f"{limit:.2f}", *(f"{100 * np.mean(each):.1f}" for each in shares)])
     header = ["", "trials", "limit for 5%", "found there, %", "under 0.5, %", "right phones under 0.5, %", "named, %"]
@@ -310,7 +310,8 @@ def german(sources: Path, models: Sequence[str], set_name: str) -> None:
             lines = [f"{name}: {rule}\n" for name, (rule, _) in GERMAN_RULES.items()]
             (rules := Path(folder, "german.rules")).write_text("".join(lines), "utf-8")
             aligner = Aligner(model.removesuffix(LARGE), language="de", variants=rules, large=model.endswith(LARGE))
-        errors, count, phones, words = [], 0, [], defaultdict(list)
+        errors, count = [], 0
+        phones, words = list[tuple[HeardPhone, str]](), defaultdict[Path, list[Word]](list)
         recordings = german_recordings(sources, set_name)
         alignments = [aligner.align(audio, audio.with_suffix(".txt").read_text("utf-8")) for audio in recordings]
         for audio, alignment in zip(recordings, alignments, strict=True):

@@ -19,6 +19,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import click
 import numpy as np
@@ -33,6 +34,7 @@ from juncture.export.said import said_text
 from juncture.languages import read_words
 from juncture.segments import Segment
 from juncture.text import graph
+from juncture.text.expressions import ANY_SPEECH_ODDS
 from juncture.text.lattice import END, START, Arc
 from juncture.text.words import Readings, Word
 
@@ -107,7 +109,9 @@ def as_expression(words: Sequence[Word]) -> Word:
     return replace(words[-1], pronunciations=(phones,), probabilities=(1.0,), readings=Readings(arcs, False, ()))
 
 
-def trials(utterance: Utterance, odds: Sequence[float], random: np.random.Generator) -> Iterator[tuple[float, dict]]:
+def trials(
+    utterance: Utterance, odds: Sequence[float], random: np.random.Generator
+) -> Iterator[tuple[float, dict[str, bool]]]:
     setup = aligner_of(utterance.language or "en").setups.default
     words = read_words(utterance.text.lower(), setup.language)
     count = int(random.integers(1, MOST_WORDS + 1))
@@ -125,8 +129,8 @@ def trials(utterance: Utterance, odds: Sequence[float], random: np.random.Genera
 
     truth = aligned([right], False).written
     for each in odds:
-        graph.ANY_SPEECH_ODDS = each
-        as_right, as_wrong = aligned([right], True), aligned([number], True)
+        with patch.object(graph, "ANY_SPEECH_ODDS", each):
+            as_right, as_wrong = aligned([right], True), aligned([number], True)
         pairs = [
             pair for place, pair in enumerate(zip(truth, as_wrong.written, strict=True)) if abs(place - first) == 1
         ]
@@ -147,7 +151,7 @@ def trials(utterance: Utterance, odds: Sequence[float], random: np.random.Genera
 
 @main.command()
 @click.argument("data", nargs=-1, type=Path)
-@click.option("--odds", multiple=True, type=float, default=[graph.ANY_SPEECH_ODDS], help="Of any speech, to compare.")
+@click.option("--odds", multiple=True, type=float, default=[ANY_SPEECH_ODDS], help="Of any speech, to compare.")
 @click.option("--most", default=200, help="Recordings of each folder.")
 def unread(data: Sequence[Path], odds: Sequence[float], most: int) -> None:
     found = defaultdict(list)

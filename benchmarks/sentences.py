@@ -41,9 +41,10 @@ def confidences(sentences: Sentences, options: Sequence[str]) -> Floats:
         kept = map(json.loads, (out / MANIFEST).read_text("utf-8").splitlines())
         lost = csv.DictReader((out / LEFT_OUT).read_text("utf-8-sig").splitlines(), delimiter="\t")
     least: dict[int, float] = {}
-    for clip in [*kept, *(row | {"confidence": -1.0} for row in lost)]:
+    for clip in kept:
         number = int(Path(clip["source"]).stem)
         least[number] = min(least.get(number, 1.0), clip["confidence"])
+    least |= {int(Path(row["source"]).stem): -1.0 for row in lost}
     return np.array([least.get(number, -1.0) for number in range(len(sentences))])
 
 

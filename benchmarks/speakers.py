@@ -62,7 +62,7 @@ def true_words(dialogue: Dialogue) -> list[tuple[str, str]]:
 def matched(found: Sequence[tuple[str, str]], truth: Sequence[tuple[str, str]]) -> Counter[tuple[str, str]]:
     """How many words that are in both lists have each pair of a found and a true speaker."""
     labels = [["".join(filter(str.isalnum, label.lower())) for label, _ in each] for each in (found, truth)]
-    blocks = SequenceMatcher(None, *labels, autojunk=False).get_matching_blocks()
+    blocks = SequenceMatcher(None, labels[0], labels[1], autojunk=False).get_matching_blocks()
     return Counter((found[a + n][1], truth[b + n][1]) for a, b, size in blocks for n in range(size))
 
 
@@ -198,7 +198,8 @@ def astray(corpus: str, dialogue: Dialogue, speaker: str) -> Counter[str]:
 @data_argument
 @part_option
 def one_written(sources: Path, data: Path, part: str) -> None:
-    counts, random = defaultdict(Counter[str]), np.random.default_rng(0)
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    random = np.random.default_rng(0)
     for dialogue in mixed_calls(sources, part):
         for speaker in ("caller", "agent"):
             counts[f"calls, the {speaker}"] += astray("calls", dialogue, speaker)
