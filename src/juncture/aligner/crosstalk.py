@@ -8,9 +8,8 @@ import numpy as np
 from juncture.aligner.overlap import Span, Talk
 from juncture.arrays import Bools, Floats
 from juncture.audio.reading import read_audio
-from juncture.engine.masking import block_powers
+from juncture.engine.masking import BLOCK_SECONDS, block_powers
 
-_BLOCK_SECONDS = 0.05  # of `block_powers`
 _OVER_NOISE_DB, _UNDER_PEAK_DB = 15.0, 30.0
 # Above what leaks over from the aligned speaker: to be someone else, and to show that the channels are separate.
 _OVER_LEAK_DB, _SEPARATE_DB, _SEPARATE_BLOCKS = 10.0, 20.0, 10
@@ -26,7 +25,7 @@ def talk_on_other_channels(audio: Path, channel_count: int, known: Sequence[Talk
     own = np.max([_levels(audio, channel) for channel in used], axis=0)
     is_known = np.zeros(len(own), bool)
     for each in (each for each in known if each.channel in used):
-        is_known[round(each.start / _BLOCK_SECONDS) : round(each.end / _BLOCK_SECONDS)] = True
+        is_known[round(each.start / BLOCK_SECONDS) : round(each.end / BLOCK_SECONDS)] = True
     if not is_known.any():
         return []
     return [Talk(None, each, *span) for each in unused for span in _spans(_levels(audio, each), own, is_known)]
@@ -41,7 +40,7 @@ def _spans(levels: Floats, own: Floats, is_known: Bools) -> Iterator[Span]:
     blocks = np.flatnonzero(is_loud & (over_leak > _OVER_LEAK_DB))
     for run in np.split(blocks, 1 + np.flatnonzero(np.diff(blocks) > 1 + _BRIDGED_BLOCKS)):
         if len(run) >= _FEWEST_BLOCKS:
-            yield run[0] * _BLOCK_SECONDS, (run[-1] + 1) * _BLOCK_SECONDS
+            yield run[0] * BLOCK_SECONDS, (run[-1] + 1) * BLOCK_SECONDS
 
 
 def _levels(audio: Path, channel: int | None) -> Floats:

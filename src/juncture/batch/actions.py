@@ -194,9 +194,8 @@ class AlignAction(ValidateAction):
 
     @cached_property
     def _settings(self) -> str:
-        written: tuple[object, ...] = (self.keep_tiers, self.pause_label, self.highlight)
-        if self.syllables or self.variants:
-            written += (self.syllables, self.variants and file_digest(self.variants))
+        rules = file_digest(self.variants) if self.variants else None
+        written = (self.keep_tiers, self.pause_label, self.highlight, self.syllables, rules)
         voices = (self.speakers, self.tiers) if self.speakers else ()
         return repr((self.labels, self.phones, self.channel, self.markup, *written, *voices))
 

@@ -1,11 +1,10 @@
 """What became of one input: the summary, the terminal and the review page all show this."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from juncture.console import encodable
+from juncture.batch.problems import printable
 
 Status = Literal["aligned", "valid", "doubtful", "mismatch", "kept", "unused", "partial", "failed"]
 
@@ -51,4 +50,4 @@ class Report:
         rest = [f"{hidden} more to check are in the summary."] if hidden > 0 else []
         for message in (*self.messages, *self.hints[:_MOST_HINTS_SHOWN], *rest):
             line = f"{'error' if self.is_failure else 'warning'}: {self.input}: {message}"
-            yield re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", encodable(line))
+            yield printable(line)

@@ -70,7 +70,8 @@ def align(
             _say("warning: a shard cannot bring the review page up to date. Afterwards, run once without --shard.")
         action = replace(action, review=not shard)
     table = action.out / f"all_phones{_part(shard)}.csv"
-    if table.exists() and Ledger(action.out).record(table).written and not Ledger(action.out).record(table).source:
+    record = Ledger(action.out).record(table)
+    if table.exists() and record.written and not record.source:
         action = replace(action, table=True)
     action.survey(corpus.recordings)
     return align_corpus(corpus.shard(*shard) if shard else corpus, action, nj, shard, prepare, source)

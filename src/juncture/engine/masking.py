@@ -18,7 +18,8 @@ from juncture.search.graph_edits import CutGraph
 from juncture.search.phone_graph import NO_WORD, PhoneGraph
 from juncture.search.skip_arcs import with_skip_arcs
 
-_BLOCK, _BLOCKS_AT_ONCE = SAMPLE_RATE // 20, 1200
+BLOCK_SECONDS = 0.05
+_BLOCK, _BLOCKS_AT_ONCE = round(BLOCK_SECONDS * SAMPLE_RATE), 1200
 _MASKED_DB = 9.0  # words that stand out less than this from the usual pause
 _SHORTEST_PAUSE_SECONDS = 0.3
 _BEAM_FACTORS = (2, 4, 8)

@@ -48,6 +48,12 @@ def heard_cells(heard: Heard) -> dict[str, Any]:
     }
 
 
+def phone_cells(phone: Phone, place: InSyllable | None) -> dict[str, Any]:
+    """What the table and the JSON say of any phone, beside its label and times."""
+    heard = heard_cells(phone.heard) if phone.heard else {"dropped": phone.status is Status.DROPPED}
+    return {"overlapped": phone.overlapped, **heard, **syllable_cells(place)}
+
+
 def syllable_cells(place: InSyllable | None) -> dict[str, Any]:
     number, part, stress = place or (None, "", None)
     return {"syllable": number, "syllable_part": part, "syllable_stress": stress}
@@ -122,11 +128,8 @@ def _label(phones: Sequence[str], stress: int | None, english: bool) -> str:
 
 def phone_fields(alignment: Aligned) -> dict[Interval, dict[str, object]]:
     """What the JSON adds to the row of each phone."""
-    places, fields = syllable_places(alignment), dict[Interval, dict[str, object]]()
-    for phone, shown in alignment.shown_phones.items():
-        own = heard_cells(phone.heard) if phone.heard else {"dropped": phone.status is Status.DROPPED}
-        fields[shown] = own | syllable_cells(places.get(phone))
-    return fields
+    places = syllable_places(alignment)
+    return {shown: phone_cells(phone, places.get(phone)) for phone, shown in alignment.shown_phones.items()}
 
 
 def left_out(word: Word) -> list[dict[str, object]]:

@@ -231,11 +231,9 @@ def _json(speakers: Mapping[str, Aligned], tiers: Sequence[Tier], duration: floa
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
             row.update(places.get(interval, {}))
     for alignment, tier in zip(speakers.values(), tiers[1::2], strict=False):
-        phones = {interval: phone for phone, interval in alignment.shown_phones.items()}
         fields = phone_fields(alignment)
         for row, interval in zip(rows[tier.name], tier.intervals, strict=True):
-            if interval in phones:
-                row.update(overlapped=phones[interval].overlapped, **fields[interval])
+            row.update(fields.get(interval, {}))
     content = {
         "duration": _rounded(duration, DECIMALS),
         "confidence": _rounded(min(confidences, default=None), 4),

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from juncture.export.aligned import Aligned, with_pauses
-from juncture.export.heard import heard_cells, syllable_cells, syllable_places, with_phones
+from juncture.export.heard import heard_cells, phone_cells, syllable_cells, syllable_places, with_phones
 from juncture.export.outputs import rounded_numbers, spreadsheet_text
 from juncture.formats.ctm import DECIMALS
 from juncture.formats.delimited import format_csv
@@ -146,8 +146,7 @@ def duration_of(start: float, end: float) -> float:
 
 def _with_phone(row: PhoneRow, phone: Phone, syllable: InSyllable | None) -> PhoneRow:
     """The row with what only the phone itself can tell. One that was dropped has nothing to be measured."""
-    cells = heard_cells(phone.heard) if phone.heard else {"dropped": phone.status is Status.DROPPED}
-    row = row._replace(overlapped=phone.overlapped, **cells, **syllable_cells(syllable))
+    row = row._replace(**phone_cells(phone, syllable))
     if syllable and syllable.part == "nucleus" and row.stress is None:
         row = row._replace(stress=syllable.stress)
     return row._replace(duration=None, vot=None) if row.dropped or phone.status is Status.DROPPED else row
