@@ -4,12 +4,14 @@ import itertools
 
 import numpy as np
 import pytest
-from support.oracle import HOP, ORACLE, heard_as
+from support.oracle import HOP, ORACLE, Oracle, heard_as
 
 from juncture.confidence.features import WORD_FEATURES
 from juncture.engine import Sound, align_features, align_with_confidence_features
 from juncture.features.log_mel import compress
 from juncture.languages import read_words
+from juncture.models.boundary_net import STATES
+from juncture.models.store import StoredModel
 from juncture.phonetics.timit import PHONES
 from juncture.text.graph import word_graph
 from juncture.text.lexicon import Lexicon
@@ -35,6 +37,23 @@ def test_a_held_vowel_goes_to_the_filler_and_not_to_the_word_before_it():
 def test_a_long_vowel_is_likelier_a_filler_than_part_of_a_word_that_fits_a_little_better():
     sounds = [*SAW, ("ao", 1.8), ("ah", 0.05), *ME]
     assert durations(align(sounds, "saw uh me"))["uh"] > 1.5
+
+
+class InHummingRoom(Oracle):
+    """Every pause sounds nearly as much like an M."""
+
+    def run_network(self, features):
+        outputs, m = super().run_network(features), STATES * PHONES.index("m")
+        outputs[features[:, 0] == PHONES.index("pau"), m : m + STATES] = 8.7
+        return outputs
+
+
+@pytest.mark.parametrize(("before", "text"), [([("pau", 1.2)], "mmm"), (SAW, "saw mmm")])
+def test_a_held_filler_does_not_spread_into_a_pause(before, text):
+    words = read_words(text, Lexicon())
+    sound, start = heard_as([*before, ("m", 0.6), ("pau", 1.2)]), sum(seconds for _, seconds in before)
+    hum = align_features(StoredModel(InHummingRoom()), *sound, word_graph(words, PHONES), text.split()).words[-2]
+    assert (hum.start, hum.end) == pytest.approx((start, start + 0.6), abs=0.03)
 
 
 def test_a_word_that_is_drawn_out_keeps_its_sound():

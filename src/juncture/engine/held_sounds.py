@@ -33,7 +33,7 @@ def with_duration_limits(model: AcousticModel, text: CutGraph, emissions: Floats
         return route
     rate, lengths = 1000 / model.front_end.hop_ms, route.lengths(len(emissions))
     long = np.flatnonzero(lengths > _SUSPECT_SECONDS * rate).tolist()
-    suspects = [place for place in long if _is_limited(route.nodes[place], text)]
+    suspects = [place for place in long if _is_limited(route.nodes[place], text.graph.fillers)]
     if not suspects:
         return route
     edges, pieces, done = np.append(route.starts, len(emissions)).astype(int), [], 0
@@ -54,19 +54,22 @@ def with_duration_limits(model: AcousticModel, text: CutGraph, emissions: Floats
 def favouring_held_fillers(
     model: AcousticModel, states: StateGraph, nodes: Sequence[PhoneNode], lengths: Floats, fillers: Collection[int]
 ) -> StateGraph:
-    """The states of a chain of nodes, in which a held filler gains for each frame what other phones would pay.
+    """The states of a chain of nodes, in which a held filler gains what a word beside it would pay for each frame.
 
-    Timing would otherwise share the held sound out again.
+    Timing would otherwise share the held sound out again. A pause pays nothing, so the filler gains nothing on it.
     """
     hop = model.front_end.hop_ms / 1000
     is_held = np.array([node.word in fillers for node in nodes]) & (lengths * hop > _SUSPECT_SECONDS)
+    is_limited = np.array([_is_limited(node, fillers) for node in nodes])
+    # Only the difference between two neighbours' gains moves their boundary.
+    levels = np.cumsum([0, *(1 * (is_limited[:-1] & is_held[1:]) - (is_held[:-1] & is_limited[1:]))])
     scale = model.posterior_scale * model.timing_state_share
-    gains = is_held[states.node[states.target]] * _COST_A_SECOND * hop * scale
+    gains = levels[states.node[states.target]] * _COST_A_SECOND * hop * scale
     return replace(states, weight=states.weight + gains)
 
 
-def _is_limited(node: PhoneNode, text: CutGraph) -> bool:
-    return node.word != NO_WORD and node.word not in text.graph.fillers and node.phone not in (PAUSE, ANY_SOUND)
+def _is_limited(node: PhoneNode, fillers: Collection[int]) -> bool:
+    return node.word != NO_WORD and node.word not in fillers and node.phone not in (PAUSE, ANY_SOUND)
 
 
 def _surroundings(nodes: list[PhoneNode], place: int, earliest: int) -> tuple[int, int]:
@@ -87,7 +90,7 @@ def _search(model: AcousticModel, text: CutGraph, first_cut: int, last_cut: int,
     assert model.skip_costs is not None
     problem = model.prepare_route(with_skip_arcs(text.between(first_cut, last_cut), model.skip_costs, 1), emissions)
     states, step = problem.states, problem.stride * model.front_end.hop_ms / 1000
-    is_limited = np.array([_is_limited(node, text) for node in problem.phones.nodes])[states.node]
+    is_limited = np.array([_is_limited(node, text.graph.fillers) for node in problem.phones.nodes])[states.node]
     loops = np.bincount(states.source[states.source == states.target], minlength=states.state_count) > 0
     tables = [np.zeros(round(_FREE_SECONDS / step) if counts else 1) for counts in is_limited & loops]
     limited = with_durations(states, tables, -_COST_A_SECOND * step * is_limited)

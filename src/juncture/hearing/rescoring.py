@@ -3,7 +3,7 @@
 from juncture.arrays import Floats, Ints
 from juncture.compiling import kernel
 
-STATES = 3
+STATES = 3  # not imported, since numba renews its cache only when this file changes
 MOST_SOUNDS = 4  # in one form
 _SKIP_COST = 1.0  # for passing over a middle state, as in the search
 _NEVER = -1e9
