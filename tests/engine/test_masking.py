@@ -39,3 +39,11 @@ def test_rumble_and_hiss_count_for_little():
     voice, rumble, hiss = (block_powers(np.sin(2 * np.pi * hertz * times)).mean() for hertz in (1500, 50, 7800))
     assert voice > 100 * max(rumble, hiss)
     assert len(block_powers(np.zeros(799, np.float32))) == 0
+
+
+def test_a_long_text_that_is_hardly_heard_is_not_lost_by_the_beam():
+    """Each "me" sounds like a pause, which costs the best path more in the end than the widest beam holds."""
+    sounds, words = [("pau", 0.5), *SEE, ("pau", 12.0), *SEE, ("pau", 0.5)], ["see", *["me"] * 60, "see"]
+    sound = Sound(ORACLE, *heard_as(sounds), powers=np.ones(272))
+    segment = align_words(sound, word_graph(read_words(" ".join(words), Lexicon()), PHONES), words)
+    assert "unspoken" not in [each.kind for each in segment.troubles]

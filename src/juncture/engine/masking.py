@@ -11,19 +11,20 @@ import numpy as np
 from juncture.arrays import Floats
 from juncture.constants import SAMPLE_RATE
 from juncture.engine.route import Route, beam, search_problem
-from juncture.models.base import AcousticModel
+from juncture.models.base import AcousticModel, SearchProblem
 from juncture.phonetics.symbols import PAUSE, UNSPOKEN
 from juncture.search.decode import NoPathError
 from juncture.search.graph_edits import CutGraph
-from juncture.search.phone_graph import NO_WORD, PhoneGraph
+from juncture.search.phone_graph import NO_WORD, PART, PhoneGraph
 from juncture.search.skip_arcs import with_skip_arcs
 
 BLOCK_SECONDS = 0.05
 _BLOCK, _BLOCKS_AT_ONCE = round(BLOCK_SECONDS * SAMPLE_RATE), 1200
 _MASKED_DB = 9.0  # words that stand out less than this from the usual pause
 _SHORTEST_PAUSE_SECONDS = 0.3
-_BEAM_FACTORS = (2, 4, 8)
+_BEAM_FACTOR = 8
 _EACH_UNSPOKEN_WORD, _NEVER = 40.0, 1000.0
+_USUAL_WORD_COST = 10.0  # of a masked word against a pause, in the two songs that were tuned on
 # The whole is searched as one piece, since a refrain fits in many places. These keep that within about 1 GB.
 _LONGEST_SECONDS, _MOST_NODE_SECONDS = 480.0, 2_500_000
 
@@ -47,11 +48,24 @@ def unmasked(model: AcousticModel, graph: PhoneGraph, emissions: Floats, route: 
     if seconds <= _LONGEST_SECONDS and seconds * len(graph.nodes) <= _MOST_NODE_SECONDS:
         text = CutGraph(graph)
         costs = replace(model.skip_costs, each_unspoken_word=_EACH_UNSPOKEN_WORD, pause_in_word=_NEVER)
-        problem = model.prepare_route(with_skip_arcs(text.between(0, text.last_cut), costs, 1), emissions)
-        for factor in _BEAM_FACTORS:
-            with suppress(NoPathError):
-                return search_problem(problem, factor * beam(model), False, widens=False)[0]
+        problem = _looking_ahead(
+            model.prepare_route(with_skip_arcs(text.between(0, text.last_cut), costs, 1), emissions)
+        )
+        with suppress(NoPathError):
+            return search_problem(problem, _BEAM_FACTOR * beam(model), False, widens=False)[0]
     return None
+
+
+def _looking_ahead(problem: SearchProblem) -> SearchProblem:
+    """The problem with each word's usual cost paid back on the way, and taken again at the end.
+
+    No whole path changes its score. But one that waits in a pause no longer pushes the best one out of the beam.
+    """
+    states = problem.states
+    paid = _USUAL_WORD_COST * problem.phones.node_table().rows[states.node, PART]
+    weight = states.weight + paid[states.target] - paid[states.source]
+    states = replace(states, weight=weight, initial=states.initial + paid, final=states.final - paid)
+    return replace(problem, states=states)
 
 
 def _is_masked(route: Route, hop: float, powers: Floats) -> bool:
