@@ -53,7 +53,10 @@ def test_short_speech_that_is_passed_over_is_reported():
     assert align_features(ORACLE, *heard_as(sounds), graph).troubles == (Trouble("untranscribed", 0.8, 1.0),)
 
 
-@pytest.mark.parametrize(("chances", "expected"), [([0, 0.6, 0], []), ([0, 0.95, 0], [1]), ([0, 0.6, 0.4], [1, 2])])
+@pytest.mark.parametrize(
+    ("chances", "expected"),
+    [([0.3, 0.35, 0.3], [0, 1, 2]), ([0, 0.6, 0], []), ([0, 0.95, 0], [1]), ([0, 0.6, 0.4], [1, 2])],
+)
 def test_a_lost_stretch_needs_more_than_one_doubtful_word(chances, expected):
     lost, nodes = np.array(chances), [PhoneNode("aa", "aa", word) for word in range(3)]
     emissions = ORACLE.acoustic.emissions(heard_as([("aa", 0.3)])[0])

@@ -29,8 +29,7 @@ _DOUBTS_IN_A_ROW = 3  # with such a model, these make a lost stretch
 # So much clear speech in a gap is reported: in garbage about a vowel, and in a pause more than a word's own tail.
 _SPEECH_IN_GARBAGE, _SPEECH_IN_PAUSE = 0.06, 0.15
 _RIGHT_TRANSCRIPTS = 50  # for each wrong one, in a corpus that is mostly right
-# A lost stretch has a word with the first probability of being lost, and reaches as far as words have the second.
-_LOST_PROBABILITY, _NEARLY_LOST_PROBABILITY = 0.5, 0.04
+_NEARLY_LOST_PROBABILITY = 0.04  # a lost stretch reaches as far as words have this
 _LOST_WORDS = 0.9  # that it must be expected to hold: one word that is only likelier lost than not is just doubtful
 
 
@@ -90,8 +89,7 @@ def estimated_verdict(
     lost = found.lost
     is_suspect = (lost > _NEARLY_LOST_PROBABILITY) | (found.in_place < 0.5)
     runs = (~is_suspect).cumsum()
-    likely, expected = (np.bincount(runs, is_suspect * each) for each in (lost > _LOST_PROBABILITY, lost))
-    is_lost = is_suspect & ((likely > 0) & (expected > _LOST_WORDS))[runs]
+    is_lost = is_suspect & (np.bincount(runs, is_suspect * lost) > _LOST_WORDS)[runs]
     belongs = _RIGHT_TRANSCRIPTS * found.matches / (1 + (_RIGHT_TRANSCRIPTS - 1) * found.matches)
     words, in_place = features.words, np.minimum(found.in_place, belongs)
     own, near = chances_of_faults(found)
