@@ -92,7 +92,7 @@ def tiers_of(path, droppable):
     return lay_out([Segment("", words=words_on_route(path, timed, (), droppable))])[0]
 
 
-@pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to", "it had last"])
+@pytest.mark.parametrize("text", ["to bet", "and small", "for us", "the judge", "either", "has to", "it had asked"])
 def test_arpabet_paths_spell_exactly_the_dictionary(text):
     expected = {sum(choice, ()) for choice in itertools.product(*map(cmudict.look_up, text.split()))}
     graph = graph_of(text, "arpabet")

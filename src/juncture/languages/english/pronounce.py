@@ -26,9 +26,10 @@ def _table(text: str) -> dict[str, list[str]]:
 # What conversation makes of some of its commonest words. CMUdict has only the careful forms.
 _CASUAL = _table(
     "alright:AO2 R AY1 T/AA2 R AY1 T/AY1 T, okay:K EY1/AH0 K EY1, yeah:Y EH1/Y AA1, hello:AH0 L OW1, "
-    "thank:TH AE1 NG, thanks:TH AE1 NG S, about:B AW1 T, because:K AH1 Z, going:G OW1 N, something:S AH1 M IH0 N, "
+    "thank:TH AE1 NG, thanks:TH AE1 NG S, about:B AW1 T, because:K AH1 Z, going:G OW1 N, something:S AH1 M IH0 NG, "
     "anything:EH1 N IY0 IH0 NG, probably:P R AA1 L IY0, actually:AE1 K SH L IY0/AE1 SH L IY0, remember:M EH1 M B ER0"
 )
+_VARIED_ENDS = {"T": (), "D": (), "NG": ("N",)}
 # What may be said, or left out, for a mark between the parts of a word.
 _JOINTS = {".": "dot", "/": "slash", "#": "number"}
 _ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
@@ -78,12 +79,18 @@ def _without_accents(word: str) -> str:
     return "".join(char for char in letters.translate(_LIGATURES) if not unicodedata.combining(char))
 
 
+def _without_variants(pronunciations: list[Phones]) -> list[Phones]:
+    """CMUdict has a few forms such as las' and goin', whose tokens would be lost to the counts of those variables."""
+    variants = {(*each[:-1], *_VARIED_ENDS[each[-1]]) for each in pronunciations if each[-1] in _VARIED_ENDS}
+    return [each for each in pronunciations if each not in variants]
+
+
 def _known(word: str, lexicon: Lexicon) -> Variants:
     """A word's pronunciations from a lexicon, directly or with a regular ending."""
     if own := lexicon.look_up(word):
         return own
     follows_own_entry = word.endswith("'s") and lexicon.look_up(word[:-2])
-    if not follows_own_entry and (found := cmudict.look_up(word)):
+    if not follows_own_entry and (found := _without_variants(cmudict.look_up(word))):
         return dict.fromkeys(found, 1.0)
     if word.endswith("'s"):
         return {
