@@ -17,14 +17,14 @@ train:
   keep_context: true
   noises: noises
   rooms: rooms
-  extra_share: {speech: 0.45}
+  extra_share: {speech: 0.5}
   teacher_steps: 1500
   steps: 8000
   finishing_steps: 1000
   crop_frames: 256
-  hidden_rate: 0.014
-  output_rate: 0.004
-  weight_decay: 0.18
+  hidden_rate: 0.01
+  output_rate: 0.003
+  weight_decay: 0.08  # with more, the network forgets what its hours of speech taught it
   dropout: 0.14
   half_precision: true
   augmentation:
@@ -43,7 +43,7 @@ train:
     level_step: 0.1
     drawl: 0.14
     haste: 0.1
-    fillers: 0.08
+    fillers: 0.1
     song: 0.02
     mumble: 0.04
     no_speech: 0.01

@@ -80,14 +80,19 @@ def main(context: click.Context, work_dir: Path, steps: int) -> None:
     context.obj = Work(work_dir, steps)
 
 
-@main.command(help="Train its large network. That of english-open goes on from that of multilingual.")
+@main.command(
+    help="Train its large network: that of multilingual from any that MODEL has, and english-open's from that."
+)
 @name_argument
 @click.argument("model", type=find_model)
 @click.pass_obj
 def large(work: Work, name: str, model: Path) -> None:
-    start, steps, cache = None, work.steps, work.cache(name, model)
+    start, steps = None, work.steps
     if name == "english-open":
         start, steps = work.made("large", "multilingual"), max(1, round(FOLLOWING_SHARE * steps))
+    elif (model / "large").is_dir():
+        start = load_model(model / "large")
+    cache = work.cache(name, model)
     network = train_large(load_model(model), work.heard(name), *work.surroundings, steps, cache, start)
     save_model(network, work.root / "large" / name)
 

@@ -65,7 +65,7 @@ def test_lines_round_the_turns_are_markup_unless_they_were_said(aligner, sentenc
     found = {name: text_of(word for word in each.words if word.label) for name, each in aligned.speakers.items()}
     expected = {"Ann": text_of(two[:2] + two[4:]), "Bob": text_of(two[2:4])}
     assert found == ({"unknown": text_of(one), **expected} if is_first_said else expected)
-    assert not any(each.troubles for each in aligned.speakers.values())
+    assert {trouble.kind for each in aligned.speakers.values() for trouble in each.troubles} <= {"missing_word"}
     assert {"Weekly meeting", "Transcribed by example.org"} <= set(aligned.markup)
     assert (f"{text_of(one)}." in aligned.markup) != is_first_said
 

@@ -16,6 +16,7 @@ from juncture import Aligner, JunctureError
 from juncture.audio.reading import read_audio
 from juncture.corpus.utterance import Utterance
 from juncture.formats.textgrid import read_textgrid
+from juncture.hearing import choose
 from juncture.hearing.notation import ENGLISH_RULES
 from juncture.hearing.weights import load_weights, save_hearing
 from juncture.models.store import BUNDLED_MODEL, OPEN_MODEL, load_model
@@ -204,7 +205,25 @@ def test_an_accent_has_the_variables_of_english_in_its_own_symbols(tmp_path):
     assert [phone.stress for phone in phones if phone.word == "about" and phone.syllable_part == "nucleus"] == [0, 1]
 
 
+def test_a_word_that_cmudict_also_lists_in_a_casual_form_keeps_its_variable(aligner, tmp_path):
+    speak([(tmp_path / "a.wav", "en-us", "I doan know where mose people are goin.")])
+    phones = aligner.align(tmp_path / "a.wav", "I don't know where most people are going.").heard
+    found = {(phone.word, variable) for phone in phones for variable in phone.variables}
+    assert found >= {("don't", "td-dropping"), ("most", "td-dropping"), ("going", "ing")}
+
+
 def test_an_aligner_that_has_listened_can_be_sent_to_a_worker(study, aligner):
     arguments = study / "interviews/bob/2.wav", SENTENCES[2]
     heard = aligner.align(*arguments).heard
     assert pickle.loads(pickle.dumps(aligner)).align(*arguments).heard == heard
+
+
+@pytest.mark.parametrize(("model", "language"), [("english", "en"), ("english-open", "en"), (None, "en-GB")])
+def test_a_careful_reader_is_not_reported_to_use_casual_variants(shared_data, model, language):
+    aligner = Aligner(model, language=language, heard=True)
+    chapter = shared_data / "librispeech/332/128985"
+    lines = (line.split(" ", 1) for line in (chapter / "332-128985.trans.txt").read_text("utf-8").splitlines())
+    alignments = [aligner.align(chapter / f"{name}.flac", text) for name, text in lines if "ING " in text]
+    rates = choose([word for each in alignments for turn in each.segments for word in turn.words]).rates()
+    for variable, most in {"ing": 0.5, "th-stopping": 0.3, "th-fronting": 0.3}.items():
+        assert rates[variable].tokens > 10 and rates[variable].rate < most and rates[variable].low < 0.1

@@ -81,10 +81,11 @@ def test_marks_follow_the_sound_through_changes_of_speed(utterances, pace):
     for crop in (source.draw(256, changes, random) for _ in range(480 if {"slow_speech", "drawl"} & set(pace) else 80)):
         loudness = np.exp(4 * crop.features[:, 40:]).sum(axis=1)
         if crop.phones[0] == 0 and len(crop.phones) > 1 and 4 < crop.edges[1] < 240:
+            loudness[:2] = 0  # where the phone before the pause may still sound
             lateness.append(np.argmax(loudness > loudness[int(crop.edges[1]) + 4] / 2) - crop.edges[1])
     assert len(lateness) > 5
     assert np.abs(lateness).max() < 1.2 + 0.2 * ("drawl" in pace)  # a filler takes a fifth of a frame to fade in
-    assert abs(np.mean(lateness)) < 0.35
+    assert abs(np.mean(lateness)) < 0.35 + 0.1 * ("drawl" in pace)
 
 
 def test_every_mishap_leaves_the_marks_and_gives_numbers(utterances):

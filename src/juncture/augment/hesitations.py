@@ -18,12 +18,9 @@ from juncture.phonetics.symbols import PAUSE
 from juncture.phonetics.timit import VOWELS, as_timit
 
 _SHORTEST_PHONE, _SHORTEST_NASAL, _SHORTEST_PAUSE = 64 * MS, 48 * MS, 100 * MS
-_HELD, _HUMMED, _SUNG, _BETWEEN_FILLERS = (
-    (100 * MS, 750 * MS),
-    (120 * MS, 900 * MS),
-    (60 * MS, 900 * MS),
-    (20 * MS, 450 * MS),
-)
+_HELD, _HUMMED, _SUNG = (100 * MS, 750 * MS), (120 * MS, 900 * MS), (60 * MS, 900 * MS)
+# Were these always short, a network would take the faint noise after a hum for more of it.
+_BESIDE_FILLERS = (20 * MS, 1200 * MS)
 _LEAST_POWER, _LEAST_NASAL_POWER = 0.3, 0.02  # shares of the recording's
 _CREAK_SHARE, _FILLER_SHARE, _SUNG_SHARE, _TRIES = 0.4, 0.5, 0.65, 6
 _FILLERS = {"uh": 0.25, "um": 0.35, "hm": 0.25, "mm": 0.15}
@@ -89,7 +86,7 @@ class _Speech:
         if not len(pauses):
             return None
         gap = int(random.choice(pauses))
-        middle, (before, after) = int(self.bounds[gap : gap + 2].mean()), random.integers(*_BETWEEN_FILLERS, 2)
+        middle, (before, after) = int(self.bounds[gap : gap + 2].mean()), random.integers(*_BESIDE_FILLERS, 2)
         whole = np.concatenate([np.zeros(before), *(sound for _, sound in sounds), np.zeros(after)], dtype=np.float32)
         whole += voice.noise_like(
             self.samples[middle - _SHORTEST_PAUSE // 4 :][: _SHORTEST_PAUSE // 2], len(whole), random
@@ -145,7 +142,7 @@ def fillers(
             voice.voice(vowel, source, random) * (1 - closing) + hum * closing, random.uniform(MS, 2 * FADE), random
         )
         if sounds:
-            sounds.append((kinds.pause, np.zeros(random.integers(*_BETWEEN_FILLERS))))
+            sounds.append((kinds.pause, np.zeros(random.integers(*_BESIDE_FILLERS))))
         if filler == "hm" and kinds.h is not None:
             breath = voice.noise_like(np.diff(nasal.middle), int(random.integers(40 * MS, 130 * MS)), random)
             sounds.append((kinds.h, breath * np.linspace(0.3, 1, len(breath)) * 10 ** (random.uniform(-12, 0) / 20)))

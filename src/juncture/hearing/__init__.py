@@ -15,7 +15,7 @@ from juncture.hearing.notation import ENGLISH_RULES, VariableRule, read_rules
 from juncture.hearing.priors import SpeakerPriors
 from juncture.hearing.slots import Slot, Spelling, link, word_slots
 from juncture.hearing.variables import with_variants
-from juncture.hearing.weights import GENERAL, GENERAL_FOR_ENGLISH, Weights
+from juncture.hearing.weights import GENERAL, GENERAL_FOR_ACCENTS, GENERAL_FOR_ENGLISH, Weights
 from juncture.models.boundary_net import BoundaryNetModel
 from juncture.models.store import StoredModel
 from juncture.phonetics.allophones import WEAK_WORDS
@@ -84,7 +84,7 @@ class Listener:
     def tokens(self, slots: Sequence[Slot], emissions: Floats, spelling: Spelling) -> Iterator[Token]:
         assert isinstance(self.model.acoustic, BoundaryNetModel)
         inventory = self._inventory(spelling, slots)
-        rules = self._english_rules if spelling.language.partition("-")[0] == "en" else self._own_rules
+        rules = self._english_rules if spelling.is_of_english else self._own_rules
         varied = with_variants(slots, rules, spelling.english)
         contexts = [
             Context(slot.before, slot.labels, slot.after, slot.is_first, slot.is_last, _is_weak(slot), tuple(variants))
@@ -102,7 +102,7 @@ class Listener:
     def _judged(self, token: Token, spelling: Spelling) -> Heard:
         slot, context, forms, cues = token
         is_arpabet = spelling.english and slot.labels[0].isupper()
-        weights = GENERAL_FOR_ENGLISH if is_arpabet else GENERAL
+        weights = GENERAL_FOR_ENGLISH if is_arpabet else GENERAL_FOR_ACCENTS if spelling.is_of_english else GENERAL
         # Learned weights would impose the habits of their own speakers on a rule that they do not know.
         is_known = all(variant.rule in self._bundled for variant in context.variants)
         if self.weights and is_known and is_arpabet:

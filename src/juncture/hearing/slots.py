@@ -21,6 +21,11 @@ class Spelling(NamedTuple):
     style: str = ""  # "timit" or "ipa" if the tiers do not show the dictionary's phones
     language: str = ""
 
+    @property
+    def is_of_english(self) -> bool:
+        """In any accent, and in any symbols."""
+        return self.language.partition("-")[0] == "en"
+
 
 @dataclass(eq=False)
 class Slot:

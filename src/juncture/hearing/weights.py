@@ -5,7 +5,7 @@ A model's own weights, which are learned from marked speech, lie in its folder. 
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -32,6 +32,7 @@ class Weights:
     rates: dict[str, float] = field(default_factory=dict)  # how often each rule applied in the marked speech
     # For every variant. A network that learned from a dictionary's labels leans to those.
     variant_bias: float = 0.0
+    rule_biases: dict[str, float] = field(default_factory=dict)  # in its place, for the variants of some rules
 
     @cached_property
     def by_kind(self) -> Floats:
@@ -40,7 +41,7 @@ class Weights:
         return np.array([[row.get(ANY_KIND, 0.0) + row.get(kind, 0.0) for row in rows] for kind in KINDS])
 
     def probabilities(self, forms: Forms, cues: Floats, context: Context, word: str) -> Floats:
-        biases = [self.variant_bias if form.rules else 0.0 for form in forms.each]
+        biases = [self.rule_biases.get(form.rules[0], self.variant_bias) if form.rules else 0.0 for form in forms.each]
         for setting, naming in settings_of(context, word) if self.biases else ():
             for name, bias in self.biases.get(setting, {}).items():
                 for place in forms.named[naming].get(name, ()):
@@ -64,13 +65,14 @@ def _general(other: float, other_nothing: float, variant_bias: float) -> Weights
             "root_distance": {ANY_KIND: -1.15},
         },
         variant_bias=variant_bias,
+        rule_biases={"ing": -0.6},  # every network has heard n far more often than ŋ, and leans to it
     )
 
 
 # English phones have more usual forms than others do, so any further one is less likely.
 GENERAL_FOR_ENGLISH, GENERAL = _general(3.4, -1.1, 0.0), _general(4.3, -0.6, 0.6)
-# Networks that learned from transcripts alone take the end of -ing for an n.
-GENERAL_FOR_ENGLISH.biases["rule"] = {"ing": -1.3}
+# The networks learned English with its flaps and dropped stops, so they do not lean to an accent's dictionary.
+GENERAL_FOR_ACCENTS = replace(GENERAL, variant_bias=0.0)
 
 _SOUNDS, _BROAD, _KIND, _RULES = range(4)
 

@@ -1,7 +1,8 @@
 """How a dictionary phone may come out in TIMIT's 54 phones, given its neighbours.
 
 The probabilities are round figures from the phonetics of American English. They need only be right to within a
-small factor, because the sound decides.
+small factor, because the sound decides. The n of -in' is not among them: a network that learns from its own alignments
+would come to hear it in every -ing. It is found after the search, as a variable.
 """
 
 from juncture.phonetics.arpabet import CONSONANTS, VOWELS, base
@@ -132,8 +133,6 @@ def _other_consonant(before: str, name: str, after: str, first: bool, last: bool
         found["ng" if right in ("K", "G") else "m",] = 0.1
     elif name == "Y" and first and weak and before in ("T", "D", "S", "Z"):
         found[()] = 0.3  # "did you" as "didja"
-    elif name == "NG" and last:
-        found["n",] = 0.1
     elif name == "R" and before in VOWELS and right not in VOWELS:
         found["axr",] = 0.2
     elif name in _VOICELESS_TWIN and (last or right in _UNVOICED):
