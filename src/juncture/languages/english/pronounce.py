@@ -7,6 +7,7 @@ from functools import lru_cache
 from juncture.languages.english import cmudict
 from juncture.languages.english.morphology import LookUp, built_from_parts, plural_ending
 from juncture.phonetics.symbols import Phones
+from juncture.segments import DROPPED_AT_END
 from juncture.text.language import UNPRONOUNCEABLE, Reading, any_of, join
 from juncture.text.lexicon import Lexicon, Variants, fold
 
@@ -29,7 +30,7 @@ _CASUAL = _table(
     "thank:TH AE1 NG, thanks:TH AE1 NG S, about:B AW1 T, because:K AH1 Z, going:G OW1 N, something:S AH1 M IH0 NG, "
     "anything:EH1 N IY0 IH0 NG, probably:P R AA1 L IY0, actually:AE1 K SH L IY0/AE1 SH L IY0, remember:M EH1 M B ER0"
 )
-_VARIED_ENDS = {"T": (), "D": (), "NG": ("N",)}
+_VARIED_ENDS: dict[str, Phones] = {**dict.fromkeys(DROPPED_AT_END, ()), "NG": ("N",)}
 # What may be said, or left out, for a mark between the parts of a word.
 _JOINTS = {".": "dot", "/": "slash", "#": "number"}
 _ALSO_INITIALS = frozenset("us it who am id la un er ad pa sat".split())
